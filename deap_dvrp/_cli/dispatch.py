@@ -1,0 +1,51 @@
+"""deap-dvrp dispatch"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import sys
+
+from filelock import FileLock, Timeout
+
+from .._dispatch.dispatcher import Dispatcher
+from .._dispatch.events import Session
+from .._dispatch.resume import resume
+from .._errors import InputError
+from .._storage import remove_partials
+from . import options
+from .terminal import say
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_instance_arguments(parser)
+    options.add_search_arguments(parser)
+    parser.add_argument(
+        "--state", required=True, metavar="FILE", help="holds the day; made if missing"
+    )
+    parser.add_argument(
+        "--output", metavar="FILE", help="the run file, written when the input ends"
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    state = arguments.state
+    options.check_outputs(
+        [state, arguments.output], [arguments.file, arguments.matrix, arguments.roads]
+    )
+    try:
+        lock = FileLock(os.path.realpath(state) + ".lock").acquire(timeout=0)
+    except Timeout as error:
+        raise InputError(f"{state}: is in use by another process") from error
+    with lock:
+        remove_partials(state)
+        search = options.search_options(arguments)
+        fresh = Dispatcher(options.instance_of(arguments), arguments.vehicles, **search)
+        session = Session(resume(state, fresh, search), state)
+        say(f"ready at time {session.desk.now:g}, after {len(session.desk.eras)} eras")
+        for line in sys.stdin.buffer:
+            if line.strip():
+                print(json.dumps(session.answer(line)), flush=True)
+        if arguments.output and session.desk.eras:
+            session.desk.run().save(arguments.output)

@@ -1,0 +1,59 @@
+"""A decision maker that asks the person at the terminal."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import dataclass
+
+from .._decide import DecisionMaker
+from .._errors import InputError
+from .._model.plan import Front, Plan
+from .._model.times import show_time
+from .terminal import say, table
+
+BAR_WIDTH = 20
+
+
+@dataclass(frozen=True)
+class Person:
+    suggest: DecisionMaker
+    day_start: str | None
+
+    def __call__(self, front: Front) -> Plan:
+        say("")
+        say(f"Era {front.number}, at {show_time(front.time, self.day_start)}")
+        for line in self._table(front):
+            say(line)
+        if len(front) == 1:
+            return front[0]
+        suggestion = front.index(self.suggest(front))
+        while True:
+            print(
+                f"Which plan, 0 to {len(front) - 1}? [{suggestion}] ",
+                end="",
+                file=sys.stderr,
+                flush=True,
+            )
+            line = sys.stdin.readline()
+            if not line:
+                raise InputError("standard input ended before a plan was chosen")
+            answer = line.strip() or str(suggestion)
+            if answer in map(str, range(len(front))):
+                return front[int(answer)]
+            say(f"{answer!r} is not one of the plans.")
+
+    def _table(self, front: Front) -> list[str]:
+        pairs = zip(front, front[1:], strict=False)
+        costs = [(b.makespan - a.makespan) / (a.unserved - b.unserved) for a, b in pairs]
+        shown = [("", "")] + [
+            (
+                f"+{show_time(cost, None)}",
+                ("#" * round(BAR_WIDTH * cost / max(costs))).ljust(BAR_WIDTH),
+            )
+            for cost in costs
+        ]
+        rows = (
+            (index, show_time(plan.makespan, self.day_start), plan.unserved, *shown[index])
+            for index, plan in enumerate(front)
+        )
+        return table(("plan", "makespan", "unserved", "per further customer", ""), rows)

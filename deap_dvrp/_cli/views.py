@@ -1,0 +1,89 @@
+"""deap-dvrp plot, report and export: the commands that read a run file."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from .._errors import InputError, whole
+from .._files.export import write_fronts, write_geojson, write_schedule
+from .._files.text import printable
+from .._model.run import Run
+from .._report import write_report
+from .options import check_outputs
+
+EXPORTS = {
+    "schedule": (write_schedule, "each leg with its times, as CSV"),
+    "fronts": (write_fronts, "each era's front, as CSV"),
+    "geojson": (write_geojson, "the routes and places, as GeoJSON"),
+}
+
+
+def add_exports(group: argparse._ActionsContainer) -> None:
+    for name, (_, summary) in EXPORTS.items():
+        group.add_argument(f"--{name}", metavar="FILE", help=summary)
+
+
+def export_paths(arguments: argparse.Namespace) -> list[str | None]:
+    return [getattr(arguments, name) for name in EXPORTS]
+
+
+def write_exports(run: Run, arguments: argparse.Namespace) -> None:
+    for (write, _), path in zip(EXPORTS.values(), export_paths(arguments), strict=True):
+        if path is not None:
+            write(run, path)
+
+
+def add_export_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="RUN.json")
+    add_exports(parser)
+
+
+def export(arguments: argparse.Namespace) -> None:
+    if not any(export_paths(arguments)):
+        raise InputError("name at least one of --schedule, --fronts and --geojson")
+    check_outputs(export_paths(arguments), [arguments.file])
+    write_exports(Run.load(arguments.file), arguments)
+
+
+def _output(arguments: argparse.Namespace, suffix: str) -> str:
+    path = arguments.output or str(Path(arguments.file).with_suffix(suffix))
+    check_outputs([path], [arguments.file])
+    return path
+
+
+def add_report_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="RUN.json")
+    parser.add_argument("--output", metavar="FILE.html", help="default: beside the run file")
+
+
+def report(arguments: argparse.Namespace) -> None:
+    run, path = Run.load(arguments.file), _output(arguments, ".html")
+    write_report(run, path)
+    print(printable(Path(path).resolve()))
+
+
+def add_plot_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="RUN.json")
+    add(
+        "--output",
+        metavar="FILE",
+        help=".png, .svg or .pdf; .gif animates (default: beside the run)",
+    )
+    add("--kind", choices=("all", "fronts", "tours", "timeline", "animation"), help="default: all")
+    add(
+        "--era", type=int, metavar="N", help="of the tours and timeline, from 0 (default: the last)"
+    )
+    add("--clairvoyant", metavar="RUN.json", help="a clairvoyant run to draw beside the fronts")
+
+
+def plot(arguments: argparse.Namespace) -> None:
+    from ..plots._files import write_picture  # matplotlib is slow to import.
+
+    run = Run.load(arguments.file)
+    path = _output(arguments, ".gif" if arguments.kind == "animation" else ".png")
+    kind = arguments.kind or ("animation" if path.lower().endswith(".gif") else "all")
+    era = -1 if arguments.era is None else whole("--era", arguments.era, 0, len(run.eras) - 1)
+    write_picture(run, path, kind, era, arguments.clairvoyant and Run.load(arguments.clairvoyant))
+    print(printable(Path(path).resolve()))

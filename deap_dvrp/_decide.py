@@ -1,0 +1,100 @@
+"""Decision makers: callables that take a front and return one of its plans."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from ._errors import InputError, number
+from ._model.plan import Front, Plan
+
+DecisionMaker = Callable[[Front], Plan]
+
+
+@dataclass(frozen=True, repr=False)
+class _Rule:
+    """A function with its arguments, which pickles and whose name goes into the run file."""
+
+    name: str
+    choose: Callable[..., Plan]
+    arguments: tuple[object, ...] = ()
+
+    def __call__(self, front: Front) -> Plan:
+        return self.choose(front, *self.arguments)
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+def name_of(function: object) -> str:
+    """A name for a callable that is the same in every process."""
+    if isinstance(function, _Rule):
+        return function.name
+    function = getattr(function, "func", function)
+    named = function if hasattr(function, "__qualname__") else type(function)
+    return f"{named.__module__}:{named.__qualname__}"  # type: ignore[attr-defined]
+
+
+def greed(d: float = 0.5) -> DecisionMaker:
+    """Take rank max(1, ⌈d · size⌉) of the front: 0 is the least makespan, 1 serves the most."""
+    return _Rule(f"greed({number('greed', d, 0, 1)})", _by_rank, (d, False))
+
+
+def population_greed(d: float = 0.5) -> DecisionMaker:
+    """The paper's d-strategy: as :func:`greed`, but a plan counts once for each of its copies
+    in the population."""
+    return _Rule(f"population_greed({number('greed', d, 0, 1)})", _by_rank, (d, True))
+
+
+def most_served(limit: float) -> DecisionMaker:
+    """Serve the most with a makespan of at most `limit`, or else finish as early as possible."""
+    return _Rule(f"most_served({number('limit', limit)})", _within, (limit,))
+
+
+def knee() -> DecisionMaker:
+    """Take the plan farthest below the line between the front's ends; if none is, the first."""
+    return _Rule("knee()", _knee)
+
+
+def random_choice() -> DecisionMaker:
+    """Take any plan. Within :func:`solve`, the run's seed decides which."""
+    return _Rule("random_choice()", _any)
+
+
+def per_era(deciders: Iterable[DecisionMaker | float]) -> DecisionMaker:
+    """Use one decision maker for each era, and the last from then on. A number means its greed."""
+    rules = tuple(rule if callable(rule) else greed(rule) for rule in deciders)
+    if not rules:
+        raise InputError("per_era needs at least one decision maker")
+    return _Rule(f"per_era([{', '.join(map(name_of, rules))}])", _by_era, rules)
+
+
+def _by_rank(front: Front, d: float, count_copies: bool) -> Plan:
+    ranked = [plan for plan in front for _ in range(plan.copies if count_copies else 1)]
+    # Rounded first, since 0.28 * 25 is just above 7 in floating point.
+    return ranked[max(1, math.ceil(round(d * len(ranked), 9))) - 1]
+
+
+def _within(front: Front, limit: float) -> Plan:
+    return next((plan for plan in reversed(front) if plan.makespan <= limit), front[0])
+
+
+def _knee(front: Front) -> Plan:
+    first, last = front[0], front[-1]
+    width, height = last.makespan - first.makespan, first.unserved - last.unserved
+    return max(
+        front,
+        key=lambda p: (
+            (first.unserved - p.unserved) * width - (p.makespan - first.makespan) * height
+        ),
+    )
+
+
+def _any(front: Front) -> Plan:
+    return random.choice(front)
+
+
+def _by_era(front: Front, *rules: DecisionMaker) -> Plan:
+    return rules[min(front.number, len(rules) - 1)](front)

@@ -1,0 +1,40 @@
+"""What a dispatcher is set up with, as stored in its file and in the run's."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .._errors import flag, one_of, positive, whole
+from .._model.fleet import CLOCKS, MAX_VEHICLES
+from .._toolbox import PRESETS
+
+
+@dataclass(frozen=True)
+class Settings:
+    vehicles: int
+    clock: str
+    clairvoyant: bool
+    preset: str
+    seed: int
+    evaluations: int | None
+    seconds: float | None
+    front_size: int
+    promise: bool
+    toolbox: str | None  # the names of the user's own, which cannot be stored themselves
+    algorithm: str | None
+
+    def __post_init__(self) -> None:
+        checked = {
+            "vehicles": whole("vehicles", self.vehicles, 1, MAX_VEHICLES),
+            "clock": one_of("clock", self.clock, CLOCKS),
+            "clairvoyant": flag("clairvoyant", self.clairvoyant),
+            "preset": one_of("preset", self.preset, PRESETS),
+            "seed": whole("seed", self.seed, 0),
+            "front_size": whole("front_size", self.front_size, 2),
+            "promise": flag("promise", self.promise),
+        }
+        if self.evaluations is not None:
+            checked["evaluations"] = whole("evaluations", self.evaluations)
+        if self.seconds is not None:
+            checked["seconds"] = positive("seconds", self.seconds)
+        vars(self).update(checked)  # NumPy's numbers become Python's, which JSON can hold.

@@ -1,0 +1,89 @@
+"""A run for other programs: CSV tables and GeoJSON."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Sequence
+
+from .._errors import InputError
+from .._model.run import Run
+from .._model.times import show_time
+from .._storage import Json, PathLike, write_atomically
+
+
+def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a table whose text stays text in a spreadsheet."""
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows([list(map(_defused, row)) for row in (header, *rows)])
+    text = buffer.getvalue()
+    # Excel needs the mark to recognise UTF-8; plain ASCII is better off without it.
+    write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
+
+
+def _defused(cell: object) -> object:
+    formula = isinstance(cell, str) and re.match(r"[\t\r]|\s*(?!-\d+\Z)[=+\-@]", cell)
+    return f"'{cell}" if formula else cell
+
+
+def _time(run: Run, time: float) -> float | str:
+    return time if run._atlas.day_start is None else show_time(time, run._atlas.day_start)
+
+
+def write_schedule(run: Run, path: PathLike) -> None:
+    """Write ``vehicle,stop,id,status,depart,arrive`` as CSV.
+
+    There is a row for each leg, and then one without a vehicle for each customer not visited.
+    """
+    rows: list[Sequence[object]] = [
+        (vehicle, number, stop.id, run.statuses.get(stop.id, "depot"))
+        + (_time(run, stop.depart), _time(run, stop.arrive))
+        for vehicle, route in enumerate(run.routes)
+        for number, stop in enumerate(route, 1)
+    ]
+    visited = {stop.id for route in run.routes for stop in route}
+    rows += [
+        ("", "", id, status, "", "") for id, status in run.statuses.items() if id not in visited
+    ]
+    write_csv(path, ("vehicle", "stop", "id", "status", "depart", "arrive"), rows)
+
+
+def write_fronts(run: Run, path: PathLike) -> None:
+    """Write ``era,time,plan,makespan,unserved,chosen`` as CSV, a row for each plan of each era."""
+    rows = (
+        (number, _time(run, era.time), index, _time(run, plan.makespan), plan.unserved)
+        + ("yes" if index == era.chosen else "no",)
+        for number, era in enumerate(run.eras)
+        for index, plan in enumerate(era.front)
+    )
+    write_csv(path, ("era", "time", "plan", "makespan", "unserved", "chosen"), rows)
+
+
+def write_geojson(run: Run, path: PathLike) -> None:
+    """Write a line for each vehicle, along the streets if there are any, and a point for each place.
+
+    Plane coordinates are written as they are, though GeoJSON viewers expect degrees.
+    """
+    atlas = run._atlas
+    if not atlas.points:
+        raise InputError(f"{path}: GeoJSON needs coordinates, and this run has none")
+    features, visits = [], {}
+    for vehicle, route in enumerate(run.routes):
+        ids = [stop.id for stop in route]
+        line = atlas.line([atlas.depot, *ids])
+        properties = {"vehicle": vehicle, "stops": ids, "finish": _time(run, route[-1].arrive)}
+        features.append(_feature("LineString", line if len(line) > 1 else line * 2, properties))
+        for stop in route:
+            if stop.id in run.statuses:
+                visits[stop.id] = {"vehicle": vehicle, "arrive": _time(run, stop.arrive)}
+    for id, point in atlas.points.items():
+        properties = {"id": id, "status": run.statuses.get(id, "depot"), **visits.get(id, {})}
+        features.append(_feature("Point", point, properties))
+    write_atomically(path, json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
+
+
+def _feature(kind: str, coordinates: object, properties: Json) -> Json:
+    geometry = {"type": kind, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}

@@ -1,0 +1,97 @@
+"""Random instances of the paper's kind."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._errors import number, positive, whole
+from .._model.geometry import distances
+from .._model.instance import MAX_CUSTOMERS, Instance
+
+#: Of this many Latin hypercubes, the one whose centres lie farthest apart is taken.
+DESIGNS = 20
+#: A cluster reaches this share of the way to the nearest other centre. Below a quarter, any two
+#: customers of one cluster are closer than any two of different ones.
+CLUSTER_REACH = 0.24
+MAX_CLUSTERS = 1000
+
+
+def generate_instance(
+    customers: int = 100,
+    *,
+    clusters: int = 0,
+    dynamic: float = 0.75,
+    size: float = 200.0,
+    horizon: float = 750.0,
+    service_time: float = 0.0,
+    same_depot: bool = False,
+    seed: int | None = None,
+) -> Instance:
+    """Make an instance with the depots ``"start"`` and ``"end"``, and customers ``"1"``, ``"2"``, …
+
+    Parameters
+    ----------
+    clusters : int
+        0 spreads the customers uniformly. Otherwise they form this many separate clusters of
+        equal size, whose centres are a Latin hypercube sample.
+    dynamic : float
+        The share of customers that are optional and ask during the day, as a Poisson process.
+    size : float
+        The side of the square.
+    horizon : float
+        The expected time of the last request.
+    same_depot : bool
+        One depot, ``"depot"``, for both ends.
+    """
+    whole("customers", customers, 0, MAX_CUSTOMERS)
+    whole("clusters", clusters, 0, min(customers, MAX_CLUSTERS))
+    late = round(number("dynamic", dynamic, 0, 1) * customers)
+    random = np.random.default_rng(None if seed is None else whole("seed", seed, 0))
+    depots = ["depot"] if same_depot else ["start", "end"]
+    places = _clustered(random, customers, clusters) if clusters else random.random((customers, 2))
+    requests = np.zeros(customers)
+    gaps = random.exponential(positive("horizon", horizon) / max(late, 1), late)
+    requests[random.permutation(customers)[:late]] = _rounded(np.cumsum(gaps), horizon)
+    points = np.vstack([random.random((len(depots), 2)), places]) * positive("size", size)
+    return Instance.from_coordinates(
+        _rounded(points, size),
+        ids=[*depots, *range(1, customers + 1)],
+        end_depot=depots[-1],
+        request_times=[0.0] * len(depots) + requests.tolist(),
+        service_times=[0.0] * len(depots) + [service_time] * customers,
+    )
+
+
+def _rounded(values: np.ndarray, scale: float) -> np.ndarray:
+    """Up to five digits of the scale, so that files stay readable and no late request is at 0."""
+    digits = 4 - int(np.floor(np.log10(scale)))
+    return np.round(np.ceil(values * 10.0**digits) / 10.0**digits, digits)
+
+
+def _clustered(random: np.random.Generator, customers: int, clusters: int) -> np.ndarray:
+    designs = []
+    for _ in range(DESIGNS):
+        cells = np.column_stack([random.permutation(clusters) for _ in "xy"])
+        centres = (cells + random.uniform(0.25, 0.75, cells.shape)) / clusters
+        apart = distances(centres[:, None], centres[None], False) + np.eye(clusters) * 2
+        designs.append((min(apart.min(), 1.0), centres))
+    spacing, centres = max(designs, key=lambda design: design[0])
+    homes = centres[np.arange(customers) % clusters]
+    reach, points, todo = CLUSTER_REACH * spacing, homes.copy(), np.ones(customers, bool)
+    while todo.any():
+        points[todo] = homes[todo] + random.normal(0, reach / 2, (todo.sum(), 2))
+        todo = (distances(points, homes, False) > reach) | (np.abs(points - 0.5) > 0.5).any(axis=1)
+    return points
+
+
+def canonical_table(instance: Instance) -> str:
+    """A generated instance as CSV; its ids need no quotes."""
+    assert instance._travel.points is not None
+    lines = ["id,type,x,y,request_time,service_time,mandatory"]
+    for place, (x, y) in zip(instance.places, instance._travel.points.tolist(), strict=True):
+        kind = "depot" if place.id in (instance.depot, instance.end_depot) else "customer"
+        numbers = (
+            repr(n).removesuffix(".0") for n in (x, y, place.request_time, place.service_time)
+        )
+        lines.append(",".join([place.id, kind, *numbers, "yes" if place.mandatory else "no"]))
+    return "\n".join(lines) + "\n"

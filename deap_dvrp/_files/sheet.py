@@ -1,0 +1,132 @@
+"""Rows of text cells, from a CSV file in any dialect or from a workbook."""
+
+from __future__ import annotations
+
+import csv
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+from .._errors import InputError
+from .._storage import PathLike
+from .text import error_at
+
+#: In a tie the first wins, since commas also occur inside numbers.
+DELIMITERS = "\t;|,"
+#: The header must be among this many first rows that are not empty.
+HEAD_ROWS = 50
+MAX_WORKBOOK_BYTES = 256 * 1024**2
+WORKBOOK_ROWS = 1_048_576
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Exact(str):
+    """A cell that a workbook stores as a number, so that its point is a decimal point."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    path: PathLike
+    rows: Callable[[], Iterator[Row]]  # those that are not empty, their cells trimmed
+    delimiter: str = ""
+    open_ended: bool = False  # the last line has no line end, as in a file that is cut off
+
+    def head(self) -> list[Row]:
+        return list(islice(self.rows(), HEAD_ROWS))
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(b"PK\x03\x04")
+
+
+def text_sheets(path: PathLike, text: str) -> list[Sheet]:
+    """The ways to split the text, the likeliest first."""
+    declared = re.match(r'\s*"?sep=(.)"?[^\S\n]*[,;]*\n', text, re.IGNORECASE)
+    if declared:
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
+    head = [line for line in islice(_lines(text), 10 * HEAD_ROWS) if line.strip()]
+    delimiters = sorted(DELIMITERS, key=lambda mark: -sum(mark in line for line in head))
+    return [
+        Sheet(path, partial(_text_rows, path, text, mark), mark, not text.endswith("\n"))
+        for mark in ([declared[1]] if declared and declared[1] != '"' else delimiters)
+    ]
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (found[0] for found in re.finditer(r".*\n|.+", text))
+
+
+def _text_rows(path: PathLike, text: str, delimiter: str) -> Iterator[Row]:
+    ran_out = False
+
+    def lines() -> Iterator[str]:
+        nonlocal ran_out
+        yield from _lines(text)
+        ran_out = True
+
+    reader, line = csv.reader(lines(), delimiter=delimiter, skipinitialspace=delimiter != " "), 1
+    try:
+        for cells in reader:
+            if ran_out:
+                raise error_at(path, line, "a quote is never closed; the file may be cut off")
+            trimmed = [cell.strip() for cell in cells]
+            if any(trimmed):
+                yield Row(line, trimmed)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise error_at(path, line, error) from error
+
+
+def workbook_sheets(path: PathLike, content: bytes, most_rows: int) -> Iterator[Sheet]:
+    """The worksheets in order, each cut off after `most_rows` rows that are not empty."""
+    import openpyxl
+
+    try:
+        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+        if size > MAX_WORKBOOK_BYTES:
+            raise InputError(
+                f"{path}: unpacks to {size:,} bytes; the limit is {MAX_WORKBOOK_BYTES:,}"
+            )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # They are about styles.
+            books = [
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results)
+                for results in (True, False)
+            ]
+        for pair in zip(*(book.worksheets for book in books), strict=True):
+            for sheet in pair:
+                sheet.reset_dimensions()  # Some writers state them wrongly.
+            both = islice(zip(*(sheet.values for sheet in pair), strict=True), WORKBOOK_ROWS)
+            rows = (Row(line, list(map(_cell, *cells))) for line, cells in enumerate(both, 1))
+            yield Sheet(
+                path, partial(iter, list(islice((r for r in rows if any(r.cells)), most_rows)))
+            )
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
+        raise InputError(f"{path}: not an xlsx workbook, or damaged: {error}") from error
+
+
+def _cell(value: object, source: object) -> str:
+    if value is None:
+        # A formula that was never calculated must not pass for an empty cell.
+        return source if isinstance(source, str) and '""' not in source else ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return Exact(repr(value).removesuffix(".0"))
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return str(value).strip()

@@ -1,0 +1,1 @@
+"""The compiled loops. Operators check and convert their arguments, and call these."""

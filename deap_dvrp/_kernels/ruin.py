@@ -1,0 +1,60 @@
+"""Tears a hole in a plan: removes strings of nearby stops, after Christiaens and Vanden Berghe's
+*Slack Induction by String Removals*, and calls in unserved customers from the same area."""
+
+from __future__ import annotations
+
+from .chance import below, uniform
+from .draft import NOWHERE, Draft, add_to_pool, remove
+from .jit import helper
+from .problem import Problem, Proximity
+
+#: A ruin removes up to this many strings, each of up to this many stops.
+STRINGS = 4
+STRING_LENGTH = 6
+#: The chance that a second string is taken from the tour just ruined.
+SAME_TOUR = 0.3
+#: Up to this many unserved customers are called in.
+NEWCOMERS = 3
+#: The chance of a string, or a number of newcomers, large enough for a whole cluster.
+CLUSTER_CHANCE = 0.06
+CLUSTER_SIZE = 40
+
+
+@helper
+def call_in(near: Proximity, draft: Draft, centre: int) -> None:
+    """Add unserved customers near `centre` to the pool."""
+    large = uniform(draft.random) < CLUSTER_CHANCE
+    wanted = below(draft.random, int(CLUSTER_SIZE if large else NEWCOMERS) + 1)
+    wanted = min(wanted, draft.tally[0].unserved)
+    for rank in range(near.neighbours.shape[1]):
+        if wanted == 0:
+            return
+        customer = near.neighbours[centre, rank]
+        if draft.nodes[customer].tour == NOWHERE:
+            add_to_pool(draft, customer)
+            wanted -= 1
+
+
+@helper
+def remove_strings(problem: Problem, near: Proximity, draft: Draft, centre: int) -> None:
+    """Move strings of stops near `centre` to the pool."""
+    nodes, customers = draft.nodes, len(problem.mandatory)
+    strings, ruined = 1 + below(draft.random, int(STRINGS)), NOWHERE
+    longest = int(CLUSTER_SIZE if uniform(draft.random) < CLUSTER_CHANCE else STRING_LENGTH)
+    for rank in range(near.neighbours.shape[1]):
+        customer = near.neighbours[centre, rank]
+        tour = nodes[customer].tour
+        if tour == NOWHERE or (tour == ruined and uniform(draft.random) >= SAME_TOUR):
+            continue
+        length = 1 + below(draft.random, min(longest, draft.tours[tour].size))
+        for _ in range(below(draft.random, length)):
+            if nodes[customer].previous < customers:
+                customer = nodes[customer].previous
+        while length and customer < customers:
+            following = nodes[customer].next
+            remove(problem, draft, customer)
+            add_to_pool(draft, customer)
+            customer, length = following, length - 1
+        strings, ruined, longest = strings - 1, tour, int(STRING_LENGTH)
+        if strings == 0:
+            return

@@ -1,0 +1,270 @@
+"""The depots and customers of one day."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import InputError, PlaceError, flag, number
+from .._storage import Json
+from .geometry import as_points
+from .network_builder import network_from_graph
+from .travel import Travel
+
+MAX_CUSTOMERS = 12_000
+
+
+@dataclass(frozen=True)
+class Place:
+    """A depot or a customer.
+
+    Attributes
+    ----------
+    id : str
+        The user's own name for it.
+    request_time : float
+        When the customer asks; 0 for a depot.
+    service_time : float
+        How long a vehicle stays after it arrives.
+    mandatory : bool
+        Whether every plan must serve it; false for a depot.
+    """
+
+    id: str
+    request_time: float = 0.0
+    service_time: float = 0.0
+    mandatory: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.id, str) or not self.id.strip():
+            raise InputError(f"an id must be text that is not empty, not {self.id!r}")
+        if any("\ud800" <= letter <= "\udfff" for letter in self.id):
+            raise InputError(f"the id {self.id!r} is not valid Unicode")
+        for name in "request_time", "service_time":
+            object.__setattr__(self, name, number(f"{name} of {self.id!r}", getattr(self, name)))
+        object.__setattr__(self, "mandatory", flag(f"mandatory of {self.id!r}", self.mandatory))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Depots, customers and the travel times between them.
+
+    Build one with :func:`read_instance`, :func:`generate_instance` or a ``from_`` method. Those
+    methods share these keyword arguments, the sequences with one entry per place, depots too:
+
+    ``ids``
+        The places' names, kept as text. Default: ``"0"``, ``"1"``, and so on.
+    ``depot``, ``end_depot``
+        Ids of the start depot (default: the first place) and the end depot (default: the same).
+    ``request_times``, ``service_times``
+        In the unit of the travel times. Default: 0.
+    ``mandatory``
+        Default: true exactly where the request time is 0.
+
+    Attributes
+    ----------
+    places : tuple of Place
+        Depots and customers, in the order given.
+    depot, end_depot : str
+        Where vehicles start and end.
+    day_start : str or None
+        The clock time of time 0, as ``HH:MM:SS``. If set, times are minutes.
+    """
+
+    places: tuple[Place, ...]
+    depot: str
+    end_depot: str
+    _travel: Travel
+    day_start: str | None = None
+
+    def __post_init__(self) -> None:
+        if len(self._travel) != len(self.places):
+            raise InputError(f"there are {len(self.places)} ids for {len(self._travel)} places")
+
+    @classmethod
+    def from_coordinates(
+        cls,
+        coordinates: ArrayLike,
+        *,
+        geographic: bool = False,
+        speed: float = 1.0,
+        rounding: str = "none",
+        **places: Any,
+    ) -> Instance:
+        """Travel in straight lines: the time is the distance divided by `speed`.
+
+        Parameters
+        ----------
+        coordinates : array of shape (places, 2)
+            (x, y), or (latitude, longitude) in degrees if `geographic`. Distances are then
+            great circles in metres.
+        rounding : {"none", "nearest", "up", "att"}
+            Applied to each distance.
+        **places
+            See the class.
+        """
+        travel = Travel(as_points(coordinates, geographic), geographic, speed, rounding)
+        return assemble(len(travel), lambda *_: travel, **places)
+
+    @classmethod
+    def from_matrix(
+        cls, matrix: ArrayLike, *, coordinates: ArrayLike | None = None, **places: Any
+    ) -> Instance:
+        """Travel times from row to column. Any (x, y) `coordinates` serve only for pictures."""
+        points = None if coordinates is None else as_points(coordinates, False)
+        travel = Travel.tabulated(matrix, points)
+        return assemble(len(travel), lambda *_: travel, **places)
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: Any,
+        nodes: Iterable[object] | None = None,
+        *,
+        coordinates: ArrayLike | None = None,
+        geographic: bool = True,
+        weight: str = "length",
+        speed: float = 1.0,
+        **places: Any,
+    ) -> Instance:
+        """Travel along shortest paths: the time is the sum of `weight` divided by `speed`.
+
+        Parameters
+        ----------
+        graph : networkx graph
+            Of any kind. Node attributes ``x`` and ``y`` allow snapping and pictures.
+        nodes : iterable
+            The node of each place.
+        coordinates : array of shape (places, 2)
+            Instead of `nodes`: points to snap to their nearest nodes, as (latitude, longitude),
+            or as (x, y) if `geographic` is false.
+        **places
+            See the class.
+        """
+        if (nodes is None) == (coordinates is None):
+            raise InputError("give either nodes or coordinates")
+        network = network_from_graph(graph, weight, nodes is None and geographic)
+        if nodes is None:
+            found = network.snap(as_points(coordinates, geographic), geographic)
+        else:
+            found = network.find(nodes)
+        return assemble(
+            len(found),
+            lambda ids, start: Travel.on_streets(network, found, speed, ids, start),
+            **places,
+        )
+
+    @cached_property
+    def customers(self) -> tuple[Place, ...]:
+        """The places that are not depots."""
+        return tuple(p for p in self.places if p.id not in (self.depot, self.end_depot))
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return {place.id: index for index, place in enumerate(self.places)}
+
+    def _rows(self, ids: Iterable[str]) -> np.ndarray:
+        return np.array([self._row(id) for id in ids], dtype=np.int64)
+
+    def _row(self, id: str) -> int:
+        if not isinstance(id, str) or id not in self._index:
+            raise InputError(f"unknown id {id!r}")
+        return self._index[id]
+
+    def place(self, id: str) -> Place:
+        """The depot or customer with this id."""
+        return self.places[self._row(id)]
+
+    def leg_times(self, ids: Sequence[str]) -> list[float]:
+        """The travel time from each of these places to the next."""
+        rows = self._rows(ids)
+        return self._travel.times(rows[:-1], rows[1:]).tolist()
+
+    def street_path(self, ids: Sequence[str]) -> list[str]:
+        """The road nodes, as text, that a vehicle passes when it visits these places in order."""
+        network, nodes = self._travel.network, self._travel.nodes
+        if network is None or nodes is None:
+            raise InputError("this instance has no road network")
+        stops = nodes[self._rows(ids)].tolist()
+        legs = list(zip(stops, stops[1:], strict=False))
+        paths = network.paths(legs)
+        passed = stops[:1] + [node for leg in legs for node in paths[leg][1:]]
+        return [network.nodes[node] for node in passed]
+
+    def __repr__(self) -> str:
+        return f"<Instance: {len(self.customers)} customers, {self.depot!r} to {self.end_depot!r}>"
+
+
+def check_size(places: int) -> None:
+    if places > MAX_CUSTOMERS + 2:
+        raise InputError(f"there are {places:,} places; the limit is {MAX_CUSTOMERS:,} customers")
+
+
+def assemble(
+    count: int,
+    travel: Callable[[Sequence[str], int], Travel],
+    *,
+    ids: Iterable[object] | None = None,
+    depot: object = None,
+    end_depot: object = None,
+    request_times: Iterable[float] | None = None,
+    service_times: Iterable[float] | None = None,
+    mandatory: Iterable[bool | None] | None = None,
+) -> Instance:
+    """Check the places, and only then ask for their travel times, which may take long."""
+    check_size(count)
+    if count == 0:
+        raise InputError("there is no depot")
+    names = [str(id) for id in _column("ids", range(count) if ids is None else ids, count, None)]
+    start = names[0] if depot is None else str(depot)
+    end = start if end_depot is None else str(end_depot)
+    for name in start, end:
+        if name not in names:
+            raise InputError(f"no place has the depot's id {name!r}")
+    rows = zip(
+        names,
+        _column("request_times", request_times, count, 0.0),
+        _column("service_times", service_times, count, 0.0),
+        _column("mandatory", mandatory, count, None),
+        strict=True,
+    )
+    places: dict[str, Place] = {}
+    for index, (name, request, service, must) in enumerate(rows):
+        try:
+            if name in places:
+                raise InputError(f"the id {name!r} is repeated")
+            place = Place(name, request, service, request == 0 if must is None else must)
+            if name in (start, end) and request != 0:
+                raise InputError(f"the depot {name!r} has the request time {request:g}, not 0")
+        except InputError as error:
+            raise PlaceError(str(error), index) from error
+        places[name] = replace(place, mandatory=False) if name in (start, end) else place
+    return Instance(tuple(places.values()), start, end, travel(names, names.index(start)))
+
+
+def _column(name: str, values: Iterable[Any] | None, count: int, default: object) -> list[Any]:
+    column = [default] * count if values is None else list(values)
+    if len(column) != count:
+        raise InputError(f"{name} has {len(column)} entries for {count} places, depots included")
+    return column
+
+
+def instance_to_json(instance: Instance) -> Json:
+    return {
+        "places": [vars(place) for place in instance.places],
+        "depot": instance.depot,
+        "end_depot": instance.end_depot,
+        "travel": instance._travel.to_json(),
+        "day_start": instance.day_start,
+    }
+
+
+def instance_from_json(data: Json) -> Instance:
+    places = tuple(Place(**place) for place in data["places"])
+    travel = Travel.from_json(data["travel"])
+    return Instance(places, data["depot"], data["end_depot"], travel, data["day_start"])

@@ -1,0 +1,153 @@
+"""A road network in arrays: shortest paths, and snapping of points to nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._errors import PlaceError
+from .._storage import Json, pack, unpack
+from .geometry import distances
+
+#: A point farther from every node is refused: metres, or units of a projected network.
+MAX_SNAP = 1000.0
+#: Dijkstra runs from so many sources at once that its result has about this many cells.
+BATCH_CELLS = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Directed edges, at most one per ordered pair of nodes."""
+
+    nodes: tuple[str, ...]
+    edges: np.ndarray  # (edges, 2): from and to
+    weights: np.ndarray
+    points: np.ndarray | None  # (nodes, 2): x and y, or lon and lat
+    geographic: bool
+    bends: dict[tuple[int, int], list[list[float]]]  # the points inside curved edges
+
+    @cached_property
+    def _graph(self) -> Any:
+        from scipy.sparse import csr_matrix  # SciPy is slow to import, and only roads need it.
+
+        return csr_matrix((self.weights, tuple(self.edges.T)), shape=(len(self.nodes),) * 2)
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return {node: index for index, node in enumerate(self.nodes)}
+
+    def find(self, nodes: Iterable[object]) -> np.ndarray:
+        """Node numbers for node ids; 17, 17.0 and "17" name the same node."""
+        found = []
+        for place, node in enumerate(nodes):
+            text = str(node)
+            index = self._index.get(text, self._index.get(text.removesuffix(".0")))
+            if index is None:
+                raise PlaceError(f"the road network has no node {text!r}", place)
+            found.append(index)
+        return np.array(found, dtype=np.int64)
+
+    def snap(self, points: np.ndarray, geographic: bool) -> np.ndarray:
+        """The nearest node to each point."""
+        if self.points is None:
+            raise PlaceError("the road network has no coordinates, so each place must name a node")
+        if geographic != self.geographic:
+            needed = "lat and lon" if self.geographic else "x and y"
+            raise PlaceError(f"on this road network a place needs {needed}, or a node")
+        nearest, gaps = self._nearest(points)
+        for place in np.flatnonzero(gaps > MAX_SNAP):
+            swapped = self._nearest(points[[place], ::-1])[1][0] <= MAX_SNAP
+            pair = points[place, ::-1] if geographic else points[place]
+            raise PlaceError(
+                f"{tuple(pair.tolist())} lies {gaps[place]:,.0f}{' m' * geographic} from the "
+                f"nearest road node, and the limit is {MAX_SNAP:,.0f}"
+                + "; the two coordinates look swapped"
+                * bool(swapped),
+                int(place),
+            )
+        return nearest
+
+    def _nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        assert self.points is not None
+        nearest = self._tree.query(self._in_space(points))[1]
+        return nearest, distances(points, self.points[nearest], self.geographic)
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree
+
+        assert self.points is not None
+        return KDTree(self._in_space(self.points))
+
+    def _in_space(self, points: np.ndarray) -> np.ndarray:
+        if not self.geographic:
+            return points
+        lon, lat = np.radians(points).T
+        return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+    def _search(
+        self, sources: np.ndarray, backwards: bool = False, **options: bool
+    ) -> Iterator[Any]:
+        from scipy.sparse.csgraph import dijkstra
+
+        graph = self._graph.T.tocsr() if backwards else self._graph
+        size = max(1, BATCH_CELLS // len(self.nodes))
+        for first in range(0, len(sources), size):
+            yield dijkstra(graph, indices=sources[first : first + size], **options)
+
+    def lengths(
+        self, sources: np.ndarray, targets: np.ndarray, backwards: bool = False
+    ) -> np.ndarray:
+        """Shortest path lengths from each source to each target, or back; inf where there is none."""
+        return np.vstack([batch[:, targets] for batch in self._search(sources, backwards)])
+
+    def paths(self, pairs: Iterable[tuple[int, int]]) -> dict[tuple[int, int], list[int]]:
+        """The nodes along the shortest path of each pair, both ends included."""
+        targets: dict[int, list[int]] = {}
+        for source, target in pairs:
+            targets.setdefault(source, []).append(target)
+        batches = self._search(np.array(list(targets)), return_predecessors=True)
+        trees = (tree for _, batch in batches for tree in batch)
+        paths = {}
+        for source, tree in zip(targets, trees, strict=True):
+            for target in targets[source]:
+                path = [target]
+                while path[-1] != source:
+                    path.append(int(tree[path[-1]]))
+                paths[source, target] = path[::-1]
+        return paths
+
+    def line(self, path: Sequence[int]) -> list[list[float]]:
+        """The points along a path, with the bends of its edges."""
+        assert self.points is not None
+        corners = self.points[list(path)].tolist()
+        line = corners[:1]
+        for a, b, corner in zip(path, path[1:], corners[1:], strict=False):
+            line += [*self.bends.get((a, b), []), corner]
+        return line
+
+    @cached_property
+    def json(self) -> Json:
+        return {
+            "nodes": self.nodes,
+            "edges": pack(self.edges, "<i4"),
+            "weights": pack(self.weights, "<f8"),
+            "points": None if self.points is None else pack(self.points, "<f8"),
+            "geographic": self.geographic,
+            "bends": [[*edge, line] for edge, line in self.bends.items()],
+        }
+
+    @classmethod
+    def from_json(cls, data: Json) -> Network:
+        return cls(
+            tuple(data["nodes"]),
+            unpack(data["edges"], "<i4"),
+            unpack(data["weights"], "<f8"),
+            data["points"] and unpack(data["points"], "<f8"),
+            data["geographic"],
+            {(a, b): line for a, b, line in data["bends"]},
+        )

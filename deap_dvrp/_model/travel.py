@@ -1,0 +1,156 @@
+"""Travel times between the places of an instance: computed, tabulated or along streets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._errors import LARGEST_NUMBER, InputError, PlaceError, listing, one_of, positive
+from .._storage import Json, pack, unpack
+from .geometry import ROUNDINGS, distances, numbers
+from .network import Network
+
+#: Rows computed at once, which keeps temporary arrays in the processor's cache.
+BLOCK_ROWS = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Travel:
+    """Where places are and how long it takes between them. Places are row numbers.
+
+    With a `matrix` it is looked up; otherwise it follows from the `points`.
+    """
+
+    points: np.ndarray | None = None  # (places, 2): x and y, or lon and lat
+    geographic: bool = False
+    speed: float = 1.0
+    rounding: str = "none"
+    matrix: np.ndarray | None = None
+    network: Network | None = None
+    nodes: np.ndarray | None = None  # each place's node in the network
+
+    def __post_init__(self) -> None:
+        positive("speed", self.speed)
+        one_of("rounding", self.rounding, ROUNDINGS)
+        if self.matrix is not None and self.points is not None:
+            if len(self.points) != len(self.matrix):
+                raise InputError(
+                    f"there are {len(self.points)} coordinates for {len(self.matrix)} places"
+                )
+
+    @classmethod
+    def tabulated(
+        cls, matrix: object, points: np.ndarray | None = None, geographic: bool = False
+    ) -> Travel:
+        times = numbers("the matrix", matrix)
+        if times.ndim != 2 or times.shape[0] != times.shape[1]:
+            raise InputError(f"the matrix must be square, not of shape {times.shape}")
+        for row, column in np.argwhere(~((times >= 0) & (times <= LARGEST_NUMBER)))[:1]:
+            raise PlaceError(
+                f"the travel time in row {row}, column {column} must be finite and at least 0, "
+                f"not {times[row, column]}",
+                int(row),
+            )
+        return cls(points, geographic, matrix=times)
+
+    @classmethod
+    def on_streets(
+        cls, network: Network, nodes: np.ndarray, speed: float, ids: Sequence[str], start: int
+    ) -> Travel:
+        positive("speed", speed)
+        _check_reachable(network, nodes, ids, nodes[start])
+        points = None if network.points is None else network.points[nodes]
+        matrix = network.lengths(nodes, nodes) / speed
+        return cls(points, network.geographic, speed, "none", matrix, network, nodes)
+
+    def __len__(self) -> int:
+        places = self.points if self.matrix is None else self.matrix
+        assert places is not None
+        return len(places)
+
+    def times(self, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
+        """Travel times for index arrays that broadcast against each other."""
+        if self.matrix is not None:
+            return self.matrix[origins, destinations]
+        assert self.points is not None
+        distance = distances(self.points[origins], self.points[destinations], self.geographic)
+        return ROUNDINGS[self.rounding](distance) / self.speed
+
+    def among(self, places: np.ndarray) -> np.ndarray:
+        """The square matrix of travel times among some places."""
+        matrix = np.empty((len(places), len(places)))
+        for first in range(0, len(places), BLOCK_ROWS):
+            block = slice(first, first + BLOCK_ROWS)
+            matrix[block] = self.times(places[block, None], places[None, :])
+        return matrix
+
+    def with_point(self, point: np.ndarray, geographic: bool, id: str, start: int) -> Travel:
+        """Add a place by its coordinates, of shape (1, 2)."""
+        if self.network is not None:
+            return self.with_node(self.network.snap(point, geographic), id, start)
+        if self.matrix is not None:
+            raise InputError("travel times are a matrix here: give times_to and times_from")
+        return replace(self, points=self._points_with(point, geographic))
+
+    def with_node(self, node: np.ndarray, id: str, start: int) -> Travel:
+        """Add a place at a node of the network, of shape (1,)."""
+        assert self.network is not None and self.nodes is not None
+        _check_reachable(self.network, node, [id], self.nodes[start])
+        away = self.network.lengths(node, self.nodes)[0] / self.speed
+        towards = self.network.lengths(node, self.nodes, backwards=True)[0] / self.speed
+        point = None if self.network.points is None else self.network.points[node]
+        grown = self.with_times(away, towards, point, self.geographic)
+        return replace(grown, network=self.network, nodes=np.append(self.nodes, node))
+
+    def with_times(
+        self, away: np.ndarray, towards: np.ndarray, point: np.ndarray | None, geographic: bool
+    ) -> Travel:
+        """Add a place by its travel times. Without a point, the places lose theirs."""
+        matrix = np.pad(self.among(np.arange(len(self))), (0, 1))
+        matrix[-1, :-1], matrix[:-1, -1] = away, towards
+        drawable = point is not None and self.points is not None
+        points = self._points_with(point, geographic) if drawable else None
+        return replace(self, points=points, matrix=matrix, network=None, nodes=None)
+
+    def _points_with(self, point: np.ndarray | None, geographic: bool) -> np.ndarray:
+        assert self.points is not None and point is not None
+        if geographic != self.geographic:
+            raise InputError(f"places here have {'lat and lon' if self.geographic else 'x and y'}")
+        return np.vstack([self.points, point])
+
+    def to_json(self) -> Json:
+        return {
+            "points": None if self.points is None else self.points.tolist(),
+            "geographic": self.geographic,
+            "speed": self.speed,
+            "rounding": self.rounding,
+            "matrix": None if self.matrix is None else pack(self.matrix, "<f8"),
+            "network": self.network and self.network.json,
+            "nodes": None if self.nodes is None else self.nodes.tolist(),
+        }
+
+    @classmethod
+    def from_json(cls, data: Json) -> Travel:
+        return cls(
+            data["points"] and np.array(data["points"], dtype=float),
+            data["geographic"],
+            data["speed"],
+            data["rounding"],
+            data["matrix"] and unpack(data["matrix"], "<f8"),
+            data["network"] and Network.from_json(data["network"]),
+            data["nodes"] and np.array(data["nodes"]),
+        )
+
+
+def _check_reachable(network: Network, nodes: np.ndarray, ids: Sequence[str], depot: int) -> None:
+    source = np.array([depot])
+    round_trips = network.lengths(source, nodes) + network.lengths(source, nodes, backwards=True)
+    cut_off = np.flatnonzero(np.isinf(round_trips[0]))
+    if len(cut_off):
+        names = listing(ids[place] for place in cut_off)
+        raise PlaceError(
+            f"unreachable: no street leads from the start depot and back for {names}",
+            int(cut_off[0]),
+        )

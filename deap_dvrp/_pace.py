@@ -1,0 +1,83 @@
+"""Keeps the loop to its budget, and says when local search is due."""
+
+from __future__ import annotations
+
+import math
+from time import perf_counter
+
+from ._toolbox import LoopSettings
+
+#: Under a time budget, one round of local search on the offspring may take this share of it.
+LOCAL_SEARCH_SHARE = 0.25
+#: The seconds that an evaluation is taken to need until a generation has been timed.
+FIRST_GUESS = 3e-6
+
+
+class Pace:
+    """Without a time budget, nothing here depends on the clock."""
+
+    def __init__(self, settings: LoopSettings) -> None:
+        self.generation = 0
+        self.over = False
+        self._cost = settings.generation_cost
+        self._generations = math.inf
+        if settings.evaluations is not None:
+            self._generations = math.ceil(settings.evaluations / self._cost)
+        self._seconds = settings.seconds or math.inf
+        self._started = perf_counter()
+        self._generation_began = 0.0
+        self._generation_seconds = FIRST_GUESS * self._cost
+        self._progress = 0.0
+        self._searches_due = [0.0, 0.5, 1.0]
+        self._search_seconds = self._search_seconds_each = 0.0
+
+    @property
+    def elapsed(self) -> float:
+        return perf_counter() - self._started
+
+    @property
+    def evaluations(self) -> int:
+        return self.generation * self._cost
+
+    def begin_generation(self) -> tuple[float, float]:
+        """The shares of the budget that are spent before and after it."""
+        self._generation_began = now = self.elapsed
+        self.generation += 1
+        before = max((self.generation - 1) / self._generations, now / self._seconds)
+        ends = now + self._generation_seconds
+        self._progress = max(self.generation / self._generations, ends / self._seconds)
+        return before, self._progress
+
+    def end_generation(self) -> None:
+        took = self.elapsed - self._generation_began
+        self._generation_seconds += (took - self._generation_seconds) / min(self.generation, 4)
+        self.look_at_clock()
+
+    def look_at_clock(self) -> None:
+        self.over = (
+            self.generation >= self._generations or self._left() < self._generation_seconds / 2
+        )
+
+    def _left(self) -> float:
+        return self._seconds - self.elapsed
+
+    def local_search_is_due(self) -> bool:
+        """True in the first, middle and last generation; by the clock, the last that has time."""
+        closing = self._left() < self._search_seconds + 1.5 * self._generation_seconds
+        later = [due for due in self._searches_due if due > self._progress and not closing]
+        is_due, self._searches_due = later != self._searches_due, later
+        return is_due
+
+    def local_search_deadline(self) -> float | None:
+        if self._seconds == math.inf:
+            return None
+        return min(self._seconds, self.elapsed + LOCAL_SEARCH_SHARE * self._seconds)
+
+    def note_local_search(self, individuals: int, seconds: float) -> None:
+        self._generation_began += seconds
+        if individuals:
+            self._search_seconds, self._search_seconds_each = seconds, seconds / individuals
+
+    def must_polish(self, individuals: int) -> bool:
+        needed = individuals * self._search_seconds_each
+        return self.over or self._left() < needed + self._generation_seconds

@@ -1,0 +1,26 @@
+"""The decision maker's view of a run: one HTML file that works offline."""
+
+from __future__ import annotations
+
+import json
+from importlib.resources import files
+from string import Template
+
+from .._model.run import Run, run_to_json
+from .._palette import COLOURS
+from .._storage import PathLike, write_atomically
+
+
+def write_report(run: Run, path: PathLike) -> None:
+    """Write a page on which one steps through the eras and looks at any plan of each front."""
+
+    def asset(name: str) -> str:
+        return files(__name__).joinpath(name).read_text(encoding="utf-8")
+
+    data = json.dumps(run_to_json(run) | {"colours": COLOURS}, separators=(",", ":"))
+    page = Template(asset("page.html")).substitute(
+        style=asset("report.css"),
+        script="\n".join(map(asset, ("model.js", "views.js", "page.js"))),
+        data=data.replace("<", "\\u003c"),  # No id can end the script element.
+    )
+    write_atomically(path, page)

@@ -1,0 +1,86 @@
+"""Carries out jobs in local processes or on a Dask cluster. A job that fails stops no other."""
+
+from __future__ import annotations
+
+import signal
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack
+
+from loky import ProcessPoolExecutor
+
+from .._errors import InputError
+from .._model.instance import Instance
+from .._model.run import Run
+from .._version import __version__
+from .design import Design
+from .job import Job, carry_out
+
+#: A job's run, or why there is none.
+Outcome = tuple[Job, Run | str]
+CONNECT_SECONDS = 10
+
+
+def _attempt(job: Job, instance: Instance, folder: str, version: str) -> Run | str:
+    if version != __version__:
+        return f"the worker has deap-dvrp {__version__}, not {version}"
+    try:
+        run = carry_out(job, instance, folder)
+    except (Exception, SystemExit) as error:  # It may be the user's code.
+        return f"{type(error).__name__}: {error}"
+    for era in run.eras:
+        list.clear(era.logbook)  # Run files leave it out, so it need not travel.
+    return run
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def run_locally(design: Design, jobs: Sequence[Job], workers: int) -> Iterator[Outcome]:
+    """Each worker is a pool of its own, so that one that dies takes only its job with it."""
+    todo = list(reversed(jobs))
+    busy: dict[Future[Run | str], tuple[Job, ProcessPoolExecutor]] = {}
+    idle: list[ProcessPoolExecutor] = []
+    with ExitStack() as stack:
+        while todo or busy:
+            while todo and len(busy) < workers:
+                if not idle:
+                    idle.append(ProcessPoolExecutor(1, initializer=_ignore_interrupts))
+                    stack.callback(idle[-1].shutdown, kill_workers=True)
+                job, pool = todo.pop(), idle.pop()
+                arguments = job, design.instances[job.instance], design.folder, __version__
+                busy[pool.submit(_attempt, *arguments)] = job, pool
+            for future in wait(busy, return_when=FIRST_COMPLETED).done:
+                job, pool = busy.pop(future)
+                if future.exception() is None:
+                    idle.append(pool)
+                    yield job, future.result()
+                else:
+                    yield job, f"its process died ({type(future.exception()).__name__})"
+
+
+def run_on_dask(design: Design, jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
+    """Instances, the user's modules and results all travel through the scheduler."""
+    try:
+        from distributed import Client, as_completed
+    except ImportError as error:
+        raise InputError('--scheduler needs the dask extra: pip install ".[dask]"') from error
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from error
+    with client:
+        for module in design.modules:
+            client.upload_file(module)
+        waiting = {}
+        for job in jobs:
+            arguments = job, design.instances[job.instance], design.folder, __version__
+            waiting[client.submit(_attempt, *arguments, pure=False)] = job
+        for future in as_completed(list(waiting)):
+            try:
+                outcome = future.result()
+            except Exception as error:  # Dask gave up on it, after it killed several workers.
+                outcome = f"{type(error).__name__}: {error}"
+            yield waiting.pop(future), outcome
+            future.release()

@@ -1,0 +1,119 @@
+"""One run of a study: its settings, its seed, and how a worker carries it out."""
+
+from __future__ import annotations
+
+import importlib
+import math
+import re
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+from deap import base
+
+from .. import _decide
+from .._errors import InputError
+from .._model.era import Era
+from .._model.instance import Instance
+from .._model.run import Run
+from .._seeding import derive_seed
+from .._solve import solve
+from .._storage import digest
+from .._toolbox import PRESETS, make_toolbox
+from ..operators import sel_nsga2
+
+_DECIDERS = ("greed", "population_greed", "most_served", "knee", "random_choice")
+CLAIRVOYANT = "clairvoyant"
+
+
+@dataclass(frozen=True)
+class Job:
+    instance: str  # its name
+    vehicles: int
+    algorithm: str
+    decider: str  # or CLAIRVOYANT
+    clock: str
+    repetition: int
+    eras: int
+    era_length: float | None
+    evaluations: int | None
+    fast_selection: bool
+    study_seed: int
+    content: str  # a digest of the instance
+    code: str  # a digest of what else decides the result: the release, and the user's modules
+
+    @property
+    def key(self) -> str:
+        """The name of its result, which changes with everything that the result depends on."""
+        return digest(vars(self))[:24]
+
+    @property
+    def seed(self) -> int:
+        """Budgets and code are left out, so that changing them compares like with like."""
+        names = ("study_seed", "content", "vehicles", "algorithm", "decider", "clock", "repetition")
+        return derive_seed(*(getattr(self, name) for name in names))
+
+    def __str__(self) -> str:
+        return (
+            f"{self.instance}, {self.vehicles} vehicles, {self.algorithm}, {self.decider}, "
+            f"{self.clock} clock, repetition {self.repetition}"
+        )
+
+
+def authors_era_length(instance: Instance, eras: int) -> float | None:
+    """⌈last request / (eras - 2)⌉, as in the code of the paper's authors."""
+    last = max((customer.request_time for customer in instance.customers), default=0)
+    return math.ceil(last / max(1, eras - 2)) or None
+
+
+def load_function(name: str, folder: str) -> Any:
+    """The user's `module:function`, looked for beside the study file first."""
+    module, _, function = name.partition(":")
+    if folder not in sys.path:
+        sys.path.insert(0, folder)
+    try:
+        return getattr(importlib.import_module(module), function)
+    except Exception as error:  # Importing runs the user's code.
+        raise InputError(f"cannot load {name!r}: {error!r}") from error
+
+
+def make_decider(text: str, folder: str) -> _decide.DecisionMaker:
+    if ":" in text:
+        return load_function(text, folder)
+    call = re.fullmatch(rf"({'|'.join(_DECIDERS)})\((.*)\)", text)
+    try:
+        if call:
+            return getattr(_decide, call[1])(*([float(call[2])] if call[2] else []))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the decider {text!r} is wrong: {error}") from error
+    raise InputError(
+        f'a decider is a call of {", ".join(_DECIDERS)}, such as "greed(0.5)", or '
+        f"module:function, not {text!r}"
+    )
+
+
+def fast_paper_toolbox(era: Era) -> base.Toolbox:
+    toolbox = make_toolbox(era, "paper")
+    toolbox.register("select", sel_nsga2)
+    return toolbox
+
+
+def carry_out(job: Job, instance: Instance, folder: str) -> Run:
+    options: dict[str, Any] = {"clairvoyant": job.decider == CLAIRVOYANT}
+    if not options["clairvoyant"]:
+        options["decide"] = make_decider(job.decider, folder)
+    if job.algorithm not in PRESETS:
+        options["toolbox"] = load_function(job.algorithm, folder)
+    else:
+        options["preset"] = job.algorithm
+        options["toolbox"] = fast_paper_toolbox if job.fast_selection else None
+    return solve(
+        instance,
+        job.vehicles,
+        eras=job.eras,
+        era_length=job.era_length,
+        clock=job.clock,
+        seed=job.seed,
+        evaluations=job.evaluations,
+        **options,
+    )

@@ -1,0 +1,170 @@
+"""The paper's measures of a run. Points are (makespan, unserved), both minimised."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import moocore
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._errors import InputError, one_of
+from ._model.plan import Plan
+from ._model.run import Run, Status
+
+__all__ = [
+    "Indicator",
+    "Workload",
+    "f1_measure",
+    "hypervolume",
+    "hypervolume_indicator",
+    "overall_front",
+    "reference_point",
+    "upper_bound",
+    "wilcoxon_mann_whitney",
+    "workloads",
+]
+
+#: A reference point lies this far beyond the worst values, so that a front's ends count.
+_MARGIN = 1.0
+
+
+def _points(front: Iterable[Plan] | ArrayLike) -> np.ndarray:
+    rows = [(p.makespan, p.unserved) if isinstance(p, Plan) else p for p in front]  # type: ignore[union-attr]
+    points = np.array(rows, dtype=float) if rows else np.empty((0, 2))
+    if points.ndim != 2 or points.shape[1] != 2:
+        raise InputError("a front must hold plans, or pairs of makespan and unserved")
+    return points
+
+
+def _optional(run: Run) -> set[str]:
+    """The dynamic customers of the whole day that did not cancel."""
+    places = run._atlas.places
+    return {
+        id for id, s in run.statuses.items() if s != Status.CANCELLED and not places[id].mandatory
+    }
+
+
+def upper_bound(run: Run, era: int = -1) -> int:
+    """The most optional customers of the whole day that can still go unserved in an era: all of
+    them, known or not, but the fixed ones."""
+    return len(_optional(run).difference(*run.eras[era].driven))
+
+
+def overall_front(run: Run, era: int = -1) -> np.ndarray:
+    """An era's front as an array of points, with unserved counted over all optional customers of
+    the day. Unlike a plan's own count, this compares across eras and with a clairvoyant run."""
+    left = _optional(run).difference(*run.eras[era].driven)
+    return _points([(p.makespan, len(left.difference(*p.tours))) for p in run.eras[era].front])
+
+
+def reference_point(fronts: Iterable[Iterable[Plan] | ArrayLike]) -> tuple[float, float]:
+    """The worst makespan and the worst unserved of all these fronts, each plus 1."""
+    points = np.vstack([np.empty((0, 2)), *map(_points, fronts)])
+    if not len(points):
+        raise InputError("a reference point needs at least one point")
+    makespan, unserved = (points.max(axis=0) + _MARGIN).tolist()
+    return makespan, unserved
+
+
+def hypervolume(front: Iterable[Plan] | ArrayLike, reference: Sequence[float]) -> float:
+    """The area that a front dominates up to the reference point; more is better.
+
+    Values compare only under the same reference point, so there is no default.
+    """
+    points = _points(front)
+    return float(moocore.hypervolume(points, ref=_points([reference])[0])) if len(points) else 0.0
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """The result of :func:`hypervolume_indicator`.
+
+    Attributes
+    ----------
+    bound : int
+        Points with more unserved were chopped off.
+    reference : (float, float)
+    online, clairvoyant : tuple of float
+        The indicator of each run; less is better.
+    """
+
+    bound: int
+    reference: tuple[float, float]
+    online: tuple[float, ...]
+    clairvoyant: tuple[float, ...]
+
+
+def hypervolume_indicator(online: Sequence[Run], clairvoyant: Sequence[Run]) -> Indicator:
+    """The paper's comparison of the last fronts of runs on one instance.
+
+    1. The bound is the least :func:`upper_bound` of the online runs' last eras.
+    2. All fronts are chopped at the bound, and their union gives the :func:`reference_point`.
+    3. A run's indicator is the hypervolume of that union minus its own.
+    """
+    if not online or not clairvoyant:
+        raise InputError("the indicator needs at least one online and one clairvoyant run")
+    bound = min(map(upper_bound, online))
+    fronts = [front[front[:, 1] <= bound] for front in map(overall_front, [*online, *clairvoyant])]
+    reference = reference_point(fronts)
+    best = hypervolume(np.vstack(fronts), reference)
+    values = tuple(best - hypervolume(front, reference) for front in fronts)
+    return Indicator(bound, reference, values[: len(online)], values[len(online) :])
+
+
+def f1_measure(run: Run, clairvoyant: Sequence[Run]) -> np.ndarray:
+    """For each plan of the last era, its makespan minus the best clairvoyant one with as many
+    unserved, or fewer. Below 0 the online run is ahead; NaN means that there is no such plan."""
+    baseline = np.vstack([np.empty((0, 2)), *map(overall_front, clairvoyant)])
+    gaps = np.array(
+        [
+            makespan - baseline[baseline[:, 1] <= unserved, 0].min(initial=np.inf)
+            for makespan, unserved in overall_front(run)
+        ]
+    )
+    return np.where(np.isfinite(gaps), gaps, np.nan)
+
+
+@dataclass(frozen=True)
+class Workload:
+    """One vehicle's day.
+
+    Attributes
+    ----------
+    customers : int
+        How many it served.
+    driving : float
+        Its time on the road.
+    finish : float
+        When it reaches the end depot.
+    """
+
+    customers: int
+    driving: float
+    finish: float
+
+
+def workloads(run: Run) -> list[Workload]:
+    """The workload of each vehicle."""
+    return [
+        Workload(
+            sum(run.statuses.get(stop.id) == Status.SERVED for stop in route),
+            sum(stop.arrive - stop.depart for stop in route),
+            route[-1].arrive,
+        )
+        for route in run.routes
+    ]
+
+
+def wilcoxon_mann_whitney(
+    first: Sequence[float], second: Sequence[float], alternative: str = "two-sided"
+) -> float:
+    """The p-value of the rank-sum test. With "less" or "greater", the alternative is that the
+    `first` sample tends to be so."""
+    from scipy.stats import mannwhitneyu
+
+    one_of("alternative", alternative, ("two-sided", "less", "greater"))
+    if not len(first) or not len(second):
+        raise InputError("the test needs at least one value in each sample")
+    return float(mannwhitneyu(first, second, alternative=alternative).pvalue)

@@ -1,0 +1,26 @@
+"""Plain DEAP-style operators. They take the era as a keyword argument, draw from the global
+:mod:`random`, and the variations among them edit in place and return a tuple."""
+
+from ._basic import check_individual, clone, evaluate
+from ._initialize import init_greedy, init_individual, init_population
+from ._local_search import ls_lkh, ls_polish
+from ._select import sel_levels, sel_nsga2
+from ._variation import cx_string, mut_flip_swap, mut_ruin_recreate
+from ._walks import sel_walkers
+
+__all__ = [
+    "check_individual",
+    "clone",
+    "cx_string",
+    "evaluate",
+    "init_greedy",
+    "init_individual",
+    "init_population",
+    "ls_lkh",
+    "ls_polish",
+    "mut_flip_swap",
+    "mut_ruin_recreate",
+    "sel_levels",
+    "sel_nsga2",
+    "sel_walkers",
+]

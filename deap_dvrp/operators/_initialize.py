@@ -1,0 +1,136 @@
+"""First populations: the paper's random ones, and greedy ones."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._errors import InputError
+from .._individual import Individual
+from .._kernels.construct import add_customers, drop_customers, split_evenly
+from .._kernels.draft import empty_draft
+from .._kernels.problem import problem_of, proximity_of
+from .._kernels.vectors import check
+from .._model.era import Era
+from ._basic import Vectors, clone, draw_seed, price_now, vectors_of
+from ._levels import FRONT_SIZE, level_count, spread
+
+
+def init_individual(*, era: Era, individual: type[Individual] = Individual) -> Individual:
+    """Algorithm 2 without a template: random vehicles and order, and the mandatory customers.
+
+    Of the optional customers, which a first era has only if they are known from the start, a
+    random subset is served: its size is drawn uniformly from none to all.
+    """
+    customers = len(era.customers)
+    v = random.choices(range(era.vehicles), k=customers)
+    result = individual(v, era.mandatory, random.sample(range(customers), customers))
+    _activate_some(result.a, np.flatnonzero(~era.mandatory).tolist())
+    return result
+
+
+def init_population(
+    templates: Sequence[Individual] = (),
+    n: int = 100,
+    *,
+    era: Era,
+    individual: type[Individual] = Individual,
+) -> list[Individual]:
+    """Algorithm 2: `n` individuals, repaired from the `templates` of the era before, if any.
+
+    Each keeps its template's vehicles, activations and order for the customers that are still
+    free. New customers get a random vehicle and position, and a random subset of them is served.
+    """
+    if not templates:
+        return [init_individual(era=era, individual=individual) for _ in range(n)]
+    numbers = _renumbering(era)
+    new = np.setdiff1d(np.arange(len(era.customers)), numbers).tolist()
+    new_optional = [customer for customer in new if not era.mandatory[customer]]
+    population = []
+    for index in range(n):
+        v, a, kept = _inherit(templates[index % len(templates)], numbers, era)
+        p = kept.tolist()
+        for customer in new:
+            v[customer] = random.randrange(era.vehicles)
+            p.insert(random.randint(0, len(p)), customer)
+        _activate_some(a, new_optional)
+        population.append(individual(v, a | era.mandatory, p))
+    return population
+
+
+def init_greedy(
+    templates: Sequence[Individual] = (),
+    *,
+    era: Era,
+    individual: type[Individual] = Individual,
+    front_size: int = FRONT_SIZE,
+) -> list[Individual]:
+    """One plan for each number unserved, or for `front_size` evenly spread numbers.
+
+    Each template of the era before is completed by cheapest insertion, with and without the new
+    optional customers. From a plan that serves everyone, the dearest are then dropped level by
+    level, going on from a template wherever that is better.
+    """
+    problem, customers = problem_of(era), len(era.customers)
+    everyone = np.ones(customers, bool)
+    best: dict[int, tuple[tuple[float, int, float], Individual]] = {}
+
+    def offer(plan: Individual) -> Individual:
+        priced = price_now(plan, era)
+        if priced[1] not in best or priced < best[priced[1]][0]:
+            best[priced[1]] = priced, clone(plan)
+        return best[priced[1]][1]
+
+    def extend(plan: Individual, wanted: np.ndarray, balanced: bool = True) -> None:
+        draft = empty_draft(problem, draw_seed())
+        add_customers(problem, proximity_of(era), draft, vectors_of(plan), wanted, balanced)
+        offer(plan)
+
+    for balanced in True, False:
+        plan = individual(np.zeros(customers), ~everyone, np.arange(customers))
+        extend(plan, everyone, balanced)
+    split_evenly(problem, plan.v, plan.p)
+    offer(plan)
+    if templates:
+        numbers = _renumbering(era)
+        new = np.setdiff1d(np.arange(customers), numbers)
+        plans = []
+        for template in templates:
+            v, a, kept = _inherit(template, numbers, era)
+            plans.append(individual(v, a, np.concatenate([kept, new])))
+            extend(plans[-1], era.mandatory)
+            extend(plans[-1], era.mandatory | np.isin(np.arange(customers), new))
+        extend(max(plans, key=lambda plan: plan.a.sum()), everyone)
+    population = [best[0][1]]
+    levels = spread(level_count(era), front_size)
+    for above, level in zip(levels, levels[1:], strict=False):
+        for source in {above, max(known for known in best if known < level)}:
+            plan = clone(best[source][1])
+            drop_customers(problem, empty_draft(problem, draw_seed()), vectors_of(plan), level)
+            winner = offer(plan)
+        population.append(winner)
+    return population
+
+
+def _activate_some(a: np.ndarray, customers: list[int]) -> None:
+    a[random.sample(customers, random.randint(0, len(customers)))] = True
+
+
+def _renumbering(era: Era) -> np.ndarray:
+    """For each customer of the era before, its number now, or -1."""
+    number = {id: index for index, id in enumerate(era.customers)}
+    return np.array([number.get(id, -1) for id in era.previous], dtype=int)
+
+
+def _inherit(template: Individual, numbers: np.ndarray, era: Era) -> Vectors:
+    """v, a and the order of the template's customers that are still free, under their new numbers."""
+    if len(template.p) != len(numbers):
+        raise InputError("a template must have one entry per customer of era.previous")
+    check(np.zeros(len(numbers), bool), era.vehicles, *vectors_of(template))
+    v, a = np.zeros(len(era.customers), np.int32), np.zeros(len(era.customers), bool)
+    free = numbers >= 0
+    v[numbers[free]], a[numbers[free]] = template.v[free], template.a[free]
+    order = numbers[template.p]
+    return v, a, order[order >= 0]

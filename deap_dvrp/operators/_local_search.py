@@ -1,0 +1,110 @@
+"""Local search: reorders each tour, and leaves vehicles and activations alone."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from .._individual import Individual
+from .._kernels.polish import polish_path, polish_tours, price_path
+from .._kernels.problem import problem_of, proximity_of
+from .._model.era import Era
+from ._basic import check_individual, vectors_of
+
+#: LKH takes integers, multiplies them by 100, and aborts the interpreter when that overflows.
+#: Travel times are scaled to this, and no penalty is more than twice as large.
+LKH_SCALE = 100_000
+
+_solved: WeakKeyDictionary[Era, dict[bytes, np.ndarray]] = WeakKeyDictionary()
+_lkh_lock = threading.Lock()  # LKH keeps its state in globals.
+
+
+def ls_polish(individual: Individual, *, era: Era) -> tuple[Individual]:
+    """Apply 2-opt and Or-opt to each tour, in place, until none can be shortened by reversing a
+    stretch or by moving up to three stops without finishing later."""
+    check_individual(individual, era=era)
+    polish_tours(problem_of(era), proximity_of(era).into, *vectors_of(individual))
+    return (individual,)
+
+
+def ls_lkh(individual: Individual, *, era: Era) -> tuple[Individual]:
+    """Reorder each tour with LKH, from the vehicle's last fixed stop to the end depot, in place.
+
+    LKH knows nothing of waiting, so its order is kept only if it finishes sooner, or as soon with
+    less driving. Without elkai, this is :func:`ls_polish`.
+    """
+    if lkh_solver() is None:
+        return ls_polish(individual, era=era)
+    check_individual(individual, era=era)
+    problem, (v, a, p) = problem_of(era), vectors_of(individual)
+    for vehicle in range(era.vehicles):
+        slots = np.flatnonzero(a[p] & (v[p] == vehicle))
+        if len(slots) < 2:
+            continue
+        start = len(p) + vehicle
+        path = np.array([start, *p[slots], start + era.vehicles], np.int32)
+        shortest = _shortest_path(era, path)
+        if price_path(problem, shortest) < price_path(problem, path):
+            p[slots] = shortest[1:-1]
+    return (individual,)
+
+
+@cache
+def lkh_solver() -> Callable[[list[list[int]]], Any] | None:
+    """elkai's solver, if it is installed."""
+    try:
+        from elkai import DistanceMatrix
+    except ImportError:
+        return None
+    return DistanceMatrix
+
+
+def _shortest_path(era: Era, path: np.ndarray) -> np.ndarray:
+    # Sorted, the answer depends only on the set of customers, so it can be cached by that.
+    nodes = path.copy()
+    nodes[1:-1].sort()
+    with _lkh_lock:
+        solved, key = _solved.setdefault(era, {}), nodes.tobytes()
+        if key not in solved:
+            solved[key] = _solve(era, nodes)
+        return solved[key]
+
+
+def _solve(era: Era, nodes: np.ndarray) -> np.ndarray:
+    problem, polished = problem_of(era), nodes.copy()
+    problem = problem._replace(request=np.zeros_like(problem.request))
+    times = era.travel[np.ix_(nodes, nodes)]
+    if len(nodes) == 4 or times.max() > LKH_SCALE / 100 * np.median(times):
+        polish_path(problem, proximity_of(era).into, polished)
+    # No shortest path has a leg that is longer than a whole path. Capping there keeps a huge
+    # "no road" entry from rounding all others to 0.
+    longest = min(times.max(), price_path(problem, polished)[1])
+    if len(nodes) == 4 or longest == 0:
+        return polished
+    return nodes[_lkh_order(np.rint(np.minimum(times, longest) / longest * LKH_SCALE).astype(int))]
+
+
+def _lkh_order(costs: np.ndarray) -> list[int]:
+    """The shortest path from the first row to the last, found as a round trip."""
+    solver, end = lkh_solver(), len(costs) - 1
+    assert solver is not None
+    if np.array_equal(costs, costs.T):
+        # Every leg at either end gets a penalty but the one between them, so the trip uses it.
+        costs[[0, end], 1:end] += LKH_SCALE + 1
+        costs[1:end, [0, end]] += LKH_SCALE + 1
+        costs[0, end] = costs[end, 0] = 0
+    else:
+        # One node stands for both ends: it is left as the start and entered as the end.
+        costs[:, 0] = costs[:, end]
+        costs = costs[:end, :end]
+    np.fill_diagonal(costs, 0)
+    trip = solver(costs.tolist()).solve_tsp(runs=1)[:-1]
+    trip = trip[trip.index(0) :] + trip[: trip.index(0)]
+    if trip[1] == end:
+        trip[1:] = trip[:0:-1]
+    return [node for node in trip if node != end] + [end]

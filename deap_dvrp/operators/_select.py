@@ -1,0 +1,64 @@
+"""Survival selection."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._individual import Individual
+from .._kernels.ranking import add_crowding, rank_points
+from .._model.era import Era
+from ._levels import FRONT_SIZE, best_by_level, level_count, spread
+
+
+def sel_nsga2(individuals: Sequence[Any], k: int) -> list[Any]:
+    """A fast ``deap.tools.selNSGA2`` for two objectives.
+
+    It returns the same individuals in the same order and sets the same ``crowding_dist``, so a
+    seeded run does not change when one replaces the other.
+    """
+    if k <= 0 or not individuals:
+        return []
+    distinct: dict[tuple[float, ...], int] = {}
+    point = np.array([distinct.setdefault(i.fitness.wvalues, len(distinct)) for i in individuals])
+    if set(map(len, distinct)) != {2}:
+        raise InputError("sel_nsga2 needs evaluated individuals with two objectives")
+    points = np.array(list(distinct), dtype=float)
+    point_ranks, found = rank_points(points)
+    ranks, order = point_ranks[point], np.argsort(np.argsort(found)[point], kind="stable")
+    last_rank = ranks[order[min(k, len(order)) - 1]]
+    order = by_value = order[ranks[order] <= last_rank]
+    crowding = np.zeros(len(point))
+    for column, weight in enumerate(individuals[0].fitness.weights):
+        values = points[point, column] / weight
+        by_value = by_value[np.lexsort((values[by_value], ranks[by_value]))]
+        add_crowding(values, ranks, by_value, crowding)
+    for index, distance in zip(order.tolist(), crowding[order].tolist(), strict=True):
+        individuals[index].fitness.crowding_dist = distance
+    last = ranks[order] == last_rank
+    order[last] = order[last][np.argsort(-crowding[order[last]], kind="stable")]
+    return [individuals[index] for index in order[:k].tolist()]
+
+
+def sel_levels(
+    individuals: Sequence[Individual], k: int, *, era: Era, front_size: int = FRONT_SIZE
+) -> list[Individual]:
+    """Keep the best plan for each number unserved, or for `front_size` evenly spread numbers.
+
+    If they are more than `k`, they are thinned evenly, and both ends stay. Room that is left goes
+    to the annealing walks under way, and then to the others in their order.
+    """
+    best = best_by_level(individuals, era)
+    if len(best) > front_size:
+        wanted = {*spread(level_count(era), front_size), min(best), max(best)}
+        best = {level: plan for level, plan in best.items() if level in wanted}
+    chosen = list(best.values())
+    if len(chosen) >= k:
+        return [chosen[index] for index in spread(len(chosen), max(k, 0))]
+    taken = set(map(id, chosen))
+    others = [individual for individual in individuals if id(individual) not in taken]
+    others.sort(key=lambda individual: individual._cycle is None)
+    return chosen + others[: k - len(chosen)]

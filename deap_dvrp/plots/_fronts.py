@@ -1,0 +1,63 @@
+"""Pictures in the space of the two objectives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from .._model.run import Run
+from .._palette import COLOURS
+from ..measures import overall_front, upper_bound
+from ._style import GREY, MARKERS, axes, colour, literal, time_axis
+
+#: With more eras than this, only this many are numbered.
+NUMBERED_ERAS = 12
+
+
+def _objectives(ax: Axes, run: Run) -> None:
+    ax.set(xlabel="makespan", ylabel="unserved, of all optional customers")
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    time_axis(ax.xaxis, run)
+
+
+def plot_fronts(run: Run, ax: Axes | None = None, *, clairvoyant: Run | None = None) -> Axes:
+    """Each era's front, its chosen plan ringed and numbered, and its upper bound dashed.
+
+    A `clairvoyant` run of the same instance is drawn in grey.
+    """
+    ax, count = axes(ax), len(run.eras)
+    if clairvoyant is not None:
+        ax.plot(*overall_front(clairvoyant).T, "+", color=GREY, ms=4, label="clairvoyant")
+    numbered = np.linspace(0, count - 1, min(count, NUMBERED_ERAS)).round()
+    for number, era in enumerate(run.eras):
+        shade = (
+            colour(number) if count <= len(COLOURS) else colormaps["cividis"](0.9 * number / count)
+        )
+        points = overall_front(run, number)
+        ax.plot(*points.T, MARKERS[number % len(MARKERS)] + "-", color=shade, ms=2.5, lw=0.5)
+        if number in numbered:
+            ax.axhline(upper_bound(run, number), color=shade, ls="--", lw=0.6, alpha=0.6)
+            ring = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": shade, "lw": 1.5}
+            ax.text(*points[era.chosen], str(number), ha="center", va="center", size=8, bbox=ring)
+    ax.plot([], [], "o", mfc="white", mec=GREY, ms=9, label="chosen plan of each era")
+    ax.plot([], [], "--", color=GREY, lw=0.8, label="upper bound")
+    ax.legend(fontsize=8, loc="lower left", framealpha=0.7)
+    _objectives(ax, run)
+    return ax
+
+
+def plot_decisions(runs: Mapping[str, Sequence[Run]], ax: Axes | None = None) -> Axes:
+    """The last decision of each run, coloured by its strategy, which is the mapping's key."""
+    ax = axes(ax)
+    for index, (strategy, group) in enumerate(runs.items()):
+        points = np.reshape([overall_front(run)[run.eras[-1].chosen] for run in group], (-1, 2))
+        marker = MARKERS[index % len(MARKERS)]
+        ax.plot(*points.T, marker, color=colour(index), alpha=0.8, label=literal(strategy))
+        for run in group[:1]:
+            _objectives(ax, run)
+    ax.legend(fontsize=7)
+    return ax

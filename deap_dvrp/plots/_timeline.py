@@ -1,0 +1,48 @@
+"""What each vehicle does when."""
+
+from __future__ import annotations
+
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from .._model.run import Run, Status
+from ._style import GREY, axes, colour, time_axis
+
+PLANNED_ALPHA = 0.4
+
+
+def plot_timeline(
+    run: Run, ax: Axes | None = None, *, era: int = -1, plan: int | None = None
+) -> Axes:
+    """A row per vehicle: thin while it drives, thick while it serves, empty while it waits.
+
+    Planned legs are paler than fixed ones, and vertical lines mark the decisions so far. `era`
+    and `plan` are as for :func:`plot_tours`.
+    """
+    ax, record, places = axes(ax), run.eras[era], run._atlas.places
+    for vehicle, route in enumerate(run.schedule(era, plan)):
+        fixed = len(record.driven[vehicle])
+        for stops, alpha in (route[:fixed], 1.0), (route[fixed:], PLANNED_ALPHA):
+            driving = [(stop.depart, stop.arrive - stop.depart) for stop in stops]
+            ax.broken_barh(driving, (vehicle - 0.1, 0.2), color=colour(vehicle), alpha=alpha, lw=0)
+            served = [
+                s for s in stops if run.statuses.get(s.id, Status.CANCELLED) != Status.CANCELLED
+            ]
+            serving = [(stop.arrive, places[stop.id].service_time) for stop in served]
+            ax.broken_barh(
+                serving, (vehicle - 0.3, 0.6), color=colour(vehicle), alpha=alpha, lw=0.7
+            )
+    for earlier in run.eras[: record.front.number + 1]:
+        ax.axvline(earlier.time, color=GREY, lw=0.6, ls=":", zorder=0)
+    ax.set(xlabel="time", ylabel="vehicle", ylim=(len(run.routes) - 0.5, -0.5))
+    ax.yaxis.set_major_locator(MaxNLocator(25, integer=True, min_n_ticks=1))
+    time_axis(ax.xaxis, run)
+    keys = [
+        Patch(color=GREY, label="fixed"),
+        Patch(color=GREY, alpha=PLANNED_ALPHA, label="planned"),
+    ]
+    ax.legend(
+        handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize=8, frameon=False
+    )
+    return ax

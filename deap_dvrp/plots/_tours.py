@@ -1,0 +1,148 @@
+"""Maps of the tours."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.animation import FuncAnimation
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._errors import InputError, whole
+from .._model.atlas import Atlas
+from .._model.fleet import Stop
+from .._model.run import Run
+from .._model.times import show_time
+from .._palette import COLOURS
+from ._style import GREY, axes, colour
+
+#: Vehicles that share a colour differ in these.
+DASHES = ("-", (0, (4, 1)), (0, (1, 0.7)))
+
+
+def plot_tours(
+    run: Run,
+    ax: Axes | None = None,
+    *,
+    era: int = -1,
+    plan: int | None = None,
+    vehicle: int | None = None,
+) -> Axes:
+    """The tours of a plan, along the streets if there are any, with their fixed parts bold.
+
+    Parameters
+    ----------
+    era, plan : int
+        Indices into ``run.eras`` and its front. Default: the chosen plan of the last era.
+    vehicle : int, optional
+        Draw only this one.
+    """
+    ax, routes = axes(ax), run.schedule(era, plan)
+    _draw_places(ax, run, era, routes)
+    for k in (
+        range(len(routes)) if vehicle is None else [whole("vehicle", vehicle, 0, len(routes) - 1)]
+    ):
+        _draw_route(ax, run._atlas, k, routes[k], len(run.eras[era].driven[k]))
+    ax.plot([], [], color=GREY, lw=2.4, label="fixed")
+    ax.plot([], [], color=GREY, lw=0.9, label="planned")
+    _legend(ax)
+    return ax
+
+
+def _legend(ax: Axes) -> None:
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, fontsize=8, frameon=False)
+
+
+def _scale(atlas: Atlas) -> float:
+    """Lines and marks shrink as the map fills."""
+    return min(1.0, max(0.5, 15 / math.sqrt(len(atlas.places))))
+
+
+def _draw_places(ax: Axes, run: Run, era: int, routes: Sequence[Sequence[Stop]]) -> None:
+    atlas, size = run._atlas, _scale(run._atlas)
+    if not atlas.points:
+        raise InputError("this run has no coordinates, so its tours cannot be drawn")
+    visited = {stop.id for route in routes for stop in route}
+    unserved = [id for id in run.eras[era].optional if id not in visited]
+
+    def points(ids: Sequence[str]) -> np.ndarray:
+        return np.reshape([atlas.points[id] for id in ids], (-1, 2)).T
+
+    everywhere = points(list(atlas.points))
+    ax.plot(*everywhere, ".", color="#d4d4d4", ms=4 * size)
+    ax.plot(*points(unserved), "x", color="#555555", ms=5 * size, mew=size, label="unserved")
+    ax.plot(*points([atlas.end_depot]), "s", mfc="white", mec="black", ms=8, zorder=5)
+    ax.plot(*points([atlas.depot]), "s", color="black", ms=6, zorder=5, label="start depot")
+    latitude = min(abs(everywhere[1].mean()), 85) if atlas.geographic else 0
+    ax.set_aspect(1 / math.cos(math.radians(latitude)), adjustable="datalim")
+    ax.set(xticks=[], yticks=[])
+    ax.spines[:].set_visible(False)
+
+
+def _draw_route(ax: Axes, atlas: Atlas, vehicle: int, route: Sequence[Stop], fixed: int) -> None:
+    ids, size, shade = [atlas.depot, *(stop.id for stop in route)], _scale(atlas), colour(vehicle)
+    dash = DASHES[vehicle // len(COLOURS) % len(DASHES)]
+    for part, width in (ids[: fixed + 1], 2.4), (ids[fixed:], 0.9):
+        ax.plot(*np.transpose(atlas.line(part)), color=shade, lw=width * size, ls=dash)
+    stops = np.array([atlas.points[id] for id in ids])
+    ax.plot(*stops.T, "o", color=shade, ms=3.5 * size)
+    if len(ids) > 2:
+        farthest = stops[1 + np.argmax(np.hypot(*(stops[1:-1] - stops[0]).T))]
+        box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": shade}
+        ax.annotate(
+            str(vehicle), farthest, (4, 4), textcoords="offset points", size=7, bbox=box, zorder=6
+        )
+
+
+def plot_tour_grid(run: Run, eras: Sequence[int], grid: np.ndarray | None = None) -> np.ndarray:
+    """The chosen tours with a row per era and a column per vehicle, on a `grid` of axes of that
+    shape."""
+    if grid is None:
+        import matplotlib.pyplot as plt
+
+        size = (3 * len(run.routes), 3 * len(eras))
+        grid = plt.subplots(len(eras), len(run.routes), squeeze=False, figsize=size)[1]
+    for row, era in zip(grid, eras, strict=True):
+        routes, record = run.schedule(era), run.eras[era]
+        for vehicle, (ax, route) in enumerate(zip(row, routes, strict=True)):
+            _draw_places(ax, run, era, routes)
+            _draw_route(ax, run._atlas, vehicle, route, len(record.driven[vehicle]))
+            ax.set_title(f"era {record.front.number}, vehicle {vehicle}", size=9)
+    return grid
+
+
+def animate_day(run: Run, ax: Axes | None = None, *, frames: int = 60) -> FuncAnimation:
+    """The day on the map: at each moment the plan in force, with the legs begun in bold."""
+    ax, atlas = axes(ax), run._atlas
+    whole("frames", frames, 2)
+
+    def draw(time: float) -> list:
+        era = max(0, sum(record.time <= time for record in run.eras) - 1)
+        routes = run.schedule(era)
+        ax.clear()
+        _draw_places(ax, run, era, routes)
+        for vehicle, route in enumerate(routes):
+            begun = sum(stop.depart < time for stop in route)
+            _draw_route(ax, atlas, vehicle, route, begun)
+            where = _position(atlas, route[:begun], time)
+            ax.plot(*where, "o", color=colour(vehicle), mec="white", ms=9, zorder=7)
+        ax.set_title(f"time {show_time(time, atlas.day_start)}, era {era}")
+        _legend(ax)
+        return []
+
+    draw(0.0)
+    figure = ax.figure.figure
+    assert isinstance(figure, Figure)
+    return FuncAnimation(figure, draw, np.linspace(0, run.makespan, frames), interval=150)
+
+
+def _position(atlas: Atlas, begun: Sequence[Stop], time: float) -> Sequence[float]:
+    ids = [atlas.depot, *(stop.id for stop in begun)]
+    if not begun or begun[-1].arrive <= time:
+        return atlas.points[ids[-1]]
+    line = np.array(atlas.line(ids[-2:]))
+    along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
+    share = (time - begun[-1].depart) / (begun[-1].arrive - begun[-1].depart)
+    return [float(np.interp(share * along[-1], along, coordinate)) for coordinate in line.T]
