@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from deap import base, tools
@@ -18,7 +18,7 @@ BATCH = 4
 
 
 def evolve(
-    population: Sequence[Individual],
+    population: list[Individual],
     toolbox: base.Toolbox,
     stats: tools.Statistics | None = None,
 ) -> tuple[list[Individual], tools.Logbook]:
@@ -40,7 +40,6 @@ def evolve(
     settings = getattr(toolbox, "settings", LoopSettings())
     pace, logbook = Pace(settings), tools.Logbook()
     logbook.header = ["gen", "evaluations", *getattr(stats, "fields", [])]
-    population = list(population)
     polished: dict[int, Individual] = {}
     _evaluate([plan for plan in population if not plan.fitness.valid], toolbox)
     while not pace.over:
@@ -82,7 +81,8 @@ def _breed(
         walking = child._stage is not None and not child._stage.starts_cycle
         if not walking and random.random() < crossover:
             offspring[index], _ = toolbox.mate(child, toolbox.clone(random.choice(population)))
-    offspring, finds = _vary(toolbox.mutate, offspring, toolbox), []
+    offspring = _vary(toolbox.mutate, offspring, toolbox)
+    finds: list[Individual] = []
     for child in offspring:
         if child._finds or child._stage:
             finds += child._finds

@@ -36,9 +36,9 @@ def whole(name: str, value: object, least: int = 1, most: float = math.inf) -> i
 
 def number(name: str, value: object, least: float = 0, most: float = LARGEST_NUMBER) -> float:
     """Return `value` if it is a finite number within the bounds."""
-    if isinstance(value, Real) and not isinstance(value, bool):
-        if not value < least and value <= most:
-            return float(value)
+    real = value if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if real <= most and not real < least:
+        return float(real)
     bounds = f" of at least {least:g}" if most == LARGEST_NUMBER else f" from {least:g} to {most:g}"
     bounds = "" if least == -LARGEST_NUMBER else bounds
     raise InputError(f"{name} must be a finite number{bounds}, not {value!r}")

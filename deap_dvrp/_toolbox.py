@@ -22,6 +22,8 @@ from .operators._levels import FRONT_SIZE, level_count
 from .operators._walks import WALKERS, default_steps
 
 PRESETS = ("memetic", "paper")
+#: The chance that a memetic walk starts from a crossover.
+CROSSOVER = 0.3
 
 
 @dataclass(frozen=True)
@@ -124,12 +126,9 @@ def make_toolbox(
     return toolbox
 
 
-CROSSOVER = 0.1
-
-
 def default_evaluations(era: Era) -> int:
-    """The memetic budget."""
-    return 2500 * max(1, len(era.customers))
+    """The memetic budget. It grows a little slower than the era, since its steps get slower."""
+    return round(2500 * max(1, len(era.customers)) ** 0.85)
 
 
 def everyone(population: Sequence[Individual], span: tuple[float, float]) -> list[Individual]:

@@ -15,8 +15,19 @@ from .._storage import Json, check_writable
 from .._toolbox import PRESETS
 from ..operators._levels import FRONT_SIZE
 
-READING = "matrix roads weight speed rounding depot end_depot day_start encoding decimal".split()
-SEARCH = "preset clock seed evaluations seconds workers front_size promise".split()
+READING = [
+    "matrix",
+    "roads",
+    "weight",
+    "speed",
+    "rounding",
+    "depot",
+    "end_depot",
+    "day_start",
+    "encoding",
+    "decimal",
+]
+SEARCH = ["preset", "clock", "seed", "evaluations", "seconds", "workers", "front_size", "promise"]
 
 
 def add_instance_arguments(parser: argparse.ArgumentParser) -> None:

@@ -107,9 +107,8 @@ def run(arguments: argparse.Namespace) -> None:
         say(f"going on from {arguments.checkpoint}: {len(desk.eras)} of {count} eras are done")
 
     def progress(era: EraRecord) -> None:
-        say(
-            f"era {era.front.number} searched in {era.seconds:.2f} s ({era.front.number + 1} of {count})"
-        )
+        number = era.front.number
+        say(f"era {number} searched in {era.seconds:.2f} s ({number + 1} of {count})")
 
     try:
         drive(desk, decide, progress, arguments.checkpoint)

@@ -62,7 +62,7 @@ def write_fronts(run: Run, path: PathLike) -> None:
 
 
 def write_geojson(run: Run, path: PathLike) -> None:
-    """Write a line for each vehicle, along the streets if there are any, and a point for each place.
+    """Write a line per vehicle, along the streets if there are any, and a point per place.
 
     Plane coordinates are written as they are, though GeoJSON viewers expect degrees.
     """

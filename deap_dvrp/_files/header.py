@@ -23,7 +23,7 @@ SYNONYMS = {
     "node": "node nodeid roadnode osmid osmnode",
     "request_time": "requesttime requestedat requested request releasetime releasedate release "
     "ordertime orderedat calltime arrivaltime timestamp time",
-    "service_time": "servicetime service serviceduration serviceminutes duration stoptime dwelltime",
+    "service_time": "servicetime service serviceduration serviceminutes duration dwelltime",
     "mandatory": "mandatory required compulsory mustserve must",
     "optional": "optional",
 }

@@ -85,9 +85,9 @@ def read_instance(
     depot, end_depot = _choose_depots(path, found, depot, end_depot)
     entries = found.entries
     timed = speed is None and any(entry.request_time or entry.service_time for entry in entries)
-    if rounding is not None and one_of("rounding", rounding, ROUNDINGS) != "none":
-        if matrix or roads or found.geographic or found.matrix is not None:
-            raise InputError("rounding applies only to distances between x and y coordinates")
+    on_plane = not (matrix or roads or found.geographic) and found.matrix is None
+    if one_of("rounding", rounding or "none", ROUNDINGS) != "none" and not on_plane:
+        raise InputError("rounding applies only to distances between x and y coordinates")
 
     def travel(ids: Sequence[str], start_row: int) -> Travel:
         if roads is not None:

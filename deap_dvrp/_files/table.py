@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from itertools import islice
 
@@ -51,7 +52,8 @@ def read_table(
     mark = decimal or decimal_mark(numeric, sheet.delimiter)
     moments = [m for record in records if (m := parse_moment(record.get("request_time", "")))]
     timeline = Timeline(start, moments) if start and moments else None
-    entries, ends = [], []
+    entries: list[Entry] = []
+    ends: list[Entry] = []  # Rows marked as the end depot go last, wherever they stand.
     for number, (row, record) in enumerate(zip(rows, records, strict=True), 1):
         try:
             entry = _entry(row.line, str(record.get("id", number)), record, place, mark)
@@ -82,6 +84,7 @@ def _body(sheet: Sheet, header: Row | None, columns: dict[str, int]) -> list[Row
         raise error_at(sheet.path, header.line if header else 1, "no row follows the header")
     if len(rows) > MAX_CUSTOMERS + 2:
         raise error_at(sheet.path, rows[-1].line, f"the limit is {MAX_CUSTOMERS:,} customers")
+    _check_stated_size(sheet, len(rows))
     if not sheet.delimiter:
         return rows
     width = len(header.cells) if header else len(columns)
@@ -92,6 +95,18 @@ def _body(sheet: Sheet, header: Row | None, columns: dict[str, int]) -> list[Row
     if sheet.open_ended and len(rows[-1].cells) <= max(columns.values()):
         raise error_at(sheet.path, rows[-1].line, f"the file is cut off after {rows[-1].cells}")
     return rows
+
+
+def _check_stated_size(sheet: Sheet, rows: int) -> None:
+    """The authors' netgen format states its number of rows above the header."""
+    stated = {
+        found[1]: (row.line, int(found[2]))
+        for row in sheet.head()
+        if (found := re.fullmatch(r"(N_NODES|N_DEPOTS): *([0-9]{1,9})", row.cells[0]))
+    }
+    if "N_NODES" in stated and rows != sum(count for _, count in stated.values()):
+        cause = f"{rows} rows do not match N_NODES and N_DEPOTS; is the file cut off?"
+        raise error_at(sheet.path, stated["N_NODES"][0], cause)
 
 
 def _place_columns(

@@ -34,7 +34,8 @@ def warn(path: PathLike, message: str) -> None:
 def chunks(path: PathLike, limit: int) -> Iterator[bytes]:
     """The file's content, unpacked if it is gzipped, and refused once it is past the limit."""
     content = read_bytes(path, limit)
-    stream = gzip.open(io.BytesIO(content)) if content[:2] == b"\x1f\x8b" else io.BytesIO(content)
+    raw = io.BytesIO(content)
+    stream = gzip.GzipFile(fileobj=raw) if content[:2] == b"\x1f\x8b" else raw
     size = 0
     try:
         while chunk := stream.read(CHUNK_BYTES):

@@ -6,12 +6,14 @@ import numpy as np
 
 from .chance import shuffle
 from .draft import NOWHERE, Draft, add_to_pool, insert, load, measure, remove, retime, store
-from .jit import helper, long_kernel
+from .jit import as_int, helper, long_kernel
 from .problem import Problem, Proximity
 from .recreate import Pricing, cheapest_position, dearest_customer
 
 #: The served neighbours beside which a customer is tried.
 GREEDY_NEARBY = 20
+#: What a detour costs in a tour that is not the longest.
+GREEDY_DETOUR_WEIGHT = 0.2
 #: Halvings in the search for the least limit on the tours' finish times.
 BISECTIONS = 20
 
@@ -35,9 +37,9 @@ def add_customers(
             add_to_pool(draft, customer)
     shuffle(draft.random, draft.pool, draft.tally[0].pooled)
     for i in range(draft.tally[0].pooled):
-        customer = np.int64(draft.pool[i])
+        customer = as_int(draft.pool[i])
         cap = measure(problem, draft)[0] if balanced else np.inf
-        pricing = Pricing(cap, 0.0, np.int64(GREEDY_NEARBY))
+        pricing = Pricing(cap, 0.0, GREEDY_DETOUR_WEIGHT, as_int(GREEDY_NEARBY))
         position = cheapest_position(problem, near, draft, pricing, customer)
         insert(problem, draft, customer, position.after)
         retime(problem, draft)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,16 +18,19 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
 
+#: Widens a number or a constant, so that a helper is compiled for one type of integer only.
+as_int = cast(Callable[[Any], int], np.int64)
+
 
 def _compiler(cached: bool, **options: bool) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         function.__qualname__ += f"_{_DIGEST}"
-        compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+        njit: Any = numba.njit
+        compiled = njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
         if cached and not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-            try:
+            # If no folder is writable, each process compiles for itself.
+            with contextlib.suppress(RuntimeError):
                 compiled.enable_caching()
-            except RuntimeError:
-                pass  # No folder is writable, so each process compiles for itself.
         return cast(Function, compiled)
 
     return decorate

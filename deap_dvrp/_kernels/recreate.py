@@ -8,18 +8,16 @@ import numpy as np
 
 from .chance import below, uniform
 from .draft import NOWHERE, Draft, longest_tour
-from .jit import inline
+from .jit import as_int, inline
 from .problem import Problem, Proximity
 
-#: What a detour costs in a tour that stays below the cap, against 1 above it.
-DETOUR_WEIGHT = 0.13
 #: The chance to overlook a position, which lets the greedy choice vary.
 BLINK = 0.01
 #: Positions next to the depots are tried for this many vehicles.
 DEPOT_TOURS = 4
 #: The dearest customer is sought among this many of the longest tour.
-DROP_CANDIDATES = 50
-#: What a saving counts outside the longest tour.
+DROP_CANDIDATES = 22
+#: What a saving counts where it does not bring the end of the day forward.
 SHORTER_TOUR_WEIGHT = 0.3
 
 
@@ -28,6 +26,7 @@ class Pricing(NamedTuple):
 
     cap: float  # finishing later than this is dear
     steepness: float  # and dearer the later: its price doubles over 1 / steepness
+    detour_weight: float  # what a detour costs below the cap, against 1 above it
     neighbours: int  # positions are tried on both sides of this many served neighbours
 
 
@@ -64,7 +63,7 @@ def _cheaper(
     before = draft.nodes[after]
     tour = draft.tours[before.tour]
     detour = near.into[customer, after] + problem.travel[customer, before.next] - before.leg
-    if DETOUR_WEIGHT * detour > (2 * best.cost if problem.waits else best.cost):
+    if pricing.detour_weight * detour > (2 * best.cost if problem.waits else best.cost):
         return best  # No insertion costs less than its weighted share of the detour.
     if problem.waits:
         finish = _finish_with(problem, near, draft, customer, after)
@@ -73,12 +72,12 @@ def _cheaper(
     # A vehicle that is sent out again jumps from its old finish time; that is no delay.
     delay = (detour + finish - max(tour.finish, tour.busy)) / 2
     old, new = max(tour.finish - pricing.cap, 0.0), max(finish - pricing.cap, 0.0)
-    cost = DETOUR_WEIGHT * delay + (new - old) * (1 + (new + old) * pricing.steepness)
+    cost = pricing.detour_weight * delay + (new - old) * (1 + (new + old) * pricing.steepness)
     if cost < best.cost:
         if uniform(draft.random) >= BLINK:
-            return Position(cost, np.int64(after), delay)
+            return Position(cost, as_int(after), delay)
         if best.after == NOWHERE:
-            return Position(np.inf, np.int64(after), delay)
+            return Position(np.inf, as_int(after), delay)
     return best
 
 
@@ -87,7 +86,7 @@ def cheapest_position(
     problem: Problem, near: Proximity, draft: Draft, pricing: Pricing, customer: int
 ) -> Position:
     nodes, customers, vehicles = draft.nodes, len(problem.mandatory), len(draft.tours)
-    best, tried = Position(np.inf, np.int64(NOWHERE), 0.0), 0
+    best, tried = Position(np.inf, as_int(NOWHERE), 0.0), 0
     if customers - draft.tally[0].unserved > 2 * pricing.neighbours:
         for rank in range(1, near.neighbours.shape[1]):
             other = near.neighbours[customer, rank]
@@ -107,7 +106,7 @@ def cheapest_position(
                 after = nodes[after].next
         return best
     vehicle = below(draft.random, vehicles) if vehicles > DEPOT_TOURS else 0
-    for _ in range(min(vehicles, int(DEPOT_TOURS))):
+    for _ in range(min(vehicles, DEPOT_TOURS)):
         last = nodes[customers + vehicles + vehicle].previous
         best = _cheaper(problem, near, draft, pricing, customer, customers + vehicle, best)
         best = _cheaper(problem, near, draft, pricing, customer, last, best)
@@ -125,7 +124,7 @@ def _saving(problem: Problem, draft: Draft, customer: int) -> float:
     if problem.waits:
         arrive = max(before.free, problem.request[node.next]) + shortcut
         finish = max(arrive + following.rest, following.earliest)
-        saving = DETOUR_WEIGHT * saving + draft.tours[node.tour].finish - finish
+        saving = SHORTER_TOUR_WEIGHT * saving + draft.tours[node.tour].finish - finish
     return float(saving)
 
 
@@ -143,7 +142,7 @@ def dearest_customer(problem: Problem, draft: Draft) -> int:
                 dearest, most = customer, saving
     size = draft.tours[longest].size
     customer = below(draft.random, customers)
-    for _ in range(min(size, int(DROP_CANDIDATES))):
+    for _ in range(min(size, DROP_CANDIDATES)):
         if customer >= customers or nodes[customer].tour != longest:
             customer = nodes[customers + longest].next
         if not problem.mandatory[customer]:

@@ -72,7 +72,7 @@ def relink(problem: Problem, near: Proximity, draft: Draft, centre: int, allowan
     if uniform(draft.random) < DEPOT_CHANCE:
         partner = customers + below(draft.random, 2 * len(draft.tours))
     else:
-        rank = below(draft.random, min(int(PARTNERS), near.neighbours.shape[1]))
+        rank = below(draft.random, min(PARTNERS, near.neighbours.shape[1]))
         partner = near.neighbours[centre, rank]
     if nodes[centre].tour == NOWHERE or nodes[partner].tour == NOWHERE:
         return False

@@ -9,28 +9,31 @@ from .jit import helper
 from .problem import Problem, Proximity
 
 #: A ruin removes up to this many strings, each of up to this many stops.
-STRINGS = 4
-STRING_LENGTH = 6
+STRINGS = 5
+STRING_LENGTH = 5
 #: The chance that a second string is taken from the tour just ruined.
-SAME_TOUR = 0.3
+SAME_TOUR = 0.5
 #: Up to this many unserved customers are called in.
-NEWCOMERS = 3
-#: The chance of a string, or a number of newcomers, large enough for a whole cluster.
-CLUSTER_CHANCE = 0.06
-CLUSTER_SIZE = 40
+NEWCOMERS = 4
+#: The chance that the first string, or the number of newcomers, may be this large.
+LARGE_CHANCE = 0.18
+LARGE_SIZE = 40
 
 
 @helper
-def call_in(near: Proximity, draft: Draft, centre: int) -> None:
-    """Add unserved customers near `centre` to the pool."""
-    large = uniform(draft.random) < CLUSTER_CHANCE
-    wanted = below(draft.random, int(CLUSTER_SIZE if large else NEWCOMERS) + 1)
+def call_in(problem: Problem, near: Proximity, draft: Draft, centre: int, latest: float) -> None:
+    """Pool unserved customers near `centre`, but none that cannot be home by `latest`."""
+    end = len(draft.nodes) - 1
+    large = uniform(draft.random) < LARGE_CHANCE
+    wanted = below(draft.random, LARGE_SIZE if large else NEWCOMERS + 1)
     wanted = min(wanted, draft.tally[0].unserved)
     for rank in range(near.neighbours.shape[1]):
         if wanted == 0:
             return
         customer = near.neighbours[centre, rank]
-        if draft.nodes[customer].tour == NOWHERE:
+        if draft.nodes[customer].tour != NOWHERE:
+            continue
+        if not problem.waits or problem.request[customer] + near.into[end, customer] <= latest:
             add_to_pool(draft, customer)
             wanted -= 1
 
@@ -39,8 +42,8 @@ def call_in(near: Proximity, draft: Draft, centre: int) -> None:
 def remove_strings(problem: Problem, near: Proximity, draft: Draft, centre: int) -> None:
     """Move strings of stops near `centre` to the pool."""
     nodes, customers = draft.nodes, len(problem.mandatory)
-    strings, ruined = 1 + below(draft.random, int(STRINGS)), NOWHERE
-    longest = int(CLUSTER_SIZE if uniform(draft.random) < CLUSTER_CHANCE else STRING_LENGTH)
+    strings, ruined = 1 + below(draft.random, STRINGS), NOWHERE
+    longest = LARGE_SIZE if uniform(draft.random) < LARGE_CHANCE else STRING_LENGTH
     for rank in range(near.neighbours.shape[1]):
         customer = near.neighbours[centre, rank]
         tour = nodes[customer].tour
@@ -55,6 +58,6 @@ def remove_strings(problem: Problem, near: Proximity, draft: Draft, centre: int)
             remove(problem, draft, customer)
             add_to_pool(draft, customer)
             customer, length = following, length - 1
-        strings, ruined, longest = strings - 1, tour, int(STRING_LENGTH)
+        strings, ruined, longest = strings - 1, tour, STRING_LENGTH
         if strings == 0:
             return

@@ -12,40 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .chance import below, shuffle, uniform
-from .draft import NOWHERE, Draft, insert, load, longest_tour, measure, remove, retime, store, undo
-from .jit import helper, inline, long_kernel
+from .chance import uniform
+from .draft import NOWHERE, Draft, load, measure, remove, retime, store, undo
+from .jit import helper, long_kernel
 from .problem import EPSILON, Problem, Proximity
-from .recreate import Pricing, cheapest_position, dearest_customer
-from .relink import relink
-from .ruin import call_in, remove_strings
+from .recreate import dearest_customer
+from .step import Climate, change
 
 #: The score softens the maximum of the finish times over this many temperatures.
-SOFTNESS = 8.0
-#: Insertions aim up to this many mean legs below the makespan.
-CAP_SLACK = 1.0
-#: Over this many mean legs above that cap, the price of an insertion doubles.
-CAP_WIDTH = 5.0
-#: The served neighbours beside which a customer is tried, without and with waiting. By a small
-#: chance a step tries all of them, which finds the long legs that pass by.
-NEARBY = 7
-NEARBY_WAITING = 18
-THOROUGH_CHANCE = 0.05
-#: Half of the steps leave out an optional customer that adds more than this many mean legs.
-TYPICAL_LIMIT = 3.0
-#: A step ends after this many drops in a row that do not improve the score.
+SOFTNESS = 6.0
+#: A step ends after about this many drops in a row that do not improve the score.
 FRUITLESS_DROPS = 2.5
-#: The chance that a step tries to relink, how much driving that may add, in mean legs, and the
-#: chance that a ruin follows.
-RELINK_CHANCE = 0.5
-RELINK_ALLOWANCE = 2.5
-RUIN_AFTER_RELINK = 0.55
-#: The chance that a step is aimed at the longest tour.
-LONGEST_CHANCE = 0.2
-#: The chance that late and far customers are inserted first.
-HARDEST_FIRST = 0.2
-#: The chance that a step also ruins a second area.
-SECOND_AREA = 0.1
+#: The chance that a step tries no drops if it has rebuilt the plan that it began with.
+SKIP_DROPS = 0.7
 
 
 class Archive(NamedTuple):
@@ -59,15 +38,6 @@ class Archive(NamedTuple):
     v: np.ndarray
     a: np.ndarray
     p: np.ndarray
-
-
-class Climate(NamedTuple):
-    """How one walk scores plans and accepts worse ones."""
-
-    hot: float  # the temperature falls from this to `cold`
-    cold: float
-    leg: float  # the mean length of a leg, above 0
-    driving_share: float  # of the score; without it the shorter tours feel no pressure
 
 
 @helper
@@ -93,56 +63,15 @@ def _offer(problem: Problem, draft: Draft, archive: Archive, climate: Climate) -
     return float(score - archive.baseline[level])
 
 
-@inline
-def _pick_centre(problem: Problem, draft: Draft) -> int:
-    customers = len(problem.mandatory)
-    centre = below(draft.random, customers)
-    if uniform(draft.random) < LONGEST_CHANCE:
-        longest = longest_tour(draft)
-        for _ in range(2 * len(draft.tours)):
-            if draft.nodes[centre].tour == longest:
-                break
-            centre = below(draft.random, customers)
-    return centre
-
-
-@inline
-def _order_pool(problem: Problem, draft: Draft) -> None:
-    """Shuffle, or put first those that are hardest to serve in time."""
-    pool, end = draft.pool, len(draft.nodes) - 1
-    shuffle(draft.random, pool, draft.tally[0].pooled)
-    if uniform(draft.random) < HARDEST_FIRST:
-        for i in range(1, draft.tally[0].pooled):
-            customer, j = pool[i], i
-            hardness = problem.request[customer] + problem.travel[customer, end]
-            while j and problem.request[pool[j - 1]] + problem.travel[pool[j - 1], end] < hardness:
-                pool[j], j = pool[j - 1], j - 1
-            pool[j] = customer
-
-
 @helper
-def _recreate(problem: Problem, near: Proximity, draft: Draft, makespan: float, leg: float) -> None:
-    """Insert the pool, but for optional customers that cost too much."""
-    random = draft.random
-    nearby = int(NEARBY_WAITING if problem.waits else NEARBY)
-    if uniform(random) < THOROUGH_CHANCE:
-        nearby = near.neighbours.shape[1]
-    pricing = Pricing(makespan - CAP_SLACK * leg * uniform(random), 1 / (CAP_WIDTH * leg), nearby)
-    odds = uniform(random)
-    limit = TYPICAL_LIMIT * leg * odds / (1 - odds)
-    _order_pool(problem, draft)
-    for i in range(draft.tally[0].pooled):
-        customer = np.int64(draft.pool[i])
-        retime(problem, draft)
-        position = cheapest_position(problem, near, draft, pricing, customer)
-        if problem.mandatory[customer] or position.delay <= limit:
-            insert(problem, draft, customer, position.after)
-
-
-@helper
-def _drop(problem: Problem, draft: Draft, archive: Archive, climate: Climate) -> tuple[float, int]:
+def _drop(
+    problem: Problem, draft: Draft, archive: Archive, climate: Climate, current: float
+) -> tuple[float, int]:
     """Drop the dearest customers while that pays. Return the best score and its changes."""
     best, changes = _offer(problem, draft, archive, climate), draft.tally[0].changes
+    rebuilt = abs(best - current) < EPSILON * climate.leg * len(draft.nodes)
+    if rebuilt and uniform(draft.random) < SKIP_DROPS:
+        return best, changes
     fruitless = 0
     patience = int(FRUITLESS_DROPS + uniform(draft.random))
     while fruitless < patience and draft.tally[0].unserved + 1 < len(archive.baseline):
@@ -174,18 +103,8 @@ def walk(
     current, makespan = _offer(problem, draft, archive, climate), measure(problem, draft)[0]
     for _ in range(steps):
         tally.changes = tally.pooled = 0
-        centre = _pick_centre(problem, draft)
-        allowance = RELINK_ALLOWANCE * climate.leg * uniform(random)
-        relinked = uniform(random) < RELINK_CHANCE and relink(
-            problem, near, draft, centre, allowance
-        )
-        if not relinked or uniform(random) < RUIN_AFTER_RELINK:
-            call_in(near, draft, centre)
-            if uniform(random) < SECOND_AREA:
-                remove_strings(problem, near, draft, _pick_centre(problem, draft))
-            remove_strings(problem, near, draft, centre)
-            _recreate(problem, near, draft, makespan, climate.leg)
-        score, changes = _drop(problem, draft, archive, climate)
+        change(problem, near, draft, makespan, climate)
+        score, changes = _drop(problem, draft, archive, climate, current)
         accepted = score < current - temperature * math.log(1 - uniform(random))
         undo(problem, draft, changes if accepted else 0)
         if accepted:

@@ -102,7 +102,7 @@ class Network:
     def lengths(
         self, sources: np.ndarray, targets: np.ndarray, backwards: bool = False
     ) -> np.ndarray:
-        """Shortest path lengths from each source to each target, or back; inf where there is none."""
+        """Shortest path lengths from each source to each target, or back; inf if there is none."""
         return np.vstack([batch[:, targets] for batch in self._search(sources, backwards)])
 
     def paths(self, pairs: Iterable[tuple[int, int]]) -> dict[tuple[int, int], list[int]]:

@@ -46,9 +46,8 @@ class NetworkBuilder:
     ) -> None:
         name = (source, target)
         if self.weight not in data:
-            raise InputError(
-                f"edge {name!r} has no weight {self.weight!r}; it has {listing(sorted(data)) or 'none'}"
-            )
+            present = listing(sorted(data, key=str)) or "none"
+            raise InputError(f"edge {name!r} has no weight {self.weight!r}; it has {present}")
         weight = _float(data[self.weight], self.weight, name)
         if weight < 0:
             number(f"{self.weight} of edge {name!r}", weight)

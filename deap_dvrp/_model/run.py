@@ -118,7 +118,7 @@ class Run:
         return max(route[-1].arrive for route in self.routes)
 
     def schedule(self, era: int, plan: int | None = None) -> list[list[Stop]]:
-        """Per vehicle, the fixed and planned legs of a plan of an era; by default the chosen one."""
+        """Per vehicle, the fixed and planned legs of an era's plan; by default the chosen one."""
         record, atlas = self.eras[era], self._atlas
         tours = (record.plan if plan is None else record.front[plan]).tours
         routes = []

@@ -34,11 +34,8 @@ class Travel:
     def __post_init__(self) -> None:
         positive("speed", self.speed)
         one_of("rounding", self.rounding, ROUNDINGS)
-        if self.matrix is not None and self.points is not None:
-            if len(self.points) != len(self.matrix):
-                raise InputError(
-                    f"there are {len(self.points)} coordinates for {len(self.matrix)} places"
-                )
+        if self.points is not None and len(self.points) != len(self):
+            raise InputError(f"there are {len(self.points)} coordinates for {len(self)} places")
 
     @classmethod
     def tabulated(
@@ -149,7 +146,7 @@ def _check_reachable(network: Network, nodes: np.ndarray, ids: Sequence[str], de
     round_trips = network.lengths(source, nodes) + network.lengths(source, nodes, backwards=True)
     cut_off = np.flatnonzero(np.isinf(round_trips[0]))
     if len(cut_off):
-        names = listing(ids[place] for place in cut_off)
+        names = listing(ids[place] for place in cut_off.tolist())
         raise PlaceError(
             f"unreachable: no street leads from the start depot and back for {names}",
             int(cut_off[0]),

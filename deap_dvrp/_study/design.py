@@ -147,7 +147,8 @@ def _jobs(study: Json, instances: dict[str, Instance], folder: str) -> list[Job]
             instances, fleets, algorithms, table_deciders, table_clocks, repetitions
         ):
             factors: Json = dict(zip(FACTORS, values, strict=True))
-            if any(all(v in (None, factors[k]) for k, v in rule.items()) for rule in excluded):
+            seen = factors if online else factors | {"clock": None}
+            if any(all(v in (None, seen[k]) for k, v in rule.items()) for rule in excluded):
                 continue
             name, algorithm = factors["instance"], factors["algorithm"]
             own_length = (

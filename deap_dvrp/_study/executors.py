@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+import json
+import os
 import signal
+import subprocess
+import sys
+import tempfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
@@ -10,7 +15,7 @@ from contextlib import ExitStack
 from loky import ProcessPoolExecutor
 
 from .._errors import InputError
-from .._model.instance import Instance
+from .._model.instance import Instance, instance_from_json, instance_to_json
 from .._model.run import Run
 from .._version import __version__
 from .design import Design
@@ -31,6 +36,31 @@ def _attempt(job: Job, instance: Instance, folder: str, version: str) -> Run | s
     for era in run.eras:
         list.clear(era.logbook)  # Run files leave it out, so it need not travel.
     return run
+
+
+def _attempt_apart(job: Job, instance: Instance, folder: str, version: str) -> Run | str:
+    """In a process of its own. A Dask worker's other threads draw from the global `random` too,
+    which would make a seeded run differ from one time to the next."""
+    with tempfile.TemporaryDirectory() as scratch:
+        result = os.path.join(scratch, "run.json")
+        order = json.dumps(
+            [sys.path, vars(job), instance_to_json(instance), folder, version, result]
+        )
+        command = [sys.executable, "-c", f"from {__name__} import serve; serve()"]
+        done = subprocess.run(command, input=order.encode(), stderr=subprocess.PIPE)
+        if os.path.exists(result):
+            return Run.load(result)
+    lines = done.stderr.decode(errors="replace").strip().splitlines()
+    return lines[-1] if lines else f"its process died (exit code {done.returncode})"
+
+
+def serve() -> None:
+    """The other side of `_attempt_apart`."""
+    sys.path[:], job, instance, folder, version, result = json.load(sys.stdin)
+    outcome = _attempt(Job(**job), instance_from_json(instance), folder, version)
+    if isinstance(outcome, str):
+        sys.exit(outcome)
+    outcome.save(result)
 
 
 def _ignore_interrupts() -> None:
@@ -76,7 +106,7 @@ def run_on_dask(design: Design, jobs: Sequence[Job], address: str) -> Iterator[O
         waiting = {}
         for job in jobs:
             arguments = job, design.instances[job.instance], design.folder, __version__
-            waiting[client.submit(_attempt, *arguments, pure=False)] = job
+            waiting[client.submit(_attempt_apart, *arguments, pure=False)] = job
         for future in as_completed(list(waiting)):
             try:
                 outcome = future.result()

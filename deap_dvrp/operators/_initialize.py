@@ -17,6 +17,9 @@ from .._model.era import Era
 from ._basic import Vectors, clone, draw_seed, price_now, vectors_of
 from ._levels import FRONT_SIZE, level_count, spread
 
+#: A greedy population has at least this many individuals, so that there are some to mate.
+FEWEST = 4
+
 
 def init_individual(*, era: Era, individual: type[Individual] = Individual) -> Individual:
     """Algorithm 2 without a template: random vehicles and order, and the mandatory customers.
@@ -71,7 +74,7 @@ def init_greedy(
 
     Each template of the era before is completed by cheapest insertion, with and without the new
     optional customers. From a plan that serves everyone, the dearest are then dropped level by
-    level, going on from a template wherever that is better.
+    level, going on from a template wherever that is better. Copies fill the population up to four.
     """
     problem, customers = problem_of(era), len(era.customers)
     everyone = np.ones(customers, bool)
@@ -111,7 +114,7 @@ def init_greedy(
             drop_customers(problem, empty_draft(problem, draw_seed()), vectors_of(plan), level)
             winner = offer(plan)
         population.append(winner)
-    return population
+    return population + [clone(population[0]) for _ in range(FEWEST - len(population))]
 
 
 def _activate_some(a: np.ndarray, customers: list[int]) -> None:
@@ -125,7 +128,7 @@ def _renumbering(era: Era) -> np.ndarray:
 
 
 def _inherit(template: Individual, numbers: np.ndarray, era: Era) -> Vectors:
-    """v, a and the order of the template's customers that are still free, under their new numbers."""
+    """v, a and the order of the template's customers that are still free, renumbered."""
     if len(template.p) != len(numbers):
         raise InputError("a template must have one entry per customer of era.previous")
     check(np.zeros(len(numbers), bool), era.vehicles, *vectors_of(template))

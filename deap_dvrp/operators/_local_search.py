@@ -81,9 +81,9 @@ def _solve(era: Era, nodes: np.ndarray) -> np.ndarray:
     times = era.travel[np.ix_(nodes, nodes)]
     if len(nodes) == 4 or times.max() > LKH_SCALE / 100 * np.median(times):
         polish_path(problem, proximity_of(era).into, polished)
-    # No shortest path has a leg that is longer than a whole path. Capping there keeps a huge
-    # "no road" entry from rounding all others to 0.
-    longest = min(times.max(), price_path(problem, polished)[1])
+    # No shortest path has a leg that is longer than a whole path. Capping above that keeps a
+    # huge "no road" entry from rounding all others to 0.
+    longest = min(times.max(), 2 * price_path(problem, polished)[1])
     if len(nodes) == 4 or longest == 0:
         return polished
     return nodes[_lkh_order(np.rint(np.minimum(times, longest) / longest * LKH_SCALE).astype(int))]

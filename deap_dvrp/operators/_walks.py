@@ -24,25 +24,27 @@ from ._levels import FRONT_SIZE, best_by_level, level_count, non_dominated, spre
 #: Offspring per generation, and so the most workers that can be kept busy.
 WALKERS = 4
 #: A cycle lasts about this share of the budget, divided by the size of the front.
-CYCLE_SHARE = 4.0
+CYCLE_SHARE = 2.5
 #: No cycle has more steps than this many per customer: restarts then pay better.
 LONGEST_CYCLE = 1000.0
-#: Heats are temperatures in mean legs per vehicle. A cycle of one step per customer starts at
+#: Heats are temperatures in mean legs per vehicle. A cycle of one step per stop starts at
 #: the first, and longer ones start hotter, up to the second. All end at the third.
-QUICK_HEAT = 0.12
+QUICK_HEAT = 0.17
 HOTTEST = 1.0
-COLDEST = 0.01
+COLDEST = 0.005
+#: Each cycle scales its heat by a random factor, whose logarithm has this standard deviation.
+HEAT_SPREAD = 1.0
 #: How far a walker may stray from its home, as the least number and the greatest share of levels.
-NARROWEST = 1.0
-WIDEST = 0.3
+NARROWEST = 3.0
+WIDEST = 0.8
 #: The chance that a cycle starts from one of the front's two ends.
 END_CHANCE = 0.1
 #: Otherwise a level is drawn in proportion to this power of the optional customers that it
 #: serves, since fuller plans are harder to get right.
-FULLNESS_BIAS = 0.7
+FULLNESS_BIAS = 0.5
 #: Each cycle draws its own share of driving in the score, up to this. A large one tidies the
 #: shorter tours, and a small one finds the plans that save time by driving much more.
-MOST_DRIVING = 0.4
+MOST_DRIVING = 0.3
 
 
 @dataclass(frozen=True)
@@ -108,15 +110,17 @@ def _guide(best: dict[int, Individual], era: Era, front_size: int) -> Guide:
 
 
 def _new_cycle(era: Era, front: list[int], span: tuple[float, float], steps: int) -> Cycle:
-    stage = span[1] - span[0]
-    sweep = stage * max(1, len(era.customers)) / steps  # the budget of one step per customer
-    length = min(CYCLE_SHARE / len(front), LONGEST_CYCLE * sweep) * random.uniform(0.5, 1.5)
-    length = max(stage, min(length, 1 - span[0]))
-    heat = min(HOTTEST, QUICK_HEAT * math.sqrt(length / sweep))
     weights = [(level_count(era) - level) ** FULLNESS_BIAS for level in front]
     (home,) = random.choices(front, weights)
     if random.random() < END_CHANCE:
         home = random.choice([front[0], front[-1]])
+    stage = span[1] - span[0]
+    sweep = stage * (len(era.customers) - home + 1) / steps  # the budget of one step per stop
+    length = min(CYCLE_SHARE / len(front), LONGEST_CYCLE * sweep) * random.uniform(0.5, 1.5)
+    length = max(stage, min(length, 1 - span[0]))
+    heat = min(HOTTEST, QUICK_HEAT * math.sqrt(length / sweep)) * random.lognormvariate(
+        0, HEAT_SPREAD
+    )
     reach = NARROWEST * max(1.0, WIDEST * level_count(era) / NARROWEST) ** random.random()
     return Cycle(span[0], span[0] + length, heat, home, reach, MOST_DRIVING * random.random() ** 2)
 

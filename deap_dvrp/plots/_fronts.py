@@ -42,7 +42,8 @@ def plot_fronts(run: Run, ax: Axes | None = None, *, clairvoyant: Run | None = N
         if number in numbered:
             ax.axhline(upper_bound(run, number), color=shade, ls="--", lw=0.6, alpha=0.6)
             ring = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": shade, "lw": 1.5}
-            ax.text(*points[era.chosen], str(number), ha="center", va="center", size=8, bbox=ring)
+            x, y = points[era.chosen]
+            ax.text(x, y, str(number), ha="center", va="center", size=8, bbox=ring)
     ax.plot([], [], "o", mfc="white", mec=GREY, ms=9, label="chosen plan of each era")
     ax.plot([], [], "--", color=GREY, lw=0.8, label="upper bound")
     ax.legend(fontsize=8, loc="lower left", framealpha=0.7)

@@ -1,0 +1,89 @@
+"""What the benchmarks share: their arguments, the outside data, and the gap."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import time
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from statistics import fmean
+from typing import Any, TypeVar
+
+import numpy as np
+
+import deap_dvrp as dvrp
+from deap_dvrp._toolbox import load_kernels
+
+Result = TypeVar("Result")
+#: The least makespan at each number unserved.
+Curve = Mapping[int, float]
+
+
+def arguments(description: str, parts: Iterable[str] = (), data: bool = True) -> argparse.Namespace:
+    """Parse the command line, and load the kernels so that no timing includes that."""
+    parser = argparse.ArgumentParser(description=description)
+    if data:
+        parser.add_argument("data", type=Path, help="the folder described in docs/benchmarks.rst")
+    if parts:
+        parser.add_argument("part", choices=list(parts))
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parsed = parser.parse_args()
+    warnings.filterwarnings("ignore", message=".*not modelled")
+    load_kernels()
+    return parsed
+
+
+def timed(function: Callable[..., Result], *args: Any, **kwargs: Any) -> tuple[Result, float]:
+    began = time.perf_counter()
+    return function(*args, **kwargs), time.perf_counter() - began
+
+
+def rows(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="", encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def best_fronts(data: Path, kind: str) -> dict[tuple[str, int], dict[int, float]]:
+    """The best known curves of one kind, by instance and vehicles."""
+    curves: dict[tuple[str, int], dict[int, float]] = defaultdict(dict)
+    for row in rows(data / "fronts.csv"):
+        if row["kind"] == kind:
+            case = row["instance"], int(row["vehicles"])
+            curves[case][int(row["unserved"])] = float(row["makespan"])
+    return curves
+
+
+def paper_instance(data: Path, name: str, all_known: bool = False) -> dvrp.Instance:
+    """If `all_known`, the optional customers stay optional but ask at time 0."""
+    path = data / "paper" / f"{name}.csv"
+    if not all_known:
+        return dvrp.read_instance(path)
+    table = np.loadtxt(path, delimiter=",")
+    return dvrp.Instance.from_coordinates(table[:, 1:3], end_depot=1, mandatory=table[:, 3] == 0)
+
+
+def first_front(instance: dvrp.Instance, vehicles: int, **options: Any) -> dvrp.Front:
+    return dvrp.Dispatcher(instance, vehicles, **options).plan(0)
+
+
+def curve(points: Iterable[dvrp.Plan | tuple[float, int]]) -> dict[int, float]:
+    best: dict[int, float] = {}
+    for point in points:
+        makespan, unserved = (
+            (point.makespan, point.unserved) if isinstance(point, dvrp.Plan) else point
+        )
+        best[unserved] = min(makespan, best.get(unserved, np.inf))
+    return best
+
+
+def gap(ours: Curve, best: Curve, levels: Iterable[int] | None = None) -> float:
+    """In percent: the mean over the levels of our least makespan with at most so many unserved,
+    divided by the best known, minus 1."""
+
+    def within(known: Curve, level: int) -> float:
+        return min((span for unserved, span in known.items() if unserved <= level), default=np.inf)
+
+    return 100 * fmean(within(ours, level) / within(best, level) - 1 for level in levels or best)

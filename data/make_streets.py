@@ -1,0 +1,43 @@
+"""Writes town.graphml and town-requests.csv: a made-up town with one-way streets and a river."""
+
+import csv
+import random
+from pathlib import Path
+
+import networkx as nx
+
+SIDE, BLOCK = 14, 250.0  # crossings per side, and metres between them
+METRES_PER_DEGREE = 111_195.0
+RIVER, BRIDGES = 6, (2, 10)
+
+random.seed(1)
+folder = Path(__file__).parent
+spots = {
+    (i, j): (i * BLOCK + random.uniform(-50, 50), j * BLOCK + random.uniform(-50, 50))
+    for i in range(SIDE)
+    for j in range(SIDE)
+}
+town = nx.DiGraph(crs="epsg:4326")
+for (i, j), (x, y) in spots.items():
+    # At the equator a degree is as wide as it is high.
+    town.add_node(
+        i * SIDE + j, x=round(x / METRES_PER_DEGREE + 1, 6), y=round(y / METRES_PER_DEGREE, 6)
+    )
+for a, b in nx.grid_2d_graph(SIDE, SIDE).edges:
+    if (a[0], b[0]) == (RIVER, RIVER + 1) and a[1] not in BRIDGES:
+        continue
+    length = round(abs(complex(*spots[a]) - complex(*spots[b])), 1)
+    ways = [(a, b), (b, a)]
+    if a[0] == b[0] and a[0] % 3 == 1:
+        ways.pop(a[0] % 2)
+    town.add_edges_from(((u[0] * SIDE + u[1], v[0] * SIDE + v[1]) for u, v in ways), length=length)
+nx.write_graphml(town, folder / "town.graphml")
+
+with open(folder / "town-requests.csv", "w", newline="") as file:
+    table = csv.writer(file, lineterminator="\n")
+    table.writerow(["id", "type", "lat", "lon", "request_time", "service_time"])
+    for number, node in enumerate(random.sample(list(town), 41)):
+        lat, lon = (round(town.nodes[node][axis] + random.uniform(-3e-4, 3e-4), 6) for axis in "yx")
+        minutes = 8 * 60 + (random.randint(1, 75) if number > 12 else 0)
+        row = [f"job-{number}", "customer", lat, lon, f"{minutes // 60:02}:{minutes % 60:02}", 5]
+        table.writerow(row if number else ["yard", "depot", lat, lon, "", 0])

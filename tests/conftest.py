@@ -1,0 +1,52 @@
+import random
+
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+
+import deap_dvrp as dvrp
+from deap_dvrp._cli import main
+
+matplotlib.use("Agg")
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def seeded():
+    random.seed(0)
+
+
+@pytest.fixture
+def line():
+    """To be solved by hand: depot 0, then a 10, b 20 and c 30 on a line. Only a is mandatory; b
+    asks at 5 and c at 25."""
+    return dvrp.Instance.from_coordinates(
+        [(0, 0), (10, 0), (20, 0), (30, 0)],
+        ids=["depot", "a", "b", "c"],
+        request_times=[0, 0, 5, 25],
+    )
+
+
+@pytest.fixture(scope="session")
+def small():
+    return dvrp.generate_instance(20, dynamic=0.6, horizon=250, service_time=2, seed=5)
+
+
+@pytest.fixture(scope="session")
+def run(small):
+    return dvrp.solve(small, 2, eras=4, seed=1, evaluations=2000)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command line in an empty folder; returns exit code, output and error output."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        code = main([str(argument) for argument in arguments])
+        return code, *capsys.readouterr()
+
+    return call

@@ -1,0 +1,67 @@
+"""Kills `deap-dvrp dispatch` at random moments, and checks that no answered event is lost."""
+
+import contextlib
+import json
+import random
+import subprocess
+import threading
+
+import deap_dvrp as dvrp
+
+from .naive import COMMAND, DATA
+
+
+def start(state):
+    options = ["--state", state, "--vehicles", "2", "--seed", "1", "--evaluations", "1"]
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    process = subprocess.Popen(
+        [*COMMAND, "dispatch", DATA / "uniform-30.csv", *options], bufsize=0, **pipes
+    )
+    assert b"ready" in process.stderr.readline()
+    return process
+
+
+def ask(process, event):
+    """The answer, or None if the process died before it gave a whole one."""
+    with contextlib.suppress(BrokenPipeError):
+        process.stdin.write(json.dumps(event).encode() + b"\n")
+    line = process.stdout.readline()
+    return json.loads(line) if line.endswith(b"\n") else None
+
+
+def event(number):
+    time = float(number // 4)
+    return {"event_id": number} | [
+        {
+            "event": "request",
+            "id": f"new-{number}",
+            "x": number % 199,
+            "y": number % 83,
+            "time": time,
+        },
+        {"event": "plan", "now": time},
+        {"event": "commit", "plan": 0},
+        {"event": "delay", "vehicle": 0, "until": time + 0.5},
+    ][number % 4]
+
+
+def kill_trial(folder, kills, seed):
+    chance, answers = random.Random(seed), []
+    for _ in range(kills):
+        with start(folder / "killed.json") as process:
+            # The first plan also loads the kernels, so the clock starts after one.
+            fuse, lit = threading.Timer(chance.uniform(0, 0.05), process.kill), len(answers) + 4
+            while answer := ask(process, event(len(answers))):
+                assert answer["ok"], answer
+                answers.append(answer)
+                if len(answers) == lit:
+                    fuse.start()
+        stored = json.loads((folder / "killed.json").read_text())["notes"]["answers"]
+        assert set(stored) >= set(map(str, range(len(answers))))
+    # The last event may be on disk without its answer, so both days get it.
+    with start(folder / "unbroken.json") as unbroken, start(folder / "killed.json") as killed:
+        assert [ask(unbroken, event(number)) for number in range(len(answers))] == answers
+        assert ask(unbroken, event(len(answers))) == ask(killed, event(len(answers)))
+    runs = [dvrp.Dispatcher.load(folder / name).run() for name in ("killed.json", "unbroken.json")]
+    assert runs[0] == runs[1]
+    return len(answers)

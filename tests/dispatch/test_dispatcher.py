@@ -1,0 +1,151 @@
+"""Live events, by hand."""
+
+import subprocess
+import sys
+
+import pytest
+
+import deap_dvrp as dvrp
+from deap_dvrp._dispatch.state import state_to_json
+
+from ..naive import DATA
+
+
+@pytest.fixture
+def desk():
+    """The vehicle `east` goes to a and b, and the other to w."""
+    instance = dvrp.Instance.from_matrix(
+        [[0, 10, 25, 20], [15, 0, 10, 30], [20, 15, 0, 40], [20, 30, 40, 0]],
+        ids=["depot", "a", "b", "w"],
+        service_times=[0, 4, 4, 4],
+    )
+    made = dvrp.Dispatcher(instance, 2, seed=1)
+    made.commit(made.plan(0)[0])
+    made.east = int(made.routes[1][0].id == "a")
+    return made
+
+
+def legs(route):
+    return [(stop.id, stop.depart, stop.arrive) for stop in route]
+
+
+def test_statuses_follow_the_route(desk):
+    assert legs(desk.routes[desk.east]) == [("a", 0, 10), ("b", 14, 24), ("depot", 28, 48)]
+    assert [desk.status("b", now) for now in (14, 15, 27, 28)] == [
+        "planned",
+        "fixed",
+        "fixed",
+        "served",
+    ]
+
+
+def test_a_vehicle_completes_the_leg_to_a_cancelled_customer(desk):
+    desk.cancel("a", 5)
+    assert legs(desk.routes[desk.east]) == [("a", 0, 10), ("b", 10, 20), ("depot", 24, 44)]
+    assert desk.run().statuses["a"] == "cancelled"
+
+
+def test_a_cancelled_planned_stop_is_skipped(desk):
+    desk.cancel("b", 5)
+    assert legs(desk.routes[desk.east]) == [("a", 0, 10), ("depot", 14, 29)]
+
+
+@pytest.mark.parametrize(
+    ("now", "first", "second"),
+    [(5, ("a", 0, 30), ("b", 34, 44)), (12, ("a", 0, 10), ("b", 30, 40))],
+)
+def test_a_delay_holds_the_vehicle_on_the_road_or_at_its_stop(desk, now, first, second):
+    desk.delay(desk.east, 30, now)
+    assert legs(desk.routes[desk.east])[:2] == [first, second]
+    assert desk.plan()[0].makespan >= 58
+
+
+def test_a_retired_vehicles_stops_go_to_the_rest(desk):
+    desk.retire(desk.east, 5)
+    assert legs(desk.routes[desk.east]) == [("a", 0, 10), ("depot", 14, 29)]
+    assert legs(desk.routes[1 - desk.east]) == [("w", 0, 20), ("b", 24, 64), ("depot", 68, 88)]
+    assert desk.commit(desk.plan()[0]).moved == ("b",)
+    with pytest.raises(dvrp.InputError, match="is the last, and these are mandatory: 'b'"):
+        desk.retire(1 - desk.east)
+
+
+def test_a_request_by_travel_times(desk):
+    times = dict.fromkeys(["depot", "a", "b", "w"], 100)
+    desk.request(
+        "n", times_to=times | {"depot": 1}, times_from=times | {"b": 2}, time=3, mandatory=True
+    )
+    assert desk.status("n") == "not yet known"
+    desk.commit(desk.plan(3)[0])
+    assert legs(desk.routes[desk.east])[2:] == [("n", 28, 30), ("depot", 30, 31)]
+
+
+def test_requests_on_roads_get_the_times_of_the_network():
+    town = dvrp.read_instance(
+        DATA / "town-requests.csv", roads=DATA / "town.graphml", speed=300, day_start="8:00"
+    )
+    desk = dvrp.Dispatcher(town)
+    lon, lat = town._travel.points[7]
+    desk.request("snapped", lat=lat, lon=lon + 1e-5)
+    desk.request("named", node=town.street_path(["job-7"])[0])
+    for id in "snapped", "named":
+        assert desk.instance.leg_times(["job-3", id, "job-9"]) == pytest.approx(
+            town.leg_times(["job-3", "job-7", "job-9"])
+        )
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda d: d.plan(3), "cannot go back from 16 to 3"),
+        (lambda d: d.request("a", x=1, y=1), "'a' is already in use"),
+        (lambda d: d.request("n", x=1, y=1, time=2), "cannot go back"),
+        (lambda d: d.request("n", x=1, y=1), "times_to and times_from"),
+        (lambda d: d.request("n", times_to={"a": 1}, times_from={}), "lacks 'depot', 'b', 'w'"),
+        (lambda d: d.request("n"), "needs x and y"),
+        (lambda d: d.request("n", x=1), "y must be"),
+        (lambda d: d.cancel("nobody", 20), "unknown id 'nobody'"),
+        (lambda d: d.cancel("a", 20), "served"),
+        (lambda d: d.cancel("depot"), "is a depot"),
+        (lambda d: d.retire(2, 20), "vehicle must be"),
+        (lambda d: d.delay(0, 17, 20), "until must be"),
+        (lambda d: d.commit(d.eras[0].plan), "latest front"),
+    ],
+)
+def test_a_wrong_call_changes_nothing(desk, call, cause):
+    desk.plan(16)
+    before = repr(state_to_json(desk._state))
+    with pytest.raises(dvrp.InputError, match=cause):
+        call(desk)
+    assert repr(state_to_json(desk._state)) == before
+
+
+def test_an_event_outdates_the_front(desk):
+    front = desk.plan(5)
+    desk.cancel("b")
+    with pytest.raises(dvrp.InputError, match="cancellation of 'b' has outdated"):
+        desk.commit(front[0])
+
+
+def test_the_paper_clock_takes_no_live_events(line):
+    with pytest.raises(dvrp.InputError, match="causal"):
+        dvrp.Dispatcher(line, clock="paper").cancel("a")
+
+
+@pytest.mark.parametrize("preset", ["memetic", "paper"])
+def test_a_new_process_goes_on_exactly(small, preset, tmp_path):
+    desk = dvrp.Dispatcher(small, 2, preset=preset, evaluations=300)
+    desk.commit(desk.plan(100)[-1])
+    desk.save(tmp_path / "desk.json")
+    script = (
+        "import deap_dvrp as d; k = d.Dispatcher.load('desk.json'); "
+        "k.commit(k.plan(200)[-1]); k.run().save('run.json')"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+    desk.commit(desk.plan(200)[-1])
+    assert dvrp.Run.load(tmp_path / "run.json") == desk.run()
+
+
+def test_own_code_must_be_given_again(line, tmp_path):
+    dvrp.Dispatcher(line, toolbox=dvrp.make_toolbox).save(tmp_path / "desk.json")
+    with pytest.raises(dvrp.InputError, match="toolbox=.*make_toolbox"):
+        dvrp.Dispatcher.load(tmp_path / "desk.json")

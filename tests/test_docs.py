@@ -1,0 +1,39 @@
+"""The snippets of the README and the docs run, page by page, beside copies of the data."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import textwrap
+
+import pytest
+
+from .naive import DATA, ROOT
+
+BLOCK = re.compile(
+    r"^\.\. code-block:: (python|console)\n((?:\n|   .*\n)+)|^```(python|console)\n((?s:.*?))^```",
+    re.MULTILINE,
+)
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.rst"))]
+    if BLOCK.search(page.read_text("utf-8"))
+]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_snippets_run(page, tmp_path, monkeypatch):
+    shutil.copytree(DATA, tmp_path / "data")
+    shutil.copytree(ROOT / "studies", tmp_path / "studies")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=os.pathsep)
+    names = {"__name__": "snippet"}
+    for block in BLOCK.finditer(page.read_text("utf-8")):
+        code = textwrap.dedent(block[2] or block[4])
+        if "python" in (block[1], block[3]):
+            exec(compile(code, page.name, "exec"), names)
+            continue
+        for command in re.findall(r"^\$ (.*)", code, re.MULTILINE):
+            done = subprocess.run(command, shell=True, capture_output=True, text=True)
+            assert done.returncode == 0 and '"ok": false' not in done.stdout, done

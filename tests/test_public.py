@@ -1,0 +1,77 @@
+"""The public names are promised to users: this list may grow, and must never shrink."""
+
+import importlib
+import inspect
+import pkgutil
+import subprocess
+import sys
+
+import pytest
+
+import deap_dvrp as dvrp
+
+PUBLIC = {
+    "deap_dvrp": "Dispatcher Era EraRecord Fitness Front "
+    "Individual InputError Instance LoopSettings "
+    "Place Plan Run Status Stop __version__ evolve generate_instance greed knee make_toolbox "
+    "measures most_served operators per_era population_greed random_choice read_instance solve "
+    "write_fronts write_geojson write_report write_schedule",
+    "deap_dvrp.operators": "check_individual clone cx_string evaluate init_greedy init_individual "
+    "init_population ls_lkh ls_polish mut_flip_swap "
+    "mut_ruin_recreate sel_levels sel_nsga2 sel_walkers",
+    "deap_dvrp.measures": "Indicator Workload f1_measure hypervolume hypervolume_indicator "
+    "overall_front reference_point upper_bound wilcoxon_mann_whitney workloads",
+    "deap_dvrp.plots": "animate_day plot_decisions plot_f1_measure plot_fronts plot_hypervolume "
+    "plot_indicator plot_timeline plot_tour_grid plot_tours",
+}
+MEMBERS = {
+    dvrp.Dispatcher: "cancel commit delay eras instance load now plan "
+    "request retire routes run save status statuses",
+    dvrp.Era: "customers finish first floor mandatory previous "
+    "ready request service time travel vehicles",
+    dvrp.EraRecord: "chosen driven dropped front known logbook "
+    "moved optional plan ready seconds time",
+    dvrp.Front: "number plans time",
+    dvrp.Individual: "a p tours v",
+    dvrp.Instance: "customers day_start depot end_depot from_coordinates "
+    "from_graph from_matrix leg_times place places street_path",
+    dvrp.LoopSettings: "crossover evaluations generation_cost mu polish seconds",
+    dvrp.Place: "id mandatory request_time service_time",
+    dvrp.Plan: "copies makespan tours unserved",
+    dvrp.Run: "eras load makespan routes save schedule settings statuses",
+    dvrp.Stop: "arrive depart id",
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_names_are_listed_and_documented(name):
+    module = importlib.import_module(name)
+    assert sorted(module.__all__) == PUBLIC[name].split()
+    assert all(inspect.getdoc(getattr(module, member)) for member in module.__all__)
+
+
+@pytest.mark.parametrize("kind", MEMBERS)
+def test_public_members_are_listed(kind):
+    names = {*vars(kind), *getattr(kind, "__dataclass_fields__", ())}
+    assert sorted(name for name in names if not name.startswith("_")) == MEMBERS[kind].split()
+
+
+def test_every_other_module_is_private():
+    names = [module.name for module in pkgutil.walk_packages(dvrp.__path__, "deap_dvrp.")]
+    assert {name for name in names if "._" not in name} == set(PUBLIC) - {"deap_dvrp"}
+
+
+def test_importing_is_light_and_a_later_start_compiles_nothing(line):
+    dvrp.solve(line)
+    script = """
+import sys, deap.creator, deap_dvrp
+assert not {"matplotlib", "dask", "distributed", "elkai"} & set(sys.modules)
+assert not hasattr(deap.creator, "Individual")
+from numba.core import event
+with event.install_recorder("numba:compile") as compiled:
+    for preset in "memetic", "paper":
+        deap_dvrp.solve(deap_dvrp.generate_instance(9, seed=1), 2, preset=preset, evaluations=1)
+print(len(compiled.buffer))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("0\n", "")

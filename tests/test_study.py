@@ -1,0 +1,163 @@
+import csv
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from deap_dvrp._study.design import read_design
+from deap_dvrp._study.executors import run_locally, run_on_dask
+
+from .naive import DATA, ROOT
+
+STUDY = """
+instances = ["uniform-30.csv"]
+vehicles = [1, 2]
+deciders = ["greed(0)", "greed(1)"]
+algorithms = ["memetic"]
+eras = 3
+evaluations = 200
+
+[clairvoyant]
+evaluations = 200
+"""
+OWN = """
+import os, time
+import deap_dvrp
+
+def toolbox(era):
+    time.sleep(0.1)
+    return deap_dvrp.make_toolbox(era)
+
+def failing(era):
+    raise RuntimeError("no luck")
+
+def dying(era):
+    os._exit(1)
+"""
+
+
+def design(folder, text):
+    (folder / "study.toml").write_text(text)
+    return read_design(folder / "study.toml", DATA)
+
+
+def table(name):
+    with open(f"study-results/{name}.csv", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def stored():
+    return {path: path.stat().st_mtime_ns for path in Path("study-results/runs").iterdir()}
+
+
+def test_a_study_writes_its_comparison_goes_on_and_survives_failures(cli):
+    Path("study.toml").write_text(STUDY)
+    Path("first_own.py").write_text(OWN)
+    assert cli("study", "study.toml", "--data", DATA)[0] == 0
+    before, runs = stored(), table("runs")
+    assert len(before) == len(runs) == 6
+    assert [row["unserved"] for row in runs if row["decider"] == "greed(1)"] == ["0", "0"]
+    assert len(table("indicators")) == 8 and len(table("fleet_tests")) == 1
+    assert len(list(Path("study-results/figures").glob("*.png"))) == 6
+
+    lost, cut, *kept = before
+    lost.unlink()
+    cut.write_text("{")
+    own = '["memetic", "first_own:failing", "first_own:dying"]'
+    Path("study.toml").write_text(
+        'exclude = [{algorithm = "first_own:dying", vehicles = 2}]'
+        + STUDY.replace('["memetic"]', own)
+    )
+    code, out, err = cli("study", "study.toml", "--data", DATA)
+    assert code == 1 and "6 runs done, 6 failed" in out and "no luck" in err
+    assert sum("died" in row["error"] for row in table("failures")) == 2
+    assert all(stored()[path] == before[path] for path in kept)
+    assert [row["makespan"] for row in table("runs")] == [row["makespan"] for row in runs]
+
+
+def test_seeds_and_keys_follow_from_a_runs_own_settings(tmp_path):
+    def jobs(text):
+        return {(job.key, job.seed) for job in design(tmp_path, text).jobs}
+
+    assert len({seed for _, seed in jobs(STUDY)}) == 6
+    assert jobs(STUDY) < jobs(STUDY.replace("[1, 2]", "[3, 2, 1]"))
+    assert not jobs(STUDY) & jobs(STUDY.replace("200", "300"))
+    text = STUDY.replace('["memetic"]', '["second_own:toolbox"]')
+    (tmp_path / "second_own.py").write_text(OWN)
+    before = jobs(text)
+    (tmp_path / "second_own.py").write_text(OWN.replace("0.1", "0.2"))
+    assert len(before & jobs(text)) == 2  # the clairvoyant ones
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("vehicles", "vehicle", "unknown key 'vehicle'"),
+        ("greed(0)", "greed(2)", "greed(2)"),
+        ("memetic", "nowhere:toolbox", "cannot load"),
+        ("uniform-30", "missing", "no file matches"),
+        ("eras = 3", "eras = ", "line 6"),
+        ("eras = 3", "version = 2", "version 2"),
+    ],
+)
+def test_a_bad_study_is_refused_before_any_run(cli, old, new, cause):
+    Path("study.toml").write_text(STUDY.replace(old, new))
+    code, _, err = cli("study", "study.toml", "--data", DATA)
+    assert code == 2 and cause in err and not Path("study-results").exists()
+
+
+def test_the_shipped_full_design_is_the_papers(tmp_path):
+    for number in range(50):
+        (tmp_path / f"vrp_n100_{number}.csv").write_text("1,0,0,0\n2,1,1,0\n3,2,2,748\n")
+    jobs = read_design(ROOT / "studies/paper.toml", tmp_path).jobs
+    kinds = [(job.evaluations, job.era_length, job.algorithm) for job in jobs]
+    assert kinds.count((65_000, 150, "paper")) == 50 * 3 * 3 * 30
+    assert set(kinds) == {(65_000, 150, "paper"), (20_000_000, None, "paper")}
+
+
+def test_a_version_1_study_file_opens():
+    assert len(read_design(ROOT / "tests/stored/study-1.toml", DATA).jobs) == 10
+
+
+def test_dask_gives_the_local_results_though_a_worker_is_killed(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    (tmp_path / "third_own.py").write_text(OWN)
+    study = design(tmp_path, STUDY.replace('["memetic"]', '["third_own:toolbox"]'))
+    local = dict(run_locally(study, study.jobs, 2))
+    with distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        address = cluster.scheduler_address
+        command = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            address,
+            "--host",
+            "127.0.0.1",
+        ]
+        command += ["--nthreads", "1", "--no-nanny", "--no-dashboard"]
+        workers = [
+            subprocess.Popen(
+                command, env=os.environ | {"PYTHONPATH": ""}, stderr=subprocess.DEVNULL
+            )
+            for _ in "ab"
+        ]
+        try:
+            deadline = time.monotonic() + 60
+            while len(cluster.scheduler.workers) < 2:
+                assert time.monotonic() < deadline
+                time.sleep(0.1)
+            outcomes = run_on_dask(study, study.jobs, address)
+            remote = dict([next(outcomes)])
+            (tmp_path / "third_own.py").unlink()  # The workers must have their own copy.
+            workers[0].kill()
+            remote.update(outcomes)
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+    assert remote == local and not any(isinstance(run, str) for run in local.values())
