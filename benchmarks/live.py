@@ -8,9 +8,10 @@ import random
 import sys
 import tempfile
 import tracemalloc
+from dataclasses import replace
 from pathlib import Path
-from statistics import fmean
 
+import numpy as np
 from common import Curve, arguments, curve, gap, timed
 
 import deap_dvrp as dvrp
@@ -19,54 +20,52 @@ sys.path.append(str(Path(__file__).parents[1]))
 from tests.crashing import kill_trial  # noqa: E402
 
 CUSTOMERS, VEHICLES = 200, 3
+FRACTIONS = (16, 7, 2)
+
+
+def one_more_request(seed: int, path: Path) -> None:
+    """Save a day with 200 known customers, 150 of them optional, planned once, and a new one."""
+    random.seed(seed)
+    (x, y), *points = [
+        (random.uniform(0, 200), random.uniform(0, 200)) for _ in range(CUSTOMERS + 2)
+    ]
+    mandatory = [index <= CUSTOMERS // 4 for index in range(len(points))]
+    desk = dvrp.Dispatcher(
+        dvrp.Instance.from_coordinates(points, mandatory=mandatory), VEHICLES, seed=seed
+    )
+    desk.commit(dvrp.greed()(desk.plan(0)))
+    desk.request("new", x=x, y=y, mandatory=False)
+    desk.save(path)
+
+
+def replan(path: Path, evaluations: int | None) -> tuple[Curve, float, int]:
+    """The next front, its seconds and its evaluations: warm on this budget, or else cold."""
+    desk = dvrp.Dispatcher.load(path)
+    desk._state.settings = replace(desk._state.settings, evaluations=evaluations)
+    if evaluations is None:
+        desk._state.population, desk._state.encoded = [], ()
+    front, seconds = timed(desk.plan)
+    return curve(front), seconds, desk.commit(front[0]).logbook[-1]["evaluations"]
 
 
 def warm(args: argparse.Namespace) -> None:
-    """200 known customers, 150 of them optional, and then one more. A cold start has the default
-    budget. The warm start's budget doubles until its mean gap is no larger."""
-    cases = []
+    """A cold start at the default budget against warm starts at fractions of it. Cold starts vary
+    much, so each seed makes ten days. The best known front is the union of all these searches."""
+    results = []
     with tempfile.TemporaryDirectory() as folder:
-        for seed in args.seeds:
-            random.seed(seed)
-            points = [
-                (random.uniform(0, 200), random.uniform(0, 200)) for _ in range(CUSTOMERS + 2)
-            ]
-            mandatory = [index <= CUSTOMERS // 4 for index in range(CUSTOMERS + 1)]
-            desk = dvrp.Dispatcher(
-                dvrp.Instance.from_coordinates(points[1:], mandatory=mandatory), VEHICLES, seed=seed
-            )
-            desk.commit(dvrp.greed()(desk.plan(0)))
-            desk.request("new", x=points[0][0], y=points[0][1], mandatory=False)
-            path = Path(folder, f"{seed}.json")
-            desk.save(path)
-            cold = [replan(path, None, False, shift) for shift in range(3)]
-            best = replan(path, 10 * cold[0][2], True, 0)[0]
-            cases.append((path, best, cold))
-        target = fmean(gap(found, best) for _, best, cold in cases for found, _, _ in cold)
-        cold_seconds = fmean(seconds for *_, cold in cases for _, seconds, _ in cold)
-        print(f"cold: gap {target:.3f}% in {cold_seconds:.2f} s")
-        for halvings in range(6, -1, -1):
-            tries = [
-                (best, replan(path, cold[0][2] >> halvings, True, shift))
-                for path, best, cold in cases
-                for shift in range(3)
-            ]
-            reached = fmean(gap(found, best) for best, (found, _, _) in tries)
-            share = fmean(seconds for _, (_, seconds, _) in tries) / cold_seconds
-            print(f"warm: gap {reached:.3f}% in {share:.3f} of that time")
-            if reached <= target:
-                break
-
-
-def replan(path: Path, evaluations: int | None, keep: bool, shift: int) -> tuple[Curve, float, int]:
-    """The saved day's next front, its seconds and its evaluations."""
-    desk = dvrp.Dispatcher.load(path)
-    state = desk._state
-    state.settings = type(state.settings)(**vars(state.settings) | {"evaluations": evaluations})
-    state.searches += shift
-    state.population = state.population if keep else []
-    front, seconds = timed(desk.plan)
-    return curve(front), seconds, desk.commit(front[0]).logbook[-1]["evaluations"]
+        for day in (100 * seed + day for seed in args.seeds for day in range(10)):
+            one_more_request(day, path := Path(folder, "day.json"))
+            tries = [replan(path, None)]
+            tries += [replan(path, tries[0][2] // fraction) for fraction in FRACTIONS]
+            best = curve((span, level) for found, *_ in tries for level, span in found.items())
+            results.append([(gap(found, best), seconds) for found, seconds, _ in tries])
+    means, gaps = np.mean(results, axis=0), np.array(results)[:, :, 0]
+    print(f"cold: gap {means[0, 0]:.3f}% in {means[0, 1]:.2f} s")
+    for (reached, seconds), lead in zip(means[1:], (gaps[:, :1] - gaps[:, 1:]).T, strict=True):
+        print(
+            f"warm: gap {reached:.3f}% in {seconds / means[0, 1]:.2f} of that time; ahead by "
+            f"{lead.mean():.3f} +- {lead.std(ddof=1) / len(lead) ** 0.5:.3f}, on {sum(lead >= 0)} days"
+        )
 
 
 def memory(args: argparse.Namespace) -> None:

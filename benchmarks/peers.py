@@ -64,10 +64,12 @@ def with_ortools(
     model = pywrapcp.RoutingModel(manager)
     transit = model.RegisterTransitMatrix(times.tolist())
     model.SetArcCostEvaluatorOfAllVehicles(transit)
-    model.AddDimension(transit, 0, 10 * limit, True, "length")
+    # The limit is soft until a plan keeps it, so that there is always a first solution.
+    paths = ([count, *tour, count + 1] for tour in start or [])
+    fits = start and all(times[path[:-1], path[1:]].sum() <= limit for path in paths)
+    model.AddDimension(transit, 0, limit if fits else 10 * limit, True, "length")
     length, prize = model.GetDimensionOrDie("length"), 2 * int(times.max())
-    for vehicle in range(vehicles):
-        # A soft limit, so that there is always a first solution.
+    for vehicle in range(0 if fits else vehicles):
         length.SetCumulVarSoftUpperBound(model.End(vehicle), limit, 1000)
     for customer in np.flatnonzero(~era.mandatory).tolist():
         model.AddDisjunction([manager.NodeToIndex(customer)], prize)

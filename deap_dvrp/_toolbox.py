@@ -127,8 +127,8 @@ def make_toolbox(
 
 
 def default_evaluations(era: Era) -> int:
-    """The memetic budget. It grows a little slower than the era, since its steps get slower."""
-    return round(2500 * max(1, len(era.customers)) ** 0.85)
+    """The memetic budget. It grows more slowly than the era, since its steps get dearer too."""
+    return round(3300 * max(1, len(era.customers)) ** 0.75)
 
 
 def everyone(population: Sequence[Individual], span: tuple[float, float]) -> list[Individual]:

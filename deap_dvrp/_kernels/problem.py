@@ -35,6 +35,7 @@ class Proximity(NamedTuple):
 
     into: np.ndarray  # the transposed travel times, so that both directions are read from a row
     neighbours: np.ndarray  # per customer: itself, then the nearest others
+    new: np.ndarray  # the customers that the era before did not have
 
 
 _problems: WeakKeyDictionary[Era, Problem] = WeakKeyDictionary()
@@ -63,7 +64,11 @@ def proximity_of(era: Era) -> Proximity:
     if proximity is None:
         travel = era.travel
         into = travel if np.array_equal(travel, travel.T) else np.ascontiguousarray(travel.T)
-        proximity = _proximities[era] = Proximity(into, _nearest(travel, into, len(era.customers)))
+        old = set(era.previous)
+        new = np.flatnonzero([id not in old for id in era.customers])
+        proximity = _proximities[era] = Proximity(
+            into, _nearest(travel, into, len(era.customers)), new
+        )
     return proximity
 
 

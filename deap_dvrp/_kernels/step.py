@@ -46,6 +46,8 @@ LATE_SLACK = 2.0
 #: legs.
 WHOLE_CLUSTER_CHANCE = 0.002
 WIDEST_GAP = 8.0
+#: "Near a new customer" means at one of this many nearest.
+FOCUS_NEIGHBOURS = 6
 
 
 class Climate(NamedTuple):
@@ -55,6 +57,7 @@ class Climate(NamedTuple):
     cold: float
     leg: float  # the mean length of a leg, above 0
     driving_share: float  # of the score; without it the shorter tours feel no pressure
+    focus: float  # the chance that a step is aimed near a new customer
 
 
 @inline
@@ -118,6 +121,9 @@ def change(
     """Make one random change to a draft with this makespan. Its journal and pool are empty."""
     random, leg = draft.random, climate.leg
     centre, pricing = _pick_centre(problem, draft), _pricing(problem, draft, makespan, climate)
+    if len(near.new) and uniform(random) < climate.focus:
+        rank = below(random, min(FOCUS_NEIGHBOURS, near.neighbours.shape[1]))
+        centre = near.neighbours[near.new[below(random, len(near.new))], rank]
     if uniform(random) < WHOLE_CLUSTER_CHANCE and not problem.mandatory[centre]:
         gap = leg * WIDEST_GAP ** uniform(random)
         if draft.nodes[centre].tour == NOWHERE:

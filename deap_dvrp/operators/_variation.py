@@ -96,7 +96,7 @@ def _walk(individual: Individual, era: Era, stage: Stage, steps: int) -> tuple[I
         np.empty(shape, bool),
         np.empty(shape, np.int32),
     )
-    climate = Climate(hot, cold, leg, cycle.driving_share)
+    climate = Climate(hot, cold, leg, cycle.driving_share, cycle.focus)
     draft = empty_draft(problem, stage.seed)
     walk(problem, proximity_of(era), draft, archive, vectors_of(individual), steps, climate)
     finds = []

@@ -25,6 +25,9 @@ from ._levels import FRONT_SIZE, best_by_level, level_count, non_dominated, spre
 WALKERS = 4
 #: A cycle lasts about this share of the budget, divided by the size of the front.
 CYCLE_SHARE = 2.5
+#: The cycles that open a search last at least this share. Short ones would soon spread one way
+#: of dividing the map among the vehicles to all levels, however poor it is.
+OPENING_SHARE = 0.2
 #: No cycle has more steps than this many per customer: restarts then pay better.
 LONGEST_CYCLE = 1000.0
 #: Heats are temperatures in mean legs per vehicle. A cycle of one step per stop starts at
@@ -39,12 +42,16 @@ NARROWEST = 3.0
 WIDEST = 0.8
 #: The chance that a cycle starts from one of the front's two ends.
 END_CHANCE = 0.1
-#: Otherwise a level is drawn in proportion to this power of the optional customers that it
-#: serves, since fuller plans are harder to get right.
-FULLNESS_BIAS = 0.5
 #: Each cycle draws its own share of driving in the score, up to this. A large one tidies the
 #: shorter tours, and a small one finds the plans that save time by driving much more.
 MOST_DRIVING = 0.3
+#: An inherited front is good but for its new customers. So the first generations of a later era
+#: only settle those in: this cool, and with this share of their steps aimed near them.
+SETTLING_GENERATIONS = 3
+SETTLING_HEAT = 0.04
+SETTLING_FOCUS = 0.4
+#: Their reach, in multiples of the distance between their homes.
+SETTLING_REACH = 4.0
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,7 @@ class Cycle:
     home: int  # the level that it starts from
     reach: float  # straying this many levels from home costs one temperature
     driving_share: float
+    focus: float = 0.0
 
     def heat_at(self, progress: float) -> float:
         done = min(1.0, (progress - self.start) / (self.end - self.start))
@@ -110,19 +118,29 @@ def _guide(best: dict[int, Individual], era: Era, front_size: int) -> Guide:
 
 
 def _new_cycle(era: Era, front: list[int], span: tuple[float, float], steps: int) -> Cycle:
-    weights = [(level_count(era) - level) ** FULLNESS_BIAS for level in front]
+    # Fuller plans are harder to get right, so they are drawn more often.
+    weights = [level_count(era) - level for level in front]
     (home,) = random.choices(front, weights)
     if random.random() < END_CHANCE:
         home = random.choice([front[0], front[-1]])
     stage = span[1] - span[0]
     sweep = stage * (len(era.customers) - home + 1) / steps  # the budget of one step per stop
-    length = min(CYCLE_SHARE / len(front), LONGEST_CYCLE * sweep) * random.uniform(0.5, 1.5)
+    share = max(CYCLE_SHARE / len(front), OPENING_SHARE if span[0] < stage / 2 else 0.0)
+    length = min(share, LONGEST_CYCLE * sweep) * random.uniform(0.5, 1.5)
     length = max(stage, min(length, 1 - span[0]))
     heat = min(HOTTEST, QUICK_HEAT * math.sqrt(length / sweep)) * random.lognormvariate(
         0, HEAT_SPREAD
     )
     reach = NARROWEST * max(1.0, WIDEST * level_count(era) / NARROWEST) ** random.random()
     return Cycle(span[0], span[0] + length, heat, home, reach, MOST_DRIVING * random.random() ** 2)
+
+
+def _settling_cycle(era: Era, front: list[int], span: tuple[float, float], turn: int) -> Cycle:
+    """One of the cool, short cycles that share out the levels of an inherited front."""
+    turns = SETTLING_GENERATIONS * WALKERS
+    home = front[int((turn + 0.5) / turns * len(front))]
+    reach = max(NARROWEST, level_count(era) / turns * SETTLING_REACH)
+    return Cycle(*span, SETTLING_HEAT, home, reach, MOST_DRIVING / 3, SETTLING_FOCUS)
 
 
 def sel_walkers(
@@ -148,7 +166,13 @@ def sel_walkers(
     guide, front = _guide(best, era, front_size), non_dominated(best, era)
     walkers = [(plan, plan._cycle) for plan in population if plan._cycle is not None]
     while len(walkers) < WALKERS:
-        cycle = _new_cycle(era, front, span, default_steps(era))
+        generation = round(span[0] / (span[1] - span[0]))
+        if era.previous and len(front) > 1 and generation < SETTLING_GENERATIONS:
+            cycle = _settling_cycle(
+                era, front, span, len(walkers) * SETTLING_GENERATIONS + generation
+            )
+        else:
+            cycle = _new_cycle(era, front, span, default_steps(era))
         walkers.append((best[cycle.home], cycle))
     parents = []
     for plan, cycle in walkers[:WALKERS]:
