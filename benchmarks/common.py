@@ -8,6 +8,7 @@ import time
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 from typing import Any, TypeVar
@@ -20,6 +21,13 @@ from deap_dvrp._toolbox import load_kernels
 Result = TypeVar("Result")
 #: The least makespan at each number unserved.
 Curve = Mapping[int, float]
+#: Instances and fleet sizes that span the paper's topologies. None was used for tuning.
+CASES = [
+    (f"vrp_n100_{topology}_dyn{share}_r{3 + index % 3}", 1 + (index + index // 3) % 3)
+    for index, (topology, share) in enumerate(
+        product(("gm", "cl2", "cl3", "cl5", "cl10"), (50, 75))
+    )
+]
 
 
 def arguments(description: str, parts: Iterable[str] = (), data: bool = True) -> argparse.Namespace:
@@ -77,6 +85,10 @@ def curve(points: Iterable[dvrp.Plan | tuple[float, int]]) -> dict[int, float]:
         )
         best[unserved] = min(makespan, best.get(unserved, np.inf))
     return best
+
+
+def union(curves: Iterable[Curve]) -> dict[int, float]:
+    return curve((makespan, level) for each in curves for level, makespan in each.items())
 
 
 def gap(ours: Curve, best: Curve, levels: Iterable[int] | None = None) -> float:

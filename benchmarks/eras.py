@@ -12,17 +12,11 @@ import random
 from dataclasses import replace
 from statistics import fmean
 
-from common import Curve, arguments, curve, gap, paper_instance, timed
+from common import CASES, Curve, arguments, curve, gap, paper_instance, timed, union
 from deap import base
 
 import deap_dvrp as dvrp
 
-CASES = [
-    (f"vrp_n100_{topology}_dyn{share}_r{3 + index % 3}", 1 + (index + index // 3) % 3)
-    for index, (topology, share) in enumerate(
-        (topology, share) for topology in ("gm", "cl2", "cl3", "cl5", "cl10") for share in (50, 75)
-    )
-]
 FOLD = 20
 
 
@@ -54,7 +48,7 @@ def day(
         )
         best, levels = searched(population, toolbox)[1], range(sum(~era.mandatory) + 1)
         # The best known includes the short run, so that no gap is negative.
-        best = curve((span, level) for c in (best, fronts[era.time]) for level, span in c.items())
+        best = union([best, fronts[era.time]])
         ours.append(gap(fronts[era.time], best, levels))
         if with_paper:
             toolbox = dvrp.make_toolbox(replace(era, previous=previous), "paper")

@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from common import Curve, arguments, curve, gap, timed
+from common import Curve, arguments, curve, gap, timed, union
 
 import deap_dvrp as dvrp
 
@@ -57,14 +57,15 @@ def warm(args: argparse.Namespace) -> None:
             one_more_request(day, path := Path(folder, "day.json"))
             tries = [replan(path, None)]
             tries += [replan(path, tries[0][2] // fraction) for fraction in FRACTIONS]
-            best = curve((span, level) for found, *_ in tries for level, span in found.items())
+            best = union(found for found, *_ in tries)
             results.append([(gap(found, best), seconds) for found, seconds, _ in tries])
     means, gaps = np.mean(results, axis=0), np.array(results)[:, :, 0]
     print(f"cold: gap {means[0, 0]:.3f}% in {means[0, 1]:.2f} s")
     for (reached, seconds), lead in zip(means[1:], (gaps[:, :1] - gaps[:, 1:]).T, strict=True):
+        error = lead.std(ddof=1) / len(lead) ** 0.5
         print(
             f"warm: gap {reached:.3f}% in {seconds / means[0, 1]:.2f} of that time; ahead by "
-            f"{lead.mean():.3f} +- {lead.std(ddof=1) / len(lead) ** 0.5:.3f}, on {sum(lead >= 0)} days"
+            f"{lead.mean():.3f} +- {error:.3f}, on {sum(lead >= 0)} days"
         )
 
 

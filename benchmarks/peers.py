@@ -12,7 +12,7 @@ from statistics import fmean
 
 import numpy as np
 import pyvrp
-from common import Curve, arguments, best_fronts, curve, first_front, gap, paper_instance, timed
+from common import CASES, Curve, arguments, curve, first_front, gap, paper_instance, timed, union
 from matplotlib.figure import Figure
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from pyvrp.stop import MaxRuntime
@@ -22,6 +22,7 @@ from deap_dvrp._palette import COLOURS
 
 SECONDS, LIMITS = 20.0, 40
 OUR_SECONDS = (0.03, 0.1, 0.5, 2.0)
+REFERENCE_SECONDS = 8.0  # The best known front is ours in this time, joined with all others.
 SCALE = 100  # Both peers need integers.
 PICTURE = "docs/images/quality.png"
 
@@ -111,7 +112,7 @@ def priced(era: dvrp.Era, tours: Tours) -> tuple[float, int] | None:
 
 
 def sweep(peer: Peer, era: dvrp.Era, best: Curve, seed: int) -> Curve:
-    """The limits are makespans of the best known front, a hint that our own search does not get.
+    """The limits are makespans of the reference front, a hint that our own search does not get.
     Each solve starts from the one before. The last limit is loose, so that all are served."""
     nodes = [*range(len(era.customers) + 1), len(era.travel) - 1]
     times = np.rint(era.travel[np.ix_(nodes, nodes)] * SCALE).astype(np.int64)
@@ -143,14 +144,19 @@ def draw(results: dict[str, list[tuple[float, float]]]) -> None:
 if __name__ == "__main__":
     args = arguments(__doc__)
     results: dict[str, list[tuple[float, float]]] = {}
-    for (name, vehicles), best in best_fronts(args.data, "all-known").items():
+    for name, vehicles in CASES:
         instance, seed = paper_instance(args.data, name, all_known=True), args.seeds[0]
+        era, found = dvrp.Era.first(instance, vehicles), {}
+        reference = curve(first_front(instance, vehicles, seed=seed + 1, seconds=REFERENCE_SECONDS))
         for budget in OUR_SECONDS:
             front, seconds = timed(first_front, instance, vehicles, seed=seed, seconds=budget)
-            results.setdefault(f"ours {budget} s", []).append((seconds, gap(curve(front), best)))
+            found[f"ours {budget} s"] = curve(front), seconds
         for label, peer in ("PyVRP", with_pyvrp), ("OR-Tools", with_ortools):
-            found, seconds = timed(sweep, peer, dvrp.Era.first(instance, vehicles), best, seed)
-            results.setdefault(label, []).append((seconds, gap(found, best)))
+            found[label] = timed(sweep, peer, era, reference, seed)
+        best = union([reference, *(each for each, _ in found.values())])
+        for label, (each, seconds) in found.items():
+            value = gap(each, best, range(sum(~era.mandatory) + 1))
+            results.setdefault(label, []).append((seconds, value))
         print(name, vehicles, *(f"| {k} {v[-1][1]:.3f}%" for k, v in results.items()), flush=True)
     for label, values in results.items():
         seconds, gaps = zip(*values, strict=True)

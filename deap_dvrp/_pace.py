@@ -11,6 +11,8 @@ from ._toolbox import LoopSettings
 LOCAL_SEARCH_SHARE = 0.25
 #: The seconds that an evaluation is taken to need until a generation has been timed.
 FIRST_GUESS = 3e-6
+#: The final polish begins early enough to take this many times as long as expected.
+POLISH_MARGIN = 1.6
 
 
 class Pace:
@@ -79,5 +81,5 @@ class Pace:
             self._search_seconds, self._search_seconds_each = seconds, seconds / individuals
 
     def must_polish(self, individuals: int) -> bool:
-        needed = individuals * self._search_seconds_each
+        needed = POLISH_MARGIN * individuals * self._search_seconds_each
         return self.over or self._left() < needed + self._generation_seconds

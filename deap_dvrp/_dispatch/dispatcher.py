@@ -160,7 +160,8 @@ class Dispatcher:
             Where it is, in the form that the instance uses. On roads, a point is snapped.
         times_to, times_from : mapping
             Instead: the travel times from it to each place of :attr:`instance`, and from each to
-            it, by id. Coordinates beside them serve only for pictures.
+            it, by id. Coordinates beside them serve only for pictures; without any, the run has
+            no map.
         time : float, optional
             When it asks: now, by default, or later. This moves no time.
         mandatory : bool, optional

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
@@ -19,8 +20,11 @@ SAMPLE_CELLS = 20_000
 
 def read_matrix(sheets: Iterable[Sheet], ids: Sequence[str], decimal: str | None) -> np.ndarray:
     """The times among `ids`, in their order. The file may have them in any, and others too."""
+    ids = list(map(_composed, ids))
+    if len(set(ids)) < len(ids):
+        raise InputError("two ids differ only in how an accent is encoded")
     sheet, header = _find_header(sheets, set(ids))
-    path, names = sheet.path, _trimmed(header.cells)
+    path, names = sheet.path, list(map(_composed, _trimmed(header.cells)))
 
     def body() -> Iterator[Row]:
         return (row for row in sheet.rows() if row.line > header.line)
@@ -42,7 +46,8 @@ def read_matrix(sheets: Iterable[Sheet], ids: Sequence[str], decimal: str | None
     mark = decimal or decimal_mark(sample, sheet.delimiter)
     wanted, order = {id: row for row, id in enumerate(ids)}, np.array([columns[id] for id in ids])
     matrix, todo, line = np.empty((len(ids), len(ids))), dict(columns), header.line
-    for line, (name, *cells) in body():
+    for line, (written, *cells) in body():
+        name = _composed(written)
         if name not in todo:
             cause = (
                 "is repeated" if name in columns else "has no column, so the matrix is not square"
@@ -60,6 +65,11 @@ def read_matrix(sheets: Iterable[Sheet], ids: Sequence[str], decimal: str | None
     return matrix
 
 
+def _composed(id: str) -> str:
+    """Programs differ in whether they store an accent apart from its letter."""
+    return unicodedata.normalize("NFC", id)
+
+
 def _trimmed(cells: list[str]) -> list[str]:
     end = len(cells)
     while end and not cells[end - 1]:
@@ -74,7 +84,7 @@ def _find_header(sheets: Iterable[Sheet], ids: set[str]) -> tuple[Sheet, Row]:
     for sheet in sheets:
         try:
             for row in sheet.head():
-                known = len(ids.intersection(row.cells))
+                known = len(ids.intersection(map(_composed, row.cells)))
                 if known == len(ids):
                     return sheet, row
                 if best is None or known > best[0]:

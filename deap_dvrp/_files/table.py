@@ -85,6 +85,10 @@ def _body(sheet: Sheet, header: Row | None, columns: dict[str, int]) -> list[Row
     if len(rows) > MAX_CUSTOMERS + 2:
         raise error_at(sheet.path, rows[-1].line, f"the limit is {MAX_CUSTOMERS:,} customers")
     _check_stated_size(sheet, len(rows))
+    if re.fullmatch(r"(grand )?totals?:?|sum:?", rows[-1].cells[0], re.IGNORECASE):
+        raise error_at(
+            sheet.path, rows[-1].line, f"{rows[-1].cells[0]!r} looks like a row of totals"
+        )
     if not sheet.delimiter:
         return rows
     width = len(header.cells) if header else len(columns)

@@ -82,6 +82,9 @@ def _western(path: PathLike, content: bytes) -> str:
     """Nothing marks a code page. Western words have few accented letters in a row."""
     if b"\0" in content:
         return "\0"
+    if re.search(rb"\xc3[\x80-\xbf]", content):  # an accented letter in UTF-8
+        line = content.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
+        raise error_at(path, line, "the file is UTF-8 but for a byte here; it may be cut off")
     foreign = re.search(rb"[\x80-\xff]{3,}|[\x81\x8d\x8f\x90\x9d]", content)
     if foreign:
         raise error_at(

@@ -99,7 +99,9 @@ function drawMap(svg, era, routes, only) {
       const look = { r: 4 * size, fill: stop.fixed ? colour(vehicle) : "white", stroke: colour(vehicle), "stroke-width": 1.5 * size };
       dot(group, stop.id, look, `${stop.id}: vehicle ${vehicle}, at ${showTime(stop.arrive)}`);
     }
-    const away = ([x, y]) => Math.hypot(x - at(atlas.depot)[0], y - at(atlas.depot)[1]);
+    // The label goes to the stop that is farthest from the depot and from the other labels.
+    const taken = [at(atlas.depot), ...labels.map(([, spot]) => spot)];
+    const away = ([x, y]) => Math.min(...taken.map(([a, b]) => Math.hypot(x - a, y - b)));
     const farthest = customers.map((stop) => at(stop.id)).sort((a, b) => away(b) - away(a))[0];
     if (farthest && (only === null || only === vehicle)) labels.push([vehicle, farthest]);
   });

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.animation import FuncAnimation
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Annotation
 
 from .._errors import InputError, whole
 from .._model.atlas import Atlas
@@ -52,7 +53,7 @@ def plot_tours(
 
 
 def _legend(ax: Axes) -> None:
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, fontsize=8, frameon=False)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, fontsize=8, frameon=False)
 
 
 def _scale(atlas: Atlas) -> float:
@@ -73,8 +74,8 @@ def _draw_places(ax: Axes, run: Run, era: int, routes: Sequence[Sequence[Stop]])
     everywhere = points(list(atlas.points))
     ax.plot(*everywhere, ".", color="#d4d4d4", ms=4 * size)
     ax.plot(*points(unserved), "x", color="#555555", ms=5 * size, mew=size, label="unserved")
-    ax.plot(*points([atlas.end_depot]), "s", mfc="white", mec="black", ms=8, zorder=5)
-    ax.plot(*points([atlas.depot]), "s", color="black", ms=6, zorder=5, label="start depot")
+    ax.plot(*points([atlas.depot]), "s", color="black", ms=6, zorder=5, label="start")
+    ax.plot(*points([atlas.end_depot]), "s", mfc="white", mec="black", ms=8, zorder=4, label="end")
     latitude = min(abs(everywhere[1].mean()), 85) if atlas.geographic else 0
     ax.set_aspect(1 / math.cos(math.radians(latitude)), adjustable="datalim")
     ax.set(xticks=[], yticks=[])
@@ -89,7 +90,10 @@ def _draw_route(ax: Axes, atlas: Atlas, vehicle: int, route: Sequence[Stop], fix
     stops = np.array([atlas.points[id] for id in ids])
     ax.plot(*stops.T, "o", color=shade, ms=3.5 * size)
     if len(ids) > 2:
-        farthest = stops[1 + np.argmax(np.hypot(*(stops[1:-1] - stops[0]).T))]
+        # The label goes to the stop that is farthest from the depot and from the other labels.
+        taken = np.array([stops[0], *(t.xy for t in ax.texts if isinstance(t, Annotation))])
+        room = np.linalg.norm(stops[1:-1, None] - taken, axis=2).min(axis=1)
+        farthest = stops[1 + np.argmax(room)]
         box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": shade}
         ax.annotate(
             str(vehicle), farthest, (4, 4), textcoords="offset points", size=7, bbox=box, zorder=6

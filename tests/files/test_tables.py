@@ -177,6 +177,10 @@ def test_matrix_goes_from_row_to_column_in_any_order(read):
     assert instance.leg_times(["Hof", "Müller", "007", "Hof", "Hof"]) == [1.5, 4, 5, 0]
 
 
+def test_matrix_ids_match_however_their_accents_are_stored(read):
+    assert same(read(CLEAN, MATRIX.replace("ü", "u\u0308")), read(CLEAN, MATRIX))
+
+
 def test_an_open_decimal_mark_is_asked_for(read):
     table = "id;type;x;y\nd;depot;0;0\nc;;1,250;0\n"
     with pytest.raises(dvrp.InputError, match="line 3: x '1,250' may mean 1.25 or 1250"):
@@ -198,6 +202,8 @@ def test_an_open_decimal_mark_is_asked_for(read):
         (CLEAN.replace("007", '"007'), {}, "line 4: a quote is never closed"),
         (gzip.compress(CLEAN.encode())[:-12], {}, "cut off"),
         ("", {}, "empty"),
+        (CLEAN + "Total,,9,9,9,9,\n", {}, "line 5: 'Total' looks like a row of totals"),
+        (CLEAN.encode().replace(b"007", b"\xe9"), {}, "line 4: the file is UTF-8 but for a byte"),
         ("hello\nworld\n", {}, "line 1: expected a header"),
         (CLEAN.replace("90", "9:30"), {}, "line 4: request_time '9:30'.*--day-start"),
         (CLEAN.replace("90", "1:30"), {"day_start": "22:00"}, "line 4.*next day"),
