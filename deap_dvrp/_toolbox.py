@@ -128,7 +128,7 @@ def make_toolbox(
 
 def default_evaluations(era: Era) -> int:
     """The memetic budget. It grows more slowly than the era, since its steps get dearer too."""
-    return round(3300 * max(1, len(era.customers)) ** 0.75)
+    return round(3300 * max(20, len(era.customers)) ** 0.75)
 
 
 def everyone(population: Sequence[Individual], span: tuple[float, float]) -> list[Individual]:

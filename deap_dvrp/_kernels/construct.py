@@ -39,7 +39,7 @@ def add_customers(
     for i in range(draft.tally[0].pooled):
         customer = as_int(draft.pool[i])
         cap = measure(problem, draft)[0] if balanced else np.inf
-        pricing = Pricing(cap, 0.0, GREEDY_DETOUR_WEIGHT, as_int(GREEDY_NEARBY))
+        pricing = Pricing(cap, 0.0, GREEDY_DETOUR_WEIGHT, as_int(GREEDY_NEARBY), 0.0)
         position = cheapest_position(problem, near, draft, pricing, customer)
         insert(problem, draft, customer, position.after)
         retime(problem, draft)

@@ -28,6 +28,7 @@ class Pricing(NamedTuple):
     steepness: float  # and dearer the later: its price doubles over 1 / steepness
     detour_weight: float  # what a detour costs below the cap, against 1 above it
     neighbours: int  # positions are tried on both sides of this many served neighbours
+    noise: float  # a random amount of up to this is added to each price
 
 
 class Position(NamedTuple):
@@ -73,6 +74,8 @@ def _cheaper(
     delay = (detour + finish - max(tour.finish, tour.busy)) / 2
     old, new = max(tour.finish - pricing.cap, 0.0), max(finish - pricing.cap, 0.0)
     cost = pricing.detour_weight * delay + (new - old) * (1 + (new + old) * pricing.steepness)
+    if pricing.noise:
+        cost += pricing.noise * uniform(draft.random)
     if cost < best.cost:
         if uniform(draft.random) >= BLINK:
             return Position(cost, as_int(after), delay)

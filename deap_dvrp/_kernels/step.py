@@ -48,6 +48,10 @@ WHOLE_CLUSTER_CHANCE = 0.002
 WIDEST_GAP = 8.0
 #: "Near a new customer" means at one of this many nearest.
 FOCUS_NEIGHBOURS = 6
+#: With so few customers, greedy insertion soon repeats itself and can miss the best order. So
+#: prices get noise, mostly little but up to this many mean legs.
+TINY_ERA = 10
+TINY_NOISE = 20.0
 
 
 class Climate(NamedTuple):
@@ -95,7 +99,8 @@ def _pricing(problem: Problem, draft: Draft, makespan: float, climate: Climate) 
         nearby = NEIGHBOURS
     cap = makespan - CAP_SLACK * leg * uniform(random)
     detour_weight = DETOUR_WEIGHT * (climate.driving_share + LEAST_SHARE) * uniform(random)
-    return Pricing(cap, 1 / (CAP_WIDTH * leg), detour_weight, nearby)
+    noise = TINY_NOISE * leg * uniform(random) ** 3 if len(problem.mandatory) <= TINY_ERA else 0.0
+    return Pricing(cap, 1 / (CAP_WIDTH * leg), detour_weight, nearby, noise)
 
 
 @helper
