@@ -67,7 +67,8 @@ def solve(
         Called with each era's :class:`EraRecord` once its plan is committed.
     checkpoint : path, optional
         Saved after each era. If it exists, the run goes on from there; it is refused if it
-        belongs to another instance or other settings.
+        belongs to another instance or other settings. Your own functions are told apart by name
+        only.
     **options
         As for :class:`Dispatcher`: `preset`, `clock`, `clairvoyant`, `seed`, `evaluations`,
         `seconds`, `workers`, `front_size`, `promise`, `toolbox`, `algorithm`, `stats`.

@@ -20,7 +20,7 @@ from .matrix import read_matrix
 from .moments import parse_day_start
 from .sheet import HEAD_ROWS, Sheet, is_workbook, text_sheets, workbook_sheets
 from .table import read_table
-from .text import decode, error_at, read_unpacked, warn
+from .text import chunks, decode, error_at, warn
 from .tsplib import is_tsplib, read_tsplib
 
 MAX_INSTANCE_BYTES = 256 * 1024**2
@@ -130,7 +130,7 @@ def read_instance(
 
 def _content(path: PathLike, limit: int, encoding: str | None) -> str | bytes:
     """Text, or the bytes of a workbook."""
-    content = read_unpacked(path, limit)
+    content = b"".join(chunks(path, limit))
     return content if is_workbook(content) else decode(path, content, encoding)
 
 

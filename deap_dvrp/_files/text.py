@@ -32,25 +32,19 @@ def warn(path: PathLike, message: str) -> None:
 
 
 def chunks(path: PathLike, limit: int) -> Iterator[bytes]:
-    """The file's content, unpacked if it is gzipped, and refused once it is past the limit."""
+    """The file's content, unpacked if it is gzipped. Its size is checked before any is kept."""
     content = read_bytes(path, limit)
-    raw = io.BytesIO(content)
-    stream = gzip.GzipFile(fileobj=raw) if content[:2] == b"\x1f\x8b" else raw
-    size = 0
-    try:
-        while chunk := stream.read(CHUNK_BYTES):
-            size += len(chunk)
-            if size > limit:
-                raise InputError(f"{path}: unpacks to more than {limit:,} bytes, the limit")
-            yield chunk
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: the gzip data is damaged or cut off: {error}") from error
-
-
-def read_unpacked(path: PathLike, limit: int) -> bytes:
-    for _ in chunks(path, limit):
-        pass  # A small file that unpacks to too much is refused before any of it is kept.
-    return b"".join(chunks(path, limit))
+    stream: io.BufferedIOBase = io.BytesIO(content)
+    if content[:2] == b"\x1f\x8b":
+        stream = gzip.GzipFile(fileobj=stream)
+        try:
+            while stream.read(CHUNK_BYTES):
+                if stream.tell() > limit:
+                    raise InputError(f"{path}: unpacks to more than {limit:,} bytes, the limit")
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"{path}: the gzip data is damaged or cut off: {error}") from error
+        stream.seek(0)
+    return iter(lambda: stream.read(CHUNK_BYTES), b"")
 
 
 def decode(path: PathLike, content: bytes, encoding: str | None) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .. import plots
+from .._model.fleet import CLOCKS
 from .._model.run import Run
 from .._storage import Json
 from ..operators._levels import spread
@@ -20,11 +21,16 @@ from .tables import Tables, grouped
 
 #: Figures of single runs show this many instances and this many eras.
 EXAMPLES = 3
+KINDS = ("fronts", "decisions", "tours", "hypervolume", "indicator", "f1")
 
 
 def write_figures(
     folder: Path, tables: Tables, jobs: list[Job], load: Callable[[Job], Run]
 ) -> None:
+    for kind in KINDS:  # Those of an earlier design must not pass for this one's.
+        for clock in CLOCKS:
+            for old in folder.glob(f"{kind}-*-{clock}.png"):
+                old.unlink()
     online = (job for job in jobs if job.decider != CLAIRVOYANT)
     baselines = [job for job in jobs if job.decider == CLAIRVOYANT]
     for (algorithm, clock), own in grouped(online, lambda job: (job.algorithm, job.clock)).items():

@@ -99,12 +99,12 @@ def init_greedy(
     if templates:
         numbers = _renumbering(era)
         new = np.setdiff1d(np.arange(customers), numbers)
-        plans = []
+        plans, with_new = [], era.mandatory | np.isin(np.arange(customers), new)
         for template in templates:
             v, a, kept = _inherit(template, numbers, era)
             plans.append(individual(v, a, np.concatenate([kept, new])))
             extend(plans[-1], era.mandatory)
-            extend(plans[-1], era.mandatory | np.isin(np.arange(customers), new))
+            extend(plans[-1], with_new)
         extend(max(plans, key=lambda plan: plan.a.sum()), everyone)
     population = [best[0][1]]
     levels = spread(level_count(era), front_size)
