@@ -5,6 +5,7 @@ import json
 import random
 import subprocess
 import threading
+import time
 
 import deap_dvrp as dvrp
 
@@ -30,18 +31,18 @@ def ask(process, event):
 
 
 def event(number):
-    time = float(number // 4)
+    now = float(number // 4)
     return {"event_id": number} | [
         {
             "event": "request",
             "id": f"new-{number}",
             "x": number % 199,
             "y": number % 83,
-            "time": time,
+            "time": now,
         },
-        {"event": "plan", "now": time},
+        {"event": "plan", "now": now},
         {"event": "commit", "plan": 0},
-        {"event": "delay", "vehicle": 0, "until": time + 0.5},
+        {"event": "delay", "vehicle": 0, "until": now + 0.5},
     ][number % 4]
 
 
@@ -49,13 +50,14 @@ def kill_trial(folder, kills, seed):
     chance, answers = random.Random(seed), []
     for _ in range(kills):
         with start(folder / "killed.json") as process:
-            # The first plan also loads the kernels, so the clock starts after one.
-            fuse, lit = threading.Timer(chance.uniform(0, 0.05), process.kill), len(answers) + 4
+            began, lit = time.monotonic(), len(answers) + 4
             while answer := ask(process, event(len(answers))):
                 assert answer["ok"], answer
                 answers.append(answer)
                 if len(answers) == lit:
-                    fuse.start()
+                    # One event of each kind has been timed, so the kill can hit any part of any.
+                    fuse = chance.uniform(0, min(time.monotonic() - began, 0.4))
+                    threading.Timer(fuse, process.kill).start()
         stored = json.loads((folder / "killed.json").read_text())["notes"]["answers"]
         assert set(stored) >= set(map(str, range(len(answers))))
     # The last event may be on disk without its answer, so both days get it.
