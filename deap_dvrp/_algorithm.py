@@ -46,7 +46,8 @@ def evolve(
         span = pace.begin_generation()
         offspring, finds = _breed(population, toolbox, settings.crossover, span)
         if pace.local_search_is_due():
-            offspring = _local_search(offspring, toolbox, pace, pace.local_search_deadline())
+            done = _local_search(offspring, toolbox, pace, pace.local_search_deadline())
+            offspring[: len(done)] = done
         candidates = _evaluate(finds + offspring, toolbox) + population
         population = toolbox.select(candidates, min(settings.mu, len(candidates)))
         pace.end_generation()
@@ -91,27 +92,41 @@ def _breed(
 
 
 def _local_search(
-    individuals: list[Individual], toolbox: base.Toolbox, pace: Pace, deadline: float | None = None
+    individuals: list[Individual], toolbox: base.Toolbox, pace: Pace, deadline: float | None
 ) -> list[Individual]:
-    """Those for which the deadline leaves no time are returned as they are."""
+    """Improve as many of the first individuals as the deadline allows, and at least one batch."""
     done: list[Individual] = []
     size = len(individuals) if deadline is None else BATCH
     began = pace.elapsed
-    while len(done) < len(individuals) and (deadline is None or pace.elapsed < deadline):
+    while len(done) < len(individuals) and (
+        deadline is None or not done or pace.elapsed < deadline
+    ):
         done += _vary(toolbox.local_search, individuals[len(done) : len(done) + size], toolbox)
     pace.note_local_search(len(done), pace.elapsed - began)
-    return done + individuals[len(done) :]
+    return done
 
 
 def _polish(
     population: list[Individual], polished: dict[int, Individual], toolbox: base.Toolbox, pace: Pace
 ) -> tuple[list[Individual], dict[int, Individual]]:
-    """Once the budget leaves just enough for it, polish all that are not yet."""
+    """Once the budget leaves just enough for it, polish all that are not yet. If time runs out
+    even so, the front is thinned to those that are."""
     rough = [plan for plan in population if id(plan) not in polished]
     if not pace.must_polish(len(rough)):
         return population, polished
-    copies = _evaluate(_local_search(list(map(toolbox.clone, rough)), toolbox, pace), toolbox)
-    replacements = {id(plan): copy for plan, copy in zip(rough, copies, strict=True)}
-    population = [replacements.get(id(plan), plan) for plan in population]
+    rough = _ends_first(rough)
+    copies = _local_search(list(map(toolbox.clone, rough)), toolbox, pace, pace.polish_deadline())
+    polished = {id(plan): plan for plan in population if id(plan) in polished}
+    polished |= zip(map(id, rough), _evaluate(copies, toolbox), strict=False)
+    population = [polished[id(plan)] for plan in population if id(plan) in polished]
     pace.look_at_clock()
     return population, {id(plan): plan for plan in population}
+
+
+def _ends_first(plans: list[Individual]) -> list[Individual]:
+    """The front's ends, and then the others such that any first few are spread evenly."""
+    if not plans:
+        return []
+    ends = [min(plans, key=lambda plan: plan.fitness.values[::way]) for way in (1, -1)]
+    rest = (plans[i] for i in sorted(range(len(plans)), key=lambda i: f"{i:032b}"[::-1]))
+    return list({id(plan): plan for plan in [*ends, *rest]}.values())

@@ -13,6 +13,8 @@ LOCAL_SEARCH_SHARE = 0.25
 FIRST_GUESS = 3e-6
 #: The final polish begins early enough to take this many times as long as expected.
 POLISH_MARGIN = 1.6
+#: It may overrun the budget by this many seconds before the front is thinned instead.
+POLISH_GRACE = 0.25
 
 
 class Pace:
@@ -74,6 +76,9 @@ class Pace:
         if self._seconds == math.inf:
             return None
         return min(self._seconds, self.elapsed + LOCAL_SEARCH_SHARE * self._seconds)
+
+    def polish_deadline(self) -> float | None:
+        return None if self._seconds == math.inf else self._seconds + POLISH_GRACE
 
     def note_local_search(self, individuals: int, seconds: float) -> None:
         self._generation_began += seconds

@@ -119,7 +119,8 @@ def _guide(best: dict[int, Individual], era: Era, front_size: int) -> Guide:
 
 def _new_cycle(era: Era, front: list[int], span: tuple[float, float], steps: int) -> Cycle:
     # Fuller plans are harder to get right, so they are drawn more often.
-    weights = [level_count(era) - level for level in front]
+    levels = level_count(era)
+    weights = [levels - level for level in front]
     (home,) = random.choices(front, weights)
     if random.random() < END_CHANCE:
         home = random.choice([front[0], front[-1]])
@@ -131,7 +132,7 @@ def _new_cycle(era: Era, front: list[int], span: tuple[float, float], steps: int
     heat = min(HOTTEST, QUICK_HEAT * math.sqrt(length / sweep)) * random.lognormvariate(
         0, HEAT_SPREAD
     )
-    reach = NARROWEST * max(1.0, WIDEST * level_count(era) / NARROWEST) ** random.random()
+    reach = NARROWEST * max(1.0, WIDEST * levels / NARROWEST) ** random.random()
     return Cycle(span[0], span[0] + length, heat, home, reach, MOST_DRIVING * random.random() ** 2)
 
 
