@@ -116,9 +116,8 @@ def _polish(
         return population, polished
     rough = _ends_first(rough)
     copies = _local_search(list(map(toolbox.clone, rough)), toolbox, pace, pace.polish_deadline())
-    polished = {id(plan): plan for plan in population if id(plan) in polished}
-    polished |= zip(map(id, rough), _evaluate(copies, toolbox), strict=False)
-    population = [polished[id(plan)] for plan in population if id(plan) in polished]
+    kept = polished | dict(zip(map(id, rough), _evaluate(copies, toolbox), strict=False))
+    population = [kept[id(plan)] for plan in population if id(plan) in kept]
     pace.look_at_clock()
     return population, {id(plan): plan for plan in population}
 

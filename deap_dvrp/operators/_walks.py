@@ -166,12 +166,11 @@ def sel_walkers(
     best = best_by_level(population, era)
     guide, front = _guide(best, era, front_size), non_dominated(best, era)
     walkers = [(plan, plan._cycle) for plan in population if plan._cycle is not None]
-    while len(walkers) < WALKERS:
-        generation = round(span[0] / (span[1] - span[0]))
-        if era.previous and len(front) > 1 and generation < SETTLING_GENERATIONS:
-            cycle = _settling_cycle(
-                era, front, span, len(walkers) * SETTLING_GENERATIONS + generation
-            )
+    generation = round(span[0] / (span[1] - span[0]))
+    settling = bool(era.previous) and len(front) > 1 and generation < SETTLING_GENERATIONS
+    for index in range(len(walkers), WALKERS):
+        if settling:
+            cycle = _settling_cycle(era, front, span, index * SETTLING_GENERATIONS + generation)
         else:
             cycle = _new_cycle(era, front, span, default_steps(era))
         walkers.append((best[cycle.home], cycle))
