@@ -140,7 +140,9 @@ def _jobs(study: Json, instances: dict[str, Instance], folder: str) -> list[Job]
         algorithms, online = _values(table, "algorithms", str, True), table is study
         budgets = _budgets(table, algorithms)
         codes = {
-            pair: _code(*pair, folder) for pair in itertools.product(algorithms, table_deciders)
+            (algorithm, decider): _code(algorithm, decider, folder)
+            for algorithm in algorithms
+            for decider in table_deciders
         }
         repetitions = range(1, whole("repetitions", table["repetitions"]) + 1)
         for values in itertools.product(
