@@ -106,8 +106,14 @@ class Individual:
         return tuple(map(tuple, tours))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Individual:
+        return self._with(self._v, self._a, self._p, memo)
+
+    def _with(
+        self, v: np.ndarray, a: np.ndarray, p: np.ndarray, memo: dict[int, Any]
+    ) -> Individual:
+        """A clone with copies of these vectors, which have the right types already."""
         twin = object.__new__(type(self))
-        twin._v, twin._a, twin._p = self._v.copy(), self._a.copy(), self._p.copy()
+        twin._v, twin._a, twin._p = v.copy(), a.copy(), p.copy()
         twin.fitness, twin._stage = self.fitness.__deepcopy__(memo), self._stage
         if not self.__dict__.keys() <= _OWN_ATTRIBUTES:
             memo[id(self)] = twin

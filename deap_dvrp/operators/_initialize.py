@@ -98,8 +98,9 @@ def init_greedy(
     offer(plan)
     if templates:
         numbers = _renumbering(era)
-        new = np.setdiff1d(np.arange(customers), numbers)
-        plans, with_new = [], era.mandatory | np.isin(np.arange(customers), new)
+        new = proximity_of(era).new
+        plans, with_new = [], era.mandatory.copy()
+        with_new[new] = True
         for template in templates:
             v, a, kept = _inherit(template, numbers, era)
             plans.append(individual(v, a, np.concatenate([kept, new])))
@@ -109,7 +110,8 @@ def init_greedy(
     population = [best[0][1]]
     levels = spread(level_count(era), front_size)
     for above, level in zip(levels, levels[1:], strict=False):
-        for source in {above, max(known for known in best if known < level)}:
+        nearest = next(known for known in range(level - 1, -1, -1) if known in best)
+        for source in {above, nearest}:
             plan = clone(best[source][1])
             drop_customers(problem, empty_draft(problem, draw_seed()), vectors_of(plan), level)
             winner = offer(plan)

@@ -17,7 +17,9 @@ FRONT_SIZE = 200
 
 def spread(count: int, size: int) -> list[int]:
     """Up to `size` of the numbers below `count`, evenly spaced from the first to the last."""
-    return np.linspace(0, count - 1, min(count, size)).round().astype(int).tolist()
+    if count <= size:
+        return list(range(count))
+    return np.linspace(0, count - 1, size).round().astype(int).tolist()
 
 
 def level_count(era: Era) -> int:
@@ -28,8 +30,9 @@ def best_by_level(individuals: Iterable[Individual], era: Era) -> dict[int, Indi
     """By rising level, the individual with the least makespan, and among those least driving."""
     best: dict[int, tuple[float, Individual]] = {}
     for individual in individuals:
-        makespan, unserved = individual.fitness.values[:2]
-        record, holder = best.setdefault(round(unserved), (makespan, individual))
+        weighted, weights = individual.fitness.wvalues, individual.fitness.weights
+        makespan, level = weighted[0] / weights[0], round(weighted[1] / weights[1])
+        record, holder = best.setdefault(level, (makespan, individual))
         if holder is individual:
             continue
         if abs(makespan - record) <= EPSILON * abs(record):
@@ -37,7 +40,7 @@ def best_by_level(individuals: Iterable[Individual], era: Era) -> dict[int, Indi
         else:
             better = makespan < record
         if better:
-            best[round(unserved)] = makespan, individual
+            best[level] = makespan, individual
     return {level: best[level][1] for level in sorted(best)}
 
 

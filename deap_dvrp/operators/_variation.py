@@ -13,7 +13,7 @@ from .._kernels.problem import problem_of, proximity_of
 from .._kernels.vectors import flip_and_swap
 from .._kernels.walk import Archive, Climate, walk
 from .._model.era import Era
-from ._basic import check_individual, clone, draw_seed, price_now, vectors_of
+from ._basic import check_individual, draw_seed, price_now, vectors_of
 from ._levels import level_count
 from ._walks import QUICK_HEAT, Cycle, Stage, blank_guide, default_steps
 
@@ -99,12 +99,10 @@ def _walk(individual: Individual, era: Era, stage: Stage, steps: int) -> tuple[I
     climate = Climate(hot, cold, leg, cycle.driving_share, cycle.focus)
     draft = empty_draft(problem, stage.seed)
     walk(problem, proximity_of(era), draft, archive, vectors_of(individual), steps, climate)
-    finds = []
-    for slot in np.flatnonzero(archive.found):
-        find = clone(individual)
-        find.v, find.a, find.p = archive.v[slot], archive.a[slot], archive.p[slot]
-        finds.append(find)
-    return tuple(finds)
+    return tuple(
+        individual._with(archive.v[slot], archive.a[slot], archive.p[slot], {})
+        for slot in np.flatnonzero(archive.found).tolist()
+    )
 
 
 def cx_string(first: Individual, second: Individual, *, era: Era) -> tuple[Individual, Individual]:
@@ -116,10 +114,10 @@ def cx_string(first: Individual, second: Individual, *, era: Era) -> tuple[Indiv
         check_individual(individual, era=era)
     for individual, string in (first, _string_of(second)), (second, _string_of(first)):
         if len(string):
-            p = individual.p
-            others = ~np.isin(p, string)
-            position = np.count_nonzero(others[: np.flatnonzero(p == string[0])[0]])
-            individual.p = np.insert(p[others], position, string)
+            p, stays = individual.p, np.ones(len(individual.p), bool)
+            stays[string] = False
+            before, after = np.split(p, [(p == string[0]).argmax()])
+            individual.p = np.concatenate([before[stays[before]], string, after[stays[after]]])
             individual.v[string], individual.a[string] = individual.v[string[0]], True
     return first, second
 
