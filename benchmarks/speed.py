@@ -12,6 +12,7 @@ import tempfile
 import timeit
 from collections import Counter
 from collections.abc import Callable
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
@@ -48,14 +49,23 @@ def large(args: argparse.Namespace) -> None:
     print(f"peak {megabytes():.0f} MB")
 
 
+def stolen_seconds() -> float:
+    """How long a Linux virtual machine has waited for its host to give it a core."""
+    stat = Path("/proc/stat")
+    return int(stat.read_text().split()[8]) / 100 if stat.exists() else 0.0
+
+
 def workers(args: argparse.Namespace) -> None:
     instance, ratios = dvrp.read_instance(args.data / "paper-large/vrp_n400_gm_dyn75_r1.csv"), []
     for seed in args.seeds:
-        (one, slow), (two, fast) = (
-            timed(dvrp.solve, instance, 3, seed=seed, workers=n) for n in (1, 2)
-        )
+        one, slow = timed(dvrp.solve, instance, 3, seed=seed)
+        before = stolen_seconds()
+        two, fast = timed(dvrp.solve, instance, 3, seed=seed, workers=2)
         ratios.append(slow / fast)
-        print(f"seed {seed}: {slow:.1f} s and {fast:.1f} s, same result: {one == two}")
+        print(
+            f"seed {seed}: {slow:.1f} s and {fast:.1f} s, ratio {ratios[-1]:.2f}, same result: "
+            f"{one == two}; the host held back {stolen_seconds() - before:.1f} core-seconds"
+        )
     print(f"two workers are {fmean(ratios):.2f} times as fast")
 
 
