@@ -64,12 +64,16 @@ def proximity_of(era: Era) -> Proximity:
     if proximity is None:
         travel = era.travel
         into = travel if np.array_equal(travel, travel.T) else np.ascontiguousarray(travel.T)
-        old = set(era.previous)
-        new = np.flatnonzero([id not in old for id in era.customers])
         proximity = _proximities[era] = Proximity(
-            into, _nearest(travel, into, len(era.customers)), new
+            into, _nearest(travel, into, len(era.customers)), new_customers(era)
         )
     return proximity
+
+
+def new_customers(era: Era) -> np.ndarray:
+    """The numbers of the customers that the era before did not have."""
+    old = set(era.previous)
+    return np.flatnonzero([id not in old for id in era.customers])
 
 
 def _nearest(travel: np.ndarray, into: np.ndarray, customers: int) -> np.ndarray:

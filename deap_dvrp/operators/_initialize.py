@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._individual import Individual
 from .._kernels.construct import add_customers, drop_customers, split_evenly
 from .._kernels.draft import empty_draft
-from .._kernels.problem import problem_of, proximity_of
+from .._kernels.problem import new_customers, problem_of, proximity_of
 from .._kernels.vectors import check
 from .._model.era import Era
 from ._basic import Vectors, clone, draw_seed, price_now, vectors_of
@@ -49,7 +49,7 @@ def init_population(
     if not templates:
         return [init_individual(era=era, individual=individual) for _ in range(n)]
     numbers = _renumbering(era)
-    new = np.setdiff1d(np.arange(len(era.customers)), numbers).tolist()
+    new = new_customers(era).tolist()
     new_optional = [customer for customer in new if not era.mandatory[customer]]
     population = []
     for index in range(n):

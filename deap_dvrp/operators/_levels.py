@@ -30,6 +30,7 @@ def best_by_level(individuals: Iterable[Individual], era: Era) -> dict[int, Indi
     """By rising level, the individual with the least makespan, and among those least driving."""
     best: dict[int, tuple[float, Individual]] = {}
     for individual in individuals:
+        # `fitness.values` gives the same, but is slow for a loop that runs twice a generation.
         weighted, weights = individual.fitness.wvalues, individual.fitness.weights
         makespan, level = weighted[0] / weights[0], round(weighted[1] / weights[1])
         record, holder = best.setdefault(level, (makespan, individual))
