@@ -24,7 +24,7 @@ from .._seeding import seeded
 from .._storage import PathLike, read_document, write_document
 from .._toolbox import load_kernels
 from ..operators._levels import FRONT_SIZE
-from ..operators._local_search import lkh_solver
+from ..operators._lkh import lkh_solver
 from . import changes
 from .search import Algorithm, Search, ToolboxMaker, plans_of
 from .settings import Settings

@@ -17,7 +17,7 @@ from .._model.instance import Instance, instance_to_json
 from .._storage import Json, PathLike, digest, read_bytes
 from .._toolbox import PRESETS
 from .._version import __version__
-from ..operators._local_search import lkh_solver
+from ..operators._lkh import lkh_solver
 from .job import CLAIRVOYANT, Job, authors_era_length, load_function, make_decider
 
 if sys.version_info >= (3, 11):

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+import warnings
 from functools import cache
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,6 +14,7 @@ from .._kernels.polish import polish_path, polish_tours, price_path
 from .._kernels.problem import problem_of, proximity_of
 from .._model.era import Era
 from ._basic import check_individual, vectors_of
+from ._lkh import lkh_solver, shared_lkh
 
 #: LKH takes integers, multiplies them by 100, and aborts the interpreter when that overflows.
 #: Travel times are scaled to this, and no penalty is more than twice as large.
@@ -39,6 +39,7 @@ def ls_lkh(individual: Individual, *, era: Era) -> tuple[Individual]:
     less driving. Without elkai, this is :func:`ls_polish`.
     """
     if lkh_solver() is None:
+        _say_how_to_get_lkh()
         return ls_polish(individual, era=era)
     check_individual(individual, era=era)
     problem, (v, a, p) = problem_of(era), vectors_of(individual)
@@ -55,13 +56,12 @@ def ls_lkh(individual: Individual, *, era: Era) -> tuple[Individual]:
 
 
 @cache
-def lkh_solver() -> Callable[[list[list[int]]], Any] | None:
-    """elkai's solver, if it is installed."""
-    try:
-        from elkai import DistanceMatrix
-    except ImportError:
-        return None
-    return DistanceMatrix
+def _say_how_to_get_lkh() -> None:
+    warnings.warn(
+        "LKH needs elkai, so 2-opt and Or-opt take its place. `pip install elkai` gets it where it "
+        "has a wheel; its licence is for non-commercial use",
+        stacklevel=3,
+    )
 
 
 def _shortest_path(era: Era, path: np.ndarray) -> np.ndarray:
@@ -91,8 +91,7 @@ def _solve(era: Era, nodes: np.ndarray) -> np.ndarray:
 
 def _lkh_order(costs: np.ndarray) -> list[int]:
     """The shortest path from the first row to the last, found as a round trip."""
-    solver, end = lkh_solver(), len(costs) - 1
-    assert solver is not None
+    end = len(costs) - 1
     if np.array_equal(costs, costs.T):
         # Every leg at either end gets a penalty but the one between them, so the trip uses it.
         costs[[0, end], 1:end] += LKH_SCALE + 1
@@ -103,7 +102,7 @@ def _lkh_order(costs: np.ndarray) -> list[int]:
         costs[:, 0] = costs[:, end]
         costs = costs[:end, :end]
     np.fill_diagonal(costs, 0)
-    trip = solver(costs.tolist()).solve_tsp(runs=1)[:-1]
+    trip = shared_lkh().round_trip(costs.tolist())
     trip = trip[trip.index(0) :] + trip[: trip.index(0)]
     if trip[1] == end:
         trip[1:] = trip[:0:-1]
