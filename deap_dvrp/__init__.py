@@ -1,55 +1,22 @@
 """Dynamic bi-objective routing of several vehicles, as a DEAP plugin."""
 
-from . import measures, operators
-from ._algorithm import evolve
-from ._decide import greed, knee, most_served, per_era, population_greed, random_choice
-from ._dispatch.dispatcher import Dispatcher
-from ._errors import InputError
-from ._files.export import write_fronts, write_geojson, write_schedule
-from ._files.generator import generate_instance
-from ._files.reader import read_instance
-from ._individual import Fitness, Individual
-from ._model.era import Era
-from ._model.fleet import Stop
-from ._model.instance import Instance, Place
-from ._model.plan import Front, Plan
-from ._model.run import EraRecord, Run, Status
-from ._report import write_report
-from ._solve import solve
-from ._toolbox import LoopSettings, make_toolbox
-from ._version import __version__
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__all__ = [
-    "Dispatcher",
-    "Era",
-    "EraRecord",
-    "Fitness",
-    "Front",
-    "Individual",
-    "InputError",
-    "Instance",
-    "LoopSettings",
-    "Place",
-    "Plan",
-    "Run",
-    "Status",
-    "Stop",
-    "__version__",
-    "evolve",
-    "generate_instance",
-    "greed",
-    "knee",
-    "make_toolbox",
-    "measures",
-    "most_served",
-    "operators",
-    "per_era",
-    "population_greed",
-    "random_choice",
-    "read_instance",
-    "solve",
-    "write_fronts",
-    "write_geojson",
-    "write_report",
-    "write_schedule",
-]
+if _TYPE_CHECKING:
+    from ._api import *  # noqa: F403
+else:
+    # Loading NumPy and numba takes a moment, and the command line must be stoppable meanwhile.
+
+    def __getattr__(name: str) -> object:
+        if name in ("measures", "operators"):
+            return _import_module(f"{__name__}.{name}")
+        if not name.startswith("_") or name in ("__all__", "__version__"):
+            api = _import_module(f"{__name__}._api")
+            if name in (*api.__all__, "__all__"):
+                globals()[name] = getattr(api, name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_import_module(f"{__name__}._api").__all__})

@@ -2,59 +2,65 @@
 
 from __future__ import annotations
 
-import argparse
-import io
+import _thread
 import os
+import signal
 import sys
-import warnings
-from collections.abc import Sequence
-
-from .._errors import InputError
-from .._version import __version__
-from . import dispatch, generate, solve, study, views
-from .terminal import say
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 INTERRUPTED = 130
-
-
-def make_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="deap-dvrp", description="Dynamic bi-objective routing of several vehicles."
-    )
-    parser.add_argument("--version", action="version", version=__version__)
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, summary, add_arguments, run in (
-        ("solve", "plan a day, era by era", solve.add_arguments, solve.run),
-        ("generate", "write a random instance", generate.add_arguments, generate.run),
-        ("dispatch", "drive a live day with JSON lines", dispatch.add_arguments, dispatch.run),
-        ("study", "run and compare many runs", study.add_arguments, study.run),
-        ("plot", "draw a run", views.add_plot_arguments, views.plot),
-        ("report", "write a run as an interactive page", views.add_report_arguments, views.report),
-        ("export", "write a run as CSV or GeoJSON", views.add_export_arguments, views.export),
-    ):
-        # An abbreviation that works today could stop working when a flag is added.
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        add_arguments(command)
-        command.set_defaults(run=run)
-    return parser
+#: Seconds until an interrupt that Python has swallowed is raised again.
+RETRY_SECONDS = 0.05
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = make_parser().parse_args(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
-        try:
-            code = arguments.run(arguments) or 0
-            sys.stdout.flush()
-            return code
-        except InputError as error:
-            say(f"error: {error}")
-            return 2
-        except KeyboardInterrupt:
-            say("interrupted")
-            return INTERRUPTED
-        except BrokenPipeError:  # The reader has left; Python must not try again at exit.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 1
+    """SIGTERM, as a batch system sends it, acts like Ctrl-C."""
+    try:
+        with _on_stop(_leave_at_once):
+            from .commands import run_command
+        with _on_stop(signal.default_int_handler), _insisting():
+            return run_command(argv)
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _leave_at_once(*_: object) -> None:
+    """Nothing is lost yet, and libraries that are being imported would print a traceback."""
+    os.write(2, b"interrupted\n")
+    os._exit(INTERRUPTED)
+
+
+@contextmanager
+def _on_stop(handler: Callable[..., Any]) -> Iterator[None]:
+    before = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in signal.SIGINT, signal.SIGTERM:
+            if signal.getsignal(number) not in (signal.SIG_IGN, None):
+                before[number] = signal.signal(number, handler)
+    try:
+        yield
+    finally:
+        for number, old in before.items():
+            signal.signal(number, old)
+
+
+@contextmanager
+def _insisting() -> Iterator[None]:
+    """An interrupt inside one of the compiler's callbacks would be printed and then forgotten."""
+    usual = sys.unraisablehook
+
+    def hook(error: Any) -> None:
+        if error.exc_type is KeyboardInterrupt:
+            threading.Timer(RETRY_SECONDS, _thread.interrupt_main, [signal.SIGTERM]).start()
+        else:
+            usual(error)
+
+    sys.unraisablehook = hook
+    try:
+        yield
+    finally:
+        sys.unraisablehook = usual

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import json
+import multiprocessing.resource_tracker
 import os
 import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 from loky import ProcessPoolExecutor
+from loky.backend import resource_tracker
 
 from .._errors import InputError
 from .._model.instance import Instance, instance_from_json, instance_to_json
@@ -67,7 +69,22 @@ def _ignore_interrupts() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def run_locally(design: Design, jobs: Sequence[Job], workers: int) -> Iterator[Outcome]:
+@contextmanager
+def _starting_workers() -> Iterator[None]:
+    """Processes started meanwhile do not hear Ctrl-C, even before they can ignore it."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    for tracker in resource_tracker, multiprocessing.resource_tracker:
+        tracker.ensure_running()  # Starting one would lift the mask.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def run_locally(design: Design, jobs: Sequence[Job], workers: int) -> Generator[Outcome]:
     """Each worker is a pool of its own, so that one that dies takes only its job with it."""
     todo = list(reversed(jobs))
     busy: dict[Future[Run | str], tuple[Job, ProcessPoolExecutor]] = {}
@@ -80,7 +97,8 @@ def run_locally(design: Design, jobs: Sequence[Job], workers: int) -> Iterator[O
                     stack.callback(idle[-1].shutdown, kill_workers=True)
                 job, pool = todo.pop(), idle.pop()
                 arguments = job, design.instances[job.instance], design.folder, __version__
-                busy[pool.submit(_attempt, *arguments)] = job, pool
+                with _starting_workers():
+                    busy[pool.submit(_attempt, *arguments)] = job, pool
             for future in wait(busy, return_when=FIRST_COMPLETED).done:
                 job, pool = busy.pop(future)
                 if future.exception() is None:
@@ -90,7 +108,7 @@ def run_locally(design: Design, jobs: Sequence[Job], workers: int) -> Iterator[O
                     yield job, f"its process died ({type(future.exception()).__name__})"
 
 
-def run_on_dask(design: Design, jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
+def run_on_dask(design: Design, jobs: Sequence[Job], address: str) -> Generator[Outcome]:
     """Instances, the user's modules and results all travel through the scheduler."""
     try:
         from distributed import Client, as_completed

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from contextlib import closing
 from pathlib import Path
 
 from tqdm import tqdm
@@ -43,9 +44,12 @@ def run_study(design: Design, output: Path, workers: int, scheduler: str | None)
         run_on_dask(design, todo, scheduler) if scheduler else run_locally(design, todo, workers)
     )
     pause = 0.1 if sys.stderr.isatty() else 30
-    with tqdm(
-        total=total, initial=total - len(todo), unit="run", smoothing=0, mininterval=pause
-    ) as bar:
+    with (
+        closing(outcomes),
+        tqdm(
+            total=total, initial=total - len(todo), unit="run", smoothing=0, mininterval=pause
+        ) as bar,
+    ):
         for job, outcome in outcomes if todo else ():
             if isinstance(outcome, Run):
                 outcome.save(path(job))
