@@ -18,7 +18,7 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from pyvrp.stop import MaxRuntime
 
 import deap_dvrp as dvrp
-from deap_dvrp._palette import COLOURS
+from deap_dvrp._views.palette import COLOURS
 
 SECONDS, LIMITS = 20.0, 40
 OUR_SECONDS = (0.03, 0.1, 0.5, 2.0)

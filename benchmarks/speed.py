@@ -97,7 +97,11 @@ def paper(args: argparse.Namespace) -> None:
     )
     print(f"the rest is {(total - theirs) / theirs:.2f} of those two")
     with tempfile.TemporaryDirectory() as cache:
-        command = [sys.executable, "-c", "from deap_dvrp._toolbox import load_kernels as f; f()"]
+        command = [
+            sys.executable,
+            "-c",
+            "from deap_dvrp._search.toolbox import load_kernels as f; f()",
+        ]
         for start in "first", "second":
             options = {
                 "env": os.environ | {"NUMBA_CACHE_DIR": cache},

@@ -9,7 +9,7 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._errors import InputError, one_of
+from ._base.errors import InputError, one_of
 from ._model.plan import Plan
 from ._model.run import Run, Status
 

@@ -124,7 +124,7 @@ def test_deaps_algorithm_replaces_the_loop(small):
 def test_a_time_budget_is_kept_and_used(small, preset, monkeypatch):
     """On a clock that only the operators advance."""
     now = [0.0]
-    monkeypatch.setattr("deap_dvrp._pace.perf_counter", lambda: now[0])
+    monkeypatch.setattr("deap_dvrp._search.pace.perf_counter", lambda: now[0])
     toolbox = dvrp.make_toolbox(dvrp.Era.first(small, 2, clairvoyant=True), preset)
 
     def taking(seconds):
@@ -139,7 +139,7 @@ def test_a_time_budget_is_kept_and_used(small, preset, monkeypatch):
 
 def test_a_polish_that_runs_out_of_time_thins_the_front_and_keeps_its_ends(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr("deap_dvrp._pace.perf_counter", lambda: now[0])
+    monkeypatch.setattr("deap_dvrp._search.pace.perf_counter", lambda: now[0])
     instance = dvrp.Instance.from_coordinates([(x, 0) for x in range(41)], mandatory=[0] * 41)
     toolbox = dvrp.make_toolbox(dvrp.Era.first(instance))
     toolbox.register("local_search", lambda plan: now.__setitem__(0, now[0] + 1) or (plan,))

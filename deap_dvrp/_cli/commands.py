@@ -9,7 +9,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .._version import __version__
 from . import dispatch, generate, solve, study, views
 from .terminal import say

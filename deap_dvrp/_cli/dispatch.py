@@ -9,11 +9,11 @@ import sys
 
 from filelock import FileLock, Timeout
 
+from .._base.errors import InputError
+from .._base.storage import remove_partials
 from .._dispatch.dispatcher import Dispatcher
 from .._dispatch.events import Session
 from .._dispatch.resume import resume
-from .._errors import InputError
-from .._storage import remove_partials
 from . import options
 from .terminal import say
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import argparse
 
+from .._base.storage import write_atomically
 from .._files.generator import canonical_table, generate_instance
-from .._storage import write_atomically
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

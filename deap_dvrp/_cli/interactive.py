@@ -5,8 +5,8 @@ from __future__ import annotations
 import sys
 from dataclasses import dataclass
 
-from .._decide import DecisionMaker
-from .._errors import InputError
+from .._base.errors import InputError
+from .._dispatch.decide import DecisionMaker
 from .._model.plan import Front, Plan
 from .._model.times import show_time
 from .terminal import say, table

@@ -6,13 +6,13 @@ import argparse
 import os
 from collections.abc import Iterable
 
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.storage import Json, check_writable
 from .._files.reader import read_instance
 from .._model.fleet import CLOCKS
 from .._model.geometry import ROUNDINGS
 from .._model.instance import Instance
-from .._storage import Json, check_writable
-from .._toolbox import PRESETS
+from .._search.toolbox import PRESETS
 from ..operators._levels import FRONT_SIZE
 
 READING = [

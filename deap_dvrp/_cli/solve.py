@@ -6,7 +6,8 @@ import argparse
 import textwrap
 from collections import Counter
 
-from .._decide import (
+from .._base.errors import InputError
+from .._dispatch.decide import (
     DecisionMaker,
     greed,
     knee,
@@ -15,12 +16,11 @@ from .._decide import (
     population_greed,
     random_choice,
 )
-from .._errors import InputError
+from .._dispatch.solve import drive, open_day, run_of
 from .._files.text import printable
 from .._model.instance import Instance
 from .._model.run import EraRecord, Run, Status
 from .._model.times import show_time
-from .._solve import drive, open_day, run_of
 from . import options, views
 from .interactive import Person
 from .terminal import say, table

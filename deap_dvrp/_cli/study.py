@@ -6,7 +6,7 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
-from .._errors import whole
+from .._base.errors import whole
 from .._files.text import printable
 from .terminal import table
 

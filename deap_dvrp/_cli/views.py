@@ -5,11 +5,11 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from .._errors import InputError, whole
+from .._base.errors import InputError, whole
 from .._files.export import write_fronts, write_geojson, write_schedule
 from .._files.text import printable
 from .._model.run import Run
-from .._report import write_report
+from .._views.report import write_report
 from .options import check_outputs
 
 EXPORTS = {

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import LARGEST_NUMBER, InputError, listing, number
+from .._base.errors import LARGEST_NUMBER, InputError, listing, number
 from .._model.fleet import Fleet
 from .._model.geometry import as_points
 from .._model.instance import Instance, Place, check_size

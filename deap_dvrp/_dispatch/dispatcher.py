@@ -11,21 +11,21 @@ from typing import Any
 
 from deap import tools
 
-from .._decide import name_of
-from .._errors import InputError, number, whole
-from .._individual import Individual
+from .._base.errors import InputError, number, whole
+from .._base.storage import PathLike, read_document, write_document
 from .._model.atlas import Atlas
 from .._model.era import freeze
 from .._model.fleet import Fleet, Stop
 from .._model.instance import Instance, Place
 from .._model.plan import Front, Plan
 from .._model.run import EraRecord, Run, Status, legs_used
-from .._seeding import seeded
-from .._storage import PathLike, read_document, write_document
-from .._toolbox import load_kernels
+from .._search.individual import Individual
+from .._search.seeding import seeded
+from .._search.toolbox import load_kernels
 from ..operators._levels import FRONT_SIZE
 from ..operators._lkh import lkh_solver
 from . import changes
+from .decide import name_of
 from .search import Algorithm, Search, ToolboxMaker, plans_of
 from .settings import Settings
 from .state import FORMAT, VERSION, State, state_from_json, state_to_json

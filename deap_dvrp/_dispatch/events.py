@@ -6,9 +6,9 @@ import inspect
 import json
 from collections.abc import Callable
 
-from .._errors import InputError, listing, one_of, whole
+from .._base.errors import InputError, listing, one_of, whole
+from .._base.storage import Json, PathLike, digest
 from .._model.plan import front_to_json
-from .._storage import Json, PathLike, digest
 from .dispatcher import Dispatcher
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.storage import Json, PathLike, check_writable, digest
 from .._model.instance import instance_to_json
-from .._storage import Json, PathLike, check_writable, digest
 from .dispatcher import Dispatcher
 
 

@@ -10,13 +10,13 @@ from typing import Any
 
 from deap import base, tools
 
-from .._algorithm import evolve
-from .._errors import InputError, whole
-from .._individual import Individual
-from .._kernels.problem import EPSILON
+from .._base.errors import InputError, whole
 from .._model.era import Era
 from .._model.plan import Plan
-from .._toolbox import LoopSettings, make_toolbox
+from .._search.individual import Individual
+from .._search.kernels.problem import EPSILON
+from .._search.loop import evolve
+from .._search.toolbox import LoopSettings, make_toolbox
 from ..operators._basic import price_now
 from ..operators._levels import spread
 from .settings import Settings

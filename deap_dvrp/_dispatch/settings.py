@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._errors import flag, one_of, positive, whole
+from .._base.errors import flag, one_of, positive, whole
 from .._model.fleet import CLOCKS, MAX_VEHICLES
-from .._toolbox import PRESETS
+from .._search.toolbox import PRESETS
 
 
 @dataclass(frozen=True)

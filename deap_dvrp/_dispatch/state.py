@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._errors import InputError, number, whole
-from .._individual import Individual
+from .._base.errors import InputError, number, whole
+from .._base.storage import Json, pack, unpack
 from .._model.fleet import Fleet
 from .._model.instance import instance_from_json, instance_to_json
 from .._model.run import EraRecord, Status, record_from_json, record_to_json, stop_from_json
-from .._storage import Json, pack, unpack
+from .._search.individual import Individual
 from .settings import Settings
 
 FORMAT, VERSION = "deap-dvrp-dispatcher", 1

@@ -8,10 +8,10 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.storage import Json, PathLike, write_atomically
 from .._model.run import Run
 from .._model.times import show_time
-from .._storage import Json, PathLike, write_atomically
 
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._errors import number, positive, whole
+from .._base.errors import number, positive, whole
 from .._model.geometry import distances
 from .._model.instance import MAX_CUSTOMERS, Instance
 

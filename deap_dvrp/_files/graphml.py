@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from xml.parsers import expat
 
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.storage import MAX_BYTES, PathLike
 from .._model.network import Network
 from .._model.network_builder import NetworkBuilder
-from .._storage import MAX_BYTES, PathLike
 from .text import chunks, error_at
 
 

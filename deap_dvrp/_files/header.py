@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .numerals import readings
 from .sheet import Row, Sheet
 from .text import error_at, warn

@@ -8,7 +8,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from .._errors import LARGEST_NUMBER, InputError, listing
+from .._base.errors import LARGEST_NUMBER, InputError, listing
 from .._model.instance import MAX_CUSTOMERS
 from .numerals import decimal_mark, read_number
 from .sheet import Row, Sheet

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .._model.times import DAY, clock_text, parse_clock
 
 _STAMP = re.compile(

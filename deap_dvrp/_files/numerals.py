@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from .._errors import LARGEST_NUMBER, InputError
+from .._base.errors import LARGEST_NUMBER, InputError
 from .sheet import Exact
 
 _FORMS = {

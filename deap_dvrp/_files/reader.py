@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import InputError, PlaceError, listing, one_of, positive
+from .._base.errors import InputError, PlaceError, listing, one_of, positive
+from .._base.storage import MAX_BYTES, PathLike
 from .._model.geometry import ROUNDINGS, as_points
 from .._model.instance import MAX_CUSTOMERS, Instance, assemble
 from .._model.network import Network
 from .._model.times import clock_text
 from .._model.travel import Travel
-from .._storage import MAX_BYTES, PathLike
 from .graphml import read_graphml
 from .listing import Entry, Listing
 from .matrix import read_matrix

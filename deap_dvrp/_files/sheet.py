@@ -14,8 +14,8 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from .._errors import InputError
-from .._storage import PathLike
+from .._base.errors import InputError
+from .._base.storage import PathLike
 from .text import error_at
 
 #: In a tie the first wins, since commas also occur inside numbers.

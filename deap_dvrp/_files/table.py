@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from itertools import islice
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .._model.instance import MAX_CUSTOMERS
 from .._model.times import parse_clock
 from .header import find_header, no_header

@@ -10,8 +10,8 @@ import warnings
 import zlib
 from collections.abc import Iterator
 
-from .._errors import InputError
-from .._storage import PathLike, read_bytes
+from .._base.errors import InputError
+from .._base.storage import PathLike, read_bytes
 
 CHUNK_BYTES = 1 << 20
 _MARKS = [

@@ -12,9 +12,9 @@ from collections.abc import Callable
 import numpy as np
 from vrplib.parse.parse_vrplib import group_specifications_and_sections, parse_specification
 
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.storage import PathLike
 from .._model.instance import check_size
-from .._storage import PathLike
 from .listing import Entry, Listing
 from .numerals import read_number
 from .text import error_at, warn

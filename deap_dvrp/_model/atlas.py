@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from .._errors import LARGEST_NUMBER, number
-from .._storage import Json
+from .._base.errors import LARGEST_NUMBER, number
+from .._base.storage import Json
 from .instance import Instance, Place
 from .times import parse_clock
 

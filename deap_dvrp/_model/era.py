@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._errors import whole
+from .._base.errors import whole
 from .fleet import MAX_VEHICLES, Fleet
 from .instance import Instance
 

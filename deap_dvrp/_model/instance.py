@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError, PlaceError, flag, number
-from .._storage import Json
+from .._base.errors import InputError, PlaceError, flag, number
+from .._base.storage import Json
 from .geometry import as_points
 from .network_builder import network_from_graph
 from .travel import Travel

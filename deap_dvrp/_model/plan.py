@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import overload
 
-from .._errors import number, whole
-from .._storage import Json
+from .._base.errors import number, whole
+from .._base.storage import Json
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from typing import Any
 
 from deap.tools import Logbook
 
-from .._errors import number, whole
-from .._storage import Json, PathLike, read_document, write_document
+from .._base.errors import number, whole
+from .._base.storage import Json, PathLike, read_document, write_document
 from .atlas import Atlas, Leg
 from .fleet import Stop, stays_home, timed_stops
 from .plan import Front, Plan, front_from_json, front_to_json

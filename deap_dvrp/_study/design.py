@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError, flag, listing, one_of, positive, whole
+from .._base.errors import InputError, flag, listing, one_of, positive, whole
+from .._base.storage import Json, PathLike, digest, read_bytes
 from .._files.reader import read_instance
 from .._files.text import decode
 from .._model.fleet import CLOCKS, MAX_VEHICLES
 from .._model.instance import Instance, instance_to_json
-from .._storage import Json, PathLike, digest, read_bytes
-from .._toolbox import PRESETS
+from .._search.toolbox import PRESETS
 from .._version import __version__
 from ..operators._lkh import lkh_solver
 from .job import CLAIRVOYANT, Job, authors_era_length, load_function, make_decider

@@ -16,7 +16,7 @@ from contextlib import ExitStack, contextmanager
 from loky import ProcessPoolExecutor
 from loky.backend import resource_tracker
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .._model.instance import Instance, instance_from_json, instance_to_json
 from .._model.run import Run
 from .._version import __version__

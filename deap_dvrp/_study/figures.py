@@ -11,9 +11,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .. import plots
+from .._base.storage import Json
 from .._model.fleet import CLOCKS
 from .._model.run import Run
-from .._storage import Json
 from ..operators._levels import spread
 from ..plots._style import literal, save
 from .job import CLAIRVOYANT, Job

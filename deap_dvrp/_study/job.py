@@ -11,15 +11,15 @@ from typing import Any
 
 from deap import base
 
-from .. import _decide
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.storage import digest
+from .._dispatch import decide
+from .._dispatch.solve import solve
 from .._model.era import Era
 from .._model.instance import Instance
 from .._model.run import Run
-from .._seeding import derive_seed
-from .._solve import solve
-from .._storage import digest
-from .._toolbox import PRESETS, make_toolbox
+from .._search.seeding import derive_seed
+from .._search.toolbox import PRESETS, make_toolbox
 from ..operators import sel_nsga2
 
 _DECIDERS = ("greed", "population_greed", "most_served", "knee", "random_choice")
@@ -77,13 +77,13 @@ def load_function(name: str, folder: str) -> Any:
         raise InputError(f"cannot load {name!r}: {error!r}") from error
 
 
-def make_decider(text: str, folder: str) -> _decide.DecisionMaker:
+def make_decider(text: str, folder: str) -> decide.DecisionMaker:
     if ":" in text:
         return load_function(text, folder)
     call = re.fullmatch(rf"({'|'.join(_DECIDERS)})\((.*)\)", text)
     try:
         if call:
-            return getattr(_decide, call[1])(*([float(call[2])] if call[2] else []))
+            return getattr(decide, call[1])(*([float(call[2])] if call[2] else []))
     except (TypeError, ValueError) as error:
         raise InputError(f"the decider {text!r} is wrong: {error}") from error
     raise InputError(

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.storage import check_writable
 from .._files.export import write_csv
 from .._files.text import printable
 from .._model.run import Run
-from .._storage import check_writable
-from .._toolbox import load_kernels
+from .._search.toolbox import load_kernels
 from .design import Design
 from .executors import run_locally, run_on_dask
 from .figures import write_figures

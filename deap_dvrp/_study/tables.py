@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from .. import measures
+from .._base.storage import Json
 from .._model.run import Run
-from .._storage import Json
 from .design import FACTORS
 from .job import CLAIRVOYANT, Job
 

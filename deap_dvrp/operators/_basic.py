@@ -6,10 +6,10 @@ import random
 
 import numpy as np
 
-from .._individual import Individual
-from .._kernels.problem import problem_of
-from .._kernels.vectors import check, price
 from .._model.era import Era
+from .._search.individual import Individual
+from .._search.kernels.problem import problem_of
+from .._search.kernels.vectors import check, price
 
 Vectors = tuple[np.ndarray, np.ndarray, np.ndarray]
 

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._errors import InputError
-from .._individual import Individual
-from .._kernels.construct import add_customers, drop_customers, split_evenly
-from .._kernels.draft import empty_draft
-from .._kernels.problem import new_customers, problem_of, proximity_of
-from .._kernels.vectors import check
+from .._base.errors import InputError
 from .._model.era import Era
+from .._search.individual import Individual
+from .._search.kernels.construct import add_customers, drop_customers, split_evenly
+from .._search.kernels.draft import empty_draft
+from .._search.kernels.problem import new_customers, problem_of, proximity_of
+from .._search.kernels.vectors import check
 from ._basic import Vectors, clone, draw_seed, price_now, vectors_of
 from ._levels import FRONT_SIZE, level_count, spread
 

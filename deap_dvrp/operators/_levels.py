@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._individual import Individual
-from .._kernels.problem import EPSILON
 from .._model.era import Era
+from .._search.individual import Individual
+from .._search.kernels.problem import EPSILON
 from ._basic import price_of
 
 #: Beyond this many levels, a front is thinned to an even spread.

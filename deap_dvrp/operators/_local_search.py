@@ -9,10 +9,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._individual import Individual
-from .._kernels.polish import polish_path, polish_tours, price_path
-from .._kernels.problem import problem_of, proximity_of
 from .._model.era import Era
+from .._search.individual import Individual
+from .._search.kernels.polish import polish_path, polish_tours, price_path
+from .._search.kernels.problem import problem_of, proximity_of
 from ._basic import check_individual, vectors_of
 from ._lkh import lkh_solver, shared_lkh
 

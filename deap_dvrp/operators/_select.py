@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._individual import Individual
-from .._kernels.ranking import add_crowding, rank_points
+from .._base.errors import InputError
 from .._model.era import Era
+from .._search.individual import Individual
+from .._search.kernels.ranking import add_crowding, rank_points
 from ._levels import FRONT_SIZE, best_by_level, level_count, spread
 
 

@@ -6,13 +6,13 @@ import random
 
 import numpy as np
 
-from .._errors import whole
-from .._individual import Individual
-from .._kernels.draft import empty_draft
-from .._kernels.problem import problem_of, proximity_of
-from .._kernels.vectors import flip_and_swap
-from .._kernels.walk import Archive, Climate, walk
+from .._base.errors import whole
 from .._model.era import Era
+from .._search.individual import Individual
+from .._search.kernels.draft import empty_draft
+from .._search.kernels.problem import problem_of, proximity_of
+from .._search.kernels.vectors import flip_and_swap
+from .._search.kernels.walk import Archive, Climate, walk
 from ._basic import check_individual, draw_seed, price_now, vectors_of
 from ._levels import level_count
 from ._walks import QUICK_HEAT, Cycle, Stage, blank_guide, default_steps

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._individual import Individual
 from .._model.era import Era
+from .._search.individual import Individual
 from ._basic import clone, draw_seed, price_of
 from ._levels import FRONT_SIZE, best_by_level, level_count, non_dominated, spread
 

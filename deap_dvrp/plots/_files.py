@@ -7,9 +7,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.storage import PathLike, write_atomically
 from .._model.run import Run
-from .._storage import PathLike, write_atomically
 from ._fronts import plot_fronts
 from ._style import save
 from ._timeline import plot_timeline

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .._model.run import Run
-from .._palette import COLOURS
+from .._views.palette import COLOURS
 from ..measures import overall_front, upper_bound
 from ._style import GREY, MARKERS, axes, colour, literal, time_axis
 

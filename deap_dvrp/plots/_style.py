@@ -10,10 +10,10 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from .._base.storage import PathLike, write_atomically
 from .._model.run import Run
 from .._model.times import show_time
-from .._palette import COLOURS
-from .._storage import PathLike, write_atomically
+from .._views.palette import COLOURS
 
 GREY = "#8c8c8c"
 MARKERS = "os^Dv<>"

@@ -11,12 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 
-from .._errors import InputError, whole
+from .._base.errors import InputError, whole
 from .._model.atlas import Atlas
 from .._model.fleet import Stop
 from .._model.run import Run
 from .._model.times import show_time
-from .._palette import COLOURS
+from .._views.palette import COLOURS
 from ._style import GREY, axes, colour
 
 #: Vehicles that share a colour differ in these.

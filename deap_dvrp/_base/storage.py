@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from ._errors import InputError
+from .errors import InputError
 
 PathLike = str | os.PathLike[str]
 Json = dict[str, Any]

@@ -7,14 +7,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ._decide import DecisionMaker, greed, name_of
-from ._dispatch.dispatcher import Dispatcher
-from ._dispatch.resume import resume
-from ._errors import InputError, positive, whole
-from ._model.instance import Instance
-from ._model.run import EraRecord, Run
-from ._seeding import seeded
-from ._storage import Json, PathLike
+from .._base.errors import InputError, positive, whole
+from .._base.storage import Json, PathLike
+from .._model.instance import Instance
+from .._model.run import EraRecord, Run
+from .._search.seeding import seeded
+from .decide import DecisionMaker, greed, name_of
+from .dispatcher import Dispatcher
+from .resume import resume
 
 MAX_ERAS = 100_000
 

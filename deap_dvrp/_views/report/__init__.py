@@ -6,9 +6,9 @@ import json
 from importlib.resources import files
 from string import Template
 
-from .._model.run import Run, run_to_json
-from .._palette import COLOURS
-from .._storage import PathLike, write_atomically
+from ..._base.storage import PathLike, write_atomically
+from ..._model.run import Run, run_to_json
+from ..palette import COLOURS
 
 
 def write_report(run: Run, path: PathLike) -> None:

@@ -8,10 +8,10 @@ from typing import Any
 
 from deap import base, tools
 
-from ._individual import Individual
-from ._pace import Pace
-from ._toolbox import LoopSettings, everyone
-from .operators import ls_lkh, ls_polish, mut_ruin_recreate
+from ..operators import ls_lkh, ls_polish, mut_ruin_recreate
+from .individual import Individual
+from .pace import Pace
+from .toolbox import LoopSettings, everyone
 
 #: Under a time budget, local search looks at the clock after this many individuals.
 BATCH = 4

@@ -7,8 +7,8 @@ import random
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from ._errors import InputError, number
-from ._model.plan import Front, Plan
+from .._base.errors import InputError, number
+from .._model.plan import Front, Plan
 
 DecisionMaker = Callable[[Front], Plan]
 

@@ -12,14 +12,14 @@ import numpy as np
 from deap import base, tools
 from numba.core import event
 
-from . import operators
-from ._errors import InputError, number, one_of, positive, whole
-from ._individual import Individual
-from ._model.era import Era
-from ._model.instance import Instance
-from ._seeding import seeded
-from .operators._levels import FRONT_SIZE, level_count
-from .operators._walks import WALKERS, default_steps
+from .. import operators
+from .._base.errors import InputError, number, one_of, positive, whole
+from .._model.era import Era
+from .._model.instance import Instance
+from ..operators._levels import FRONT_SIZE, level_count
+from ..operators._walks import WALKERS, default_steps
+from .individual import Individual
+from .seeding import seeded
 
 PRESETS = ("memetic", "paper")
 #: The chance that a memetic walk starts from a crossover.

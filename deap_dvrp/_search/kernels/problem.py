@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._model.era import Era
+from ..._model.era import Era
 
 #: Times closer than this share of their size count as equal.
 EPSILON = 1e-12

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ._storage import digest
+from .._base.storage import digest
 
 # The generators are shared by all threads, so seeded sections take turns.
 _turn = threading.RLock()

@@ -1,0 +1,1 @@
+"""What every layer needs: errors and checks, and files that are written atomically."""

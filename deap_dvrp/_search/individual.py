@@ -1,0 +1,131 @@
+"""The paper's encoding of a plan."""
+
+from __future__ import annotations
+
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+from deap import base
+from numpy.typing import ArrayLike
+
+from .._base.errors import InputError
+from .._model.era import Era
+from .kernels.vectors import check
+
+_VECTORS = ("_v", "_a", "_p")
+_OWN_ATTRIBUTES = {*_VECTORS, "fitness", "_stage", "_cycle", "_finds", "_price"}
+
+
+class Fitness(base.Fitness):
+    """Makespan and unserved, both minimised."""
+
+    weights = (-1.0, -1.0)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Fitness:
+        twin = object.__new__(type(self))  # DEAP's constructor checks the weights every time.
+        twin.wvalues = self.wvalues
+        return twin
+
+
+def _vector(name: str, values: ArrayLike, dtype: type) -> np.ndarray:
+    vector: np.ndarray = np.array(values, dtype=dtype)
+    if vector.ndim != 1:
+        raise InputError(f"{name} must be a flat sequence, not of shape {vector.shape}")
+    return vector
+
+
+class Individual:
+    """A plan for the free customers of an era, numbered as in ``era.customers``.
+
+    A vehicle visits its active customers in the order in which `p` lists them. Fixed stops are
+    not encoded, so no operator can break one. Individuals are equal if their vectors are.
+
+    Derive your own type by subclassing or with ``creator.create``, keep the constructor's three
+    arguments, and pass it to :func:`make_toolbox`. Cloning copies its extra attributes.
+
+    Parameters
+    ----------
+    v : sequence of int
+        Each customer's vehicle, from 0.
+    a : sequence of bool
+        Whether each customer is served.
+    p : sequence of int
+        A permutation of the customers.
+
+    Attributes
+    ----------
+    fitness : Fitness
+    """
+
+    # Notes that the memetic operators leave for each other; see operators/_walks.py.
+    _stage: Any = None
+    _cycle: Any = None
+    _finds: tuple[Individual, ...] = ()
+    _price: tuple[float, int, float] | None = None
+
+    def __init__(self, v: ArrayLike, a: ArrayLike, p: ArrayLike) -> None:
+        self.v, self.a, self.p = v, a, p
+        if not hasattr(self, "fitness"):  # `creator.create` has set its own by now.
+            self.fitness: Any = Fitness()
+
+    @property
+    def v(self) -> np.ndarray:
+        """Vehicles, as an int32 array that may be changed in place."""
+        return self._v
+
+    @v.setter
+    def v(self, values: ArrayLike) -> None:
+        self._v = _vector("v", values, np.int32)
+
+    @property
+    def a(self) -> np.ndarray:
+        """Activations, as a bool array that may be changed in place."""
+        return self._a
+
+    @a.setter
+    def a(self, values: ArrayLike) -> None:
+        self._a = _vector("a", values, np.bool_)
+
+    @property
+    def p(self) -> np.ndarray:
+        """The permutation, as an int32 array that may be changed in place."""
+        return self._p
+
+    @p.setter
+    def p(self, values: ArrayLike) -> None:
+        self._p = _vector("p", values, np.int32)
+
+    def tours(self, era: Era) -> tuple[tuple[str, ...], ...]:
+        """Per vehicle of the era, the ids of the customers to visit."""
+        check(era.mandatory, era.vehicles, self._v, self._a, self._p)
+        served = self._p[self._a[self._p]]
+        tours: list[list[str]] = [[] for _ in range(era.vehicles)]
+        for customer, vehicle in zip(served.tolist(), self._v[served].tolist(), strict=True):
+            tours[vehicle].append(era.customers[customer])
+        return tuple(map(tuple, tours))
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Individual:
+        return self._with(self._v, self._a, self._p, memo)
+
+    def _with(
+        self, v: np.ndarray, a: np.ndarray, p: np.ndarray, memo: dict[int, Any]
+    ) -> Individual:
+        """A clone with copies of these vectors, which have the right types already."""
+        twin = object.__new__(type(self))
+        twin._v, twin._a, twin._p = v.copy(), a.copy(), p.copy()
+        twin.fitness, twin._stage = self.fitness.__deepcopy__(memo), self._stage
+        if not self.__dict__.keys() <= _OWN_ATTRIBUTES:
+            memo[id(self)] = twin
+            extras = {k: value for k, value in vars(self).items() if k not in _OWN_ATTRIBUTES}
+            vars(twin).update(deepcopy(extras, memo))
+        return twin
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Individual):
+            return NotImplemented
+        return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in _VECTORS)
+
+    def __repr__(self) -> str:
+        v, a, p = self._v.tolist(), self._a.astype(int).tolist(), self._p.tolist()
+        return f"{type(self).__name__}(v={v}, a={a}, p={p})"

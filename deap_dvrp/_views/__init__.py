@@ -1,0 +1,1 @@
+"""The report, and the colours that it shares with the plots."""
