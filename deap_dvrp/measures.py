@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ._base.errors import InputError, one_of
 from ._model.plan import Plan
-from ._model.run import Run, Status
+from ._model.run import Run, Status, atlas_of
 
 __all__ = [
     "Indicator",
@@ -40,7 +40,7 @@ def _points(front: Iterable[Plan] | ArrayLike) -> np.ndarray:
 
 def _optional(run: Run) -> set[str]:
     """The dynamic customers of the whole day that did not cancel."""
-    places = run._atlas.places
+    places = atlas_of(run).places
     return {
         id for id, s in run.statuses.items() if s != Status.CANCELLED and not places[id].mandatory
     }

@@ -16,10 +16,10 @@ from .._dispatch.decide import (
     population_greed,
     random_choice,
 )
-from .._dispatch.solve import drive, open_day, run_of
+from .._dispatch.solve import Day
 from .._files.text import printable
-from .._model.instance import Instance
-from .._model.run import EraRecord, Run, Status
+from .._model.instance import Instance, travel_of
+from .._model.run import EraRecord, Run, Status, atlas_of
 from .._model.times import show_time
 from . import options, views
 from .interactive import Person
@@ -83,14 +83,14 @@ def run(arguments: argparse.Namespace) -> None:
     outputs = [arguments.output, arguments.checkpoint, *views.export_paths(arguments)]
     options.check_outputs(outputs, [arguments.file, arguments.matrix, arguments.roads])
     decide, instance = _decision_maker(arguments), options.instance_of(arguments)
-    if arguments.geojson and instance._travel.points is None:
+    if arguments.geojson and travel_of(instance).points is None:
         raise InputError(
             f"{arguments.geojson}: GeoJSON needs coordinates, and this instance has none"
         )
     if arguments.interactive:
         decide = Person(decide, instance.day_start)
     search = options.search_options(arguments) | {"clairvoyant": arguments.clairvoyant}
-    desk = open_day(
+    day = Day(
         instance,
         arguments.vehicles,
         arguments.eras,
@@ -99,10 +99,8 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.checkpoint,
         search,
     )
-    count = len(desk._state.notes["times"])
-    say(
-        f"{len(instance.customers)} customers; {_units(instance)}; seed {desk._state.settings.seed}"
-    )
+    desk, count = day.desk, len(day.times)
+    say(f"{len(instance.customers)} customers; {_units(instance)}; seed {day.seed}")
     if desk.eras:
         say(f"going on from {arguments.checkpoint}: {len(desk.eras)} of {count} eras are done")
 
@@ -111,10 +109,10 @@ def run(arguments: argparse.Namespace) -> None:
         say(f"era {number} searched in {era.seconds:.2f} s ({number + 1} of {count})")
 
     try:
-        drive(desk, decide, progress, arguments.checkpoint)
+        day.drive(progress)
     finally:  # Whatever ends the day early, the finished eras are kept.
         if desk.eras:
-            result = run_of(desk)
+            result = day.run()
             if arguments.output:
                 result.save(arguments.output)
             views.write_exports(result, arguments)
@@ -124,7 +122,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _units(instance: Instance) -> str:
-    travel = instance._travel
+    travel = travel_of(instance)
     unit = "minute" if instance.day_start else "unit of time"
     if travel.network is None and travel.matrix is not None:
         return "travel times from a matrix"
@@ -138,7 +136,7 @@ def _units(instance: Instance) -> str:
 
 def _summary(result: Run) -> list[str]:
     def time(value: float) -> str:
-        return show_time(value, result._atlas.day_start)
+        return show_time(value, atlas_of(result).day_start)
 
     lines = table(
         ("era", "time", "known", "front", "makespan", "unserved", "dropped", "moved"),
@@ -150,7 +148,7 @@ def _summary(result: Run) -> list[str]:
     )
     lines.append("")
     for vehicle, route in enumerate(result.routes):
-        ids = " > ".join([result._atlas.depot, *(stop.id for stop in route)])
+        ids = " > ".join([atlas_of(result).depot, *(stop.id for stop in route)])
         lines += _wrapped(f"vehicle {vehicle}, back at {time(route[-1].arrive)}: {ids}")
     counts = Counter(result.statuses.values())
     lines += ["", ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])]

@@ -10,7 +10,15 @@ import numpy as np
 from .._base.errors import LARGEST_NUMBER, InputError, listing, number
 from .._model.fleet import Fleet
 from .._model.geometry import as_points
-from .._model.instance import Instance, Place, check_size
+from .._model.instance import (
+    Instance,
+    Place,
+    check_size,
+    has_place,
+    rows_of,
+    travel_of,
+    with_travel,
+)
 
 Times = Mapping[str, float]
 
@@ -24,10 +32,10 @@ def with_customer(
     times: tuple[Times | None, Times | None],
 ) -> Instance:
     """The instance with one more customer: at (x, y), at (lat, lon), at a node, or by its times."""
-    if customer.id in instance._index:
+    if has_place(instance, customer.id):
         raise InputError(f"the id {customer.id!r} is already in use")
     check_size(len(instance.places) + 1)
-    travel, start = instance._travel, instance._row(instance.depot)
+    travel, start = travel_of(instance), int(rows_of(instance, [instance.depot])[0])
     geographic, tabulated = position != (None, None), times != (None, None)
     if geographic + (point != (None, None)) + (node is not None) > 1 or (
         tabulated and node is not None
@@ -59,17 +67,18 @@ def with_customer(
         raise InputError("there is no road network, so a request cannot name a node")
     else:
         travel = travel.with_node(travel.network.find([node]), customer.id, start)
-    return replace(instance, places=(*instance.places, customer), _travel=travel)
+    return with_travel(instance, (*instance.places, customer), travel)
 
 
 def _times(instance: Instance, name: str, times: Times | None) -> np.ndarray:
     if not isinstance(times, Mapping):
         raise InputError(f"{name} must map each place's id to a travel time, not {times!r}")
-    instance._rows(times)
-    missing = [id for id in instance._index if id not in times]
+    rows_of(instance, times)
+    ids = [place.id for place in instance.places]
+    missing = [id for id in ids if id not in times]
     if missing:
         raise InputError(f"{name} lacks {listing(missing)}")
-    return np.array([number(f"{name}[{id!r}]", times[id]) for id in instance._index])
+    return np.array([number(f"{name}[{id!r}]", times[id]) for id in ids])
 
 
 def cancel(fleet: Fleet, id: str, now: float) -> None:
@@ -120,7 +129,7 @@ def retire(fleet: Fleet, vehicle: int, now: float, promised: Collection[str]) ->
 def _inserted(fleet: Fleet, vehicle: int, customer: str, now: float) -> list[str]:
     """The vehicle's tour with the customer where the detour is least."""
     instance, tour = fleet.instance, fleet.tour(vehicle, now)
-    rows = instance._rows([fleet.position(vehicle, now)[0], *tour, instance.end_depot])
-    times, new = instance._travel.times, instance._rows([customer])
+    rows = rows_of(instance, [fleet.position(vehicle, now)[0], *tour, instance.end_depot])
+    times, new = travel_of(instance).times, rows_of(instance, [customer])
     best = int(np.argmin(times(rows[:-1], new) + times(new, rows[1:]) - times(rows[:-1], rows[1:])))
     return [*tour[:best], customer, *tour[best:]]

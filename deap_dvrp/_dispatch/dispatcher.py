@@ -16,7 +16,7 @@ from .._base.storage import PathLike, read_document, write_document
 from .._model.atlas import Atlas
 from .._model.era import freeze
 from .._model.fleet import Fleet, Stop
-from .._model.instance import Instance, Place
+from .._model.instance import Instance, Place, travel_of
 from .._model.plan import Front, Plan
 from .._model.run import EraRecord, Run, Status, legs_used
 from .._search.individual import Individual
@@ -271,7 +271,7 @@ class Dispatcher:
         settings: dict[str, Any] = dict(vars(state.settings))
         lkh = state.settings.preset == "paper" or state.settings.toolbox
         settings["lkh"] = bool(lkh and lkh_solver())
-        settings |= {"speed": instance._travel.speed, "rounding": instance._travel.rounding}
+        settings |= {"speed": travel_of(instance).speed, "rounding": travel_of(instance).rounding}
         legs = legs_used(state.eras, state.fleet.routes, instance.depot, instance.end_depot)
         return Run(
             settings, self.eras, self.routes, state.statuses(math.inf), Atlas.of(instance, legs)
@@ -318,6 +318,11 @@ class Dispatcher:
         self._state.now = now
         if self._state.offer is not None:
             self._state.offer, self._state.no_offer = None, f"{what} has outdated the latest one"
+
+
+def state_of(desk: Dispatcher) -> State:
+    """All that a dispatcher knows, for the code that stores it or drives it."""
+    return desk._state
 
 
 def _vehicles_of(plan: Plan) -> dict[str, int]:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from .._base.errors import InputError, listing, one_of, whole
 from .._base.storage import Json, PathLike, digest
 from .._model.plan import front_to_json
-from .dispatcher import Dispatcher
+from .dispatcher import Dispatcher, state_of
 
 
 def _routes(desk: Dispatcher) -> Json:
@@ -22,7 +22,7 @@ def _plan(desk: Dispatcher, now: float | None = None) -> Json:
 
 
 def _commit(desk: Dispatcher, plan: int) -> Json:
-    front = desk._state.open_offer().front
+    front = state_of(desk).open_offer().front
     record = desk.commit(front[whole("plan", plan, 0, len(front) - 1)])
     return {"dropped": record.dropped, "moved": record.moved, **_routes(desk)}
 
@@ -74,7 +74,7 @@ class Session:
             return head | {"ok": False, "error": str(error)}
 
     def _apply_once(self, event: Json, event_id: str | int | None) -> Json:
-        answers, content = self.desk._state.notes.setdefault("answers", {}), digest(event)
+        answers, content = state_of(self.desk).notes.setdefault("answers", {}), digest(event)
         if event_id is not None and str(event_id) in answers:
             stored = answers[str(event_id)]
             if stored["event"] != content:

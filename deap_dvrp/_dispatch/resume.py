@@ -7,7 +7,7 @@ import os
 from .._base.errors import InputError
 from .._base.storage import Json, PathLike, check_writable, digest
 from .._model.instance import instance_to_json
-from .dispatcher import Dispatcher
+from .dispatcher import Dispatcher, state_of
 
 
 def resume(path: PathLike, fresh: Dispatcher, options: Json) -> Dispatcher:
@@ -16,12 +16,12 @@ def resume(path: PathLike, fresh: Dispatcher, options: Json) -> Dispatcher:
     The saved one must have begun with the same instance, settings and notes.
     """
     check_writable(path)
-    origin = fresh._state.notes["instance"] = digest(instance_to_json(fresh.instance))
+    origin = state_of(fresh).notes["instance"] = digest(instance_to_json(fresh.instance))
     if not os.path.exists(path):
         return fresh
     code = ("workers", "toolbox", "algorithm", "stats")
     desk = Dispatcher.load(path, **{name: options[name] for name in code if name in options})
-    stored, wanted = (vars(d._state.settings) | d._state.notes for d in (desk, fresh))
+    stored, wanted = (vars(state_of(d).settings) | state_of(d).notes for d in (desk, fresh))
     if stored.get("instance") != origin:
         raise InputError(f"{path}: belongs to another instance; name a new file to start afresh")
     for name, value in wanted.items():

@@ -13,7 +13,7 @@ from .._model.instance import Instance
 from .._model.run import EraRecord, Run
 from .._search.seeding import seeded
 from .decide import DecisionMaker, greed, name_of
-from .dispatcher import Dispatcher
+from .dispatcher import Dispatcher, state_of
 from .resume import resume
 
 MAX_ERAS = 100_000
@@ -73,49 +73,55 @@ def solve(
         As for :class:`Dispatcher`: `preset`, `clock`, `clairvoyant`, `seed`, `evaluations`,
         `seconds`, `workers`, `front_size`, `promise`, `toolbox`, `algorithm`, `stats`.
     """
-    decide = greed() if decide is None else decide
-    desk = open_day(instance, vehicles, eras, era_length, decide, checkpoint, options)
-    drive(desk, decide, callback, checkpoint)
-    return run_of(desk)
-
-
-def open_day(
-    instance: Instance,
-    vehicles: int,
-    eras: int | str,
-    era_length: float | None,
-    decide: DecisionMaker,
-    checkpoint: PathLike | None,
-    options: Json,
-) -> Dispatcher:
-    """A dispatcher whose notes hold the times of its eras."""
-    if not callable(decide):
-        raise InputError(f"decide must be a decision maker such as greed(0.5), not {decide!r}")
-    desk = Dispatcher(instance, vehicles, **options)
-    times = era_times(instance, eras, era_length)[: 1 if options.get("clairvoyant") else None]
-    desk._state.notes = {"times": times, "decide": name_of(decide)}
-    return desk if checkpoint is None else resume(checkpoint, desk, options)
-
-
-def drive(
-    desk: Dispatcher,
-    decide: DecisionMaker,
-    callback: Callable[[EraRecord], object] | None,
-    checkpoint: PathLike | None,
-) -> None:
-    """Go through the eras that are left."""
-    for time in desk._state.notes["times"][len(desk.eras) :]:
-        front = desk.plan(time)
-        with seeded(desk._state.settings.seed, "decide", front.number):
-            record = desk.commit(decide(front))
-        if checkpoint is not None:
-            desk.save(checkpoint)
-        if callback is not None:
-            callback(record)
-
-
-def run_of(desk: Dispatcher) -> Run:
-    run, notes = desk.run(), desk._state.notes
-    return replace(
-        run, settings=run.settings | {"decide": notes["decide"], "eras": len(notes["times"])}
+    day = Day(
+        instance,
+        vehicles,
+        eras,
+        era_length,
+        greed() if decide is None else decide,
+        checkpoint,
+        options,
     )
+    day.drive(callback)
+    return day.run()
+
+
+class Day:
+    """A dispatcher, the times of its eras, and who decides in them."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        vehicles: int,
+        eras: int | str,
+        era_length: float | None,
+        decide: DecisionMaker,
+        checkpoint: PathLike | None,
+        options: Json,
+    ) -> None:
+        if not callable(decide):
+            raise InputError(f"decide must be a decision maker such as greed(0.5), not {decide!r}")
+        desk = Dispatcher(instance, vehicles, **options)
+        last = 1 if options.get("clairvoyant") else None
+        self.times = era_times(instance, eras, era_length)[:last]
+        state_of(desk).notes = {"times": self.times, "decide": name_of(decide)}
+        self.desk = desk if checkpoint is None else resume(checkpoint, desk, options)
+        self.seed = state_of(self.desk).settings.seed
+        self._decide, self._checkpoint = decide, checkpoint
+
+    def drive(self, callback: Callable[[EraRecord], object] | None) -> None:
+        """Go through the eras that are left."""
+        desk = self.desk
+        for time in self.times[len(desk.eras) :]:
+            front = desk.plan(time)
+            with seeded(self.seed, "decide", front.number):
+                record = desk.commit(self._decide(front))
+            if self._checkpoint is not None:
+                desk.save(self._checkpoint)
+            if callback is not None:
+                callback(record)
+
+    def run(self) -> Run:
+        run = self.desk.run()
+        own = {"decide": name_of(self._decide), "eras": len(self.times)}
+        return replace(run, settings=run.settings | own)

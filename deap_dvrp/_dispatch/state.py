@@ -9,7 +9,7 @@ import numpy as np
 from .._base.errors import InputError, number, whole
 from .._base.storage import Json, pack, unpack
 from .._model.fleet import Fleet
-from .._model.instance import instance_from_json, instance_to_json
+from .._model.instance import instance_from_json, instance_to_json, rows_of
 from .._model.run import EraRecord, Status, record_from_json, record_to_json, stop_from_json
 from .._search.individual import Individual
 from .settings import Settings
@@ -97,7 +97,7 @@ def state_from_json(data: Json) -> State:
     if not len(fleet.routes) == len(fleet.held_until) == settings.vehicles:
         raise ValueError("it has not one route per vehicle")
     on_routes = [stop.id for route in fleet.routes for stop in route]
-    instance._rows([*on_routes, *fleet.cancelled, *data["promised"], *data["encoded"]])
+    rows_of(instance, [*on_routes, *fleet.cancelled, *data["promised"], *data["encoded"]])
     vectors = (unpack(data["population"][name], "<i2") for name in "vap")
     return State(
         settings,

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 
 from .._base.errors import InputError
 from .._base.storage import Json, PathLike, write_atomically
-from .._model.run import Run
+from .._model.run import Run, atlas_of
 from .._model.times import show_time
 
 
@@ -29,7 +29,7 @@ def _defused(cell: object) -> object:
 
 
 def _time(run: Run, time: float) -> float | str:
-    return time if run._atlas.day_start is None else show_time(time, run._atlas.day_start)
+    return time if atlas_of(run).day_start is None else show_time(time, atlas_of(run).day_start)
 
 
 def write_schedule(run: Run, path: PathLike) -> None:
@@ -66,7 +66,7 @@ def write_geojson(run: Run, path: PathLike) -> None:
 
     Plane coordinates are written as they are, though GeoJSON viewers expect degrees.
     """
-    atlas = run._atlas
+    atlas = atlas_of(run)
     if not atlas.points:
         raise InputError(f"{path}: GeoJSON needs coordinates, and this run has none")
     features, visits = [], {}

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.errors import number, positive, whole
 from .._model.geometry import distances
-from .._model.instance import MAX_CUSTOMERS, Instance
+from .._model.instance import MAX_CUSTOMERS, Instance, travel_of
 
 #: Of this many Latin hypercubes, the one whose centres lie farthest apart is taken.
 DESIGNS = 20
@@ -86,9 +86,9 @@ def _clustered(random: np.random.Generator, customers: int, clusters: int) -> np
 
 def canonical_table(instance: Instance) -> str:
     """A generated instance as CSV; its ids need no quotes."""
-    assert instance._travel.points is not None
+    assert travel_of(instance).points is not None
     lines = ["id,type,x,y,request_time,service_time,mandatory"]
-    for place, (x, y) in zip(instance.places, instance._travel.points.tolist(), strict=True):
+    for place, (x, y) in zip(instance.places, travel_of(instance).points.tolist(), strict=True):
         kind = "depot" if place.id in (instance.depot, instance.end_depot) else "customer"
         numbers = (
             repr(n).removesuffix(".0") for n in (x, y, place.request_time, place.service_time)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from .._base.errors import LARGEST_NUMBER, number
 from .._base.storage import Json
-from .instance import Instance, Place
+from .instance import Instance, Place, rows_of, travel_of
 from .times import parse_clock
 
 Leg = tuple[str, str]
@@ -29,8 +29,8 @@ class Atlas:
 
     @classmethod
     def of(cls, instance: Instance, legs: Iterable[Leg]) -> Atlas:
-        travel, used = instance._travel, sorted(set(legs))
-        origins, destinations = (instance._rows(leg[end] for leg in used) for end in (0, 1))
+        travel, used = travel_of(instance), sorted(set(legs))
+        origins, destinations = (rows_of(instance, (leg[end] for leg in used)) for end in (0, 1))
         places = {place.id: place for place in instance.places}
         points, streets = {}, {}
         if travel.points is not None:

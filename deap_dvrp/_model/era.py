@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.errors import whole
 from .fleet import MAX_VEHICLES, Fleet
-from .instance import Instance
+from .instance import Instance, rows_of, travel_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,7 +92,7 @@ def freeze(
         time=now,
         customers=ids,
         mandatory=np.array([c.mandatory or c.id in promised for c in free], dtype=bool),
-        travel=instance._travel.among(instance._rows([*ids, *depots])),
+        travel=travel_of(instance).among(rows_of(instance, [*ids, *depots])),
         request=np.array([customer.request_time for customer in free] + zeros),
         service=np.array([customer.service_time for customer in free] + zeros),
         ready=np.array([ready for _, ready in positions]),

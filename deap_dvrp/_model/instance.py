@@ -200,6 +200,24 @@ class Instance:
         return f"<Instance: {len(self.customers)} customers, {self.depot!r} to {self.end_depot!r}>"
 
 
+def travel_of(instance: Instance) -> Travel:
+    """Where the places are and how long it takes between them, by row."""
+    return instance._travel
+
+
+def with_travel(instance: Instance, places: Iterable[Place], travel: Travel) -> Instance:
+    return replace(instance, places=tuple(places), _travel=travel)
+
+
+def rows_of(instance: Instance, ids: Iterable[str]) -> np.ndarray:
+    """The row of each place. An unknown id is an error."""
+    return instance._rows(ids)
+
+
+def has_place(instance: Instance, id: str) -> bool:
+    return id in instance._index
+
+
 def check_size(places: int) -> None:
     if places > MAX_CUSTOMERS + 2:
         raise InputError(f"there are {places:,} places; the limit is {MAX_CUSTOMERS:,} customers")

@@ -155,6 +155,11 @@ class Run:
         return f"<Run: {len(self.eras)} eras, {len(self.routes)} vehicles, ends {self.makespan:g}>"
 
 
+def atlas_of(run: Run) -> Atlas:
+    """The places and legs that a run keeps."""
+    return run._atlas
+
+
 def _check_whole(run: Run) -> None:
     atlas = run._atlas
     if not (run.eras and run.routes and all(run.routes)):

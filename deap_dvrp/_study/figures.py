@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from .. import plots
 from .._base.storage import Json
 from .._model.fleet import CLOCKS
-from .._model.run import Run
+from .._model.run import Run, atlas_of
 from ..operators._levels import spread
 from ..plots._style import literal, save
 from .job import CLAIRVOYANT, Job
@@ -77,7 +77,7 @@ def _examples(
     yield "decisions", figure
 
     run = load(shown[-1][-1])
-    if run._atlas.points:
+    if atlas_of(run).points:
         eras = spread(len(run.eras), EXAMPLES)
         figure, grid = _grid(len(eras), len(run.routes), (2.8, 2.8))
         plots.plot_tour_grid(run, eras, grid)

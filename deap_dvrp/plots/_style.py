@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from .._base.storage import PathLike, write_atomically
-from .._model.run import Run
+from .._model.run import Run, atlas_of
 from .._model.times import show_time
 from .._views.palette import COLOURS
 
@@ -38,7 +38,7 @@ def literal(text: object) -> str:
 
 
 def time_axis(axis: Axis, run: Run) -> None:
-    day_start = run._atlas.day_start
+    day_start = atlas_of(run).day_start
     if day_start is not None:
         axis.set_major_locator(MaxNLocator(6, steps=[1, 1.2, 1.5, 3, 6, 10]))
         axis.set_major_formatter(FuncFormatter(lambda time, _: _short(show_time(time, day_start))))

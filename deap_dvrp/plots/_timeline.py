@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from .._model.run import Run, Status
+from .._model.run import Run, Status, atlas_of
 from ._style import GREY, axes, colour, time_axis
 
 PLANNED_ALPHA = 0.4
@@ -20,7 +20,7 @@ def plot_timeline(
     Planned legs are paler than fixed ones, and vertical lines mark the decisions so far. `era`
     and `plan` are as for :func:`plot_tours`.
     """
-    ax, record, places = axes(ax), run.eras[era], run._atlas.places
+    ax, record, places = axes(ax), run.eras[era], atlas_of(run).places
     for vehicle, route in enumerate(run.schedule(era, plan)):
         fixed = len(record.driven[vehicle])
         for stops, alpha in (route[:fixed], 1.0), (route[fixed:], PLANNED_ALPHA):

@@ -14,7 +14,7 @@ from matplotlib.text import Annotation
 from .._base.errors import InputError, whole
 from .._model.atlas import Atlas
 from .._model.fleet import Stop
-from .._model.run import Run
+from .._model.run import Run, atlas_of
 from .._model.times import show_time
 from .._views.palette import COLOURS
 from ._style import GREY, axes, colour
@@ -45,7 +45,7 @@ def plot_tours(
     for k in (
         range(len(routes)) if vehicle is None else [whole("vehicle", vehicle, 0, len(routes) - 1)]
     ):
-        _draw_route(ax, run._atlas, k, routes[k], len(run.eras[era].driven[k]))
+        _draw_route(ax, atlas_of(run), k, routes[k], len(run.eras[era].driven[k]))
     ax.plot([], [], color=GREY, lw=2.4, label="fixed")
     ax.plot([], [], color=GREY, lw=0.9, label="planned")
     _legend(ax)
@@ -62,7 +62,7 @@ def _scale(atlas: Atlas) -> float:
 
 
 def _draw_places(ax: Axes, run: Run, era: int, routes: Sequence[Sequence[Stop]]) -> None:
-    atlas, size = run._atlas, _scale(run._atlas)
+    atlas, size = atlas_of(run), _scale(atlas_of(run))
     if not atlas.points:
         raise InputError("this run has no coordinates, so its tours cannot be drawn")
     visited = {stop.id for route in routes for stop in route}
@@ -112,14 +112,14 @@ def plot_tour_grid(run: Run, eras: Sequence[int], grid: np.ndarray | None = None
         routes, record = run.schedule(era), run.eras[era]
         for vehicle, (ax, route) in enumerate(zip(row, routes, strict=True)):
             _draw_places(ax, run, era, routes)
-            _draw_route(ax, run._atlas, vehicle, route, len(record.driven[vehicle]))
+            _draw_route(ax, atlas_of(run), vehicle, route, len(record.driven[vehicle]))
             ax.set_title(f"era {record.front.number}, vehicle {vehicle}", size=9)
     return grid
 
 
 def animate_day(run: Run, ax: Axes | None = None, *, frames: int = 60) -> FuncAnimation:
     """The day on the map: at each moment the plan in force, with the legs begun in bold."""
-    ax, atlas = axes(ax), run._atlas
+    ax, atlas = axes(ax), atlas_of(run)
     whole("frames", frames, 2)
 
     def draw(time: float) -> list:
