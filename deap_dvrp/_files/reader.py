@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from .._base.errors import InputError, PlaceError, listing, one_of, positive
 from .._base.storage import MAX_BYTES, PathLike
 from .._model.geometry import ROUNDINGS, as_points
-from .._model.instance import MAX_CUSTOMERS, Instance, assemble
+from .._model.instance import Instance, assemble
 from .._model.network import Network
 from .._model.times import clock_text
 from .._model.travel import Travel
@@ -18,18 +19,18 @@ from .graphml import read_graphml
 from .listing import Entry, Listing
 from .matrix import read_matrix
 from .moments import parse_day_start
-from .sheet import HEAD_ROWS, Sheet, is_workbook, text_sheets, workbook_sheets
+from .source import Source
 from .table import read_table
-from .text import chunks, decode, error_at, warn
+from .text import error_at, warn
 from .tsplib import is_tsplib, read_tsplib
 
 MAX_INSTANCE_BYTES = 256 * 1024**2
 
 
 def read_instance(
-    path: PathLike,
+    path: Any,
     *,
-    matrix: PathLike | None = None,
+    matrix: Any = None,
     roads: PathLike | None = None,
     weight: str = "length",
     speed: float | None = None,
@@ -46,7 +47,8 @@ def read_instance(
 
     Parameters
     ----------
-    matrix : path, optional
+    path : path, open file or pandas.DataFrame
+    matrix : the same, optional
         A table of travel times, from row to column.
     roads : path, optional
         A GraphML road network, whose edge attribute `weight` is summed along shortest paths.
@@ -75,17 +77,16 @@ def read_instance(
     if decimal is not None:
         one_of("decimal", decimal, (".", ","))
     start = None if day_start is None else parse_day_start(day_start)
-    content = _content(path, MAX_INSTANCE_BYTES, encoding)
-    if isinstance(content, str) and is_tsplib(content):
-        found = read_tsplib(path, content)
+    source = Source(path, MAX_INSTANCE_BYTES, encoding)
+    path = source.name
+    if source.text and is_tsplib(source.text):
+        found = read_tsplib(path, source.text)
     else:
-        found = read_table(
-            _sheets(path, content), start, decimal, roads is not None, matrix is not None
-        )
+        found = read_table(source.sheets(), start, decimal, roads is not None, matrix is not None)
     depot, end_depot = _choose_depots(path, found, depot, end_depot)
     entries = found.entries
     timed = speed is None and any(entry.request_time or entry.service_time for entry in entries)
-    on_plane = not (matrix or roads or found.geographic) and found.matrix is None
+    on_plane = matrix is None and not (roads or found.geographic) and found.matrix is None
     if one_of("rounding", rounding or "none", ROUNDINGS) != "none" and not on_plane:
         raise InputError("rounding applies only to distances between x and y coordinates")
 
@@ -99,9 +100,7 @@ def read_instance(
         if entries[0].point is not None:
             points = as_points([entry.point for entry in entries], found.geographic)
         if matrix is not None:
-            times = read_matrix(
-                _sheets(matrix, _content(matrix, MAX_BYTES, encoding)), ids, decimal
-            )
+            times = read_matrix(Source(matrix, MAX_BYTES, encoding).sheets(), ids, decimal)
         if times is not None:
             times /= speed or 1.0
             return Travel(points, found.geographic, speed or 1.0, matrix=times)
@@ -126,18 +125,6 @@ def read_instance(
     except PlaceError as error:
         raise error_at(path, entries[error.index].line, error) from error
     return instance if start is None else replace(instance, day_start=clock_text(start.minutes))
-
-
-def _content(path: PathLike, limit: int, encoding: str | None) -> str | bytes:
-    """Text, or the bytes of a workbook."""
-    content = b"".join(chunks(path, limit))
-    return content if is_workbook(content) else decode(path, content, encoding)
-
-
-def _sheets(path: PathLike, content: str | bytes) -> Iterable[Sheet]:
-    if isinstance(content, str):
-        return text_sheets(path, content)
-    return workbook_sheets(path, content, MAX_CUSTOMERS + HEAD_ROWS + 3)
 
 
 def _choose_depots(

@@ -14,6 +14,8 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from .._base.errors import InputError
 from .._base.storage import PathLike
 from .text import error_at
@@ -108,7 +110,7 @@ def workbook_sheets(path: PathLike, content: bytes, most_rows: int) -> Iterator[
             for sheet in pair:
                 sheet.reset_dimensions()  # Some writers state them wrongly.
             both = islice(zip(*(sheet.values for sheet in pair), strict=True), WORKBOOK_ROWS)
-            rows = (Row(line, list(map(_cell, *cells))) for line, cells in enumerate(both, 1))
+            rows = (Row(line, list(map(cell_text, *cells))) for line, cells in enumerate(both, 1))
             yield Sheet(
                 path, partial(iter, list(islice((r for r in rows if any(r.cells)), most_rows)))
             )
@@ -118,7 +120,9 @@ def workbook_sheets(path: PathLike, content: bytes, most_rows: int) -> Iterator[
         raise InputError(f"{path}: not an xlsx workbook, or damaged: {error}") from error
 
 
-def _cell(value: object, source: object) -> str:
+def cell_text(value: object, source: object = None) -> str:
+    if isinstance(value, np.bool_ | np.number):
+        value = value.item()
     if value is None:
         # A formula that was never calculated must not pass for an empty cell.
         return source if isinstance(source, str) and '""' not in source else ""

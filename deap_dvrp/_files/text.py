@@ -31,9 +31,9 @@ def warn(path: PathLike, message: str) -> None:
     warnings.warn(f"{path}: {message}", stacklevel=2)
 
 
-def chunks(path: PathLike, limit: int) -> Iterator[bytes]:
+def chunks(path: PathLike, limit: int, content: bytes | None = None) -> Iterator[bytes]:
     """The file's content, unpacked if it is gzipped. Its size is checked before any is kept."""
-    content = read_bytes(path, limit)
+    content = content or read_bytes(path, limit)
     stream: io.BufferedIOBase = io.BytesIO(content)
     if content[:2] == b"\x1f\x8b":
         stream = gzip.GzipFile(fileobj=stream)
