@@ -12,10 +12,11 @@ from ._model.era import Era
 from ._model.fleet import Stop
 from ._model.instance import Instance, Place
 from ._model.plan import Front, Plan
-from ._model.run import EraRecord, Run, Status
+from ._model.run import EraRecord, Run, Schedule, Status
 from ._search.individual import Fitness, Individual
 from ._search.loop import evolve
-from ._search.toolbox import LoopSettings, make_toolbox
+from ._search.settings import LoopSettings
+from ._search.toolbox import make_toolbox
 from ._version import __version__
 from ._views.report import write_report
 
@@ -32,6 +33,7 @@ __all__ = [
     "Place",
     "Plan",
     "Run",
+    "Schedule",
     "Status",
     "Stop",
     "__version__",

@@ -13,10 +13,12 @@ import deap_dvrp as dvrp
 PUBLIC = {
     "deap_dvrp": "Dispatcher Era EraRecord Fitness Front "
     "Individual InputError Instance LoopSettings "
-    "Place Plan Run Status Stop __version__ evolve generate_instance greed knee make_toolbox "
+    "Place Plan "
+    "Run Schedule Status Stop __version__ evolve generate_instance greed knee make_toolbox "
     "measures most_served operators per_era population_greed random_choice read_instance solve "
     "write_fronts write_geojson write_report write_schedule",
-    "deap_dvrp.operators": "check_individual clone cx_string evaluate init_greedy init_individual "
+    "deap_dvrp.operators": "Walks "
+    "check_individual clone cx_string evaluate init_greedy init_individual "
     "init_population ls_lkh ls_polish mut_flip_swap "
     "mut_ruin_recreate sel_levels sel_nsga2 sel_walkers",
     "deap_dvrp.measures": "Indicator Workload f1_measure hypervolume hypervolume_indicator "
@@ -27,7 +29,7 @@ PUBLIC = {
 MEMBERS = {
     dvrp.Dispatcher: "cancel commit delay eras instance load now plan "
     "request retire routes run save status statuses",
-    dvrp.Era: "customers finish first floor mandatory previous "
+    dvrp.Era: "customers finish first fixed floor mandatory previous "
     "ready request service time travel vehicles",
     dvrp.EraRecord: "chosen driven dropped front known logbook "
     "moved optional plan ready seconds time",
@@ -37,7 +39,7 @@ MEMBERS = {
     "from_graph from_matrix leg_times place places street_path",
     dvrp.LoopSettings: "crossover evaluations generation_cost mu polish seconds",
     dvrp.Place: "id mandatory request_time service_time",
-    dvrp.Plan: "copies makespan tours unserved",
+    dvrp.Plan: "copies fitness makespan tours unserved",
     dvrp.Run: "eras load makespan routes save schedule settings statuses",
     dvrp.Stop: "arrive depart id",
 }
@@ -46,14 +48,16 @@ MEMBERS = {
 @pytest.mark.parametrize("name", PUBLIC)
 def test_public_names_are_listed_and_documented(name):
     module = importlib.import_module(name)
-    assert sorted(module.__all__) == PUBLIC[name].split()
+    assert sorted(module.__all__) == sorted(PUBLIC[name].split())
     assert all(inspect.getdoc(getattr(module, member)) for member in module.__all__)
 
 
 @pytest.mark.parametrize("kind", MEMBERS)
 def test_public_members_are_listed(kind):
     names = {*vars(kind), *getattr(kind, "__dataclass_fields__", ())}
-    assert sorted(name for name in names if not name.startswith("_")) == MEMBERS[kind].split()
+    assert sorted(name for name in names if not name.startswith("_")) == sorted(
+        MEMBERS[kind].split()
+    )
 
 
 def test_every_other_module_is_private():

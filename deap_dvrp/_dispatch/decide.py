@@ -38,7 +38,10 @@ def name_of(function: object) -> str:
 
 
 def greed(d: float = 0.5) -> DecisionMaker:
-    """Take rank max(1, ⌈d · size⌉) of the front: 0 is the least makespan, 1 serves the most."""
+    """Take rank max(1, ⌈d · size⌉) of the front: 0 is the least makespan, 1 serves the most.
+
+    In a front by fitness, 0 is the least first value.
+    """
     return _Rule(f"greed({number('greed', d, 0, 1)})", _by_rank, (d, False))
 
 
@@ -78,11 +81,15 @@ def _by_rank(front: Front, d: float, count_copies: bool) -> Plan:
 
 
 def _within(front: Front, limit: float) -> Plan:
-    return next((plan for plan in reversed(front) if plan.makespan <= limit), front[0])
+    fitting = [plan for plan in front if plan.makespan <= limit]
+    if not fitting:
+        return min(front, key=lambda plan: (plan.makespan, plan.unserved))
+    return min(fitting, key=lambda plan: (plan.unserved, plan.makespan))
 
 
 def _knee(front: Front) -> Plan:
-    first, last = front[0], front[-1]
+    first = min(front, key=lambda plan: (plan.makespan, plan.unserved))
+    last = min(front, key=lambda plan: (plan.unserved, plan.makespan))
     width, height = last.makespan - first.makespan, first.unserved - last.unserved
     return max(
         front,

@@ -23,10 +23,10 @@ from .._search.individual import Individual
 from .._search.seeding import seeded
 from .._search.toolbox import load_kernels
 from ..operators._levels import FRONT_SIZE
-from ..operators._lkh import lkh_solver
 from . import changes
 from .decide import name_of
-from .search import Algorithm, Search, ToolboxMaker, plans_of
+from .deliver import plans_of
+from .search import Algorithm, Search, ToolboxMaker
 from .settings import Settings
 from .state import FORMAT, VERSION, State, state_from_json, state_to_json
 
@@ -59,13 +59,17 @@ class Dispatcher:
     promise : bool
         A customer becomes mandatory once a committed plan includes it.
     toolbox : callable, optional
-        ``toolbox(era)`` replaces :func:`make_toolbox`. An era with fewer than two free customers
-        needs no search, and calls neither this nor `algorithm`.
+        ``toolbox(era)`` replaces :func:`make_toolbox`. In an era with fewer than two free
+        customers, it only evaluates the few plans that there are.
     algorithm : callable, optional
         ``algorithm(population, toolbox)`` replaces :func:`evolve`. It returns the final
-        population, or that and a logbook, and finds its budget in ``toolbox.settings``.
+        population, or that and a logbook, and finds its budget in ``toolbox.settings`` and
+        ``toolbox.time_left()``.
     stats : deap.tools.Statistics, optional
         Compiled by :func:`evolve` into each era's logbook.
+    front_by : {"model", "fitness"}
+        A plan whose fitness is dominated is never offered. Of the rest, a front holds those that
+        are best in makespan and missed, or with ``"fitness"`` all, by rising first value.
     """
 
     def __init__(
@@ -85,6 +89,7 @@ class Dispatcher:
         toolbox: ToolboxMaker | None = None,
         algorithm: Algorithm | None = None,
         stats: tools.Statistics | None = None,
+        front_by: str = "model",
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(
@@ -103,6 +108,7 @@ class Dispatcher:
             promise=promise,
             toolbox=None if toolbox is None else name_of(toolbox),
             algorithm=None if algorithm is None else name_of(algorithm),
+            front_by=front_by,
         )
         self._state = State(settings, Fleet.at_depot(instance, settings.vehicles, clock))
 
@@ -188,8 +194,8 @@ class Dispatcher:
         began = perf_counter()
         era = freeze(fleet, now, settings.clairvoyant, state.promised, state.encoded)
         with seeded(settings.seed, "search", state.searches):
-            population, logbook = self._search.run(era, state.population, settings, began)
-        front = Front(plans_of(population, era, fleet.active, settings), len(state.eras), now)
+            outcome = self._search.run(era, state.population, settings, began)
+            front = Front(plans_of(outcome, era, fleet.active, settings), len(state.eras), now)
         driven = tuple(tuple(stop.id for stop in fleet.fixed(k, now)) for k in vehicles)
         visited = {id for ids in driven for id in ids} - fleet.cancelled - {self.instance.end_depot}
         offer = EraRecord(
@@ -204,9 +210,10 @@ class Dispatcher:
             dropped=(),
             moved=(),
             seconds=perf_counter() - began,
-            logbook=logbook,
+            logbook=outcome.logbook,
         )
-        state.population = [Individual(plan.v, plan.a, plan.p) for plan in population]
+        state.population = [Individual(plan.v, plan.a, plan.p) for plan in outcome.population]
+        state.ran |= outcome.ran
         state.now, state.encoded, state.offer = now, era.customers, offer
         state.searches += 1
         return front
@@ -268,9 +275,7 @@ class Dispatcher:
         state, instance = self._state, self.instance
         if not state.eras:
             raise InputError("there is no run before a plan has been committed")
-        settings: dict[str, Any] = dict(vars(state.settings))
-        lkh = state.settings.preset == "paper" or state.settings.toolbox
-        settings["lkh"] = bool(lkh and lkh_solver())
+        settings: dict[str, Any] = vars(state.settings) | {"lkh": False, "replaced": {}} | state.ran
         settings |= {"speed": travel_of(instance).speed, "rounding": travel_of(instance).rounding}
         legs = legs_used(state.eras, state.fleet.routes, instance.depot, instance.end_depot)
         return Run(

@@ -1,24 +1,31 @@
-"""Searches one era, and turns its population into a front."""
+"""Searches one era, with a preset or with the user's own parts."""
 
 from __future__ import annotations
 
+import inspect
+import math
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from deap import base, tools
 
 from .._base.errors import InputError, whole
+from .._base.storage import Json
 from .._model.era import Era
-from .._model.plan import Plan
+from .._model.logbook import Logbook
+from .._search.improve import evaluated
 from .._search.individual import Individual
-from .._search.kernels.problem import EPSILON
 from .._search.loop import evolve
-from .._search.toolbox import LoopSettings, make_toolbox
-from ..operators._basic import price_now
-from ..operators._levels import spread
+from .._search.pace import POLISH_GRACE
+from .._search.settings import LoopSettings
+from .._search.toolbox import load_sampler, make_toolbox, replaced
+from ..operators import ls_lkh
+from ..operators._lkh import lkh_solver
+from .decide import name_of
 from .settings import Settings
 from .threads import thread_map
 
@@ -27,6 +34,15 @@ Algorithm = Callable[[list[Individual], base.Toolbox], Any]
 
 #: The time that the loop gets when setting up the era has used up its budget.
 LEAST_SECONDS = 1e-3
+#: The share by which the user's algorithm may overrun its time without a warning.
+OVERRUN = 0.2
+
+
+class Outcome(NamedTuple):
+    population: list[Individual]
+    logbook: tools.Logbook
+    toolbox: base.Toolbox | None  # if it is the user's, and has evaluated the population
+    ran: Json  # what the run file says about it
 
 
 @dataclass(frozen=True)
@@ -46,35 +62,94 @@ class Search:
 
     def run(
         self, era: Era, templates: Sequence[Individual], settings: Settings, began: float
-    ) -> tuple[list[Individual], tools.Logbook]:
-        """The final population. The time budget counts from `began`."""
+    ) -> Outcome:
+        """Search an era. The time budget counts from `began`."""
         if len(era.customers) < 2 or not era.vehicles:
-            return _every_plan(era), tools.Logbook()
-        if self.toolbox is None:
-            toolbox = make_toolbox(era, settings.preset, front_size=settings.front_size)
-        else:
-            toolbox = self.toolbox(era)
-        if not isinstance(toolbox, base.Toolbox):
-            raise InputError(f"toolbox must return a deap.base.Toolbox, not {toolbox!r}")
+            return self._enumerate(era, settings)
+        toolbox, own = self._toolbox(era, settings), self.toolbox is not None
+        if own and "evaluate" in replaced(toolbox) and hasattr(toolbox, "walks"):
+            paused = perf_counter()
+            load_sampler()
+            began += perf_counter() - paused
         population = toolbox.initialize(templates)
-        toolbox.settings = getattr(toolbox, "settings", LoopSettings())
-        if settings.evaluations or settings.seconds:
-            left = settings.seconds and max(
-                settings.seconds - (perf_counter() - began), LEAST_SECONDS
-            )
-            toolbox.settings = replace(
-                toolbox.settings, evaluations=settings.evaluations, seconds=left
-            )
+        deadline = _set_budget(toolbox, settings, began)
         with ExitStack() as stack:
             if self.workers > 1 and getattr(toolbox.map, "func", None) is map:
-                toolbox.register("map", stack.enter_context(thread_map(self.workers)))
+                toolbox.register("map", stack.enter_context(thread_map(self.workers, toolbox)))
             if self.algorithm is None:
-                return evolve(population, toolbox, self.stats)
-            result = self.algorithm(population, toolbox)
-        population, logbook = result if isinstance(result, tuple) else (result, tools.Logbook())
-        if not population:
-            raise InputError("algorithm must return the population, or it and a logbook")
-        return list(population), logbook
+                population, logbook = evolve(population, toolbox, self.stats)
+            else:
+                population, logbook = _unpacked(self.algorithm(population, toolbox))
+                _warn_of_overrun(deadline, began)
+                if own:
+                    evaluated([plan for plan in population if not plan.fitness.valid], toolbox)
+        return Outcome(population, logbook, toolbox if own else None, _what_ran(toolbox))
+
+    def _toolbox(self, era: Era, settings: Settings) -> base.Toolbox:
+        if self.toolbox is None:
+            return make_toolbox(era, settings.preset, front_size=settings.front_size)
+        toolbox = self.toolbox(era)
+        if not isinstance(toolbox, base.Toolbox):
+            raise InputError(f"toolbox must return a deap.base.Toolbox, not {toolbox!r}")
+        return toolbox
+
+    def _enumerate(self, era: Era, settings: Settings) -> Outcome:
+        """No search is needed, but the user's fitness still decides."""
+        plans = _every_plan(era)
+        if self.toolbox is not None and era.vehicles:
+            try:
+                toolbox = self._toolbox(era, settings)
+                kind = type(toolbox.individual()) if hasattr(toolbox, "individual") else Individual
+                own = evaluated([kind(plan.v, plan.a, plan.p) for plan in plans], toolbox)
+                return Outcome(own, Logbook(), toolbox, {})
+            except Exception as error:  # Code for release 0.1 never saw so small an era.
+                warnings.warn(
+                    f"your toolbox failed on an era with {len(era.customers)} free customers "
+                    f"({error!r}), so the model's objectives decide there",
+                    stacklevel=2,
+                )
+        return Outcome(plans, Logbook(), None, {})
+
+
+def _set_budget(toolbox: base.Toolbox, settings: Settings, began: float) -> float:
+    """Put what is left of the budget into the toolbox, and return when the time is up."""
+    toolbox.settings = getattr(toolbox, "settings", LoopSettings())
+    if settings.evaluations or settings.seconds:
+        left = settings.seconds and max(settings.seconds - (perf_counter() - began), LEAST_SECONDS)
+        toolbox.settings = replace(toolbox.settings, evaluations=settings.evaluations, seconds=left)
+    deadline = perf_counter() + (toolbox.settings.seconds or math.inf)
+    toolbox.register("time_left", _time_until, deadline)
+    return deadline
+
+
+def _time_until(deadline: float) -> float:
+    return max(0.0, deadline - perf_counter())
+
+
+def _warn_of_overrun(deadline: float, began: float) -> None:
+    if perf_counter() - deadline > max(POLISH_GRACE, OVERRUN * (deadline - began)):
+        warnings.warn(
+            f"your algorithm overran the {deadline - began:.2g} seconds of its era; it can stop "
+            "when toolbox.time_left() is 0",
+            stacklevel=2,
+        )
+
+
+def _unpacked(result: Any) -> tuple[list[Individual], tools.Logbook]:
+    population, logbook = result if isinstance(result, tuple) else (result, Logbook())
+    if not population or not all(isinstance(plan, Individual) for plan in population):
+        raise InputError("algorithm must return the population, or it and a logbook")
+    return list(population), logbook or Logbook()
+
+
+def _what_ran(toolbox: base.Toolbox) -> Json:
+    own = replaced(toolbox)
+    local_search = getattr(getattr(toolbox, "local_search", None), "func", None)
+    return {
+        "preset": getattr(toolbox, "preset", None),
+        "replaced": {alias: name_of(function) for alias, function in own.items()},
+        "lkh": inspect.unwrap(local_search or id) is ls_lkh and lkh_solver() is not None,
+    }
 
 
 def _every_plan(era: Era) -> list[Individual]:
@@ -84,29 +159,3 @@ def _every_plan(era: Era) -> list[Individual]:
     if count and not era.mandatory.any():
         return [*serving, Individual([0] * count, [False] * count, range(count))]
     return serving[: None if count else 1] or [Individual([], [], [])]
-
-
-def plans_of(
-    population: Sequence[Individual], era: Era, active: list[int], settings: Settings
-) -> tuple[Plan, ...]:
-    """The non-dominated plans by rising makespan, priced by the model whatever their fitness."""
-    if not active:
-        return (Plan(era.floor, len(era.customers), ((),) * settings.vehicles),)
-    levels: dict[int, list[tuple[float, float, int]]] = {}
-    for index, individual in enumerate(population):
-        makespan, unserved, driving = price_now(individual, era)
-        levels.setdefault(unserved, []).append((driving, makespan, index))
-    points: list[tuple[float, int, int, int]] = []
-    for unserved, priced in sorted(levels.items()):
-        least = min(makespan for _, makespan, _ in priced)
-        tied = [entry for entry in priced if entry[1] <= least * (1 + EPSILON)]
-        _, makespan, index = min(tied)
-        if not points or makespan < points[-1][0] * (1 - EPSILON):
-            points.append((makespan, unserved, index, len(tied)))
-    plans = []
-    for kept in reversed(spread(len(points), settings.front_size)):
-        makespan, unserved, index, copies = points[kept]
-        tours = dict(zip(active, population[index].tours(era), strict=True))
-        by_vehicle = tuple(tours.get(vehicle, ()) for vehicle in range(settings.vehicles))
-        plans.append(Plan(makespan, unserved, by_vehicle, copies))
-    return tuple(plans)

@@ -22,6 +22,7 @@ class Settings:
     promise: bool
     toolbox: str | None  # the names of the user's own, which cannot be stored themselves
     algorithm: str | None
+    front_by: str = "model"
 
     def __post_init__(self) -> None:
         checked = {
@@ -31,6 +32,7 @@ class Settings:
             "preset": one_of("preset", self.preset, PRESETS),
             "seed": whole("seed", self.seed, 0),
             "front_size": whole("front_size", self.front_size, 2),
+            "front_by": one_of("front_by", self.front_by, ("model", "fitness")),
             "promise": flag("promise", self.promise),
         }
         if self.evaluations is not None:

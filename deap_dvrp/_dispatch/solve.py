@@ -71,7 +71,7 @@ def solve(
         only.
     **options
         As for :class:`Dispatcher`: `preset`, `clock`, `clairvoyant`, `seed`, `evaluations`,
-        `seconds`, `workers`, `front_size`, `promise`, `toolbox`, `algorithm`, `stats`.
+        `seconds`, `workers`, `front_size`, `promise`, `toolbox`, `algorithm`, `stats`, and so on.
     """
     day = Day(
         instance,

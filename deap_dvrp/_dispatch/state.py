@@ -14,7 +14,7 @@ from .._model.run import EraRecord, Status, record_from_json, record_to_json, st
 from .._search.individual import Individual
 from .settings import Settings
 
-FORMAT, VERSION = "deap-dvrp-dispatcher", 1
+FORMAT, VERSION = "deap-dvrp-dispatcher", 2
 
 
 @dataclass
@@ -34,6 +34,8 @@ class State:
     promised: set[str] = field(default_factory=set)
     #: The customers that a committed decision has seen.
     considered: set[str] = field(default_factory=set)
+    #: The preset and the operators that the searches have used.
+    ran: Json = field(default_factory=dict)
     #: What the caller stores with the state, in the same atomic write.
     notes: Json = field(default_factory=dict)
 
@@ -79,6 +81,7 @@ def state_to_json(state: State) -> Json:
             name: pack(np.reshape([getattr(plan, name) for plan in state.population], shape), "<i2")
             for name in "vap"
         },
+        "ran": state.ran,
         "notes": state.notes,
         "instance": instance_to_json(fleet.instance),
     }
@@ -111,5 +114,6 @@ def state_from_json(data: Json) -> State:
         str(data["no_offer"]),
         set(data["promised"]),
         set(data["considered"]),
+        dict(data.get("ran", {})),
         dict(data["notes"]),
     )

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from time import perf_counter
 from typing import Any
 
-from ..operators import evaluate
+import numpy as np
+from deap import base
+
+#: An evaluation that takes fewer seconds is quicker than waking a thread.
+QUICK = 5e-4
 
 
 @contextmanager
-def thread_map(workers: int) -> Iterator[Callable[..., list[Any]]]:
+def thread_map(workers: int, toolbox: base.Toolbox) -> Iterator[Callable[..., list[Any]]]:
     """Yield a map whose results come in order. The calling thread is one of the workers."""
     with ThreadPoolExecutor(workers - 1) as pool:
 
-        def mapper(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
-            if getattr(function, "func", None) is evaluate:
-                return list(map(function, items))  # It is quicker than waking a thread.
-            jobs = list(items)
+        def share_out(function: Callable[[Any], Any], jobs: list[Any]) -> list[Any]:
             results: list[Any] = [None] * len(jobs)
             todo = iter(range(len(jobs)))
 
@@ -35,4 +38,27 @@ def thread_map(workers: int) -> Iterator[Callable[..., list[Any]]]:
                 helper.result()
             return results
 
+        draws = False
+
+        def mapper(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+            nonlocal draws
+            jobs = list(items)
+            if function is not toolbox.evaluate or not jobs:
+                return share_out(function, jobs)
+            began, first = perf_counter(), function(jobs[0])
+            if not draws and perf_counter() - began > QUICK:
+                before = _generators()
+                rest = share_out(function, jobs[1:])
+                if _generators() == before:
+                    return [first, *rest]
+                draws = True  # Then the order of the calls matters, so they are made again.
+                random.setstate(before[0])
+                np.random.set_state(before[1])
+            return [first, *map(function, jobs[1:])]
+
         yield mapper
+
+
+def _generators() -> tuple[Any, Any]:
+    name, key, *rest = np.random.get_state()
+    return random.getstate(), (name, np.asarray(key).tolist(), *rest)

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 
 from .._base.errors import InputError
 from .._base.storage import Json, PathLike, write_atomically
+from .._model.plan import has_own_fitness
 from .._model.run import Run, atlas_of
 from .._model.times import show_time
 
@@ -51,14 +52,20 @@ def write_schedule(run: Run, path: PathLike) -> None:
 
 
 def write_fronts(run: Run, path: PathLike) -> None:
-    """Write ``era,time,plan,makespan,unserved,chosen`` as CSV, a row for each plan of each era."""
+    """Write ``era,time,plan,makespan,unserved,chosen`` as CSV, a row for each plan of each era.
+
+    A fitness of your own follows as ``fitness_0``, ``fitness_1`` and so on.
+    """
+    plans = [plan for era in run.eras for plan in era.front]
+    own = max((len(plan.fitness) for plan in plans if has_own_fitness(plan)), default=0)
     rows = (
         (number, _time(run, era.time), index, _time(run, plan.makespan), plan.unserved)
-        + ("yes" if index == era.chosen else "no",)
+        + ("yes" if index == era.chosen else "no", *(*plan.fitness, *[""] * own)[:own])
         for number, era in enumerate(run.eras)
         for index, plan in enumerate(era.front)
     )
-    write_csv(path, ("era", "time", "plan", "makespan", "unserved", "chosen"), rows)
+    header = ("era", "time", "plan", "makespan", "unserved", "chosen")
+    write_csv(path, (*header, *(f"fitness_{index}" for index in range(own))), rows)
 
 
 def write_geojson(run: Run, path: PathLike) -> None:

@@ -86,9 +86,10 @@ def _clustered(random: np.random.Generator, customers: int, clusters: int) -> np
 
 def canonical_table(instance: Instance) -> str:
     """A generated instance as CSV; its ids need no quotes."""
-    assert travel_of(instance).points is not None
+    points = travel_of(instance).points
+    assert points is not None
     lines = ["id,type,x,y,request_time,service_time,mandatory"]
-    for place, (x, y) in zip(instance.places, travel_of(instance).points.tolist(), strict=True):
+    for place, (x, y) in zip(instance.places, points.tolist(), strict=True):
         kind = "depot" if place.id in (instance.depot, instance.end_depot) else "customer"
         numbers = (
             repr(n).removesuffix(".0") for n in (x, y, place.request_time, place.service_time)

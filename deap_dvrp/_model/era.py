@@ -40,6 +40,8 @@ class Era:
         among the `m`.
     previous : tuple of str
         The free customers of the era before, which templates refer to.
+    fixed : tuple of tuple of str
+        Per vehicle, the customers that it has served or is on its way to.
     """
 
     time: float
@@ -52,6 +54,7 @@ class Era:
     finish: np.ndarray
     floor: float = 0.0
     previous: tuple[str, ...] = ()
+    fixed: tuple[tuple[str, ...], ...] = ()
 
     @classmethod
     def first(cls, instance: Instance, vehicles: int = 1, *, clairvoyant: bool = False) -> Era:
@@ -99,4 +102,8 @@ def freeze(
         finish=finish[fleet.active],
         floor=float(finish[sorted(fleet.retired)].max(initial=0.0)),
         previous=previous,
+        fixed=tuple(
+            tuple(s.id for s in fleet.fixed(k, now) if s.id != instance.end_depot)
+            for k in fleet.active
+        ),
     )

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import overload
 
 from .._base.errors import number, whole
 from .._base.storage import Json
+from .tables import Tabular
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Plan:
     """One way to go on from an era.
 
@@ -24,17 +26,47 @@ class Plan:
         Per vehicle, the ids of the customers still to visit.
     copies : int
         How many individuals of the final population lie on this point.
+    fitness : tuple of float
+        What your ``evaluate`` gave; by default the makespan and what is missed.
     """
 
     makespan: float
     unserved: int
     tours: tuple[tuple[str, ...], ...]
     copies: int = 1
+    fitness: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.fitness:
+            object.__setattr__(self, "fitness", self._objectives)
+
+    @property
+    def _objectives(self) -> tuple[float, float]:
+        return self.makespan, float(self.unserved)
+
+    def __repr__(self) -> str:
+        stops = "+".join(str(len(tour)) for tour in self.tours[:10]) + "+…" * (len(self.tours) > 10)
+        own = f", fitness {', '.join(f'{value:g}' for value in self.fitness)}"
+        return (
+            f"<Plan: ends {self.makespan:g}, {self.unserved} unserved, {stops} stops"
+            f"{own * has_own_fitness(self)}>"
+        )
 
 
-@dataclass(frozen=True)
-class Front(Sequence[Plan]):
+def has_own_fitness(plan: Plan) -> bool:
+    return plan.fitness != plan._objectives
+
+
+def plan_row(plan: Plan, own_fitness: bool) -> Json:
+    row: Json = {"makespan": plan.makespan, "unserved": plan.unserved}
+    return row | {f"fitness_{i}": value for i, value in enumerate(plan.fitness) if own_fitness}
+
+
+@dataclass(frozen=True, repr=False)
+class Front(Sequence[Plan], Tabular):
     """A sequence of plans by rising makespan and falling unserved, one per point.
+
+    With ``front_by="fitness"``, they rise by their first fitness value instead.
 
     Attributes
     ----------
@@ -59,9 +91,24 @@ class Front(Sequence[Plan]):
     def __getitem__(self, index: int | slice) -> Plan | tuple[Plan, ...]:
         return self.plans[index]
 
+    def _records(self) -> list[Json]:
+        own = any(map(has_own_fitness, self))
+        return [plan_row(plan, own) | {"tours": plan.tours} for plan in self]
+
+    def __repr__(self) -> str:
+        ends = [plan.makespan for plan in self] or [math.nan]
+        return (
+            f"<Front of era {self.number} at {self.time:g}: {len(self)} plans, "
+            f"ending {min(ends):g} to {max(ends):g}>"
+        )
+
 
 def front_to_json(front: Front) -> list[Json]:
-    return [vars(plan) for plan in front]
+    """JSON has no infinity, so such a fitness value is the text "inf" or "-inf"."""
+    return [
+        vars(plan) | {"fitness": [x if math.isfinite(x) else str(x) for x in plan.fitness]}
+        for plan in front
+    ]
 
 
 def front_from_json(data: list[Json], era: int, time: float) -> Front:
@@ -71,6 +118,7 @@ def front_from_json(data: list[Json], era: int, time: float) -> Front:
             whole("unserved", plan["unserved"], 0),
             tuple(map(tuple, plan["tours"])),
             whole("copies", plan["copies"]),
+            tuple(map(float, plan.get("fitness", ()))),
         )
         for plan in data
     )

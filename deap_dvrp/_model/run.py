@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
 
-from deap.tools import Logbook
-
 from .._base.errors import number, whole
 from .._base.storage import Json, PathLike, read_document, write_document
 from .atlas import Atlas, Leg
 from .fleet import Stop, stays_home, timed_stops
-from .plan import Front, Plan, front_from_json, front_to_json
+from .logbook import Logbook
+from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, plan_row
+from .tables import Tabular
 
-FORMAT, VERSION = "deap-dvrp-run", 1
+FORMAT, VERSION = "deap-dvrp-run", 2
 
 
 class Status(str, Enum):
@@ -40,7 +40,7 @@ class Status(str, Enum):
         return str(self.value)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class EraRecord:
     """What one era offered, and what was chosen.
 
@@ -88,12 +88,31 @@ class EraRecord:
         """The chosen plan."""
         return self.front[self.chosen]
 
+    def __repr__(self) -> str:
+        front = self.front
+        return f"<Era {front.number} at {self.time:g}: of {len(front)} plans, {self.plan!r}>"
+
+
+class Schedule(list[list[Stop]], Tabular):
+    """A list with each vehicle's list of :class:`Stop`."""
+
+    def _records(self) -> list[Json]:
+        return [
+            {"vehicle": vehicle, "stop": number, **vars(stop)}
+            for vehicle, route in enumerate(self)
+            for number, stop in enumerate(route, 1)
+        ]
+
+    def __repr__(self) -> str:
+        return f"<Schedule: {len(self)} vehicles, {sum(map(len, self))} legs>"
+
 
 @dataclass(frozen=True, repr=False)
-class Run:
+class Run(Tabular):
     """A day from its first decision to the last vehicle's return.
 
-    Two runs are equal if they differ in nothing but wall times and logbooks.
+    Two runs are equal if they differ in nothing but wall times and logbooks. As a table, a run has
+    a row for each era.
 
     Attributes
     ----------
@@ -117,11 +136,11 @@ class Run:
         """When the last vehicle reaches the end depot."""
         return max(route[-1].arrive for route in self.routes)
 
-    def schedule(self, era: int, plan: int | None = None) -> list[list[Stop]]:
+    def schedule(self, era: int, plan: int | None = None) -> Schedule:
         """Per vehicle, the fixed and planned legs of an era's plan; by default the chosen one."""
         record, atlas = self.eras[era], self._atlas
         tours = (record.plan if plan is None else record.front[plan]).tours
-        routes = []
+        routes = Schedule()
         for route, driven, ready, tour in zip(
             self.routes, record.driven, record.ready, tours, strict=True
         ):
@@ -132,6 +151,15 @@ class Run:
                 stops += timed_stops((b for _, b in legs), times, ready, atlas.places.__getitem__)
             routes.append(stops)
         return routes
+
+    def _records(self) -> list[Json]:
+        own = any(has_own_fitness(era.plan) for era in self.eras)
+        return [
+            {"era": number, "time": era.time, "known": era.known, "plans": len(era.front)}
+            | plan_row(era.plan, own)
+            | {"dropped": len(era.dropped), "moved": len(era.moved), "seconds": era.seconds}
+            for number, era in enumerate(self.eras)
+        ]
 
     def save(self, path: PathLike) -> None:
         """Write the run file, atomically."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from copy import deepcopy
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from deap import base
@@ -13,18 +14,32 @@ from .._base.errors import InputError
 from .._model.era import Era
 from .kernels.vectors import check
 
+if TYPE_CHECKING:
+    from ..operators._walks import Stage
+
 _VECTORS = ("_v", "_a", "_p")
-_OWN_ATTRIBUTES = {*_VECTORS, "fitness", "_stage", "_cycle", "_finds", "_price"}
+_OWN_ATTRIBUTES = {*_VECTORS, "fitness", "_stage"}
+#: What pickles of release 0.1 hold of a search under way.
+_OLD_NOTES = ("_stage", "_cycle", "_finds", "_price")
 
 
 class Fitness(base.Fitness):
-    """Makespan and unserved, both minimised."""
+    """Minimises all its values: makespan and missed, or however many ``evaluate`` returns."""
 
-    weights = (-1.0, -1.0)
+    weights: tuple[float, ...] = (-1.0, -1.0)
+
+    def _set(self, values: Sequence[float]) -> None:
+        if len(values) != len(self.weights) and type(self) is Fitness and len(values):
+            self.weights = (-1.0,) * len(values)
+        self.setValues(values)
+
+    values = property(base.Fitness.getValues, _set, base.Fitness.delValues)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Fitness:
         twin = object.__new__(type(self))  # DEAP's constructor checks the weights every time.
         twin.wvalues = self.wvalues
+        if twin.weights is not self.weights:
+            twin.weights = self.weights
         return twin
 
 
@@ -58,11 +73,8 @@ class Individual:
     fitness : Fitness
     """
 
-    # Notes that the memetic operators leave for each other; see operators/_walks.py.
-    _stage: Any = None
-    _cycle: Any = None
-    _finds: tuple[Individual, ...] = ()
-    _price: tuple[float, int, float] | None = None
+    #: A parent's orders for its next mutation. Only operators/_walks.py reads or sets them.
+    _stage: Stage | None = None
 
     def __init__(self, v: ArrayLike, a: ArrayLike, p: ArrayLike) -> None:
         self.v, self.a, self.p = v, a, p
@@ -106,7 +118,9 @@ class Individual:
         return tuple(map(tuple, tours))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Individual:
-        return self._with(self._v, self._a, self._p, memo)
+        twin = self._with(self._v, self._a, self._p, memo)
+        twin._stage = self._stage
+        return twin
 
     def _with(
         self, v: np.ndarray, a: np.ndarray, p: np.ndarray, memo: dict[int, Any]
@@ -114,12 +128,18 @@ class Individual:
         """A clone with copies of these vectors, which have the right types already."""
         twin = object.__new__(type(self))
         twin._v, twin._a, twin._p = v.copy(), a.copy(), p.copy()
-        twin.fitness, twin._stage = self.fitness.__deepcopy__(memo), self._stage
+        twin.fitness = self.fitness.__deepcopy__(memo)
         if not self.__dict__.keys() <= _OWN_ATTRIBUTES:
             memo[id(self)] = twin
             extras = {k: value for k, value in vars(self).items() if k not in _OWN_ATTRIBUTES}
             vars(twin).update(deepcopy(extras, memo))
         return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_stage"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({name: value for name, value in state.items() if name not in _OLD_NOTES})
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Individual):

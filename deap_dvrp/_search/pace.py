@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from time import perf_counter
 
-from .toolbox import LoopSettings
+from .settings import LoopSettings
 
 #: Under a time budget, one round of local search on the offspring may take this share of it.
 LOCAL_SEARCH_SHARE = 0.25

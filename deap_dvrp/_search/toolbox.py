@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,58 +12,23 @@ from deap import base, tools
 from numba.core import event
 
 from .. import operators
-from .._base.errors import InputError, number, one_of, positive, whole
+from .._base.errors import InputError, one_of, whole
 from .._model.era import Era
 from .._model.instance import Instance
+from ..operators._cycles import WALKERS, default_steps
 from ..operators._levels import FRONT_SIZE, level_count
-from ..operators._walks import WALKERS, default_steps
 from .individual import Individual
 from .seeding import seeded
+from .settings import LoopSettings, everyone
 
 PRESETS = ("memetic", "paper")
+#: The aliases that shape a search. ``map`` does not.
+ALIASES = (
+    *("individual", "population", "initialize", "parents", "may_mate", "mate", "mutate"),
+    *("local_search", "evaluate", "feasible", "select", "clone"),
+)
 #: The chance that a memetic walk starts from a crossover.
 CROSSOVER = 0.3
-
-
-@dataclass(frozen=True)
-class LoopSettings:
-    """How :func:`evolve` runs a toolbox, which holds them as ``toolbox.settings``.
-
-    The defaults are the paper's Table 1. Change them with :func:`dataclasses.replace`.
-
-    Attributes
-    ----------
-    mu : int
-        Survivors of each generation.
-    evaluations : int or None
-        The budget in work: plans priced. It is rounded up to whole generations.
-    seconds : float or None
-        The budget in time. With both budgets, the first to run out ends the search.
-    generation_cost : int
-        The evaluations that one generation counts for.
-    crossover : float
-        The chance that a parent is mated before it is mutated.
-    polish : bool
-        Whether the final population goes through ``local_search`` too.
-    """
-
-    mu: int = 100
-    evaluations: int | None = 65_000
-    seconds: float | None = None
-    generation_cost: int = 100
-    crossover: float = 0.0
-    polish: bool = False
-
-    def __post_init__(self) -> None:
-        whole("mu", self.mu)
-        whole("generation_cost", self.generation_cost)
-        number("crossover", self.crossover, 0, 1)
-        if self.evaluations is None and self.seconds is None:
-            raise InputError("a budget is needed: evaluations, seconds or both")
-        if self.evaluations is not None:
-            whole("evaluations", self.evaluations)
-        if self.seconds is not None:
-            positive("seconds", self.seconds)
 
 
 def make_toolbox(
@@ -87,9 +51,8 @@ def make_toolbox(
     Returns
     -------
     deap.base.Toolbox
-        With the aliases ``individual``, ``population``, ``initialize``, ``parents``, ``mate``,
-        ``mutate``, ``local_search``, ``evaluate``, ``select``, ``clone`` and ``map``, and with
-        its :class:`LoopSettings` as ``settings``.
+        With the aliases of :doc:`/operators`, its :class:`LoopSettings` as ``settings``, and its
+        name as ``preset``.
     """
     one_of("preset", preset, PRESETS)
     whole("front_size", front_size, 2)
@@ -98,42 +61,74 @@ def make_toolbox(
     load_kernels()
     toolbox = base.Toolbox()
     toolbox.register("individual", operators.init_individual, era=era, individual=individual)
-    toolbox.register("population", tools.initRepeat, list, toolbox.individual)
+    toolbox.register("population", _population, toolbox)
     toolbox.register("mate", operators.cx_string, era=era)
     toolbox.register("evaluate", operators.evaluate, era=era)
     toolbox.register("clone", operators.clone)
     if preset == "paper":
-        toolbox.register("initialize", operators.init_population, era=era, individual=individual)
+        first = partial(operators.init_population, era=era)
         toolbox.register("parents", everyone)
         toolbox.register("mutate", operators.mut_flip_swap, era=era)
         toolbox.register("local_search", operators.ls_lkh, era=era)
         toolbox.register("select", tools.selNSGA2)
         toolbox.settings = LoopSettings()
-        return toolbox
-    levels = {"era": era, "front_size": front_size}
-    toolbox.register("initialize", operators.init_greedy, individual=individual, **levels)
-    toolbox.register("parents", operators.sel_walkers, **levels)
-    toolbox.register("mutate", operators.mut_ruin_recreate, era=era)
-    toolbox.register("local_search", operators.ls_polish, era=era)
-    toolbox.register("select", operators.sel_levels, **levels)
-    toolbox.settings = LoopSettings(
-        mu=min(level_count(era), front_size) + WALKERS,
-        evaluations=default_evaluations(era),
-        generation_cost=WALKERS * default_steps(era),
-        crossover=CROSSOVER,
-        polish=True,
-    )
+    else:
+        first = partial(operators.init_greedy, era=era, front_size=front_size)
+        toolbox.settings = LoopSettings(
+            mu=min(level_count(era), front_size) + WALKERS,
+            evaluations=default_evaluations(era),
+            generation_cost=WALKERS * default_steps(era),
+            crossover=CROSSOVER,
+            polish=True,
+        )
+        toolbox.walks = operators.Walks(era, front_size, toolbox)
+        toolbox.register("parents", toolbox.walks.parents)
+        toolbox.register("may_mate", toolbox.walks.may_mate)
+        toolbox.register("mutate", operators.mut_ruin_recreate, era=era)
+        toolbox.register("local_search", operators.ls_polish, era=era)
+        toolbox.register("select", operators.sel_levels, era=era, front_size=front_size)
+    toolbox.register("initialize", _initialize, toolbox, first, individual=individual)
+    toolbox.preset, toolbox.as_made = preset, {name: vars(toolbox).get(name) for name in ALIASES}
     return toolbox
+
+
+def replaced(toolbox: base.Toolbox) -> dict[str, Any]:
+    """The aliases that are not as a preset registered them."""
+    made = getattr(toolbox, "as_made", {})
+    return {
+        name: getattr(toolbox, name)
+        for name in ALIASES
+        if hasattr(toolbox, name) and getattr(toolbox, name) is not made.get(name)
+    }
+
+
+def _population(toolbox: base.Toolbox, n: int) -> list[Individual]:
+    """`n` calls of whatever is registered as ``individual`` by then."""
+    return [toolbox.individual() for _ in range(n)]
+
+
+def _initialize(
+    toolbox: base.Toolbox,
+    preset: Callable[..., list[Individual]],
+    templates: Sequence[Individual] = (),
+    *args: Any,
+    **options: Any,
+) -> list[Individual]:
+    """The preset's first population, joined by the user's own and of the same type."""
+    if not {"individual", "population"} & replaced(toolbox).keys():
+        return preset(templates, *args, **options)
+    size = {} if "n" in getattr(toolbox.population, "keywords", {}) else {"n": toolbox.settings.mu}
+    own = list(toolbox.population(**size))
+    if not own or not all(isinstance(plan, Individual) for plan in own):
+        raise InputError(f"population must return Individuals, not {own[:1]!r}")
+    if toolbox.preset == "paper" and not templates:
+        return own
+    return own + preset(templates, *args, **options | {"individual": type(own[0])})
 
 
 def default_evaluations(era: Era) -> int:
     """The memetic budget. It grows more slowly than the era, since its steps get dearer too."""
     return round(3300 * max(20, len(era.customers)) ** 0.75)
-
-
-def everyone(population: Sequence[Individual], span: tuple[float, float]) -> list[Individual]:
-    """The paper's parents: the whole population."""
-    return list(population)
 
 
 class _CompileNotice(event.Listener):
@@ -162,3 +157,13 @@ def load_kernels() -> None:
             operators.ls_polish(plan, era=era)
             plan.fitness.values = operators.evaluate(plan, era=era)
         operators.sel_nsga2(population, 2)
+
+
+@cache
+def load_sampler() -> None:
+    """The kernel that only a fitness of the user's own needs."""
+    era = Era.first(Instance.from_coordinates(np.eye(3, 2), mandatory=[False] * 3))
+    with event.install_listener("numba:compile", _CompileNotice()), seeded(0):
+        plan = operators.init_individual(era=era)
+        plan.fitness.values = (0.0,)
+        operators.mut_ruin_recreate(operators.sel_walkers([plan], (0, 1), era=era)[0], era=era)

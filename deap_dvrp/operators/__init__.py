@@ -5,10 +5,11 @@ from ._basic import check_individual, clone, evaluate
 from ._initialize import init_greedy, init_individual, init_population
 from ._local_search import ls_lkh, ls_polish
 from ._select import sel_levels, sel_nsga2
-from ._variation import cx_string, mut_flip_swap, mut_ruin_recreate
-from ._walks import sel_walkers
+from ._variation import cx_string, mut_flip_swap
+from ._walks import Walks, mut_ruin_recreate, sel_walkers
 
 __all__ = [
+    "Walks",
     "check_individual",
     "clone",
     "cx_string",

@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 import random
+from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from .._base.errors import InputError
 from .._model.era import Era
 from .._search.individual import Individual
 from .._search.kernels.problem import problem_of
 from .._search.kernels.vectors import check, price
 
 Vectors = tuple[np.ndarray, np.ndarray, np.ndarray]
+#: Makespan, unserved and driving.
+Price = tuple[float, int, float]
+
+# Each evaluation makes a new tuple of fitness values, so that tuple stands for the vectors.
+_prices: WeakKeyDictionary[Era, dict[int, tuple[tuple[float, ...], Price]]] = WeakKeyDictionary()
 
 
 def check_individual(individual: Individual, *, era: Era) -> None:
@@ -25,8 +33,7 @@ def check_individual(individual: Individual, *, era: Era) -> None:
 
 def evaluate(individual: Individual, *, era: Era) -> tuple[float, int]:
     """Return the makespan and the number unserved, after checking the individual."""
-    individual._price = priced = price_now(individual, era)
-    return priced[:2]
+    return price_now(individual, era)[:2]
 
 
 def clone(individual: Individual) -> Individual:
@@ -38,16 +45,29 @@ def vectors_of(individual: Individual) -> Vectors:
     return individual._v, individual._a, individual._p
 
 
-def price_now(individual: Individual, era: Era) -> tuple[float, int, float]:
-    """Makespan, unserved and driving."""
+def price_now(individual: Individual, era: Era) -> Price:
     return price(problem_of(era)[:], individual._v, individual._a, individual._p)
 
 
-def price_of(individual: Individual, era: Era) -> tuple[float, int, float]:
-    """The remembered price of an individual that is unchanged since its evaluation."""
-    if individual._price is None:
-        individual._price = price_now(individual, era)
-    return individual._price
+def prices_of(individuals: Sequence[Individual], era: Era) -> list[Price]:
+    """The prices of evaluated individuals, remembered from one call to the next."""
+    known, kept, prices = _prices.get(era, {}), {}, []
+    for individual in individuals:
+        values = individual.fitness.wvalues
+        if not values:
+            raise InputError("selection needs evaluated individuals")
+        kept[id(values)] = entry = known.get(id(values)) or (values, price_now(individual, era))
+        prices.append(entry[1])
+    _prices[era] = kept
+    return prices
+
+
+def follows_model(individuals: Sequence[Individual], prices: Sequence[Price]) -> bool:
+    """Whether every fitness is just the model's two objectives."""
+    return all(
+        individual.fitness.wvalues == (-priced[0], -priced[1])
+        for individual, priced in zip(individuals, prices, strict=True)
+    )
 
 
 def draw_seed() -> int:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import threading
 import warnings
-from functools import cache
+from functools import cache, partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from .._model.era import Era
+from .._search import batch
 from .._search.individual import Individual
 from .._search.kernels.polish import polish_path, polish_tours, price_path
 from .._search.kernels.problem import problem_of, proximity_of
-from ._basic import check_individual, vectors_of
+from .._search.kernels.vectors import check
+from ._basic import Vectors, vectors_of
 from ._lkh import lkh_solver, shared_lkh
 
 #: LKH takes integers, multiplies them by 100, and aborts the interpreter when that overflows.
@@ -27,9 +29,17 @@ _lkh_lock = threading.Lock()  # LKH keeps its state in globals.
 def ls_polish(individual: Individual, *, era: Era) -> tuple[Individual]:
     """Apply 2-opt and Or-opt to each tour, in place, until none can be shortened by reversing a
     stretch or by moving up to three stops without finishing later."""
-    check_individual(individual, era=era)
-    polish_tours(problem_of(era), proximity_of(era).into, *vectors_of(individual))
+    individual.p[:] = batch.compute(
+        partial(_polished, era), vectors_of, individual, (ls_polish, era)
+    )
     return (individual,)
+
+
+def _polished(era: Era, vectors: Vectors) -> np.ndarray:
+    v, a, p = vectors[0], vectors[1], vectors[2].copy()
+    check(era.mandatory, era.vehicles, v, a, p)
+    polish_tours(problem_of(era), proximity_of(era).into, v, a, p)
+    return p
 
 
 def ls_lkh(individual: Individual, *, era: Era) -> tuple[Individual]:
@@ -41,8 +51,13 @@ def ls_lkh(individual: Individual, *, era: Era) -> tuple[Individual]:
     if lkh_solver() is None:
         _say_how_to_get_lkh()
         return ls_polish(individual, era=era)
-    check_individual(individual, era=era)
-    problem, (v, a, p) = problem_of(era), vectors_of(individual)
+    individual.p[:] = batch.compute(partial(_by_lkh, era), vectors_of, individual, (ls_lkh, era))
+    return (individual,)
+
+
+def _by_lkh(era: Era, vectors: Vectors) -> np.ndarray:
+    problem, v, a, p = problem_of(era), vectors[0], vectors[1], vectors[2].copy()
+    check(era.mandatory, era.vehicles, v, a, p)
     for vehicle in range(era.vehicles):
         slots = np.flatnonzero(a[p] & (v[p] == vehicle))
         if len(slots) < 2:
@@ -52,7 +67,7 @@ def ls_lkh(individual: Individual, *, era: Era) -> tuple[Individual]:
         shortest = _shortest_path(era, path)
         if price_path(problem, shortest) < price_path(problem, path):
             p[slots] = shortest[1:-1]
-    return (individual,)
+    return p
 
 
 @cache

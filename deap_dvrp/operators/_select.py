@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ from .._base.errors import InputError
 from .._model.era import Era
 from .._search.individual import Individual
 from .._search.kernels.ranking import add_crowding, rank_points
+from ._basic import Price, follows_model, prices_of
 from ._levels import FRONT_SIZE, best_by_level, level_count, spread
+from ._pareto import thinned, undominated, weighted
 
 
 def sel_nsga2(individuals: Sequence[Any], k: int) -> list[Any]:
@@ -49,16 +52,32 @@ def sel_levels(
     """Keep the best plan for each number unserved, or for `front_size` evenly spread numbers.
 
     If they are more than `k`, they are thinned evenly, and both ends stay. Room that is left goes
-    to the annealing walks under way, and then to the others in their order.
+    to the others in their order.
+
+    Under an ``evaluate`` of your own, the plans that its values do not dominate come first.
     """
-    best = best_by_level(individuals, era)
-    if len(best) > front_size:
-        wanted = {*spread(level_count(era), front_size), min(best), max(best)}
-        best = {level: plan for level, plan in best.items() if level in wanted}
-    chosen = list(best.values())
-    if len(chosen) >= k:
-        return [chosen[index] for index in spread(len(chosen), max(k, 0))]
-    taken = set(map(id, chosen))
-    others = [individual for individual in individuals if id(individual) not in taken]
-    others.sort(key=lambda individual: individual._cycle is None)
-    return chosen + others[: k - len(chosen)]
+    prices = prices_of(individuals, era)
+    if follows_model(individuals, prices):
+        best = best_by_level(prices)
+        if len(best) > front_size:
+            wanted = {*spread(level_count(era), front_size), min(best), max(best)}
+            best = {level: index for level, index in best.items() if level in wanted}
+        chosen = list(best.values())
+        chosen = [chosen[index] for index in spread(len(chosen), max(k, 0))]
+    else:
+        chosen = _by_fitness(individuals, prices, max(k, 0))
+    taken = set(chosen)
+    others = (index for index in range(len(individuals)) if index not in taken)
+    return [individuals[index] for index in [*chosen, *islice(others, max(0, k - len(chosen)))]]
+
+
+def _by_fitness(individuals: Sequence[Individual], prices: list[Price], k: int) -> list[int]:
+    points, chosen = weighted(individuals), dict[Any, int]()
+    for index in undominated(points).tolist():
+        # Of equals the first stays. That is the newest, so that a flat penalty lets plans drift.
+        key = individuals[index].fitness.wvalues, prices[index][1]
+        holder = chosen.setdefault(key, index)
+        if key[0][0] == -prices[index][0] and prices[index][2] < prices[holder][2]:
+            chosen[key] = index
+    front = np.array(list(chosen.values()))
+    return front[thinned(points[front], k)].tolist()

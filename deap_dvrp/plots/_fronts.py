@@ -38,7 +38,8 @@ def plot_fronts(run: Run, ax: Axes | None = None, *, clairvoyant: Run | None = N
             colour(number) if count <= len(COLOURS) else colormaps["cividis"](0.9 * number / count)
         )
         points = overall_front(run, number)
-        ax.plot(*points.T, MARKERS[number % len(MARKERS)] + "-", color=shade, ms=2.5, lw=0.5)
+        line = "" if run.settings.get("front_by") == "fitness" else "-"  # Those are no staircase.
+        ax.plot(*points.T, MARKERS[number % len(MARKERS)] + line, color=shade, ms=2.5, lw=0.5)
         if number in numbered:
             ax.axhline(upper_bound(run, number), color=shade, ls="--", lw=0.6, alpha=0.6)
             ring = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": shade, "lw": 1.5}

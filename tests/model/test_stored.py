@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 
 import pytest
 
@@ -22,7 +23,29 @@ def test_run_round_trip(run, tmp_path):
 )
 def test_version_1_opens_whole(kind, name, tmp_path):
     kind.load(STORED / name).save(tmp_path / name)
-    assert json.loads((tmp_path / name).read_text()) == json.loads((STORED / name).read_text())
+    old, new = (json.loads((folder / name).read_text()) for folder in (STORED, tmp_path))
+    assert_holds_all_of(new, old | {"version": 2})
+
+
+def assert_holds_all_of(new, old):
+    if isinstance(old, dict):
+        for name, value in old.items():
+            assert_holds_all_of(new[name], value)
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_holds_all_of(*pair)
+    else:
+        assert new == old
+
+
+def test_individuals_pickled_by_release_0_1_load():
+    """A walker, a parent and a plain one, pickled in the middle of a search."""
+    walker, *others = pickle.loads((STORED / "individuals-1.pickle").read_bytes())
+    era = dvrp.Era.first(dvrp.generate_instance(8, seed=1), 2, clairvoyant=True)
+    assert (walker.p.tolist(), walker.tags) == ([6, 1, 7, 2, 5, 3, 0, 4], ["mine"])
+    assert walker.fitness.values == pytest.approx(dvrp.operators.evaluate(walker, era=era))
+    population, _ = dvrp.evolve([walker, *others], dvrp.make_toolbox(era))
+    assert min(plan.fitness.values[1] for plan in population) == 0
 
 
 def test_version_1_dispatcher_goes_on():
@@ -35,7 +58,7 @@ def test_version_1_dispatcher_goes_on():
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda text: text.replace('"version":1', '"version":2'), "format version 2"),
+        (lambda text: text.replace('"version":1', '"version":9'), "format version 9"),
         (lambda text: text[:500], "line 1: not JSON, or cut off"),
         (lambda text: "", "empty"),
         (lambda text: "[]", "not a deap-dvrp-run file"),

@@ -195,7 +195,7 @@ def measure(problem: Problem, draft: Draft) -> tuple[float, float]:
 
 @helper
 def load(problem: Problem, draft: Draft, v: np.ndarray, a: np.ndarray, p: np.ndarray) -> None:
-    """Fill an empty draft from vectors."""
+    """Fill a draft from vectors."""
     nodes, customers, vehicles = draft.nodes, len(p), len(draft.tours)
     draft.tally[0].unserved = customers
     for vehicle in range(vehicles):
@@ -205,7 +205,7 @@ def load(problem: Problem, draft: Draft, v: np.ndarray, a: np.ndarray, p: np.nda
         nodes[start].free = problem.ready[vehicle]
         nodes[start].leg = tour.driving = problem.travel[start, end]
         tour.busy, tour.finish = problem.ready[vehicle] + tour.driving, problem.finish[vehicle]
-        tour.changed = MANY_CHANGES
+        tour.size, tour.changed = 0, MANY_CHANGES
     for customer in p:
         nodes[customer].tour = NOWHERE
         if a[customer]:

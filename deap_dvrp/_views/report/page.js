@@ -10,6 +10,7 @@ function describe(era, plan) {
   const list = byId("difference");
   const line = (text, ids) => ids.length && add(list, "li", {}, `${text} (${ids.length}): ${ids.join(", ")}`);
   list.replaceChildren();
+  if (String(plan.fitness) !== String([plan.makespan, plan.unserved])) add(list, "li", {}, `Your fitness: ${plan.fitness.map((value) => (typeof value === "number" ? showNumber(value) : value)).join(", ")}`);
   if (plan === chosen) {
     add(list, "li", {}, "This plan was chosen.");
     line("Dropped since the era before", era.dropped);

@@ -48,7 +48,7 @@ function drawFront(svg, era, selected) {
   add(svg, "text", { x: width / 2 + 20, y: 315, "text-anchor": "middle" }, "makespan: the last vehicle is back");
   add(svg, "text", { transform: "translate(12 145) rotate(-90)", "text-anchor": "middle" }, "unserved");
   const spots = era.front.map((plan) => [x(plan.makespan), y(plan.unserved)]);
-  add(svg, "polyline", { points: spots.join(" "), stroke: "#9fc6de" });
+  if (run.settings.front_by !== "fitness") add(svg, "polyline", { points: spots.join(" "), stroke: "#9fc6de" });
   const r = spots.length > 60 ? 2.5 : 4;
   spots.forEach(([cx, cy], plan) => add(svg, "circle", { class: "plan", "data-plan": plan, cx, cy, r, fill: colour(0) }));
   const mark = ([cx, cy], look) => add(svg, "circle", { cx, cy, "pointer-events": "none", ...look });
@@ -119,7 +119,7 @@ function drawTimeline(svg, era, routes) {
   const row = routes.length > 8 ? 18 : 30;
   const bottom = routes.length * row + 10;
   const width = clear(svg, bottom + 22);
-  const range = [0, Math.max(era.time, era.front.at(-1).makespan)];
+  const range = [0, Math.max(era.time, ...era.front.map((plan) => plan.makespan))];
   const x = scale(range, 30, width - 22);
   timeAxis(svg, range, x, width, bottom);
   routes.forEach((stops, vehicle) => {

@@ -1,0 +1,110 @@
+"""Turns the final population of an era into the plans that it offers."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from collections.abc import Callable, Sequence
+
+from deap import base, tools
+
+from .._model.era import Era
+from .._model.plan import Plan
+from .._search.individual import Individual
+from .._search.kernels.problem import EPSILON
+from ..operators._basic import Price, follows_model, price_now
+from ..operators._levels import best_by_level, non_dominated, spread
+from ..operators._pareto import thinned, undominated, weighted
+from .search import Outcome
+from .settings import Settings
+
+#: A fitness value of at least the first, and this many times the makespan, is taken for a penalty.
+PENALTY, PENALTY_RATIO = 1e6, 1e3
+
+
+def plans_of(outcome: Outcome, era: Era, active: list[int], settings: Settings) -> tuple[Plan, ...]:
+    """No plan's fitness is dominated. They rise by makespan, or by their first fitness value."""
+    if not active:
+        point = era.floor, len(era.customers)
+        return (Plan(*point, ((),) * settings.vehicles),)
+    population, toolbox = outcome.population, outcome.toolbox
+    prices = [price_now(individual, era) for individual in population]
+    if toolbox is not None:
+        kept = _acceptable(population, prices, toolbox, era)
+        population, prices = [population[i] for i in kept], [prices[i] for i in kept]
+    own = toolbox is not None and not follows_model(population, prices)
+    if own and settings.front_by == "fitness":
+        points = _by_fitness(population, prices, settings.front_size)
+    else:
+        points = _by_model(prices, settings.front_size)
+    plans = []
+    for index, copies in points:
+        tours = dict(zip(active, population[index].tours(era), strict=True))
+        by_vehicle = tuple(tours.get(vehicle, ()) for vehicle in range(settings.vehicles))
+        fitness = tuple(map(float, population[index].fitness.values)) if own else ()
+        plans.append(Plan(*prices[index][:2], by_vehicle, copies, fitness))
+    return tuple(plans)
+
+
+def _by_model(prices: list[Price], size: int) -> list[tuple[int, int]]:
+    best = best_by_level(prices)
+    levels, copies = non_dominated(best, prices), dict.fromkeys(best, 0)
+    for makespan, level, _ in prices:
+        copies[level] += makespan <= prices[best[level]][0] * (1 + EPSILON)
+    return [(best[levels[i]], copies[levels[i]]) for i in reversed(spread(len(levels), size))]
+
+
+def _by_fitness(
+    population: list[Individual], prices: list[Price], size: int
+) -> list[tuple[int, int]]:
+    alike: dict[tuple[float, ...], list[int]] = {}
+    for index, individual in enumerate(population):
+        alike.setdefault(tuple(individual.fitness.values), []).append(index)
+    points = [
+        (min(group, key=lambda i: (prices[i][1], prices[i])), len(group))
+        for _, group in sorted(alike.items())
+    ]
+    return [points[i] for i in thinned(weighted([population[i] for i, _ in points]), size)]
+
+
+def _acceptable(
+    population: list[Individual], prices: list[Price], toolbox: base.Toolbox, era: Era
+) -> list[int]:
+    """Those that keep the user's constraint, if any does, and whose fitness is not dominated."""
+    feasible = _constraint_of(toolbox)
+    kept = [
+        index
+        for index, individual in enumerate(population)
+        if (feasible(individual) if feasible else not _penalised(individual, prices[index]))
+    ]
+    if not kept:
+        warnings.warn(
+            f"no plan found in the era at {era.time:g} meets your constraint"
+            + ("" if feasible else ", to judge by its infinite or huge fitness values")
+            + ", so plans that break it are offered",
+            stacklevel=2,
+        )
+    if not (kept and feasible):  # A mere guess takes no plan away.
+        kept = list(range(len(population)))
+    if follows_model([population[i] for i in kept], [prices[i] for i in kept]):
+        return kept
+    return [kept[i] for i in undominated(weighted([population[i] for i in kept]))]
+
+
+def _constraint_of(toolbox: base.Toolbox) -> Callable[[Individual], bool] | None:
+    """The alias ``feasible``, or else the tests of DEAP's penalties around ``evaluate``."""
+    if hasattr(toolbox, "feasible"):
+        return toolbox.feasible
+    tests, function = [], getattr(toolbox.evaluate, "func", toolbox.evaluate)
+    while inspect.isfunction(function):
+        owner = inspect.getclosurevars(function).nonlocals.get("self")
+        if isinstance(owner, tools.DeltaPenalty | tools.ClosestValidPenalty):
+            tests.append(owner.fbty_fct)
+        function = getattr(function, "__wrapped__", None)
+    return (lambda individual: all(test(individual) for test in tests)) if tests else None
+
+
+def _penalised(individual: Individual, priced: Price) -> bool:
+    values: Sequence[float] = individual.fitness.wvalues
+    limit = max(PENALTY, PENALTY_RATIO * priced[0])
+    return -min(values) >= limit
