@@ -6,13 +6,17 @@ from ._dispatch.decide import greed, knee, most_served, per_era, population_gree
 from ._dispatch.dispatcher import Dispatcher
 from ._dispatch.solve import solve
 from ._files.export import write_fronts, write_geojson, write_schedule
+from ._files.fleet import read_fleet
 from ._files.generator import generate_instance
 from ._files.reader import read_instance
+from ._model.account import Account
 from ._model.era import Era
-from ._model.fleet import Stop
-from ._model.instance import Instance, Place
+from ._model.instance import Instance
+from ._model.place import Place
 from ._model.plan import Front, Plan
+from ._model.route import Stop
 from ._model.run import EraRecord, Run, Schedule, Status
+from ._model.vehicle import Vehicle
 from ._search.individual import Fitness, Individual
 from ._search.loop import evolve
 from ._search.settings import LoopSettings
@@ -21,6 +25,7 @@ from ._version import __version__
 from ._views.report import write_report
 
 __all__ = [
+    "Account",
     "Dispatcher",
     "Era",
     "EraRecord",
@@ -36,6 +41,7 @@ __all__ = [
     "Schedule",
     "Status",
     "Stop",
+    "Vehicle",
     "__version__",
     "evolve",
     "generate_instance",
@@ -48,6 +54,7 @@ __all__ = [
     "per_era",
     "population_greed",
     "random_choice",
+    "read_fleet",
     "read_instance",
     "solve",
     "write_fronts",

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ._base.errors import InputError, one_of
 from ._model.plan import Plan
-from ._model.run import Run, Status, atlas_of
+from ._model.run import Run, Status, atlas_of, finishes
 
 __all__ = [
     "Indicator",
@@ -137,7 +137,7 @@ class Workload:
     driving : float
         Its time on the road.
     finish : float
-        When it reaches the end depot.
+        When it is done; 0 if it never leaves.
     """
 
     customers: int
@@ -151,9 +151,9 @@ def workloads(run: Run) -> list[Workload]:
         Workload(
             sum(run.statuses.get(stop.id) == Status.SERVED for stop in route),
             sum(stop.arrive - stop.depart for stop in route),
-            route[-1].arrive,
+            finish,
         )
-        for route in run.routes
+        for route, finish in zip(run.routes, finishes(run), strict=True)
     ]
 
 

@@ -31,9 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     state = arguments.state
-    options.check_outputs(
-        [state, arguments.output], [arguments.file, arguments.matrix, arguments.roads]
-    )
+    options.check_outputs([state, arguments.output], options.inputs(arguments))
     try:
         lock = FileLock(os.path.realpath(state) + ".lock").acquire(timeout=0)
     except Timeout as error:
@@ -41,7 +39,7 @@ def run(arguments: argparse.Namespace) -> None:
     with lock:
         remove_partials(state)
         search = options.search_options(arguments)
-        fresh = Dispatcher(options.instance_of(arguments), arguments.vehicles, **search)
+        fresh = Dispatcher(*options.day_of(arguments), **search)
         session = Session(resume(state, fresh, search), state)
         say(f"ready at time {session.desk.now:g}, after {len(session.desk.eras)} eras")
         for line in sys.stdin.buffer:

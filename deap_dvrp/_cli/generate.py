@@ -25,6 +25,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--service-time", type=float, default=0.0, metavar="T", help="default: 0")
     add("--same-depot", action="store_true", help="start and end at one depot")
+    add("--window", type=float, metavar="T", help="give each customer a window of this length")
+    add("--demand", type=int, metavar="N", help="give each a load from 1 to N")
+    add("--value", type=int, metavar="N", help="give each a value from 1 to N")
+    add("--skills", type=int, default=0, metavar="N", help="let half need one of N skills")
     add("--seed", type=int, metavar="N", help="default: drawn at random")
     add("--output", metavar="FILE", help="default: standard output")
 

@@ -9,6 +9,7 @@ from .._base.errors import InputError
 from .._dispatch.decide import DecisionMaker
 from .._model.plan import Front, Plan
 from .._model.times import show_time
+from .summary import plan_columns
 from .terminal import say, table
 
 BAR_WIDTH = 20
@@ -44,7 +45,7 @@ class Person:
 
     def _table(self, front: Front) -> list[str]:
         pairs = zip(front, front[1:], strict=False)
-        costs = [(b.makespan - a.makespan) / (a.unserved - b.unserved) for a, b in pairs]
+        costs = [(b.makespan - a.makespan) / (a.missed - b.missed) for a, b in pairs]
         shown = [("", "")] + [
             (
                 f"+{show_time(cost, None)}",
@@ -52,8 +53,10 @@ class Person:
             )
             for cost in costs
         ]
+        more = plan_columns(list(front))
+        each = "per further " + ("unit of value" if "missed" in more else "customer")
         rows = (
-            (index, show_time(plan.makespan, self.day_start), plan.unserved, *shown[index])
-            for index, plan in enumerate(front)
+            (index, show_time(plan.makespan, self.day_start), *own, *shown[index])
+            for index, (plan, *own) in enumerate(zip(front, *more.values(), strict=True))
         )
-        return table(("plan", "makespan", "unserved", "per further customer", ""), rows)
+        return table(("plan", "makespan", *more, each, ""), rows)

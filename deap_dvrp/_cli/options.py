@@ -4,34 +4,54 @@ from __future__ import annotations
 
 import argparse
 import os
+import warnings
 from collections.abc import Iterable
 
 from .._base.errors import InputError
 from .._base.storage import Json, check_writable
+from .._files.fleet import read_fleet
 from .._files.reader import read_instance
+from .._files.reading import RULES
+from .._files.text import UnusedDepots
+from .._files.units import DAY_UNITS, UNIT_CHOICES
 from .._model.fleet import CLOCKS
 from .._model.geometry import ROUNDINGS
 from .._model.instance import Instance
+from .._model.vehicle import Vehicle
 from .._search.toolbox import PRESETS
 from ..operators._levels import FRONT_SIZE
+from .terminal import say
 
 READING = [
-    "matrix",
-    "roads",
-    "weight",
-    "speed",
-    "rounding",
-    "depot",
-    "end_depot",
-    "day_start",
-    "encoding",
-    "decimal",
+    *("matrix", "roads", "weight", "speed", "rounding", "depot", "end_depot", "day_start"),
+    *("encoding", "decimal", "rules", "sheet", "time_unit", "details"),
 ]
-SEARCH = ["preset", "clock", "seed", "evaluations", "seconds", "workers", "front_size", "promise"]
+SEARCH = [
+    *("preset", "clock", "seed", "evaluations", "seconds", "workers", "front_size", "promise"),
+    *("capacity", "shift_end", "answer_at_once", "keep_vehicle"),
+]
+
+
+def time(text: str) -> float | str:
+    """A number, or text for when the day's start is known."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _pairs(flag: str, given: Iterable[str] | None) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in given or ():
+        key, equals, value = text.partition("=")
+        if not equals or key.strip() in pairs:
+            raise InputError(f"{flag} takes NAME=VALUE, once for each name, not {text!r}")
+        pairs[key.strip()] = value.strip()
+    return pairs
 
 
 def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a table of places, or a TSPLIB-style file")
+    parser.add_argument("file", metavar="FILE", help="a table of places, or a benchmark file")
     add = parser.add_argument_group("reading").add_argument
     add("--matrix", metavar="FILE", help="travel times, from row to column")
     add("--roads", metavar="FILE", help="a road network in GraphML")
@@ -48,11 +68,49 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="MARK",
         help="the decimal mark, if a table leaves it open",
     )
+    add(
+        "--sheet",
+        metavar="NAME",
+        help="of a workbook (default: the first visible one with a header)",
+    )
+    add(
+        "--column",
+        action="append",
+        metavar="ROLE=HEADER",
+        help="give a column its role; ROLE= leaves that role empty",
+    )
+    add(
+        "--unit",
+        action="append",
+        metavar="ROLE=UNIT",
+        help=f"what a column's numbers are: {', '.join(UNIT_CHOICES)}",
+    )
+    add("--time-unit", choices=DAY_UNITS, help="of the day, if its times come in several")
+    add("--values", metavar="WORD=N,...", help="what the words of the value column are worth")
+    add(
+        "--rules",
+        metavar="RULE,...",
+        help=f"take all, none or some of {', '.join(RULES)} from the files (default: all; TSPLIB: none)",
+    )
+    add(
+        "--no-details",
+        dest="details",
+        action="store_false",
+        help="keep the other columns, such as addresses, out of all results",
+    )
 
 
 def add_search_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("fleet").add_argument
+    add("--vehicles", type=int, metavar="N", help="so many alike (default: 1)")
+    add("--fleet", metavar="FILE", help="or a table with a row for each")
+    add(
+        "--fleet-column", action="append", metavar="ROLE=HEADER", help="as --column, for that table"
+    )
+    add("--fleet-sheet", metavar="NAME", help="as --sheet, for that table")
+    add("--capacity", type=float, metavar="Q", help="the most that any vehicle carries")
+    add("--shift-end", type=time, metavar="T", help="when every vehicle must be done")
     add = parser.add_argument_group("search").add_argument
-    add("--vehicles", type=int, default=1, metavar="N", help="default: 1")
     add("--preset", choices=PRESETS, default=PRESETS[0], help="default: memetic")
     add("--clock", choices=CLOCKS, default=CLOCKS[0], help="what counts as fixed (default: causal)")
     add("--seed", type=int, metavar="N", help="default: drawn at random, and recorded")
@@ -67,10 +125,54 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
         help="thin larger fronts (default: %(default)s)",
     )
     add("--promise", action="store_true", help="a customer in a committed plan becomes mandatory")
+    add("--keep-vehicle", action="store_true", help="and it stays with its vehicle")
+    add(
+        "--answer-at-once", action="store_true", help="and one that is left out is refused for good"
+    )
 
 
-def instance_of(arguments: argparse.Namespace) -> Instance:
-    return read_instance(arguments.file, **{name: getattr(arguments, name) for name in READING})
+def reading_options(arguments: argparse.Namespace) -> Json:
+    words = _pairs("--values", arguments.values and arguments.values.split(","))
+    return {name: getattr(arguments, name) for name in READING} | {
+        "columns": _pairs("--column", arguments.column),
+        "units": _pairs("--unit", arguments.unit),
+        "values": {word: time(value) for word, value in words.items()},
+    }
+
+
+def day_of(arguments: argparse.Namespace) -> tuple[Instance, int | list[Vehicle]]:
+    """Read the places and the fleet, and say how."""
+    if arguments.fleet and arguments.vehicles is not None:
+        raise InputError("give --vehicles or --fleet, not both")
+    if not arguments.fleet and (arguments.fleet_column or arguments.fleet_sheet):
+        raise InputError("--fleet-column and --fleet-sheet need --fleet")
+    with warnings.catch_warnings():
+        if arguments.fleet:
+            warnings.simplefilter("ignore", UnusedDepots)
+        instance = read_instance(arguments.file, **reading_options(arguments))
+    _say_lines(instance.account)
+    if not arguments.fleet:
+        return instance, 1 if arguments.vehicles is None else arguments.vehicles
+    fleet = read_fleet(
+        arguments.fleet,
+        instance,
+        rules=arguments.rules or "all",
+        columns=_pairs("--fleet-column", arguments.fleet_column),
+        sheet=arguments.fleet_sheet,
+        encoding=arguments.encoding,
+        decimal=arguments.decimal,
+    )
+    _say_lines(fleet.account)
+    return instance, fleet
+
+
+def _say_lines(account: object) -> None:
+    for line in str(account).split("\n"):
+        say(line)
+
+
+def inputs(arguments: argparse.Namespace) -> list[str | None]:
+    return [arguments.file, arguments.matrix, arguments.roads, arguments.fleet]
 
 
 def search_options(arguments: argparse.Namespace) -> Json:

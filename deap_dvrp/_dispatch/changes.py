@@ -12,13 +12,14 @@ from .._model.fleet import Fleet
 from .._model.geometry import as_points
 from .._model.instance import (
     Instance,
-    Place,
     check_size,
     has_place,
     rows_of,
     travel_of,
     with_travel,
 )
+from .._model.place import Place
+from .repair import mend, rehome
 
 Times = Mapping[str, float]
 
@@ -82,7 +83,7 @@ def _times(instance: Instance, name: str, times: Times | None) -> np.ndarray:
 
 
 def cancel(fleet: Fleet, id: str, now: float) -> None:
-    if fleet.instance.place(id).id in (fleet.instance.depot, fleet.instance.end_depot):
+    if fleet.instance.place(id).id in fleet.instance.depots:
         raise InputError(f"{id!r} is a depot, not a customer")
     if id in fleet.cancelled:
         raise InputError(f"{id!r} is already cancelled")
@@ -91,7 +92,11 @@ def cancel(fleet: Fleet, id: str, now: float) -> None:
         raise InputError(f"{id!r} cannot be cancelled: it is served, or being served")
     fleet.cancelled.add(id)
     for vehicle, _ in visits:
-        fleet.send(vehicle, [other for other in fleet.tour(vehicle, now) if other != id], now)
+        fleet.routes[vehicle] = [
+            replace(stop, done=stop.arrive) if stop.id == id else stop
+            for stop in fleet.routes[vehicle]
+        ]
+        mend(fleet, vehicle, now)
 
 
 def delay(fleet: Fleet, vehicle: int, until: float, now: float) -> None:
@@ -99,9 +104,9 @@ def delay(fleet: Fleet, vehicle: int, until: float, now: float) -> None:
     route = fleet.routes[vehicle]
     for index, stop in enumerate(route):
         if stop.depart < now < stop.arrive < until:
-            route[index] = replace(stop, arrive=until)
+            route[index] = replace(stop, arrive=until, done=stop.done and until)
     if route:
-        fleet.send(vehicle, fleet.tour(vehicle, now), now)
+        mend(fleet, vehicle, now)
 
 
 def retire(fleet: Fleet, vehicle: int, now: float, promised: Collection[str]) -> None:
@@ -120,16 +125,4 @@ def retire(fleet: Fleet, vehicle: int, now: float, promised: Collection[str]) ->
     fleet.retired.add(vehicle)
     if fleet.routes[vehicle]:
         fleet.send(vehicle, [], now)
-    for customer in orphans if others else []:
-        tours = {other: _inserted(fleet, other, customer, now) for other in others}
-        taker = min(others, key=lambda other: fleet.route_with(other, tours[other], now)[-1].arrive)
-        fleet.send(taker, tours[taker], now)
-
-
-def _inserted(fleet: Fleet, vehicle: int, customer: str, now: float) -> list[str]:
-    """The vehicle's tour with the customer where the detour is least."""
-    instance, tour = fleet.instance, fleet.tour(vehicle, now)
-    rows = rows_of(instance, [fleet.position(vehicle, now)[0], *tour, instance.end_depot])
-    times, new = travel_of(instance).times, rows_of(instance, [customer])
-    best = int(np.argmin(times(rows[:-1], new) + times(new, rows[1:]) - times(rows[:-1], rows[1:])))
-    return [*tour[:best], customer, *tour[best:]]
+    rehome(fleet, orphans, now)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -51,8 +52,13 @@ def population_greed(d: float = 0.5) -> DecisionMaker:
     return _Rule(f"population_greed({number('greed', d, 0, 1)})", _by_rank, (d, True))
 
 
-def most_served(limit: float) -> DecisionMaker:
-    """Serve the most with a makespan of at most `limit`, or else finish as early as possible."""
+def most_served(limit: float = math.inf) -> DecisionMaker:
+    """Serve the most value with a makespan of at most `limit`, or else finish as early as possible.
+
+    Without a limit it is the fullest plan, which is the default on a day with a shift end.
+    """
+    if limit == math.inf:
+        return _Rule("most_served()", _within, (limit,))
     return _Rule(f"most_served({number('limit', limit)})", _within, (limit,))
 
 
@@ -83,19 +89,22 @@ def _by_rank(front: Front, d: float, count_copies: bool) -> Plan:
 def _within(front: Front, limit: float) -> Plan:
     fitting = [plan for plan in front if plan.makespan <= limit]
     if not fitting:
-        return min(front, key=lambda plan: (plan.makespan, plan.unserved))
-    return min(fitting, key=lambda plan: (plan.unserved, plan.makespan))
+        warnings.warn(
+            f"no plan ends within the limit of {limit:g}, so the quickest is taken; a shift end "
+            "(--shift-end) would leave mandatory customers out instead",
+            stacklevel=2,
+        )
+        return min(front, key=lambda plan: (plan.makespan, plan.missed))
+    return min(fitting, key=lambda plan: (plan.missed, plan.makespan))
 
 
 def _knee(front: Front) -> Plan:
-    first = min(front, key=lambda plan: (plan.makespan, plan.unserved))
-    last = min(front, key=lambda plan: (plan.unserved, plan.makespan))
-    width, height = last.makespan - first.makespan, first.unserved - last.unserved
+    first = min(front, key=lambda plan: (plan.makespan, plan.missed))
+    last = min(front, key=lambda plan: (plan.missed, plan.makespan))
+    width, height = last.makespan - first.makespan, first.missed - last.missed
     return max(
         front,
-        key=lambda p: (
-            (first.unserved - p.unserved) * width - (p.makespan - first.makespan) * height
-        ),
+        key=lambda p: (first.missed - p.missed) * width - (p.makespan - first.makespan) * height,
     )
 
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import inspect
+import math
 import warnings
 from collections.abc import Callable, Sequence
 
+import numpy as np
 from deap import base, tools
 
 from .._model.era import Era
 from .._model.plan import Plan
 from .._search.individual import Individual
 from .._search.kernels.problem import EPSILON
-from ..operators._basic import Price, follows_model, price_now
+from ..operators._basic import Price, follows_model, least_faulty, price_now
 from ..operators._levels import best_by_level, non_dominated, spread
 from ..operators._pareto import thinned, undominated, weighted
 from .search import Outcome
@@ -22,17 +24,20 @@ from .settings import Settings
 PENALTY, PENALTY_RATIO = 1e6, 1e3
 
 
-def plans_of(outcome: Outcome, era: Era, active: list[int], settings: Settings) -> tuple[Plan, ...]:
+def plans_of(
+    outcome: Outcome, era: Era, active: list[int], vehicles: int, settings: Settings
+) -> tuple[Plan, ...]:
     """No plan's fitness is dominated. They rise by makespan, or by their first fitness value."""
     if not active:
-        point = era.floor, len(era.customers)
-        return (Plan(*point, ((),) * settings.vehicles),)
+        return (_plan(era, era.floor, ((),) * vehicles, 1, ()),)
     population, toolbox = outcome.population, outcome.toolbox
     prices = [price_now(individual, era) for individual in population]
+    kept = least_faulty(prices)
+    population, prices = [population[i] for i in kept], [prices[i] for i in kept]
     if toolbox is not None:
         kept = _acceptable(population, prices, toolbox, era)
         population, prices = [population[i] for i in kept], [prices[i] for i in kept]
-    own = toolbox is not None and not follows_model(population, prices)
+    own = toolbox is not None and not follows_model(population, prices, era)
     if own and settings.front_by == "fitness":
         points = _by_fitness(population, prices, settings.front_size)
     else:
@@ -40,16 +45,26 @@ def plans_of(outcome: Outcome, era: Era, active: list[int], settings: Settings) 
     plans = []
     for index, copies in points:
         tours = dict(zip(active, population[index].tours(era), strict=True))
-        by_vehicle = tuple(tours.get(vehicle, ()) for vehicle in range(settings.vehicles))
+        by_vehicle = tuple(tours.get(vehicle, ()) for vehicle in range(vehicles))
         fitness = tuple(map(float, population[index].fitness.values)) if own else ()
-        plans.append(Plan(*prices[index][:2], by_vehicle, copies, fitness))
+        plans.append(_plan(era, prices[index][0], by_vehicle, copies, fitness))
     return tuple(plans)
+
+
+def _plan(
+    era: Era, makespan: float, tours: tuple[tuple[str, ...], ...], copies: int, fitness: tuple
+) -> Plan:
+    served = set().union(*tours)
+    out = np.array([id not in served for id in era.customers], bool)
+    stranded = tuple(era.customers[i] for i in np.flatnonzero(out & era.mandatory).tolist())
+    values = era.value[out & ~era.mandatory]
+    return Plan(makespan, len(values), tours, copies, fitness, math.fsum(values.tolist()), stranded)
 
 
 def _by_model(prices: list[Price], size: int) -> list[tuple[int, int]]:
     best = best_by_level(prices)
     levels, copies = non_dominated(best, prices), dict.fromkeys(best, 0)
-    for makespan, level, _ in prices:
+    for makespan, level, *_ in prices:
         copies[level] += makespan <= prices[best[level]][0] * (1 + EPSILON)
     return [(best[levels[i]], copies[levels[i]]) for i in reversed(spread(len(levels), size))]
 
@@ -75,7 +90,11 @@ def _acceptable(
     kept = [
         index
         for index, individual in enumerate(population)
-        if (feasible(individual) if feasible else not _penalised(individual, prices[index]))
+        if (
+            feasible(individual)
+            if feasible
+            else prices[index][4] or not _penalised(individual, prices[index])
+        )
     ]
     if not kept:
         warnings.warn(
@@ -86,7 +105,7 @@ def _acceptable(
         )
     if not (kept and feasible):  # A mere guess takes no plan away.
         kept = list(range(len(population)))
-    if follows_model([population[i] for i in kept], [prices[i] for i in kept]):
+    if follows_model([population[i] for i in kept], [prices[i] for i in kept], era):
         return kept
     return [kept[i] for i in undominated(weighted([population[i] for i in kept]))]
 

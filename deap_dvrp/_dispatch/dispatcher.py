@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
@@ -15,13 +15,18 @@ from .._base.errors import InputError, number, whole
 from .._base.storage import PathLike, read_document, write_document
 from .._model.atlas import Atlas
 from .._model.era import freeze
-from .._model.fleet import Fleet, Stop
-from .._model.instance import Instance, Place, travel_of
+from .._model.fleet import Fleet
+from .._model.instance import Instance, travel_of
+from .._model.place import Place, limit
 from .._model.plan import Front, Plan
+from .._model.reasons import reasons_in
+from .._model.route import Stop
 from .._model.run import EraRecord, Run, Status, legs_used
+from .._model.times import time_of
+from .._model.vehicle import Vehicle, fleet_for
 from .._search.individual import Individual
+from .._search.kernels.problem import has_rules
 from .._search.seeding import seeded
-from .._search.toolbox import load_kernels
 from ..operators._levels import FRONT_SIZE
 from . import changes
 from .decide import name_of
@@ -41,7 +46,10 @@ class Dispatcher:
     ----------
     instance : Instance
         The depots and any customers. Each stays out of sight until its request time.
-    vehicles : int
+    vehicles : int or list of Vehicle
+    capacity, shift_end : float, optional
+        They narrow every vehicle. With a day start, this and any other time may be text
+        such as ``"16:30"``.
     preset : {"memetic", "paper"}
     clock : {"causal", "paper"}
         What counts as fixed. Only ``causal`` can be driven, and only it takes cancellations,
@@ -58,6 +66,10 @@ class Dispatcher:
         The most plans in a front. A larger one is thinned evenly and keeps both ends.
     promise : bool
         A customer becomes mandatory once a committed plan includes it.
+    keep_vehicle : bool
+        It also stays with that vehicle, unless that retires or can no longer serve it.
+    answer_at_once : bool
+        It is promised, and an optional customer that a committed plan leaves out is refused for good.
     toolbox : callable, optional
         ``toolbox(era)`` replaces :func:`make_toolbox`. In an era with fewer than two free
         customers, it only evaluates the few plans that there are.
@@ -75,7 +87,7 @@ class Dispatcher:
     def __init__(
         self,
         instance: Instance,
-        vehicles: int = 1,
+        vehicles: int | Sequence[Vehicle] = 1,
         *,
         preset: str = "memetic",
         clock: str = "causal",
@@ -90,14 +102,20 @@ class Dispatcher:
         algorithm: Algorithm | None = None,
         stats: tools.Statistics | None = None,
         front_by: str = "model",
+        capacity: float | None = None,
+        shift_end: Any = None,
+        answer_at_once: bool = False,
+        keep_vehicle: bool = False,
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(
                 f"instance must be an Instance, as from read_instance, not {instance!r}"
             )
         self._search = Search(toolbox, algorithm, stats, workers)
+        shift_end = time_of("shift_end", shift_end, instance.day_start)
+        own = fleet_for(instance, vehicles, capacity, shift_end)
         settings = Settings(
-            vehicles=vehicles,
+            vehicles=len(own),
             clock=clock,
             clairvoyant=clairvoyant,
             preset=preset,
@@ -109,13 +127,22 @@ class Dispatcher:
             toolbox=None if toolbox is None else name_of(toolbox),
             algorithm=None if algorithm is None else name_of(algorithm),
             front_by=front_by,
+            capacity=min(limit("capacity", capacity), instance.capacity),
+            shift_end=shift_end,
+            answer_at_once=answer_at_once,
+            keep_vehicle=keep_vehicle,
         )
-        self._state = State(settings, Fleet.at_depot(instance, settings.vehicles, clock))
+        self._state = State(settings, Fleet.at_depot(instance, own, clock))
 
     @property
     def instance(self) -> Instance:
         """The instance, with all requests so far."""
         return self._state.fleet.instance
+
+    @property
+    def vehicles(self) -> tuple[Vehicle, ...]:
+        """With their depots, and within the day's limits."""
+        return tuple(self._state.fleet.vehicles)
 
     @property
     def now(self) -> float:
@@ -157,6 +184,11 @@ class Dispatcher:
         time: float | None = None,
         service_time: float = 0.0,
         mandatory: bool | None = None,
+        window_start: float | None = None,
+        window_end: float | None = None,
+        demand: float | None = None,
+        value: float | None = None,
+        skills: str | Iterable[str] = (),
     ) -> None:
         """Add a customer.
 
@@ -172,9 +204,14 @@ class Dispatcher:
             When it asks: now, by default, or later. This moves no time.
         mandatory : bool, optional
             Default: only if `time` is 0.
+        window_start, window_end, demand, value, skills
+            As in :class:`Place`.
         """
         state, time = self._state, self._time(time)
-        customer = Place(id, time, service_time, time == 0 if mandatory is None else mandatory)
+        rules: Any = window_start, window_end, demand, value, skills
+        customer = Place(
+            id, time, service_time, time == 0 if mandatory is None else mandatory, *rules
+        )
         if customer.mandatory and not state.fleet.active:
             raise InputError(f"{id!r} is mandatory, and every vehicle is retired")
         state.fleet.instance = changes.with_customer(
@@ -189,28 +226,41 @@ class Dispatcher:
         Until a plan of it is committed, the vehicles keep their routes.
         """
         state, now = self._state, self._time(now)
-        fleet, settings, vehicles = state.fleet, state.settings, range(state.settings.vehicles)
-        load_kernels()
+        fleet, settings, vehicles = state.fleet, state.settings, range(len(state.fleet.vehicles))
         began = perf_counter()
-        era = freeze(fleet, now, settings.clairvoyant, state.promised, state.encoded)
+        era = freeze(
+            fleet,
+            now,
+            settings.clairvoyant,
+            state.promised,
+            state.encoded,
+            state.candidates(),
+            settings.keep_vehicle,
+        )
         with seeded(settings.seed, "search", state.searches):
             outcome = self._search.run(era, state.population, settings, began)
-            front = Front(plans_of(outcome, era, fleet.active, settings), len(state.eras), now)
+            front = Front(
+                plans_of(outcome, era, fleet.active, len(vehicles), settings), len(state.eras), now
+            )
         driven = tuple(tuple(stop.id for stop in fleet.fixed(k, now)) for k in vehicles)
-        visited = {id for ids in driven for id in ids} - fleet.cancelled - {self.instance.end_depot}
+        visited = set().union(*driven).difference(fleet.cancelled, self.instance.depots)
+        known = (state.considered - fleet.cancelled) | visited | set(era.customers)
+        musts = {id for id, must in zip(era.customers, era.mandatory, strict=True) if must}
+        reasons = reasons_in(era) if has_rules(era) or not era.vehicles else {}
         offer = EraRecord(
             front=front,
             chosen=0,
             driven=driven,
             ready=tuple(fleet.position(k, now)[1] for k in vehicles),
-            known=len(era.customers) + len(visited),
-            optional=tuple(
-                id for id, must in zip(era.customers, era.mandatory, strict=True) if not must
-            ),
+            known=len(known),
+            optional=tuple(id for id in era.customers if id not in musts),
             dropped=(),
             moved=(),
-            seconds=perf_counter() - began,
+            seconds=perf_counter() - outcome.began,
             logbook=outcome.logbook,
+            reasons={
+                id: why for id, why in reasons.items() if id in musts or id not in state.considered
+            },
         )
         state.population = [Individual(plan.v, plan.a, plan.p) for plan in outcome.population]
         state.ran |= outcome.ran
@@ -232,10 +282,11 @@ class Dispatcher:
             dropped=tuple(id for id in before if id in left_out),
             moved=tuple(id for id, vehicle in before.items() if after.get(id, vehicle) != vehicle),
         )
-        fleet.routes = [fleet.route_with(k, tour, state.now) for k, tour in enumerate(plan.tours)]
+        for vehicle, tour in enumerate(plan.tours):
+            fleet.send(vehicle, tour, state.now)
         state.eras.append(record)
         state.considered.update(state.encoded)
-        if state.settings.promise:
+        if state.settings.promises:
             state.promised.update(after)
         state.offer, state.no_offer = None, "a plan of the latest one is already committed"
         return record
@@ -277,9 +328,14 @@ class Dispatcher:
             raise InputError("there is no run before a plan has been committed")
         settings: dict[str, Any] = vars(state.settings) | {"lkh": False, "replaced": {}} | state.ran
         settings |= {"speed": travel_of(instance).speed, "rounding": travel_of(instance).rounding}
-        legs = legs_used(state.eras, state.fleet.routes, instance.depot, instance.end_depot)
+        legs = legs_used(state.eras, state.fleet.routes, self.vehicles)
         return Run(
-            settings, self.eras, self.routes, state.statuses(math.inf), Atlas.of(instance, legs)
+            settings,
+            self.eras,
+            self.routes,
+            state.statuses(math.inf),
+            Atlas.of(instance, legs),
+            self.vehicles,
         )
 
     def save(self, path: PathLike) -> None:

@@ -9,11 +9,12 @@ from collections.abc import Callable
 from .._base.errors import InputError, listing, one_of, whole
 from .._base.storage import Json, PathLike, digest
 from .._model.plan import front_to_json
+from .._model.route import stop_to_json
 from .dispatcher import Dispatcher, state_of
 
 
 def _routes(desk: Dispatcher) -> Json:
-    return {"routes": [[vars(stop) for stop in route] for route in desk.routes]}
+    return {"routes": [list(map(stop_to_json, route)) for route in desk.routes]}
 
 
 def _plan(desk: Dispatcher, now: float | None = None) -> Json:

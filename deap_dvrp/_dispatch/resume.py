@@ -24,6 +24,12 @@ def resume(path: PathLike, fresh: Dispatcher, options: Json) -> Dispatcher:
     stored, wanted = (vars(state_of(d).settings) | state_of(d).notes for d in (desk, fresh))
     if stored.get("instance") != origin:
         raise InputError(f"{path}: belongs to another instance; name a new file to start afresh")
+    if (
+        desk.vehicles[: len(fresh.vehicles)] != fresh.vehicles
+        and len(fresh.vehicles) == stored["vehicles"]
+        and all(stored[name] == wanted[name] for name in ("capacity", "shift_end"))
+    ):
+        raise InputError(f"{path}: was saved with another fleet")
     for name, value in wanted.items():
         if stored.get(name) != value and not (name == "seed" and options.get("seed") is None):
             raise InputError(

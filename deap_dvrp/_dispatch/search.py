@@ -19,12 +19,14 @@ from .._model.era import Era
 from .._model.logbook import Logbook
 from .._search.improve import evaluated
 from .._search.individual import Individual
+from .._search.kernels.problem import has_rules
 from .._search.loop import evolve
 from .._search.pace import POLISH_GRACE
 from .._search.settings import LoopSettings
-from .._search.toolbox import load_sampler, make_toolbox, replaced
+from .._search.toolbox import load_kernels, load_sampler, make_toolbox, replaced
 from ..operators import ls_lkh
 from ..operators._lkh import lkh_solver
+from ..operators._ruled_start import vectors_for
 from .decide import name_of
 from .settings import Settings
 from .threads import thread_map
@@ -43,6 +45,7 @@ class Outcome(NamedTuple):
     logbook: tools.Logbook
     toolbox: base.Toolbox | None  # if it is the user's, and has evaluated the population
     ran: Json  # what the run file says about it
+    began: float = 0.0  # when it began, had no kernel needed loading
 
 
 @dataclass(frozen=True)
@@ -64,12 +67,15 @@ class Search:
         self, era: Era, templates: Sequence[Individual], settings: Settings, began: float
     ) -> Outcome:
         """Search an era. The time budget counts from `began`."""
+        paused = perf_counter()
+        load_kernels(has_rules(era))
+        began += perf_counter() - paused
         if len(era.customers) < 2 or not era.vehicles:
-            return self._enumerate(era, settings)
+            return self._enumerate(era, settings)._replace(began=began)
         toolbox, own = self._toolbox(era, settings), self.toolbox is not None
         if own and "evaluate" in replaced(toolbox) and hasattr(toolbox, "walks"):
             paused = perf_counter()
-            load_sampler()
+            load_sampler(has_rules(era))
             began += perf_counter() - paused
         population = toolbox.initialize(templates)
         deadline = _set_budget(toolbox, settings, began)
@@ -83,7 +89,8 @@ class Search:
                 _warn_of_overrun(deadline, began)
                 if own:
                     evaluated([plan for plan in population if not plan.fitness.valid], toolbox)
-        return Outcome(population, logbook, toolbox if own else None, _what_ran(toolbox))
+        population = population + _committed(era, population[0], toolbox if own else None)
+        return Outcome(population, logbook, toolbox if own else None, _what_ran(toolbox), began)
 
     def _toolbox(self, era: Era, settings: Settings) -> base.Toolbox:
         if self.toolbox is None:
@@ -109,6 +116,14 @@ class Search:
                     stacklevel=2,
                 )
         return Outcome(plans, Logbook(), None, {})
+
+
+def _committed(era: Era, like: Individual, toolbox: base.Toolbox | None) -> list[Individual]:
+    """With rules, the committed plan is always a candidate, so that nobody is stranded anew."""
+    if not (has_rules(era) and any(era.planned)):
+        return []
+    plan = type(like)(*vectors_for(era.planned, era))
+    return [plan] if toolbox is None else evaluated([plan], toolbox, [like])[:1]
 
 
 def _set_budget(toolbox: base.Toolbox, settings: Settings, began: float) -> float:

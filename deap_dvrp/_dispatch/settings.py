@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from .._base.errors import flag, one_of, positive, whole
-from .._model.fleet import CLOCKS, MAX_VEHICLES
+from .._model.fleet import CLOCKS
+from .._model.place import limit
+from .._model.vehicle import MAX_VEHICLES
 from .._search.toolbox import PRESETS
 
 
@@ -23,9 +26,13 @@ class Settings:
     toolbox: str | None  # the names of the user's own, which cannot be stored themselves
     algorithm: str | None
     front_by: str = "model"
+    capacity: float | None = None
+    shift_end: float | None = None
+    answer_at_once: bool = False
+    keep_vehicle: bool = False
 
     def __post_init__(self) -> None:
-        checked = {
+        checked: dict[str, object] = {
             "vehicles": whole("vehicles", self.vehicles, 1, MAX_VEHICLES),
             "clock": one_of("clock", self.clock, CLOCKS),
             "clairvoyant": flag("clairvoyant", self.clairvoyant),
@@ -34,9 +41,19 @@ class Settings:
             "front_size": whole("front_size", self.front_size, 2),
             "front_by": one_of("front_by", self.front_by, ("model", "fitness")),
             "promise": flag("promise", self.promise),
+            "answer_at_once": flag("answer_at_once", self.answer_at_once),
+            "keep_vehicle": flag("keep_vehicle", self.keep_vehicle),
         }
+        for name in "capacity", "shift_end":
+            bound = limit(name, getattr(self, name))
+            checked[name] = None if bound == math.inf else bound
         if self.evaluations is not None:
             checked["evaluations"] = whole("evaluations", self.evaluations)
         if self.seconds is not None:
             checked["seconds"] = positive("seconds", self.seconds)
         vars(self).update(checked)  # NumPy's numbers become Python's, which JSON can hold.
+
+    @property
+    def promises(self) -> bool:
+        """Whether a customer becomes mandatory once a committed plan includes it."""
+        return self.promise or self.answer_at_once or self.keep_vehicle

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from .._base.errors import InputError, positive, whole
 from .._base.storage import Json, PathLike
+from .._files.timing import duration_of
 from .._model.instance import Instance
 from .._model.run import EraRecord, Run
+from .._model.vehicle import Vehicle
 from .._search.seeding import seeded
-from .decide import DecisionMaker, greed, name_of
+from .decide import DecisionMaker, greed, most_served, name_of
 from .dispatcher import Dispatcher, state_of
 from .resume import resume
 
@@ -41,7 +43,7 @@ def era_times(
 
 def solve(
     instance: Instance,
-    vehicles: int = 1,
+    vehicles: int | Sequence[Vehicle] = 1,
     *,
     eras: int | str = 7,
     era_length: float | None = None,
@@ -62,7 +64,8 @@ def solve(
         Default: such that the last era begins with the last request. Without late requests, one
         era is then enough. Customers who ask after the last era begins are "too late".
     decide : callable, optional
-        Takes a :class:`Front` and returns one of its plans. Default: ``greed(0.5)``.
+        Takes a :class:`Front` and returns one of its plans. Default: ``greed(0.5)``, or with a
+        shift end ``most_served()``.
     callback : callable, optional
         Called with each era's :class:`EraRecord` once its plan is committed.
     checkpoint : path, optional
@@ -78,7 +81,7 @@ def solve(
         vehicles,
         eras,
         era_length,
-        greed() if decide is None else decide,
+        decide,
         checkpoint,
         options,
     )
@@ -86,22 +89,34 @@ def solve(
     return day.run()
 
 
+def default_decider(vehicles: Sequence[Vehicle]) -> DecisionMaker:
+    return most_served() if any(v.shift_end < math.inf for v in vehicles) else greed()
+
+
 class Day:
-    """A dispatcher, the times of its eras, and who decides in them."""
+    """A dispatcher, the times of its eras, and who decides in them.
+
+    `ask` turns the decision maker into one that only takes it as a suggestion.
+    """
 
     def __init__(
         self,
         instance: Instance,
-        vehicles: int,
+        vehicles: int | Sequence[Vehicle],
         eras: int | str,
-        era_length: float | None,
-        decide: DecisionMaker,
+        era_length: float | str | None,
+        decide: DecisionMaker | None,
         checkpoint: PathLike | None,
         options: Json,
+        ask: Callable[[DecisionMaker], DecisionMaker] | None = None,
     ) -> None:
-        if not callable(decide):
+        if decide is not None and not callable(decide):
             raise InputError(f"decide must be a decision maker such as greed(0.5), not {decide!r}")
         desk = Dispatcher(instance, vehicles, **options)
+        decide = default_decider(desk.vehicles) if decide is None else decide
+        decide = decide if ask is None else ask(decide)
+        if isinstance(era_length, str):
+            era_length = duration_of("era_length", era_length, instance)
         last = 1 if options.get("clairvoyant") else None
         self.times = era_times(instance, eras, era_length)[:last]
         state_of(desk).notes = {"times": self.times, "decide": name_of(decide)}

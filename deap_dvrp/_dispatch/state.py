@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +11,10 @@ from .._base.errors import InputError, number, whole
 from .._base.storage import Json, pack, unpack
 from .._model.fleet import Fleet
 from .._model.instance import instance_from_json, instance_to_json, rows_of
-from .._model.run import EraRecord, Status, record_from_json, record_to_json, stop_from_json
+from .._model.place import Place
+from .._model.route import stop_from_json, stop_to_json
+from .._model.run import EraRecord, Status, record_from_json, record_to_json
+from .._model.vehicle import vehicle_to_json, vehicles_from_json
 from .._search.individual import Individual
 from .settings import Settings
 
@@ -44,16 +48,26 @@ class State:
             raise InputError(f"no front is open: {self.no_offer}; plan first")
         return self.offer
 
+    def candidates(self) -> Sequence[Place]:
+        """The customers that have not been refused for good."""
+        customers = self.fleet.instance.customers
+        if not self.settings.answer_at_once:
+            return customers
+        refused = self.considered - self.promised
+        return [c for c in customers if c.mandatory or c.id not in refused]
+
     def statuses(self, now: float) -> dict[str, Status]:
         """Each customer's status at `now`. At infinity, the day is over."""
         fleet = self.fleet
         unseen = Status.TOO_LATE if now == np.inf else Status.NOT_YET_KNOWN
         statuses = {
-            customer.id: Status.DECLINED if customer.id in self.considered else unseen
-            for customer in fleet.instance.customers
+            c.id: (Status.STRANDED if c.mandatory or c.id in self.promised else Status.DECLINED)
+            if c.id in self.considered
+            else unseen
+            for c in fleet.instance.customers
         }
         for vehicle, route in enumerate(fleet.routes):
-            fixed = len(fleet.fixed(vehicle, now))
+            fixed = fleet.fixed_count(vehicle, now)
             for index, stop in enumerate(route):
                 if stop.id in statuses:
                     begun = Status.SERVED if fleet.free(stop) <= now else Status.FIXED
@@ -67,7 +81,8 @@ def state_to_json(state: State) -> Json:
         "settings": vars(state.settings),
         "now": state.now,
         "searches": state.searches,
-        "routes": [[vars(stop) for stop in route] for route in fleet.routes],
+        "routes": [list(map(stop_to_json, route)) for route in fleet.routes],
+        "vehicles": list(map(vehicle_to_json, fleet.vehicles)),
         "held_until": fleet.held_until,
         "retired": sorted(fleet.retired),
         "cancelled": sorted(fleet.cancelled),
@@ -92,12 +107,13 @@ def state_from_json(data: Json) -> State:
     fleet = Fleet(
         instance,
         settings.clock,
+        vehicles_from_json(data, settings.vehicles, instance.depot, instance.end_depot),
         [list(map(stop_from_json, route)) for route in data["routes"]],
         [number("held_until", time) for time in data["held_until"]],
         {whole("retired", vehicle, 0, settings.vehicles - 1) for vehicle in data["retired"]},
         set(data["cancelled"]),
     )
-    if not len(fleet.routes) == len(fleet.held_until) == settings.vehicles:
+    if not len(fleet.routes) == len(fleet.held_until) == len(fleet.vehicles):
         raise ValueError("it has not one route per vehicle")
     on_routes = [stop.id for route in fleet.routes for stop in route]
     rows_of(instance, [*on_routes, *fleet.cancelled, *data["promised"], *data["encoded"]])

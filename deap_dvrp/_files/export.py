@@ -11,8 +11,9 @@ from collections.abc import Iterable, Sequence
 from .._base.errors import InputError
 from .._base.storage import Json, PathLike, write_atomically
 from .._model.plan import has_own_fitness
-from .._model.run import Run, atlas_of
+from .._model.run import Run, atlas_of, finishes
 from .._model.times import show_time
+from .._model.vehicle import shown_id
 
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -41,7 +42,7 @@ def write_schedule(run: Run, path: PathLike) -> None:
     rows: list[Sequence[object]] = [
         (vehicle, number, stop.id, run.statuses.get(stop.id, "depot"))
         + (_time(run, stop.depart), _time(run, stop.arrive))
-        for vehicle, route in enumerate(run.routes)
+        for vehicle, route in zip(map(shown_id, run.vehicles), run.routes, strict=True)
         for number, stop in enumerate(route, 1)
     ]
     visited = {stop.id for route in run.routes for stop in route}
@@ -54,17 +55,24 @@ def write_schedule(run: Run, path: PathLike) -> None:
 def write_fronts(run: Run, path: PathLike) -> None:
     """Write ``era,time,plan,makespan,unserved,chosen`` as CSV, a row for each plan of each era.
 
-    A fitness of your own follows as ``fitness_0``, ``fitness_1`` and so on.
+    With values or anyone stranded, ``missed`` and ``stranded`` follow. A fitness of your own
+    follows as ``fitness_0``, ``fitness_1`` and so on.
     """
     plans = [plan for era in run.eras for plan in era.front]
     own = max((len(plan.fitness) for plan in plans if has_own_fitness(plan)), default=0)
+    ruled = any(plan.stranded or plan.missed != plan.unserved for plan in plans)
     rows = (
         (number, _time(run, era.time), index, _time(run, plan.makespan), plan.unserved)
-        + ("yes" if index == era.chosen else "no", *(*plan.fitness, *[""] * own)[:own])
+        + ("yes" if index == era.chosen else "no",)
+        + (plan.missed, len(plan.stranded)) * ruled
+        + (*plan.fitness, *[""] * own)[:own]
         for number, era in enumerate(run.eras)
         for index, plan in enumerate(era.front)
     )
-    header = ("era", "time", "plan", "makespan", "unserved", "chosen")
+    header = ("era", "time", "plan", "makespan", "unserved", "chosen") + (
+        "missed",
+        "stranded",
+    ) * ruled
     write_csv(path, (*header, *(f"fitness_{index}" for index in range(own))), rows)
 
 
@@ -76,17 +84,18 @@ def write_geojson(run: Run, path: PathLike) -> None:
     atlas = atlas_of(run)
     if not atlas.points:
         raise InputError(f"{path}: GeoJSON needs coordinates, and this run has none")
-    features, visits = [], {}
-    for vehicle, route in enumerate(run.routes):
-        ids = [stop.id for stop in route]
-        line = atlas.line([atlas.depot, *ids])
-        properties = {"vehicle": vehicle, "stops": ids, "finish": _time(run, route[-1].arrive)}
+    features, visits, reasons = [], {}, run.reasons
+    for own, route, finish in zip(run.vehicles, run.routes, finishes(run), strict=True):
+        vehicle, ids = shown_id(own), [stop.id for stop in route]
+        line = atlas.line([own.start, *ids])
+        properties = {"vehicle": vehicle, "stops": ids, "finish": _time(run, finish)}
         features.append(_feature("LineString", line if len(line) > 1 else line * 2, properties))
         for stop in route:
             if stop.id in run.statuses:
                 visits[stop.id] = {"vehicle": vehicle, "arrive": _time(run, stop.arrive)}
     for id, point in atlas.points.items():
         properties = {"id": id, "status": run.statuses.get(id, "depot"), **visits.get(id, {})}
+        properties |= {"reason": reasons[id]} if id in reasons else {}
         features.append(_feature("Point", point, properties))
     write_atomically(path, json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
 

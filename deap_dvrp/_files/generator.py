@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from .._base.errors import number, positive, whole
 from .._model.geometry import distances
 from .._model.instance import MAX_CUSTOMERS, Instance, travel_of
+from .._model.place import RULE_FIELDS, place_to_json
 
 #: Of this many Latin hypercubes, the one whose centres lie farthest apart is taken.
 DESIGNS = 20
@@ -26,6 +29,10 @@ def generate_instance(
     service_time: float = 0.0,
     same_depot: bool = False,
     seed: int | None = None,
+    window: float | None = None,
+    demand: int | None = None,
+    value: int | None = None,
+    skills: int = 0,
 ) -> Instance:
     """Make an instance with the depots ``"start"`` and ``"end"``, and customers ``"1"``, ``"2"``, …
 
@@ -42,6 +49,13 @@ def generate_instance(
         The expected time of the last request.
     same_depot : bool
         One depot, ``"depot"``, for both ends.
+    window : float, optional
+        Each customer gets a window of this length, which opens before the horizon and stays open
+        until a vehicle can be there.
+    demand, value : int, optional
+        Each customer gets a whole number from 1 up to this.
+    skills : int
+        Every other customer needs one of so many skills, called ``"s1"``, ``"s2"``, …
     """
     whole("customers", customers, 0, MAX_CUSTOMERS)
     whole("clusters", clusters, 0, min(customers, MAX_CLUSTERS))
@@ -53,12 +67,24 @@ def generate_instance(
     gaps = random.exponential(positive("horizon", horizon) / max(late, 1), late)
     requests[random.permutation(customers)[:late]] = _rounded(np.cumsum(gaps), horizon)
     points = np.vstack([random.random((len(depots), 2)), places]) * positive("size", size)
+    rules: dict[str, Any] = {}
+    if window is not None:
+        soonest = requests + distances(points[len(depots) :], points[0], False)
+        opens = np.ceil(random.uniform(soonest, np.maximum(soonest, horizon)))
+        rules |= {"window_starts": opens, "window_ends": opens + positive("window", window)}
+    for name, most in ("demand", demand), ("value", value):
+        if most is not None:
+            rules[f"{name}s"] = random.integers(whole(name, most, 1, 10**9), size=customers) + 1
+    if whole("skills", skills, 0, 1000):
+        needs = random.integers(1 - skills, skills + 1, customers)
+        rules["skills"] = np.array([f"s{need}" if need > 0 else "" for need in needs])
     return Instance.from_coordinates(
         _rounded(points, size),
         ids=[*depots, *range(1, customers + 1)],
         end_depot=depots[-1],
         request_times=[0.0] * len(depots) + requests.tolist(),
         service_times=[0.0] * len(depots) + [service_time] * customers,
+        **{name: [None] * len(depots) + column.tolist() for name, column in rules.items()},
     )
 
 
@@ -88,11 +114,17 @@ def canonical_table(instance: Instance) -> str:
     """A generated instance as CSV; its ids need no quotes."""
     points = travel_of(instance).points
     assert points is not None
-    lines = ["id,type,x,y,request_time,service_time,mandatory"]
+    stated = [place_to_json(place) for place in instance.places]
+    rules = [name for name in RULE_FIELDS if any(name in place for place in stated)]
+    lines = [",".join(["id,type,x,y,request_time,service_time,mandatory", *rules])]
     for place, (x, y) in zip(instance.places, points.tolist(), strict=True):
         kind = "depot" if place.id in (instance.depot, instance.end_depot) else "customer"
         numbers = (
             repr(n).removesuffix(".0") for n in (x, y, place.request_time, place.service_time)
         )
-        lines.append(",".join([place.id, kind, *numbers, "yes" if place.mandatory else "no"]))
+        given = (place_to_json(place).get(name, "") for name in rules)
+        more = (";".join(x) if isinstance(x, tuple) else str(x).removesuffix(".0") for x in given)
+        lines.append(
+            ",".join([place.id, kind, *numbers, "yes" if place.mandatory else "no", *more])
+        )
     return "\n".join(lines) + "\n"

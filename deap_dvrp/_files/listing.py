@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 
 import numpy as np
+
+from .._model.account import Account
 
 
 @dataclass
@@ -19,11 +22,20 @@ class Entry:
     request_time: float = 0.0
     service_time: float = 0.0
     mandatory: bool | None = None
+    window_start: float | None = None
+    window_end: float | None = None
+    demand: float | None = None
+    value: float | None = None
+    skills: str | None = None
+    names: tuple[str, ...] = ()  # what else `--depot` may call it
+    details: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass
 class Listing:
     entries: list[Entry]
+    account: Account
     geographic: bool = False
     rounding: str = "none"  # what the file's own distance type prescribes
     matrix: np.ndarray | None = None
+    capacity: float = math.inf

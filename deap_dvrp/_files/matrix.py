@@ -1,67 +1,192 @@
-"""A table of travel times, from row to column, with ids in its first row and column."""
+"""A table of travel times, from row to column, or an answer of OSRM's table service."""
 
 from __future__ import annotations
 
+import json
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
 
 from .._base.errors import LARGEST_NUMBER, InputError, listing
+from .._base.storage import PathLike
 from .._model.instance import MAX_CUSTOMERS
-from .numerals import decimal_mark, read_number
-from .sheet import Row, Sheet
-from .text import error_at
+from .numerals import decimal_mark, read_number, readings
+from .sheet import Row, Sheet, Unreadable
+from .text import error_at, warn
 
 #: The decimal mark is told from this many cells.
 SAMPLE_CELLS = 20_000
+#: What stands for a leg that cannot be driven.
+NO_ROAD = {"", "-", "x", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "infinity", "∞"}
 
 
-def read_matrix(sheets: Iterable[Sheet], ids: Sequence[str], decimal: str | None) -> np.ndarray:
+def is_osrm(text: str | None) -> bool:
+    return (text or "")[:200].lstrip().startswith("{")
+
+
+def read_osrm(path: PathLike, text: str, count: int) -> np.ndarray:
+    """The seconds in an answer of OSRM's table service, whose places are in the table's order."""
+    try:
+        answer = json.loads(text)
+        if answer.get("code", "Ok") != "Ok":
+            raise InputError(f"{path}: OSRM answered {answer['code']!r}: {answer.get('message')}")
+        times = np.array(answer["durations"], dtype=float)
+    except InputError:
+        raise
+    except (ValueError, TypeError, LookupError, RecursionError, OverflowError) as error:
+        raise InputError(
+            f"{path}: not JSON with the durations of OSRM's table service: {error}"
+        ) from error
+    if times.shape != (count, count) or (times < 0).any() or (times > LARGEST_NUMBER).any():
+        raise InputError(
+            f"{path}: expected {count} by {count} durations of at least 0, one for each row of the table of places, not {times.shape}"
+        )
+    times[np.isnan(times)] = np.inf
+    np.fill_diagonal(times, 0)
+    return times
+
+
+def read_matrix(
+    sheets: Iterable[Sheet], ids: Sequence[str], decimal: str | None, notes: list[str]
+) -> np.ndarray:
     """The times among `ids`, in their order. The file may have them in any, and others too."""
-    ids = list(map(_composed, ids))
+    ids, sheets = list(map(_composed, ids)), list(sheets)
     if len(set(ids)) < len(ids):
         raise InputError("two ids differ only in how an accent is encoded")
     sheet, header = _find_header(sheets, set(ids))
-    path, names = sheet.path, list(map(_composed, _trimmed(header.cells)))
+    bare = _bare(sheets, len(ids))
+    labelled = set(ids) <= set(map(_composed, header.cells))
+    if bare and not (labelled and len(list(sheet.rows())) > len(ids)):
+        notes.append("the matrix has no ids, so it is taken to be in the order of the table")
+        return _completed(bare[0], _read_rows(bare[0], bare[1], ids, ids, decimal), notes)
+    numbers = [str(row) for row in range(1, len(ids) + 1)]
+    if (
+        not labelled
+        and _trimmed(header.cells)[-len(ids) :] == numbers
+        and not set(ids) & set(numbers)
+    ):
+        notes.append(
+            "the matrix is numbered from 1, so it is taken to be in the order of the table"
+        )
+        ids = numbers
+    names = list(map(_composed, _trimmed(header.cells)))
 
     def body() -> Iterator[Row]:
         return (row for row in sheet.rows() if row.line > header.line)
 
     first = next(body(), None)
-    has_corner = first is None or len(_trimmed(first.cells)) <= len(names) or names[0] not in ids
-    names = names[has_corner:]
+    longer = first is not None and len(_trimmed(first.cells)) > len(names)
+    named = names[0] in ids and names.count(names[0]) == 1
+    names = (
+        names
+        if named or (longer and names[0] and names[0] == _composed(first.cells[0] if first else ""))
+        else names[1:]
+    )  # The corner goes.
     if len(names) > MAX_CUSTOMERS + 2:
         raise error_at(
-            path, header.line, f"{len(names):,} columns; the limit is {MAX_CUSTOMERS:,} customers"
+            sheet.path,
+            header.line,
+            f"{len(names):,} columns; the limit is {MAX_CUSTOMERS:,} customers",
         )
-    columns: dict[str, int] = {}
-    for index, name in enumerate(names):
-        if columns.setdefault(name, index) != index:
-            raise error_at(path, header.line, f"the id {name!r} is repeated")
-    if missing := [id for id in ids if id not in columns]:
-        raise error_at(path, header.line, f"the matrix has no column for {listing(missing[:20])}")
-    sample = islice(chain.from_iterable(row.cells[1:] for row in body()), SAMPLE_CELLS)
+    counts = Counter(names)
+    if repeated := [id for id in ids if counts[id] > 1]:
+        raise error_at(sheet.path, header.line, f"the id {repeated[0]!r} is repeated")
+    if missing := [id for id in ids if id not in counts]:
+        raise error_at(
+            sheet.path, header.line, f"the matrix has no column for {listing(missing[:20])}"
+        )
+    if sheet.name is not None:
+        notes.append(f"the matrix is on sheet {sheet.name!r}")
+    return _completed(sheet, _read_rows(sheet, body, names, ids, decimal), notes)
+
+
+def _bare(sheets: list[Sheet], count: int) -> tuple[Sheet, Callable[[], Iterator[Row]]] | None:
+    """A sheet of just `count` rows of times, and those rows."""
+    for sheet in sheets[:1]:
+        head = sheet.head()
+        if head and all(
+            readings(cell) or cell.casefold() in NO_ROAD for cell in head[0].cells + head[-1].cells
+        ):
+            rows = list(sheet.rows())
+            if len(rows) == count:
+                return sheet, lambda: iter(rows)  # noqa: B023
+            if (
+                len(rows) == len(_trimmed(head[0].cells))
+                and head[0].cells[0] == "0"
+                and head[0].cells[1:2] != ["1"]
+            ):
+                raise error_at(
+                    sheet.path,
+                    head[0].line,
+                    f"the matrix has no ids and {len(rows)} rows, but the table has {count} places",
+                )
+    return None
+
+
+def _read_rows(
+    sheet: Sheet,
+    body: Callable[[], Iterator[Row]],
+    names: list[str],
+    ids: Sequence[str],
+    decimal: str | None,
+) -> np.ndarray:
+    """NaN where a row is too short or a cell is empty. If `names` is `ids`, rows have no labels."""
+    path, bare = sheet.path, names is ids
+    sample = islice(chain.from_iterable(row.cells[not bare :] for row in body()), SAMPLE_CELLS)
     mark = decimal or decimal_mark(sample, sheet.delimiter)
-    wanted, order = {id: row for row, id in enumerate(ids)}, np.array([columns[id] for id in ids])
-    matrix, todo, line = np.empty((len(ids), len(ids))), dict(columns), header.line
-    for line, (written, *cells) in body():
-        name = _composed(written)
+    columns = {name: index for index, name in enumerate(names)}
+    order, todo = [columns[id] for id in ids], {id: row for row, id in enumerate(ids)}
+    matrix, line, short = np.full((len(ids), len(ids)), np.nan), 1, None
+    for number, (line, cells) in enumerate(body()):
+        name, cells = (ids[number], cells) if bare else (_composed(cells[0]), cells[1:])
         if name not in todo:
-            cause = (
-                "is repeated" if name in columns else "has no column, so the matrix is not square"
-            )
-            raise error_at(path, line, f"the row {name!r} {cause}")
+            if name in columns and name in ids:
+                raise error_at(path, line, f"the row {name!r} is repeated")
+            continue
+        cause = f"{len(_trimmed(cells))} times for {len(names)} columns: not square, or cut off"
+        if any(map(readings, cells[len(names) :])):
+            raise error_at(path, line, cause)
+        if len(cells) <= max(order) and not len(cells) == columns[name] == max(order):
+            short = short or error_at(path, line, cause)
+        cells = cells + [""] * (len(names) - len(cells))
         try:
-            times = _times(cells, names, todo.pop(name), mark)
+            matrix[todo[name]] = _times([cells[index] for index in order], ids, todo[name], mark)
         except InputError as error:
             raise error_at(path, line, error) from error
-        if name in wanted:
-            matrix[wanted[name]] = times[order]
+        del todo[name]
     if todo:
         rows = listing(islice(todo, 20))
         raise error_at(path, line, f"the matrix is not square, or cut off: no row for {rows}")
+    if short and not _is_triangle(matrix):
+        raise short
+    return matrix
+
+
+def _is_triangle(matrix: np.ndarray) -> bool:
+    """Whether there are gaps, and no pair of places has a time in both directions."""
+    given = ~np.isnan(matrix)
+    return np.count_nonzero(given & given.T) == len(matrix) > 1
+
+
+def _completed(sheet: Sheet, matrix: np.ndarray, notes: list[str]) -> np.ndarray:
+    gaps = np.isnan(matrix)
+    if gaps.any() and _is_triangle(matrix):
+        notes.append("the matrix is a triangle, and is mirrored")
+        matrix[gaps] = matrix.T[gaps]
+    elif (
+        len(matrix) > 2
+        and not (np.triu(matrix, 1).any() and np.tril(matrix, -1).any())
+        and not gaps.any()
+        and matrix.any()
+    ):
+        warn(
+            sheet.path,
+            "one half of the matrix is all zeros; if it is meant as a triangle, leave that half empty",
+        )
+    matrix[np.isnan(matrix)] = np.inf
     return matrix
 
 
@@ -97,16 +222,13 @@ def _find_header(sheets: Iterable[Sheet], ids: set[str]) -> tuple[Sheet, Row]:
     return best[1:]
 
 
-def _times(cells: list[str], names: list[str], own: int, mark: str | None) -> np.ndarray:
-    if len(cells) == own == len(names) - 1:
-        cells.append("")
-    if len(cells) < len(names) or any(cells[len(names) :]):
-        raise InputError(
-            f"{len(_trimmed(cells))} times for {len(names)} columns: not square, or cut off"
-        )
-    cells = cells[: len(names)]
-    if cells[own] in ("", "-"):
-        cells[own] = "0"
+def _times(cells: list[str], ids: Sequence[str], own: int, mark: str | None) -> np.ndarray:
+    if (
+        len(set(readings(cells[own]).values())) != 1
+        or cells[own].startswith("-")
+        or min(readings(cells[own]).values()) > LARGEST_NUMBER
+    ):
+        cells[own] = "0"  # The diagonal is never used.
     if mark == ".":
         try:
             times = np.array(cells, dtype=float)
@@ -114,5 +236,12 @@ def _times(cells: list[str], names: list[str], own: int, mark: str | None) -> np
                 return times
         except ValueError:
             pass  # The slow way reads more forms, and names the cell that is wrong.
-    pairs = zip(names, cells, strict=True)
-    return np.array([read_number(f"the time to {name!r}", cell, mark, 0) for name, cell in pairs])
+
+    def time(id: str, cell: str) -> float:
+        if cell.casefold() in NO_ROAD:
+            return np.nan if cell in ("", "-") else np.inf
+        if isinstance(cell, Unreadable):
+            raise InputError(cell.cause)
+        return read_number(f"the time to {id!r}", cell, mark, 0)
+
+    return np.array(list(map(time, ids, cells)))

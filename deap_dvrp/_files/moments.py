@@ -1,4 +1,4 @@
-"""Request times given as clock times or timestamps, turned into minutes after the day's start."""
+"""Times given as clock times or timestamps, turned into minutes after the day's start."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from datetime import date
 from typing import NamedTuple
 
 from .._base.errors import InputError
-from .._model.times import DAY, clock_text, parse_clock
+from .._model.times import DAY, after_start, clock_text, parse_clock
 
 _STAMP = re.compile(
     r"(?:(\d{1,4})([-./])(\d{1,2})\2(\d{1,4}),?[T\s]\s*)?(.+?)\s*(Z|UTC|([+-])(\d\d):?(\d\d)?)?"
@@ -55,9 +55,10 @@ def parse_day_start(text: str) -> Moment:
 
 
 class Timeline:
-    """Places moments after a start. Without a date of its own, that is on their earliest date."""
+    """Places moments after a start. Without a date of its own, that is on their earliest date,
+    or else it is the `latest` start that some moment follows."""
 
-    def __init__(self, start: Moment, moments: Iterable[Moment]) -> None:
+    def __init__(self, start: Moment, moments: Iterable[Moment], latest: bool = False) -> None:
         everything = [start, *moments]
         self._start = start
         self._offset = next((m.offset for m in everything if m.offset is not None), 0)
@@ -67,9 +68,19 @@ class Timeline:
             for order in (0, 1)
             if all(m.days[order] for m in everything if m.days)
         }
+        if latest and not start.days:
+            for order, first in self._first_days.items():
+                begun = (
+                    m.days[order] or 0 for m in everything if m.days and m.minutes >= start.minutes
+                )
+                self._first_days[order] = max(begun, default=first)
 
-    def minutes(self, text: str, moment: Moment) -> float:
-        """What came in before the start is known at time 0."""
+    def first_day(self) -> int:
+        return max(1, next(iter(self._first_days.values()), 1))
+
+    def minutes(self, text: str, moment: Moment, ahead: bool = False) -> float:
+        """What came in before the start is known at time 0. A window or a shift lies `ahead`, so
+        one that is half a day earlier is on the next day."""
         days = {0}
         if moment.days:
             days = {(moment.days[order] or 0) - first for order, first in self._first_days.items()}
@@ -79,6 +90,8 @@ class Timeline:
             )
         shift = 0 if moment.offset is None else self._offset - moment.offset
         minutes = days.pop() * DAY + moment.minutes + shift - self._start.minutes
+        if ahead and not moment.days:
+            return after_start(minutes)
         if not moment.days and minutes < -DAY / 2:
             raise InputError(
                 f"{text!r} may be before the start at {clock_text(self._start.minutes)} or on the "

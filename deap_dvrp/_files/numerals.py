@@ -16,6 +16,7 @@ _FORMS = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+_PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]+)?")
 
 
 def readings(cell: str) -> dict[str, float]:
@@ -41,6 +42,8 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
 
 
 def read_number(name: str, cell: str, mark: str | None, least: float = -LARGEST_NUMBER) -> float:
+    if mark == "." and _PLAIN.fullmatch(cell) and least <= float(cell):
+        return float(cell)
     found = readings(cell)
     values = {found[mark]} if mark in found else set(found.values())
     if len(values) > 1:

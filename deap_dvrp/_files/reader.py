@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,19 +10,18 @@ import numpy as np
 
 from .._base.errors import InputError, PlaceError, listing, one_of, positive
 from .._base.storage import MAX_BYTES, PathLike
-from .._model.geometry import ROUNDINGS, as_points
+from .._model.geometry import ROUNDINGS
 from .._model.instance import Instance, assemble
-from .._model.network import Network
 from .._model.times import clock_text
-from .._model.travel import Travel
-from .graphml import read_graphml
 from .listing import Entry, Listing
-from .matrix import read_matrix
 from .moments import parse_day_start
+from .reading import Reading, rules_in
+from .solomon import is_solomon, read_solomon
 from .source import Source
 from .table import read_table
-from .text import error_at, warn
+from .text import UnusedDepots, error_at, warn
 from .tsplib import is_tsplib, read_tsplib
+from .ways import Ways
 
 MAX_INSTANCE_BYTES = 256 * 1024**2
 
@@ -40,8 +39,15 @@ def read_instance(
     day_start: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    rules: str | Iterable[str] | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    sheet: str | None = None,
+    units: Mapping[str, str] | None = None,
+    time_unit: str | None = None,
+    values: Mapping[str, float] | None = None,
+    details: bool = True,
 ) -> Instance:
-    """Read a table of places (CSV or xlsx), a file of the paper, or a TSPLIB-style file.
+    """Read a table of places (CSV or xlsx), or a benchmark file.
 
     Any of them may be gzipped. :doc:`/formats` describes them all.
 
@@ -54,7 +60,7 @@ def read_instance(
         A GraphML road network, whose edge attribute `weight` is summed along shortest paths.
     speed : float, optional
         Distance per unit of time; 1 by default. For latitudes and longitudes it is in metres.
-    rounding : {"none", "nearest", "up", "att"}, optional
+    rounding : {"none", "nearest", "up", "att", "down1", "down2"}, optional
         Of plane distances. Default: none, unless a TSPLIB file's type is ATT or CEIL_2D.
     depot, end_depot : str, optional
         Ids of the depots, in place of those that the file marks.
@@ -64,6 +70,27 @@ def read_instance(
         Of text files without a byte-order mark.
     decimal : {".", ","}, optional
         The decimal mark, for tables whose numbers leave it open.
+    rules : str or list of str, optional
+        Which of ``windows``, ``loads``, ``values``, ``skills`` and ``shifts`` are taken from the
+        file, or ``"all"`` or ``"none"``. Default: all, but none for a TSPLIB-style file.
+    columns : dict, optional
+        Headers by role, such as ``{"id": "Job"}``. None or ``""`` leaves a role empty.
+    sheet : str, optional
+        Of a workbook. Default: the first visible one with a header.
+    units : dict, optional
+        By role, what a column's numbers are: ``"ms"``, ``"s"``, ``"min"``, ``"h"``, ``"day"``,
+        ``"clock"`` (9.30 or 0930) or ``"unix"``.
+    time_unit : {"s", "min", "h"}, optional
+        The unit of the day, if it has no `day_start` and its times come in several.
+    values : dict, optional
+        What each word of the value column is worth, such as ``{"low": 1, "urgent": 5}``.
+    details : bool
+        Whether the columns that play no role are kept, as text, for the schedule and the report.
+
+    Returns
+    -------
+    Instance
+        Its ``account`` says how the file was read.
 
     Raises
     ------
@@ -74,87 +101,97 @@ def read_instance(
         raise InputError("give a matrix or roads, not both")
     if speed is not None:
         positive("speed", speed)
-    if decimal is not None:
-        one_of("decimal", decimal, (".", ","))
     start = None if day_start is None else parse_day_start(day_start)
+    reading = Reading(
+        start, decimal, rules_in(rules, "all"), columns or {}, units or {}, time_unit, values or {}
+    )
     source = Source(path, MAX_INSTANCE_BYTES, encoding)
-    path = source.name
-    if source.text and is_tsplib(source.text):
-        found = read_tsplib(path, source.text)
+    ways = Ways(
+        None if matrix is None else Source(matrix, MAX_BYTES, encoding),
+        roads,
+        weight,
+        speed,
+        rounding,
+        decimal,
+    )
+    text, name = source.text or "", source.name
+    if is_tsplib(text) or is_solomon(text):
+        if columns or sheet or units or values:
+            raise InputError(f"{name}: is a benchmark file, which has no columns or sheets to name")
+        reading = replace(reading, rules=rules_in(rules, "none" if is_tsplib(text) else "all"))
+        found = (read_tsplib if is_tsplib(text) else read_solomon)(name, text, reading.rules)
+        found.account.time_unit = "min" if start else time_unit
     else:
-        found = read_table(source.sheets(), start, decimal, roads is not None, matrix is not None)
-    depot, end_depot = _choose_depots(path, found, depot, end_depot)
-    entries = found.entries
-    timed = speed is None and any(entry.request_time or entry.service_time for entry in entries)
+        named = [str(id) for id in (depot, end_depot) if id is not None]
+        found = read_table(source.sheets(sheet), reading, ways.travelling(), named)
     on_plane = matrix is None and not (roads or found.geographic) and found.matrix is None
     if one_of("rounding", rounding or "none", ROUNDINGS) != "none" and not on_plane:
         raise InputError("rounding applies only to distances between x and y coordinates")
-
-    def travel(ids: Sequence[str], start_row: int) -> Travel:
-        if roads is not None:
-            if timed and weight == "length":
-                warn(roads, "no --speed is given, so lengths count as travel times")
-            network = read_graphml(roads, weight, found.geographic)
-            return Travel.on_streets(network, _nodes(network, found), speed or 1.0, ids, start_row)
-        times, points = found.matrix, None
-        if entries[0].point is not None:
-            points = as_points([entry.point for entry in entries], found.geographic)
-        if matrix is not None:
-            times = read_matrix(Source(matrix, MAX_BYTES, encoding).sheets(), ids, decimal)
-        if times is not None:
-            times /= speed or 1.0
-            return Travel(points, found.geographic, speed or 1.0, matrix=times)
-        if found.geographic and timed:
-            raise InputError(
-                f"{path}: lat and lon give metres, so --speed is needed, in metres per unit of "
-                "time: 500 is 30 km/h if times are minutes"
-            )
-        return Travel(points, found.geographic, speed or 1.0, rounding or found.rounding)
-
+    depots = _choose_depots(name, found, depot, end_depot)
+    for entry in found.entries:
+        if ("shifts" if entry.id in depots else "windows") not in reading.rules:
+            entry.window_start = entry.window_end = None
     try:
-        instance = assemble(
+        instance = _assembled(name, found, depots, ways)
+    except InputError:
+        if len(depots) == 2:
+            raise
+        kept = [row for row, entry in enumerate(found.entries) if entry.id not in depots[2:]]
+        found.entries = [found.entries[row] for row in kept]  # They may have no travel times.
+        found.matrix = None if found.matrix is None else found.matrix[np.ix_(kept, kept)]
+        instance = _assembled(name, found, depots[:2], ways)
+        found.account.notes.append(f"these depots cannot be used: {listing(depots[2:])}")
+    return replace(
+        instance,
+        day_start=None if start is None else clock_text(start.minutes),
+        capacity=found.capacity,
+        account=found.account,
+        details={entry.id: entry.details for entry in found.entries if details and entry.details},
+    )
+
+
+def _assembled(path: PathLike, found: Listing, depots: Sequence[str], ways: Ways) -> Instance:
+    entries = found.entries
+    fields = ("request_time", "service_time", "window_start", "window_end", "demand", "value")
+    columns: dict[str, Any] = {f"{name}s": [getattr(e, name) for e in entries] for name in fields}
+    try:
+        return assemble(
             len(entries),
-            travel,
+            lambda ids, start: ways.travel(path, found, ids, start),
             ids=[entry.id for entry in entries],
-            depot=depot,
-            end_depot=end_depot,
-            request_times=[entry.request_time for entry in entries],
-            service_times=[entry.service_time for entry in entries],
+            depot=depots[0],
+            end_depot=depots[1],
+            depots=depots[2:],
             mandatory=[entry.mandatory for entry in entries],
+            skills=[entry.skills for entry in entries],
+            **columns,
         )
     except PlaceError as error:
         raise error_at(path, entries[error.index].line, error) from error
-    return instance if start is None else replace(instance, day_start=clock_text(start.minutes))
 
 
-def _choose_depots(
-    path: PathLike, found: Listing, depot: object, end_depot: object
-) -> tuple[str, str]:
-    """Also takes the depots that are neither start nor end out of the listing."""
+def _choose_depots(path: PathLike, found: Listing, depot: object, end_depot: object) -> list[str]:
+    """The start, the end, and then any others."""
     marked = [entry.id for entry in found.entries if entry.is_depot]
     if depot is None and not marked:
         raise InputError(f"{path}: no depot: give a row the type 'depot', or name one with --depot")
-    start = marked[0] if depot is None else str(depot)
+    start = marked[0] if depot is None else _id_of(path, found.entries, str(depot))
     end = marked[-1] if len(marked) > 1 else start
-    end = end if end_depot is None else str(end_depot)
-    for name in start, end:
-        if all(entry.id != name for entry in found.entries):
-            raise InputError(f"{path}: no row has the depot's id {name!r}")
+    end = end if end_depot is None else _id_of(path, found.entries, str(end_depot))
     if unused := [id for id in marked if id not in (start, end)]:
-        warn(path, f"these depots are neither start nor end, and are ignored: {listing(unused)}")
-        kept = [row for row, e in enumerate(found.entries) if not (e.is_depot and e.id in unused)]
-        found.entries = [found.entries[row] for row in kept]
-        found.matrix = None if found.matrix is None else found.matrix[np.ix_(kept, kept)]
-    return start, end
+        message = (
+            "these depots are neither start nor end, and are ignored unless a fleet names them"
+        )
+        warn(path, f"{message}: {listing(unused[:20])}", UnusedDepots)
+    return [start, end, *unused]
 
 
-def _nodes(network: Network, found: Listing) -> np.ndarray:
-    def node_of(index: int, entry: Entry) -> np.ndarray:
-        try:
-            if entry.node is not None:
-                return network.find([entry.node])
-            return network.snap(as_points([entry.point], found.geographic), found.geographic)
-        except InputError as error:
-            raise PlaceError(f"{entry.id!r}: {error}", index) from error
-
-    return np.concatenate([node_of(index, entry) for index, entry in enumerate(found.entries)])
+def _id_of(path: PathLike, entries: list[Entry], name: str) -> str:
+    found = [e.id for e in entries if e.id == name][:1] or [
+        e.id for e in entries if name in e.names
+    ]
+    if len(found) != 1:
+        raise InputError(
+            f"{path}: {'more than one' if found else 'no'} row has the depot's id {name!r}"
+        )
+    return found[0]

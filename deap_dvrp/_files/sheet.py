@@ -1,13 +1,10 @@
-"""Rows of text cells, from a CSV file in any dialect or from a workbook."""
+"""Rows of text cells, from a CSV file in any dialect or from typed values."""
 
 from __future__ import annotations
 
 import csv
 import datetime
-import io
 import re
-import warnings
-import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -16,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.errors import InputError
 from .._base.storage import PathLike
 from .text import error_at
 
@@ -24,8 +20,6 @@ from .text import error_at
 DELIMITERS = "\t;|,"
 #: The header must be among this many first rows that are not empty.
 HEAD_ROWS = 50
-MAX_WORKBOOK_BYTES = 256 * 1024**2
-WORKBOOK_ROWS = 1_048_576
 
 
 class Row(NamedTuple):
@@ -37,19 +31,27 @@ class Exact(str):
     """A cell that a workbook stores as a number, so that its point is a decimal point."""
 
 
+class Unreadable(str):
+    """A workbook's cell that has no value to use, which matters only if its column plays a role."""
+
+    cause: str
+
+    def __new__(cls, text: str, cause: str) -> Unreadable:
+        cell = super().__new__(cls, text or "?")
+        cell.cause = cause
+        return cell
+
+
 @dataclass(frozen=True)
 class Sheet:
     path: PathLike
     rows: Callable[[], Iterator[Row]]  # those that are not empty, their cells trimmed
     delimiter: str = ""
     open_ended: bool = False  # the last line has no line end, as in a file that is cut off
+    name: str | None = None  # in a workbook
 
     def head(self) -> list[Row]:
         return list(islice(self.rows(), HEAD_ROWS))
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith(b"PK\x03\x04")
 
 
 def text_sheets(path: PathLike, text: str) -> list[Sheet]:
@@ -90,42 +92,11 @@ def _text_rows(path: PathLike, text: str, delimiter: str) -> Iterator[Row]:
         raise error_at(path, line, error) from error
 
 
-def workbook_sheets(path: PathLike, content: bytes, most_rows: int) -> Iterator[Sheet]:
-    """The worksheets in order, each cut off after `most_rows` rows that are not empty."""
-    import openpyxl
-
-    try:
-        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        if size > MAX_WORKBOOK_BYTES:
-            raise InputError(
-                f"{path}: unpacks to {size:,} bytes; the limit is {MAX_WORKBOOK_BYTES:,}"
-            )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # They are about styles.
-            books = [
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results)
-                for results in (True, False)
-            ]
-        for pair in zip(*(book.worksheets for book in books), strict=True):
-            for sheet in pair:
-                sheet.reset_dimensions()  # Some writers state them wrongly.
-            both = islice(zip(*(sheet.values for sheet in pair), strict=True), WORKBOOK_ROWS)
-            rows = (Row(line, list(map(cell_text, *cells))) for line, cells in enumerate(both, 1))
-            yield Sheet(
-                path, partial(iter, list(islice((r for r in rows if any(r.cells)), most_rows)))
-            )
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
-        raise InputError(f"{path}: not an xlsx workbook, or damaged: {error}") from error
-
-
-def cell_text(value: object, source: object = None) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, np.bool_ | np.number):
         value = value.item()
     if value is None:
-        # A formula that was never calculated must not pass for an empty cell.
-        return source if isinstance(source, str) and '""' not in source else ""
+        return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):

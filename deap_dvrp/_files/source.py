@@ -10,8 +10,9 @@ from typing import Any
 from .._base.errors import InputError
 from .._base.storage import PathLike
 from .._model.instance import MAX_CUSTOMERS
-from .sheet import HEAD_ROWS, Row, Sheet, cell_text, is_workbook, text_sheets, workbook_sheets
+from .sheet import HEAD_ROWS, Row, Sheet, cell_text, text_sheets
 from .text import chunks, decode
+from .workbook import is_workbook, workbook_sheets
 
 
 class Source:
@@ -43,13 +44,15 @@ class Source:
         if not is_workbook(self._bytes):
             self.text, self._bytes = decode(self.name, self._bytes, encoding), b""
 
-    def sheets(self) -> Iterable[Sheet]:
+    def sheets(self, name: str | None = None) -> Iterable[Sheet]:
         """The ways to see it as rows, the likeliest first."""
+        if name is not None and (self.text is not None or self._frame is not None):
+            raise InputError(f"{self.name}: is no workbook, so it has no sheet {name!r}")
         if self._frame is not None:
             return [Sheet(self.name, partial(iter, _frame_rows(self._frame)))]
         if self.text is not None:
             return text_sheets(self.name, self.text)
-        return workbook_sheets(self.name, self._bytes, MAX_CUSTOMERS + HEAD_ROWS + 3)
+        return workbook_sheets(self.name, self._bytes, MAX_CUSTOMERS + HEAD_ROWS + 3, name)
 
 
 def _frame_rows(frame: Any) -> list[Row]:

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
-from itertools import islice
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
 
 from .._base.errors import InputError
-from .._model.instance import MAX_CUSTOMERS
-from .._model.times import parse_clock
-from .header import find_header, no_header
+from .columns import Columns
+from .doubts import doubt_left_out, doubt_places
+from .header import first_table
+from .ids import choose_id, choose_type, read_types
 from .listing import Entry, Listing
-from .moments import Moment, Timeline, parse_moment
 from .numerals import decimal_mark, read_number, readings
-from .sheet import Row, Sheet
-from .text import error_at
+from .reading import Reading
+from .roles import PLACE_ROLES, plain
+from .sheet import Sheet
+from .terms import choose_terms, read_terms
+from .timing import Timing, date_in, day_unit, is_duration, is_time
 
-TYPES = dict.fromkeys(["depot", "start", "end", "start depot", "end depot", "warehouse"], True)
-TYPES |= dict.fromkeys(["customer", "client", "node", "stop", "request", ""], False)
 TRUTHS = dict.fromkeys(
     ["yes", "y", "true", "t", "1", "1.0", "x", "ja", "wahr", "oui", "vrai"], True
 )
@@ -25,146 +27,203 @@ TRUTHS |= dict.fromkeys(
     ["no", "n", "false", "f", "0", "0.0", "nein", "falsch", "non", "faux"], False
 )
 NUMERIC = ("x", "y", "lat", "lon", "request_time", "service_time")
+TIMES = ("request_time", "window_start", "window_end")
+_PAIR = re.compile(
+    r"(point)?\s*[(\[]?\s*([+-]?\d+(?:[.,]\d+)?)°?\s*(?:[;/|]|,\s|(?<=\d),(?=[+-]?\d+\.)|\s)\s*([+-]?\d+(?:[.,]\d+)?)°?\s*[)\]]?",
+    re.IGNORECASE,
+)
 
-Record = dict[str, str]
+
+class Travelling(NamedTuple):
+    """Where travel times come from, and so which columns give a place."""
+
+    on_roads: bool
+    tabulated: bool
+    units: dict[str, str]  # their unit, by where it is stated
 
 
 def read_table(
-    sheets: Iterable[Sheet],
-    start: Moment | None,
-    decimal: str | None,
-    on_roads: bool,
-    tabulated: bool,
+    sheets: Iterable[Sheet], reading: Reading, travel: Travelling, depots: Sequence[str]
 ) -> Listing:
-    """Read the first sheet that has a header. `on_roads` and `tabulated` say where travel times
-    come from, and so which columns give a place."""
-    sheet, header, columns = _first_table(sheets)
-    rows = _body(sheet, header, columns)
-    place = _place_columns(sheet, (header or rows[0]).line, columns, on_roads, tabulated)
-    records = [
-        {
-            role: row.cells[index] if index < len(row.cells) else ""
-            for role, index in columns.items()
-        }
-        for row in rows
+    """Read the first sheet that has a header. `depots` are the ids that the user has named."""
+    table = first_table(sheets, PLACE_ROLES, reading.columns.values())
+    columns = Columns(table, PLACE_ROLES, reading, "--column")
+    other_names = choose_id(columns, depots)
+    choose_type(columns)
+    place = _choose_place(columns, travel)
+    _choose_times(columns, reading)
+    choose_terms(columns, reading)
+    _choose_date(columns)
+    columns.close()
+    mark = reading.decimal or _mark(columns)
+    kinds = read_types(columns)
+    ids = columns.read("id", str) if "id" in columns else map(str, range(1, len(kinds) + 1))
+    entries = [
+        Entry(row.line, id, bool(kind) or (table.header is None and number < 2))
+        for number, (row, id, kind) in enumerate(zip(table.rows, ids, kinds, strict=True))
     ]
-    numeric = (record[role] for record in records for role in NUMERIC if role in record)
-    mark = decimal or decimal_mark(numeric, sheet.delimiter)
-    moments = [m for record in records if (m := parse_moment(record.get("request_time", "")))]
-    timeline = Timeline(start, moments) if start and moments else None
-    entries: list[Entry] = []
-    ends: list[Entry] = []  # Rows marked as the end depot go last, wherever they stand.
-    for number, (row, record) in enumerate(zip(rows, records, strict=True), 1):
-        try:
-            entry = _entry(row.line, str(record.get("id", number)), record, place, mark)
-            entry.request_time = _request_time(record.get("request_time", ""), mark, timeline)
-        except InputError as error:
-            raise error_at(sheet.path, row.line, error) from error
-        entry.is_depot |= header is None and number <= 2
-        (ends if record.get("type", "").casefold().startswith("end") else entries).append(entry)
-    return Listing(entries + ends, geographic="lat" in place)
+    _read_places(columns, entries, place, mark)
+    _read_times(columns, entries, reading, mark, travel)
+    for role in "optional", "mandatory":
+        for entry, truth in zip(entries, columns.read(role, partial(_truth, role)), strict=True):
+            entry.mandatory = entry.mandatory if truth is None else truth == (role == "mandatory")
+    for row, entry in enumerate(entries):
+        entry.names = tuple(table.cells[index][row] for index in other_names)
+    read_terms(columns, entries, reading, mark, depots)
+    _read_details(columns, entries)
+    if "id" not in columns:
+        columns.account.notes.append("ids are row numbers, from 1")
+    geographic = "lat" in place or "coordinates" in place
+    doubt_left_out(columns, [*TIMES, "service_time", "mandatory", "demand", "value", "skills"])
+    doubt_places(columns, entries, geographic, not (travel.on_roads or travel.tabulated))
+    # Rows marked as the end depot go last, wherever they stand.
+    order = sorted(range(len(entries)), key=lambda row: kinds[row].startswith("end"))
+    return Listing([entries[row] for row in order], columns.account, geographic)
 
 
-def _first_table(sheets: Iterable[Sheet]) -> tuple[Sheet, Row | None, dict[str, int]]:
-    problems = []
-    for sheet in sheets:
-        try:
-            if found := find_header(sheet):
-                return sheet, *found
-            problems.append(no_header(sheet))
-        except InputError as error:
-            problems.append(error)
-    raise problems[0]
-
-
-def _body(sheet: Sheet, header: Row | None, columns: dict[str, int]) -> list[Row]:
-    below = (row for row in sheet.rows() if header is None or row.line > header.line)
-    rows = list(islice(below, MAX_CUSTOMERS + 3))
-    if not rows:
-        raise error_at(sheet.path, header.line if header else 1, "no row follows the header")
-    if len(rows) > MAX_CUSTOMERS + 2:
-        raise error_at(sheet.path, rows[-1].line, f"the limit is {MAX_CUSTOMERS:,} customers")
-    _check_stated_size(sheet, len(rows))
-    if re.fullmatch(r"(grand )?totals?:?|sum:?", rows[-1].cells[0], re.IGNORECASE):
-        raise error_at(
-            sheet.path, rows[-1].line, f"{rows[-1].cells[0]!r} looks like a row of totals"
+def _choose_place(columns: Columns, travel: Travelling) -> list[str]:
+    table, pairs = columns.table, []
+    for pair in ["lat", "lon"], ["x", "y"]:
+        firsts = [columns.index.get(role, next(columns.options(role), None)) for role in pair]
+        exact = [
+            i is not None and plain(table.titles[i]) in PLACE_ROLES[role].names.split()
+            for role, i in zip(pair, firsts, strict=True)
+        ]
+        if None in firsts and (any(exact) or columns.named & set(pair) & set(columns.index)):
+            raise table.error(f"{pair[0]} and {pair[1]} each need a column: {table.titles}")
+        if None not in firsts:
+            pairs.append((0 if columns.named & set(pair) else 1 if all(exact) else 2, pair, firsts))
+    pairs.sort(key=lambda pair: pair[0])
+    if len(pairs) == 2 and pairs[0][0] == pairs[1][0] and not (travel.on_roads or travel.tabulated):
+        raise table.error(
+            "there are both x, y and lat, lon; leave a pair out, as in --column x= --column y="
         )
-    if not sheet.delimiter:
-        return rows
-    width = len(header.cells) if header else len(columns)
-    for row in rows:
-        if any(row.cells[width:]):
-            hint = "is a delimiter inside a cell without quotes?"
-            raise error_at(sheet.path, row.line, f"more than {width} cells in {row.cells}; {hint}")
-    if sheet.open_ended and len(rows[-1].cells) <= max(columns.values()):
-        raise error_at(sheet.path, rows[-1].line, f"the file is cut off after {rows[-1].cells}")
-    return rows
-
-
-def _check_stated_size(sheet: Sheet, rows: int) -> None:
-    """The authors' netgen format states its number of rows above the header."""
-    stated = {
-        found[1]: (row.line, int(found[2]))
-        for row in sheet.head()
-        if (found := re.fullmatch(r"(N_NODES|N_DEPOTS): *([0-9]{1,9})", row.cells[0]))
-    }
-    if "N_NODES" in stated and rows != sum(count for _, count in stated.values()):
-        cause = f"{rows} rows do not match N_NODES and N_DEPOTS; is the file cut off?"
-        raise error_at(sheet.path, stated["N_NODES"][0], cause)
-
-
-def _place_columns(
-    sheet: Sheet, line: int, columns: dict[str, int], on_roads: bool, tabulated: bool
-) -> list[str]:
-    pairs = [pair for pair in (["lat", "lon"], ["x", "y"]) if pair[0] in columns]
-    if on_roads and "node" in columns:
-        return ["node", *(pairs[0] if pairs else [])]
-    if len(pairs) == 2 and not (on_roads or tabulated):
-        raise error_at(
-            sheet.path, line, "there are both x, y and lat, lon; rename the pair not meant"
-        )
-    if pairs or tabulated:
-        return pairs[0] if pairs else []
-    if "node" in columns:
-        raise error_at(sheet.path, line, "places are road nodes, so --roads must name the network")
-    raise error_at(
-        sheet.path, line, "no column gives a place: add x and y, lat and lon, or --matrix"
+    place: list[str] = []
+    for _, place, firsts in pairs[:1]:
+        for role, index in zip(place, firsts, strict=True):
+            columns.take(role, index or 0)
+    if not place:
+        columns.choose("coordinates", _PAIR.fullmatch)
+        place = ["coordinates"] * ("coordinates" in columns and any(columns.cells("coordinates")))
+    has_nodes = "node" in columns or any(True for _ in columns.options("node"))
+    if travel.on_roads and has_nodes:
+        columns.choose("node", bool)
+        return ["node", *place]
+    if place or travel.tabulated:
+        return place
+    if has_nodes:
+        raise table.error("places are road nodes, so --roads must name the network")
+    raise table.error(
+        "no column gives a place: add x and y, lat and lon, or --matrix; --column lat=HEADER names one"
     )
 
 
-def _entry(line: int, id: str, record: Record, place: list[str], mark: str | None) -> Entry:
-    entry = Entry(line, id, _word("type", record.get("type", ""), TYPES, "depot or customer"))
-    if "node" in place and (record["node"] or len(place) == 1):
-        entry.node = record["node"]
-    elif place:
-        first, second = (read_number(role, record[role], mark) for role in place[-2:])
-        entry.point = first, second
-    if service := record.get("service_time"):
-        duration = parse_clock(service)
-        entry.service_time = (
-            read_number("service_time", service, mark, 0) if duration is None else duration
-        )
-    for role in "optional", "mandatory":
-        if record.get(role):
-            entry.mandatory = _word(role, record[role], TRUTHS, "yes or no") == (
-                role == "mandatory"
+def _choose_times(columns: Columns, reading: Reading) -> None:
+    columns.choose("request_time", is_time, strict=True)
+    columns.choose("service_time", is_duration, strict=True)
+    for role in "mandatory", "optional":
+        columns.choose(role, lambda cell: cell.casefold() in TRUTHS, strict=True)
+    guessed = (
+        "request_time" in columns
+        and plain(columns.title("request_time")) not in PLACE_ROLES["request_time"].names.split()
+    )
+    if guessed and reading.start is None and ":" in "".join(columns.cells("request_time")):
+        columns.leave_out("request_time", "has clock times, which need --day-start")
+
+
+def _choose_date(columns: Columns) -> None:
+    """Only beside clock times that have no date of their own."""
+    cells = (
+        cell
+        for role in (*TIMES, "window")
+        if role in columns
+        for cell in columns.sample(columns.index[role])
+    )
+    if any(":" in cell and not date_in(re.split("[T ]", cell)[0]) for cell in cells):
+        columns.choose("date", date_in)
+
+
+def _mark(columns: Columns) -> str | None:
+    """Columns that release 0.1 did not read have a say only where the others prove nothing."""
+    delimiter = columns.table.sheet.delimiter
+    cells = [cell for role in NUMERIC for cell in columns.cells(role) if "." in cell or "," in cell]
+    if not any(len(readings(cell)) == 1 for cell in cells[:2000]):
+        more = (columns.cells(role) for role in ("window_start", "window_end", "demand", "value"))
+        cells += [cell for column in more for cell in column if len(readings(cell)) == 1]
+    return decimal_mark(cells, delimiter)
+
+
+def _read_places(
+    columns: Columns, entries: list[Entry], place: list[str], mark: str | None
+) -> None:
+    nodes = columns.read("node", str) if "node" in place else [""] * len(entries)
+    roles = [role for role in place if role != "node"]
+
+    def numbers(role: str) -> list[float]:
+        cells = [
+            "0" if node else cell for node, cell in zip(nodes, columns.cells(role), strict=True)
+        ]
+        return columns.read(role, lambda cell: read_number(role, cell, mark), cells)
+
+    def pair(cell: str) -> tuple[float, float]:
+        found = _PAIR.fullmatch(cell)
+        if not found:
+            raise InputError(f"coordinates must be like '48.2, 16.3', not {cell!r}")
+        first, second = (float(number.replace(",", ".")) for number in found.group(2, 3))
+        lon_first = found[1] or plain(columns.title("coordinates")).startswith(("lon", "lng"))
+        return (second, first) if lon_first else (first, second)
+
+    points: list[tuple[float, float]] = []
+    if roles == ["coordinates"]:
+        cells = [
+            "0 0" if node else c for node, c in zip(nodes, columns.cells(roles[0]), strict=True)
+        ]
+        points = columns.read(roles[0], pair, cells)
+    elif roles:
+        points = list(zip(*map(numbers, roles), strict=True))  # type: ignore[arg-type]
+    for row, entry in enumerate(entries):
+        if nodes[row] or place == ["node"]:
+            entry.node = nodes[row]
+        elif points:
+            entry.point = points[row]
+
+
+def _read_times(
+    columns: Columns, entries: list[Entry], reading: Reading, mark: str | None, travel: Travelling
+) -> None:
+    timing = Timing(columns, reading, mark, TIMES, ["service_time"])
+    try:
+        unit = columns.account.time_unit = day_unit(timing.stated() | travel.units, reading)
+    except InputError as error:
+        raise columns.table.error(error) from error
+    timing.fix(unit)
+    rows = zip(entries, *map(timing.read, (*TIMES, "service_time")), strict=True)
+    for row, (entry, request, opens, closes, service) in enumerate(rows):
+        entry.request_time, entry.service_time = request or 0.0, service or 0.0
+        entry.window_start, entry.window_end = opens, closes
+        if opens is not None and closes is not None and closes < opens:
+            start, end = (timing.cells[role][row] for role in TIMES[1:])
+            raise columns.table.error(
+                f"the window of {entry.id!r} closes at {end}, before it opens at {start}", row
             )
-    return entry
 
 
-def _word(name: str, cell: str, words: dict[str, bool], expected: str) -> bool:
-    word = cell.casefold().replace("_", " ")
-    if word not in words:
-        raise InputError(f"{name} must be {expected}, not {cell!r}")
-    return words[word]
+def _truth(role: str, cell: str) -> bool | None:
+    if cell and cell.casefold() not in TRUTHS:
+        raise InputError(f"{role} must be yes or no, not {cell!r}")
+    return TRUTHS.get(cell.casefold())
 
 
-def _request_time(cell: str, mark: str | None, timeline: Timeline | None) -> float:
-    moment = parse_moment(cell)
-    if moment is None:
-        if timeline and cell and set(readings(cell).values()) != {0}:
-            raise InputError(f"request_time must be a clock time like the others, not {cell!r}")
-        return read_number("request_time", cell or "0", mark, 0)
-    if timeline is None:
-        raise InputError(f"request_time {cell!r} is a clock time, so --day-start is needed")
-    return timeline.minutes(cell, moment)
+def _read_details(columns: Columns, entries: list[Entry]) -> None:
+    """The user's own kinds of job are worth handing on too."""
+    table, kept = columns.table, columns.left_out()
+    if any(note.startswith("these types") for note in columns.account.notes):
+        kept.append(columns.index["type"])
+    seen: set[str] = set()
+    for index in sorted(kept):
+        title = table.titles[index] or f"column {index + 1}"
+        title += f" ({index + 1})" * (title in seen)
+        seen.add(title)
+        for entry, cell in zip(entries, table.cells[index], strict=True):
+            if cell:
+                entry.details[title] = str(cell)

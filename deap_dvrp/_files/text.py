@@ -27,8 +27,12 @@ def error_at(path: PathLike, line: int, message: object) -> InputError:
     return InputError(f"{path}, line {line}: {message}")
 
 
-def warn(path: PathLike, message: str) -> None:
-    warnings.warn(f"{path}: {message}", stacklevel=2)
+class UnusedDepots(UserWarning):
+    """Beside the point where a fleet table follows."""
+
+
+def warn(path: PathLike, message: str, kind: type[Warning] = UserWarning) -> None:
+    warnings.warn(f"{path}: {message}", kind, stacklevel=2)
 
 
 def chunks(path: PathLike, limit: int, content: bytes | None = None) -> Iterator[bytes]:

@@ -7,19 +7,20 @@ vrplib drops the nodes' ids and lines and knows only two of the matrix layouts.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 
 import numpy as np
 from vrplib.parse.parse_vrplib import group_specifications_and_sections, parse_specification
 
 from .._base.errors import InputError
 from .._base.storage import PathLike
+from .._model.account import Account
 from .._model.instance import check_size
 from .listing import Entry, Listing
 from .numerals import read_number
 from .text import error_at, warn
 
-PLANE_TYPES = {"EUC_2D": "none", "CEIL_2D": "up", "ATT": "att"}
+PLANE_TYPES = {"EUC_2D": "none", "CEIL_2D": "up", "ATT": "att", "EXACT_2D": "none"}
 #: For each triangular layout: whether it fills the upper triangle row by row, and its diagonal.
 TRIANGLES = {
     f"{side}{diagonal}_{way}": ((side == "UPPER") == (way == "ROW"), bool(diagonal))
@@ -27,6 +28,7 @@ TRIANGLES = {
     for diagonal in ("", "_DIAG")
     for way in ("ROW", "COL")
 }
+RULE_PARTS = {"capacity", "demand", "time_window", "node_score", "prize", "cost_limit"}
 DESCRIPTIVE = {"node_coord_type", "display_data_type", "display_data"}
 
 
@@ -38,8 +40,8 @@ def is_tsplib(text: str) -> bool:
     return bool(re.search(r"^[^\S\n]*EDGE_WEIGHT_TYPE\s*:", text[:20_000], re.MULTILINE))
 
 
-def read_tsplib(path: PathLike, text: str) -> Listing:
-    return _File(path, text).listing()
+def read_tsplib(path: PathLike, text: str, rules: Collection[str]) -> Listing:
+    return _File(path, text).listing(rules)
 
 
 class _File:
@@ -90,7 +92,7 @@ class _File:
                 raise self.error(line, f"expected an id and {width} values, not {line!r}")
         return [(line, line.split()) for line in lines]
 
-    def listing(self) -> Listing:
+    def listing(self, rules: Collection[str]) -> Listing:
         line, dimension = self.spec("dimension")
         try:
             if not re.fullmatch(r"[1-9][0-9]{0,17}", dimension):
@@ -99,6 +101,10 @@ class _File:
         except InputError as error:
             raise self.error(line, error) from error
         listing = self.places(int(dimension))
+        depots = {id for line in self.sections.get("depot", [])[1:] for id in line.split()} - {"-1"}
+        if not depots <= {entry.id for entry in listing.entries}:
+            for entry in listing.entries:  # 0001 is node 1.
+                entry.id = entry.id.lstrip("0") or "0"
         by_id = {entry.id: entry for entry in listing.entries}
         self.mark_depots(by_id)
         self.read_times("release_time", "request_time", by_id)
@@ -106,6 +112,7 @@ class _File:
         if "type" in self.specs and self.spec("type")[1] == "OP":
             for entry in listing.entries:
                 entry.mandatory = False
+        self.read_rules(listing, by_id, rules)
         scores = self.sections.get("node_score", [])
         if {line.split()[-1] for line in scores[1:]} == {"1"}:
             del self.sections["node_score"]  # Equal scores are what `unserved` counts.
@@ -113,7 +120,9 @@ class _File:
             name.upper() for name in [*self.specs, *self.sections] if name not in DESCRIPTIVE
         ]
         if ignored:
-            warn(self.path, f"not modelled, and ignored: {', '.join(ignored)}")
+            usable = [name for name in ignored if name.lower() in RULE_PARTS]
+            hint = f"--rules all would use {', '.join(usable)}. As it is, these are " * bool(usable)
+            warn(self.path, f"{hint}not modelled, and ignored: {', '.join(ignored)}")
         return listing
 
     def places(self, count: int) -> Listing:
@@ -123,6 +132,7 @@ class _File:
                 line, f"{kind!r} is not one of {', '.join(PLANE_TYPES)}, GEO, EXPLICIT"
             )
         entries = [Entry(line.number, str(id)) for id in range(1, count + 1)]
+        account = Account(str(self.path))
         drawn = kind == "EXPLICIT" and "node_coord" not in self.sections
         if not drawn or "display_data" in self.sections:
             entries = [
@@ -130,11 +140,18 @@ class _File:
                 for at, (id, x, y) in self.rows("display_data" if drawn else "node_coord", count, 2)
             ]
         if kind == "EXPLICIT":
-            return Listing(entries, matrix=self.matrix(count))
+            return Listing(entries, account, matrix=self.matrix(count))
         self.specs.pop("edge_weight_format", None)
         if kind == "GEO":
-            return Listing(entries, matrix=_geo(np.array([entry.point for entry in entries])))
-        return Listing(entries, rounding=PLANE_TYPES[kind])
+            points = np.array([entry.point for entry in entries])
+            degrees = np.trunc(points) + (points - np.trunc(points)) * 5 / 3
+            on_globe = bool((np.abs(degrees) <= (90, 180)).all())
+            for entry, (lat, lon) in zip(
+                entries, (degrees if on_globe else points).tolist(), strict=True
+            ):
+                entry.point = lat, lon
+            return Listing(entries, account, on_globe, matrix=_geo(points))
+        return Listing(entries, account, rounding=PLANE_TYPES[kind])
 
     def matrix(self, count: int) -> np.ndarray:
         line, layout = self.spec("edge_weight_format")
@@ -160,6 +177,8 @@ class _File:
 
     def entry(self, line: Line, id: str, by_id: dict[str, Entry]) -> Entry:
         if id not in by_id:
+            id = next((other for other in by_id if other.lstrip("0") == id.lstrip("0")), id)
+        if id not in by_id:
             raise self.error(line, f"there is no node {id!r}")
         return by_id[id]
 
@@ -168,6 +187,33 @@ class _File:
         depots = [self.entry(at, id, by_id) for at in lines for id in at.split() if id != "-1"]
         for entry in depots or list(by_id.values())[:1]:
             entry.is_depot = True
+
+    def read_rules(self, listing: Listing, by_id: dict[str, Entry], rules: Collection[str]) -> None:
+        def each(name: str, width: int) -> Iterator[tuple[Entry, list[float]]]:
+            for line, (id, *words) in (
+                self.rows(name, len(by_id), width) if name in self.sections else ()
+            ):
+                entry = self.entry(line, id, by_id)
+                entry.line = line.number
+                yield entry, [self.number(line, name, word, 0) for word in words]
+
+        if {"windows", "shifts"} & set(rules):
+            for entry, window in each("time_window", 2):
+                entry.window_start, entry.window_end = window
+        if "loads" in rules:
+            for entry, (demand,) in each("demand", 1):
+                entry.demand = demand
+            if "capacity" in self.specs:
+                line, word = self.spec("capacity")
+                listing.capacity = self.number(line, "CAPACITY", word, 0)
+        for name in ("node_score", "prize") if "values" in rules else ():
+            for entry, (value,) in each(name, 1):
+                if not entry.is_depot and (value or name != "prize"):  # No prize means required.
+                    entry.value, entry.mandatory = value, False
+        if "shifts" in rules and "cost_limit" in self.specs:
+            line, word = self.spec("cost_limit")
+            for entry in filter(lambda entry: entry.is_depot, listing.entries):
+                entry.window_end = self.number(line, "COST_LIMIT", word, 0)
 
     def read_times(self, name: str, field: str, by_id: dict[str, Entry]) -> None:
         if name in self.specs:

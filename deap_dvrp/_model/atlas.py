@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from .._base.errors import LARGEST_NUMBER, number
 from .._base.storage import Json
-from .instance import Instance, Place, rows_of, travel_of
+from .instance import Instance, drivable_times, rows_of, travel_of
+from .place import Place, place_to_json
 from .times import parse_clock
 
 Leg = tuple[str, str]
@@ -21,6 +22,7 @@ class Atlas:
     places: dict[str, Place]
     depot: str
     end_depot: str
+    depots: tuple[str, ...]
     day_start: str | None
     geographic: bool
     points: dict[str, Point]  # empty without coordinates
@@ -43,11 +45,14 @@ class Atlas:
             for leg, pair in zip(used, pairs, strict=True):
                 line = map(tuple, travel.network.line(paths[pair]))
                 streets[leg] = [shared.setdefault(point, point) for point in line]
-        times = dict(zip(used, travel.times(origins, destinations).tolist(), strict=True))
+        times = dict(
+            zip(used, drivable_times(instance, origins, destinations).tolist(), strict=True)
+        )
         return cls(
             places,
             instance.depot,
             instance.end_depot,
+            instance.depots,
             instance.day_start,
             travel.geographic,
             points,
@@ -69,9 +74,12 @@ class Atlas:
             for leg, time in self.times.items()
         ]
         return {
-            "places": [{**vars(p), "point": self.points.get(id)} for id, p in self.places.items()],
+            "places": [
+                {**place_to_json(p), "point": self.points.get(id)} for id, p in self.places.items()
+            ],
             "depot": self.depot,
             "end_depot": self.end_depot,
+            "depots": self.depots,
             "day_start": self.day_start,
             "geographic": self.geographic,
             "legs": legs,
@@ -81,7 +89,7 @@ class Atlas:
     @classmethod
     def from_json(cls, data: Json) -> Atlas:
         places = {
-            p["id"]: Place(p["id"], p["request_time"], p["service_time"], p["mandatory"])
+            p["id"]: Place(**{name: value for name, value in p.items() if name != "point"})
             for p in data["places"]
         }
         drawable = any(place["point"] for place in data["places"])
@@ -92,6 +100,7 @@ class Atlas:
             places,
             places[data["depot"]].id,
             places[data["end_depot"]].id,
+            tuple(dict.fromkeys([data["depot"], data["end_depot"], *data.get("depots", ())])),
             data["day_start"],
             bool(data["geographic"]),
             {p["id"]: _point(*p["point"]) for p in data["places"] if drawable},

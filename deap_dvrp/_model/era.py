@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
-from .._base.errors import whole
-from .fleet import MAX_VEHICLES, Fleet
+from .fleet import Fleet
 from .instance import Instance, rows_of, travel_of
+from .place import Place
+from .vehicle import ANYWHERE, Vehicle, can_do, fleet_for
+
+_LEFT_OUT: Any = None
+_ID = attrgetter("id")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,7 +35,7 @@ class Era:
         Ids of the free customers. An individual has one entry for each, in this order.
     mandatory : bool array of shape (n,)
     travel : float array of shape (n + 2m, n + 2m)
-        Travel times between nodes, from row to column.
+        Travel times between nodes, from row to column. The way to "anywhere" takes no time.
     request, service : float arrays of shape (n + 2m,)
         Request and service times of the nodes; 0 for all but the customers.
     ready : float array of shape (m,)
@@ -42,6 +49,15 @@ class Era:
         The free customers of the era before, which templates refer to.
     fixed : tuple of tuple of str
         Per vehicle, the customers that it has served or is on its way to.
+    window_start, window_end : float arrays of shape (n + 2m,)
+        When a vehicle may arrive at each node. At its end depot, the latter is its shift's end.
+    demand, value : float arrays of shape (n,)
+    capacity : float array of shape (m,)
+        The load that each vehicle can still take.
+    able : bool array of shape (n, m)
+        Whether a vehicle has a customer's skills, and is not barred by ``keep_vehicle``.
+    planned : tuple of tuple of str
+        Per vehicle, the free customers of the committed plan.
     """
 
     time: float
@@ -55,12 +71,40 @@ class Era:
     floor: float = 0.0
     previous: tuple[str, ...] = ()
     fixed: tuple[tuple[str, ...], ...] = ()
+    window_start: np.ndarray = _LEFT_OUT
+    window_end: np.ndarray = _LEFT_OUT
+    demand: np.ndarray = _LEFT_OUT
+    value: np.ndarray = _LEFT_OUT
+    capacity: np.ndarray = _LEFT_OUT
+    able: np.ndarray = _LEFT_OUT
+    planned: tuple[tuple[str, ...], ...] = ()
+
+    def __post_init__(self) -> None:
+        n, m, nodes = len(self.customers), self.vehicles, len(self.travel)
+        for name, shape, default in (
+            ("window_start", nodes, 0.0),
+            ("window_end", nodes, np.inf),
+            ("demand", n, 0.0),
+            ("value", n, 1.0),
+            ("capacity", m, np.inf),
+            ("able", (n, m), True),
+        ):
+            if getattr(self, name) is None:
+                object.__setattr__(self, name, np.full(shape, default))
 
     @classmethod
-    def first(cls, instance: Instance, vehicles: int = 1, *, clairvoyant: bool = False) -> Era:
+    def first(
+        cls,
+        instance: Instance,
+        vehicles: int | Sequence[Vehicle] = 1,
+        *,
+        clairvoyant: bool = False,
+        capacity: float | None = None,
+        shift_end: float | None = None,
+    ) -> Era:
         """The era at time 0. If `clairvoyant`, it knows every customer and waits for requests."""
-        fleet = Fleet.at_depot(instance, whole("vehicles", vehicles, 1, MAX_VEHICLES), "causal")
-        return freeze(fleet, 0.0, clairvoyant)
+        own = fleet_for(instance, vehicles, capacity, shift_end)
+        return freeze(Fleet.at_depot(instance, own, "causal"), 0.0, clairvoyant)
 
     @property
     def vehicles(self) -> int:
@@ -77,33 +121,58 @@ def freeze(
     clairvoyant: bool,
     promised: Collection[str] = (),
     previous: tuple[str, ...] = (),
+    candidates: Sequence[Place] | None = None,
+    keep_vehicle: bool = False,
 ) -> Era:
-    """Reduce the state of the fleet at `now` to an era."""
-    instance, everyone = fleet.instance, range(len(fleet.routes))
-    gone = fleet.cancelled | {stop.id for k in everyone for stop in fleet.fixed(k, now)}
+    """Reduce the state of the fleet at `now` to an era, of the `candidates` or of all customers."""
+    instance, everyone, active = fleet.instance, range(len(fleet.routes)), fleet.active
+    own = [fleet.vehicles[k] for k in active]
+    fixed = [tuple(map(_ID, fleet.fixed(k, now))) for k in everyone]
+    gone = fleet.cancelled.union(*fixed)
     free = [
         customer
-        for customer in instance.customers
+        for customer in (instance.customers if candidates is None else candidates)
         if customer.id not in gone and (clairvoyant or customer.request_time <= now)
     ]
-    positions = [fleet.position(vehicle, now) for vehicle in fleet.active]
-    finish = np.array([fleet.route_with(vehicle, [], now)[-1].arrive for vehicle in everyone])
-    ids = tuple(customer.id for customer in free)
-    depots = [place for place, _ in positions] + [instance.end_depot] * len(positions)
-    zeros = [0.0] * len(depots)
+    positions = [fleet.position(vehicle, now) for vehicle in active]
+    finish = np.array([fleet.finish(k, fleet.route_with(k, [], now)) for k in everyone])
+    ids, planned = tuple(c.id for c in free), tuple(tuple(fleet.tour(k, now)) for k in active)
+    ends = [v.start if v.end == ANYWHERE else v.end for v in own]
+    travel = travel_of(instance).among(rows_of(instance, [*ids, *(p for p, _ in positions), *ends]))
+    travel[:, [k - len(own) for k, v in enumerate(own) if v.end == ANYWHERE]] = 0
+    zeros = [0.0] * len(own)
+    opening = [0.0 if v.end == ANYWHERE else instance.place(v.end).window_start for v in own]
     return Era(
         time=now,
         customers=ids,
         mandatory=np.array([c.mandatory or c.id in promised for c in free], dtype=bool),
-        travel=travel_of(instance).among(rows_of(instance, [*ids, *depots])),
-        request=np.array([customer.request_time for customer in free] + zeros),
-        service=np.array([customer.service_time for customer in free] + zeros),
+        travel=travel,
+        request=np.array([customer.request_time for customer in free] + zeros * 2),
+        service=np.array([customer.service_time for customer in free] + zeros * 2),
         ready=np.array([ready for _, ready in positions]),
-        finish=finish[fleet.active],
+        finish=finish[active],
         floor=float(finish[sorted(fleet.retired)].max(initial=0.0)),
         previous=previous,
-        fixed=tuple(
-            tuple(s.id for s in fleet.fixed(k, now) if s.id != instance.end_depot)
-            for k in fleet.active
+        fixed=tuple(tuple(filterfalse(fleet.vehicles[k].end.__eq__, fixed[k])) for k in active),
+        window_start=np.array([c.window_start for c in free] + zeros + opening),
+        window_end=np.array(
+            [c.window_end for c in free] + [np.inf] * len(own) + [v.shift_end for v in own]
         ),
+        demand=np.array([customer.demand for customer in free]),
+        value=np.array([customer.value for customer in free]),
+        capacity=np.array([fleet.vehicles[k].capacity - fleet.load(k, now) for k in active]),
+        able=_able(free, own, planned if keep_vehicle else ()),
+        planned=planned,
     )
+
+
+def _able(free: list[Place], own: list[Vehicle], kept: Sequence[Sequence[str]]) -> np.ndarray:
+    rows = {skills: [can_do(v, skills) for v in own] for skills in {c.skills for c in free}}
+    able = np.ones((len(free), len(own)), bool)
+    owners = {id: vehicle for vehicle, tour in enumerate(kept) for id in tour}
+    for index, customer in enumerate(free):
+        if customer.id in owners:
+            able[index] = np.arange(len(own)) == owners[customer.id]
+        elif customer.skills:
+            able[index] = rows[customer.skills]
+    return able

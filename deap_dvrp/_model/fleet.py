@@ -2,49 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+import math
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
 
-from .instance import Instance, Place
+from .instance import Instance, drivable_times, rows_of
+from .route import (
+    Stop,
+    done_at,
+    finish_of,
+    first_breach,
+    last_stop,
+    load_after,
+    past,
+    standstill,
+    still_to_visit,
+    timed_stops,
+)
+from .vehicle import ANYWHERE, Vehicle
 
 CLOCKS = ("causal", "paper")
-MAX_VEHICLES = 1000
-
-
-@dataclass(frozen=True)
-class Stop:
-    """One leg of a route.
-
-    Attributes
-    ----------
-    id : str
-        The customer or depot that the leg leads to.
-    depart : float
-        When the vehicle sets off towards it.
-    arrive : float
-        When the vehicle gets there, or is expected to.
-    """
-
-    id: str
-    depart: float
-    arrive: float
-
-
-def timed_stops(
-    ids: Iterable[str], leg_times: Iterable[float], ready: float, place: Callable[[str], Place]
-) -> list[Stop]:
-    """Drive from stop to stop, never setting off towards a customer that has not yet asked."""
-    stops = []
-    for id, leg in zip(ids, leg_times, strict=True):
-        depart = max(ready, place(id).request_time)
-        stops.append(Stop(id, depart, depart + leg))
-        ready = depart + leg + place(id).service_time
-    return stops
-
-
-def stays_home(fixed: Sequence[Stop], tour: Sequence[str], end_depot: str) -> bool:
-    """Whether a vehicle is done and is not sent out again."""
-    return bool(fixed) and fixed[-1].id == end_depot and not tour
 
 
 @dataclass
@@ -53,52 +32,108 @@ class Fleet:
 
     instance: Instance
     clock: str
+    vehicles: list[Vehicle]
     routes: list[list[Stop]]
     held_until: list[float]
     retired: set[int] = field(default_factory=set)
     cancelled: set[str] = field(default_factory=set)
 
     @classmethod
-    def at_depot(cls, instance: Instance, vehicles: int, clock: str) -> Fleet:
-        return cls(instance, clock, [[] for _ in range(vehicles)], [0.0] * vehicles)
+    def at_depot(cls, instance: Instance, vehicles: list[Vehicle], clock: str) -> Fleet:
+        return cls(instance, clock, vehicles, [[] for _ in vehicles], [0.0] * len(vehicles))
 
     @property
     def active(self) -> list[int]:
         return [vehicle for vehicle in range(len(self.routes)) if vehicle not in self.retired]
 
-    def fixed(self, vehicle: int, now: float) -> list[Stop]:
+    def fixed_count(self, vehicle: int, now: float) -> int:
         route = self.routes[vehicle]
         if self.clock == "paper":
-            return [s for s in route if s.arrive < now and s.id != self.instance.end_depot]
-        return [stop for stop in route if stop.depart < now]
+            return sum(s.arrive < now and s.id != self.vehicles[vehicle].end for s in route)
+        return bisect_left(route, now, key=attrgetter("depart"))
+
+    def fixed(self, vehicle: int, now: float) -> list[Stop]:
+        return self.routes[vehicle][: self.fixed_count(vehicle, now)]
 
     def tour(self, vehicle: int, now: float) -> list[str]:
         """The customers that are planned but not fixed."""
-        rest = self.routes[vehicle][len(self.fixed(vehicle, now)) :]
-        return [stop.id for stop in rest if stop.id != self.instance.end_depot]
+        rest = self.routes[vehicle][self.fixed_count(vehicle, now) :]
+        return [stop.id for stop in rest if stop.id != self.vehicles[vehicle].end]
 
     def free(self, stop: Stop) -> float:
         """When the vehicle is done at a stop."""
-        served = stop.id not in self.cancelled
-        return stop.arrive + served * self.instance.place(stop.id).service_time
+        if stop.id in self.cancelled and stop.done is None:
+            return stop.arrive
+        return done_at(stop, self.instance.place(stop.id))
 
     def position(self, vehicle: int, now: float) -> tuple[str, float]:
         """Where the vehicle is after its fixed stops, and when a new leg can start there."""
-        fixed = self.fixed(vehicle, now)
-        here, ready = (fixed[-1].id, self.free(fixed[-1])) if fixed else (self.instance.depot, 0.0)
+        own = self.vehicles[vehicle]
+        last = last_stop(own, self.fixed(vehicle, now))
+        here, ready = (last.id, self.free(last)) if last else (own.start, own.shift_start)
         if self.clock == "causal":
             ready = max(ready, now, self.held_until[vehicle])
         return here, ready
 
-    def route_with(self, vehicle: int, tour: Sequence[str], now: float) -> list[Stop]:
-        """The fixed stops, then the tour, then the end depot."""
-        fixed = self.fixed(vehicle, now)
-        if stays_home(fixed, tour, self.instance.end_depot):
-            return fixed
-        here, ready = self.position(vehicle, now)
-        ids = [*tour, self.instance.end_depot]
-        legs = self.instance.leg_times([here, *ids])
-        return fixed + timed_stops(ids, legs, ready, self.instance.place)
+    def load(self, vehicle: int, now: float) -> float:
+        """What it carries after its fixed stops; without a capacity, that does not matter."""
+        own = self.vehicles[vehicle]
+        if own.capacity == math.inf:
+            return 0.0
+        return load_after(own, self.fixed(vehicle, now), self.instance.place, self.cancelled)
 
-    def send(self, vehicle: int, tour: Sequence[str], now: float) -> None:
-        self.routes[vehicle] = self.route_with(vehicle, tour, now)
+    def planned(
+        self,
+        vehicle: int,
+        tour: Sequence[str],
+        now: float,
+        holds: Mapping[str, float] | None = None,
+    ) -> list[Stop]:
+        """The legs after the fixed ones: the tour, and then the vehicle's end."""
+        ids = still_to_visit(self.vehicles[vehicle], self.fixed(vehicle, now), tour)
+        ready, legs = self.position(vehicle, now)[1], self.instance.leg_times(ids)
+        if not tour and math.inf in legs:
+            legs = drivable_times(self.instance, *rows_of(self.instance, ids)[:, None]).tolist()
+        return timed_stops(ids[1:], legs, ready, self.instance.place, holds or {})
+
+    def route_with(
+        self,
+        vehicle: int,
+        tour: Sequence[str],
+        now: float,
+        holds: Mapping[str, float] | None = None,
+    ) -> list[Stop]:
+        route = self.fixed(vehicle, now) + self.planned(vehicle, tour, now, holds)
+        return route or standstill(self.vehicles[vehicle])
+
+    def finish(self, vehicle: int, route: Sequence[Stop]) -> float:
+        return finish_of(self.vehicles[vehicle], route, self.instance.place)
+
+    def breach(
+        self,
+        vehicle: int,
+        tour: Sequence[str],
+        now: float,
+        holds: Mapping[str, float] | None = None,
+    ) -> str | None:
+        """The first customer of the tour with which the vehicle would break a rule."""
+        stops = self.planned(vehicle, tour, now, holds)
+        own, load = self.vehicles[vehicle], self.load(vehicle, now)
+        return first_breach(own, stops, load, self.instance.place)
+
+    def send(
+        self,
+        vehicle: int,
+        tour: Sequence[str],
+        now: float,
+        holds: Mapping[str, float] | None = None,
+    ) -> None:
+        """Set the route, and mark what can no longer be in time."""
+        own, first = self.vehicles[vehicle], max(0, self.fixed_count(vehicle, now) - 1)
+        route = self.routes[vehicle] = self.route_with(vehicle, tour, now, holds)
+        for index, stop in enumerate(route[first:], first):
+            late = past(stop.arrive, self.instance.place(stop.id).window_end)
+            if stop.id == own.end or (index == len(route) - 1 and own.end == ANYWHERE):
+                late |= past(self.finish(vehicle, route[: index + 1]), own.shift_end)
+            if (late := late and stop.id not in self.cancelled) != stop.late:
+                route[index] = replace(stop, late=bool(late))

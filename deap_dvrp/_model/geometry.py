@@ -11,12 +11,14 @@ from .._base.errors import LARGEST_NUMBER, InputError, PlaceError
 #: The Earth's mean radius in metres.
 EARTH_RADIUS = 6_371_008.8
 
-#: How a plane distance becomes a travel time. All but "none" are TSPLIB's rules.
+#: How a plane distance becomes a travel time. "down1" and "down2" cut it to that many decimals.
 ROUNDINGS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "none": lambda distance: distance,
     "nearest": lambda distance: np.floor(distance + 0.5),
     "up": np.ceil,
     "att": lambda distance: np.ceil(np.sqrt(np.round(distance**2, 6) / 10)),
+    "down1": lambda distance: np.floor(np.round(distance * 10, 9)) / 10,
+    "down2": lambda distance: np.floor(np.round(distance * 100, 9)) / 100,
 }
 
 

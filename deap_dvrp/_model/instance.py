@@ -2,52 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.errors import InputError, PlaceError, flag, number
+from .._base.errors import InputError, PlaceError
 from .._base.storage import Json
+from .account import Account
 from .geometry import as_points
 from .network_builder import network_from_graph
+from .place import Place, limit, place_to_json
 from .travel import Travel
 
 MAX_CUSTOMERS = 12_000
-
-
-@dataclass(frozen=True)
-class Place:
-    """A depot or a customer.
-
-    Attributes
-    ----------
-    id : str
-        The user's own name for it.
-    request_time : float
-        When the customer asks; 0 for a depot.
-    service_time : float
-        How long a vehicle stays after it arrives.
-    mandatory : bool
-        Whether every plan must serve it; false for a depot.
-    """
-
-    id: str
-    request_time: float = 0.0
-    service_time: float = 0.0
-    mandatory: bool = False
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.id, str) or not self.id.strip():
-            raise InputError(f"an id must be text that is not empty, not {self.id!r}")
-        if any("\ud800" <= letter <= "\udfff" for letter in self.id):
-            raise InputError(f"the id {self.id!r} is not valid Unicode")
-        for name in "request_time", "service_time":
-            object.__setattr__(self, name, number(f"{name} of {self.id!r}", getattr(self, name)))
-        object.__setattr__(self, "mandatory", flag(f"mandatory of {self.id!r}", self.mandatory))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +37,10 @@ class Instance:
         In the unit of the travel times. Default: 0.
     ``mandatory``
         Default: true exactly where the request time is 0.
+    ``window_starts``, ``window_ends``, ``demands``, ``values``, ``skills``
+        As in :class:`Place`. None leaves an entry at its default.
+    ``depots``
+        Ids of further depots, for a fleet's vehicles to start or end at.
 
     Attributes
     ----------
@@ -74,6 +50,14 @@ class Instance:
         Where vehicles start and end.
     day_start : str or None
         The clock time of time 0, as ``HH:MM:SS``. If set, times are minutes.
+    depots : tuple of str
+        All depots.
+    capacity : float
+        The capacity of every vehicle, if a benchmark file states one.
+    account : Account or None
+        How :func:`read_instance` read it.
+    details : dict
+        By id, a place's cells in the columns that play no role, as text by header.
     """
 
     places: tuple[Place, ...]
@@ -81,8 +65,13 @@ class Instance:
     end_depot: str
     _travel: Travel
     day_start: str | None = None
+    depots: tuple[str, ...] = ()
+    capacity: float = math.inf
+    account: Account | None = None
+    details: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        vars(self)["depots"] = tuple(dict.fromkeys([self.depot, self.end_depot, *self.depots]))
         if len(self._travel) != len(self.places):
             raise InputError(f"there are {len(self.places)} ids for {len(self._travel)} places")
 
@@ -103,7 +92,7 @@ class Instance:
         coordinates : array of shape (places, 2)
             (x, y), or (latitude, longitude) in degrees if `geographic`. Distances are then
             great circles in metres.
-        rounding : {"none", "nearest", "up", "att"}
+        rounding : {"none", "nearest", "up", "att", "down1", "down2"}
             Applied to each distance.
         **places
             See the class.
@@ -115,7 +104,10 @@ class Instance:
     def from_matrix(
         cls, matrix: ArrayLike, *, coordinates: ArrayLike | None = None, **places: Any
     ) -> Instance:
-        """Travel times from row to column. Any (x, y) `coordinates` serve only for pictures."""
+        """Travel times from row to column. Any (x, y) `coordinates` serve only for pictures.
+
+        The diagonal is never used, and an infinite time is a leg that cannot be driven.
+        """
         points = None if coordinates is None else as_points(coordinates, False)
         travel = Travel.tabulated(matrix, points)
         return assemble(len(travel), lambda *_: travel, **places)
@@ -162,7 +154,7 @@ class Instance:
     @cached_property
     def customers(self) -> tuple[Place, ...]:
         """The places that are not depots."""
-        return tuple(p for p in self.places if p.id not in (self.depot, self.end_depot))
+        return tuple(p for p in self.places if p.id not in self.depots)
 
     @cached_property
     def _index(self) -> dict[str, int]:
@@ -214,6 +206,18 @@ def rows_of(instance: Instance, ids: Iterable[str]) -> np.ndarray:
     return instance._rows(ids)
 
 
+def drivable_times(instance: Instance, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
+    """Travel times by row. Where a vehicle has no choice but a missing road, it drives round."""
+    travel = instance._travel
+    times = travel.times(origins, destinations)
+    for leg in np.flatnonzero(np.isinf(times)).tolist():
+        times[leg] = travel.way_round(origins[leg], destinations[leg])
+        if times[leg] == math.inf:
+            a, b = (instance.places[rows[leg]].id for rows in (origins, destinations))
+            raise InputError(f"no way leads from {a!r} to {b!r}")
+    return times
+
+
 def has_place(instance: Instance, id: str) -> bool:
     return id in instance._index
 
@@ -233,6 +237,12 @@ def assemble(
     request_times: Iterable[float] | None = None,
     service_times: Iterable[float] | None = None,
     mandatory: Iterable[bool | None] | None = None,
+    window_starts: Iterable[float | None] | None = None,
+    window_ends: Iterable[float | None] | None = None,
+    demands: Iterable[float | None] | None = None,
+    values: Iterable[float | None] | None = None,
+    skills: Iterable[object] | None = None,
+    depots: Iterable[object] = (),
 ) -> Instance:
     """Check the places, and only then ask for their travel times, which may take long."""
     check_size(count)
@@ -241,7 +251,8 @@ def assemble(
     names = [str(id) for id in _column("ids", range(count) if ids is None else ids, count, None)]
     start = names[0] if depot is None else str(depot)
     end = start if end_depot is None else str(end_depot)
-    for name in start, end:
+    homes = (start, end, *map(str, depots))
+    for name in homes:
         if name not in names:
             raise InputError(f"no place has the depot's id {name!r}")
     rows = zip(
@@ -249,20 +260,26 @@ def assemble(
         _column("request_times", request_times, count, 0.0),
         _column("service_times", service_times, count, 0.0),
         _column("mandatory", mandatory, count, None),
+        _column("window_starts", window_starts, count, None),
+        _column("window_ends", window_ends, count, None),
+        _column("demands", demands, count, None),
+        _column("values", values, count, None),
+        _column("skills", skills, count, None),
         strict=True,
     )
     places: dict[str, Place] = {}
-    for index, (name, request, service, must) in enumerate(rows):
+    for index, (name, request, service, must, *rules) in enumerate(rows):
         try:
             if name in places:
                 raise InputError(f"the id {name!r} is repeated")
-            place = Place(name, request, service, request == 0 if must is None else must)
-            if name in (start, end) and request != 0:
+            place = Place(name, request, service, request == 0 if must is None else must, *rules)
+            if name in homes and request != 0:
                 raise InputError(f"the depot {name!r} has the request time {request:g}, not 0")
         except InputError as error:
             raise PlaceError(str(error), index) from error
-        places[name] = replace(place, mandatory=False) if name in (start, end) else place
-    return Instance(tuple(places.values()), start, end, travel(names, names.index(start)))
+        places[name] = replace(place, mandatory=False) if name in homes else place
+    times = travel(names, names.index(start))
+    return Instance(tuple(places.values()), start, end, times, depots=homes)
 
 
 def _column(name: str, values: Iterable[Any] | None, count: int, default: object) -> list[Any]:
@@ -273,16 +290,26 @@ def _column(name: str, values: Iterable[Any] | None, count: int, default: object
 
 
 def instance_to_json(instance: Instance) -> Json:
-    return {
-        "places": [vars(place) for place in instance.places],
-        "depot": instance.depot,
-        "end_depot": instance.end_depot,
-        "travel": instance._travel.to_json(),
-        "day_start": instance.day_start,
-    }
+    """Without rules it is as in release 0.1, whose states and studies hold digests of it."""
+    return (
+        {
+            "places": list(map(place_to_json, instance.places)),
+            "depot": instance.depot,
+            "end_depot": instance.end_depot,
+            "travel": instance._travel.to_json(),
+            "day_start": instance.day_start,
+        }
+        | (
+            {"depots": instance.depots}
+            if set(instance.depots) - {instance.depot, instance.end_depot}
+            else {}
+        )
+        | ({"capacity": instance.capacity} if instance.capacity < math.inf else {})
+    )
 
 
 def instance_from_json(data: Json) -> Instance:
     places = tuple(Place(**place) for place in data["places"])
     travel = Travel.from_json(data["travel"])
-    return Instance(places, data["depot"], data["end_depot"], travel, data["day_start"])
+    more = tuple(data.get("depots", ())), limit("capacity", data.get("capacity"))
+    return Instance(places, data["depot"], data["end_depot"], travel, data["day_start"], *more)

@@ -51,14 +51,27 @@ class Network:
             found.append(index)
         return np.array(found, dtype=np.int64)
 
-    def snap(self, points: np.ndarray, geographic: bool) -> np.ndarray:
-        """The nearest node to each point."""
+    def snap(self, points: np.ndarray, geographic: bool, anchor: int | None = None) -> np.ndarray:
+        """The nearest node to each point, among those that can be reached and left.
+
+        Those are the nodes connected both ways with the `anchor`. Without one they are the largest
+        such part of the network, unless all points lie nearest to one other part.
+        """
         if self.points is None:
             raise PlaceError("the road network has no coordinates, so each place must name a node")
         if geographic != self.geographic:
             needed = "lat and lon" if self.geographic else "x and y"
             raise PlaceError(f"on this road network a place needs {needed}, or a node")
         nearest, gaps = self._nearest(points)
+        parts = self._parts
+        if anchor is None and len(set(parts[nearest].tolist())) == 1:
+            anchor = nearest[0]
+        part = int(np.bincount(parts).argmax() if anchor is None else parts[anchor])
+        astray = (parts[nearest] != part) & (gaps <= MAX_SNAP)
+        if astray.any():
+            others, farther = self._nearest(points[astray], part)
+            # Where none is near, the check of reachability names the place.
+            nearest[astray] = np.where(farther <= MAX_SNAP, others, nearest[astray])
         for place in np.flatnonzero(gaps > MAX_SNAP):
             swapped = self._nearest(points[[place], ::-1])[1][0] <= MAX_SNAP
             pair = points[place, ::-1] if geographic else points[place]
@@ -71,17 +84,29 @@ class Network:
             )
         return nearest
 
-    def _nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        assert self.points is not None
-        nearest = self._tree.query(self._in_space(points))[1]
-        return nearest, distances(points, self.points[nearest], self.geographic)
-
-    @cached_property
-    def _tree(self) -> Any:
+    def _nearest(
+        self, points: np.ndarray, part: int | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
         from scipy.spatial import KDTree
 
         assert self.points is not None
-        return KDTree(self._in_space(self.points))
+        if part not in self._trees:
+            nodes = np.flatnonzero((self._parts == part) | (part is None))
+            self._trees[part] = nodes, KDTree(self._in_space(self.points[nodes]))
+        nodes, tree = self._trees[part]
+        nearest = nodes[tree.query(self._in_space(points))[1]]
+        return nearest, distances(points, self.points[nearest], self.geographic)
+
+    @cached_property
+    def _trees(self) -> dict[int | None, tuple[np.ndarray, Any]]:
+        return {}
+
+    @cached_property
+    def _parts(self) -> np.ndarray:
+        """The strongly connected component of each node."""
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self._graph, connection="strong")[1]
 
     def _in_space(self, points: np.ndarray) -> np.ndarray:
         if not self.geographic:

@@ -73,15 +73,26 @@ class NetworkBuilder:
                 # Two-way streets may share one shape, drawn in either direction.
                 forwards = math.dist(shape[0], points[a]) <= math.dist(shape[-1], points[a])
                 bends[a, b] = shape[1:-1] if forwards else shape[-2:0:-1]
-        in_degrees = re.search(r"\b4326\b|longlat|latlong|crs84", self.crs.lower())
         return Network(
             tuple(self._index),
             np.array(list(self._weights), dtype=np.int32).reshape(-1, 2),
             np.array(list(self._weights.values()), dtype=float),
             points,
-            bool(in_degrees) if self.crs else places_have_latitudes,
+            _in_degrees(self.crs, points) if self.crs else places_have_latitudes,
             bends,
         )
+
+
+def _in_degrees(crs: str, points: np.ndarray | None) -> bool:
+    """A projected system names the geographic one beneath it too. A bare code says neither, but no
+    projected road network lies within 180 metres of its origin."""
+    text = crs.lower()
+    if re.search(r"projcr?s|projectedcrs|\+proj=(?!longlat|latlong|lonlat|latlon)", text):
+        return False
+    if re.search(r"geogcr?s|geodcrs|geographiccrs|\b4326\b|longlat|latlong|crs84", text):
+        return True
+    coded = re.search(r"epsg|^\d+$|nad ?(27|83)|etrs|wgs", text)
+    return bool(coded) and points is not None and bool((np.abs(points) <= (180, 90)).all())
 
 
 def _float(value: Any, attribute: str, owner: object) -> float:

@@ -19,7 +19,7 @@ class Plan:
     Attributes
     ----------
     makespan : float
-        When the last vehicle reaches the end depot.
+        When the last vehicle is done.
     unserved : int
         Known optional customers that are neither fixed nor in the plan.
     tours : tuple of tuple of str
@@ -28,6 +28,10 @@ class Plan:
         How many individuals of the final population lie on this point.
     fitness : tuple of float
         What your ``evaluate`` gave; by default the makespan and what is missed.
+    missed : float
+        The value of the unserved; without values, their number.
+    stranded : tuple of str
+        Mandatory or promised customers that could not be fitted. They do not count as unserved.
     """
 
     makespan: float
@@ -35,21 +39,27 @@ class Plan:
     tours: tuple[tuple[str, ...], ...]
     copies: int = 1
     fitness: tuple[float, ...] = ()
+    missed: float = -1.0
+    stranded: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.missed < 0:
+            object.__setattr__(self, "missed", float(self.unserved))
         if not self.fitness:
             object.__setattr__(self, "fitness", self._objectives)
 
     @property
     def _objectives(self) -> tuple[float, float]:
-        return self.makespan, float(self.unserved)
+        return self.makespan, self.missed
 
     def __repr__(self) -> str:
         stops = "+".join(str(len(tour)) for tour in self.tours[:10]) + "+…" * (len(self.tours) > 10)
         own = f", fitness {', '.join(f'{value:g}' for value in self.fitness)}"
         return (
             f"<Plan: ends {self.makespan:g}, {self.unserved} unserved, {stops} stops"
-            f"{own * has_own_fitness(self)}>"
+            + f", {self.missed:g} missed" * (self.missed != self.unserved)
+            + f", {len(self.stranded)} stranded" * bool(self.stranded)
+            + f"{own * has_own_fitness(self)}>"
         )
 
 
@@ -59,12 +69,13 @@ def has_own_fitness(plan: Plan) -> bool:
 
 def plan_row(plan: Plan, own_fitness: bool) -> Json:
     row: Json = {"makespan": plan.makespan, "unserved": plan.unserved}
+    row |= {"missed": plan.missed, "stranded": len(plan.stranded)}
     return row | {f"fitness_{i}": value for i, value in enumerate(plan.fitness) if own_fitness}
 
 
 @dataclass(frozen=True, repr=False)
 class Front(Sequence[Plan], Tabular):
-    """A sequence of plans by rising makespan and falling unserved, one per point.
+    """A sequence of plans by rising makespan and falling missed, one per point.
 
     With ``front_by="fitness"``, they rise by their first fitness value instead.
 
@@ -119,6 +130,8 @@ def front_from_json(data: list[Json], era: int, time: float) -> Front:
             tuple(map(tuple, plan["tours"])),
             whole("copies", plan["copies"]),
             tuple(map(float, plan.get("fitness", ()))),
+            number("missed", plan.get("missed", plan["unserved"])),
+            tuple(plan.get("stranded", ())),
         )
         for plan in data
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
@@ -10,10 +10,23 @@ from typing import Any
 from .._base.errors import number, whole
 from .._base.storage import Json, PathLike, read_document, write_document
 from .atlas import Atlas, Leg
-from .fleet import Stop, stays_home, timed_stops
 from .logbook import Logbook
+from .place import Place
 from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, plan_row
+from .route import (
+    Stop,
+    done_at,
+    finish_of,
+    last_stop,
+    past,
+    standstill,
+    still_to_visit,
+    stop_from_json,
+    stop_to_json,
+    timed_stops,
+)
 from .tables import Tabular
+from .vehicle import Vehicle, shown_id, vehicle_to_json, vehicles_from_json
 
 FORMAT, VERSION = "deap-dvrp-run", 2
 
@@ -29,8 +42,10 @@ class Status(str, Enum):
     FIXED = "fixed"
     #: The service is over.
     SERVED = "served"
-    #: The committed plan leaves it out; a later one may take it.
+    #: The committed plan leaves it out; a later one may take it, unless ``answer_at_once``.
     DECLINED = "declined"
+    #: It is mandatory or promised, and could not be fitted; a later plan may still take it.
+    STRANDED = "stranded"
     #: It has withdrawn its request.
     CANCELLED = "cancelled"
     #: It asked after the last decision of the day.
@@ -65,6 +80,10 @@ class EraRecord:
         Wall time of the search.
     logbook : deap.tools.Logbook
         One record per generation. It is not saved, and is empty after loading.
+    holds : tuple of dict
+        Per vehicle, the earliest departure towards some stops of the chosen plan. Empty if none.
+    reasons : dict
+        Why new or mandatory customers cannot be served, where one rule alone rules them out.
     """
 
     front: Front
@@ -77,6 +96,8 @@ class EraRecord:
     moved: tuple[str, ...]
     seconds: float = field(compare=False)
     logbook: Logbook = field(default_factory=Logbook, compare=False, repr=False)
+    holds: tuple[dict[str, float], ...] = ()
+    reasons: dict[str, str] = field(default_factory=dict)
 
     @property
     def time(self) -> float:
@@ -96,10 +117,20 @@ class EraRecord:
 class Schedule(list[list[Stop]], Tabular):
     """A list with each vehicle's list of :class:`Stop`."""
 
+    def __init__(self, vehicles: Sequence[Vehicle] = ()) -> None:
+        self._ids = [shown_id(vehicle) for vehicle in vehicles]
+
     def _records(self) -> list[Json]:
         return [
-            {"vehicle": vehicle, "stop": number, **vars(stop)}
-            for vehicle, route in enumerate(self)
+            {
+                "vehicle": vehicle,
+                "stop": number,
+                "id": stop.id,
+                "depart": stop.depart,
+                "arrive": stop.arrive,
+                "late": stop.late,
+            }
+            for vehicle, route in zip(self._ids, self, strict=True)
             for number, stop in enumerate(route, 1)
         ]
 
@@ -120,9 +151,11 @@ class Run(Tabular):
         How it was made, the seed included.
     eras : tuple of EraRecord
     routes : tuple of tuple of Stop
-        Per vehicle, every leg that the decisions lead to. The last ends at the end depot.
+        Per vehicle, every leg that the decisions lead to. The last leads to its end depot, if it has one.
     statuses : dict
         Each customer's :class:`Status` at the end of the day, by id.
+    vehicles : tuple of Vehicle
+        With their depots, and within the day's limits.
     """
 
     settings: dict[str, Any]
@@ -130,27 +163,37 @@ class Run(Tabular):
     routes: tuple[tuple[Stop, ...], ...]
     statuses: dict[str, Status]
     _atlas: Atlas
+    vehicles: tuple[Vehicle, ...] = ()
 
     @property
     def makespan(self) -> float:
-        """When the last vehicle reaches the end depot."""
-        return max(route[-1].arrive for route in self.routes)
+        """When the last vehicle is done."""
+        return max(finishes(self))
 
     def schedule(self, era: int, plan: int | None = None) -> Schedule:
         """Per vehicle, the fixed and planned legs of an era's plan; by default the chosen one."""
-        record, atlas = self.eras[era], self._atlas
-        tours = (record.plan if plan is None else record.front[plan]).tours
-        routes = Schedule()
-        for route, driven, ready, tour in zip(
-            self.routes, record.driven, record.ready, tours, strict=True
-        ):
-            stops = list(route[: len(driven)])
-            if not stays_home(stops, tour, atlas.end_depot):
-                legs = list(_legs([stops[-1].id if stops else atlas.depot, *tour, atlas.end_depot]))
-                times = (atlas.times[leg] for leg in legs)
-                stops += timed_stops((b for _, b in legs), times, ready, atlas.places.__getitem__)
-            routes.append(stops)
+        record, atlas, routes = self.eras[era], self._atlas, Schedule(self.vehicles)
+        index = record.chosen if plan is None else range(len(record.front))[plan]
+        holds = record.holds if index == record.chosen else ()
+        for k, vehicle in enumerate(self.vehicles):
+            if k >= len(record.driven):  # It joined later.
+                routes.append(standstill(vehicle))
+                continue
+            stops, ready = list(self.routes[k][: len(record.driven[k])]), record.ready[k]
+            if last := last_stop(vehicle, stops):
+                stops[-1] = _as_expected(last, atlas.places[last.id], ready, self.statuses)
+            ids = still_to_visit(vehicle, stops, record.front[index].tours[k])
+            times, own = (atlas.times[leg] for leg in _legs(ids)), holds[k] if holds else {}
+            stops += timed_stops(ids[1:], times, ready, atlas.places.__getitem__, own)
+            routes.append(stops or standstill(vehicle))
         return routes
+
+    @property
+    def reasons(self) -> dict[str, str]:
+        """For customers left out, the rule that alone ruled them out, where there is one."""
+        left_out = Status.DECLINED, Status.STRANDED
+        found = {id: reason for era in self.eras[::-1] for id, reason in era.reasons.items()}
+        return {id: found[id] for id, s in self.statuses.items() if s in left_out and id in found}
 
     def _records(self) -> list[Json]:
         own = any(has_own_fitness(era.plan) for era in self.eras)
@@ -169,12 +212,15 @@ class Run(Tabular):
     def load(cls, path: PathLike) -> Run:
         """Read a run file."""
         with read_document(path, FORMAT, VERSION) as data:
+            atlas = Atlas.from_json(data["instance"])
+            vehicles = vehicles_from_json(data, len(data["routes"]), atlas.depot, atlas.end_depot)
             run = cls(
                 dict(data["settings"]),
                 tuple(record_from_json(era, index) for index, era in enumerate(data["eras"])),
                 tuple(tuple(map(stop_from_json, route)) for route in data["routes"]),
                 {id: Status(status) for id, status in data["statuses"].items()},
-                Atlas.from_json(data["instance"]),
+                atlas,
+                tuple(vehicles),
             )
             _check_whole(run)
             return run
@@ -190,17 +236,33 @@ def atlas_of(run: Run) -> Atlas:
 
 def _check_whole(run: Run) -> None:
     atlas = run._atlas
-    if not (run.eras and run.routes and all(run.routes)):
+    if not (run.eras and run.routes):
         raise ValueError("it has no eras or no routes")
-    if any(
-        len(era.driven) != len(run.routes) or len(era.ready) != len(run.routes) for era in run.eras
-    ):
-        raise ValueError("an era has another number of vehicles")
-    if set(run.statuses) != set(atlas.places) - {atlas.depot, atlas.end_depot}:
+    for era in run.eras:
+        counts = {len(era.driven), len(era.ready), *(len(plan.tours) for plan in era.front)}
+        if len(counts) > 1 or len(era.driven) > len(run.routes):
+            raise ValueError("an era has another number of vehicles")
+    if set(run.statuses) != set(atlas.places) - set(atlas.depots):
         raise ValueError("the statuses are not those of its customers")
-    for leg in legs_used(run.eras, run.routes, atlas.depot, atlas.end_depot):
-        if leg not in atlas.times:
+    for leg in legs_used(run.eras, run.routes, run.vehicles) - atlas.times.keys():
+        if leg[0] != leg[1] or leg[0] not in atlas.depots:
             raise ValueError(f"the leg {leg} has no travel time")
+
+
+def finishes(run: Run, routes: Sequence[Sequence[Stop]] | None = None) -> list[float]:
+    """When each vehicle is done."""
+    pairs = zip(run.vehicles, routes or run.routes, strict=True)
+    return [finish_of(vehicle, route, run._atlas.places.__getitem__) for vehicle, route in pairs]
+
+
+def _as_expected(stop: Stop, place: Place, ready: float, statuses: dict[str, Status]) -> Stop:
+    """A fixed stop without the delays that were reported after an era."""
+    cancelled = statuses.get(stop.id) == Status.CANCELLED
+    if not past(stop.arrive if cancelled else done_at(stop, place), ready):
+        return stop
+    return Stop(
+        stop.id, stop.depart, min(stop.arrive, max(stop.depart, ready - place.service_time))
+    )
 
 
 def _legs(ids: Sequence[str]) -> Iterator[Leg]:
@@ -208,19 +270,18 @@ def _legs(ids: Sequence[str]) -> Iterator[Leg]:
 
 
 def legs_used(
-    eras: Sequence[EraRecord], routes: Sequence[Sequence[Stop]], depot: str, end_depot: str
-) -> Iterator[Leg]:
+    eras: Iterable[EraRecord], routes: Sequence[Sequence[Stop]], vehicles: Sequence[Vehicle]
+) -> set[Leg]:
     """Every leg that was driven or offered."""
-    for route in routes:
-        yield from _legs([depot, *(stop.id for stop in route)])
+    legs: set[Leg] = set()
+    for vehicle, route in zip(vehicles, routes, strict=True):
+        legs.update(_legs([vehicle.start, *(stop.id for stop in route)]))
+        legs.add((vehicle.start, vehicle.start))
     for record in eras:
-        for plan in record.front:
-            for driven, tour in zip(record.driven, plan.tours, strict=True):
-                yield from _legs([driven[-1] if driven else depot, *tour, end_depot])
-
-
-def stop_from_json(data: Json) -> Stop:
-    return Stop(data["id"], number("depart", data["depart"]), number("arrive", data["arrive"]))
+        for k, driven in enumerate(record.driven):
+            for tour in {plan.tours[k] for plan in record.front}:
+                legs.update(_legs(still_to_visit(vehicles[k], routes[k][: len(driven)], tour)))
+    return legs
 
 
 def record_to_json(record: EraRecord) -> Json:
@@ -240,6 +301,11 @@ def record_from_json(data: Json, index: int) -> EraRecord:
         tuple(data["dropped"]),
         tuple(data["moved"]),
         number("seconds", data["seconds"]),
+        holds=tuple(
+            {id: number("a hold", time) for id, time in own.items()}
+            for own in data.get("holds", ())
+        ),
+        reasons={id: str(reason) for id, reason in data.get("reasons", {}).items()},
     )
 
 
@@ -247,7 +313,8 @@ def run_to_json(run: Run) -> Json:
     return {
         "settings": run.settings,
         "eras": [record_to_json(record) for record in run.eras],
-        "routes": [[vars(stop) for stop in route] for route in run.routes],
+        "routes": [list(map(stop_to_json, route)) for route in run.routes],
+        "vehicles": list(map(vehicle_to_json, run.vehicles)),
         "statuses": run.statuses,
         "instance": run._atlas.to_json(),
     }

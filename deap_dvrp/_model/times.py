@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 import re
+from typing import Any
+
+from .._base.errors import InputError
 
 DAY = 24 * 60
-_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_CLOCK = re.compile(
+    r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?=\s*[ap]))\s*(?:([ap])\.?m\.?)?", re.IGNORECASE
+)
 
 
 def parse_clock(text: str) -> float | None:
@@ -13,7 +18,7 @@ def parse_clock(text: str) -> float | None:
     found = _CLOCK.fullmatch(text.strip())
     if not found:
         return None
-    hours, minutes = int(found[1]), int(found[2])
+    hours, minutes = int(found[1]), int(found[2] or 0)
     seconds = float((found[3] or "0").replace(",", "."))
     if minutes > 59 or seconds >= 60 or (found[4] and not 1 <= hours <= 12):
         return None
@@ -34,3 +39,20 @@ def show_time(time: float, day_start: str | None) -> str:
     if day_start is not None:
         return clock_text((parse_clock(day_start) or 0.0) + time)
     return f"{time:.2f}" if time == 0 or 1 <= abs(time) < 1e9 else f"{time:.5g}"
+
+
+def time_of(name: str, value: Any, day_start: str | None) -> Any:
+    """A time that may be given as clock text. Other values pass unchanged, and unchecked."""
+    if not isinstance(value, str):
+        return value
+    clock = parse_clock(value)
+    if clock is None:
+        raise InputError(f"{name} must be a number or a clock time such as 16:30, not {value!r}")
+    if day_start is None:
+        raise InputError(f"{name} {value!r} is a clock time, so --day-start is needed")
+    return after_start(clock - (parse_clock(day_start) or 0.0))
+
+
+def after_start(minutes: float) -> float:
+    """A clock time more than half a day before the start is on the next day; a later one is past."""
+    return minutes + DAY if minutes < -DAY / 2 else max(0.0, minutes)

@@ -44,9 +44,12 @@ class Travel:
         times = numbers("the matrix", matrix)
         if times.ndim != 2 or times.shape[0] != times.shape[1]:
             raise InputError(f"the matrix must be square, not of shape {times.shape}")
-        for row, column in np.argwhere(~((times >= 0) & (times <= LARGEST_NUMBER)))[:1]:
+        own = times.diagonal()
+        np.fill_diagonal(times, np.where((own >= 0) & (own <= LARGEST_NUMBER), own, 0))
+        usable = (times >= 0) & ((times <= LARGEST_NUMBER) | np.isinf(times))
+        for row, column in np.argwhere(~usable)[:1]:
             raise PlaceError(
-                f"the travel time in row {row}, column {column} must be finite and at least 0, "
+                f"the travel time in row {row}, column {column} must be at least 0, or inf, "
                 f"not {times[row, column]}",
                 int(row),
             )
@@ -70,10 +73,17 @@ class Travel:
     def times(self, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
         """Travel times for index arrays that broadcast against each other."""
         if self.matrix is not None:
-            return self.matrix[origins, destinations]
+            return np.where(origins == destinations, 0.0, self.matrix[origins, destinations])
         assert self.points is not None
         distance = distances(self.points[origins], self.points[destinations], self.geographic)
         return ROUNDINGS[self.rounding](distance) / self.speed
+
+    def way_round(self, origin: int, destination: int) -> float:
+        """The least time by way of other places."""
+        from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+        graph = csgraph_from_dense(self.matrix, null_value=np.inf)
+        return float(dijkstra(graph, indices=origin)[destination])
 
     def among(self, places: np.ndarray) -> np.ndarray:
         """The square matrix of travel times among some places."""
@@ -85,8 +95,10 @@ class Travel:
 
     def with_point(self, point: np.ndarray, geographic: bool, id: str, start: int) -> Travel:
         """Add a place by its coordinates, of shape (1, 2)."""
-        if self.network is not None:
-            return self.with_node(self.network.snap(point, geographic), id, start)
+        if self.network is not None and self.nodes is not None:
+            return self.with_node(
+                self.network.snap(point, geographic, self.nodes[start]), id, start
+            )
         if self.matrix is not None:
             raise InputError("travel times are a matrix here: give times_to and times_from")
         return replace(self, points=self._points_with(point, geographic))

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._model.era import Era
+from .kernels.decode import decode
+from .kernels.problem import problem_of
 from .kernels.vectors import check
 
 if TYPE_CHECKING:
@@ -109,9 +111,12 @@ class Individual:
         self._p = _vector("p", values, np.int32)
 
     def tours(self, era: Era) -> tuple[tuple[str, ...], ...]:
-        """Per vehicle of the era, the ids of the customers to visit."""
+        """Per vehicle of the era, the ids of the customers to visit, less any that would break
+        a rule."""
         check(era.mandatory, era.vehicles, self._v, self._a, self._p)
-        served = self._p[self._a[self._p]]
+        problem = problem_of(era)
+        a = self._a if problem.rules is None else decode(problem[:], self._v, self._a, self._p)[0]
+        served = self._p[a[self._p]]
         tours: list[list[str]] = [[] for _ in range(era.vehicles)]
         for customer, vehicle in zip(served.tolist(), self._v[served].tolist(), strict=True):
             tours[vehicle].append(era.customers[customer])

@@ -18,6 +18,8 @@ from .._model.instance import Instance
 from ..operators._cycles import WALKERS, default_steps
 from ..operators._levels import FRONT_SIZE, level_count
 from .individual import Individual
+from .kernels.exact import EXACT_ERA
+from .kernels.problem import has_rules
 from .seeding import seeded
 from .settings import LoopSettings, everyone
 
@@ -58,7 +60,7 @@ def make_toolbox(
     whole("front_size", front_size, 2)
     if not (isinstance(individual, type) and issubclass(individual, Individual)):
         raise InputError(f"individual must be a type derived from Individual, not {individual!r}")
-    load_kernels()
+    load_kernels(has_rules(era))
     toolbox = base.Toolbox()
     toolbox.register("individual", operators.init_individual, era=era, individual=individual)
     toolbox.register("population", _population, toolbox)
@@ -145,24 +147,36 @@ class _CompileNotice(event.Listener):
         pass
 
 
+def _tiny_era(ruled: bool, customers: int) -> Era:
+    instance = Instance.from_coordinates(
+        np.eye(customers + 1, 2) + 1,
+        mandatory=[False] * (customers + 1),
+        service_times=[1] * (customers + 1),
+    )
+    return Era.first(instance, shift_end=5 if ruled else None)
+
+
 @cache
-def load_kernels() -> None:
-    """Run each kernel once, so that neither compiling nor loading it counts against a budget."""
-    era = Era.first(Instance.from_coordinates(np.eye(3, 2), mandatory=[False] * 3))
+def load_kernels(ruled: bool = False) -> None:
+    """Run each kernel once, so that neither compiling nor loading it counts against a budget.
+
+    Eras with and without rules have kernels of their own.
+    """
     with event.install_listener("numba:compile", _CompileNotice()), seeded(0):
-        population = operators.init_greedy(era=era)
-        for plan in population:
-            operators.mut_flip_swap(plan, era=era)
-            operators.mut_ruin_recreate(plan, era=era, steps=1)
-            operators.ls_polish(plan, era=era)
-            plan.fitness.values = operators.evaluate(plan, era=era)
-        operators.sel_nsga2(population, 2)
+        for era in _tiny_era(ruled, 2), _tiny_era(ruled, EXACT_ERA + 1):
+            population = operators.init_greedy(era=era)
+            for plan in population:
+                plan.fitness.values = operators.evaluate(plan, era=era)
+            for plan in operators.sel_walkers(population, (0, 1), era=era):
+                operators.mut_ruin_recreate(plan, era=era, steps=1)
+                operators.mut_flip_swap(plan, era=era)
+                operators.ls_polish(plan, era=era)
 
 
 @cache
-def load_sampler() -> None:
+def load_sampler(ruled: bool = False) -> None:
     """The kernel that only a fitness of the user's own needs."""
-    era = Era.first(Instance.from_coordinates(np.eye(3, 2), mandatory=[False] * 3))
+    era = _tiny_era(ruled, 2)
     with event.install_listener("numba:compile", _CompileNotice()), seeded(0):
         plan = operators.init_individual(era=era)
         plan.fitness.values = (0.0,)

@@ -13,8 +13,9 @@ from .._base.errors import InputError, flag, listing, one_of, positive, whole
 from .._base.storage import Json, PathLike, digest, read_bytes
 from .._files.reader import read_instance
 from .._files.text import decode
-from .._model.fleet import CLOCKS, MAX_VEHICLES
+from .._model.fleet import CLOCKS
 from .._model.instance import Instance, instance_to_json
+from .._model.vehicle import MAX_VEHICLES
 from .._search.toolbox import PRESETS
 from .._version import __version__
 from ..operators._lkh import lkh_solver

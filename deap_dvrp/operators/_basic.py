@@ -11,12 +11,14 @@ import numpy as np
 from .._base.errors import InputError
 from .._model.era import Era
 from .._search.individual import Individual
+from .._search.kernels.decode import decode
 from .._search.kernels.problem import problem_of
+from .._search.kernels.rules import Rules
 from .._search.kernels.vectors import check, price
 
 Vectors = tuple[np.ndarray, np.ndarray, np.ndarray]
-#: Makespan, unserved and driving.
-Price = tuple[float, int, float]
+#: Makespan, level, driving, value missed, and faults: see `decode`.
+Price = tuple[float, int, float, float, int]
 
 # Each evaluation makes a new tuple of fitness values, so that tuple stands for the vectors.
 _prices: WeakKeyDictionary[Era, dict[int, tuple[tuple[float, ...], Price]]] = WeakKeyDictionary()
@@ -31,9 +33,21 @@ def check_individual(individual: Individual, *, era: Era) -> None:
     check(era.mandatory, era.vehicles, *vectors_of(individual))
 
 
-def evaluate(individual: Individual, *, era: Era) -> tuple[float, int]:
-    """Return the makespan and the number unserved, after checking the individual."""
-    return price_now(individual, era)[:2]
+def evaluate(individual: Individual, *, era: Era) -> tuple[float, float]:
+    """Return the makespan and the value missed, after checking the individual.
+
+    Without values, the second is the number unserved. A customer that would break a rule is
+    skipped. Each one that is stranded adds more to both than any plan can have, so that every
+    selection prefers to strand fewer.
+    """
+    return objectives(price_now(individual, era), problem_of(era).rules)
+
+
+def objectives(priced: Price, rules: Rules | None) -> tuple[float, float]:
+    if rules is None:
+        return priced[:2]
+    makespan, _, _, missed, faults = priced
+    return makespan + faults * rules.horizon, missed + faults * (float(rules.ladder[-1]) + 1)
 
 
 def clone(individual: Individual) -> Individual:
@@ -46,7 +60,23 @@ def vectors_of(individual: Individual) -> Vectors:
 
 
 def price_now(individual: Individual, era: Era) -> Price:
-    return price(problem_of(era)[:], individual._v, individual._a, individual._p)
+    return price_vectors(vectors_of(individual), era)
+
+
+def price_vectors(vectors: Vectors, era: Era) -> Price:
+    problem = problem_of(era)
+    return price(problem[:], *vectors) if problem.rules is None else decode(problem[:], *vectors)[1]
+
+
+def decoded(vectors: Vectors, era: Era) -> Vectors:
+    """Checked copies for a kernel: `a` says who is really served, and those skipped come last."""
+    problem, (v, a, p) = problem_of(era), vectors
+    if problem.rules is None:
+        check(era.mandatory, era.vehicles, v, a, p)
+        return v.copy(), a.copy(), p.copy()
+    served = decode(problem[:], v, a, p)[0]
+    skipped = (a & ~served)[p]
+    return v.copy(), served, np.concatenate([p[~skipped], p[skipped]])
 
 
 def prices_of(individuals: Sequence[Individual], era: Era) -> list[Price]:
@@ -62,12 +92,20 @@ def prices_of(individuals: Sequence[Individual], era: Era) -> list[Price]:
     return prices
 
 
-def follows_model(individuals: Sequence[Individual], prices: Sequence[Price]) -> bool:
-    """Whether every fitness is just the model's two objectives."""
-    return all(
-        individual.fitness.wvalues == (-priced[0], -priced[1])
-        for individual, priced in zip(individuals, prices, strict=True)
-    )
+def follows_model(individuals: Sequence[Individual], prices: Sequence[Price], era: Era) -> bool:
+    """Whether every fitness is just what :func:`evaluate` gives."""
+    rules = problem_of(era).rules
+    for individual, priced in zip(individuals, prices, strict=True):
+        makespan, missed = objectives(priced, rules)
+        if individual.fitness.wvalues != (-makespan, -missed):
+            return False
+    return True
+
+
+def least_faulty(prices: Sequence[Price]) -> list[int]:
+    """The indices of those that strand fewest."""
+    least = min((priced[4] for priced in prices), default=0)
+    return [index for index, priced in enumerate(prices) if priced[4] == least]
 
 
 def draw_seed() -> int:

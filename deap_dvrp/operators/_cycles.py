@@ -6,8 +6,12 @@ import math
 import random
 from dataclasses import dataclass
 
+import numpy as np
+
 from .._model.era import Era
-from ._levels import level_count
+from .._search.kernels.problem import problem_of
+from ._basic import Price
+from ._levels import level_count, levels_per_customer
 
 #: Offspring per generation, and so the most workers that can be kept busy.
 WALKERS = 4
@@ -42,6 +46,19 @@ SETTLING_FOCUS = 0.4
 SETTLING_REACH = 4.0
 #: On its own, the mutation aims at a level within about this share of all levels.
 LEVEL_JUMP = 0.05
+#: While the rules leave out a customer that might fit, this many walkers only try to fill the
+#: plan: with a shift end or someone stranded, and otherwise.
+FILLERS, FEW_FILLERS = 3, 1
+#: With a shift end, the chance that another cycle starts from the fullest plan.
+FULLEST_CHANCE = 0.5
+#: A filling cycle lasts about this share of the budget, and at most so many steps per customer.
+FILL_SHARE, LONGEST_FILL = 0.5, 1000.0
+#: To it a customer is worth between so many mean legs.
+PRIZES = (3.0, 12.0)
+#: It starts at about this share of that prize as its temperature, and cools by this factor.
+FILL_HEAT, FILL_COOLING = 0.4, 0.05
+#: Shorter ones start cooler: one of a step per customer at this share.
+QUICK_FILL = 0.03
 
 
 @dataclass(frozen=True)
@@ -53,10 +70,14 @@ class Cycle:
     reach: float  # straying this many levels from home costs one temperature
     driving_share: float
     focus: float = 0.0
+    prize: float = (
+        0.0  # if above 0 it only fills the plan, and a customer is worth so many mean legs
+    )
 
     def heat_at(self, progress: float) -> float:
         done = min(1.0, (progress - self.start) / (self.end - self.start))
-        return self.heat * (min(COLDEST, self.heat) / self.heat) ** done
+        coldest = self.heat * FILL_COOLING if self.prize else min(COLDEST, self.heat)
+        return self.heat * (coldest / self.heat) ** done
 
 
 def default_steps(era: Era) -> int:
@@ -66,20 +87,24 @@ def default_steps(era: Era) -> int:
 
 def new_cycle(era: Era, front: list[int], span: tuple[float, float], steps: int) -> Cycle:
     # Fuller plans are harder to get right, so they are drawn more often.
-    levels = level_count(era)
+    levels, rung = level_count(era), levels_per_customer(era)
     weights = [levels - level for level in front]
     (home,) = random.choices(front, weights)
     if random.random() < END_CHANCE:
         home = random.choice([front[0], front[-1]])
+    if has_shift_end(era) and random.random() < FULLEST_CHANCE:
+        home = front[0]
     stage = span[1] - span[0]
-    sweep = stage * (len(era.customers) - home + 1) / steps  # the budget of one step per stop
+    sweep = (
+        stage * (len(era.customers) - home / rung + 1) / steps
+    )  # the budget of one step per stop
     share = max(CYCLE_SHARE / len(front), OPENING_SHARE if span[0] < stage / 2 else 0.0)
     length = min(share, LONGEST_CYCLE * sweep) * random.uniform(0.5, 1.5)
     length = max(stage, min(length, 1 - span[0]))
     heat = min(HOTTEST, QUICK_HEAT * math.sqrt(length / sweep)) * random.lognormvariate(
         0, HEAT_SPREAD
     )
-    reach = NARROWEST * max(1.0, WIDEST * levels / NARROWEST) ** random.random()
+    reach = NARROWEST * rung * max(1.0, WIDEST * levels / rung / NARROWEST) ** random.random()
     return Cycle(span[0], span[0] + length, heat, home, reach, MOST_DRIVING * random.random() ** 2)
 
 
@@ -87,12 +112,43 @@ def settling_cycle(era: Era, front: list[int], span: tuple[float, float], turn: 
     """One of the cool, short cycles that share out the levels of an inherited front."""
     turns = SETTLING_GENERATIONS * WALKERS
     home = front[int((turn + 0.5) / turns * len(front))]
-    reach = max(NARROWEST, level_count(era) / turns * SETTLING_REACH)
+    reach = max(NARROWEST * levels_per_customer(era), level_count(era) / turns * SETTLING_REACH)
     return Cycle(*span, SETTLING_HEAT, home, reach, MOST_DRIVING / 3, SETTLING_FOCUS)
 
 
 def lone_cycle(era: Era, level: int) -> Cycle:
     """One quick cycle towards a random level near this one."""
-    levels = level_count(era)
-    home = min(max(0, level + round(random.gauss(0, 1 + LEVEL_JUMP * levels))), levels - 1)
-    return Cycle(0.0, 1.0, QUICK_HEAT, home, reach=0.05, driving_share=0.1)
+    levels, rung = level_count(era), levels_per_customer(era)
+    home = min(max(0, level + round(random.gauss(0, rung + LEVEL_JUMP * levels))), levels - 1)
+    return Cycle(0.0, 1.0, QUICK_HEAT, home, reach=0.05 * rung**2, driving_share=0.1)
+
+
+def has_shift_end(era: Era) -> bool:
+    return bool(np.isfinite(era.window_end[len(era.customers) :]).any())
+
+
+def fillers(era: Era, fullest: Price) -> int:
+    """How many walkers should only try to fill the plan."""
+    rules = problem_of(era).rules
+    if rules is None:
+        return 0
+    hopeless = rules.terms["hopeless"][: len(era.customers)]
+    if fullest[4] > np.count_nonzero(hopeless & era.mandatory):
+        return FILLERS
+    if fullest[3] <= era.value[hopeless & ~era.mandatory].sum() * (1 + 1e-9):
+        return 0
+    return FILLERS if has_shift_end(era) else FEW_FILLERS
+
+
+def filling_cycle(era: Era, home: int, span: tuple[float, float], steps: int) -> Cycle:
+    stage = span[1] - span[0]
+    sweep = stage * len(era.customers) / steps
+    length = min(FILL_SHARE, LONGEST_FILL * sweep) * random.uniform(0.5, 1.5)
+    length = max(stage, length if span[0] + 1.5 * length < 1 else 1 - span[0])
+    prize = PRIZES[0] * (PRIZES[1] / PRIZES[0]) ** random.random()
+    heat = (
+        prize
+        * min(FILL_HEAT, QUICK_FILL * math.sqrt(length / sweep))
+        * random.lognormvariate(0, 0.5)
+    )
+    return Cycle(span[0], span[0] + length, heat, home, 1.0, 0.0, prize=prize)

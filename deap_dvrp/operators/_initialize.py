@@ -14,8 +14,9 @@ from .._search.kernels.construct import add_customers, drop_customers, split_eve
 from .._search.kernels.draft import empty_draft
 from .._search.kernels.problem import new_customers, problem_of, proximity_of
 from .._search.kernels.vectors import check
-from ._basic import Vectors, clone, draw_seed, price_now, vectors_of
+from ._basic import Price, Vectors, clone, draw_seed, price_now, vectors_of
 from ._levels import FRONT_SIZE, level_count, spread
+from ._ruled_start import first_plans
 
 #: A greedy population has at least this many individuals, so that there are some to mate.
 FEWEST = 4
@@ -75,10 +76,16 @@ def init_greedy(
     Each template of the era before is completed by cheapest insertion, with and without the new
     optional customers. From a plan that serves everyone, the dearest are then dropped level by
     level, going on from a template wherever that is better. Copies fill the population up to four.
+    With rules, the committed plan is a template too, and up to eight customers are planned exactly.
     """
+    if problem_of(era).rules is not None:
+        numbers = _renumbering(era)
+        first = first_plans([_completed(each, numbers, era) for each in templates], era, front_size)
+        first += first[:1] * (FEWEST - len(first))
+        return [individual(*vectors) for vectors in first]
     problem, customers = problem_of(era), len(era.customers)
     everyone = np.ones(customers, bool)
-    best: dict[int, tuple[tuple[float, int, float], Individual]] = {}
+    best: dict[int, tuple[Price, Individual]] = {}
 
     def offer(plan: Individual) -> Individual:
         priced = price_now(plan, era)
@@ -102,8 +109,7 @@ def init_greedy(
         plans, with_new = [], era.mandatory.copy()
         with_new[new] = True
         for template in templates:
-            v, a, kept = _inherit(template, numbers, era)
-            plans.append(individual(v, a, np.concatenate([kept, new])))
+            plans.append(individual(*_completed(template, numbers, era)))
             extend(plans[-1], era.mandatory)
             extend(plans[-1], with_new)
         extend(max(plans, key=lambda plan: plan.a.sum()), everyone)
@@ -127,6 +133,12 @@ def _renumbering(era: Era) -> np.ndarray:
     """For each customer of the era before, its number now, or -1."""
     number = {id: index for index, id in enumerate(era.customers)}
     return np.array([number.get(id, -1) for id in era.previous], dtype=int)
+
+
+def _completed(template: Individual, numbers: np.ndarray, era: Era) -> Vectors:
+    """The template in this era's numbers, with the new customers left out."""
+    v, a, kept = _inherit(template, numbers, era)
+    return v, a, np.concatenate([kept, proximity_of(era).new]).astype(np.int32)
 
 
 def _inherit(template: Individual, numbers: np.ndarray, era: Era) -> Vectors:

@@ -14,8 +14,7 @@ from .._search import batch
 from .._search.individual import Individual
 from .._search.kernels.polish import polish_path, polish_tours, price_path
 from .._search.kernels.problem import problem_of, proximity_of
-from .._search.kernels.vectors import check
-from ._basic import Vectors, vectors_of
+from ._basic import Vectors, decoded, vectors_of
 from ._lkh import lkh_solver, shared_lkh
 
 #: LKH takes integers, multiplies them by 100, and aborts the interpreter when that overflows.
@@ -36,8 +35,7 @@ def ls_polish(individual: Individual, *, era: Era) -> tuple[Individual]:
 
 
 def _polished(era: Era, vectors: Vectors) -> np.ndarray:
-    v, a, p = vectors[0], vectors[1], vectors[2].copy()
-    check(era.mandatory, era.vehicles, v, a, p)
+    v, a, p = decoded(vectors, era)
     polish_tours(problem_of(era), proximity_of(era).into, v, a, p)
     return p
 
@@ -45,8 +43,8 @@ def _polished(era: Era, vectors: Vectors) -> np.ndarray:
 def ls_lkh(individual: Individual, *, era: Era) -> tuple[Individual]:
     """Reorder each tour with LKH, from the vehicle's last fixed stop to the end depot, in place.
 
-    LKH knows nothing of waiting, so its order is kept only if it finishes sooner, or as soon with
-    less driving. Without elkai, this is :func:`ls_polish`.
+    LKH knows nothing of waiting or windows, so its order is kept only if it is valid and finishes
+    sooner, or as soon with less driving. Without elkai, this is :func:`ls_polish`.
     """
     if lkh_solver() is None:
         _say_how_to_get_lkh()
@@ -56,8 +54,7 @@ def ls_lkh(individual: Individual, *, era: Era) -> tuple[Individual]:
 
 
 def _by_lkh(era: Era, vectors: Vectors) -> np.ndarray:
-    problem, v, a, p = problem_of(era), vectors[0], vectors[1], vectors[2].copy()
-    check(era.mandatory, era.vehicles, v, a, p)
+    problem, (v, a, p) = problem_of(era), decoded(vectors, era)
     for vehicle in range(era.vehicles):
         slots = np.flatnonzero(a[p] & (v[p] == vehicle))
         if len(slots) < 2:
@@ -92,8 +89,8 @@ def _shortest_path(era: Era, path: np.ndarray) -> np.ndarray:
 
 def _solve(era: Era, nodes: np.ndarray) -> np.ndarray:
     problem, polished = problem_of(era), nodes.copy()
-    problem = problem._replace(request=np.zeros_like(problem.request))
-    times = era.travel[np.ix_(nodes, nodes)]
+    problem = problem._replace(request=np.zeros_like(problem.request), rules=None)
+    times = problem.travel[np.ix_(nodes, nodes)]
     if len(nodes) == 4 or times.max() > LKH_SCALE / 100 * np.median(times):
         polish_path(problem, proximity_of(era).into, polished)
     # No shortest path has a leg that is longer than a whole path. Capping above that keeps a

@@ -12,8 +12,8 @@ from .._base.errors import InputError
 from .._model.era import Era
 from .._search.individual import Individual
 from .._search.kernels.ranking import add_crowding, rank_points
-from ._basic import Price, follows_model, prices_of
-from ._levels import FRONT_SIZE, best_by_level, level_count, spread
+from ._basic import Price, follows_model, least_faulty, prices_of
+from ._levels import FRONT_SIZE, best_by_level, kept_levels, spread
 from ._pareto import thinned, undominated, weighted
 
 
@@ -51,18 +51,19 @@ def sel_levels(
 ) -> list[Individual]:
     """Keep the best plan for each number unserved, or for `front_size` evenly spread numbers.
 
+    With rules, it keeps those that strand fewest and that no other dominates.
+
     If they are more than `k`, they are thinned evenly, and both ends stay. Room that is left goes
     to the others in their order.
 
     Under an ``evaluate`` of your own, the plans that its values do not dominate come first.
     """
     prices = prices_of(individuals, era)
-    if follows_model(individuals, prices):
+    if not prices:
+        return []
+    if follows_model(individuals, prices, era):
         best = best_by_level(prices)
-        if len(best) > front_size:
-            wanted = {*spread(level_count(era), front_size), min(best), max(best)}
-            best = {level: index for level, index in best.items() if level in wanted}
-        chosen = list(best.values())
+        chosen = [best[level] for level in kept_levels(best, prices, era, front_size)]
         chosen = [chosen[index] for index in spread(len(chosen), max(k, 0))]
     else:
         chosen = _by_fitness(individuals, prices, max(k, 0))
@@ -73,7 +74,8 @@ def sel_levels(
 
 def _by_fitness(individuals: Sequence[Individual], prices: list[Price], k: int) -> list[int]:
     points, chosen = weighted(individuals), dict[Any, int]()
-    for index in undominated(points).tolist():
+    fewest = np.array(least_faulty(prices))
+    for index in fewest[undominated(points[fewest])].tolist():
         # Of equals the first stays. That is the newest, so that a flat penalty lets plans drift.
         key = individuals[index].fitness.wvalues, prices[index][1]
         holder = chosen.setdefault(key, index)

@@ -12,20 +12,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
 from deap import base
 
 from .._base.errors import whole
 from .._model.era import Era
 from .._search import batch
 from .._search.individual import Individual
-from ._anneal import Guide, Orders, anneal, blank_guide, guide_of
+from .._search.kernels.problem import problem_of
+from ._anneal import Guide, Orders, anneal, guide_of, lone_guide
 from ._basic import (
     Vectors,
-    check_individual,
     clone,
     draw_seed,
     follows_model,
+    least_faulty,
+    price_now,
     prices_of,
     vectors_of,
 )
@@ -34,6 +35,8 @@ from ._cycles import (
     WALKERS,
     Cycle,
     default_steps,
+    fillers,
+    filling_cycle,
     lone_cycle,
     new_cycle,
     settling_cycle,
@@ -81,19 +84,28 @@ class Walks:
         """
         era, prices = self._era, prices_of(population, self._era)
         best = best_by_level(prices)
-        guide = guide_of([prices[index] for index in best.values()], era, self._front_size)
         front, favourites = non_dominated(best, prices), []
-        if self._steered or not follows_model(population, prices):
+        known = best if problem_of(era).rules is None else front
+        guide = guide_of([prices[best[level]] for level in known], era, self._front_size)
+        filling = fillers(era, prices[best[front[0]]])
+        if self._steered or not follows_model(population, prices, era):
             self._steer()
-            favourites = undominated(weighted(population)).tolist()
+            fewest = least_faulty(prices)
+            favourites = [fewest[i] for i in undominated(weighted(population)[fewest])]
             best = {prices[i][1]: i for i in random.sample(favourites, len(favourites))}
             front = sorted(best)
-        walkers = [walk for walk in self._under_way if walk[1].start < span[0]][:WALKERS]
+        walkers = [
+            (plan, cycle)
+            for plan, cycle in self._under_way
+            if cycle.start < span[0] and (filling or not cycle.prize)
+        ][:WALKERS]
         self._under_way = []
         generation = round(span[0] / (span[1] - span[0]))
         settling = bool(era.previous) and len(front) > 1 and generation < SETTLING_GENERATIONS
         for index in range(len(walkers), WALKERS):
-            if settling:
+            if sum(cycle.prize > 0 for _, cycle in walkers) < filling:
+                cycle = filling_cycle(era, front[0], span, default_steps(era))
+            elif settling:
                 cycle = settling_cycle(era, front, span, index * SETTLING_GENERATIONS + generation)
             else:
                 cycle = new_cycle(era, front, span, default_steps(era))
@@ -155,11 +167,11 @@ def mut_ruin_recreate(
         Default: 6 per customer, within 300 and 4,000.
     """
     steps = default_steps(era) if steps is None else whole("steps", steps)
-    check_individual(individual, era=era)
     stage = individual._stage
     if stage is None or stage.orders is None:
-        cycle = lone_cycle(era, int(np.count_nonzero(~individual.a)))
-        orders = Orders(cycle, (0.0, 1.0), blank_guide(era, [cycle.home]), draw_seed())
+        priced = price_now(individual, era)
+        cycle = lone_cycle(era, priced[1])
+        orders = Orders(cycle, (0.0, 1.0), lone_guide(era, priced, cycle.home), draw_seed())
         end, finds = anneal(era, steps, (orders, vectors_of(individual)))
         individual.v, individual.a, individual.p = finds[-1] if finds else end
         return (individual,)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from .._base.storage import PathLike, write_atomically
-from .._model.run import Run, atlas_of
+from .._model.run import EraRecord, Run, atlas_of
 from .._model.times import show_time
 from .._views.palette import COLOURS
 
@@ -30,6 +30,11 @@ def axes(ax: Axes | None) -> Axes:
         ax = plt.subplots(layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def fixed_count(era: EraRecord, vehicle: int) -> int:
+    """A vehicle that joined later has no fixed stops in an era."""
+    return len(era.driven[vehicle]) if vehicle < len(era.driven) else 0
 
 
 def literal(text: object) -> str:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from .._model.run import Run, Status, atlas_of
-from ._style import GREY, axes, colour, time_axis
+from ._style import GREY, axes, colour, fixed_count, literal, time_axis
 
 PLANNED_ALPHA = 0.4
 
@@ -22,7 +21,7 @@ def plot_timeline(
     """
     ax, record, places = axes(ax), run.eras[era], atlas_of(run).places
     for vehicle, route in enumerate(run.schedule(era, plan)):
-        fixed = len(record.driven[vehicle])
+        fixed = fixed_count(record, vehicle)
         for stops, alpha in (route[:fixed], 1.0), (route[fixed:], PLANNED_ALPHA):
             driving = [(stop.depart, stop.arrive - stop.depart) for stop in stops]
             ax.broken_barh(driving, (vehicle - 0.1, 0.2), color=colour(vehicle), alpha=alpha, lw=0)
@@ -36,7 +35,8 @@ def plot_timeline(
     for earlier in run.eras[: record.front.number + 1]:
         ax.axvline(earlier.time, color=GREY, lw=0.6, ls=":", zorder=0)
     ax.set(xlabel="time", ylabel="vehicle", ylim=(len(run.routes) - 0.5, -0.5))
-    ax.yaxis.set_major_locator(MaxNLocator(25, integer=True, min_n_ticks=1))
+    shown = range(0, len(run.vehicles), 1 + len(run.vehicles) // 26)
+    ax.set_yticks(shown, [literal(run.vehicles[k].id) for k in shown])
     time_axis(ax.xaxis, run)
     keys = [
         Patch(color=GREY, label="fixed"),

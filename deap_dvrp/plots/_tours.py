@@ -13,11 +13,11 @@ from matplotlib.text import Annotation
 
 from .._base.errors import InputError, whole
 from .._model.atlas import Atlas
-from .._model.fleet import Stop
+from .._model.route import Stop
 from .._model.run import Run, atlas_of
 from .._model.times import show_time
 from .._views.palette import COLOURS
-from ._style import GREY, axes, colour
+from ._style import GREY, axes, colour, fixed_count, literal
 
 #: Vehicles that share a colour differ in these.
 DASHES = ("-", (0, (4, 1)), (0, (1, 0.7)))
@@ -45,7 +45,7 @@ def plot_tours(
     for k in (
         range(len(routes)) if vehicle is None else [whole("vehicle", vehicle, 0, len(routes) - 1)]
     ):
-        _draw_route(ax, atlas_of(run), k, routes[k], len(run.eras[era].driven[k]))
+        _draw_route(ax, run, k, routes[k], fixed_count(run.eras[era], k))
     ax.plot([], [], color=GREY, lw=2.4, label="fixed")
     ax.plot([], [], color=GREY, lw=0.9, label="planned")
     _legend(ax)
@@ -74,29 +74,48 @@ def _draw_places(ax: Axes, run: Run, era: int, routes: Sequence[Sequence[Stop]])
     everywhere = points(list(atlas.points))
     ax.plot(*everywhere, ".", color="#d4d4d4", ms=4 * size)
     ax.plot(*points(unserved), "x", color="#555555", ms=5 * size, mew=size, label="unserved")
-    ax.plot(*points([atlas.depot]), "s", color="black", ms=6, zorder=5, label="start")
-    ax.plot(*points([atlas.end_depot]), "s", mfc="white", mec="black", ms=8, zorder=4, label="end")
+    if stranded := [id for id in run.eras[era].plan.stranded if id not in visited]:
+        ax.plot(*points(stranded), "X", color="#b3261e", ms=7, label="stranded")
+    ax.plot(
+        *points([v.start for v in run.vehicles]), "s", color="black", ms=6, zorder=5, label="start"
+    )
+    ax.plot(
+        *points([v.end for v in run.vehicles if v.end in atlas.depots]),
+        "s",
+        mfc="white",
+        mec="black",
+        ms=8,
+        zorder=4,
+        label="end",
+    )
     latitude = min(abs(everywhere[1].mean()), 85) if atlas.geographic else 0
     ax.set_aspect(1 / math.cos(math.radians(latitude)), adjustable="datalim")
     ax.set(xticks=[], yticks=[])
     ax.spines[:].set_visible(False)
 
 
-def _draw_route(ax: Axes, atlas: Atlas, vehicle: int, route: Sequence[Stop], fixed: int) -> None:
-    ids, size, shade = [atlas.depot, *(stop.id for stop in route)], _scale(atlas), colour(vehicle)
+def _draw_route(ax: Axes, run: Run, vehicle: int, route: Sequence[Stop], fixed: int) -> None:
+    atlas, own = atlas_of(run), run.vehicles[vehicle]
+    ids, size, shade = [own.start, *(stop.id for stop in route)], _scale(atlas), colour(vehicle)
     dash = DASHES[vehicle // len(COLOURS) % len(DASHES)]
     for part, width in (ids[: fixed + 1], 2.4), (ids[fixed:], 0.9):
         ax.plot(*np.transpose(atlas.line(part)), color=shade, lw=width * size, ls=dash)
     stops = np.array([atlas.points[id] for id in ids])
     ax.plot(*stops.T, "o", color=shade, ms=3.5 * size)
-    if len(ids) > 2:
+    if customers := [atlas.points[id] for id in ids if id not in atlas.depots]:
         # The label goes to the stop that is farthest from the depot and from the other labels.
         taken = np.array([stops[0], *(t.xy for t in ax.texts if isinstance(t, Annotation))])
-        room = np.linalg.norm(stops[1:-1, None] - taken, axis=2).min(axis=1)
-        farthest = stops[1 + np.argmax(room)]
+        room = np.linalg.norm(np.array(customers)[:, None] - taken, axis=2).min(axis=1)
+        farthest = customers[np.argmax(room)]
         box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": shade}
         ax.annotate(
-            str(vehicle), farthest, (4, 4), textcoords="offset points", size=7, bbox=box, zorder=6
+            literal(own.id),
+            (farthest[0], farthest[1]),
+            (4, 4),
+            textcoords="offset points",
+            size=7,
+            bbox=box,
+            zorder=6,
         )
 
 
@@ -112,8 +131,10 @@ def plot_tour_grid(run: Run, eras: Sequence[int], grid: np.ndarray | None = None
         routes, record = run.schedule(era), run.eras[era]
         for vehicle, (ax, route) in enumerate(zip(row, routes, strict=True)):
             _draw_places(ax, run, era, routes)
-            _draw_route(ax, atlas_of(run), vehicle, route, len(record.driven[vehicle]))
-            ax.set_title(f"era {record.front.number}, vehicle {vehicle}", size=9)
+            _draw_route(ax, run, vehicle, route, fixed_count(record, vehicle))
+            ax.set_title(
+                f"era {record.front.number}, vehicle {literal(run.vehicles[vehicle].id)}", size=9
+            )
     return grid
 
 
@@ -129,8 +150,8 @@ def animate_day(run: Run, ax: Axes | None = None, *, frames: int = 60) -> FuncAn
         _draw_places(ax, run, era, routes)
         for vehicle, route in enumerate(routes):
             begun = sum(stop.depart < time for stop in route)
-            _draw_route(ax, atlas, vehicle, route, begun)
-            where = _position(atlas, route[:begun], time)
+            _draw_route(ax, run, vehicle, route, begun)
+            where = _position(atlas, run.vehicles[vehicle].start, route[:begun], time)
             ax.plot(*where, "o", color=colour(vehicle), mec="white", ms=9, zorder=7)
         ax.set_title(f"time {show_time(time, atlas.day_start)}, era {era}")
         _legend(ax)
@@ -142,8 +163,8 @@ def animate_day(run: Run, ax: Axes | None = None, *, frames: int = 60) -> FuncAn
     return FuncAnimation(figure, draw, np.linspace(0, run.makespan, frames), interval=150)
 
 
-def _position(atlas: Atlas, begun: Sequence[Stop], time: float) -> Sequence[float]:
-    ids = [atlas.depot, *(stop.id for stop in begun)]
+def _position(atlas: Atlas, start: str, begun: Sequence[Stop], time: float) -> Sequence[float]:
+    ids = [start, *(stop.id for stop in begun)]
     if not begun or begun[-1].arrive <= time:
         return atlas.points[ids[-1]]
     line = np.array(atlas.line(ids[-2:]))

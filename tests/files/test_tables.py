@@ -221,8 +221,8 @@ def test_an_open_decimal_mark_is_asked_for(read):
         (CLEAN, {"matrix": MATRIX.replace("3,0,4", "3,0")}, "times, line 3: 2 times for 3 columns"),
         (
             CLEAN,
-            {"matrix": MATRIX.replace("6", "inf")},
-            "times, line 4: the time to 'Müller'.*'inf'",
+            {"matrix": MATRIX.replace("6", "far")},
+            "times, line 4: the time to 'Müller'.*'far'",
         ),
         (
             "id,type,x,y\n" + "a,depot,0,0\n" * 13_000,

@@ -30,8 +30,9 @@ def leave_cluster(problem: Problem, draft: Draft, centre: int, gap: float) -> No
 def _take(problem: Problem, near: Proximity, draft: Draft, pricing: Pricing, customer: int) -> None:
     retime(problem, draft)
     position = cheapest_position(problem, near, draft, pricing, customer)
-    insert(problem, draft, customer, position.after)
-    add_to_pool(draft, customer)
+    if position.after != NOWHERE:
+        insert(problem, draft, customer, position.after)
+        add_to_pool(draft, customer)
 
 
 @helper

@@ -27,7 +27,7 @@ def add_customers(
     wanted: np.ndarray,
     balanced: bool,
 ) -> None:
-    """Insert the `wanted` customers that the vectors do not serve yet, in place.
+    """Insert the `wanted` customers that the vectors do not serve yet, where they fit, in place.
 
     Unless `balanced`, only driving counts, which tends to give one long tour.
     """
@@ -41,8 +41,9 @@ def add_customers(
         cap = measure(problem, draft)[0] if balanced else np.inf
         pricing = Pricing(cap, 0.0, GREEDY_DETOUR_WEIGHT, as_int(GREEDY_NEARBY), 0.0)
         position = cheapest_position(problem, near, draft, pricing, customer)
-        insert(problem, draft, customer, position.after)
-        retime(problem, draft)
+        if position.after != NOWHERE:
+            insert(problem, draft, customer, position.after)
+            retime(problem, draft)
     store(draft, *vectors)
 
 
@@ -50,7 +51,7 @@ def add_customers(
 def drop_customers(
     problem: Problem, draft: Draft, vectors: tuple[np.ndarray, np.ndarray, np.ndarray], level: int
 ) -> None:
-    """Drop the dearest optional customers until `level` are unserved, in place."""
+    """Drop the dearest optional customers until `level` customers are left out, in place."""
     load(problem, draft, *vectors)
     for customer in range(len(problem.mandatory)):
         add_to_pool(draft, customer)
@@ -69,7 +70,7 @@ def _fill(problem: Problem, v: np.ndarray, p: np.ndarray, limit: float) -> float
         while True:
             done = max(time, problem.request[customer]) + problem.travel[here, customer]
             done += problem.service[customer]
-            finish = done + problem.travel[customer, customers + vehicles]
+            finish = done + problem.travel[customer, customers + vehicles + vehicle]
             if finish <= limit or vehicle == vehicles - 1:
                 break
             vehicle += 1

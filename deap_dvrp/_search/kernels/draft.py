@@ -8,6 +8,7 @@ import numpy as np
 
 from .jit import helper, inline
 from .problem import Problem
+from .rules import Rules, arrival
 
 #: The tour of a customer that is not served.
 NOWHERE = -1
@@ -25,6 +26,7 @@ NODE = np.dtype(
         ("free", "f8"),  # when the vehicle is done here; this and the next two only with waiting
         ("rest", "f8"),
         ("earliest", "f8"),
+        ("latest", "f8"),  # with rules: the last arrival here that keeps this and all later ones
     ],
     align=True,
 )
@@ -35,10 +37,14 @@ TOUR = np.dtype(
         ("driving", "f8"),
         ("busy", "f8"),  # the finish time if there were no waiting
         ("finish", "f8"),
+        ("load", "f8"),  # this and the next only with rules
+        ("broken", "?"),  # whether it breaks one
     ],
     align=True,
 )
-TALLY = np.dtype([("unserved", "i8"), ("changes", "i8"), ("pooled", "i8")])
+TALLY = np.dtype(
+    [("unserved", "i8"), ("changes", "i8"), ("pooled", "i8"), ("stranded", "i8"), ("missed", "f8")]
+)
 
 
 class Draft(NamedTuple):
@@ -77,6 +83,17 @@ def _note(
 
 
 @inline
+def _count(rules: Rules | None, problem: Problem, draft: Draft, customer: int, out: int) -> None:
+    """Note that a customer leaves the plan, or with -1 that it joins."""
+    draft.tally[0].unserved += out
+    if rules is not None:
+        if problem.mandatory[customer]:
+            draft.tally[0].stranded += out
+        else:
+            draft.tally[0].missed += out * rules.terms[customer].value
+
+
+@inline
 def _link(problem: Problem, draft: Draft, customer: int, after: int) -> None:
     node, before = draft.nodes[customer], draft.nodes[after]
     node.tour, node.previous, node.next = before.tour, after, before.next
@@ -84,7 +101,7 @@ def _link(problem: Problem, draft: Draft, customer: int, after: int) -> None:
     old_leg = before.leg
     before.leg, node.leg = problem.travel[after, customer], problem.travel[customer, node.next]
     draft.tours[node.tour].size += 1
-    draft.tally[0].unserved -= 1
+    _count(problem.rules, problem, draft, customer, -1)
     detour = before.leg + node.leg - old_leg
     _note(problem, draft, node.tour, customer, detour, problem.service[customer])
 
@@ -97,7 +114,7 @@ def _unlink(problem: Problem, draft: Draft, customer: int) -> None:
     old_legs = before.leg + node.leg
     before.leg = problem.travel[node.previous, node.next]
     draft.tours[node.tour].size -= 1
-    draft.tally[0].unserved += 1
+    _count(problem.rules, problem, draft, customer, 1)
     _note(
         problem, draft, node.tour, node.previous, before.leg - old_legs, -problem.service[customer]
     )
@@ -141,8 +158,42 @@ def undo(problem: Problem, draft: Draft, keep: int) -> None:
     draft.tally[0].changes = keep
 
 
+@inline
+def _retime_with_rules(rules: Rules, problem: Problem, draft: Draft, vehicle: int) -> None:
+    nodes, tour, terms, request = draft.nodes, draft.tours[vehicle], rules.terms, problem.request
+    here = start = len(problem.mandatory) + vehicle
+    end = start + len(draft.tours)
+    time, load, broken = nodes[start].free, 0.0, False
+    while here != end:
+        leg, here = nodes[here].leg, nodes[here].next
+        time = arrival(rules, request, time, leg, here)
+        broken |= time > terms[here].closes or (here != end and not rules.able[here, vehicle])
+        nodes[here].free = time = time + problem.service[here]
+        load += terms[here].demand
+    tour.finish, tour.load = time if tour.size else problem.finish[vehicle], load
+    tour.broken = tour.size > 0 and (broken or load > rules.capacity[vehicle])
+    there, rest, earliest, latest = end, 0.0, 0.0, terms[end].closes
+    nodes[end].latest = latest
+    while there != start:
+        here = nodes[there].previous
+        leg = nodes[here].leg
+        soonest = max(request[there] + leg, terms[there].opens)
+        earliest, rest = max(earliest, soonest + rest), rest + leg + problem.service[here]
+        latest = (
+            min(terms[here].closes, latest - leg - problem.service[here])
+            if soonest <= latest
+            else -np.inf
+        )
+        nodes[here].rest, nodes[here].earliest, nodes[here].latest = rest, earliest, latest
+        there = here
+    tour.changed = UNCHANGED
+
+
 @helper
-def _retime_tour(problem: Problem, draft: Draft, vehicle: int) -> None:
+def _retime_tour(rules: Rules | None, problem: Problem, draft: Draft, vehicle: int) -> None:
+    if rules is not None:
+        _retime_with_rules(rules, problem, draft, vehicle)
+        return
     nodes, tour = draft.nodes, draft.tours[vehicle]
     start = len(problem.mandatory) + vehicle
     end = start + len(draft.tours)
@@ -171,7 +222,7 @@ def retime(problem: Problem, draft: Draft) -> None:
     if problem.waits:
         for vehicle in range(len(draft.tours)):
             if draft.tours[vehicle].changed != UNCHANGED:
-                _retime_tour(problem, draft, vehicle)
+                _retime_tour(problem.rules, problem, draft, vehicle)
 
 
 @inline
@@ -193,11 +244,25 @@ def measure(problem: Problem, draft: Draft) -> tuple[float, float]:
     return makespan, driving
 
 
+@inline
+def faults_of(rules: Rules, draft: Draft) -> int:
+    """As `decode` counts them, or -1 if a tour breaks a rule. The times are up to date."""
+    faults = draft.tally[0].stranded
+    for vehicle in range(len(draft.tours)):
+        if draft.tours[vehicle].broken:
+            return -1
+        if draft.tours[vehicle].size == 0 and rules.stuck[vehicle]:
+            faults += len(rules.able) + 1
+    return int(faults)
+
+
 @helper
 def load(problem: Problem, draft: Draft, v: np.ndarray, a: np.ndarray, p: np.ndarray) -> None:
     """Fill a draft from vectors."""
     nodes, customers, vehicles = draft.nodes, len(p), len(draft.tours)
-    draft.tally[0].unserved = customers
+    draft.tally[0].unserved = draft.tally[0].stranded = draft.tally[0].missed = 0
+    for customer in range(customers):
+        _count(problem.rules, problem, draft, customer, 1)
     for vehicle in range(vehicles):
         start, end, tour = customers + vehicle, customers + vehicles + vehicle, draft.tours[vehicle]
         nodes[start].next, nodes[end].previous = end, start
@@ -215,7 +280,7 @@ def load(problem: Problem, draft: Draft, v: np.ndarray, a: np.ndarray, p: np.nda
 
 @helper
 def store(draft: Draft, v: np.ndarray, a: np.ndarray, p: np.ndarray) -> None:
-    """Write the draft to vectors: the tours one after another, then the unserved."""
+    """Write the draft to vectors: the tours one after another, then the rest, stranded or not."""
     customers, slot = len(p), 0
     for vehicle in range(len(draft.tours)):
         customer = draft.nodes[customers + vehicle].next

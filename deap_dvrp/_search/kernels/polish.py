@@ -10,9 +10,20 @@ import numpy as np
 
 from .jit import helper, inline, kernel, long_kernel
 from .problem import EPSILON, Problem
+from .rules import Rules
 
 #: Or-opt moves strings of up to this many customers.
 LONGEST_STRING = 3
+
+
+@inline
+def _reach(rules: Rules | None, node: int, time: float) -> float:
+    """With the node's window; infinite if that is missed."""
+    if rules is not None:
+        return float(
+            max(time, rules.terms[node].opens) if time <= rules.terms[node].closes else np.inf
+        )
+    return time
 
 
 @kernel
@@ -21,7 +32,8 @@ def price_path(problem: Problem, path: np.ndarray) -> tuple[float, float]:
     time, driving = problem.ready[path[0] - len(problem.mandatory)], 0.0
     for i in range(1, len(path)):
         leg = problem.travel[path[i - 1], path[i]]
-        time = max(time, problem.request[path[i]]) + leg + problem.service[path[i]]
+        time = _reach(problem.rules, path[i], max(time, problem.request[path[i]]) + leg)
+        time += problem.service[path[i]]
         driving += leg
     return time, driving
 

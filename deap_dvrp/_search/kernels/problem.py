@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..._model.era import Era
+from .rules import rules_of
 
 #: Times closer than this share of their size count as equal.
 EPSILON = 1e-12
@@ -27,7 +28,8 @@ class Problem(NamedTuple):
     ready: np.ndarray
     finish: np.ndarray
     floor: float
-    waits: bool  # whether a vehicle can be ready before a customer asks
+    waits: bool  # whether a vehicle can be ready before a customer asks; always with rules
+    rules: Any  # `Rules`, or None in an era without
 
 
 class Proximity(NamedTuple):
@@ -45,24 +47,30 @@ _proximities: WeakKeyDictionary[Era, Proximity] = WeakKeyDictionary()
 def problem_of(era: Era) -> Problem:
     problem = _problems.get(era)
     if problem is None:
+        travel, rules = rules_of(era)
         waits = bool(era.request.max(initial=0) > era.ready.min(initial=np.inf))
         problem = _problems[era] = Problem(
-            era.travel,
+            travel,
             era.request,
             era.service,
             era.mandatory,
             era.ready,
             era.finish,
             float(era.floor),
-            waits,
+            waits or rules is not None,
+            rules,
         )
     return problem
+
+
+def has_rules(era: Era) -> bool:
+    return problem_of(era).rules is not None
 
 
 def proximity_of(era: Era) -> Proximity:
     proximity = _proximities.get(era)
     if proximity is None:
-        travel = era.travel
+        travel = problem_of(era).travel
         into = travel if np.array_equal(travel, travel.T) else np.ascontiguousarray(travel.T)
         proximity = _proximities[era] = Proximity(
             into, _nearest(travel, into, len(era.customers)), new_customers(era)

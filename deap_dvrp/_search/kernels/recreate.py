@@ -10,6 +10,7 @@ from .chance import below, uniform
 from .draft import NOWHERE, Draft, longest_tour
 from .jit import as_int, inline
 from .problem import Problem, Proximity
+from .rules import Rules, arrival
 
 #: The chance to overlook a position, which lets the greedy choice vary.
 BLINK = 0.01
@@ -33,16 +34,27 @@ class Pricing(NamedTuple):
 
 class Position(NamedTuple):
     cost: float
-    after: int
+    after: int  # NOWHERE if every position tried breaks a rule
     delay: float  # the mean of what it adds to the tour's driving and to its finish time
 
 
 @inline
 def _finish_with(
-    problem: Problem, near: Proximity, draft: Draft, customer: int, after: int
+    rules: Rules | None, problem: Problem, near: Proximity, draft: Draft, customer: int, after: int
 ) -> float:
-    """With waiting, the finish time of the tour if `customer` follows `after`."""
+    """With waiting, the finish time of the tour if `customer` follows `after`; infinite if that
+    breaks a rule."""
     before = draft.nodes[after]
+    if rules is not None:
+        terms, following = rules.terms[customer], draft.nodes[before.next]
+        time = arrival(rules, problem.request, before.free, near.into[customer, after], customer)
+        leg, done = problem.travel[customer, before.next], time + problem.service[customer]
+        then = arrival(rules, problem.request, done, leg, before.next)
+        if time > terms.closes or then > following.latest or not rules.able[customer, before.tour]:
+            return np.inf
+        if draft.tours[before.tour].load + terms.demand > rules.capacity[before.tour]:
+            return np.inf
+        return float(max(then + following.rest, following.earliest))
     time = max(before.free, problem.request[customer]) + near.into[customer, after]
     time = max(time + problem.service[customer], problem.request[before.next])
     following = draft.nodes[before.next]
@@ -67,7 +79,9 @@ def _cheaper(
     if pricing.detour_weight * detour > (2 * best.cost if problem.waits else best.cost):
         return best  # No insertion costs less than its weighted share of the detour.
     if problem.waits:
-        finish = _finish_with(problem, near, draft, customer, after)
+        finish = _finish_with(problem.rules, problem, near, draft, customer, after)
+        if finish == np.inf:
+            return best
     else:
         finish = tour.busy + detour + problem.service[customer]
     # A vehicle that is sent out again jumps from its old finish time; that is no delay.
@@ -101,7 +115,8 @@ def cheapest_position(
                 tried += 1
                 if tried == pricing.neighbours:
                     break
-    if tried < 2:  # Few are served at all, or few nearby: try every position.
+    # Where few are served at all or nearby, or one would be stranded, try every position.
+    if tried < 2 or (best.after == NOWHERE and problem.mandatory[customer]):
         for vehicle in range(vehicles):
             after = customers + vehicle
             while after < customers + vehicles:
@@ -118,17 +133,33 @@ def cheapest_position(
 
 
 @inline
+def relative_value(rules: Rules | None, customer: int) -> float:
+    """Its value against the mean."""
+    if rules is not None:
+        return float(rules.terms[customer].value / rules.worth)
+    return 1.0
+
+
+@inline
+def _opens(rules: Rules | None, node: int) -> float:
+    if rules is not None:
+        return float(rules.terms[node].opens)
+    return 0.0
+
+
+@inline
 def _saving(problem: Problem, draft: Draft, customer: int) -> float:
-    """What dropping a served customer saves, mostly in its tour's finish time."""
+    """What dropping a served customer saves for its value, mostly in its tour's finish time."""
     node = draft.nodes[customer]
     before, following = draft.nodes[node.previous], draft.nodes[node.next]
     shortcut = problem.travel[node.previous, node.next]
     saving = before.leg + node.leg - shortcut + problem.service[customer]
     if problem.waits:
         arrive = max(before.free, problem.request[node.next]) + shortcut
+        arrive = max(arrive, _opens(problem.rules, node.next))
         finish = max(arrive + following.rest, following.earliest)
         saving = SHORTER_TOUR_WEIGHT * saving + draft.tours[node.tour].finish - finish
-    return float(saving)
+    return float(saving / relative_value(problem.rules, customer))
 
 
 @inline

@@ -10,6 +10,7 @@ from .chance import below, uniform
 from .draft import NOWHERE, Draft, add_to_pool, insert, longest_tour, remove
 from .jit import helper, inline
 from .problem import Problem, Proximity
+from .rules import Rules
 
 #: The partner of a move is one of this many nearest customers, or by this chance a depot.
 PARTNERS = 10
@@ -65,6 +66,26 @@ def _exchange(problem: Problem, draft: Draft, a: int, b: int, heads: bool) -> No
     _lay(problem, draft, anchor, 0, middle, heads)
 
 
+@inline
+def _in_time(
+    rules: Rules | None, problem: Problem, draft: Draft, a: int, b: int, turning: bool
+) -> bool:
+    """False if the new legs alone show that a window would be missed."""
+    if rules is not None:
+        nodes, travel = draft.nodes, problem.travel
+        after_a, after_b = nodes[a].next, nodes[b].next
+        if not turning:
+            return bool(
+                nodes[a].free + travel[a, after_b] <= nodes[after_b].latest
+                and nodes[b].free + travel[b, after_a] <= nodes[after_a].latest
+            )
+        if nodes[a].tour == nodes[b].tour and nodes[a].free > nodes[b].free:
+            b, after_a = a, after_b
+        terms = rules.terms
+        return bool(terms[b].opens + problem.service[b] <= terms[after_a].closes)
+    return True
+
+
 @helper
 def relink(problem: Problem, near: Proximity, draft: Draft, centre: int, allowance: float) -> bool:
     """Join `centre` to a partner, if that adds less driving than `allowance`. The pool is empty."""
@@ -93,6 +114,8 @@ def relink(problem: Problem, near: Proximity, draft: Draft, centre: int, allowan
     # Giving an idle vehicle half of the longest tour adds much driving, and may well pay.
     relieves = draft.tours[nodes[b].tour].size == 0 and nodes[a].tour == longest_tour(draft)
     if added - nodes[a].leg - nodes[b].leg > allowance and not relieves:
+        return False
+    if not _in_time(problem.rules, problem, draft, a, b, turning):
         return False
     if same_tour:
         _reverse_between(problem, draft, a, b)

@@ -5,8 +5,9 @@ from __future__ import annotations
 
 from .chance import below, uniform
 from .draft import NOWHERE, Draft, add_to_pool, remove
-from .jit import helper
+from .jit import helper, inline
 from .problem import Problem, Proximity
+from .rules import Rules
 
 #: A ruin removes up to this many strings, each of up to this many stops.
 STRINGS = 5
@@ -18,20 +19,38 @@ NEWCOMERS = 4
 #: The chance that the first string, or the number of newcomers, may be this large.
 LARGE_CHANCE = 0.18
 LARGE_SIZE = 40
+#: The chance to call in a customer that one rule alone seems to rule out.
+HOPE = 0.05
+
+
+@inline
+def _worth_trying(rules: Rules | None, draft: Draft, customer: int) -> bool:
+    """One that seems hopeless may yet be reached by a way round."""
+    if rules is not None:
+        return not rules.terms[customer].hopeless or uniform(draft.random) < HOPE
+    return True
+
+
+@inline
+def newcomers(draft: Draft) -> int:
+    large = uniform(draft.random) < LARGE_CHANCE
+    return below(draft.random, LARGE_SIZE if large else NEWCOMERS + 1)
 
 
 @helper
-def call_in(problem: Problem, near: Proximity, draft: Draft, centre: int, latest: float) -> None:
+def call_in(
+    problem: Problem, near: Proximity, draft: Draft, centre: int, latest: float, wanted: int
+) -> None:
     """Pool unserved customers near `centre`, but none that cannot be home by `latest`."""
     end = len(draft.nodes) - 1
-    large = uniform(draft.random) < LARGE_CHANCE
-    wanted = below(draft.random, LARGE_SIZE if large else NEWCOMERS + 1)
     wanted = min(wanted, draft.tally[0].unserved)
     for rank in range(near.neighbours.shape[1]):
         if wanted == 0:
             return
         customer = near.neighbours[centre, rank]
-        if draft.nodes[customer].tour != NOWHERE:
+        if draft.nodes[customer].tour != NOWHERE or not _worth_trying(
+            problem.rules, draft, customer
+        ):
             continue
         if not problem.waits or problem.request[customer] + near.into[end, customer] <= latest:
             add_to_pool(draft, customer)

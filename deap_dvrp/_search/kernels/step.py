@@ -10,9 +10,10 @@ from .clusters import leave_cluster, take_cluster
 from .draft import NOWHERE, Draft, insert, longest_tour, retime
 from .jit import as_int, helper, inline
 from .problem import NEIGHBOURS, Problem, Proximity
-from .recreate import Pricing, cheapest_position
+from .recreate import Pricing, cheapest_position, relative_value
 from .relink import relink
-from .ruin import call_in, remove_strings
+from .ruin import call_in, newcomers, remove_strings
+from .rules import Rules
 
 #: Insertions aim up to this many mean legs below the makespan.
 CAP_SLACK = 0.5
@@ -37,6 +38,8 @@ RUIN_AFTER_RELINK = 0.55
 LONGEST_CHANCE = 0.1
 #: The chance that late and far customers are inserted first.
 HARDEST_FIRST = 0.2
+#: With rules, the chance that mandatory customers are inserted first.
+MANDATORY_FIRST = 0.8
 #: The chance that a step also ruins a second area.
 SECOND_AREA = 0.1
 #: With waiting, customers are called in only if they would put off the end by about this many
@@ -92,6 +95,20 @@ def _order_pool(problem: Problem, draft: Draft) -> None:
 
 
 @inline
+def mandatory_first(rules: Rules | None, problem: Problem, draft: Draft) -> None:
+    """With rules, mostly keep the optional customers from taking the places of the others."""
+    if rules is not None:  # noqa: SIM102
+        if uniform(draft.random) < MANDATORY_FIRST:
+            pool, placed = draft.pool, 0
+            for i in range(draft.tally[0].pooled):
+                customer = pool[i]
+                if problem.mandatory[customer]:
+                    for j in range(i, placed, -1):
+                        pool[j] = pool[j - 1]
+                    pool[placed], placed = customer, placed + 1
+
+
+@inline
 def _pricing(problem: Problem, draft: Draft, makespan: float, climate: Climate) -> Pricing:
     random, leg = draft.random, climate.leg
     nearby = NEARBY_WAITING if problem.waits else NEARBY
@@ -111,11 +128,13 @@ def _recreate(
     odds = uniform(draft.random)
     limit = TYPICAL_LIMIT * leg * odds / (1 - odds)
     _order_pool(problem, draft)
+    mandatory_first(problem.rules, problem, draft)
     for i in range(draft.tally[0].pooled):
         customer = as_int(draft.pool[i])
         retime(problem, draft)
         position = cheapest_position(problem, near, draft, pricing, customer)
-        if problem.mandatory[customer] or position.delay <= limit:
+        cheap = position.delay <= limit * relative_value(problem.rules, customer)
+        if position.after != NOWHERE and (problem.mandatory[customer] or cheap):
             insert(problem, draft, customer, position.after)
 
 
@@ -140,7 +159,7 @@ def change(
     relinked = uniform(random) < RELINK_CHANCE and relink(problem, near, draft, centre, allowance)
     if not relinked or uniform(random) < RUIN_AFTER_RELINK:
         latest = makespan - LATE_SLACK * leg * math.log(1 - uniform(random))
-        call_in(problem, near, draft, centre, latest)
+        call_in(problem, near, draft, centre, latest, newcomers(draft))
         if uniform(random) < SECOND_AREA:
             remove_strings(problem, near, draft, _pick_centre(problem, draft))
         remove_strings(problem, near, draft, centre)

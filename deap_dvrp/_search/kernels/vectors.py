@@ -30,8 +30,8 @@ def check(
 
 
 @kernel
-def price(fields: tuple, v: np.ndarray, a: np.ndarray, p: np.ndarray) -> tuple[float, int, float]:
-    """Makespan, unserved and total driving.
+def price(fields: tuple, v: np.ndarray, a: np.ndarray, p: np.ndarray) -> tuple:
+    """The price in an era without rules, in the form that `decode` gives it.
 
     It takes the fields of a `Problem` as a plain tuple, which numba accepts several times faster.
     """
@@ -54,11 +54,11 @@ def price(fields: tuple, v: np.ndarray, a: np.ndarray, p: np.ndarray) -> tuple[f
         driving += leg
     makespan = problem.floor
     for vehicle in range(vehicles):
-        leg = problem.travel[here[vehicle], customers + vehicles]
+        leg = problem.travel[here[vehicle], customers + vehicles + vehicle]
         used = here[vehicle] < customers
         makespan = max(makespan, free[vehicle] + leg if used else problem.finish[vehicle])
         driving += leg
-    return makespan, unserved, driving
+    return makespan, unserved, driving, float(unserved), 0
 
 
 @helper

@@ -1,6 +1,6 @@
 """Simulated annealing by ruin and recreate, across the levels of a front.
 
-A level is a number unserved. The walk changes level freely and is judged by how far it lies above
+A level is a number unserved, or with rules a value missed. The walk changes level freely and is judged by how far it lies above
 the known front there, so one walk serves many levels and is drawn to where the front is weak.
 Every complete plan on the way is offered to its level.
 """
@@ -8,15 +8,16 @@ Every complete plan on the way is offered to its level.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from .archive import INVALID, Archive, offer
 from .chance import uniform
 from .draft import NOWHERE, Draft, load, measure, remove, retime, store, undo
-from .jit import helper, long_kernel
+from .jit import helper, inline, long_kernel
 from .problem import EPSILON, Problem, Proximity
 from .recreate import dearest_customer
+from .rules import Rules
 from .step import Climate, change
 
 #: The score softens the maximum of the finish times over this many temperatures.
@@ -25,19 +26,8 @@ SOFTNESS = 6.0
 FRUITLESS_DROPS = 2.5
 #: The chance that a step tries no drops if it has rebuilt the plan that it began with.
 SKIP_DROPS = 0.7
-
-
-class Archive(NamedTuple):
-    """The front that a walk tries to beat, by level, and the plans with which it does."""
-
-    makespan: np.ndarray  # to beat; -inf at a level that is not kept
-    driving: np.ndarray
-    baseline: np.ndarray  # what is taken off a plan's score at each level
-    slot: np.ndarray  # the row of v, a and p for each level
-    found: np.ndarray
-    v: np.ndarray
-    a: np.ndarray
-    p: np.ndarray
+#: What a stranded customer adds to the score, in mean legs.
+FAULT_LEGS = 1e5
 
 
 @helper
@@ -45,14 +35,10 @@ def _offer(problem: Problem, draft: Draft, archive: Archive, climate: Climate) -
     """Keep the draft if it beats its level, and return its score above the baseline."""
     retime(problem, draft)
     makespan, driving = measure(problem, draft)
-    level, vehicles = draft.tally[0].unserved, len(draft.tours)
-    record = archive.makespan[level]
-    shorter = driving < archive.driving[level] * (1 - EPSILON)
-    if makespan < record * (1 - EPSILON) or (shorter and makespan <= record * (1 + EPSILON)):
-        slot = archive.slot[level]
-        archive.makespan[level], archive.driving[level] = makespan, driving
-        archive.found[slot] = True
-        store(draft, archive.v[slot], archive.a[slot], archive.p[slot])
+    level, faults = offer(problem.rules, draft, archive, makespan, driving)
+    if level == INVALID:
+        return np.inf
+    vehicles = len(draft.tours)
     if vehicles > 1:
         softness = SOFTNESS * climate.cold
         weight = math.exp((problem.floor - makespan) / softness)
@@ -60,7 +46,14 @@ def _offer(problem: Problem, draft: Draft, archive: Archive, climate: Climate) -
             weight += math.exp((draft.tours[vehicle].finish - makespan) / softness)
         makespan += softness * math.log(weight)
     score = makespan + climate.driving_share * (driving / vehicles - makespan)
-    return float(score - archive.baseline[level])
+    return float(score - archive.baseline[level] + faults * FAULT_LEGS * climate.leg)
+
+
+@inline
+def _can_drop(rules: Rules | None, draft: Draft, archive: Archive) -> bool:
+    if rules is not None:
+        return bool(draft.tally[0].missed + rules.ladder[-1] * EPSILON < rules.ladder[-1])
+    return bool(draft.tally[0].unserved + 1 < len(archive.baseline))
 
 
 @helper
@@ -70,11 +63,13 @@ def _drop(
     """Drop the dearest customers while that pays. Return the best score and its changes."""
     best, changes = _offer(problem, draft, archive, climate), draft.tally[0].changes
     rebuilt = abs(best - current) < EPSILON * climate.leg * len(draft.nodes)
-    if rebuilt and uniform(draft.random) < SKIP_DROPS:
+    if (
+        rebuilt and uniform(draft.random) < SKIP_DROPS
+    ) or best > current + FAULT_LEGS * climate.leg / 2:
         return best, changes
     fruitless = 0
     patience = int(FRUITLESS_DROPS + uniform(draft.random))
-    while fruitless < patience and draft.tally[0].unserved + 1 < len(archive.baseline):
+    while fruitless < patience and _can_drop(problem.rules, draft, archive):
         customer = dearest_customer(problem, draft)
         if customer == NOWHERE:
             break
@@ -84,6 +79,13 @@ def _drop(
         if score < best:
             best, changes, fruitless = score, draft.tally[0].changes, 0
     return best, changes
+
+
+@inline
+def retime_after(rules: Rules | None, problem: Problem, draft: Draft, accepted: bool) -> None:
+    """With rules, the next step reads the times before it changes anything."""
+    if accepted or rules is not None:
+        retime(problem, draft)
 
 
 @long_kernel
@@ -107,8 +109,8 @@ def walk(
         score, changes = _drop(problem, draft, archive, climate, current)
         accepted = score < current - temperature * math.log(1 - uniform(random))
         undo(problem, draft, changes if accepted else 0)
+        retime_after(problem.rules, problem, draft, accepted)
         if accepted:
-            retime(problem, draft)
             current, makespan = score, measure(problem, draft)[0]
         temperature *= cooling
     store(draft, *vectors)

@@ -10,12 +10,14 @@ const legs = new Map(atlas.legs.map(([from, to, time, path]) => [legKey(from, to
 function schedule(era, plan) {
   return plan.tours.map((tour, vehicle) => {
     const stops = run.routes[vehicle].slice(0, era.driven[vehicle].length).map((stop) => ({ ...stop, fixed: true }));
-    let here = stops.length ? stops.at(-1).id : atlas.depot;
-    if (stops.length && here === atlas.end_depot && !tour.length) return stops;
-    let ready = era.ready[vehicle];
-    for (const id of [...tour, atlas.end_depot]) {
-      const depart = Math.max(ready, places.get(id).request_time);
-      const arrive = depart + legs.get(legKey(here, id)).time;
+    const { start, end } = run.vehicles[vehicle];
+    let here = stops.length ? stops.at(-1).id : start;
+    if (stops.length && here === end && !tour.length) return stops;
+    let ready = here === end && !tour.length ? 0 : era.ready[vehicle];
+    for (const id of end === "anywhere" ? tour : [...tour, end]) {
+      const { time } = legs.get(legKey(here, id));
+      const depart = Math.max(ready, places.get(id).request_time, (places.get(id).window_start ?? 0) - time);
+      const arrive = depart + time;
       stops.push({ id, depart, arrive, fixed: false });
       [here, ready] = [id, arrive + places.get(id).service_time];
     }

@@ -10,7 +10,8 @@ function describe(era, plan) {
   const list = byId("difference");
   const line = (text, ids) => ids.length && add(list, "li", {}, `${text} (${ids.length}): ${ids.join(", ")}`);
   list.replaceChildren();
-  if (String(plan.fitness) !== String([plan.makespan, plan.unserved])) add(list, "li", {}, `Your fitness: ${plan.fitness.map((value) => (typeof value === "number" ? showNumber(value) : value)).join(", ")}`);
+  if (String(plan.fitness) !== String([plan.makespan, plan.missed])) add(list, "li", {}, `Your fitness: ${plan.fitness.map((value) => (typeof value === "number" ? showNumber(value) : value)).join(", ")}`);
+  line("Stranded", plan.stranded);
   if (plan === chosen) {
     add(list, "li", {}, "This plan was chosen.");
     line("Dropped since the era before", era.dropped);
@@ -30,7 +31,7 @@ function listStops(routes) {
   byId("stops").replaceChildren();
   routes.forEach((stops, vehicle) => {
     const item = add(byId("stops"), "li");
-    const button = add(item, "button", { "aria-pressed": view.vehicle === vehicle }, `Vehicle ${vehicle}, back at ${showTime(stops.at(-1).arrive)}`);
+    const button = add(item, "button", { "aria-pressed": view.vehicle === vehicle }, `Vehicle ${run.vehicles[vehicle].id}, back at ${showTime(stops.at(-1)?.arrive ?? 0)}`);
     button.style.borderLeftColor = colour(vehicle);
     button.onclick = () => {
       view.vehicle = view.vehicle === vehicle ? null : vehicle;
@@ -88,7 +89,7 @@ byId("reset").onclick = () => show(view.era);
 window.onresize = () => show(view.era, view.plan);
 
 const served = [...statuses.values()].filter((status) => status === "served").length;
-const end = Math.max(...run.routes.map((route) => route.at(-1).arrive));
+const end = Math.max(...run.routes.map((route) => route.at(-1)?.arrive ?? 0));
 byId("summary").textContent =
   `${counted(run.routes.length, "vehicle")}, ${counted(run.eras.length, "era")}. ` +
   `In the end ${served} of ${counted(statuses.size, "customer")} are served, and the last vehicle is back at ${showTime(end)}.`;

@@ -87,7 +87,7 @@ function drawMap(svg, era, routes, only) {
   const labels = [];
   routes.forEach((stops, vehicle) => {
     const group = add(svg, "g", { "data-vehicle": vehicle, opacity: only === null || only === vehicle ? 1 : 0.08 });
-    const ids = [atlas.depot, ...stops.map((stop) => stop.id)];
+    const ids = [run.vehicles[vehicle].start, ...stops.map((stop) => stop.id)];
     const fixed = era.driven[vehicle].length;
     const dash = only === vehicle ? "" : DASHES[Math.floor(vehicle / run.colours.length) % DASHES.length];
     for (const [part, name, weight] of [[ids.slice(0, fixed + 1), "fixed", 3.6], [ids.slice(fixed), "planned", 1.5]]) {

@@ -1,0 +1,120 @@
+"""A table's windows, loads, values and skills. A column that cannot mean any is left out."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+
+from .._base.errors import InputError, listing
+from .columns import BLANKS, Columns
+from .listing import Entry
+from .moments import parse_moment
+from .numerals import read_number, readings
+from .reading import Reading
+from .roles import plain
+from .timing import is_time, range_in
+from .units import KILOGRAMS, LOAD_UNITS, amounts, header_unit
+
+
+def is_load(cell: str) -> bool:
+    return bool(readings(cell) or amounts(cell, LOAD_UNITS))
+
+
+def choose_terms(columns: Columns, reading: Reading) -> None:
+    for role in "window_start", "window_end":
+        columns.choose(role, is_time)
+    if "window_start" not in columns and "window_end" not in columns:
+        columns.choose("window", range_in)
+    # Alone, a ready time may be when the goods are, and a due date only a day.
+    vague = "window_start" in columns and plain(columns.title("window_start")).startswith("ready")
+    if vague and "window_end" not in columns and "window_start" not in columns.named:
+        title = columns.title("window_start")
+        columns.leave_out(
+            "window_start",
+            f"may be a request time or a window's start; give --column request_time={title!r} or window_start={title!r}",
+        )
+    for role in "window_start", "window_end", "window":
+        cells = columns.sample(columns.index[role]) if role in columns else []
+        if reading.start is None and any(parse_moment((range_in(c) or [c])[0]) for c in cells):
+            columns.leave_out(role, "has clock times, which need --day-start")
+    columns.choose("demand", is_load)
+    words = {str(word).casefold() for word in reading.values}
+    columns.choose("value", (lambda cell: cell.casefold() in words) if words else readings)
+    if words and "value" not in columns:
+        fitting = [
+            i for i in columns.left_out() if words & set(map(str.casefold, columns.sample(i)))
+        ]
+        if len(fitting) != 1 or "values" not in reading.rules:
+            raise columns.table.error("--values needs --column value=HEADER")
+        columns.take("value", fitting[0])
+    if "value" in columns and not words:
+        cells = columns.sample(columns.index["value"])
+        if cells and all(max(readings(cell).values(), default=1) == 0 for cell in cells):
+            columns.leave_out("value", "holds only zeros, and a value is above 0")
+    columns.choose("skills", bool)
+
+
+def load_reader(
+    columns: Columns, role: str, mark: str | None, unit: str | None
+) -> Callable[[str], float | None]:
+    """Reads loads in the given unit, or else in the first that the column states."""
+    own = header_unit(columns.title(role), LOAD_UNITS) if role in columns else None
+    stated = (
+        parts[0][1]
+        for cell in columns.cells(role)
+        if cell[-1:].isalpha() and (parts := amounts(cell, LOAD_UNITS))
+    )
+    first = own or next(stated, None)
+    target = unit or first or "kg"
+    if first:
+        columns.account.units[role] = first
+
+    def parse(cell: str) -> float | None:
+        if cell.casefold() in BLANKS or cell.casefold() in ("unlimited", "inf"):
+            return None
+        parts = amounts(cell, LOAD_UNITS) if cell[-1].isalpha() else []
+        return sum(
+            read_number(role, amount, mark, 0) * (KILOGRAMS[each] / KILOGRAMS[target])
+            for amount, each in parts or [(cell, first or target)]
+        )
+
+    return parse
+
+
+def skills_in(cell: str) -> str:
+    return "" if cell.casefold() in BLANKS else re.sub(r"[,|\n]", ";", cell)
+
+
+def read_terms(
+    columns: Columns,
+    entries: list[Entry],
+    reading: Reading,
+    mark: str | None,
+    depots: Sequence[str],
+) -> None:
+    words = {str(word).casefold(): value for word, value in reading.values.items()}
+
+    def value(cell: str) -> float | None:
+        if cell.casefold() in words:
+            return words[cell.casefold()]
+        if cell.casefold() in BLANKS:
+            return None
+        if words:
+            raise InputError(f"--values has {listing(words)}, but not {cell!r}")
+        if not readings(cell):
+            raise InputError(f"value must be a number, not {cell!r}; words need --values")
+        return read_number("value", cell, mark)
+
+    homes = [e.is_depot or not {e.id, *e.names}.isdisjoint(depots) for e in entries]
+    parsers = {
+        "demand": load_reader(columns, "demand", mark, None),
+        "value": value,
+        "skills": skills_in,
+    }
+    for role, parse in parsers.items():
+        if role in columns:
+            cells = [
+                "" if home else cell for home, cell in zip(homes, columns.cells(role), strict=True)
+            ]
+            for entry, parsed in zip(entries, columns.read(role, parse, cells), strict=True):  # type: ignore[arg-type]
+                setattr(entry, role, parsed)

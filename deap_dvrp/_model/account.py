@@ -1,0 +1,46 @@
+"""What a reader made of a file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Account:
+    """How a table was read. Printed, it is what the command line says before the search.
+
+    Attributes
+    ----------
+    source, sheet : str
+        The file, and in a workbook the sheet.
+    columns : dict
+        The header of each role that a column plays.
+    units : dict
+        By role, the unit that its header or cells state.
+    left_out : list of str
+        The headers of the other columns.
+    notes : list of str
+        What else was concluded.
+    time_unit : str or None
+        The unit of the day's times, if it is known: ``"s"``, ``"min"`` or ``"h"``.
+    """
+
+    source: str
+    sheet: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    time_unit: str | None = None
+
+    def __str__(self) -> str:
+        roles = (
+            role
+            + f" = {header!r}" * (header != role)
+            + f" ({self.units.get(role)})" * (role in self.units)
+            for role, header in self.columns.items()
+        )
+        lines = [f"read {self.source}" + f", sheet {self.sheet!r}" * (self.sheet is not None)]
+        lines += [f"  columns: {', '.join(roles)}"] * bool(self.columns)
+        lines += [f"  left out: {', '.join(map(repr, self.left_out))}"] * bool(self.left_out)
+        return "\n".join(lines + [f"  {note}" for note in self.notes])

@@ -1,0 +1,108 @@
+"""A depot or a customer, with its rules."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import InputError, flag, number, positive
+from .._base.storage import Json
+
+#: The fields of a place that release 0.1 lacks. Files leave them out where they have defaults.
+RULE_FIELDS = ("window_start", "window_end", "demand", "value", "skills")
+
+
+def checked_id(id: object) -> str:
+    if not isinstance(id, str) or not id.strip():
+        raise InputError(f"an id must be text that is not empty, not {id!r}")
+    if any("\ud800" <= letter <= "\udfff" for letter in id):
+        raise InputError(f"the id {id!r} is not valid Unicode")
+    return id
+
+
+def limit(name: str, value: object) -> float:
+    """A bound, of which None and infinity mean that there is none."""
+    return math.inf if value is None or value == math.inf else number(name, value)
+
+
+def skill_names(name: str, skills: object) -> tuple[str, ...]:
+    """Names, given one by one or separated by semicolons."""
+    given: Any = skills.split(";") if isinstance(skills, str) else () if skills is None else skills
+    names: list[Any] = (
+        list(given) if isinstance(given, Iterable) and not isinstance(given, dict) else [None]
+    )
+    if not all(isinstance(skill, str) for skill in names):
+        raise InputError(f"{name} must be names, not {skills!r}")
+    return tuple(sorted({skill.strip() for skill in names} - {""}))
+
+
+def slack(bound: Any) -> Any:
+    """By how much a sum may pass a bound through rounding alone."""
+    return np.minimum(1e-7, 1e-10 * bound)
+
+
+@dataclass(frozen=True)
+class Place:
+    """A depot or a customer.
+
+    Attributes
+    ----------
+    id : str
+        The user's own name for it.
+    request_time : float
+        When the customer asks; 0 for a depot.
+    service_time : float
+        How long a vehicle stays after it arrives.
+    mandatory : bool
+        Whether every plan must serve it; false for a depot.
+    window_start, window_end : float
+        Service begins within these times. A depot's window narrows the shifts of its vehicles.
+    demand : float
+        The load that stays on the vehicle until it is back at its end depot.
+    value : float
+        What serving it is worth.
+    skills : tuple of str
+        Its vehicle must have them all.
+    """
+
+    id: str
+    request_time: float = 0.0
+    service_time: float = 0.0
+    mandatory: bool = False
+    window_start: float = 0.0
+    window_end: float = math.inf
+    demand: float = 0.0
+    value: float = 1.0
+    skills: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        of, own = f" of {checked_id(self.id)!r}", vars(self)
+        for name in "request_time", "service_time":
+            own[name] = number(name + of, own[name])
+        own["mandatory"] = flag("mandatory" + of, self.mandatory)
+        for name, check in _RULE_CHECKS.items():
+            if own[name] is not _DEFAULTS[name]:
+                own[name] = _DEFAULTS[name] if own[name] is None else check(name + of, own[name])
+        if self.window_end < self.window_start:
+            raise InputError(
+                f"the window{of} closes at {self.window_end:g}, before it opens at "
+                f"{self.window_start:g}"
+            )
+
+
+_DEFAULTS = {field.name: field.default for field in fields(Place)}
+_RULE_CHECKS: dict[str, Any] = dict(
+    zip(RULE_FIELDS, (number, limit, number, positive, skill_names), strict=True)
+)
+
+
+def place_to_json(place: Place) -> Json:
+    return {
+        name: value
+        for name, value in vars(place).items()
+        if name not in RULE_FIELDS or value != _DEFAULTS[name]
+    }
