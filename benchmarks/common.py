@@ -40,7 +40,8 @@ def arguments(description: str, parts: Iterable[str] = (), data: bool = True) ->
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parsed = parser.parse_args()
     warnings.filterwarnings("ignore", message=".*not modelled")
-    load_kernels()
+    warnings.filterwarnings("ignore", message=".*neither start nor end")
+    load_kernels(False)
     return parsed
 
 
@@ -73,7 +74,7 @@ def paper_instance(data: Path, name: str, all_known: bool = False) -> dvrp.Insta
     return dvrp.Instance.from_coordinates(table[:, 1:3], end_depot=1, mandatory=table[:, 3] == 0)
 
 
-def first_front(instance: dvrp.Instance, vehicles: int, **options: Any) -> dvrp.Front:
+def first_front(instance: dvrp.Instance, vehicles: Any, **options: Any) -> dvrp.Front:
     return dvrp.Dispatcher(instance, vehicles, **options).plan(0)
 
 
