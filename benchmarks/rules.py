@@ -117,13 +117,17 @@ def orienteering(data: Path, name: str, seed: int, peer: bool) -> Iterator[Case]
 
 
 def depots(data: Path, name: str, seed: int, peer: bool) -> Iterator[Case]:
-    """Percent above the best known longest tour."""
-    for row in rows(data / name / "best.csv")[HALF]:
+    """Percent above the best known longest tour. PyVRP runs on every fifth case."""
+    for index, row in enumerate(rows(data / name / "best.csv")[HALF]):
         instance = dvrp.read_instance(data / name / f"{row['instance']}.csv")
         fleet = dvrp.read_fleet(data / name / f"{row['instance']}-fleet.csv", instance)
         seconds, best = SECONDS_PER_NODE * len(instance.places), float(row["best_known"])
         ours = first_front(instance, fleet, seed=seed, seconds=seconds)[0].makespan
-        theirs = bisected(dvrp.Era.first(instance, fleet), seconds, seed) if peer else np.nan
+        theirs = (
+            bisected(dvrp.Era.first(instance, fleet), seconds, seed)
+            if peer and index % 5 == 0
+            else np.nan
+        )
         yield row["instance"], 100 * (ours / best - 1), 100 * (theirs / best - 1)
 
 
@@ -171,5 +175,6 @@ if __name__ == "__main__":
         ours, theirs = np.array(sample).T
         print(
             f"{args.part}, {label} {len(ours)}: mean {fmean(ours):.3f}, worst {ours.max():.3f}; "
-            f"PyVRP {np.nanmean(theirs):.3f}, ahead in {np.sum(theirs < ours - 1e-6)}"
+            f"PyVRP {np.nanmean(theirs):.3f}, ahead in {np.sum(theirs < ours - 1e-6)} "
+            f"of {np.sum(~np.isnan(theirs))}, where ours is {ours[~np.isnan(theirs)].mean():.3f}"
         )

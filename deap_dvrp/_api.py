@@ -4,6 +4,7 @@ from . import measures, operators
 from ._base.errors import InputError
 from ._dispatch.decide import greed, knee, most_served, per_era, population_greed, random_choice
 from ._dispatch.dispatcher import Dispatcher
+from ._dispatch.quote import Quote
 from ._dispatch.solve import solve
 from ._files.export import write_fronts, write_geojson, write_schedule
 from ._files.fleet import read_fleet
@@ -11,6 +12,7 @@ from ._files.generator import generate_instance
 from ._files.reader import read_instance
 from ._model.account import Account
 from ._model.era import Era
+from ._model.event import Event
 from ._model.instance import Instance
 from ._model.place import Place
 from ._model.plan import Front, Plan
@@ -29,6 +31,7 @@ __all__ = [
     "Dispatcher",
     "Era",
     "EraRecord",
+    "Event",
     "Fitness",
     "Front",
     "Individual",
@@ -37,6 +40,7 @@ __all__ = [
     "LoopSettings",
     "Place",
     "Plan",
+    "Quote",
     "Run",
     "Schedule",
     "Status",

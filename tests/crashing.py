@@ -8,6 +8,7 @@ import threading
 import time
 
 import deap_dvrp as dvrp
+from deap_dvrp._dispatch.store import read_state
 
 from .naive import COMMAND, DATA
 
@@ -18,7 +19,7 @@ def start(state):
     process = subprocess.Popen(
         [*COMMAND, "dispatch", DATA / "uniform-30.csv", *options], bufsize=0, **pipes
     )
-    assert b"ready" in process.stderr.readline()
+    assert any(b"ready" in line for line in process.stderr)
     return process
 
 
@@ -58,7 +59,7 @@ def kill_trial(folder, kills, seed):
                     # One event of each kind has been timed, so the kill can hit any part of any.
                     fuse = chance.uniform(0, min(time.monotonic() - began, 0.4))
                     threading.Timer(fuse, process.kill).start()
-        stored = json.loads((folder / "killed.json").read_text())["notes"]["answers"]
+        stored = read_state(folder / "killed.json").notes["answers"]
         assert set(stored) >= set(map(str, range(len(answers))))
     # The last event may be on disk without its answer, so both days get it.
     with start(folder / "unbroken.json") as unbroken, start(folder / "killed.json") as killed:

@@ -8,9 +8,10 @@ import hashlib
 import json
 import os
 import shutil
+import sys
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -47,20 +48,26 @@ def _beside(target: Path) -> Path:
 def remove_partials(path: PathLike) -> None:
     """Delete what killed writers of this file left behind. No other writer may be at work."""
     target = Path(path).resolve()
-    for partial in target.parent.glob(f".{glob.escape(target.name)}.{'?' * 32}.partial"):
+    for partial in target.parent.glob(f".{glob.escape(target.name)}.{'?' * 32}.partial*"):
         partial.unlink(missing_ok=True)
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Replace the file in one step, and return only when it is on disk."""
+    with replacing(path) as partial, open(partial, "xb") as file:
+        file.write(content.encode() if isinstance(content, str) else content)
+        file.flush()
+        _sync(file.fileno())
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a new name beside the file. What is written and synced there then replaces it."""
     check_writable(path)
     target = Path(path).resolve()
     partial = _beside(target)
     try:
-        with open(partial, "xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
-            file.flush()
-            os.fsync(file.fileno())
+        yield partial
         if target.exists():
             shutil.copymode(target, partial)
         os.replace(partial, target)
@@ -71,11 +78,22 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
     _sync_folder(target.parent)
 
 
+def _sync(handle: int) -> None:
+    """On macOS, fsync leaves the data in the drive's own cache."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        with suppress(OSError):  # Not every file system offers it.
+            fcntl.fcntl(handle, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(handle)
+
+
 def _sync_folder(folder: Path) -> None:
     try:
         handle = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(handle)
+            _sync(handle)
         finally:
             os.close(handle)
     except OSError:
@@ -117,14 +135,20 @@ def read_document(path: PathLike, kind: str, version: int) -> Iterator[Json]:
         raise InputError(f"{path}: not a {kind} file") from error
     if not isinstance(document, dict) or document.get("format") != kind:
         raise InputError(f"{path}: not a {kind} file")
-    found = document.get("version")
+    with opening(path, kind, document.get("version"), version):
+        yield document
+
+
+@contextmanager
+def opening(path: PathLike, kind: str, found: object, version: int) -> Iterator[None]:
+    """Check a file's version, and blame the file for what goes wrong meanwhile."""
     if type(found) is not int or not 1 <= found <= version:
         raise InputError(
             f"{path}: has format version {found!r}, and this release reads up to {version}; "
             "a newer deap-dvrp may open it"
         )
     try:
-        yield document
+        yield
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"{path}: damaged {kind} file: {error!r}") from error
 

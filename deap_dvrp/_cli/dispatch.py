@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import json
 import os
 import sys
 
@@ -11,8 +10,8 @@ from filelock import FileLock, Timeout
 
 from .._base.errors import InputError
 from .._base.storage import remove_partials
-from .._dispatch.dispatcher import Dispatcher
-from .._dispatch.events import Session
+from .._dispatch.dispatcher import Dispatcher, state_of
+from .._dispatch.events import Session, lines_of
 from .._dispatch.resume import resume
 from . import options
 from .terminal import say
@@ -36,14 +35,15 @@ def run(arguments: argparse.Namespace) -> None:
         lock = FileLock(os.path.realpath(state) + ".lock").acquire(timeout=0)
     except Timeout as error:
         raise InputError(f"{state}: is in use by another process") from error
+    except OSError as error:
+        raise InputError(f"{state}: cannot be locked: {error.strerror}") from error
     with lock:
         remove_partials(state)
         search = options.search_options(arguments)
-        fresh = Dispatcher(*options.day_of(arguments), **search)
-        session = Session(resume(state, fresh, search), state)
-        say(f"ready at time {session.desk.now:g}, after {len(session.desk.eras)} eras")
-        for line in sys.stdin.buffer:
-            if line.strip():
-                print(json.dumps(session.answer(line)), flush=True)
-        if arguments.output and session.desk.eras:
-            session.desk.run().save(arguments.output)
+        desk = Dispatcher(*options.day_of(arguments), **search)
+        session = Session(desk, resume(state, desk, search))
+        say(f"ready at time {desk.now:g}, after {len(state_of(desk).eras)} eras")
+        for line in lines_of(sys.stdin.buffer):
+            print(session.reply(line), flush=True)
+        if arguments.output and state_of(desk).eras:
+            desk.run().save(arguments.output)

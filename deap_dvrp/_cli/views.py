@@ -1,4 +1,5 @@
-"""deap-dvrp plot, report and export: the commands that read a run file."""
+"""deap-dvrp plot, report and export: the commands that read a run file, or the state
+of a running day."""
 
 from __future__ import annotations
 
@@ -6,6 +7,7 @@ import argparse
 from pathlib import Path
 
 from .._base.errors import InputError, whole
+from .._dispatch.record import read_run
 from .._files.export import write_fronts, write_geojson, write_schedule
 from .._files.text import printable
 from .._model.run import Run
@@ -43,7 +45,7 @@ def export(arguments: argparse.Namespace) -> None:
     if not any(export_paths(arguments)):
         raise InputError("name at least one of --schedule, --fronts and --geojson")
     check_outputs(export_paths(arguments), [arguments.file])
-    write_exports(Run.load(arguments.file), arguments)
+    write_exports(read_run(arguments.file), arguments)
 
 
 def _output(arguments: argparse.Namespace, suffix: str) -> str:
@@ -58,7 +60,7 @@ def add_report_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def report(arguments: argparse.Namespace) -> None:
-    run, path = Run.load(arguments.file), _output(arguments, ".html")
+    run, path = read_run(arguments.file), _output(arguments, ".html")
     write_report(run, path)
     print(printable(Path(path).resolve()))
 
@@ -81,9 +83,9 @@ def add_plot_arguments(parser: argparse.ArgumentParser) -> None:
 def plot(arguments: argparse.Namespace) -> None:
     from ..plots._files import write_picture  # matplotlib is slow to import.
 
-    run = Run.load(arguments.file)
+    run = read_run(arguments.file)
     path = _output(arguments, ".gif" if arguments.kind == "animation" else ".png")
     kind = arguments.kind or ("animation" if path.lower().endswith(".gif") else "all")
     era = -1 if arguments.era is None else whole("--era", arguments.era, 0, len(run.eras) - 1)
-    write_picture(run, path, kind, era, arguments.clairvoyant and Run.load(arguments.clairvoyant))
+    write_picture(run, path, kind, era, arguments.clairvoyant and read_run(arguments.clairvoyant))
     print(printable(Path(path).resolve()))

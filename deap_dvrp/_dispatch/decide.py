@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+import re
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -114,3 +115,20 @@ def _any(front: Front) -> Plan:
 
 def _by_era(front: Front, *rules: DecisionMaker) -> Plan:
     return rules[min(front.number, len(rules) - 1)](front)
+
+
+def parse_rule(text: object) -> DecisionMaker:
+    """A decision maker from its name, such as "greed(0.5)" or "most_served"."""
+    makers: dict[str, Callable[..., DecisionMaker]] = {
+        maker.__name__: maker
+        for maker in (greed, population_greed, most_served, knee, random_choice)
+    }
+    call = re.fullmatch(r"(\w+)(?:\((.*)\))?", text) if isinstance(text, str) else None
+    if not call or call[1] not in makers:
+        raise InputError(
+            f'a decider is one of {", ".join(makers)}, such as "greed(0.5)", not {text!r}'
+        )
+    try:
+        return makers[call[1]](*([float(call[2])] if call[2] else []))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the decider {text!r} is wrong: {error}") from error

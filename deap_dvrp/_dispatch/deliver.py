@@ -12,11 +12,14 @@ from deap import base, tools
 
 from .._model.era import Era
 from .._model.plan import Plan
+from .._search.improve import evaluated
 from .._search.individual import Individual
-from .._search.kernels.problem import EPSILON
+from .._search.kernels.problem import EPSILON, has_rules
 from ..operators._basic import Price, follows_model, least_faulty, price_now
 from ..operators._levels import best_by_level, non_dominated, spread
 from ..operators._pareto import thinned, undominated, weighted
+from ..operators._ruled_start import vectors_for
+from .calm import Calm
 from .search import Outcome
 from .settings import Settings
 
@@ -31,6 +34,8 @@ def plans_of(
     if not active:
         return (_plan(era, era.floor, ((),) * vehicles, 1, ()),)
     population, toolbox = outcome.population, outcome.toolbox
+    committed = _committed(era, population[0], toolbox, settings)
+    population = committed + population
     prices = [price_now(individual, era) for individual in population]
     kept = least_faulty(prices)
     population, prices = [population[i] for i in kept], [prices[i] for i in kept]
@@ -42,13 +47,34 @@ def plans_of(
         points = _by_fitness(population, prices, settings.front_size)
     else:
         points = _by_model(prices, settings.front_size)
-    plans = []
-    for index, copies in points:
+    plans, calm = [], Calm(era)
+    for index, alike in points:
+        if settings.clock == "causal" and any(era.planned):
+            best = prices[index][2] * (1 + EPSILON)
+            equals = [i for i in alike if prices[i][2] <= best and prices[i][1] == prices[index][1]]
+            for other in equals if not own else ():  # The user may tell the vehicles apart.
+                calm.relabel(population[other])
+            index = min(equals, key=lambda i: calm.moved(population[i]))
         tours = dict(zip(active, population[index].tours(era), strict=True))
         by_vehicle = tuple(tours.get(vehicle, ()) for vehicle in range(vehicles))
         fitness = tuple(map(float, population[index].fitness.values)) if own else ()
-        plans.append(_plan(era, prices[index][0], by_vehicle, copies, fitness))
+        copies = sum(all(population[i] is not plan for plan in committed) for i in alike)
+        plans.append(_plan(era, prices[index][0], by_vehicle, max(copies, 1), fitness))
     return tuple(plans)
+
+
+def _committed(
+    era: Era, like: Individual, toolbox: base.Toolbox | None, settings: Settings
+) -> list[Individual]:
+    """The committed plan is a candidate, so that nobody is stranded or moved for nothing. The
+    paper has no such rule, so on its clock that holds only in an era with rules."""
+    if not any(era.planned):
+        return []
+    plan = type(like)(*vectors_for(era.planned, era))
+    complete = np.count_nonzero(plan.a) == sum(map(len, era.planned))
+    if not (has_rules(era) or (complete and settings.clock == "causal")):
+        return []
+    return [plan] if toolbox is None else evaluated([plan], toolbox, [like])[:1]
 
 
 def _plan(
@@ -61,22 +87,24 @@ def _plan(
     return Plan(makespan, len(values), tours, copies, fitness, math.fsum(values.tolist()), stranded)
 
 
-def _by_model(prices: list[Price], size: int) -> list[tuple[int, int]]:
+def _by_model(prices: list[Price], size: int) -> list[tuple[int, list[int]]]:
+    """For each point, the index that drives least, and all that lie on it."""
     best = best_by_level(prices)
-    levels, copies = non_dominated(best, prices), dict.fromkeys(best, 0)
-    for makespan, level, *_ in prices:
-        copies[level] += makespan <= prices[best[level]][0] * (1 + EPSILON)
-    return [(best[levels[i]], copies[levels[i]]) for i in reversed(spread(len(levels), size))]
+    levels, alike = non_dominated(best, prices), {level: list[int]() for level in best}
+    for index, (makespan, level, *_) in enumerate(prices):
+        if makespan <= prices[best[level]][0] * (1 + EPSILON):
+            alike[level].append(index)
+    return [(best[levels[i]], alike[levels[i]]) for i in reversed(spread(len(levels), size))]
 
 
 def _by_fitness(
     population: list[Individual], prices: list[Price], size: int
-) -> list[tuple[int, int]]:
+) -> list[tuple[int, list[int]]]:
     alike: dict[tuple[float, ...], list[int]] = {}
     for index, individual in enumerate(population):
         alike.setdefault(tuple(individual.fitness.values), []).append(index)
     points = [
-        (min(group, key=lambda i: (prices[i][1], prices[i])), len(group))
+        (min(group, key=lambda i: (prices[i][1], prices[i])), group)
         for _, group in sorted(alike.items())
     ]
     return [points[i] for i in thinned(weighted([population[i] for i, _ in points]), size)]

@@ -2,45 +2,55 @@
 
 from __future__ import annotations
 
-import math
 import secrets
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
-from time import perf_counter
 from typing import Any
 
 from deap import tools
 
-from .._base.errors import InputError, number, whole
-from .._base.storage import PathLike, read_document, write_document
-from .._model.atlas import Atlas
-from .._model.era import freeze
+from .._base.errors import InputError, listing, number, one_of, whole
+from .._base.storage import PathLike, write_document
+from .._model.event import Event
 from .._model.fleet import Fleet
-from .._model.instance import Instance, travel_of
+from .._model.instance import Instance
 from .._model.place import Place, limit
 from .._model.plan import Front, Plan
-from .._model.reasons import reasons_in
 from .._model.route import Stop
-from .._model.run import EraRecord, Run, Status, legs_used
+from .._model.run import EraRecord, Run, Status
 from .._model.times import time_of
-from .._model.vehicle import Vehicle, fleet_for
+from .._model.vehicle import Vehicle, fleet_for, placed
 from .._search.individual import Individual
-from .._search.kernels.problem import has_rules
-from .._search.seeding import seeded
 from ..operators._levels import FRONT_SIZE
 from . import changes
 from .decide import name_of
-from .deliver import plans_of
+from .eras import close_era, open_era
+from .quote import Quote, quote_for
+from .record import run_of, with_consequences
 from .search import Algorithm, Search, ToolboxMaker
 from .settings import Settings
-from .state import FORMAT, VERSION, State, state_from_json, state_to_json
+from .state import FORMAT, VERSION, State, state_to_json
+from .store import read_state
+
+#: A number, or on a day with a start also a clock time such as "16:30".
+Time = float | str
+#: The fields of a request that say where it is.
+WHERE = ("x", "y", "lat", "lon", "node", "times_to", "times_from")
+EVENT_NOUNS = {
+    "cancel": "cancellation",
+    "correct": "correction",
+    "delay": "delay",
+    "retire": "retirement",
+    "join": "joining",
+}
 
 
 class Dispatcher:
     """Plans a day era by era, and keeps what has been driven.
 
     Time only moves forwards. A wrong call raises :class:`InputError` and changes nothing.
-    Vehicles are numbered from 0.
+    A vehicle is named by its id, or by its number from 0. Each live event returns an :class:`Event`.
 
     Parameters
     ----------
@@ -146,7 +156,7 @@ class Dispatcher:
 
     @property
     def now(self) -> float:
-        """The time of the latest plan, cancellation, delay or retirement."""
+        """The time of the latest plan or live event."""
         return self._state.now
 
     @property
@@ -159,11 +169,11 @@ class Dispatcher:
         """Per vehicle, the fixed and the planned stops with their expected times."""
         return tuple(map(tuple, self._state.fleet.routes))
 
-    def statuses(self, now: float | None = None) -> dict[str, Status]:
+    def statuses(self, now: Time | None = None) -> dict[str, Status]:
         """Each customer's status at `now`, if nothing more happens. This moves no time."""
         return self._state.statuses(self._time(now))
 
-    def status(self, id: str, now: float | None = None) -> Status:
+    def status(self, id: str, now: Time | None = None) -> Status:
         """One customer's status."""
         statuses = self.statuses(now)
         if self.instance.place(id).id not in statuses:
@@ -181,14 +191,15 @@ class Dispatcher:
         node: object = None,
         times_to: Mapping[str, float] | None = None,
         times_from: Mapping[str, float] | None = None,
-        time: float | None = None,
+        time: Time | None = None,
         service_time: float = 0.0,
         mandatory: bool | None = None,
-        window_start: float | None = None,
-        window_end: float | None = None,
+        window_start: Time | None = None,
+        window_end: Time | None = None,
         demand: float | None = None,
         value: float | None = None,
         skills: str | Iterable[str] = (),
+        details: Mapping[str, str] | None = None,
     ) -> None:
         """Add a customer.
 
@@ -201,142 +212,135 @@ class Dispatcher:
             it, by id. Coordinates beside them serve only for pictures; without any, the run has
             no map.
         time : float, optional
-            When it asks: now, by default, or later. This moves no time.
+            When it asks: now by default, and an earlier stamp counts as now. This moves no time.
         mandatory : bool, optional
             Default: only if `time` is 0.
         window_start, window_end, demand, value, skills
             As in :class:`Place`.
+        details : mapping, optional
+            Text by heading, such as an address, for the schedule and the report.
         """
-        state, time = self._state, self._time(time)
-        rules: Any = window_start, window_end, demand, value, skills
+        state, stamp = self._state, self._clock("time", time)
+        time = self.now if stamp is None else max(number("the time", stamp), self.now)
+        window = self._clock("window_start", window_start), self._clock("window_end", window_end)
+        rules: Any = *window, demand, value, skills
         customer = Place(
             id, time, service_time, time == 0 if mandatory is None else mandatory, *rules
         )
         if customer.mandatory and not state.fleet.active:
             raise InputError(f"{id!r} is mandatory, and every vehicle is retired")
-        state.fleet.instance = changes.with_customer(
+        instance = changes.with_customer(
             self.instance, customer, (x, y), (lat, lon), node, (times_to, times_from)
         )
+        state.fleet.instance = changes.with_details(instance, id, details)
         if time == state.now or state.settings.clairvoyant:
-            self._happened(state.now, f"the request of {id!r}")
+            self._outdate(f"the request of {id!r}")
 
-    def plan(self, now: float | None = None) -> Front:
+    def quote(self, id: str = "quote", **request: Any) -> Quote:
+        """Say whether a request would fit into the committed routes, and change nothing.
+
+        It takes the arguments of :meth:`request`.
+        """
+        trial = copy(self)
+        trial._state = self._state.copy()
+        trial.request(id, **request)
+        return quote_for(trial._state.fleet, id, trial.instance.place(id).request_time)
+
+    def plan(self, now: Time | None = None) -> Front:
         """Open an era at `now`, search from the last population, and return the front.
 
         Until a plan of it is committed, the vehicles keep their routes.
         """
-        state, now = self._state, self._time(now)
-        fleet, settings, vehicles = state.fleet, state.settings, range(len(state.fleet.vehicles))
-        began = perf_counter()
-        era = freeze(
-            fleet,
-            now,
-            settings.clairvoyant,
-            state.promised,
-            state.encoded,
-            state.candidates(),
-            settings.keep_vehicle,
-        )
-        with seeded(settings.seed, "search", state.searches):
-            outcome = self._search.run(era, state.population, settings, began)
-            front = Front(
-                plans_of(outcome, era, fleet.active, len(vehicles), settings), len(state.eras), now
-            )
-        driven = tuple(tuple(stop.id for stop in fleet.fixed(k, now)) for k in vehicles)
-        visited = set().union(*driven).difference(fleet.cancelled, self.instance.depots)
-        known = (state.considered - fleet.cancelled) | visited | set(era.customers)
-        musts = {id for id, must in zip(era.customers, era.mandatory, strict=True) if must}
-        reasons = reasons_in(era) if has_rules(era) or not era.vehicles else {}
-        offer = EraRecord(
-            front=front,
-            chosen=0,
-            driven=driven,
-            ready=tuple(fleet.position(k, now)[1] for k in vehicles),
-            known=len(known),
-            optional=tuple(id for id in era.customers if id not in musts),
-            dropped=(),
-            moved=(),
-            seconds=perf_counter() - outcome.began,
-            logbook=outcome.logbook,
-            reasons={
-                id: why for id, why in reasons.items() if id in musts or id not in state.considered
-            },
-        )
-        state.population = [Individual(plan.v, plan.a, plan.p) for plan in outcome.population]
-        state.ran |= outcome.ran
-        state.now, state.encoded, state.offer = now, era.customers, offer
-        state.searches += 1
-        return front
+        return open_era(self._state, self._search, self._time(now))
 
     def commit(self, plan: Plan) -> EraRecord:
         """Send the vehicles along a plan of the latest front, and return the era's record."""
-        state, fleet, offer = self._state, self._state.fleet, self._state.open_offer()
-        if plan not in offer.front:
-            raise InputError("only a plan of the latest front can be committed; this one is not")
-        before = _vehicles_of(state.eras[-1].plan) if state.eras else {}
-        after = _vehicles_of(plan)
-        left_out = set(offer.optional) - set(after)
-        record = replace(
-            offer,
-            chosen=offer.front.index(plan),
-            dropped=tuple(id for id in before if id in left_out),
-            moved=tuple(id for id, vehicle in before.items() if after.get(id, vehicle) != vehicle),
-        )
-        for vehicle, tour in enumerate(plan.tours):
-            fleet.send(vehicle, tour, state.now)
-        state.eras.append(record)
-        state.considered.update(state.encoded)
-        if state.settings.promises:
-            state.promised.update(after)
-        state.offer, state.no_offer = None, "a plan of the latest one is already committed"
-        return record
+        return close_era(self._state, plan)
 
-    def cancel(self, id: str, now: float | None = None) -> None:
+    def cancel(self, id: str, now: Time | None = None) -> Event:
         """Withdraw a request. A vehicle on its way there completes the leg but does not serve."""
-        now = self._event_time(now)
-        changes.cancel(self._state.fleet, id, now)
-        self._happened(now, f"the cancellation of {id!r}")
+        return self._live("cancel", now, lambda fleet, time: changes.cancel(fleet, id, time), id=id)
 
-    def delay(self, vehicle: int, until: float, now: float | None = None) -> None:
-        """Report that a vehicle is held up: it neither arrives nor sets off before `until`."""
-        now = self._event_time(now)
-        vehicle = whole("vehicle", vehicle, 0, self._state.settings.vehicles - 1)
-        changes.delay(self._state.fleet, vehicle, number("until", until, now), now)
-        self._happened(now, f"the delay of vehicle {vehicle}")
+    def correct(self, id: str, now: Time | None = None, **fields: Any) -> Event:
+        """Change a request: any arguments of :meth:`request` but its time and details.
 
-    def retire(self, vehicle: int, now: float | None = None) -> None:
-        """Let a vehicle finish its fixed stops and head for the end depot; it takes no more.
+        None gives a window, a demand or a value its default again. Once a vehicle has set off
+        there, its place, demand and skills stay. A refused request is considered anew.
+        """
+        old, where = self.instance.place(id), [fields.pop(name, None) for name in WHERE]
+        if unknown := fields.keys() - (vars(old).keys() - {"id", "request_time"}):
+            raise InputError(f"a correction cannot change {listing(sorted(unknown))}")
+        for name in fields.keys() & {"window_start", "window_end"}:
+            fields[name] = self._clock(name, fields[name])
+        x, y, lat, lon, node, away, towards = where
+        place, moved = replace(old, **fields), None
+        if any(part is not None for part in where):
+            moved = changes.travel_with(
+                self.instance, id, (x, y), (lat, lon), node, (away, towards)
+            )
+        event = self._live(
+            "correct", now, lambda f, time: changes.correct(f, place, moved, time), id=id
+        )
+        if event.vehicle is None and id not in self._state.promised:
+            self._state.considered.discard(id)
+        return event
+
+    def delay(self, vehicle: int | str, until: Time, now: Time | None = None) -> Event:
+        """Report that a vehicle is held up: it neither arrives nor sets off before `until`.
+
+        This replaces its last delay, so it can also shorten one.
+        """
+        k, end = (
+            self._vehicle(vehicle),
+            number("until", self._clock("until", until), self._time(now)),
+        )
+        return self._live(
+            "delay", now, lambda f, t: changes.delay(f, k, end, t), vehicle=k, until=end
+        )
+
+    def arrived(self, vehicle: int | str, id: str, now: Time | None = None) -> Event:
+        """Report that a vehicle has reached a stop, sooner or later than planned.
+
+        The rest of its route follows. Legs that it should have begun by now are open again. A
+        report may be stamped earlier than the dispatcher's own time.
+        """
+        return self._report("arrived", vehicle, id, now)
+
+    def finished(self, vehicle: int | str, id: str, now: Time | None = None) -> Event:
+        """As :meth:`arrived`, when the service there is over."""
+        return self._report("finished", vehicle, id, now)
+
+    def retire(self, vehicle: int | str, now: Time | None = None) -> Event:
+        """Let a vehicle finish its fixed stops and head for its end; it takes no more.
 
         Its other stops go to the rest at once, by cheapest insertion. Plan again to improve that.
         """
-        state, now = self._state, self._event_time(now)
-        vehicle, active = (
-            whole("vehicle", vehicle, 0, state.settings.vehicles - 1),
-            state.fleet.active,
+        state, k, active = self._state, self._vehicle(vehicle), self._state.fleet.active
+        event = self._live(
+            "retire", now, lambda f, t: changes.retire(f, k, t, state.promised), vehicle=k
         )
-        if vehicle not in active:
-            raise InputError(f"vehicle {vehicle} is already retired")
-        changes.retire(state.fleet, vehicle, now, state.promised)
-        for plan in state.population:  # Individuals number only the active vehicles.
-            plan.v = (plan.v - (plan.v > active.index(vehicle))) % max(1, len(active) - 1)
-        self._happened(now, f"the retirement of vehicle {vehicle}")
+        state.population = [  # Individuals number only the active vehicles.
+            Individual(
+                (plan.v - (plan.v > active.index(k))) % max(1, len(active) - 1), plan.a, plan.p
+            )
+            for plan in state.population
+        ]
+        return event
 
-    def run(self) -> Run:
-        """The record of the day, as it ends if nothing more happens."""
-        state, instance = self._state, self.instance
-        if not state.eras:
-            raise InputError("there is no run before a plan has been committed")
-        settings: dict[str, Any] = vars(state.settings) | {"lkh": False, "replaced": {}} | state.ran
-        settings |= {"speed": travel_of(instance).speed, "rounding": travel_of(instance).rounding}
-        legs = legs_used(state.eras, state.fleet.routes, self.vehicles)
-        return Run(
-            settings,
-            self.eras,
-            self.routes,
-            state.statuses(math.inf),
-            Atlas.of(instance, legs),
-            self.vehicles,
+    def join(self, vehicle: Vehicle, now: Time | None = None) -> Event:
+        """Add a vehicle to the fleet. The next plan can use it."""
+        settings, k = self._state.settings, len(self.vehicles)
+        own = placed(vehicle, k, self.instance, settings.capacity, settings.shift_end)
+        return self._live(
+            "join", now, lambda fleet, time: changes.join(fleet, own, time), vehicle=k
         )
+
+    def run(self, *, running: bool = False) -> Run:
+        """The record of the day, as it ends if nothing more happens.
+
+        If `running`, its statuses are those of now: only finished stops are served.
+        """
+        return run_of(self._state, running)
 
     def save(self, path: PathLike) -> None:
         """Write the whole state, atomically. Loading it goes on exactly where this is."""
@@ -352,31 +356,71 @@ class Dispatcher:
         algorithm: Algorithm | None = None,
         stats: tools.Statistics | None = None,
     ) -> Dispatcher:
-        """Read a saved dispatcher. Code is never stored, so pass your own parts again."""
+        """Read what :meth:`save`, ``dispatch`` or a checkpoint wrote. Code is never stored, so pass
+        your own parts again."""
         desk = cls.__new__(cls)
         desk._search = Search(toolbox, algorithm, stats, workers)
-        with read_document(path, FORMAT, VERSION) as data:
-            desk._state = state_from_json(data)
+        desk._state = read_state(path)
         for name, given in ("toolbox", toolbox), ("algorithm", algorithm):
             stored = getattr(desk._state.settings, name)
             if (stored is None) != (given is None):
                 raise InputError(f"{path}: was saved with {name}={stored}; load it with the same")
         return desk
 
-    def _time(self, time: float | None) -> float:
+    def _clock(self, name: str, time: Any) -> Any:
+        return time_of(name, time, self.instance.day_start)
+
+    def _time(self, time: Time | None) -> float:
         if time is None:
             return self.now
-        if number("the time", time) < self.now:
+        time = number("the time", self._clock("the time", time))
+        if time < self.now:
             raise InputError(f"time cannot go back from {self.now:g} to {time:g}")
-        return float(time)
+        return time
 
-    def _event_time(self, time: float | None) -> float:
-        if self._state.settings.clock != "causal":
+    def _vehicle(self, vehicle: int | str) -> int:
+        ids = [own.id for own in self.vehicles]
+        if not isinstance(vehicle, str):
+            return whole("vehicle", vehicle, 0, len(ids) - 1)
+        return ids.index(one_of("vehicle", vehicle, ids))
+
+    def _report(self, kind: str, vehicle: int | str, id: str, stamp: Time | None) -> Event:
+        k, done = self._vehicle(vehicle), kind == "finished"
+        time = self.now if stamp is None else number("the time", self._clock("the time", stamp))
+        return self._live(
+            kind,
+            max(time, self.now),
+            lambda f, now: changes.report(f, k, id, time, now, done),
+            vehicle=k,
+            id=id,
+        )
+
+    def _live(
+        self,
+        kind: str,
+        now: Time | None,
+        change: Callable[[Fleet, float], int | None],
+        **about: Any,
+    ) -> Event:
+        """Apply a change to a copy of the fleet, and keep that if all went well."""
+        state = self._state
+        if state.settings.clock != "causal":
             raise InputError("the paper clock cannot be driven: live events need the causal one")
-        return self._time(time)
+        time, fleet = self._time(now), state.fleet.copy()
+        about.setdefault("vehicle", change(fleet, time))
+        event = Event(kind, time, len(state.eras), **about)
+        event = with_consequences(event, state.fleet, fleet, state.promised)
+        state.fleet, state.now = fleet, time
+        state.events.append(event)
+        whose = (
+            f"vehicle {fleet.vehicles[event.vehicle or 0].id}"
+            if event.id is None
+            else repr(event.id)
+        )
+        self._outdate(f"the {EVENT_NOUNS.get(kind, 'report')} of {whose}")
+        return event
 
-    def _happened(self, now: float, what: str) -> None:
-        self._state.now = now
+    def _outdate(self, what: str) -> None:
         if self._state.offer is not None:
             self._state.offer, self._state.no_offer = None, f"{what} has outdated the latest one"
 
@@ -386,5 +430,5 @@ def state_of(desk: Dispatcher) -> State:
     return desk._state
 
 
-def _vehicles_of(plan: Plan) -> dict[str, int]:
-    return {id: vehicle for vehicle, tour in enumerate(plan.tours) for id in tour}
+def take_over(desk: Dispatcher, state: State) -> None:
+    desk._state = state

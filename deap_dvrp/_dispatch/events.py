@@ -4,17 +4,43 @@ from __future__ import annotations
 
 import inspect
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any, BinaryIO
 
 from .._base.errors import InputError, listing, one_of, whole
-from .._base.storage import Json, PathLike, digest
+from .._base.storage import Json, digest
+from .._model.event import CONSEQUENCES, Event
 from .._model.plan import front_to_json
-from .._model.route import stop_to_json
-from .dispatcher import Dispatcher, state_of
+from .._model.route import Stop, shared_start, stop_to_json
+from .._model.times import time_of
+from .._model.vehicle import Vehicle
+from .._search.seeding import seeded
+from .decide import parse_rule
+from .dispatcher import Dispatcher, state_of, take_over
+from .store import Store
+
+MAX_LINE_BYTES = 4 * 1024**2
 
 
-def _routes(desk: Dispatcher) -> Json:
-    return {"routes": [list(map(stop_to_json, route)) for route in desk.routes]}
+def lines_of(stream: BinaryIO) -> Iterator[bytes]:
+    """Those that are not blank. Of one that is too long, only the start is kept."""
+    while line := stream.readline(MAX_LINE_BYTES + 1):
+        rest = line
+        while len(rest) > MAX_LINE_BYTES and not rest.endswith(b"\n"):
+            rest = stream.readline(MAX_LINE_BYTES + 1)
+        if line.strip() or len(line) > MAX_LINE_BYTES:
+            yield line
+
+
+def _request(desk: Dispatcher, **fields: Any) -> Json:
+    desk.request(**fields)
+    stamp = time_of("time", fields.get("time"), desk.instance.day_start)
+    return {"time": desk.now} if stamp is not None and stamp < desk.now else {}
+
+
+def _quote(desk: Dispatcher, **fields: Any) -> Json:
+    return vars(desk.quote(**fields))
 
 
 def _plan(desk: Dispatcher, now: float | None = None) -> Json:
@@ -22,42 +48,93 @@ def _plan(desk: Dispatcher, now: float | None = None) -> Json:
     return {"era": front.number, "time": front.time, "front": front_to_json(front)}
 
 
-def _commit(desk: Dispatcher, plan: int) -> Json:
-    front = state_of(desk).open_offer().front
-    record = desk.commit(front[whole("plan", plan, 0, len(front) - 1)])
-    return {"dropped": record.dropped, "moved": record.moved, **_routes(desk)}
+def _commit(desk: Dispatcher, plan: int | str) -> Json:
+    state = state_of(desk)
+    front = state.open_offer().front
+    if isinstance(plan, str):
+        with seeded(state.settings.seed, "decide", front.number):
+            record = desk.commit(parse_rule(plan)(front))
+    else:
+        record = desk.commit(front[whole("plan", plan, -len(front), len(front) - 1)])
+    answer = {"plan": record.chosen, "dropped": record.dropped, "moved": record.moved}
+    return answer | {"stranded": record.plan.stranded, "routes": None}
+
+
+def _join(desk: Dispatcher, now: float | None = None, **fields: Any) -> Event:
+    for name in fields.keys() & {"shift_start", "shift_end"}:
+        fields[name] = time_of(name, fields[name], desk.instance.day_start)
+    return desk.join(Vehicle(**fields), now)
 
 
 def _status(desk: Dispatcher, now: float | None = None) -> Json:
+    time = desk.now if now is None else time_of("now", now, desk.instance.day_start)
+    return {"now": time, "statuses": desk.statuses(now), "routes": None}
+
+
+#: An event's other fields are the arguments of its function. If that takes any at all, they are
+#: those of the second. An answer whose routes are None gets the current ones.
+EVENTS: dict[str, tuple[Callable[..., Any], ...]] = {
+    "request": (_request, Dispatcher.request),
+    "quote": (_quote, Dispatcher.request),
+    "plan": (_plan,),
+    "commit": (_commit,),
+    "cancel": (Dispatcher.cancel,),
+    "correct": (Dispatcher.correct, Dispatcher.request),
+    "delay": (Dispatcher.delay,),
+    "arrived": (Dispatcher.arrived,),
+    "finished": (Dispatcher.finished,),
+    "retire": (Dispatcher.retire,),
+    "join": (_join, Vehicle),
+    "status": (_status,),
+}
+READ_ONLY = ("quote", "status")
+
+
+@cache
+def _fields(kind: str) -> dict[str, bool]:
+    """Whether each is needed."""
     return {
-        "now": desk.now if now is None else now,
-        "statuses": desk.statuses(now),
-        **_routes(desk),
+        p.name: p.default is p.empty and kind != "quote"
+        for function in EVENTS[kind]
+        for p in inspect.signature(function).parameters.values()
+        if p.name not in ("self", "desk") and p.kind != p.VAR_KEYWORD
     }
 
 
-#: An event's other fields are the arguments of its function.
-EVENTS: dict[str, Callable[..., Json | None]] = {
-    "request": Dispatcher.request,
-    "plan": _plan,
-    "commit": _commit,
-    "cancel": Dispatcher.cancel,
-    "delay": Dispatcher.delay,
-    "retire": Dispatcher.retire,
-    "status": _status,
-}
-
-
 class Session:
-    """A dispatcher whose file holds every event that was answered with "ok"."""
+    """A dispatcher whose store holds every event that was answered with "ok"."""
 
-    def __init__(self, desk: Dispatcher, path: PathLike) -> None:
-        self.desk, self._path = desk, path
-        desk.save(path)
+    def __init__(self, desk: Dispatcher, store: Store) -> None:
+        self.desk, self._store = desk, store
+        self._shown: dict[int, tuple[list[Stop], list[str]]] = {}
+        store.save(state_of(desk))
+        store.forget_eras(state_of(desk))
 
-    def answer(self, line: bytes) -> Json:
+    def reply(self, line: bytes) -> str:
+        """The answer as a line of JSON."""
+        answer = self._answer(line)
+        if answer.get("routes", ()) is not None:
+            return json.dumps(answer)
+        del answer["routes"]
+        routes = map(self._route_text, range(len(self.desk.vehicles)))
+        return f'{json.dumps(answer)[:-1]}, "routes": [{", ".join(routes)}]}}'
+
+    def _route_text(self, vehicle: int) -> str:
+        """The stops that are as in the last answer are not formatted again."""
+        route = state_of(self.desk).fleet.routes[vehicle]
+        old, texts = self._shown.get(vehicle, ([], []))
+        shared = shared_start(old, route)
+        texts[shared:] = (json.dumps(stop_to_json(stop)) for stop in route[shared:])
+        self._shown[vehicle] = list(route), texts
+        return f"[{', '.join(texts)}]"
+
+    def _answer(self, line: bytes) -> Json:
+        if len(line) > MAX_LINE_BYTES:
+            return {"ok": False, "error": f"the line is longer than {MAX_LINE_BYTES:,} bytes"}
         try:
-            event = json.loads(line)
+            event = json.loads(line.decode("utf-8-sig"))
+        except UnicodeError as error:
+            return {"ok": False, "error": f"not JSON, as the line is not UTF-8: {error}"}
         except (ValueError, RecursionError) as error:
             return {"ok": False, "error": f"not JSON: {error}"}
         if not isinstance(event, dict):
@@ -75,35 +152,36 @@ class Session:
             return head | {"ok": False, "error": str(error)}
 
     def _apply_once(self, event: Json, event_id: str | int | None) -> Json:
-        answers, content = state_of(self.desk).notes.setdefault("answers", {}), digest(event)
-        if event_id is not None and str(event_id) in answers:
-            stored = answers[str(event_id)]
+        key, content = None if event_id is None else str(event_id), digest(event)
+        if key is not None and (stored := self._store.answer_to(key)):
             if stored["event"] != content:
                 raise InputError(f"the event id {event_id!r} was already used for another event")
             return dict(stored["answer"])
         kind = one_of("event", event.pop("event", None), EVENTS)
-        answer = self._apply(kind, event)
-        if kind != "status":
-            if event_id is not None:
-                answers[str(event_id)] = {"event": content, "answer": answer}
-            try:
-                self.desk.save(self._path)
-            except InputError:  # What is not on disk has not happened.
-                self.desk = Dispatcher.load(self._path, workers=self.desk._search.workers)
-                raise
+        if kind in READ_ONLY:
+            return self._apply(kind, event)
+        before = state_of(self.desk).copy()
+        try:
+            answer = self._apply(kind, event)
+            self._store.save(state_of(self.desk), key, {"event": content, "answer": answer})
+        except BaseException:  # What is not on disk has not happened.
+            take_over(self.desk, before)
+            raise
+        if kind == "commit":
+            self._store.forget_eras(state_of(self.desk))
         return answer
 
     def _apply(self, kind: str, fields: Json) -> Json:
-        function = EVENTS[kind]
-        _, *parameters = inspect.signature(function).parameters.values()
-        names = [parameter.name for parameter in parameters]
-        if unknown := [name for name in fields if name not in names]:
-            raise InputError(f"{kind} has no field {listing(unknown)}; it has {listing(names)}")
-        if missing := [p.name for p in parameters if p.default is p.empty and p.name not in fields]:
+        known = _fields(kind)
+        if unknown := [name for name in fields if name not in known]:
+            raise InputError(f"{kind} has no field {listing(unknown)}; it has {listing(known)}")
+        if missing := [name for name, needed in known.items() if needed and name not in fields]:
             raise InputError(f"{kind} needs {listing(missing)}")
         if type(fields.get("id")) is int:
             fields["id"] = str(fields["id"])
-        answer = function(self.desk, **fields)
-        if kind == "request":
-            return {}
-        return _routes(self.desk) if answer is None else answer
+        answer = EVENTS[kind][0](self.desk, **fields)
+        if not isinstance(answer, Event):
+            return dict(answer)
+        return {name: getattr(answer, name) for name in ("vehicle", *CONSEQUENCES)} | {
+            "routes": None
+        }

@@ -26,7 +26,6 @@ from .._search.settings import LoopSettings
 from .._search.toolbox import load_kernels, load_sampler, make_toolbox, replaced
 from ..operators import ls_lkh
 from ..operators._lkh import lkh_solver
-from ..operators._ruled_start import vectors_for
 from .decide import name_of
 from .settings import Settings
 from .threads import thread_map
@@ -89,7 +88,6 @@ class Search:
                 _warn_of_overrun(deadline, began)
                 if own:
                     evaluated([plan for plan in population if not plan.fitness.valid], toolbox)
-        population = population + _committed(era, population[0], toolbox if own else None)
         return Outcome(population, logbook, toolbox if own else None, _what_ran(toolbox), began)
 
     def _toolbox(self, era: Era, settings: Settings) -> base.Toolbox:
@@ -116,14 +114,6 @@ class Search:
                     stacklevel=2,
                 )
         return Outcome(plans, Logbook(), None, {})
-
-
-def _committed(era: Era, like: Individual, toolbox: base.Toolbox | None) -> list[Individual]:
-    """With rules, the committed plan is always a candidate, so that nobody is stranded anew."""
-    if not (has_rules(era) and any(era.planned)):
-        return []
-    plan = type(like)(*vectors_for(era.planned, era))
-    return [plan] if toolbox is None else evaluated([plan], toolbox, [like])[:1]
 
 
 def _set_budget(toolbox: base.Toolbox, settings: Settings, began: float) -> float:

@@ -120,19 +120,22 @@ class Day:
         last = 1 if options.get("clairvoyant") else None
         self.times = era_times(instance, eras, era_length)[:last]
         state_of(desk).notes = {"times": self.times, "decide": name_of(decide)}
-        self.desk = desk if checkpoint is None else resume(checkpoint, desk, options)
+        self.desk, self._store = (
+            desk,
+            None if checkpoint is None else resume(checkpoint, desk, options),
+        )
         self.seed = state_of(self.desk).settings.seed
-        self._decide, self._checkpoint = decide, checkpoint
+        self._decide = decide
 
     def drive(self, callback: Callable[[EraRecord], object] | None) -> None:
         """Go through the eras that are left."""
         desk = self.desk
-        for time in self.times[len(desk.eras) :]:
+        for time in self.times[len(state_of(desk).eras) :]:
             front = desk.plan(time)
             with seeded(self.seed, "decide", front.number):
                 record = desk.commit(self._decide(front))
-            if self._checkpoint is not None:
-                desk.save(self._checkpoint)
+            if self._store is not None:
+                self._store.save(state_of(desk))
             if callback is not None:
                 callback(record)
 

@@ -2,23 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 
 from .._base.errors import InputError, number, whole
 from .._base.storage import Json, pack, unpack
+from .._model.event import Event, event_from_json, event_to_json
 from .._model.fleet import Fleet
-from .._model.instance import instance_from_json, instance_to_json, rows_of
+from .._model.instance import Instance, instance_from_json, instance_to_json, rows_of
 from .._model.place import Place
 from .._model.route import stop_from_json, stop_to_json
 from .._model.run import EraRecord, Status, record_from_json, record_to_json
 from .._model.vehicle import vehicle_to_json, vehicles_from_json
 from .._search.individual import Individual
+from ..operators._lkh import lkh_solver
 from .settings import Settings
 
 FORMAT, VERSION = "deap-dvrp-dispatcher", 2
+
+
+@dataclass
+class History:
+    """The committed eras. The `stored` ones may lie in a file, and be read only when asked for."""
+
+    stored: Sequence[EraRecord] = ()
+    recent: list[EraRecord] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.stored) + len(self.recent)
+
+    def __iter__(self) -> Iterator[EraRecord]:
+        return chain(self.stored, self.recent)
+
+    def since(self, count: int) -> list[EraRecord]:
+        older = [self.stored[index] for index in range(count, len(self.stored))]
+        return older + self.recent[max(0, count - len(self.stored)) :]
+
+    def copy(self) -> History:
+        return History(self.stored, list(self.recent))
 
 
 @dataclass
@@ -31,7 +55,7 @@ class State:
     population: list[Individual] = field(default_factory=list)
     #: The customers that the population's vectors refer to.
     encoded: tuple[str, ...] = ()
-    eras: list[EraRecord] = field(default_factory=list)
+    eras: History = field(default_factory=History)
     #: The era that waits for a choice, or else why none does.
     offer: EraRecord | None = None
     no_offer: str = "nothing has been planned yet"
@@ -42,6 +66,19 @@ class State:
     ran: Json = field(default_factory=dict)
     #: What the caller stores with the state, in the same atomic write.
     notes: Json = field(default_factory=dict)
+    events: list[Event] = field(default_factory=list)
+
+    def copy(self) -> State:
+        """What later changes to this state do not touch."""
+        return replace(
+            self,
+            fleet=self.fleet.copy(),
+            eras=self.eras.copy(),
+            promised=set(self.promised),
+            considered=set(self.considered),
+            ran=dict(self.ran),
+            events=list(self.events),
+        )
 
     def open_offer(self) -> EraRecord:
         if self.offer is None:
@@ -75,49 +112,84 @@ class State:
         return statuses | dict.fromkeys(fleet.cancelled, Status.CANCELLED)
 
 
-def state_to_json(state: State) -> Json:
-    fleet, shape = state.fleet, (len(state.population), len(state.encoded))
+def head_to_json(state: State) -> Json:
+    """The part of the state that does not grow with the day."""
+    fleet = state.fleet
     return {
         "settings": vars(state.settings),
         "now": state.now,
         "searches": state.searches,
-        "routes": [list(map(stop_to_json, route)) for route in fleet.routes],
         "vehicles": list(map(vehicle_to_json, fleet.vehicles)),
         "held_until": fleet.held_until,
+        "reported": list(fleet.reported.items()),
+        "holds": list(fleet.holds.items()),
         "retired": sorted(fleet.retired),
-        "cancelled": sorted(fleet.cancelled),
-        "promised": sorted(state.promised),
-        "considered": sorted(state.considered),
-        "eras": [record_to_json(record) for record in state.eras],
-        "offer": state.offer and record_to_json(state.offer),
         "no_offer": state.no_offer,
+        "ran": state.ran,
+    }
+
+
+def population_to_json(state: State) -> Json:
+    shape = len(state.population), len(state.encoded)
+    return {
         "encoded": state.encoded,
         "population": {
             name: pack(np.reshape([getattr(plan, name) for plan in state.population], shape), "<i2")
             for name in "vap"
         },
-        "ran": state.ran,
-        "notes": state.notes,
-        "instance": instance_to_json(fleet.instance),
     }
 
 
-def state_from_json(data: Json) -> State:
-    settings, instance = Settings(**data["settings"]), instance_from_json(data["instance"])
+def marks_of(state: State) -> dict[str, set[str]]:
+    return {
+        "cancelled": state.fleet.cancelled,
+        "promised": state.promised,
+        "considered": state.considered,
+    }
+
+
+def state_to_json(state: State) -> Json:
+    return {
+        **head_to_json(state),
+        **population_to_json(state),
+        **{name: sorted(ids) for name, ids in marks_of(state).items()},
+        "routes": [list(map(stop_to_json, route)) for route in state.fleet.routes],
+        "eras": [record_to_json(record) for record in state.eras],
+        "events": list(map(event_to_json, state.events)),
+        "offer": state.offer and record_to_json(state.offer),
+        "notes": state.notes,
+        "instance": instance_to_json(state.fleet.instance),
+        "details": state.fleet.instance.details,
+    }
+
+
+def state_from_json(
+    data: Json, instance: Instance | None = None, eras: Sequence[EraRecord] | None = None
+) -> State:
+    """The `instance` and the `eras` may have been read apart."""
+    settings, instance = (
+        Settings(**data["settings"]),
+        instance or instance_from_json(data["instance"]),
+    )
+    vehicles = vehicles_from_json(data, settings.vehicles, instance.depot, instance.end_depot)
     fleet = Fleet(
-        instance,
+        replace(instance, details=dict(data.get("details", {}))),
         settings.clock,
-        vehicles_from_json(data, settings.vehicles, instance.depot, instance.end_depot),
+        vehicles,
         [list(map(stop_from_json, route)) for route in data["routes"]],
         [number("held_until", time) for time in data["held_until"]],
-        {whole("retired", vehicle, 0, settings.vehicles - 1) for vehicle in data["retired"]},
+        {whole("retired", vehicle, 0, len(vehicles) - 1) for vehicle in data["retired"]},
         set(data["cancelled"]),
+        dict(data.get("reported", ())),
+        dict(data.get("holds", ())),
     )
-    if not len(fleet.routes) == len(fleet.held_until) == len(fleet.vehicles):
+    if not len(fleet.routes) == len(fleet.held_until) == len(vehicles):
         raise ValueError("it has not one route per vehicle")
     on_routes = [stop.id for route in fleet.routes for stop in route]
     rows_of(instance, [*on_routes, *fleet.cancelled, *data["promised"], *data["encoded"]])
     vectors = (unpack(data["population"][name], "<i2") for name in "vap")
+    if eras is None:
+        eras = [record_from_json(era, index) for index, era in enumerate(data["eras"])]
     return State(
         settings,
         fleet,
@@ -125,11 +197,12 @@ def state_from_json(data: Json) -> State:
         whole("searches", data["searches"], 0),
         [Individual(v, a, p) for v, a, p in zip(*vectors, strict=True)],
         tuple(data["encoded"]),
-        [record_from_json(era, index) for index, era in enumerate(data["eras"])],
-        data["offer"] and record_from_json(data["offer"], len(data["eras"])),
+        History(eras),
+        data["offer"] and record_from_json(data["offer"], len(eras)),
         str(data["no_offer"]),
         set(data["promised"]),
         set(data["considered"]),
-        dict(data.get("ran", {})),
-        dict(data["notes"]),
+        dict(data.get("ran", {"lkh": settings.preset == "paper" and lkh_solver() is not None})),
+        dict(data["notes"]) | ({"first_version": 1} if data.get("version") == 1 else {}),
+        list(map(event_from_json, data.get("events", ()))),
     )

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
+from typing import Any
 
 from .instance import Instance, drivable_times, rows_of
 from .route import (
@@ -37,10 +39,20 @@ class Fleet:
     held_until: list[float]
     retired: set[int] = field(default_factory=set)
     cancelled: set[str] = field(default_factory=set)
+    #: By vehicle: how many of its stops it has reported reaching, and the holds of its route.
+    reported: dict[int, int] = field(default_factory=dict)
+    holds: dict[int, Mapping[str, float]] = field(default_factory=dict)
 
     @classmethod
     def at_depot(cls, instance: Instance, vehicles: list[Vehicle], clock: str) -> Fleet:
         return cls(instance, clock, vehicles, [[] for _ in vehicles], [0.0] * len(vehicles))
+
+    def copy(self) -> Fleet:
+        parts: dict[str, Any] = {
+            name: copy(part) for name, part in vars(self).items() if name != "instance"
+        }
+        parts["routes"] = list(map(list, self.routes))
+        return Fleet(self.instance, **parts)
 
     @property
     def active(self) -> list[int]:
@@ -50,7 +62,8 @@ class Fleet:
         route = self.routes[vehicle]
         if self.clock == "paper":
             return sum(s.arrive < now and s.id != self.vehicles[vehicle].end for s in route)
-        return bisect_left(route, now, key=attrgetter("depart"))
+        begun = bisect_left(route, now, key=attrgetter("depart"))
+        return max(begun, self.reported.get(vehicle, 0))
 
     def fixed(self, vehicle: int, now: float) -> list[Stop]:
         return self.routes[vehicle][: self.fixed_count(vehicle, now)]
@@ -131,6 +144,7 @@ class Fleet:
         """Set the route, and mark what can no longer be in time."""
         own, first = self.vehicles[vehicle], max(0, self.fixed_count(vehicle, now) - 1)
         route = self.routes[vehicle] = self.route_with(vehicle, tour, now, holds)
+        self.holds[vehicle] = holds or {}
         for index, stop in enumerate(route[first:], first):
             late = past(stop.arrive, self.instance.place(stop.id).window_end)
             if stop.id == own.end or (index == len(route) - 1 and own.end == ANYWHERE):

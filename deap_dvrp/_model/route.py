@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress, count
+from operator import is_not
 
 from .._base.errors import flag, number
 from .._base.storage import Json
@@ -116,6 +118,14 @@ def first_breach(vehicle: Vehicle, stops: Sequence[Stop], load: float, place: Pl
     finish = finish_of(vehicle, stops, place)
     overrun = past(finish, vehicle.shift_end) or finish == math.inf
     return customers[-1].id if customers and overrun else None
+
+
+def shared_start(old: list[Stop], new: list[Stop]) -> int:
+    """How many first stops two routes have in common. It is quick where they are the same objects."""
+    first = next(compress(count(), map(is_not, old, new)), min(len(old), len(new)))
+    while first < min(len(old), len(new)) and old[first] == new[first]:
+        first += 1
+    return first
 
 
 def stop_to_json(stop: Stop) -> Json:

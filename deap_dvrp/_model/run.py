@@ -10,6 +10,7 @@ from typing import Any
 from .._base.errors import number, whole
 from .._base.storage import Json, PathLike, read_document, write_document
 from .atlas import Atlas, Leg
+from .event import Event, as_expected, event_from_json, event_to_json
 from .logbook import Logbook
 from .place import Place
 from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, plan_row
@@ -156,6 +157,8 @@ class Run(Tabular):
         Each customer's :class:`Status` at the end of the day, by id.
     vehicles : tuple of Vehicle
         With their depots, and within the day's limits.
+    events : tuple of Event
+        What was reported during a live day.
     """
 
     settings: dict[str, Any]
@@ -164,6 +167,7 @@ class Run(Tabular):
     statuses: dict[str, Status]
     _atlas: Atlas
     vehicles: tuple[Vehicle, ...] = ()
+    events: tuple[Event, ...] = ()
 
     @property
     def makespan(self) -> float:
@@ -179,9 +183,10 @@ class Run(Tabular):
             if k >= len(record.driven):  # It joined later.
                 routes.append(standstill(vehicle))
                 continue
-            stops, ready = list(self.routes[k][: len(record.driven[k])]), record.ready[k]
+            stops = as_expected(self.routes[k], k, record.front.number, self.events)
+            stops, ready = stops[: len(record.driven[k])], record.ready[k]
             if last := last_stop(vehicle, stops):
-                stops[-1] = _as_expected(last, atlas.places[last.id], ready, self.statuses)
+                stops[-1] = _before_delays(last, atlas.places[last.id], ready, self.statuses)
             ids = still_to_visit(vehicle, stops, record.front[index].tours[k])
             times, own = (atlas.times[leg] for leg in _legs(ids)), holds[k] if holds else {}
             stops += timed_stops(ids[1:], times, ready, atlas.places.__getitem__, own)
@@ -221,6 +226,7 @@ class Run(Tabular):
                 {id: Status(status) for id, status in data["statuses"].items()},
                 atlas,
                 tuple(vehicles),
+                tuple(map(event_from_json, data.get("events", ()))),
             )
             _check_whole(run)
             return run
@@ -255,8 +261,8 @@ def finishes(run: Run, routes: Sequence[Sequence[Stop]] | None = None) -> list[f
     return [finish_of(vehicle, route, run._atlas.places.__getitem__) for vehicle, route in pairs]
 
 
-def _as_expected(stop: Stop, place: Place, ready: float, statuses: dict[str, Status]) -> Stop:
-    """A fixed stop without the delays that were reported after an era."""
+def _before_delays(stop: Stop, place: Place, ready: float, statuses: dict[str, Status]) -> Stop:
+    """Files of version 1 list no events, but an era's ready time shows what it expected."""
     cancelled = statuses.get(stop.id) == Status.CANCELLED
     if not past(stop.arrive if cancelled else done_at(stop, place), ready):
         return stop
@@ -270,17 +276,24 @@ def _legs(ids: Sequence[str]) -> Iterator[Leg]:
 
 
 def legs_used(
-    eras: Iterable[EraRecord], routes: Sequence[Sequence[Stop]], vehicles: Sequence[Vehicle]
+    eras: Iterable[EraRecord],
+    routes: Sequence[Sequence[Stop]],
+    vehicles: Sequence[Vehicle],
+    events: Iterable[Event] = (),
 ) -> set[Leg]:
     """Every leg that was driven or offered."""
     legs: set[Leg] = set()
     for vehicle, route in zip(vehicles, routes, strict=True):
         legs.update(_legs([vehicle.start, *(stop.id for stop in route)]))
         legs.add((vehicle.start, vehicle.start))
+    for event in events:
+        legs.update(_legs([stop.id for stop in event.was]))
     for record in eras:
         for k, driven in enumerate(record.driven):
+            last = [Stop(id, 0, 0) for id in driven[-1:]]
+            legs.update(_legs([vehicles[k].start, *driven][-2:]))
             for tour in {plan.tours[k] for plan in record.front}:
-                legs.update(_legs(still_to_visit(vehicles[k], routes[k][: len(driven)], tour)))
+                legs.update(_legs(still_to_visit(vehicles[k], last, tour)))
     return legs
 
 
@@ -315,6 +328,7 @@ def run_to_json(run: Run) -> Json:
         "eras": [record_to_json(record) for record in run.eras],
         "routes": [list(map(stop_to_json, route)) for route in run.routes],
         "vehicles": list(map(vehicle_to_json, run.vehicles)),
+        "events": list(map(event_to_json, run.events)),
         "statuses": run.statuses,
         "instance": run._atlas.to_json(),
     }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -14,6 +15,11 @@ from .network import Network
 
 #: Rows computed at once, which keeps temporary arrays in the processor's cache.
 BLOCK_ROWS = 32
+#: A matrix that grows gets room for up to this many more places.
+SPARE_ROWS = 500
+
+# By the id of such a room, the matrices that lie in it.
+_in_use: dict[int, list[weakref.ref[np.ndarray]]] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,11 +123,42 @@ class Travel:
         self, away: np.ndarray, towards: np.ndarray, point: np.ndarray | None, geographic: bool
     ) -> Travel:
         """Add a place by its travel times. Without a point, the places lose theirs."""
-        matrix = np.pad(self.among(np.arange(len(self))), (0, 1))
-        matrix[-1, :-1], matrix[:-1, -1] = away, towards
+        matrix = self._grown()
+        matrix[-1, :-1], matrix[:-1, -1], matrix[-1, -1] = away, towards, 0
         drawable = point is not None and self.points is not None
         points = self._points_with(point, geographic) if drawable else None
         return replace(self, points=points, matrix=matrix, network=None, nodes=None)
+
+    def _grown(self) -> np.ndarray:
+        """The matrix with one more row and column. They lie in spare room around it if that is
+        free, so that a request does not cost a copy of the whole."""
+        size, old = len(self), self.matrix
+        room = None if old is None else old.base
+        views = _in_use.get(id(room))
+        if (
+            room is None
+            or views is None
+            or len(room) == size
+            or any(view is not None and len(view) > size for view in (ref() for ref in views))
+        ):
+            room = np.zeros((size + 1 + min(size // 4, SPARE_ROWS),) * 2)
+            room[:size, :size] = self.among(np.arange(size)) if old is None else old
+            weakref.finalize(room, _in_use.pop, id(room), None)
+        matrix = room[: size + 1, : size + 1]
+        _in_use[id(room)] = [ref for ref in _in_use.get(id(room), []) if ref() is not None]
+        _in_use[id(room)].append(weakref.ref(matrix))
+        return matrix
+
+    def with_last_at(self, row: int) -> Travel:
+        """The last place takes the place of an earlier one."""
+        order = np.arange(len(self) - 1)
+        order[row] = len(order)
+        return replace(
+            self,
+            points=None if self.points is None else self.points[order],
+            matrix=None if self.matrix is None else self.matrix[np.ix_(order, order)],
+            nodes=None if self.nodes is None else self.nodes[order],
+        )
 
     def _points_with(self, point: np.ndarray | None, geographic: bool) -> np.ndarray:
         assert self.points is not None and point is not None

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import importlib
 import math
-import re
 import sys
 from dataclasses import dataclass
 from typing import Any
@@ -22,7 +21,6 @@ from .._search.seeding import derive_seed
 from .._search.toolbox import PRESETS, make_toolbox
 from ..operators import sel_nsga2
 
-_DECIDERS = ("greed", "population_greed", "most_served", "knee", "random_choice")
 CLAIRVOYANT = "clairvoyant"
 
 
@@ -78,18 +76,7 @@ def load_function(name: str, folder: str) -> Any:
 
 
 def make_decider(text: str, folder: str) -> decide.DecisionMaker:
-    if ":" in text:
-        return load_function(text, folder)
-    call = re.fullmatch(rf"({'|'.join(_DECIDERS)})\((.*)\)", text)
-    try:
-        if call:
-            return getattr(decide, call[1])(*([float(call[2])] if call[2] else []))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the decider {text!r} is wrong: {error}") from error
-    raise InputError(
-        f'a decider is a call of {", ".join(_DECIDERS)}, such as "greed(0.5)", or '
-        f"module:function, not {text!r}"
-    )
+    return load_function(text, folder) if ":" in text else decide.parse_rule(text)
 
 
 def fast_paper_toolbox(era: Era) -> base.Toolbox:

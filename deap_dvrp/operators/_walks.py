@@ -48,7 +48,7 @@ from ._pareto import undominated, weighted
 __all__ = ["Cycle", "Guide", "Stage", "Walks", "mut_ruin_recreate", "sel_walkers"]
 
 #: Under a fitness of the user's own, each walker also offers this many neighbours of the best.
-SAMPLES = 64
+SAMPLES = 32
 
 
 @dataclass(frozen=True)

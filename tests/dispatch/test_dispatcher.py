@@ -98,7 +98,12 @@ def test_requests_on_roads_get_the_times_of_the_network():
     [
         (lambda d: d.plan(3), "cannot go back from 16 to 3"),
         (lambda d: d.request("a", x=1, y=1), "'a' is already in use"),
-        (lambda d: d.request("n", x=1, y=1, time=2), "cannot go back"),
+        (lambda d: d.arrived(d.east, "w"), "not on the route"),
+        (lambda d: d.correct("a", service_time=1), "it is served"),
+        (lambda d: d.correct("b", demand=1), "has set off"),
+        (lambda d: d.correct("b", window_start=9, window_end=8), "before it opens"),
+        (lambda d: d.join(dvrp.Vehicle("0")), "already in use"),
+        (lambda d: d.delay("nobody", 20), "vehicle must be one of"),
         (lambda d: d.request("n", x=1, y=1), "times_to and times_from"),
         (lambda d: d.request("n", times_to={"a": 1}, times_from={}), "lacks 'depot', 'b', 'w'"),
         (lambda d: d.request("n"), "needs x and y"),
@@ -149,3 +154,102 @@ def test_own_code_must_be_given_again(line, tmp_path):
     dvrp.Dispatcher(line, toolbox=dvrp.make_toolbox).save(tmp_path / "desk.json")
     with pytest.raises(dvrp.InputError, match="toolbox=.*make_toolbox"):
         dvrp.Dispatcher.load(tmp_path / "desk.json")
+
+
+def test_a_delay_can_be_shortened_and_earlier_eras_stay_possible(desk):
+    desk.commit(desk.plan(4)[0])
+    before = desk.run().schedule(1)
+    desk.delay(desk.east, 90, 5)
+    assert desk.run().schedule(1) == before
+    desk.delay(desk.east, 6, 6)
+    assert desk.routes[desk.east] == tuple(before[desk.east])
+
+
+@pytest.mark.parametrize(
+    ("report", "id", "now", "expected"),
+    [
+        ("arrived", "a", 7, [("a", 0, 7), ("b", 11, 21)]),
+        ("arrived", "a", 26, [("a", 0, 26), ("b", 30, 40)]),
+        ("finished", "a", 11, [("a", 0, 7), ("b", 11, 21)]),
+        ("finished", "a", 26, [("a", 0, 10), ("b", 26, 36)]),
+        ("arrived", "b", 12, [("a", 0, 10), ("b", 12, 12)]),
+    ],
+)
+def test_the_rest_of_a_route_follows_a_report(desk, report, id, now, expected):
+    getattr(desk, report)(desk.east, id, now)
+    assert legs(desk.routes[desk.east])[:2] == expected
+
+
+def test_a_late_report_opens_legs_that_a_later_era_took_for_fixed(desk, tmp_path):
+    desk.commit(desk.plan(20)[0])
+    before = desk.run().schedule(1)
+    desk.arrived(desk.east, "a", 21)
+    desk.cancel("b", 22)
+    desk.run().save(tmp_path / "run.json")
+    assert dvrp.Run.load(tmp_path / "run.json").schedule(1) == before
+    assert legs(desk.routes[desk.east]) == [("a", 0, 21), ("depot", 25, 40)]
+
+
+def test_after_a_delay_stops_are_late_moved_or_stranded(desk):
+    desk.correct("a", window_end=12)
+    desk.correct("b", window_end=70)
+    event = desk.delay(desk.east, 60, 5)
+    assert (event.late, event.moved, event.stranded) == (("a",), ("b",), ())
+    assert desk.correct("b", window_end=30).stranded == ("b",)
+    assert desk.status("b") == "stranded" and desk.routes[desk.east][0].late
+
+
+def test_a_corrected_place_and_a_joining_vehicle(line):
+    desk = dvrp.Dispatcher(line, seed=1)
+    desk.commit(desk.plan(0)[0])
+    desk.correct("b", x=-20, y=0, mandatory=True)
+    desk.join(dvrp.Vehicle("spare"), 5)
+    desk.commit(desk.plan()[0])
+    assert legs(desk.routes[1])[1:] == [("b", 5, 25), ("depot", 25, 45)]
+    assert desk.run().schedule(0)[1] == [dvrp.Stop("depot", 0, 0)]
+
+
+def test_a_quote_changes_nothing(desk):
+    front, times = desk.plan(3), dict.fromkeys(["depot", "a", "b", "w"], 100)
+    where = {"times_to": times | {"depot": 21}, "times_from": times | {"b": 2}}
+    before = repr(state_to_json(desk._state))
+    assert desk.quote(**where, service_time=1) == dvrp.Quote(True, desk.east, 30, 4, 52)
+    assert desk.quote(**where, window_end=29).fits is False
+    assert repr(state_to_json(desk._state)) == before
+    desk.commit(front[0])
+
+
+def test_requests_share_a_matrix_without_touching_each_other(desk):
+    def ask(twin, id, time):
+        times = dict.fromkeys((place.id for place in twin.instance.places), time)
+        twin.request(id, times_to=times, times_from=times)
+
+    ask(desk, "first", 1)
+    twin = dvrp.Dispatcher(desk.instance)
+    ask(desk, "n", 2)
+    ask(twin, "n", 3)
+    assert [each.instance.leg_times(["first", "n"]) for each in (desk, twin)] == [[2], [3]]
+
+
+@pytest.mark.parametrize("preset", ["memetic", "paper"])
+def test_a_second_plan_without_news_moves_nobody(preset):
+    spokes = [(x * r, y * r) for x, y in ((1, 0), (0, 1), (-1, 0), (0, -1)) for r in (9, 10)]
+    for seed in range(4):
+        instance = dvrp.Instance.from_coordinates([(0, 0), *spokes])
+        desk = dvrp.Dispatcher(instance, 4, seed=seed, preset=preset, evaluations=6000)
+        first, second = (desk.commit(desk.plan(0)[0]) for _ in "ab")
+        assert first.plan.makespan == 20 and second.plan.tours == first.plan.tours
+
+
+def test_an_unused_vehicle_that_is_delayed_does_not_set_the_makespan(line):
+    desk = dvrp.Dispatcher(line, 2, seed=1)
+    desk.delay(1, 1000)
+    assert [plan.makespan for plan in desk.plan(25)] == [45, 65, 85]
+
+
+def test_answer_at_once_and_keep_vehicle(small):
+    options = {"decide": dvrp.per_era([1, 0.5]), "eras": "requests", "seed": 1, "evaluations": 1}
+    run = dvrp.solve(small, 3, answer_at_once=True, keep_vehicle=True, **options)
+    assert all(len(era.optional) <= 1 and not era.moved and not era.dropped for era in run.eras)
+    assert "declined" in run.statuses.values()
+    assert any(era.moved for era in dvrp.solve(small, 3, promise=True, **options).eras)

@@ -1,4 +1,8 @@
-"""Random days. A twin that is saved and loaded before every call must do exactly the same."""
+"""Random days with every rule and every event, against a plain model of what must then hold.
+
+A twin is stored and read again before every call, in turns by each kind of file, and must do
+exactly the same.
+"""
 
 import tempfile
 from pathlib import Path
@@ -9,65 +13,103 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 import deap_dvrp as dvrp
+from deap_dvrp._dispatch.dispatcher import state_of
+from deap_dvrp._dispatch.state import state_to_json
+from deap_dvrp._dispatch.store import Store
 
 from ..naive import random_instance
+from ..ruled import random_day
 
 pauses = st.sampled_from([0, 0, 7, 30, 90])
 numbers = st.integers(0, 100)
+REVISING = ("delay", "arrived", "finished", "cancel", "correct")
+TINY = 1e-6
 
 
 class Day(RuleBasedStateMachine):
-    @initialize(seed=numbers, vehicles=st.integers(1, 3), promise=st.booleans())
-    def open(self, seed, vehicles, promise):
-        options = {"seed": seed, "promise": promise, "evaluations": 1}
-        self.desk, self.twin = (
-            dvrp.Dispatcher(random_instance(seed, 6), vehicles, **options) for _ in "ab"
-        )
+    @initialize(
+        seed=numbers, promise=st.sampled_from([None, "promise", "keep_vehicle", "answer_at_once"])
+    )
+    def open(self, seed, promise):
+        options = {"seed": seed, "evaluations": 1} | ({promise: True} if promise else {})
+        day = random_day(seed, 6) if seed % 4 else (random_instance(seed, 6), 1 + seed % 3)
+        self.desk, self.twin = (dvrp.Dispatcher(*day, **options) for _ in "ab")
         self.folder = tempfile.TemporaryDirectory()
-        self.promise, self.promised, self.retired, self.front = promise, set(), {}, None
+        self.store, self.calls = Store(Path(self.folder.name, "twin.sqlite")), 0
+        self.promise, self.front, self.schedules = promise, None, []
+        self.promised, self.refused, self.retired, self.reported = set(), set(), {}, set()
+        self.decide(0, seed)
 
     def teardown(self):
         if hasattr(self, "folder"):
             self.folder.cleanup()
 
+    def reload(self):
+        self.calls += 1
+        self.store.save(state_of(self.twin))
+        path = self.store.path
+        if self.calls % 3 == 0:
+            self.twin.save(path := path.with_suffix(".json"))
+        self.twin = dvrp.Dispatcher.load(path)
+        self.store.read()
+
     def call(self, name, *args, **kwargs):
-        path = Path(self.folder.name, "twin.json")
-        self.twin.save(path)
-        saved, self.twin = path.read_bytes(), dvrp.Dispatcher.load(path)
-        before = self.desk.routes
+        self.reload()
+        before, saved = self.desk.routes, state_to_json(state_of(self.twin))
         try:
             result = getattr(self.desk, name)(*args, **kwargs)
         except dvrp.InputError:
             with pytest.raises(dvrp.InputError):
                 getattr(self.twin, name)(*args, **kwargs)
-            self.twin.save(path)
-            assert path.read_bytes() == saved
+            assert state_to_json(state_of(self.twin)) == saved
             return False
         assert getattr(self.twin, name)(*args, **kwargs) == result
         now = self.desk.now
-        for old, new in zip(before, self.desk.routes):
+        for k, (old, new) in enumerate(zip(before, self.desk.routes)):
             fixed = [stop for stop in old if stop.depart < now]
-            # A leg that begins before now was already fixed: no decision orders one in the past.
-            assert [(s.id, s.depart) for s in new if s.depart < now] == [
-                (s.id, s.depart) for s in fixed
-            ]
-            assert all(
-                a == b or (name == "delay" and now < a.arrive < b.arrive)
-                for a, b in zip(fixed, new)
+            if not (name in REVISING and result.vehicle == k):
+                # No decision changes a leg that has begun, or orders one in the past.
+                assert [s for s in new if s.arrive > 0 and s.depart < now] == [
+                    s for s in fixed if s.arrive > 0
+                ]
+            elif name not in ("arrived", "finished"):
+                assert [(s.id, s.depart) for s in new[: len(fixed)]] == [
+                    (s.id, s.depart) for s in fixed
+                ]
+        if isinstance(result, dvrp.Event):
+            old, new = (
+                {s.id for route in routes for s in route} for routes in (before, self.desk.routes)
             )
+            lost = old - new - {*self.desk.instance.depots, result.id if name == "cancel" else None}
+            assert {id for id in lost if self.desk.status(id) != "cancelled"} == {
+                *result.stranded,
+                *result.declined,
+            }
         return True if result is None else result
+
+    def customer(self, pick):
+        customers = self.desk.instance.customers
+        return customers[pick % len(customers)].id
+
+    def where(self, x, y):
+        if state_of(self.desk).fleet.instance._travel.matrix is None:
+            return {"x": x, "y": y}
+        times = {
+            place.id: 5 + (x + 7 * i) % 60 for i, place in enumerate(self.desk.instance.places)
+        }
+        return {"times_to": times, "times_from": times}
 
     @rule(x=numbers, y=numbers, pause=pauses, mandatory=st.booleans())
     def request(self, x, y, pause, mandatory):
-        self.call(
-            "request",
-            f"new-{x}",
-            x=x,
-            y=y,
-            time=self.desk.now + pause,
-            mandatory=mandatory,
-            service_time=y % 5,
-        )
+        fields = self.where(x, y) | {
+            "time": max(0, self.desk.now + pause - 3),
+            "service_time": y % 5,
+        }
+        fields |= {"window_end": self.desk.now + 3 * x, "demand": y % 3, "mandatory": mandatory}
+        quote = self.call("quote", **fields)
+        if quote and quote.fits:
+            assert fields["time"] <= quote.arrive <= fields["window_end"] + TINY
+        self.call("request", f"new-{x}", **fields)
 
     @rule(pause=pauses | st.just(-1))
     def plan(self, pause):
@@ -76,12 +118,21 @@ class Day(RuleBasedStateMachine):
     @rule(pick=numbers)
     def commit(self, pick):
         plan = self.front and self.front[pick % len(self.front)]
-        if plan and self.call("commit", plan):
-            assert max(route[-1].arrive for route in self.desk.routes) == pytest.approx(
-                plan.makespan
-            )
-            assert list(self.desk.statuses().values()).count("declined") == plan.unserved
-            self.promised |= {id for tour in plan.tours for id in tour if self.promise}
+        owners = {s.id: k for k, route in enumerate(self.desk.routes) for s in route}
+        if plan and (record := self.call("commit", plan)):
+            served = {id: k for k, tour in enumerate(plan.tours) for id in tour}
+            assert not served.keys() & self.refused
+            if self.promise == "keep_vehicle":
+                assert all(owners.get(id, k) == k for id, k in served.items())
+            if self.promise == "answer_at_once":
+                self.refused |= set(record.optional) - served.keys()
+            statuses = self.desk.statuses()
+            assert {id for id in statuses if statuses[id] == "stranded"} == set(plan.stranded)
+            self.promised |= set(served) if self.promise else set()
+            self.schedules.append(self.desk.run().schedule(-1))
+            assert [[s.arrive for s in r] for r in self.schedules[-1]] == [
+                [s.arrive for s in r] for r in self.desk.routes
+            ]
 
     @rule(pause=pauses, pick=numbers)
     def decide(self, pause, pick):
@@ -90,21 +141,85 @@ class Day(RuleBasedStateMachine):
 
     @rule(pick=numbers, pause=pauses)
     def cancel(self, pick, pause):
-        customers = self.desk.instance.customers
-        self.call("cancel", customers[pick % len(customers)].id, self.desk.now + pause)
+        self.call("cancel", self.customer(pick), self.desk.now + pause)
+
+    @rule(pick=numbers, kind=st.integers(0, 2), x=numbers)
+    def correct(self, pick, kind, x):
+        fields = [
+            self.where(x, pick),
+            {"window_start": None, "window_end": 3 * x},
+            {"service_time": x % 20},
+        ]
+        if self.call("correct", self.customer(pick), **fields[kind]):
+            self.refused.discard(self.customer(pick))
+            self.schedules = [None] * len(self.schedules)  # They are timed by today's places.
 
     @rule(vehicle=st.integers(0, 2), pause=pauses, length=pauses)
     def delay(self, vehicle, pause, length):
         self.call("delay", vehicle, self.desk.now + pause + length, self.desk.now + pause)
+
+    @rule(name=st.sampled_from(["arrived", "finished"]), pick=numbers, pause=pauses)
+    def report(self, name, pick, pause):
+        visits = [(k, stop.id) for k, route in enumerate(self.desk.routes) for stop in route]
+        vehicle, id = visits[pick % len(visits)] if visits else (0, "0")
+        if self.call(name, vehicle, id, now := self.desk.now + pause):
+            times = [
+                s.done if name == "finished" else s.arrive
+                for s in self.desk.routes[vehicle]
+                if s.id == id
+            ]
+            assert now in times
+            self.reported.add(id)
 
     @rule(vehicle=st.integers(0, 2), pause=pauses)
     def retire(self, vehicle, pause):
         if self.call("retire", vehicle, self.desk.now + pause):
             self.retired[vehicle] = self.desk.now
 
+    @rule(pause=pauses, length=numbers)
+    def join(self, pause, length):
+        self.call(
+            "join",
+            dvrp.Vehicle(shift_end=self.desk.now + 3 * length, skills="a"),
+            self.desk.now + pause,
+        )
+
     @invariant()
     def the_twin_agrees(self):
         assert (self.twin.routes, self.twin.eras) == (self.desk.routes, self.desk.eras)
+
+    @invariant()
+    def earlier_schedules_stay_as_they_were(self):
+        run = self.desk.run()
+        for era, schedule in enumerate(self.schedules):
+            assert schedule is None or run.schedule(era)[: len(schedule)] == schedule
+
+    @invariant()
+    def no_rule_is_broken_in_silence(self):
+        desk, statuses = self.desk, self.desk.statuses()
+        for vehicle, route in zip(desk.vehicles, desk.routes):
+            here, free, load = vehicle.start, 0, 0
+            for stop in route:
+                place, served = desk.instance.place(stop.id), statuses.get(stop.id) != "cancelled"
+                load = 0 if stop.id == vehicle.end else load + served * place.demand
+                assert free - TINY <= stop.depart <= stop.arrive and load <= vehicle.capacity
+                assert "*" in vehicle.skills or set(place.skills) <= set(vehicle.skills)
+                free = (
+                    stop.done
+                    if stop.done is not None
+                    else max(stop.arrive, place.window_start) + place.service_time
+                )
+                if stop.id == vehicle.end:
+                    assert stop.late == (stop.arrive > vehicle.shift_end + TINY) or not stop.arrive
+                else:
+                    assert stop.late or not served or stop.arrive <= place.window_end + TINY
+                if statuses.get(stop.id) == "planned":
+                    assert not stop.late and not route[-1].late
+                    assert stop.depart >= max(place.request_time, vehicle.shift_start)
+                    assert stop.arrive - stop.depart == pytest.approx(
+                        desk.instance.leg_times([here, stop.id])[0]
+                    )
+                here = stop.id
 
     @invariant()
     def each_customer_has_one_true_status(self):
@@ -112,28 +227,23 @@ class Day(RuleBasedStateMachine):
         assert list(statuses) == [customer.id for customer in desk.instance.customers]
         for customer in desk.instance.customers:
             visits = [stop for route in desk.routes for stop in route if stop.id == customer.id]
-            status = statuses[customer.id]
-            if status == "cancelled":
-                assert [stop.depart < desk.now for stop in visits] in ([], [True])
+            status, must = statuses[customer.id], customer.mandatory or customer.id in self.promised
+            assert len(visits) <= 1
+            if visits and visits[0].depart >= desk.now and customer.id not in self.reported:
+                assert status == "planned" or visits[0].depart == desk.now
             elif visits:
-                (stop,) = visits
-                done = stop.arrive + customer.service_time <= desk.now
-                assert status == (
-                    "planned" if stop.depart >= desk.now else "served" if done else "fixed"
+                assert status in ("fixed", "cancelled") or (
+                    status == "served" and visits[0].arrive <= desk.now
                 )
-                assert stop.depart >= customer.request_time
             else:
-                assert status == "not yet known" or (
-                    status == "declined" and not customer.mandatory
-                )
-                assert customer.id not in self.promised
+                assert status in ("not yet known", "cancelled", "stranded" if must else "declined")
 
     @invariant()
     def retired_vehicles_take_no_more(self):
         for vehicle, time in self.retired.items():
-            later = {stop.id for stop in self.desk.routes[vehicle] if stop.depart >= time}
-            assert later <= {self.desk.instance.end_depot}
+            later = {stop.id for stop in self.desk.routes[vehicle] if stop.depart > time}
+            assert later <= {self.desk.vehicles[vehicle].end}
 
 
 TestDay = Day.TestCase
-TestDay.settings = settings(max_examples=60, stateful_step_count=25)
+TestDay.settings = settings(max_examples=50, stateful_step_count=20)

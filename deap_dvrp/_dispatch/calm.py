@@ -1,0 +1,46 @@
+"""Among equally good plans, the one that changes the committed plan least."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._model.era import Era
+from .._search.individual import Individual
+
+
+class Calm:
+    def __init__(self, era: Era) -> None:
+        self._era, number = era, {id: index for index, id in enumerate(era.customers)}
+        self._owner = np.full(len(number), -1)
+        for vehicle, tour in enumerate(era.planned):
+            self._owner[[number[id] for id in tour if id in number]] = vehicle
+        self._groups = _interchangeable(era) if any(era.planned) else []
+
+    def moved(self, plan: Individual) -> int:
+        return int(np.count_nonzero(plan.a & (self._owner >= 0) & (plan.v != self._owner)))
+
+    def relabel(self, plan: Individual) -> None:
+        """Hand whole tours to vehicles that are alike, so that most customers stay. In place."""
+        if not self._groups or not self.moved(plan):
+            return
+        from scipy.optimize import linear_sum_assignment
+
+        staying, label = plan.a & (self._owner >= 0), np.arange(self._era.vehicles)
+        shared = np.eye(len(label)) / (2 * len(label))  # In a tie, a tour stays where it is.
+        np.add.at(shared, (plan.v[staying], self._owner[staying]), 1)
+        for group in self._groups:
+            label[group] = np.array(group)[
+                linear_sum_assignment(shared[np.ix_(group, group)], True)[1]
+            ]
+        plan.v = label[plan.v]
+
+
+def _interchangeable(era: Era) -> list[list[int]]:
+    n, m = len(era.customers), era.vehicles
+    groups: dict[tuple, list[int]] = {}
+    for k in range(m):
+        start, end = n + k, n + m + k
+        times = era.ready[k], era.finish[k], era.window_start[end], era.window_end[end]
+        arrays = era.travel[start, :n], era.travel[:n, end], era.travel[start, end], era.able[:, k]
+        groups.setdefault((*times, era.capacity[k], *(a.tobytes() for a in arrays)), []).append(k)
+    return [group for group in groups.values() if len(group) > 1]

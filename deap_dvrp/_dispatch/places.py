@@ -1,0 +1,69 @@
+"""An instance in a store: as it first was, and a row for each place added or corrected since."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import compress, count
+from operator import is_not
+
+import numpy as np
+
+from .._base.storage import Json, pack, unpack
+from .._model.instance import Instance, instance_from_json, instance_to_json, travel_of, with_travel
+from .._model.place import Place, place_to_json
+
+
+def _kind(instance: Instance) -> list[bool]:
+    travel = travel_of(instance)
+    return [part is None for part in (travel.points, travel.matrix, travel.nodes)]
+
+
+def changes(old: Instance | None, new: Instance) -> tuple[Json | None, list[Json]]:
+    """A whole new start if one is needed, and else the rows that differ."""
+    if old is None or _kind(old) != _kind(new):
+        return {"instance": instance_to_json(new), "details": new.details}, []
+    if old is new:
+        return None, []
+    changed = compress(count(), map(is_not, old.places, new.places))
+    return None, [_row(new, row) for row in (*changed, *range(len(old.places), len(new.places)))]
+
+
+def _row(instance: Instance, row: int) -> Json:
+    travel, place = travel_of(instance), instance.places[row]
+    data: Json = {
+        "row": row,
+        "place": place_to_json(place),
+        "details": instance.details.get(place.id),
+    }
+    if travel.points is not None:
+        data["point"] = travel.points[row].tolist()
+    if travel.nodes is not None:
+        data["node"] = int(travel.nodes[row])
+    if travel.matrix is not None:
+        data["times"] = pack(np.array([travel.matrix[row], travel.matrix[:, row]]), "<f8")
+    return data
+
+
+def restored(data: Json, rows: list[Json]) -> Instance:
+    """Also brings ``data["details"]`` up to date."""
+    instance = instance_from_json(data["instance"])
+    travel, places = travel_of(instance), dict(enumerate(instance.places))
+    more = len(places.keys() | {row["row"] for row in rows}) - len(places)
+    points = None if travel.points is None else np.pad(travel.points, ((0, more), (0, 0)))
+    nodes = None if travel.nodes is None else np.pad(travel.nodes, (0, more))
+    matrix = None if travel.matrix is None else np.pad(travel.matrix, (0, more))
+    for row in rows:
+        index = row["row"]
+        places[index] = Place(**row["place"])
+        if row["details"]:
+            data["details"][places[index].id] = row["details"]
+        if points is not None:
+            points[index] = row["point"]
+        if nodes is not None:
+            nodes[index] = row["node"]
+        if matrix is not None:
+            away, towards = unpack(row["times"], "<f8")
+            matrix[index, : len(away)], matrix[: len(away), index] = away, towards
+    return with_travel(
+        instance, places.values(), replace(travel, points=points, matrix=matrix, nodes=nodes)
+    )

@@ -1,0 +1,61 @@
+"""Whether a request fits into the routes as they are."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .._model.era import freeze
+from .._model.fleet import Fleet
+from .._model.reasons import reasons_in
+from .._model.route import Stop
+from .repair import inserted
+
+
+@dataclass(frozen=True)
+class Quote:
+    """The best insertion of a request. A new plan may do better, and may fit one that this cannot.
+
+    Attributes
+    ----------
+    fits : bool
+        If not, only `reason` is set.
+    vehicle : int
+    arrive : float
+        When its service would begin.
+    added : float
+        The driving and service that it adds.
+    makespan : float
+        When the last vehicle would be done.
+    reason : str
+    """
+
+    fits: bool
+    vehicle: int | None = None
+    arrive: float | None = None
+    added: float | None = None
+    makespan: float | None = None
+    reason: str | None = None
+
+
+def quote_for(fleet: Fleet, id: str, now: float) -> Quote:
+    """Of the vehicles that can take a customer, the one with the least makespan, then detour."""
+    place, everyone = fleet.instance.place(id), range(len(fleet.routes))
+    routes = [fleet.route_with(k, fleet.tour(k, now), now) for k in everyone]
+    ends, quotes = [fleet.finish(k, routes[k]) for k in everyone], []
+    for vehicle in fleet.active:
+        if tour := inserted(fleet, vehicle, id, now):
+            stops = fleet.planned(vehicle, tour, now)
+            added = _driving(stops) - _driving(routes[vehicle][fleet.fixed_count(vehicle, now) :])
+            makespan = max(fleet.finish(vehicle, stops), *ends[:vehicle], *ends[vehicle + 1 :], 0)
+            quotes.append(
+                (makespan, added + place.service_time, vehicle, stops[tour.index(id)].arrive)
+            )
+    if quotes:
+        makespan, added, vehicle, arrive = min(quotes)
+        return Quote(True, vehicle, arrive, added, makespan)
+    reasons = reasons_in(freeze(fleet, now, True, candidates=[place]))
+    return Quote(False, reason=reasons.get(id, "no route has room for it"))
+
+
+def _driving(stops: list[Stop]) -> float:
+    return sum(stop.arrive - stop.depart for stop in stops)

@@ -1,0 +1,76 @@
+"""Turns a dispatcher's state, and what an event did to it, into records."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from .._base.errors import InputError
+from .._base.storage import PathLike, read_bytes
+from .._model.atlas import Atlas
+from .._model.event import Event
+from .._model.fleet import Fleet
+from .._model.instance import travel_of
+from .._model.route import shared_start
+from .._model.run import Run, legs_used
+from .state import FORMAT, State
+from .store import is_store, read_state
+
+
+def run_of(state: State, running: bool) -> Run:
+    """If `running`, the statuses are those of now, and else those at the end of the day."""
+    fleet, eras = state.fleet, tuple(state.eras)
+    if not eras:
+        raise InputError("there is no run before a plan has been committed")
+    travel = travel_of(fleet.instance)
+    settings: dict[str, Any] = vars(state.settings) | {"lkh": False, "replaced": {}} | state.ran
+    settings |= {
+        "vehicles": len(fleet.vehicles),
+        "speed": travel.speed,
+        "rounding": travel.rounding,
+    }
+    settings |= {"now": state.now} if running else {}
+    return Run(
+        settings,
+        eras,
+        tuple(map(tuple, fleet.routes)),
+        state.statuses(state.now if running else math.inf),
+        Atlas.of(fleet.instance, legs_used(eras, fleet.routes, fleet.vehicles, state.events)),
+        tuple(fleet.vehicles),
+        tuple(state.events),
+    )
+
+
+def read_run(path: PathLike) -> Run:
+    """A run file, or the state of a day that is still running."""
+    if is_store(path) or FORMAT.encode() in read_bytes(path)[:100]:
+        state = read_state(path)
+        return run_of(state, len(state.eras) != len(state.notes.get("times", ())))
+    return Run.load(path)
+
+
+def with_consequences(event: Event, before: Fleet, after: Fleet, promised: set[str]) -> Event:
+    """Compare the routes from where they begin to differ."""
+    owners: list[dict[str, int]] = [{}, {}]
+    late = []
+    for vehicle, (old, new) in enumerate(zip(before.routes, after.routes, strict=False)):
+        same = shared_start(old, new)
+        for owner, route in zip(owners, (old, new), strict=True):
+            owner |= {s.id: vehicle for s in route[same:] if s.id not in after.instance.depots}
+        late += [stop.id for stop in new[same:] if stop.late]
+        if vehicle == event.vehicle:
+            event = replace(
+                event, index=same, was=tuple(old[same : before.fixed_count(vehicle, event.time)])
+            )
+    lost = [id for id in owners[0] if id not in owners[1] and id not in after.cancelled]
+    must = {id for id in lost if id in promised or after.instance.place(id).mandatory}
+    return replace(
+        event,
+        moved=tuple(
+            id for id, vehicle in owners[0].items() if owners[1].get(id, vehicle) != vehicle
+        ),
+        stranded=tuple(id for id in lost if id in must),
+        declined=tuple(id for id in lost if id not in must),
+        late=tuple(late),
+    )
