@@ -2,7 +2,15 @@
 
 from . import measures, operators
 from ._base.errors import InputError
-from ._dispatch.decide import greed, knee, most_served, per_era, population_greed, random_choice
+from ._dispatch.decide import (
+    greed,
+    knee,
+    least_expected,
+    most_served,
+    per_era,
+    population_greed,
+    random_choice,
+)
 from ._dispatch.dispatcher import Dispatcher
 from ._dispatch.quote import Quote
 from ._dispatch.solve import solve
@@ -51,6 +59,7 @@ __all__ = [
     "generate_instance",
     "greed",
     "knee",
+    "least_expected",
     "make_toolbox",
     "measures",
     "most_served",

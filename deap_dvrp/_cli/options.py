@@ -28,7 +28,7 @@ READING = [
 ]
 SEARCH = [
     *("preset", "clock", "seed", "evaluations", "seconds", "workers", "front_size", "promise"),
-    *("capacity", "shift_end", "answer_at_once", "keep_vehicle"),
+    *("capacity", "shift_end", "answer_at_once", "keep_vehicle", "history"),
 ]
 
 
@@ -125,6 +125,13 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
         help="thin larger fronts (default: %(default)s)",
     )
     add("--promise", action="store_true", help="a customer in a committed plan becomes mandatory")
+    add(
+        "--history",
+        nargs="+",
+        action="extend",
+        metavar="FILE",
+        help="past days to look ahead by; needs a shift end",
+    )
     add("--keep-vehicle", action="store_true", help="and it stays with its vehicle")
     add(
         "--answer-at-once", action="store_true", help="and one that is left out is refused for good"
@@ -172,7 +179,13 @@ def _say_lines(account: object) -> None:
 
 
 def inputs(arguments: argparse.Namespace) -> list[str | None]:
-    return [arguments.file, arguments.matrix, arguments.roads, arguments.fleet]
+    return [
+        arguments.file,
+        arguments.matrix,
+        arguments.roads,
+        arguments.fleet,
+        *(arguments.history or ()),
+    ]
 
 
 def search_options(arguments: argparse.Namespace) -> Json:

@@ -20,7 +20,7 @@ from .._model.run import EraRecord
 from .._model.times import time_of
 from . import options, views
 from .interactive import Person
-from .summary import summary
+from .summary import summary, trips_home
 from .terminal import say
 
 
@@ -40,9 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--eras",
         type=eras,
-        default=7,
         metavar="N",
-        help="or 'requests', for one at each (default: 7)",
+        help="or 'requests', for one at each (default: 7; with a shift end, requests)",
     )
     add(
         "--era-length",
@@ -115,7 +114,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     def progress(era: EraRecord) -> None:
         number = era.front.number
-        say(f"era {number} searched in {era.seconds:.2f} s ({number + 1} of {count})")
+        if count <= 30 or (number + 1) % (count // 10) == 0:
+            say(f"era {number} searched in {era.seconds:.2f} s ({number + 1} of {count})")
 
     try:
         day.drive(progress)
@@ -126,6 +126,10 @@ def run(arguments: argparse.Namespace) -> None:
                 result.save(arguments.output)
             views.write_exports(result, arguments)
             print("\n".join(summary(result)))
+            if day.default_eras and (trips := trips_home(result)):
+                say(
+                    f"hint: vehicles drove home and set out again {trips} times; with --shift-end they wait out, and plan at every request"
+                )
             if len(desk.eras) < count:
                 say(f"stopped after {len(desk.eras)} of {count} eras")
 

@@ -7,6 +7,7 @@ from collections import Counter
 
 from .._files.text import printable
 from .._model.plan import Plan
+from .._model.reasons import FITS
 from .._model.route import last_stop
 from .._model.run import Run, Status, atlas_of, finishes
 from .._model.times import show_time
@@ -24,6 +25,8 @@ def plan_columns(plans: list[Plan]) -> dict[str, list[object]]:
         columns["missed"] = [f"{plan.missed:g}" for plan in plans]
     if any(plan.stranded for plan in plans):
         columns["stranded"] = [len(plan.stranded) for plan in plans]
+    if plans[0].expected is not None:
+        columns["expected"] = [f"{plan.expected or 0:.1f}" for plan in plans]
     return columns
 
 
@@ -31,6 +34,15 @@ def summary(run: Run) -> list[str]:
     counts = Counter(run.statuses.values())
     totals = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
     return [*_eras(run), "", *_routes(run), "", totals, *_left_out(run)]
+
+
+def trips_home(run: Run) -> int:
+    pairs = zip(run.vehicles, run.routes, strict=True)
+    return sum(
+        stop.id == own.end and stop.arrive > stop.depart
+        for own, route in pairs
+        for stop in route[:-1]
+    )
 
 
 def _eras(run: Run) -> list[str]:
@@ -71,6 +83,11 @@ def _left_out(run: Run) -> list[str]:
             groups.setdefault("too late, as they asked after the last era", []).append(id)
         elif status == Status.STRANDED or id in reasons:
             why = reasons.get(id, "no room was found beside the others")
+            if why.startswith(FITS):
+                id, why = (
+                    f"{id} (+{why.split()[3]})",
+                    f"{FITS}, but so much more value would be missed by the end of the day",
+                )
             groups.setdefault(f"{status}, {why}", []).append(id)
     return [line for why, ids in groups.items() for line in _wrapped(f"{why}: {', '.join(ids)}")]
 

@@ -63,6 +63,12 @@ def most_served(limit: float = math.inf) -> DecisionMaker:
     return _Rule(f"most_served({number('limit', limit)})", _within, (limit,))
 
 
+def least_expected() -> DecisionMaker:
+    """Take the plan that is expected to miss least by the end of the day. It is the default with a
+    history or a forecast, and needs one."""
+    return _Rule("least_expected()", _least_expected)
+
+
 def knee() -> DecisionMaker:
     """Take the plan farthest below the line between the front's ends; if none is, the first."""
     return _Rule("knee()", _knee)
@@ -99,6 +105,12 @@ def _within(front: Front, limit: float) -> Plan:
     return min(fitting, key=lambda plan: (plan.missed, plan.makespan))
 
 
+def _least_expected(front: Front) -> Plan:
+    if front[0].expected is None:
+        raise InputError("least_expected needs past days or a forecast: give history= or --history")
+    return min(front, key=lambda plan: (plan.expected, plan.missed))
+
+
 def _knee(front: Front) -> Plan:
     first = min(front, key=lambda plan: (plan.makespan, plan.missed))
     last = min(front, key=lambda plan: (plan.missed, plan.makespan))
@@ -121,7 +133,7 @@ def parse_rule(text: object) -> DecisionMaker:
     """A decision maker from its name, such as "greed(0.5)" or "most_served"."""
     makers: dict[str, Callable[..., DecisionMaker]] = {
         maker.__name__: maker
-        for maker in (greed, population_greed, most_served, knee, random_choice)
+        for maker in (greed, population_greed, most_served, least_expected, knee, random_choice)
     }
     call = re.fullmatch(r"(\w+)(?:\((.*)\))?", text) if isinstance(text, str) else None
     if not call or call[1] not in makers:

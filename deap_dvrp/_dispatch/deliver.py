@@ -32,7 +32,7 @@ def plans_of(
 ) -> tuple[Plan, ...]:
     """No plan's fitness is dominated. They rise by makespan, or by their first fitness value."""
     if not active:
-        return (_plan(era, era.floor, ((),) * vehicles, 1, ()),)
+        return (plan_of(era, era.floor, ((),) * vehicles, 1, ()),)
     population, toolbox = outcome.population, outcome.toolbox
     committed = _committed(era, population[0], toolbox, settings)
     population = committed + population
@@ -59,7 +59,7 @@ def plans_of(
         by_vehicle = tuple(tours.get(vehicle, ()) for vehicle in range(vehicles))
         fitness = tuple(map(float, population[index].fitness.values)) if own else ()
         copies = sum(all(population[i] is not plan for plan in committed) for i in alike)
-        plans.append(_plan(era, prices[index][0], by_vehicle, max(copies, 1), fitness))
+        plans.append(plan_of(era, prices[index][0], by_vehicle, max(copies, 1), fitness))
     return tuple(plans)
 
 
@@ -77,7 +77,7 @@ def _committed(
     return [plan] if toolbox is None else evaluated([plan], toolbox, [like])[:1]
 
 
-def _plan(
+def plan_of(
     era: Era, makespan: float, tours: tuple[tuple[str, ...], ...], copies: int, fitness: tuple
 ) -> Plan:
     served = set().union(*tours)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import secrets
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
@@ -10,8 +11,8 @@ from typing import Any
 
 from deap import tools
 
-from .._base.errors import InputError, listing, number, one_of, whole
-from .._base.storage import PathLike, write_document
+from .._base.errors import InputError, flag, listing, number, one_of, whole
+from .._base.storage import PathLike, digest, write_document
 from .._model.event import Event
 from .._model.fleet import Fleet
 from .._model.instance import Instance
@@ -26,9 +27,11 @@ from ..operators._levels import FRONT_SIZE
 from . import changes
 from .decide import name_of
 from .eras import close_era, open_era
+from .forecast import Forecast, past_days
 from .quote import Quote, quote_for
 from .record import run_of, with_consequences
 from .search import Algorithm, Search, ToolboxMaker
+from .seer import Seer
 from .settings import Settings
 from .state import FORMAT, VERSION, State, state_to_json
 from .store import read_state
@@ -80,6 +83,11 @@ class Dispatcher:
         It also stays with that vehicle, unless that retires or can no longer serve it.
     answer_at_once : bool
         It is promised, and an optional customer that a committed plan leaves out is refused for good.
+    history : list, optional
+        Past days to look ahead by, each an :class:`Instance` or a table that is read as today's was.
+    forecast : callable, optional
+        Instead: ``forecast(now, random)`` samples the rest of a day with a NumPy generator. It
+        returns a list of dicts with the arguments of :meth:`request`, or an :class:`Instance`.
     toolbox : callable, optional
         ``toolbox(era)`` replaces :func:`make_toolbox`. In an era with fewer than two free
         customers, it only evaluates the few plans that there are.
@@ -116,6 +124,8 @@ class Dispatcher:
         shift_end: Any = None,
         answer_at_once: bool = False,
         keep_vehicle: bool = False,
+        history: Sequence[Any] | None = None,
+        forecast: Forecast | None = None,
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(
@@ -124,6 +134,10 @@ class Dispatcher:
         self._search = Search(toolbox, algorithm, stats, workers)
         shift_end = time_of("shift_end", shift_end, instance.day_start)
         own = fleet_for(instance, vehicles, capacity, shift_end)
+        if history is not None or forecast is not None:
+            _check_foresight(own, clairvoyant, history, forecast)
+        past = [] if history is None else past_days(history, instance)
+        self._seer = Seer(forecast) if past or forecast else None
         settings = Settings(
             vehicles=len(own),
             clock=clock,
@@ -141,8 +155,10 @@ class Dispatcher:
             shift_end=shift_end,
             answer_at_once=answer_at_once,
             keep_vehicle=keep_vehicle,
+            history=f"{len(past)} days, {digest(past)[:12]}" if past else None,
+            forecast=None if forecast is None else name_of(forecast),
         )
-        self._state = State(settings, Fleet.at_depot(instance, own, clock))
+        self._state = State(settings, Fleet.at_depot(instance, own, clock), past=past)
 
     @property
     def instance(self) -> Instance:
@@ -251,11 +267,15 @@ class Dispatcher:
 
         Until a plan of it is committed, the vehicles keep their routes.
         """
-        return open_era(self._state, self._search, self._time(now))
+        return open_era(self._state, self._search, self._seer, self._time(now))
 
-    def commit(self, plan: Plan) -> EraRecord:
-        """Send the vehicles along a plan of the latest front, and return the era's record."""
-        return close_era(self._state, plan)
+    def commit(self, plan: Plan, *, wait: bool = False) -> EraRecord:
+        """Send the vehicles along a plan of the latest front, and return the era's record.
+
+        With `wait`, a vehicle with a shift end stays at its last stop for as long as it can, since
+        more eras are to come. With foresight, it does so for as long as requests are expected.
+        """
+        return close_era(self._state, plan, flag("wait", wait))
 
     def cancel(self, id: str, now: Time | None = None) -> Event:
         """Withdraw a request. A vehicle on its way there completes the leg but does not serve."""
@@ -331,6 +351,8 @@ class Dispatcher:
         """Add a vehicle to the fleet. The next plan can use it."""
         settings, k = self._state.settings, len(self.vehicles)
         own = placed(vehicle, k, self.instance, settings.capacity, settings.shift_end)
+        if self._seer is not None:
+            _check_foresight([own], False, None, None)
         return self._live(
             "join", now, lambda fleet, time: changes.join(fleet, own, time), vehicle=k
         )
@@ -355,13 +377,15 @@ class Dispatcher:
         toolbox: ToolboxMaker | None = None,
         algorithm: Algorithm | None = None,
         stats: tools.Statistics | None = None,
+        forecast: Forecast | None = None,
     ) -> Dispatcher:
         """Read what :meth:`save`, ``dispatch`` or a checkpoint wrote. Code is never stored, so pass
         your own parts again."""
         desk = cls.__new__(cls)
         desk._search = Search(toolbox, algorithm, stats, workers)
         desk._state = read_state(path)
-        for name, given in ("toolbox", toolbox), ("algorithm", algorithm):
+        desk._seer = Seer(forecast) if desk._state.past or forecast else None
+        for name, given in ("toolbox", toolbox), ("algorithm", algorithm), ("forecast", forecast):
             stored = getattr(desk._state.settings, name)
             if (stored is None) != (given is None):
                 raise InputError(f"{path}: was saved with {name}={stored}; load it with the same")
@@ -423,6 +447,24 @@ class Dispatcher:
     def _outdate(self, what: str) -> None:
         if self._state.offer is not None:
             self._state.offer, self._state.no_offer = None, f"{what} has outdated the latest one"
+
+
+def _check_foresight(
+    vehicles: list[Vehicle], clairvoyant: bool, history: object, forecast: object
+) -> None:
+    if history is not None and forecast is not None:
+        raise InputError("give a history or a forecast, not both")
+    if forecast is not None and not callable(forecast):
+        raise InputError(
+            f"forecast must be a function of the time and a generator, not {forecast!r}"
+        )
+    if clairvoyant:
+        raise InputError("a clairvoyant run knows the day, so it takes no history or forecast")
+    if endless := [vehicle.id for vehicle in vehicles if vehicle.shift_end == math.inf]:
+        raise InputError(
+            "looking ahead needs a shift end, since without one every request can wait: give "
+            f"--shift-end, or a shift_end in the fleet for {listing(endless[:10])}"
+        )
 
 
 def state_of(desk: Dispatcher) -> State:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from operator import attrgetter
 from time import perf_counter
@@ -9,20 +10,28 @@ from time import perf_counter
 from .._base.errors import InputError
 from .._model.era import freeze
 from .._model.plan import Front, Plan
-from .._model.reasons import reasons_in
+from .._model.reasons import FITS, reasons_in
 from .._model.run import EraRecord
 from .._search.individual import Individual
 from .._search.kernels.problem import has_rules
 from .._search.seeding import seeded
+from .._search.toolbox import load_kernels
 from .deliver import plans_of
-from .search import Search
+from .holds import holds_for
+from .search import Outcome, Search
+from .seer import Seer, load_foresight
 from .state import State
 
 _ID = attrgetter("id")
+#: The evaluations that an era counts for if it needed no search.
+LEAST_EFFORT = 100
 
 
-def open_era(state: State, search: Search, now: float) -> Front:
+def open_era(state: State, search: Search, seer: Seer | None, now: float) -> Front:
     fleet, settings, vehicles = state.fleet, state.settings, range(len(state.fleet.vehicles))
+    if seer is not None:
+        load_kernels(True)
+        load_foresight()
     began = perf_counter()
     era = freeze(
         fleet,
@@ -35,9 +44,13 @@ def open_era(state: State, search: Search, now: float) -> Front:
     )
     with seeded(settings.seed, "search", state.searches):
         outcome = search.run(era, state.population, settings, began)
-        front = Front(
-            plans_of(outcome, era, fleet.active, len(vehicles), settings), len(state.eras), now
+        plans, refusals = (
+            plans_of(outcome, era, fleet.active, len(vehicles), settings),
+            dict[str, str](),
         )
+        if seer is not None:
+            plans, refusals, state.last_request = seer.look(state, era, plans, _effort(outcome))
+    front = Front(plans, len(state.eras), now)
     musts = {id for id, must in zip(era.customers, era.mandatory, strict=True) if must}
     reasons = reasons_in(era) if has_rules(era) or not era.vehicles else {}
     unseen = sum(id not in state.considered for id in era.customers)
@@ -54,7 +67,8 @@ def open_era(state: State, search: Search, now: float) -> Front:
         logbook=outcome.logbook,
         reasons={
             id: why for id, why in reasons.items() if id in musts or id not in state.considered
-        },
+        }
+        | refusals,
     )
     state.population = [Individual(plan.v, plan.a, plan.p) for plan in outcome.population]
     state.ran |= outcome.ran
@@ -63,7 +77,15 @@ def open_era(state: State, search: Search, now: float) -> Front:
     return front
 
 
-def close_era(state: State, plan: Plan) -> EraRecord:
+def _effort(outcome: Outcome) -> int:
+    """What the search spent. Under the user's own toolbox nothing is rerouted, which might break a
+    constraint of theirs."""
+    if outcome.toolbox is not None:
+        return 0
+    return outcome.logbook[-1].get("evaluations", LEAST_EFFORT) if outcome.logbook else LEAST_EFFORT
+
+
+def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     offer = state.open_offer()
     if plan not in offer.front:
         raise InputError("only a plan of the latest front can be committed; this one is not")
@@ -77,8 +99,18 @@ def close_era(state: State, plan: Plan) -> EraRecord:
         moved=tuple(id for id, vehicle in before.items() if after.get(id, vehicle) != vehicle),
     )
     fleet = state.fleet.copy()
+    until, holds = math.inf if wait else state.last_request, []
+    patient = bool(state.last_request) and any(
+        fleet.instance.place(id).window_end < math.inf for id in after
+    )
     for vehicle, tour in enumerate(plan.tours):
-        fleet.send(vehicle, tour, state.now)
+        waits = until > state.now and fleet.clock == "causal"
+        holds.append(holds_for(fleet, vehicle, tour, state.now, until, patient) if waits else {})
+        fleet.send(vehicle, tour, state.now, holds[-1])
+    reasons = {id: why for id, why in offer.reasons.items() if id not in after}
+    if plan.expected != min(other.expected or 0 for other in offer.front):  # Someone else decided.
+        reasons = {id: why for id, why in reasons.items() if not why.startswith(FITS)}
+    record = replace(record, holds=tuple(holds) if any(holds) else (), reasons=reasons)
     state.fleet = fleet
     state.eras.recent.append(record)
     state.considered.update(state.encoded)

@@ -48,16 +48,16 @@ def _plan(desk: Dispatcher, now: float | None = None) -> Json:
     return {"era": front.number, "time": front.time, "front": front_to_json(front)}
 
 
-def _commit(desk: Dispatcher, plan: int | str) -> Json:
+def _commit(desk: Dispatcher, plan: int | str, wait: bool = False) -> Json:
     state = state_of(desk)
     front = state.open_offer().front
     if isinstance(plan, str):
         with seeded(state.settings.seed, "decide", front.number):
-            record = desk.commit(parse_rule(plan)(front))
+            record = desk.commit(parse_rule(plan)(front), wait=wait)
     else:
-        record = desk.commit(front[whole("plan", plan, -len(front), len(front) - 1)])
+        record = desk.commit(front[whole("plan", plan, -len(front), len(front) - 1)], wait=wait)
     answer = {"plan": record.chosen, "dropped": record.dropped, "moved": record.moved}
-    return answer | {"stranded": record.plan.stranded, "routes": None}
+    return answer | {"stranded": record.plan.stranded, "reasons": record.reasons, "routes": None}
 
 
 def _join(desk: Dispatcher, now: float | None = None, **fields: Any) -> Event:

@@ -19,12 +19,13 @@ from .._model.era import Era
 from .._model.logbook import Logbook
 from .._search.improve import evaluated
 from .._search.individual import Individual
-from .._search.kernels.problem import has_rules
+from .._search.kernels.problem import has_rules, new_customers
 from .._search.loop import evolve
 from .._search.pace import POLISH_GRACE
 from .._search.settings import LoopSettings
 from .._search.toolbox import load_kernels, load_sampler, make_toolbox, replaced
 from ..operators import ls_lkh
+from ..operators._cycles import has_shift_end
 from ..operators._lkh import lkh_solver
 from .decide import name_of
 from .settings import Settings
@@ -37,6 +38,11 @@ Algorithm = Callable[[list[Individual], base.Toolbox], Any]
 LEAST_SECONDS = 1e-3
 #: The share by which the user's algorithm may overrun its time without a warning.
 OVERRUN = 0.2
+#: Under a shift end, a new customer is worth so many times its share of the default budget. If
+#: all others are answered already, it is worth the second.
+NEWS, ANSWER = 10, 0.4
+#: With foresight, the search gets this share of a time budget.
+SEARCH_SHARE = 0.6
 
 
 class Outcome(NamedTuple):
@@ -77,6 +83,10 @@ class Search:
             load_sampler(has_rules(era))
             began += perf_counter() - paused
         population = toolbox.initialize(templates)
+        if not own and settings.preset == "memetic":
+            toolbox.settings = replace(
+                toolbox.settings, evaluations=_for_the_news(toolbox.settings, era, settings)
+            )
         deadline = _set_budget(toolbox, settings, began)
         with ExitStack() as stack:
             if self.workers > 1 and getattr(toolbox.map, "func", None) is map:
@@ -116,11 +126,24 @@ class Search:
         return Outcome(plans, Logbook(), None, {})
 
 
+def _for_the_news(loop: LoopSettings, era: Era, settings: Settings) -> int:
+    """A day with a shift end plans at every request, so the default budget follows what is new."""
+    if not (era.previous and has_shift_end(era)):
+        return loop.evaluations or 1
+    share = max(1, len(new_customers(era))) / len(era.customers)
+    return math.ceil(
+        (loop.evaluations or 1) * min(1, share * (ANSWER if settings.answer_at_once else NEWS))
+    )
+
+
 def _set_budget(toolbox: base.Toolbox, settings: Settings, began: float) -> float:
     """Put what is left of the budget into the toolbox, and return when the time is up."""
     toolbox.settings = getattr(toolbox, "settings", LoopSettings())
     if settings.evaluations or settings.seconds:
-        left = settings.seconds and max(settings.seconds - (perf_counter() - began), LEAST_SECONDS)
+        share = SEARCH_SHARE if settings.history or settings.forecast else 1
+        left = settings.seconds and max(
+            share * settings.seconds - (perf_counter() - began), LEAST_SECONDS
+        )
         toolbox.settings = replace(toolbox.settings, evaluations=settings.evaluations, seconds=left)
     deadline = perf_counter() + (toolbox.settings.seconds or math.inf)
     toolbox.register("time_left", _time_until, deadline)

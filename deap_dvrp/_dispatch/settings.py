@@ -30,6 +30,8 @@ class Settings:
     shift_end: float | None = None
     answer_at_once: bool = False
     keep_vehicle: bool = False
+    history: str | None = None  # how many past days, and their digest
+    forecast: str | None = None
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {

@@ -14,7 +14,7 @@ from .._model.instance import Instance
 from .._model.run import EraRecord, Run
 from .._model.vehicle import Vehicle
 from .._search.seeding import seeded
-from .decide import DecisionMaker, greed, most_served, name_of
+from .decide import DecisionMaker, greed, least_expected, most_served, name_of
 from .dispatcher import Dispatcher, state_of
 from .resume import resume
 
@@ -45,7 +45,7 @@ def solve(
     instance: Instance,
     vehicles: int | Sequence[Vehicle] = 1,
     *,
-    eras: int | str = 7,
+    eras: int | str | None = None,
     era_length: float | None = None,
     decide: DecisionMaker | None = None,
     callback: Callable[[EraRecord], object] | None = None,
@@ -60,12 +60,13 @@ def solve(
     ----------
     eras : int or "requests"
         The number of eras, or one at time 0 and one at every request. A clairvoyant run has one.
+        Default: 7, but ``"requests"`` with a shift end or `answer_at_once`.
     era_length : float, optional
         Default: such that the last era begins with the last request. Without late requests, one
         era is then enough. Customers who ask after the last era begins are "too late".
     decide : callable, optional
         Takes a :class:`Front` and returns one of its plans. Default: ``greed(0.5)``, or with a
-        shift end ``most_served()``.
+        shift end ``most_served()``, and with foresight ``least_expected()``.
     callback : callable, optional
         Called with each era's :class:`EraRecord` once its plan is committed.
     checkpoint : path, optional
@@ -89,10 +90,6 @@ def solve(
     return day.run()
 
 
-def default_decider(vehicles: Sequence[Vehicle]) -> DecisionMaker:
-    return most_served() if any(v.shift_end < math.inf for v in vehicles) else greed()
-
-
 class Day:
     """A dispatcher, the times of its eras, and who decides in them.
 
@@ -103,7 +100,7 @@ class Day:
         self,
         instance: Instance,
         vehicles: int | Sequence[Vehicle],
-        eras: int | str,
+        eras: int | str | None,
         era_length: float | str | None,
         decide: DecisionMaker | None,
         checkpoint: PathLike | None,
@@ -113,10 +110,20 @@ class Day:
         if decide is not None and not callable(decide):
             raise InputError(f"decide must be a decision maker such as greed(0.5), not {decide!r}")
         desk = Dispatcher(instance, vehicles, **options)
-        decide = default_decider(desk.vehicles) if decide is None else decide
+        settings = state_of(desk).settings
+        shifts = any(vehicle.shift_end < math.inf for vehicle in desk.vehicles)
+        foresight = bool(settings.history or settings.forecast)
+        if decide is None:
+            decide = least_expected() if foresight else most_served() if shifts else greed()
         decide = decide if ask is None else ask(decide)
         if isinstance(era_length, str):
             era_length = duration_of("era_length", era_length, instance)
+        self.default_eras = eras is None and not (shifts or settings.answer_at_once)
+        if eras is None and not self.default_eras and era_length is not None:
+            latest = max((customer.request_time for customer in instance.customers), default=0)
+            eras = math.ceil(latest / positive("era_length", era_length)) + 1
+        eras = (7 if self.default_eras else "requests") if eras is None else eras
+        self._waits = shifts and not foresight
         last = 1 if options.get("clairvoyant") else None
         self.times = era_times(instance, eras, era_length)[:last]
         state_of(desk).notes = {"times": self.times, "decide": name_of(decide)}
@@ -133,7 +140,9 @@ class Day:
         for time in self.times[len(state_of(desk).eras) :]:
             front = desk.plan(time)
             with seeded(self.seed, "decide", front.number):
-                record = desk.commit(self._decide(front))
+                record = desk.commit(
+                    self._decide(front), wait=self._waits and time < self.times[-1]
+                )
             if self._store is not None:
                 self._store.save(state_of(desk))
             if callback is not None:

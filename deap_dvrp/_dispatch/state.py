@@ -67,6 +67,9 @@ class State:
     #: What the caller stores with the state, in the same atomic write.
     notes: Json = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
+    #: The late requests of each past day, and when the open front expects today's last one.
+    past: list[list[Json]] = field(default_factory=list)
+    last_request: float = 0.0
 
     def copy(self) -> State:
         """What later changes to this state do not touch."""
@@ -126,6 +129,7 @@ def head_to_json(state: State) -> Json:
         "retired": sorted(fleet.retired),
         "no_offer": state.no_offer,
         "ran": state.ran,
+        "last_request": state.last_request,
     }
 
 
@@ -158,6 +162,7 @@ def state_to_json(state: State) -> Json:
         "events": list(map(event_to_json, state.events)),
         "offer": state.offer and record_to_json(state.offer),
         "notes": state.notes,
+        "past": state.past,
         "instance": instance_to_json(state.fleet.instance),
         "details": state.fleet.instance.details,
     }
@@ -205,4 +210,6 @@ def state_from_json(
         dict(data.get("ran", {"lkh": settings.preset == "paper" and lkh_solver() is not None})),
         dict(data["notes"]) | ({"first_version": 1} if data.get("version") == 1 else {}),
         list(map(event_from_json, data.get("events", ()))),
+        list(data.get("past", ())),
+        number("last_request", data.get("last_request", 0)),
     )

@@ -136,7 +136,7 @@ class Store:
         if old is None or old.offer is not state.offer:
             parts["offer"] = {"offer": state.offer and _short(state.offer, state, numbers)}
         if old is None:
-            parts["notes"] = {"notes": state.notes}
+            parts["notes"] = {"notes": state.notes, "past": state.past}
         base, rows = places.changes(old.fleet.instance if old else None, fleet.instance)
         if base is not None:
             parts["instance"] = base

@@ -124,6 +124,7 @@ def read_instance(
     else:
         named = [str(id) for id in (depot, end_depot) if id is not None]
         found = read_table(source.sheets(sheet), reading, ways.travelling(), named)
+    found.account.options = reading, encoding
     on_plane = matrix is None and not (roads or found.geographic) and found.matrix is None
     if one_of("rounding", rounding or "none", ROUNDINGS) != "none" and not on_plane:
         raise InputError("rounding applies only to distances between x and y coordinates")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass
@@ -32,6 +33,7 @@ class Account:
     left_out: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     time_unit: str | None = None
+    options: Any = field(default=None, repr=False, compare=False)  # for reading past days alike
 
     def __str__(self) -> str:
         roles = (

@@ -37,6 +37,10 @@ class Network:
         return csr_matrix((self.weights, tuple(self.edges.T)), shape=(len(self.nodes),) * 2)
 
     @cached_property
+    def _backwards(self) -> Any:
+        return self._graph.T.tocsr()
+
+    @cached_property
     def _index(self) -> dict[str, int]:
         return {node: index for index, node in enumerate(self.nodes)}
 
@@ -119,13 +123,13 @@ class Network:
     ) -> Iterator[Any]:
         from scipy.sparse.csgraph import dijkstra
 
-        graph = self._graph.T.tocsr() if backwards else self._graph
+        graph = self._backwards if backwards else self._graph
         size = max(1, BATCH_CELLS // len(self.nodes))
         for first in range(0, len(sources), size):
             yield dijkstra(graph, indices=sources[first : first + size], **options)
 
     def lengths(
-        self, sources: np.ndarray, targets: np.ndarray, backwards: bool = False
+        self, sources: np.ndarray, targets: np.ndarray | slice, backwards: bool = False
     ) -> np.ndarray:
         """Shortest path lengths from each source to each target, or back; inf if there is none."""
         return np.vstack([batch[:, targets] for batch in self._search(sources, backwards)])

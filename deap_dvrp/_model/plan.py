@@ -32,6 +32,9 @@ class Plan:
         The value of the unserved; without values, their number.
     stranded : tuple of str
         Mandatory or promised customers that could not be fitted. They do not count as unserved.
+    expected : float or None
+        With a history or a forecast: the value that is expected to be missed by the end of the
+        day if this plan is chosen, its own included.
     """
 
     makespan: float
@@ -41,6 +44,7 @@ class Plan:
     fitness: tuple[float, ...] = ()
     missed: float = -1.0
     stranded: tuple[str, ...] = ()
+    expected: float | None = None
 
     def __post_init__(self) -> None:
         if self.missed < 0:
@@ -70,6 +74,7 @@ def has_own_fitness(plan: Plan) -> bool:
 def plan_row(plan: Plan, own_fitness: bool) -> Json:
     row: Json = {"makespan": plan.makespan, "unserved": plan.unserved}
     row |= {"missed": plan.missed, "stranded": len(plan.stranded)}
+    row |= {} if plan.expected is None else {"expected": plan.expected}
     return row | {f"fitness_{i}": value for i, value in enumerate(plan.fitness) if own_fitness}
 
 
@@ -132,6 +137,7 @@ def front_from_json(data: list[Json], era: int, time: float) -> Front:
             tuple(map(float, plan.get("fitness", ()))),
             number("missed", plan.get("missed", plan["unserved"])),
             tuple(plan.get("stranded", ())),
+            None if plan.get("expected") is None else number("expected", plan["expected"]),
         )
         for plan in data
     )

@@ -7,6 +7,9 @@ import numpy as np
 from .era import Era
 from .place import slack
 
+#: How the reason begins for a request that foresight refuses.
+FITS = "it fits"
+
 
 def ruled_out(era: Era) -> dict[str, np.ndarray]:
     """For each reason, whom it concerns. Each vehicle is taken to drive straight there and on."""

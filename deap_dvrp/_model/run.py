@@ -14,6 +14,7 @@ from .event import Event, as_expected, event_from_json, event_to_json
 from .logbook import Logbook
 from .place import Place
 from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, plan_row
+from .reasons import FITS
 from .route import (
     Stop,
     done_at,
@@ -195,9 +196,13 @@ class Run(Tabular):
 
     @property
     def reasons(self) -> dict[str, str]:
-        """For customers left out, the rule that alone ruled them out, where there is one."""
+        """For customers left out, the rule that alone ruled them out, where there is one, or why
+        foresight refused them."""
         left_out = Status.DECLINED, Status.STRANDED
         found = {id: reason for era in self.eras[::-1] for id, reason in era.reasons.items()}
+        found |= {
+            id: why for era in self.eras for id, why in era.reasons.items() if why.startswith(FITS)
+        }
         return {id: found[id] for id, s in self.statuses.items() if s in left_out and id in found}
 
     def _records(self) -> list[Json]:

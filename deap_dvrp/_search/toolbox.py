@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import cache, partial
 from typing import Any
 
@@ -147,6 +148,11 @@ class _CompileNotice(event.Listener):
         pass
 
 
+def compiling() -> AbstractContextManager[Any]:
+    """Within this, the first kernel that has to be compiled is announced."""
+    return event.install_listener("numba:compile", _CompileNotice())
+
+
 def _tiny_era(ruled: bool, customers: int) -> Era:
     instance = Instance.from_coordinates(
         np.eye(customers + 1, 2) + 1,
@@ -162,7 +168,7 @@ def load_kernels(ruled: bool = False) -> None:
 
     Eras with and without rules have kernels of their own.
     """
-    with event.install_listener("numba:compile", _CompileNotice()), seeded(0):
+    with compiling(), seeded(0):
         for era in _tiny_era(ruled, 2), _tiny_era(ruled, EXACT_ERA + 1):
             population = operators.init_greedy(era=era)
             for plan in population:
@@ -177,7 +183,7 @@ def load_kernels(ruled: bool = False) -> None:
 def load_sampler(ruled: bool = False) -> None:
     """The kernel that only a fitness of the user's own needs."""
     era = _tiny_era(ruled, 2)
-    with event.install_listener("numba:compile", _CompileNotice()), seeded(0):
+    with compiling(), seeded(0):
         plan = operators.init_individual(era=era)
         plan.fitness.values = (0.0,)
         operators.mut_ruin_recreate(operators.sel_walkers([plan], (0, 1), era=era)[0], era=era)

@@ -40,12 +40,12 @@ def first_plans(templates: Sequence[Vectors], era: Era, front_size: int) -> list
     with_new[proximity_of(era).new] = True
     plans = [committed]
     for start in starts:
-        plans.append(_extended(start, era.mandatory, era, True))
-        plans.append(_extended(plans[-1], with_new, era, False))
+        plans.append(extended(start, era.mandatory, era, True))
+        plans.append(extended(plans[-1], with_new, era, False))
     for balanced in True, False:
-        least = _extended(empty, era.mandatory, era, balanced, afresh=True)
-        plans += [least, _extended(least, everyone, era, balanced)]
-    plans.append(_extended(_best(plans, era, front_size)[0], everyone, era, False))
+        least = extended(empty, era.mandatory, era, balanced, afresh=True)
+        plans += [least, extended(least, everyone, era, balanced)]
+    plans.append(extended(_best(plans, era, front_size)[0], everyone, era, False))
     v, a, p = decoded(_best(plans, era, front_size)[0], era)
     problem, out = problem_of(era), np.count_nonzero(~a)
     for dropped in spread(int(np.count_nonzero(a & ~era.mandatory)) + 1, DROPS)[1:]:
@@ -54,7 +54,7 @@ def first_plans(templates: Sequence[Vectors], era: Era, front_size: int) -> list
     return _best(plans, era, front_size)
 
 
-def _extended(
+def extended(
     vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool, afresh: bool = False
 ) -> Vectors:
     problem, (v, a, p) = (

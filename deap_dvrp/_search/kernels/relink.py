@@ -46,7 +46,7 @@ def _last(problem: Problem, draft: Draft, node: int) -> int:
 
 
 @helper
-def _reverse_between(problem: Problem, draft: Draft, a: int, b: int) -> None:
+def reverse_between(problem: Problem, draft: Draft, a: int, b: int) -> None:
     """2-opt: a and b of one tour become neighbours, and so do their successors."""
     node, ends = a, len(problem.mandatory) + len(draft.tours)
     while node != b and node < ends:
@@ -118,7 +118,7 @@ def relink(problem: Problem, near: Proximity, draft: Draft, centre: int, allowan
     if not _in_time(problem.rules, problem, draft, a, b, turning):
         return False
     if same_tour:
-        _reverse_between(problem, draft, a, b)
+        reverse_between(problem, draft, a, b)
     else:
         _exchange(problem, draft, a, b, turning)
     draft.tally[0].pooled = 0

@@ -19,7 +19,7 @@ ANOTHER = 0.55
 
 
 @helper
-def _hand_over(problem: Problem, draft: Draft, customer: int) -> None:
+def hand_over(problem: Problem, draft: Draft, customer: int) -> None:
     """Serve a customer where a random vehicle's detour is least."""
     nodes, travel, vehicles = draft.nodes, problem.travel, len(draft.tours)
     if nodes[customer].tour != NOWHERE:
@@ -50,7 +50,7 @@ def _move(problem: Problem, near: Proximity, draft: Draft, leg: float) -> None:
         if served and not problem.mandatory[customer]:
             remove(problem, draft, customer)
     else:
-        _hand_over(problem, draft, customer)
+        hand_over(problem, draft, customer)
     retime(problem, draft)
 
 

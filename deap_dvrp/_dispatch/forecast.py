@@ -1,0 +1,175 @@
+"""The requests still to come: from past days, or from the user's own function."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.errors import InputError, listing
+from .._base.storage import Json
+from .._files.past import read_past_day
+from .._model.geometry import as_points
+from .._model.instance import Instance, has_place, rows_of, travel_of
+from .._model.place import Place, place_to_json
+
+#: ``forecast(now, random)`` samples the rest of a day.
+Forecast = Callable[[float, np.random.Generator], Iterable[Mapping[str, Any]]]
+
+#: Past requests are repeated until there are about this many, and an era uses so many of them.
+POOL, SAMPLE = 6000, 600
+#: Each repeat is moved by up to this share of the day, unless it has a window.
+JITTER = 0.15
+#: Today's own rate of requests counts half once so many were expected.
+PRIOR_REQUESTS = 40
+#: Each era calls the user's forecast this often.
+DRAWS = 10
+
+
+class Requests(NamedTuple):
+    places: list[Place]  # one for each distinct request
+    sites: np.ndarray  # where those are: road nodes, rows of a matrix, or points
+    numbers: np.ndarray  # service, window start and end, demand and value of each
+    which: np.ndarray  # each sampled request's index among them, by rising time
+    times: np.ndarray
+    weight: float  # the real requests that each stands for
+
+
+def _located(instance: Instance, fields: Mapping[str, Any]) -> Any:
+    """A request's site in today's terms."""
+    travel, geographic = travel_of(instance), "lat" in fields
+    point = [fields.get(name) for name in (("lat", "lon") if geographic else "xy")]
+    if travel.network is not None and fields.get("node") is not None:
+        return int(travel.network.find([fields["node"]])[0])
+    if travel.network is None and travel.matrix is not None:
+        if not has_place(instance, str(fields.get("id"))):
+            raise InputError(
+                f"with a matrix, an expected request needs the id of one of today's places, not {fields.get('id')!r}"
+            )
+        return int(rows_of(instance, [str(fields["id"])])[0])
+    if None in point or geographic != travel.geographic:
+        raise InputError(
+            f"an expected request needs {'lat and lon' if travel.geographic else 'x and y'}, as today's places have"
+        )
+    points = as_points([point], geographic)
+    if travel.network is None or travel.nodes is None:
+        return points[0].tolist()
+    return int(
+        travel.network.snap(
+            points, geographic, travel.nodes[rows_of(instance, [instance.depot])[0]]
+        )[0]
+    )
+
+
+def _request(instance: Instance, fields: Mapping[str, Any]) -> Json:
+    where = ("id", "x", "y", "lat", "lon", "node", "time")
+    own = {name: value for name, value in fields.items() if name not in where}
+    if "time" not in fields or (own.keys() - (vars(Place("?")).keys() - {"request_time"})):
+        raise InputError(
+            f"an expected request has a time and the other fields of request(), not {listing(fields)}"
+        )
+    return place_to_json(Place("expected", fields["time"], **own)) | {
+        "site": _located(instance, fields)
+    }
+
+
+def _late_requests(day: Instance) -> Iterable[Json]:
+    travel = travel_of(day)
+    for place, row in zip(
+        day.customers, rows_of(day, (c.id for c in day.customers)).tolist(), strict=True
+    ):
+        fields = place_to_json(place)
+        fields["time"] = fields.pop("request_time")
+        if travel.points is not None:
+            fields |= zip(
+                ("lon", "lat") if travel.geographic else "xy",
+                travel.points[row].tolist(),
+                strict=True,
+            )
+        if travel.network is not None and travel.nodes is not None:
+            fields["node"] = travel.network.nodes[travel.nodes[row]]
+        yield fields
+
+
+def past_days(history: Any, instance: Instance) -> list[list[Json]]:
+    """The late requests of each day, as a state stores them."""
+    if not isinstance(history, list | tuple) or not history:
+        raise InputError(
+            f"history must be a list of past days, as instances or tables, not {history!r:.60}"
+        )
+    days = []
+    for number, day in enumerate(history, 1):
+        if isinstance(day, Instance) and day.day_start != instance.day_start:
+            raise InputError(
+                f"past day {number} starts at {day.day_start}, and today at {instance.day_start}"
+            )
+        requests = (
+            _late_requests(day) if isinstance(day, Instance) else read_past_day(day, instance)
+        )
+        try:
+            days.append([_request(instance, fields) for fields in requests if fields["time"] > 0])
+        except InputError as error:
+            raise InputError(f"past day {number}: {error}") from error
+    if not any(days):
+        raise InputError("no past day has a request after time 0, so there is nothing to expect")
+    return days
+
+
+def _requests(days: list[list[Json]]) -> Requests:
+    rows = [request for day in days for request in day]
+    places = [
+        Place(**{name: value for name, value in row.items() if name != "site"}) for row in rows
+    ]
+    numbers = [(p.service_time, p.window_start, p.window_end, p.demand, p.value) for p in places]
+    times = np.array([place.request_time for place in places])
+    sites = np.array([row["site"] for row in rows])
+    return Requests(
+        places, sites, np.reshape(numbers, (-1, 5)).T, np.arange(len(rows)), times, 1 / len(days)
+    )
+
+
+def _after(pool: Requests, now: float, scale: float = 1.0) -> Requests:
+    """The pool is in random order, so its first are a fair sample, and mostly the same next era."""
+    later = np.flatnonzero(pool.times > now)
+    taken = later[:SAMPLE][np.argsort(pool.times[later[:SAMPLE]], kind="stable")]
+    weight = pool.weight * scale * len(later) / max(1, len(taken))
+    return pool._replace(which=pool.which[taken], times=pool.times[taken], weight=weight)
+
+
+class Past:
+    """Expects what past days brought, at the rate that today has shown so far."""
+
+    def __init__(self, days: list[list[Json]], seed: int) -> None:
+        once, random = _requests(days), np.random.default_rng(seed)
+        repeats, last = math.ceil(POOL / len(once.which)), once.times.max()
+        which = random.permutation(np.tile(once.which, repeats))
+        moved = once.times[which] + last * JITTER * random.uniform(-1, 1, len(which))
+        first = once.times.min()
+        moved = np.clip(last - abs(last - first - abs(moved - first)), first, last)
+        times = np.where(np.isinf(once.numbers[2, which]), moved, once.times[which])
+        self._pool = once._replace(which=which, times=times, weight=once.weight / repeats)
+
+    def __call__(self, now: float, asked: int) -> Requests:
+        expected = self._pool.weight * np.count_nonzero(self._pool.times <= now)
+        return _after(self._pool, now, (asked + PRIOR_REQUESTS) / (expected + PRIOR_REQUESTS))
+
+
+def sampled(forecast: Forecast, instance: Instance, now: float, seed: int) -> Requests:
+    random, days = np.random.default_rng(seed), []
+    for _ in range(DRAWS):
+        day = forecast(now, random)
+        day = (
+            list(_late_requests(day) if isinstance(day, Instance) else day)
+            if isinstance(day, Instance | Iterable)
+            else [day]
+        )
+        if not all(isinstance(fields, Mapping) for fields in day):
+            raise InputError(
+                f"a forecast returns requests as dicts, or an Instance, not {day!r:.60}"
+            )
+        days.append([_request(instance, fields) for fields in day])
+    pool = _requests(days)
+    order = random.permutation(len(pool.which))
+    return _after(pool._replace(which=order, times=pool.times[order]), now)

@@ -1,0 +1,38 @@
+"""A past day's table, read as today's was, but without travel times."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from .._base.storage import Json
+from .._model.instance import Instance, travel_of
+from .._model.place import RULE_FIELDS
+from .moments import parse_day_start
+from .reader import MAX_INSTANCE_BYTES
+from .reading import Reading
+from .source import Source
+from .table import Travelling, read_table
+
+
+def read_past_day(path: Any, today: Instance) -> Iterator[Json]:
+    """Its customers, with the fields of a request."""
+    reading, encoding = today.account and today.account.options or (Reading(), None)
+    start = today.day_start and parse_day_start(today.day_start)._replace(
+        offset=reading.start and reading.start.offset
+    )
+    unit = today.account and today.account.time_unit
+    travel = travel_of(today)
+    ways = Travelling(
+        travel.network is not None, travel.matrix is not None, {"today": unit} if unit else {}
+    )
+    sheets = Source(path, MAX_INSTANCE_BYTES, encoding).sheets()
+    found = read_table(sheets, replace(reading, start=start or None), ways, ())
+    for entry in found.entries:
+        fields = {
+            name: getattr(entry, name) for name in ("id", "node", "service_time", *RULE_FIELDS)
+        }
+        fields |= zip(("lat", "lon") if found.geographic else "xy", entry.point or (), strict=False)
+        if not entry.is_depot:
+            yield fields | {"time": entry.request_time}
