@@ -1,4 +1,4 @@
-"""Writes town.graphml and town-requests.csv: a made-up town with one-way streets and a river."""
+"""Writes the town-* files: a made-up town with one-way streets and a river, and its days."""
 
 import csv
 import random
@@ -41,3 +41,34 @@ with open(folder / "town-requests.csv", "w", newline="") as file:
         minutes = 8 * 60 + (random.randint(1, 75) if number > 12 else 0)
         row = [f"job-{number}", "customer", lat, lon, f"{minutes // 60:02}:{minutes % 60:02}", 5]
         table.writerow(row if number else ["yard", "depot", lat, lon, "", 0])
+
+
+def clock(minutes: int) -> str:
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def visit(number: int, node: int) -> list[object]:
+    """Two thirds are booked before the day. The last needs more than any van carries."""
+    ordered = 7 * 60 if number <= 24 else random.randint(8 * 60 + 10, 13 * 60)
+    opens = random.choice([hour for hour in (8, 10, 12, 14) if 60 * hour + 60 > ordered])
+    window = [clock(60 * opens), clock(60 * opens + 120)] if random.random() < 0.7 else ["", ""]
+    return [
+        *(f"J{number:02}", "customer", f"{node % SIDE + 1} Lane {node // SIDE + 1}"),
+        *(town.nodes[node]["y"], town.nodes[node]["x"], clock(ordered), *window),
+        random.choice([15, 20, 30, 45]),
+        900 if number == 40 else random.choice([5, 10, 20, 40]),
+        random.choice([1, 1, 2, 5]),
+        "gas" * (random.random() < 0.2),
+        random.choice(["", "", "", "ring twice", "back door"]),
+    ]
+
+
+with open(folder / "town-day.csv", "w", newline="") as file:
+    table = csv.writer(file, lineterminator="\n")
+    table.writerow(
+        ["Job", "Type", "Address", "Lat", "Lon", "Order time", "Window start", "Window end"]
+        + ["Duration (min)", "Demand (kg)", "Value", "Skills", "Notes"]
+    )
+    for name, node in ("West", 3 * SIDE + 4), ("East", 11 * SIDE + 9):
+        table.writerow([name, "depot", "", town.nodes[node]["y"], town.nodes[node]["x"], *[""] * 8])
+    table.writerows(map(visit, range(1, 41), random.sample(list(town), 40)))

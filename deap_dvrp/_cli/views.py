@@ -8,14 +8,15 @@ from pathlib import Path
 
 from .._base.errors import InputError, whole
 from .._dispatch.record import read_run
-from .._files.export import write_fronts, write_geojson, write_schedule
+from .._files.export import write_fronts, write_geojson
+from .._files.schedule import write_schedule
 from .._files.text import printable
-from .._model.run import Run
+from .._model.run import Run, without_details
 from .._views.report import write_report
 from .options import check_outputs
 
 EXPORTS = {
-    "schedule": (write_schedule, "each leg with its times, as CSV"),
+    "schedule": (write_schedule, "each leg with its times, as CSV or .xlsx"),
     "fronts": (write_fronts, "each era's front, as CSV"),
     "geojson": (write_geojson, "the routes and places, as GeoJSON"),
 }
@@ -39,13 +40,24 @@ def write_exports(run: Run, arguments: argparse.Namespace) -> None:
 def add_export_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="RUN.json")
     add_exports(parser)
+    _add_no_details(parser)
+
+
+def _add_no_details(parser: argparse.ArgumentParser) -> None:
+    summary = "leave out the instance's other columns, such as addresses"
+    parser.add_argument("--no-details", dest="details", action="store_false", help=summary)
+
+
+def _run(arguments: argparse.Namespace) -> Run:
+    run = read_run(arguments.file)
+    return run if arguments.details else without_details(run)
 
 
 def export(arguments: argparse.Namespace) -> None:
     if not any(export_paths(arguments)):
         raise InputError("name at least one of --schedule, --fronts and --geojson")
     check_outputs(export_paths(arguments), [arguments.file])
-    write_exports(read_run(arguments.file), arguments)
+    write_exports(_run(arguments), arguments)
 
 
 def _output(arguments: argparse.Namespace, suffix: str) -> str:
@@ -57,10 +69,11 @@ def _output(arguments: argparse.Namespace, suffix: str) -> str:
 def add_report_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="RUN.json")
     parser.add_argument("--output", metavar="FILE.html", help="default: beside the run file")
+    _add_no_details(parser)
 
 
 def report(arguments: argparse.Namespace) -> None:
-    run, path = read_run(arguments.file), _output(arguments, ".html")
+    run, path = _run(arguments), _output(arguments, ".html")
     write_report(run, path)
     print(printable(Path(path).resolve()))
 

@@ -30,49 +30,34 @@ def _defused(cell: object) -> object:
     return f"'{cell}" if formula else cell
 
 
-def _time(run: Run, time: float) -> float | str:
+def shown_time(run: Run, time: float) -> float | str:
     return time if atlas_of(run).day_start is None else show_time(time, atlas_of(run).day_start)
-
-
-def write_schedule(run: Run, path: PathLike) -> None:
-    """Write ``vehicle,stop,id,status,depart,arrive`` as CSV.
-
-    There is a row for each leg, and then one without a vehicle for each customer not visited.
-    """
-    rows: list[Sequence[object]] = [
-        (vehicle, number, stop.id, run.statuses.get(stop.id, "depot"))
-        + (_time(run, stop.depart), _time(run, stop.arrive))
-        for vehicle, route in zip(map(shown_id, run.vehicles), run.routes, strict=True)
-        for number, stop in enumerate(route, 1)
-    ]
-    visited = {stop.id for route in run.routes for stop in route}
-    rows += [
-        ("", "", id, status, "", "") for id, status in run.statuses.items() if id not in visited
-    ]
-    write_csv(path, ("vehicle", "stop", "id", "status", "depart", "arrive"), rows)
 
 
 def write_fronts(run: Run, path: PathLike) -> None:
     """Write ``era,time,plan,makespan,unserved,chosen`` as CSV, a row for each plan of each era.
 
-    With values or anyone stranded, ``missed`` and ``stranded`` follow. A fitness of your own
-    follows as ``fitness_0``, ``fitness_1`` and so on.
+    With values or anyone stranded, ``missed`` and ``stranded`` follow, and with foresight
+    ``expected``. A fitness of your own follows as ``fitness_0``, ``fitness_1`` and so on.
     """
     plans = [plan for era in run.eras for plan in era.front]
     own = max((len(plan.fitness) for plan in plans if has_own_fitness(plan)), default=0)
+    foreseen = plans[0].expected is not None
     ruled = any(plan.stranded or plan.missed != plan.unserved for plan in plans)
     rows = (
-        (number, _time(run, era.time), index, _time(run, plan.makespan), plan.unserved)
+        (number, shown_time(run, era.time), index, shown_time(run, plan.makespan), plan.unserved)
         + ("yes" if index == era.chosen else "no",)
         + (plan.missed, len(plan.stranded)) * ruled
+        + (plan.expected,) * foreseen
         + (*plan.fitness, *[""] * own)[:own]
         for number, era in enumerate(run.eras)
         for index, plan in enumerate(era.front)
     )
-    header = ("era", "time", "plan", "makespan", "unserved", "chosen") + (
-        "missed",
-        "stranded",
-    ) * ruled
+    header = (
+        ("era", "time", "plan", "makespan", "unserved", "chosen")
+        + ("missed", "stranded") * ruled
+        + ("expected",) * foreseen
+    )
     write_csv(path, (*header, *(f"fitness_{index}" for index in range(own))), rows)
 
 
@@ -88,14 +73,15 @@ def write_geojson(run: Run, path: PathLike) -> None:
     for own, route, finish in zip(run.vehicles, run.routes, finishes(run), strict=True):
         vehicle, ids = shown_id(own), [stop.id for stop in route]
         line = atlas.line([own.start, *ids])
-        properties = {"vehicle": vehicle, "stops": ids, "finish": _time(run, finish)}
+        properties: Json = {"vehicle": vehicle, "stops": ids, "finish": shown_time(run, finish)}
         features.append(_feature("LineString", line if len(line) > 1 else line * 2, properties))
         for stop in route:
             if stop.id in run.statuses:
-                visits[stop.id] = {"vehicle": vehicle, "arrive": _time(run, stop.arrive)}
+                visits[stop.id] = {"vehicle": vehicle, "arrive": shown_time(run, stop.arrive)}
     for id, point in atlas.points.items():
         properties = {"id": id, "status": run.statuses.get(id, "depot"), **visits.get(id, {})}
         properties |= {"reason": reasons[id]} if id in reasons else {}
+        properties |= {"details": atlas.details[id]} if id in atlas.details else {}
         features.append(_feature("Point", point, properties))
     write_atomically(path, json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
 

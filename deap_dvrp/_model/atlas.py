@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
 
 from .._base.errors import LARGEST_NUMBER, number
-from .._base.storage import Json
+from .._base.storage import Json, pack, unpack
 from .instance import Instance, drivable_times, rows_of, travel_of
+from .network import Network
 from .place import Place, place_to_json
 from .times import parse_clock
 
 Leg = tuple[str, str]
 Point = tuple[float, ...]
+#: So many pieces of street are kept to draw behind the routes.
+BACKDROP_LINES = 40_000
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,9 @@ class Atlas:
     points: dict[str, Point]  # empty without coordinates
     times: dict[Leg, float]
     streets: dict[Leg, list[Point]]  # empty without a road network
+    details: dict[str, dict[str, str]] = field(default_factory=dict)
+    source: str | None = field(default=None, compare=False)  # the name of the instance's file
+    backdrop: Json | None = None  # the streets around the places; see `_backdrop`
 
     @classmethod
     def of(cls, instance: Instance, legs: Iterable[Leg]) -> Atlas:
@@ -58,6 +67,9 @@ class Atlas:
             points,
             times,
             streets,
+            dict(instance.details),
+            Path(instance.account.source).name if instance.account else None,
+            _backdrop(travel.network, travel.points),
         )
 
     def line(self, ids: Sequence[str]) -> list[Point]:
@@ -84,6 +96,9 @@ class Atlas:
             "geographic": self.geographic,
             "legs": legs,
             "corners": list(corners),
+            "details": self.details,
+            "source": self.source,
+            "backdrop": self.backdrop,
         }
 
     @classmethod
@@ -93,6 +108,8 @@ class Atlas:
             for p in data["places"]
         }
         drawable = any(place["point"] for place in data["places"])
+        if backdrop := data.get("backdrop"):
+            unpack(backdrop["lines"], "<u2"), _point(*backdrop["low"]), _point(*backdrop["step"])
         corners = [_point(*corner) for corner in data["corners"]]
         if data["day_start"] is not None and parse_clock(data["day_start"]) is None:
             raise ValueError(f"day_start is {data['day_start']!r}")
@@ -106,7 +123,43 @@ class Atlas:
             {p["id"]: _point(*p["point"]) for p in data["places"] if drawable},
             {(places[a].id, places[b].id): number("leg", time) for a, b, time, _ in data["legs"]},
             {(a, b): [corners[i] for i in path] for a, b, _, path in data["legs"] if corners},
+            {
+                id: {title: str(text) for title, text in own.items()}
+                for id, own in data.get("details", {}).items()
+            },
+            data.get("source") and str(data["source"]),
+            data.get("backdrop"),
         )
+
+
+def _backdrop(network: Network | None, places: np.ndarray | None) -> Json | None:
+    """The longest pieces of street near the places, as pairs of points on a 16-bit grid."""
+    if network is None or network.points is None or places is None:
+        return None
+    edges = np.unique(np.sort(network.edges, axis=1), axis=0)
+    margin = 0.15 * np.ptp(places, axis=0).max()
+    inside = (
+        (network.points >= places.min(axis=0) - margin)
+        & (network.points <= places.max(axis=0) + margin)
+    ).all(axis=1)
+    edges = edges[inside[edges].any(axis=1)]
+    if not len(edges):
+        return None
+    lines = network.points[edges]
+    if network.bends and len(edges) < BACKDROP_LINES:
+        courses = (
+            network.line([a, b] if (a, b) in network.bends else [b, a]) for a, b in edges.tolist()
+        )
+        lines = np.array([pair for line in courses for pair in zip(line, line[1:], strict=False)])
+    lengths = np.abs(lines[:, 0] - lines[:, 1]).sum(axis=1)
+    lines = lines[np.argsort(-lengths, kind="stable")[:BACKDROP_LINES]]
+    low = lines.min(axis=(0, 1))
+    step = np.maximum(lines.max(axis=(0, 1)) - low, 1e-9) / 65_535
+    return {
+        "low": low.tolist(),
+        "step": step.tolist(),
+        "lines": pack(np.rint((lines - low) / step), "<u2"),
+    }
 
 
 def _point(x: object, y: object) -> Point:

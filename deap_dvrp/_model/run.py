@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any
 
@@ -243,6 +243,10 @@ class Run(Tabular):
 def atlas_of(run: Run) -> Atlas:
     """The places and legs that a run keeps."""
     return run._atlas
+
+
+def without_details(run: Run) -> Run:
+    return replace(run, _atlas=replace(run._atlas, details={}))
 
 
 def _check_whole(run: Run) -> None:

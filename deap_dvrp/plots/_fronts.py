@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .._model.run import Run
-from .._views.palette import COLOURS
 from ..measures import overall_front, upper_bound
 from ._style import GREY, MARKERS, axes, colour, literal, time_axis
 
@@ -19,7 +18,7 @@ NUMBERED_ERAS = 12
 
 
 def _objectives(ax: Axes, run: Run) -> None:
-    ax.set(xlabel="makespan", ylabel="unserved, of all optional customers")
+    ax.set(xlabel="makespan", ylabel="unserved, of all optional customers of the day")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     time_axis(ax.xaxis, run)
 
@@ -34,21 +33,23 @@ def plot_fronts(run: Run, ax: Axes | None = None, *, clairvoyant: Run | None = N
         ax.plot(*overall_front(clairvoyant).T, "+", color=GREY, ms=4, label="clairvoyant")
     numbered = np.linspace(0, count - 1, min(count, NUMBERED_ERAS)).round()
     for number, era in enumerate(run.eras):
-        shade = (
-            colour(number) if count <= len(COLOURS) else colormaps["cividis"](0.9 * number / count)
-        )
+        shade = colormaps["Purples"](0.45 + 0.55 * (number + 1) / count)  # No vehicle has these.
         points = overall_front(run, number)
         line = "" if run.settings.get("front_by") == "fitness" else "-"  # Those are no staircase.
         ax.plot(*points.T, MARKERS[number % len(MARKERS)] + line, color=shade, ms=2.5, lw=0.5)
         if number in numbered:
             ax.axhline(upper_bound(run, number), color=shade, ls="--", lw=0.6, alpha=0.6)
-            ring = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": shade, "lw": 1.5}
+            ring = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": shade, "lw": 1.5}
             x, y = points[era.chosen]
-            ax.text(x, y, str(number), ha="center", va="center", size=8, bbox=ring)
-    ax.plot([], [], "o", mfc="white", mec=GREY, ms=9, label="chosen plan of each era")
+            ax.text(x, y, f"E{number}", ha="center", va="center", size=7, bbox=ring)
+    ax.plot([], [], "o", mfc="white", mec=GREY, ms=9, label="chosen plan of era E0, E1, …")
     ax.plot([], [], "--", color=GREY, lw=0.8, label="upper bound")
     ax.legend(fontsize=8, loc="lower left", framealpha=0.7)
     _objectives(ax, run)
+    ax.set_ylabel(
+        f"{ax.get_ylabel()}\n(so that eras compare; the report counts only those open in an era)",
+        size=9,
+    )
     return ax
 
 

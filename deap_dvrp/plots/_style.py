@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import io
+import math
+from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, Locator
 
 from .._base.storage import PathLike, write_atomically
 from .._model.run import EraRecord, Run, atlas_of
-from .._model.times import show_time
+from .._model.times import DAY, parse_clock, show_time
 from .._views.palette import COLOURS
 
 GREY = "#8c8c8c"
@@ -42,10 +44,28 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
+class _ClockLocator(Locator):
+    """Ticks at round times of the day, whenever the day starts."""
+
+    def __init__(self, start: float) -> None:
+        self._start = start
+
+    def __call__(self) -> Sequence[float]:
+        assert self.axis is not None
+        return self.tick_values(*sorted(self.axis.get_view_interval()))
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        rough = (vmax - vmin) / 7
+        steps = 1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, DAY * math.ceil(rough / DAY)
+        step = next(step for step in steps if step >= rough)
+        first, last = math.ceil((vmin + self._start) / step), (vmax + self._start) // step
+        return [count * step - self._start for count in range(first, int(last) + 1)]
+
+
 def time_axis(axis: Axis, run: Run) -> None:
     day_start = atlas_of(run).day_start
     if day_start is not None:
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 1.2, 1.5, 3, 6, 10]))
+        axis.set_major_locator(_ClockLocator(parse_clock(day_start) or 0.0))
         axis.set_major_formatter(FuncFormatter(lambda time, _: _short(show_time(time, day_start))))
 
 

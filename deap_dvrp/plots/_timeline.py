@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from .._model.run import Run, Status, atlas_of
 from ._style import GREY, axes, colour, fixed_count, literal, time_axis
 
-PLANNED_ALPHA = 0.4
+FIXED_ALPHA = 0.4
 
 
 def plot_timeline(
@@ -16,13 +16,13 @@ def plot_timeline(
 ) -> Axes:
     """A row per vehicle: thin while it drives, thick while it serves, empty while it waits.
 
-    Planned legs are paler than fixed ones, and vertical lines mark the decisions so far. `era`
+    Fixed legs are paler than planned ones, and vertical lines mark the decisions so far. `era`
     and `plan` are as for :func:`plot_tours`.
     """
     ax, record, places = axes(ax), run.eras[era], atlas_of(run).places
     for vehicle, route in enumerate(run.schedule(era, plan)):
         fixed = fixed_count(record, vehicle)
-        for stops, alpha in (route[:fixed], 1.0), (route[fixed:], PLANNED_ALPHA):
+        for stops, alpha in (route[:fixed], FIXED_ALPHA), (route[fixed:], 1.0):
             driving = [(stop.depart, stop.arrive - stop.depart) for stop in stops]
             ax.broken_barh(driving, (vehicle - 0.1, 0.2), color=colour(vehicle), alpha=alpha, lw=0)
             served = [
@@ -39,8 +39,8 @@ def plot_timeline(
     ax.set_yticks(shown, [literal(run.vehicles[k].id) for k in shown])
     time_axis(ax.xaxis, run)
     keys = [
-        Patch(color=GREY, label="fixed"),
-        Patch(color=GREY, alpha=PLANNED_ALPHA, label="planned"),
+        Patch(color=GREY, alpha=FIXED_ALPHA, label="fixed"),
+        Patch(color=GREY, label="planned"),
     ]
     ax.legend(
         handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize=8, frameon=False

@@ -31,7 +31,7 @@ def plot_tours(
     plan: int | None = None,
     vehicle: int | None = None,
 ) -> Axes:
-    """The tours of a plan, along the streets if there are any, with their fixed parts bold.
+    """The tours of a plan, along the streets if there are any, with their fixed parts faint.
 
     Parameters
     ----------
@@ -46,8 +46,8 @@ def plot_tours(
         range(len(routes)) if vehicle is None else [whole("vehicle", vehicle, 0, len(routes) - 1)]
     ):
         _draw_route(ax, run, k, routes[k], fixed_count(run.eras[era], k))
-    ax.plot([], [], color=GREY, lw=2.4, label="fixed")
-    ax.plot([], [], color=GREY, lw=0.9, label="planned")
+    ax.plot([], [], color=GREY, lw=0.9, alpha=0.5, label="fixed")
+    ax.plot([], [], color=GREY, lw=2.2, label="planned")
     _legend(ax)
     return ax
 
@@ -98,8 +98,8 @@ def _draw_route(ax: Axes, run: Run, vehicle: int, route: Sequence[Stop], fixed: 
     atlas, own = atlas_of(run), run.vehicles[vehicle]
     ids, size, shade = [own.start, *(stop.id for stop in route)], _scale(atlas), colour(vehicle)
     dash = DASHES[vehicle // len(COLOURS) % len(DASHES)]
-    for part, width in (ids[: fixed + 1], 2.4), (ids[fixed:], 0.9):
-        ax.plot(*np.transpose(atlas.line(part)), color=shade, lw=width * size, ls=dash)
+    for part, width, alpha in (ids[: fixed + 1], 1.1, 0.5), (ids[fixed:], 2.2, 1.0):
+        ax.plot(*np.transpose(atlas.line(part)), color=shade, lw=width * size, ls=dash, alpha=alpha)
     stops = np.array([atlas.points[id] for id in ids])
     ax.plot(*stops.T, "o", color=shade, ms=3.5 * size)
     if customers := [atlas.points[id] for id in ids if id not in atlas.depots]:
@@ -139,7 +139,7 @@ def plot_tour_grid(run: Run, eras: Sequence[int], grid: np.ndarray | None = None
 
 
 def animate_day(run: Run, ax: Axes | None = None, *, frames: int = 60) -> FuncAnimation:
-    """The day on the map: at each moment the plan in force, with the legs begun in bold."""
+    """The day on the map: at each moment the plan in force, with the legs begun faint."""
     ax, atlas = axes(ax), atlas_of(run)
     whole("frames", frames, 2)
 

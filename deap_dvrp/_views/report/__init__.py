@@ -7,20 +7,25 @@ from importlib.resources import files
 from string import Template
 
 from ..._base.storage import PathLike, write_atomically
-from ..._model.run import Run, run_to_json
-from ..palette import COLOURS
+from ..._model.run import Run
+from .data import page_data
+
+SCRIPTS = ("model.js", "drawing.js", "front.js", "map.js", "timeline.js", "tables.js", "page.js")
 
 
 def write_report(run: Run, path: PathLike) -> None:
-    """Write a page on which one steps through the eras and looks at any plan of each front."""
+    """Write a page on which one steps through the eras and looks at any plan of each front.
+
+    It prints as one page for each vehicle.
+    """
 
     def asset(name: str) -> str:
         return files(__name__).joinpath(name).read_text(encoding="utf-8")
 
-    data = json.dumps(run_to_json(run) | {"colours": COLOURS}, separators=(",", ":"))
+    data = json.dumps(page_data(run), separators=(",", ":"))
     page = Template(asset("page.html")).substitute(
         style=asset("report.css"),
-        script="\n".join(map(asset, ("model.js", "views.js", "page.js"))),
+        script="\n".join(map(asset, SCRIPTS)),
         data=data.replace("<", "\\u003c"),  # No id can end the script element.
     )
     write_atomically(path, page)

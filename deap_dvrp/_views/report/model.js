@@ -1,35 +1,97 @@
 // The run, and what follows from it. Ids are users' text: they are only ever Map keys and text nodes.
 const run = JSON.parse(document.getElementById("run").textContent);
-const atlas = run.instance;
-const places = new Map(atlas.places.map((place) => [place.id, place]));
-const statuses = new Map(Object.entries(run.statuses));
-const legKey = (from, to) => JSON.stringify([from, to]);
-const legs = new Map(atlas.legs.map(([from, to, time, path]) => [legKey(from, to), { time, path }]));
+const places = new Map(run.places.map((place, number) => [place.id, { window_start: 0, window_end: Infinity, demand: 0, ...place, number }]));
+const customers = [...places.values()].filter((place) => place.status);
+const reasons = new Map(run.reasons);
+const cancelledAt = new Map(run.events.filter((event) => event.kind === "cancel").map((event) => [event.id, event.eras]));
+const lastEra = run.eras.length - 1;
 
-// Per vehicle, the fixed and the planned stops of a plan, timed as Run.schedule does it.
+function numbersIn(text, width) {
+  const numbers = [];
+  for (let at = 0; at < text.length; at += width) {
+    let number = 0;
+    for (let digit = width - 1; digit >= 0; digit--) number = number * run.digits.length + run.digits.indexOf(text[at + digit]);
+    numbers.push(number);
+  }
+  return numbers;
+}
+const idsIn = (text) => numbersIn(text, run.widths[0]).map((number) => run.places[number].id);
+const codeOf = (id) => Array.from({ length: run.widths[0] }, (_, digit) => run.digits[Math.floor(places.get(id).number / run.digits.length ** digit) % run.digits.length]).join("");
+const legOf = (from, to) => run.legs[codeOf(from) + codeOf(to)] ?? [0, ""];
+
+// In a very long day, some plans of earlier eras are only points: they have no tours.
+function eraAt(number) {
+  const era = JSON.parse(run.eras[number]);
+  const front = era.front.map(([makespan, missed, unserved, tours, stranded, expected, fitness]) => ({
+    makespan, missed, unserved, expected, fitness,
+    tours: tours?.map((tour) => idsIn(era.tours[tour])),
+    stranded: idsIn(stranded ?? ""),
+  }));
+  return { ...era, number, front, dropped: idsIn(era.dropped), moved: idsIn(era.moved) };
+}
+
+// The last era's chosen plan is shown with all that happened after it.
+const isOutcome = (era, plan) => era.number === lastEra && plan === era.front[era.chosen];
+const timeOf = (era, plan) => (isOutcome(era, plan) ? (run.settings.now ?? era.time) : era.time);
+const isCancelled = (id, era, plan) => places.get(id).status === "cancelled" && (isOutcome(era, plan) || (cancelledAt.get(id) ?? 0) <= era.number);
+
+// A vehicle's fixed and planned legs, timed as Run.schedule does it.
+function legsOf(era, plan, vehicle) {
+  let stops = [...run.routes[vehicle]];
+  if (isOutcome(era, plan)) {
+    const begun = (stop, index) => (run.settings.clock === "paper" ? index < era.fixed[vehicle] : stop.depart < timeOf(era, plan));
+    return stops.map((stop, index) => ({ ...stop, fixed: begun(stop, index) }));
+  }
+  for (const event of run.events.toReversed()) {
+    if (event.eras > era.number && event.vehicle === vehicle) stops.splice(event.index, event.was.length, ...event.was);
+  }
+  stops = stops.slice(0, era.fixed[vehicle] ?? 0).map((stop) => ({ ...stop, fixed: true }));
+  const [{ start, end }, tour] = [run.vehicles[vehicle], plan.tours[vehicle] ?? []];
+  const holds = new Map(plan === era.front[era.chosen] ? era.holds[vehicle] : []);
+  let [here, ready] = [stops.at(-1)?.id ?? start, era.ready[vehicle]];
+  if (ready === undefined) return [];
+  for (const id of end === "anywhere" || (here === end && !tour.length) ? tour : [...tour, end]) {
+    const [[time], place] = [legOf(here, id), places.get(id)];
+    const depart = Math.max(ready, place.request_time, place.window_start - time, holds.get(id) ?? 0);
+    stops.push({ id, depart, arrive: depart + time, fixed: false });
+    [here, ready] = [id, depart + time + place.service_time];
+  }
+  return stops;
+}
+
+// Per vehicle its stops, each with when service begins and ends, and the load after it.
 function schedule(era, plan) {
-  return plan.tours.map((tour, vehicle) => {
-    const stops = run.routes[vehicle].slice(0, era.driven[vehicle].length).map((stop) => ({ ...stop, fixed: true }));
-    const { start, end } = run.vehicles[vehicle];
-    let here = stops.length ? stops.at(-1).id : start;
-    if (stops.length && here === end && !tour.length) return stops;
-    let ready = here === end && !tour.length ? 0 : era.ready[vehicle];
-    for (const id of end === "anywhere" ? tour : [...tour, end]) {
-      const { time } = legs.get(legKey(here, id));
-      const depart = Math.max(ready, places.get(id).request_time, (places.get(id).window_start ?? 0) - time);
-      const arrive = depart + time;
-      stops.push({ id, depart, arrive, fixed: false });
-      [here, ready] = [id, arrive + places.get(id).service_time];
-    }
-    return stops;
+  return run.vehicles.map(({ start, end }, vehicle) => {
+    let load = 0;
+    return legsOf(era, plan, vehicle).filter((stop, index) => index || stop.id !== start).map((stop) => {
+      const place = places.get(stop.id);
+      const serves = Boolean(place.status) && !isCancelled(stop.id, era, plan);
+      const begins = serves ? Math.max(stop.arrive, place.window_start) : stop.arrive;
+      load = stop.id === end ? 0 : load + serves * place.demand;
+      return { ...stop, serves, begins, ends: stop.done ?? begins + serves * place.service_time, load };
+    });
+  });
+}
+const finishOf = (stops) => stops.at(-1)?.ends ?? 0;
+
+// The customers that are on no route, each with its state and the reason.
+function leftOut(era, plan, routes) {
+  const visited = new Set(routes.flat().map((stop) => stop.id));
+  const stranded = new Set(plan.stranded);
+  return customers.filter(({ id }) => !visited.has(id)).map(({ id, status, request_time }) => {
+    if (isCancelled(id, era, plan)) return { id, state: "cancelled", why: "" };
+    const unseen = isOutcome(era, plan) ? ["too late", "not yet known"].includes(status) : request_time > era.time && !run.settings.clairvoyant;
+    if (unseen) return status === "too late" && isOutcome(era, plan) ? { id, state: status, why: "asked after the last era" } : { id, state: "not yet known" };
+    const must = isOutcome(era, plan) ? status === "stranded" : stranded.has(id);
+    return { id, state: must ? "stranded" : "unserved", why: reasons.get(id) ?? (must ? "no room was found beside the others" : "not in this plan") };
   });
 }
 
 // The points from one place through the others, along the streets if there are any.
 function course(ids) {
   const later = ids.slice(1).flatMap((id, i) => {
-    const { path } = legs.get(legKey(ids[i], id));
-    return path.length ? path.map((corner) => atlas.corners[corner]) : [places.get(id).point];
+    const path = numbersIn(legOf(ids[i], id)[1], run.widths[1]);
+    return path.length ? path.map((corner) => run.corners[corner]) : [places.get(id).point];
   });
   return [places.get(ids[0]).point, ...later];
 }
@@ -45,12 +107,28 @@ function difference(plan, chosen) {
   };
 }
 
-const showNumber = (value) => String(Math.abs(value) >= 1 ? +value.toFixed(1) : +value.toPrecision(3));
+const showNumber = (value) => (typeof value === "number" ? String(Math.abs(value) >= 1 ? +value.toFixed(1) : +value.toPrecision(3)) : value);
+const startMinutes = run.day_start?.split(":").reduce((sum, part, index) => sum + (part * 60) / 60 ** index, 0);
+const vehicleName = (vehicle) => `${/^\d+$/.test(run.vehicles[vehicle].id) ? "Vehicle " : ""}${run.vehicles[vehicle].id}`;
 
 function showTime(time) {
-  if (atlas.day_start === null) return showNumber(time);
-  const [hours, minutes, seconds] = atlas.day_start.split(":").map(Number);
-  const total = Math.round(hours * 60 + minutes + seconds / 60 + time);
+  if (run.day_start === null) return showNumber(time);
+  const total = Math.round(startMinutes + time);
   const two = (n) => String(Math.floor(n)).padStart(2, "0");
   return `${two((total / 60) % 24)}:${two(total % 60)}` + (total >= 1440 ? ` +${Math.floor(total / 1440)}d` : "");
+}
+
+const eventsOf = (era, plan) => run.events.filter((event) => isOutcome(era, plan) || event.eras <= era.number);
+
+function showEvent({ kind, id, vehicle, until }) {
+  const who = vehicle === null ? "" : vehicleName(vehicle);
+  return {
+    cancel: `${id} cancels`,
+    correct: `${id} is corrected`,
+    delay: `${who} is delayed until ${showTime(until)}`,
+    arrived: `${who} arrives at ${id}`,
+    finished: `${who} finishes at ${id}`,
+    retire: `${who} retires`,
+    join: `${who} joins`,
+  }[kind];
 }

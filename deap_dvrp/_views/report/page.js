@@ -1,7 +1,5 @@
 // What is selected, the text around the drawings, and the controls.
-const byId = (id) => document.getElementById(id);
-const drawable = atlas.places[0].point !== null;
-const view = { era: 0, plan: 0, vehicle: null, spots: [] };
+const view = { era: null, plan: 0, vehicle: null, spots: [] };
 const clamp = (value, count) => Math.max(0, Math.min(count - 1, value));
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -10,89 +8,110 @@ function describe(era, plan) {
   const list = byId("difference");
   const line = (text, ids) => ids.length && add(list, "li", {}, `${text} (${ids.length}): ${ids.join(", ")}`);
   list.replaceChildren();
-  if (String(plan.fitness) !== String([plan.makespan, plan.missed])) add(list, "li", {}, `Your fitness: ${plan.fitness.map((value) => (typeof value === "number" ? showNumber(value) : value)).join(", ")}`);
-  line("Stranded", plan.stranded);
   if (plan === chosen) {
     add(list, "li", {}, "This plan was chosen.");
     line("Dropped since the era before", era.dropped);
     line("Moved to another vehicle since the era before", era.moved);
-    return;
+  } else {
+    const { added, dropped, moved } = difference(plan, chosen);
+    const [later, more] = [plan.makespan - chosen.makespan, chosen.unserved - plan.unserved];
+    const time = showNumber(Math.abs(later)) + (run.day_start === null ? "" : " min");
+    add(list, "li", {}, `Against the chosen plan, it ends ${time} ${later > 0 ? "later" : "sooner"} and serves ${Math.abs(more)} ${more >= 0 ? "more" : "fewer"}.`);
+    line("Also serves", added);
+    line("Leaves out", dropped);
+    line("Gives to another vehicle", moved);
   }
-  const { added, dropped, moved } = difference(plan, chosen);
-  const [later, more] = [plan.makespan - chosen.makespan, chosen.unserved - plan.unserved];
-  const time = showNumber(Math.abs(later)) + (atlas.day_start === null ? "" : " min");
-  add(list, "li", {}, `Against the chosen plan, it ends ${time} ${later > 0 ? "later" : "sooner"} and serves ${Math.abs(more)} ${more > 0 ? "more" : "fewer"}.`);
-  line("Also serves", added);
-  line("Leaves out", dropped);
-  line("Gives to another vehicle", moved);
+  line("Stranded", plan.stranded);
+  if (plan.expected !== null) add(list, "li", {}, `Expected to miss ${showNumber(plan.expected)} from now to the end of the day${plan === chosen ? "" : `, against ${showNumber(chosen.expected)}`}.`);
+  if (plan.fitness) add(list, "li", {}, `Your fitness: ${plan.fitness.map(showNumber).join(", ")}`);
+  if (era.front.some((other) => !other.tours)) add(list, "li", {}, "To keep this page small, the pale plans of this era cannot be opened. The run file has them.");
 }
 
-function listStops(routes) {
-  byId("stops").replaceChildren();
-  routes.forEach((stops, vehicle) => {
-    const item = add(byId("stops"), "li");
-    const button = add(item, "button", { "aria-pressed": view.vehicle === vehicle }, `Vehicle ${run.vehicles[vehicle].id}, back at ${showTime(stops.at(-1)?.arrive ?? 0)}`);
-    button.style.borderLeftColor = colour(vehicle);
-    button.onclick = () => {
-      view.vehicle = view.vehicle === vehicle ? null : vehicle;
-      show(view.era, view.plan);
-      byId("stops").children[vehicle].firstChild.focus();
-      byId("map").scrollIntoView({ block: "nearest" });
-    };
-    for (const stop of stops) {
-      add(item, "span", { class: `stop ${stop.fixed ? "fixed" : "planned"}`, title: `arrives ${showTime(stop.arrive)}` }, stop.id);
-    }
-  });
+function listEvents(events) {
+  byId("events").replaceChildren();
+  for (const event of events) {
+    const effects = ["moved", "stranded", "declined", "late"].filter((name) => event[name].length).map((name) => `; ${name}: ${event[name].join(", ")}`);
+    add(byId("events"), "li", {}, `${showTime(event.time)}: ${showEvent(event)}${effects.join("")}`);
+  }
+}
+
+function pickVehicle(vehicle) {
+  view.vehicle = view.vehicle === vehicle ? null : vehicle;
+  show(view.era.number, view.plan);
+  byId("stops").children[vehicle].firstChild.focus({ preventScroll: true });
+  byId("map").scrollIntoView({ block: "nearest" });
 }
 
 function show(eraNumber, planNumber) {
-  view.era = clamp(eraNumber, run.eras.length);
-  const era = run.eras[view.era];
-  view.plan = clamp(planNumber ?? era.chosen, era.front.length);
+  const number = clamp(eraNumber, run.eras.length);
+  const era = (view.era = view.era?.number === number ? view.era : eraAt(number));
+  view.plan = planNumber ?? era.chosen;
   const plan = era.front[view.plan];
-  const routes = schedule(era, plan);
-  const headline = `Plan ${view.plan}: back at ${showTime(plan.makespan)}, ${plan.unserved} unserved`;
-  byId("era").value = view.era;
-  byId("era-name").textContent = `Era ${view.era}, at ${showTime(era.time)}`;
-  byId("earlier").disabled = view.era === 0;
-  byId("later").disabled = view.era === run.eras.length - 1;
+  const [routes, now] = [schedule(era, plan), timeOf(era, plan)];
+  const left = leftOut(era, plan, routes);
+  const events = eventsOf(era, plan).filter((event) => !["arrived", "finished"].includes(event.kind) || event.late.length + event.moved.length + event.stranded.length + event.declined.length);
+  const headline = `Plan ${view.plan}: done at ${showTime(plan.makespan)}, ${plan.unserved} unserved` + (plan.missed === plan.unserved ? "" : `, worth ${showNumber(plan.missed)}`);
+  byId("era").value = number;
+  byId("era-name").textContent = `Era ${number}, at ${showTime(era.time)}`;
+  byId("earlier").disabled = number === 0;
+  byId("later").disabled = number === lastEra;
   byId("reset").disabled = view.plan === era.chosen;
   byId("plan").textContent = headline;
   for (const [name, value] of [["max", era.front.length - 1], ["now", view.plan], ["text", headline]]) {
     byId("front").setAttribute(`aria-value${name}`, value);
   }
-  describe(era, plan);
-  listStops(routes);
   view.spots = drawFront(byId("front"), era, view.plan);
-  if (drawable) drawMap(byId("map"), era, routes, view.vehicle);
-  drawTimeline(byId("timeline"), era, routes);
+  drawTimeline(byId("timeline"), era, routes, now, events);
+  if (drawable) drawMap({ routes, left, now, only: view.vehicle, found: camera.scene?.found ?? [] });
+  describe(era, plan);
+  listEvents(events);
+  listStops(routes, now, view.vehicle, pickVehicle);
+  listLeftOut(left);
+  search(byId("search").value);
 }
 
-byId("front").onclick = (event) => {
-  const box = byId("front").getBoundingClientRect();
-  const distances = view.spots.map(([x, y]) => Math.hypot(box.left + x - event.clientX, box.top + y - event.clientY));
-  show(view.era, distances.indexOf(Math.min(...distances)));
-};
-byId("front").onkeydown = (event) => {
-  const plans = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1, Home: -Infinity, End: Infinity }[event.key];
-  const eras = { PageUp: -1, PageDown: 1 }[event.key];
-  if (!plans && !eras) return;
-  event.preventDefault();
-  if (plans) show(view.era, view.plan + plans);
-  else show(view.era + eras);
-};
-byId("era").max = run.eras.length - 1;
-byId("era").oninput = () => show(byId("era").valueAsNumber);
-byId("earlier").onclick = () => show(view.era - 1);
-byId("later").onclick = () => show(view.era + 1);
-byId("reset").onclick = () => show(view.era);
-window.onresize = () => show(view.era, view.plan);
+const openable = () => view.era.front.flatMap((plan, index) => (plan.tours ? [index] : []));
 
-const served = [...statuses.values()].filter((status) => status === "served").length;
-const end = Math.max(...run.routes.map((route) => route.at(-1)?.arrive ?? 0));
+byId("front").onclick = (event) => {
+  const frame = byId("front").getBoundingClientRect();
+  const away = (index) => Math.hypot(frame.left + view.spots[index][0] - event.clientX, frame.top + view.spots[index][1] - event.clientY);
+  show(view.era.number, openable().reduce((a, b) => (away(b) < away(a) ? b : a)));
+};
+// Keys that also scroll work only while the trade-off has the focus.
+document.onkeydown = (event) => {
+  if (event.target.matches("input") || event.altKey || event.ctrlKey || event.metaKey) return;
+  const focused = event.target.id === "front";
+  const step = { ArrowLeft: -1, ArrowRight: 1, ...(focused && { ArrowUp: -1, ArrowDown: 1, Home: -Infinity, End: Infinity }) }[event.key];
+  const eras = focused && { PageUp: -1, PageDown: 1 }[event.key];
+  if (!step && !eras) return;
+  event.preventDefault();
+  const plans = openable();
+  if (eras || event.shiftKey) show(view.era.number + (eras || step));
+  else show(view.era.number, plans[clamp(plans.indexOf(view.plan) + step, plans.length)]);
+};
+byId("era").max = lastEra;
+byId("era").oninput = () => show(byId("era").valueAsNumber);
+byId("earlier").onclick = () => show(view.era.number - 1);
+byId("later").onclick = () => show(view.era.number + 1);
+byId("reset").onclick = () => show(view.era.number);
+byId("print").onclick = () => window.print();
+byId("search").oninput = () => {
+  const found = search(byId("search").value);
+  if (drawable) drawMap({ ...camera.scene, found });
+};
+let shownWidth = window.innerWidth;
+window.onresize = () => {
+  if (shownWidth !== window.innerWidth) show(view.era.number, view.plan);
+  shownWidth = window.innerWidth;
+};
+
+byId("map-section").hidden = !drawable;
+if (drawable) steerMap(byId("map"));
+show(lastEra);
+const tally = (status) => customers.filter((place) => place.status === status).length;
+const dayEnd = Math.max(...schedule(view.era, view.era.front[view.era.chosen]).map(finishOf));
+document.title = byId("title").textContent = run.source ?? "The day, era by era";
 byId("summary").textContent =
   `${counted(run.routes.length, "vehicle")}, ${counted(run.eras.length, "era")}. ` +
-  `In the end ${served} of ${counted(statuses.size, "customer")} are served, and the last vehicle is back at ${showTime(end)}.`;
-byId("map-section").hidden = !drawable;
-// It opens on the first era that offers a choice.
-show(Math.max(0, run.eras.findIndex((era) => era.front.length > 1)));
+  `${run.settings.now === undefined ? "In the end" : `At ${showTime(run.settings.now)},`} ${tally("served")} of ${counted(customers.length, "customer")} are served` +
+  `${tally("stranded") ? ` and ${tally("stranded")} stranded` : ""}. The last vehicle is done at ${showTime(dayEnd)}.`;

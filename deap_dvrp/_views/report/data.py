@@ -1,0 +1,111 @@
+"""A run in the form that the page reads: small, and with each era apart, so that only the one on
+show is unpacked. model.js is its other side."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ..._base.storage import Json
+from ..._model.event import event_to_json
+from ..._model.place import place_to_json
+from ..._model.plan import Front, front_to_json, has_own_fitness
+from ..._model.route import stop_to_json
+from ..._model.run import EraRecord, Run, atlas_of, legs_used
+from ..._model.vehicle import vehicle_to_json
+from ..palette import COLOURS
+
+#: Numbers are written in this base, with the characters from "(" on that JSON and HTML leave alone.
+DIGITS = "".join(chr(code) for code in range(40, 127) if chr(code) not in "<\\")
+#: Beyond about this many bytes, earlier eras keep the tours of only some plans.
+BUDGET = 10_000_000
+
+
+class _Codes:
+    def __init__(self, count: int) -> None:
+        self.width = next(width for width in range(1, 9) if len(DIGITS) ** width >= count)
+        base = len(DIGITS)
+        self.of = [
+            "".join(DIGITS[n // base**p % base] for p in range(self.width)) for n in range(count)
+        ]
+
+
+def page_data(run: Run) -> Json:
+    most = max(len(era.front) for era in run.eras)
+    stops = sum(len(era.front) * sum(map(len, era.plan.tours)) for era in run.eras)
+    most = min(most, max(3, most * BUDGET // (1 + stops)))  # A stop takes a byte at the least.
+    while len(json.dumps(data := _data(run, most))) > BUDGET and most > 3:
+        most = max(3, most // 2)
+    return data
+
+
+def _data(run: Run, most: int) -> Json:
+    atlas, codes = atlas_of(run), _Codes(len(atlas_of(run).places))
+    code = dict(zip(atlas.places, codes.of, strict=True))
+    kept = [_kept(era, len(era.front) if era is run.eras[-1] else most) for era in run.eras]
+    shown = (
+        replace(era, front=Front(tuple(era.front[index] for index in own)))
+        for era, own in zip(run.eras, kept, strict=True)
+    )
+    legs = sorted(legs_used(shown, run.routes, run.vehicles, run.events) & atlas.times.keys())
+    corners = dict.fromkeys(point for leg in legs for point in atlas.streets.get(leg, ()))
+    turns = _Codes(len(corners))
+    turn = dict(zip(corners, turns.of, strict=True))
+    return {
+        "settings": run.settings,
+        "source": atlas.source,
+        "day_start": atlas.day_start,
+        "geographic": atlas.geographic,
+        "places": [
+            place_to_json(place)
+            | {"point": atlas.points.get(id), "status": run.statuses.get(id)}
+            | {"details": list(atlas.details.get(id, {}).items())}
+            for id, place in atlas.places.items()
+        ],
+        "reasons": list(run.reasons.items()),
+        "vehicles": list(map(vehicle_to_json, run.vehicles)),
+        "routes": [list(map(stop_to_json, route)) for route in run.routes],
+        "events": list(map(event_to_json, run.events)),
+        "eras": [_era(era, own, code) for era, own in zip(run.eras, kept, strict=True)],
+        "legs": {
+            code[a] + code[b]: [
+                atlas.times[a, b],
+                "".join(map(turn.__getitem__, atlas.streets.get((a, b), ()))),
+            ]
+            for a, b in legs
+        },
+        "corners": list(corners),
+        "backdrop": atlas.backdrop,
+        "digits": DIGITS,
+        "widths": [codes.width, turns.width],
+        "colours": COLOURS,
+    }
+
+
+def _kept(era: EraRecord, most: int) -> list[int]:
+    last = len(era.front) - 1
+    steps = max(1, min(most - 1, last))
+    return sorted({era.chosen, *(round(last * step / steps) for step in range(steps + 1))})
+
+
+def _era(era: EraRecord, kept: list[int], code: dict[str, str]) -> str:
+    def text(ids: Iterable[str]) -> str:
+        return "".join(map(code.__getitem__, ids))
+
+    tours: dict[str, int] = {}
+    plans, whole = [], set(kept)
+    for index, plan in enumerate(front_to_json(era.front)):
+        if index not in whole:
+            plans.append([round(plan["makespan"], 3), plan["missed"]])
+            continue
+        own = [tours.setdefault(text(tour), len(tours)) for tour in plan["tours"]]
+        fitness = plan["fitness"] if has_own_fitness(era.front[index]) else None
+        more = plan["unserved"], own, text(plan["stranded"]), plan["expected"], fitness
+        plans.append([plan["makespan"], plan["missed"], *more])
+    record = {"time": era.time, "chosen": era.chosen, "ready": era.ready, "front": plans}
+    record |= {"fixed": list(map(len, era.driven)), "tours": list(tours)}
+    record |= {"holds": [list(holds.items()) for holds in era.holds]}
+    return json.dumps(
+        record | {"dropped": text(era.dropped), "moved": text(era.moved)}, separators=(",", ":")
+    )

@@ -1,0 +1,80 @@
+// The stops of each vehicle, those left out, and the search through both.
+const headings = [...new Set(run.places.flatMap((place) => place.details.map(([heading]) => heading)))];
+const anyWindow = customers.some(windowed);
+const detailsOf = (id) => headings.map((heading) => new Map(places.get(id).details).get(heading) ?? "");
+
+function showWindow({ window_start, window_end, status }) {
+  if (!status || !windowed({ window_start, window_end })) return "";
+  return window_end === Infinity ? `from ${showTime(window_start)}` : `${showTime(window_start)}–${showTime(window_end)}`;
+}
+
+function addTable(parent, titles, rows) {
+  const table = add(add(parent, "div", { class: "scroll" }), "table");
+  const head = add(add(table, "thead"), "tr");
+  for (const title of [...titles, ...headings]) add(head, "th", {}, title);
+  const body = add(table, "tbody");
+  for (const { id, kind, cells } of rows) {
+    const line = add(body, "tr", { class: kind });
+    line.place = id;
+    add(line, "td", { class: "id" }, id);
+    for (const cell of cells) add(line, "td", { class: cell.length < 20 ? "short" : "" }, cell);
+    for (const cell of detailsOf(id)) add(line, "td", {}, cell);
+  }
+}
+
+function stateOf(stop, now) {
+  const state = !places.get(stop.id).status ? "depot" : !stop.serves ? "cancelled" : !stop.fixed ? "planned" : stop.ends <= now ? "served" : "fixed";
+  return stop.late ? `${state}, late` : state;
+}
+
+function listStops(routes, now, only, pick) {
+  byId("stops").replaceChildren();
+  routes.forEach((stops, vehicle) => {
+    const own = run.vehicles[vehicle];
+    const sheet = add(byId("stops"), "article", { class: stops.length ? "" : "idle" });
+    sheet.style.setProperty("--rows", stops.length + 6);
+    const day = stops.length ? `leaves ${own.start} at ${showTime(stops[0].depart)}, done at ${showTime(finishOf(stops))}` : `stays at ${own.start}`;
+    const button = add(sheet, "button", { "aria-pressed": only === vehicle }, `${vehicleName(vehicle)}: ${day}`);
+    button.style.borderLeftColor = colour(vehicle);
+    button.onclick = () => pick(vehicle);
+    add(sheet, "p", { class: "note printed" }, [run.source, byId("era-name").textContent, own.shift_end === null ? "" : `shift ${showTime(own.shift_start)}–${showTime(own.shift_end)}`].filter(Boolean).join(" · "));
+    if (!stops.length) return;
+    const titles = ["Stop", "Begins", "Ends", "Leaves", ...(anyWindow ? ["Window"] : []), ...(loaded ? ["Load"] : []), "Status"];
+    addTable(sheet, titles, stops.map((stop, index) => ({
+      id: stop.id,
+      kind: `${stop.fixed ? "fixed" : "planned"}${stop.fixed && stop.ends <= now ? " past" : ""}${stop.late ? " late" : ""}`,
+      cells: [
+        showTime(stop.begins),
+        stop.serves ? showTime(stop.ends) : "",
+        stops[index + 1] ? showTime(stops[index + 1].depart) : "",
+        ...(anyWindow ? [showWindow(places.get(stop.id))] : []),
+        ...(loaded ? [showNumber(stop.load)] : []),
+        stateOf(stop, now),
+      ],
+    })));
+  });
+}
+
+function listLeftOut(left) {
+  const known = left.filter(({ state }) => state !== "not yet known").sort((a, b) => (b.state === "stranded") - (a.state === "stranded"));
+  byId("left").replaceChildren();
+  byId("left-title").textContent = `Left out: ${known.length || "nobody"}`;
+  if (!known.length) return;
+  const rows = known.map(({ id, state, why }) => ({ id, kind: state === "stranded" ? "late" : "", cells: [state, why, ...(anyWindow ? [showWindow(places.get(id))] : [])] }));
+  addTable(byId("left"), ["Customer", "Status", "Why", ...(anyWindow ? ["Window"] : [])], rows);
+}
+
+// Hides the rows that do not match, and returns the ids to mark on the map.
+function search(text) {
+  const wanted = text.trim().toLowerCase();
+  const matches = ({ id, details }) => [id, ...details.map(([, cell]) => cell)].some((cell) => cell.toLowerCase().includes(wanted));
+  const found = new Set(run.places.filter(matches).map((place) => place.id));
+  const listed = new Set();
+  for (const row of document.querySelectorAll("tbody tr")) {
+    row.classList.toggle("unmatched", !found.has(row.place));
+    if (found.has(row.place)) listed.add(row.place);
+  }
+  for (const part of document.querySelectorAll("#stops article, #left .scroll")) part.classList.toggle("unmatched", Boolean(wanted) && !part.querySelector("tbody tr:not(.unmatched)"));
+  byId("matches").textContent = wanted ? `${listed.size} found${found.size > listed.size ? `, and ${found.size - listed.size} not part of this era` : ""}` : "";
+  return wanted && found.size <= 12 ? [...found] : [];
+}
