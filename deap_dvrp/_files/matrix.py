@@ -98,6 +98,10 @@ def read_matrix(
         raise error_at(
             sheet.path, header.line, f"the matrix has no column for {listing(missing[:20])}"
         )
+    if named and not any(_composed(row.cells[0]) in counts for row in body()):  # Rows have no ids.
+        order = [names.index(id) for id in ids]
+        whole = _read_rows(sheet, body, names, names, decimal)
+        return _completed(sheet, whole[np.ix_(order, order)], notes)
     if sheet.name is not None:
         notes.append(f"the matrix is on sheet {sheet.name!r}")
     return _completed(sheet, _read_rows(sheet, body, names, ids, decimal), notes)
@@ -141,6 +145,8 @@ def _read_rows(
     order, todo = [columns[id] for id in ids], {id: row for row, id in enumerate(ids)}
     matrix, line, short = np.full((len(ids), len(ids)), np.nan), 1, None
     for number, (line, cells) in enumerate(body()):
+        if bare and number == len(ids):
+            raise error_at(path, line, "the matrix has more rows than columns")
         name, cells = (ids[number], cells) if bare else (_composed(cells[0]), cells[1:])
         if name not in todo:
             if name in columns and name in ids:

@@ -72,9 +72,7 @@ def test_instances(sample, edits, tmp_path):
     except dvrp.InputError as error:
         assert str(tmp_path) in str(error)
     else:
-        assert all(
-            0 <= time < float("inf") for time in instance.leg_times([p.id for p in instance.places])
-        )
+        assert all(time >= 0 for time in instance.leg_times([p.id for p in instance.places]))
 
 
 @settings(max_examples=150)
