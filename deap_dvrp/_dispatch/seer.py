@@ -12,8 +12,8 @@ from .._model.fleet import Fleet
 from .._model.instance import Instance
 from .._model.plan import Plan
 from .._model.vehicle import fleet_for
+from .._search.kernels.cache import compiling
 from .._search.seeding import derive_seed, seeded
-from .._search.toolbox import compiling
 from ..operators._ruled_start import vectors_for
 from .forecast import Forecast, Past, past_days, sampled
 from .foresight import Outlook, Surroundings, foresee, future_of

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from deap import base, tools
-from numba.core import event
 
 from .. import operators
 from .._base.errors import InputError, one_of, whole
@@ -19,6 +16,7 @@ from .._model.instance import Instance
 from ..operators._cycles import WALKERS, default_steps
 from ..operators._levels import FRONT_SIZE, level_count
 from .individual import Individual
+from .kernels.cache import compiling
 from .kernels.exact import EXACT_ERA
 from .kernels.problem import has_rules
 from .seeding import seeded
@@ -132,25 +130,6 @@ def _initialize(
 def default_evaluations(era: Era) -> int:
     """The memetic budget. It grows more slowly than the era, since its steps get dearer too."""
     return round(3300 * max(20, len(era.customers)) ** 0.75)
-
-
-class _CompileNotice(event.Listener):
-    said = False
-
-    def on_start(self, event: Any) -> None:
-        if not self.said:
-            self.said = True
-            logging.getLogger("deap_dvrp").warning(
-                "Compiling the search kernels. This takes up to half a minute, and only once."
-            )
-
-    def on_end(self, event: Any) -> None:
-        pass
-
-
-def compiling() -> AbstractContextManager[Any]:
-    """Within this, the first kernel that has to be compiled is announced."""
-    return event.install_listener("numba:compile", _CompileNotice())
 
 
 def _tiny_era(ruled: bool, customers: int) -> Era:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
@@ -10,6 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+
+from .cache import cache_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,9 +29,7 @@ def _compiler(cached: bool, **options: bool) -> Callable[[Function], Function]:
         njit: Any = numba.njit
         compiled = njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
         if cached and not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-            # If no folder is writable, each process compiles for itself.
-            with contextlib.suppress(RuntimeError):
-                compiled.enable_caching()
+            cache_on_disk(compiled)
         return cast(Function, compiled)
 
     return decorate

@@ -1,0 +1,53 @@
+"""The kernels' cache survives damage, races and folders that cannot be written."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+SCRIPT = """
+import sys, numpy as np
+{}
+from deap_dvrp._search.kernels.cache import compiling
+from deap_dvrp._search.kernels.ranking import rank_points
+with compiling():
+    print(rank_points(np.array([[1, 1], [2, 2]], sys.argv[1]))[0])
+"""
+
+
+@pytest.fixture
+def start(tmp_path):
+    def starting(kind="f8", setup=""):
+        return subprocess.Popen(
+            [sys.executable, "-c", SCRIPT.format(setup), kind],
+            env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+
+    return starting
+
+
+def compiled(process):
+    out, err = process.communicate()
+    assert out == "[1 0]\n", err
+    return err
+
+
+def test_first_starts_at_once_and_damage(start, tmp_path):
+    assert all("only once" in compiled(p) for p in [start("f8"), start("i4")])
+    assert [compiled(p) for p in [start("f8"), start("i4")]] == ["", ""]
+    emptied, flipped = tmp_path.rglob("*.nbc")
+    emptied.write_bytes(b"")
+    content = flipped.read_bytes()
+    flipped.write_bytes(content[:999] + bytes([content[999] ^ 1]) + content[1000:])
+    assert all("Compiling" in compiled(p) for p in [start("f8"), start("i4")])
+    assert compiled(start()) == ""
+
+
+def test_with_nothing_writable_it_says_what_is_true(start):
+    refuse = "import tempfile\ndef no(**_): raise PermissionError\ntempfile.TemporaryFile = no"
+    said = compiled(start(setup=refuse))
+    assert "NUMBA_CACHE_DIR" in said and "only once" not in said
