@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 
 import pytest
@@ -86,9 +87,10 @@ def test_seeds_and_keys_follow_from_a_runs_own_settings(tmp_path):
     assert jobs(STUDY) < jobs(STUDY.replace("[1, 2]", "[3, 2, 1]"))
     assert not jobs(STUDY) & jobs(STUDY.replace("200", "300"))
     text = STUDY.replace('["memetic"]', '["second_own:toolbox"]')
-    (tmp_path / "second_own.py").write_text(OWN)
+    (tmp_path / "second_own.py").write_text("from second_helper import toolbox")
+    (tmp_path / "second_helper.py").write_text(OWN)
     before = jobs(text)
-    (tmp_path / "second_own.py").write_text(OWN.replace("0.1", "0.2"))
+    (tmp_path / "second_helper.py").write_text(OWN.replace("0.1", "0.2"))
     assert len(before & jobs(text)) == 2  # the clairvoyant ones
 
 
@@ -100,7 +102,10 @@ def test_seeds_and_keys_follow_from_a_runs_own_settings(tmp_path):
         ("memetic", "nowhere:toolbox", "cannot load"),
         ("uniform-30", "missing", "no file matches"),
         ("eras = 3", "eras = ", "line 6"),
-        ("eras = 3", "version = 2", "version 2"),
+        ("eras = 3", "version = 3", "version 3"),
+        ("eras = 3", "reading = {sped = 1}", "unknown key 'sped'"),
+        ("uniform-30", "town-requests", "reading.day_start is needed"),
+        ("eras = 3", "histories = {week = '*-100.csv'}", "give shift_end"),
     ],
 )
 def test_a_bad_study_is_refused_before_any_run(cli, old, new, cause):
@@ -122,9 +127,52 @@ def test_a_version_1_study_file_opens():
     assert len(read_design(ROOT / "tests/stored/study-1.toml", DATA).jobs) == 10
 
 
+def test_patterns_are_recursive_and_an_idle_exclude_is_pointed_out(tmp_path):
+    (tmp_path / "a/b").mkdir(parents=True)
+    (tmp_path / "a/b/deep.csv").write_text("1,0,0,0\n2,1,1,0\n")
+    (tmp_path / "s.toml").write_text('instances = "**/*.csv"\nexclude = [{algorithm = "memtic"}]')
+    with pytest.warns(UserWarning, match="matches no run: algorithm is 'memetic'"):
+        assert {job.instance for job in read_design(tmp_path / "s.toml").jobs} == {"deep"}
+
+
+def test_a_version_2_study_crosses_histories_on_a_day_with_rules(cli):
+    assert (
+        cli(
+            "study",
+            ROOT / "tests/stored/study-2.toml",
+            "--data",
+            DATA,
+            "--output",
+            "study-results",
+            "--workers",
+            1,
+        )[0]
+        == 0
+    )
+    runs = table("runs")
+    assert [(row["history"], row["vehicles"]) for row in runs] == [("none", "3"), ("other", "3")]
+    assert all(row["stranded"] == "0" and float(row["missed"]) > 0 for row in runs)
+
+
+def test_a_cluster_without_workers_is_pointed_out(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("deap_dvrp._study.executors.QUIET_SECONDS", 0.1)
+    study = design(tmp_path, STUDY)
+    with (
+        distributed.LocalCluster(
+            n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        ) as cluster,
+        warnings.catch_warnings(),
+        pytest.raises(UserWarning, match="no workers"),
+    ):
+        warnings.filterwarnings("error", "the scheduler")
+        next(run_on_dask(study, study.jobs, cluster.scheduler_address))
+
+
 def test_dask_gives_the_local_results_though_a_worker_is_killed(tmp_path):
     distributed = pytest.importorskip("distributed")
-    (tmp_path / "third_own.py").write_text(OWN)
+    (tmp_path / "third_own.py").write_text("from third_helper import toolbox")
+    (tmp_path / "third_helper.py").write_text(OWN)
     study = design(tmp_path, STUDY.replace('["memetic"]', '["third_own:toolbox"]'))
     local = dict(run_locally(study, study.jobs, 2))
     with distributed.LocalCluster(
@@ -153,7 +201,7 @@ def test_dask_gives_the_local_results_though_a_worker_is_killed(tmp_path):
                 time.sleep(0.1)
             outcomes = run_on_dask(study, study.jobs, address)
             remote = dict([next(outcomes)])
-            (tmp_path / "third_own.py").unlink()  # The workers must have their own copy.
+            (tmp_path / "third_helper.py").unlink()  # The workers must have their own copy.
             workers[0].kill()
             remote.update(outcomes)
         finally:

@@ -2,31 +2,37 @@
 
 from __future__ import annotations
 
-import glob
 import itertools
+import json
 import sys
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from .._base.errors import InputError, flag, listing, one_of, positive, whole
 from .._base.storage import Json, PathLike, digest, read_bytes
-from .._files.reader import read_instance
+from .._dispatch.dispatcher import Dispatcher
+from .._files.fleet import read_fleet
 from .._files.text import decode
 from .._model.fleet import CLOCKS
-from .._model.instance import Instance, instance_to_json
+from .._model.instance import instance_to_json
 from .._model.vehicle import MAX_VEHICLES
 from .._search.toolbox import PRESETS
 from .._version import __version__
 from ..operators._lkh import lkh_solver
-from .job import CLAIRVOYANT, Job, authors_era_length, load_function, make_decider
+from .inputs import READING, Inputs, in_study_terms, matches, read, study_warnings
+from .job import CLAIRVOYANT, Job, authors_era_length, make_decider
+from .sources import load_function, sources_of
 
 if sys.version_info >= (3, 11):
     import tomllib
 else:
     import tomli as tomllib
 
-VERSION = 1
+VERSION = 2
+#: These keys are handed to `solve`.
+OPTIONS = ("capacity", "shift_end", "promise", "answer_at_once", "keep_vehicle")
 DEFAULTS: Json = {
     "version": VERSION,
     "instances": [],
@@ -35,39 +41,49 @@ DEFAULTS: Json = {
     "algorithms": ["memetic"],
     "clocks": ["causal"],
     "repetitions": 1,
-    "eras": 7,
+    "eras": None,
     "era_length": None,
     "evaluations": {},
     "fast_selection": False,
     "seed": 0,
     "exclude": [],
     "clairvoyant": {},
-}
+    "reading": {},
+    "fleet": None,
+    "histories": {},
+} | dict.fromkeys(OPTIONS)
 FACTORS = ("instance", "vehicles", "algorithm", "decider", "clock", "repetition")
 
 
 @dataclass(frozen=True)
 class Design:
     jobs: list[Job]
-    instances: dict[str, Instance]
+    inputs: dict[tuple[str, str], Inputs]  # by instance and history
     folder: str  # of the study file
-    modules: list[str]  # the files of the user's code that lie in it
+    sources: dict[str, bytes]  # the user's code that lies in it, by path
+
+    def inputs_of(self, job: Job) -> Inputs:
+        return self.inputs[job.instance, job.history]
 
 
 def read_design(path: PathLike, data: PathLike | None = None) -> Design:
-    """Instance patterns are relative to `data`, or else to the study file."""
-    folder, text = Path(path).resolve().parent, decode(path, read_bytes(path), None)
+    """Files are relative to `data`, or else to the study file."""
+    folder = Path(path).resolve().parent
     try:
-        study = _filled(tomllib.loads(text), DEFAULTS)
-        if study["version"] != VERSION:
-            raise InputError(f"has version {study['version']!r}, and this release reads {VERSION}")
-        instances = _instances(_values(study, "instances", str), Path(data or folder))
-        jobs = _jobs(study, instances, str(folder))
+        with study_warnings():
+            study = _filled(tomllib.loads(decode(path, read_bytes(path), None)), DEFAULTS)
+            if study["version"] not in range(1, VERSION + 1):
+                raise InputError(
+                    f"has version {study['version']!r}, and this release reads up to {VERSION}"
+                )
+            inputs = _inputs(study, Path(data or folder))
+            jobs = _jobs(study, inputs, str(folder))
     except (InputError, tomllib.TOMLDecodeError) as error:
-        raise InputError(f"{path}: {error}") from error
+        cause = in_study_terms(str(error).replace("as in --encoding cp1251", "or save it as UTF-8"))
+        raise InputError(cause if cause.startswith(str(path)) else f"{path}: {cause}") from error
     names = {name for job in jobs for name in (job.algorithm, job.decider) if ":" in name}
-    files = {_source_file(name, str(folder)) for name in names}
-    return Design(jobs, instances, str(folder), sorted(str(f) for f in files if f.parent == folder))
+    sources = {file: text for name in names for file, text in sources_of(name, str(folder)).items()}
+    return Design(jobs, inputs, str(folder), sources)
 
 
 def _filled(table: object, defaults: Json) -> Json:
@@ -87,21 +103,61 @@ def _values(table: Json, name: str, kind: type, may_be_empty: bool = False) -> l
     return values
 
 
-def _instances(patterns: list[str], root: Path) -> dict[str, Instance]:
-    paths: dict[str, Path] = {}
-    for pattern in patterns:
-        matches = [root / match for match in sorted(glob.glob(pattern, root_dir=root))]
-        if not matches:
-            raise InputError(f"no file matches {pattern!r} in {root}; --data names another folder")
-        for match in matches:
+def _inputs(study: Json, root: Path) -> dict[tuple[str, str], Inputs]:
+    """The history "" is none. A history never holds the day that it is for."""
+    reading, paths = _filled(study["reading"], READING), dict[str, Path]()
+    for pattern in _values(study, "instances", str):
+        for match in matches(pattern, root):
             if paths.setdefault(match.stem, match) != match:
                 raise InputError(f"two instances are called {match.stem!r}")
-    return {name: read_instance(path) for name, path in paths.items()}
+    if not isinstance(study["histories"], dict):
+        raise InputError("histories must be a table of names and lists of files")
+    histories: dict[str, list[Path]] = {"": []} | {
+        name: [
+            path
+            for pattern in _values(study["histories"], name, str, True)
+            for path in matches(pattern, root)
+        ]
+        for name in study["histories"]
+    }
+    days = {
+        path: read(path, reading, root) for path in {*paths.values()}.union(*histories.values())
+    }
+    inputs = {}
+    for name, path in paths.items():
+        file = study["fleet"] and root / str(study["fleet"]).replace("{instance}", name)
+        fleet = (
+            list(read_fleet(file, days[path], rules=reading["rules"] or "all")) if file else None
+        )
+        for history, files in histories.items():
+            past = [days[other] for other in files if other.resolve() != path.resolve()]
+            inputs[name, history] = Inputs(days[path], fleet, past)
+    return inputs
 
 
-def _source_file(name: str, folder: str) -> Path:
-    load_function(name, folder)
-    return Path(sys.modules[name.partition(":")[0]].__file__ or sys.executable)
+def _exclusions(study: Json) -> list[Json]:
+    return [
+        _filled(rule, dict.fromkeys([*FACTORS, "history"]))
+        for rule in _values(study, "exclude", dict, True)
+    ]
+
+
+def _without(jobs: list[Job], rules: list[Json]) -> list[Job]:
+    """At time 0 the clocks agree, so a rule about a clock leaves the clairvoyant runs alone."""
+
+    def concerns(rule: Json, job: Job) -> bool:
+        seen = vars(job) | ({"clock": None} if job.decider == CLAIRVOYANT else {})
+        return all(value in (None, seen[name]) for name, value in rule.items())
+
+    for rule in rules:
+        if not any(concerns(rule, job) for job in jobs):
+            given = {name: value for name, value in rule.items() if value is not None}
+            known = "; ".join(
+                f"{name} is {listing(list(dict.fromkeys(getattr(job, name) for job in jobs))[:8])}"
+                for name in given
+            )
+            warnings.warn(f"the exclude {given} matches no run: {known}", stacklevel=2)
+    return [job for job in jobs if not any(concerns(rule, job) for rule in rules)]
 
 
 def _budgets(table: Json, algorithms: list[str]) -> Json:
@@ -112,8 +168,10 @@ def _budgets(table: Json, algorithms: list[str]) -> Json:
     return _filled(checked, dict.fromkeys([*algorithms, *PRESETS]))
 
 
-def _jobs(study: Json, instances: dict[str, Instance], folder: str) -> list[Job]:
+def _jobs(study: Json, inputs: dict[tuple[str, str], Inputs], folder: str) -> list[Job]:
     fleets = [whole("vehicles", n, 1, MAX_VEHICLES) for n in _values(study, "vehicles", int)]
+    if study["fleet"] and fleets != [1]:
+        raise InputError("give vehicles or a fleet, not both")
     deciders = _values(study, "deciders", str)
     clocks = [one_of("clocks", clock, CLOCKS) for clock in _values(study, "clocks", str)]
     presets = [name for name in _values(study, "algorithms", str) if name in PRESETS]
@@ -123,15 +181,24 @@ def _jobs(study: Json, instances: dict[str, Instance], folder: str) -> list[Job]
         "evaluations": {},
     }
     baseline = _filled(study["clairvoyant"], defaults)
-    excluded = [
-        _filled(rule, dict.fromkeys(FACTORS)) for rule in _values(study, "exclude", dict, True)
-    ]
-    eras, length = whole("eras", study["eras"]), study["era_length"]
+    eras, length = study["eras"], study["era_length"]
+    if eras not in (None, "requests"):
+        whole('eras, unless it is "requests",', eras)
+    if length == "authors" and eras == "requests":
+        raise InputError("eras at every request have no era length")
+    options = {name: study[name] for name in OPTIONS if study[name] is not None}
+    for own in inputs.values():  # It refuses what no run could use.
+        Dispatcher(own.instance, own.fleet or 1, history=own.past or None, **options)
+    instances = {name: own.instance for (name, _), own in inputs.items()}
     if length not in (None, "authors"):
         length = positive('era_length, unless it is "authors",', length)
     for decider in deciders:
         make_decider(decider, folder)
     contents = {name: digest(instance_to_json(instance)) for name, instance in instances.items()}
+    pasts = {
+        key: digest(own.to_json()[1:]) if own.past or own.fleet else ""
+        for key, own in inputs.items()
+    }
     jobs = []
     # At time 0 the clocks agree, so one clairvoyant run serves both.
     for table, table_deciders, table_clocks in (
@@ -146,16 +213,22 @@ def _jobs(study: Json, instances: dict[str, Instance], folder: str) -> list[Job]
             for decider in table_deciders
         }
         repetitions = range(1, whole("repetitions", table["repetitions"]) + 1)
-        for values in itertools.product(
-            instances, fleets, algorithms, table_deciders, table_clocks, repetitions
+        histories = list(study["histories"]) if online else []
+        for *values, history in itertools.product(
+            instances,
+            fleets,
+            algorithms,
+            table_deciders,
+            table_clocks,
+            repetitions,
+            histories or [""],
         ):
             factors: Json = dict(zip(FACTORS, values, strict=True))
-            seen = factors if online else factors | {"clock": None}
-            if any(all(v in (None, seen[k]) for k, v in rule.items()) for rule in excluded):
-                continue
+            own = inputs[factors["instance"], history]
+            factors["vehicles"] = len(own.fleet) if own.fleet else factors["vehicles"]
             name, algorithm = factors["instance"], factors["algorithm"]
             own_length = (
-                authors_era_length(instances[name], eras) if length == "authors" else length
+                authors_era_length(instances[name], eras or 7) if length == "authors" else length
             )
             job = Job(
                 **factors,
@@ -167,8 +240,12 @@ def _jobs(study: Json, instances: dict[str, Instance], folder: str) -> list[Job]
                 study_seed=whole("seed", study["seed"], 0),
                 content=contents[name],
                 code=codes[algorithm, factors["decider"]],
+                history=history,
+                past=pasts[name, history],
+                options=json.dumps(options),
             )
             jobs.append(job)
+    jobs = _without(jobs, _exclusions(study))
     if not jobs:
         raise InputError("it has no runs")
     return jobs
@@ -177,9 +254,10 @@ def _jobs(study: Json, instances: dict[str, Instance], folder: str) -> list[Job]
 def _code(algorithm: str, decider: str, folder: str) -> str:
     if ":" not in algorithm:
         one_of("an algorithm that is not module:function", algorithm, PRESETS)
-    sources = [
-        _source_file(name, folder).read_bytes().hex()
-        for name in (algorithm, decider)
-        if ":" in name
-    ]
+    sources = []
+    for name in (name for name in (algorithm, decider) if ":" in name):
+        load_function(name, folder)
+        file = Path(sys.modules[name.partition(":")[0]].__file__ or sys.executable)
+        own = sources_of(name, folder) or {"": file.read_bytes()}
+        sources.append({path: text.hex() for path, text in own.items()})
     return digest([__version__, algorithm != "memetic" and lkh_solver() is not None, sources])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import json
 import multiprocessing.resource_tracker
 import os
@@ -9,45 +10,52 @@ import signal
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 from loky import ProcessPoolExecutor
 from loky.backend import resource_tracker
 
 from .._base.errors import InputError
-from .._model.instance import Instance, instance_from_json, instance_to_json
 from .._model.run import Run
 from .._version import __version__
 from .design import Design
+from .inputs import Inputs, in_study_terms, study_warnings
 from .job import Job, carry_out
 
 #: A job's run, or why there is none.
 Outcome = tuple[Job, Run | str]
 CONNECT_SECONDS = 10
+#: While nothing ends for so long, the study looks whether there are workers.
+QUIET_SECONDS = 3
 
 
-def _attempt(job: Job, instance: Instance, folder: str, version: str) -> Run | str:
+def _attempt(job: Job, inputs: Inputs, folder: str, version: str) -> Run | str:
     if version != __version__:
         return f"the worker has deap-dvrp {__version__}, not {version}"
     try:
-        run = carry_out(job, instance, folder)
+        with study_warnings():
+            run = carry_out(job, inputs, folder)
     except (Exception, SystemExit) as error:  # It may be the user's code.
-        return f"{type(error).__name__}: {error}"
+        return in_study_terms(f"{type(error).__name__}: {error}")
     for era in run.eras:
         list.clear(era.logbook)  # Run files leave it out, so it need not travel.
     return run
 
 
-def _attempt_apart(job: Job, instance: Instance, folder: str, version: str) -> Run | str:
+def _attempt_apart(job: Job, inputs: Inputs, sources: dict[str, bytes], version: str) -> Run | str:
     """In a process of its own. A Dask worker's other threads draw from the global `random` too,
     which would make a seeded run differ from one time to the next."""
     with tempfile.TemporaryDirectory() as scratch:
         result = os.path.join(scratch, "run.json")
-        order = json.dumps(
-            [sys.path, vars(job), instance_to_json(instance), folder, version, result]
-        )
+        folder = Path(scratch, "code")
+        for path, text in sources.items():
+            (folder / path).parent.mkdir(parents=True, exist_ok=True)
+            (folder / path).write_bytes(text)
+        order = json.dumps([sys.path, vars(job), inputs.to_json(), str(folder), version, result])
         command = [sys.executable, "-c", f"from {__name__} import serve; serve()"]
         done = subprocess.run(command, input=order.encode(), stderr=subprocess.PIPE)
         if os.path.exists(result):
@@ -58,8 +66,8 @@ def _attempt_apart(job: Job, instance: Instance, folder: str, version: str) -> R
 
 def serve() -> None:
     """The other side of `_attempt_apart`."""
-    sys.path[:], job, instance, folder, version, result = json.load(sys.stdin)
-    outcome = _attempt(Job(**job), instance_from_json(instance), folder, version)
+    sys.path[:], job, inputs, folder, version, result = json.load(sys.stdin)
+    outcome = _attempt(Job(**job), Inputs.from_json(inputs), folder, version)
     if isinstance(outcome, str):
         sys.exit(outcome)
     outcome.save(result)
@@ -96,7 +104,7 @@ def run_locally(design: Design, jobs: Sequence[Job], workers: int) -> Generator[
                     idle.append(ProcessPoolExecutor(1, initializer=_ignore_interrupts))
                     stack.callback(idle[-1].shutdown, kill_workers=True)
                 job, pool = todo.pop(), idle.pop()
-                arguments = job, design.instances[job.instance], design.folder, __version__
+                arguments = job, design.inputs_of(job), design.folder, __version__
                 with _starting_workers():
                     busy[pool.submit(_attempt, *arguments)] = job, pool
             for future in wait(busy, return_when=FIRST_COMPLETED).done:
@@ -111,7 +119,8 @@ def run_locally(design: Design, jobs: Sequence[Job], workers: int) -> Generator[
 def run_on_dask(design: Design, jobs: Sequence[Job], address: str) -> Generator[Outcome]:
     """Instances, the user's modules and results all travel through the scheduler."""
     try:
-        from distributed import Client, as_completed
+        from distributed import Client
+        from distributed import wait as wait_for
     except ImportError as error:
         raise InputError('--scheduler needs the dask extra: pip install ".[dask]"') from error
     try:
@@ -119,16 +128,29 @@ def run_on_dask(design: Design, jobs: Sequence[Job], address: str) -> Generator[
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from error
     with client:
-        for module in design.modules:
-            client.upload_file(module)
-        waiting = {}
+        waiting, deserted = {}, False
         for job in jobs:
-            arguments = job, design.instances[job.instance], design.folder, __version__
+            arguments = job, design.inputs_of(job), design.sources, __version__
             waiting[client.submit(_attempt_apart, *arguments, pure=False)] = job
-        for future in as_completed(list(waiting)):
+        while waiting:
             try:
-                outcome = future.result()
-            except Exception as error:  # Dask gave up on it, after it killed several workers.
-                outcome = f"{type(error).__name__}: {error}"
-            yield waiting.pop(future), outcome
-            future.release()
+                done = wait_for(list(waiting), QUIET_SECONDS, "FIRST_COMPLETED").done
+            except (TimeoutError, asyncio.TimeoutError):
+                was, deserted = deserted, not client.nthreads()
+                if deserted and not was:
+                    warnings.warn(
+                        f"the scheduler has no workers, so the study waits; start one with `dask worker {address}`",
+                        stacklevel=2,
+                    )
+                continue
+            except CancelledError as error:
+                raise InputError(
+                    f"the scheduler at {address!r} is gone, or cannot import deap_dvrp; the finished runs are kept"
+                ) from error
+            for future in done:
+                try:
+                    outcome = future.result()
+                except Exception as error:  # Dask gave up on it, after it killed several workers.
+                    outcome = f"{type(error).__name__}: {error}"
+                yield waiting.pop(future), outcome
+                future.release()

@@ -33,16 +33,35 @@ def write_figures(
                 old.unlink()
     online = (job for job in jobs if job.decider != CLAIRVOYANT)
     baselines = [job for job in jobs if job.decider == CLAIRVOYANT]
-    for (algorithm, clock), own in grouped(online, lambda job: (job.algorithm, job.clock)).items():
+    for (algorithm, clock, history), own in grouped(
+        online, lambda job: (job.algorithm, job.clock, job.history)
+    ).items():
         rows = {
-            name: [row for row in table if (row["algorithm"], row["clock"]) == (algorithm, clock)]
+            name: [
+                row
+                for row in table
+                if (row["algorithm"], row["clock"], row["history"]) == (algorithm, clock, history)
+            ]
             for name, table in tables.items()
         }
         # An algorithm is compared with its own clairvoyant runs if there are any.
         baselines.sort(key=lambda job: job.algorithm != algorithm)
         for name, figure in *_examples(own, baselines, load), *_box_plots(rows, baselines):
-            figure.suptitle(literal(f"{algorithm}, on the {clock} clock"), size=10)
-            save(figure, folder / re.sub(r"[^\w.-]", "_", f"{name}-{algorithm}-{clock}.png"))
+            figure.suptitle(
+                literal(
+                    f"{algorithm}, on the {clock} clock" + f", history {history}" * bool(history)
+                ),
+                size=10,
+            )
+            save(
+                figure,
+                folder
+                / re.sub(
+                    r"[^\w.-]",
+                    "_",
+                    "-".join(filter(None, (name, algorithm, history, clock))) + ".png",
+                ),
+            )
 
 
 def _grid(

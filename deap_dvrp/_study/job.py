@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import importlib
+import json
 import math
-import sys
 from dataclasses import dataclass
 from typing import Any
 
 from deap import base
 
-from .._base.errors import InputError
 from .._base.storage import digest
 from .._dispatch import decide
 from .._dispatch.solve import solve
@@ -20,6 +18,8 @@ from .._model.run import Run
 from .._search.seeding import derive_seed
 from .._search.toolbox import PRESETS, make_toolbox
 from ..operators import sel_nsga2
+from .inputs import Inputs
+from .sources import load_function
 
 CLAIRVOYANT = "clairvoyant"
 
@@ -32,13 +32,16 @@ class Job:
     decider: str  # or CLAIRVOYANT
     clock: str
     repetition: int
-    eras: int
+    eras: int | str | None
     era_length: float | None
     evaluations: int | None
     fast_selection: bool
     study_seed: int
     content: str  # a digest of the instance
     code: str  # a digest of what else decides the result: the release, and the user's modules
+    history: str = ""  # its name
+    past: str = ""  # a digest of it, and of the fleet
+    options: str = "{}"  # for `solve`, as JSON
 
     @property
     def key(self) -> str:
@@ -47,7 +50,7 @@ class Job:
 
     @property
     def seed(self) -> int:
-        """Budgets and code are left out, so that changing them compares like with like."""
+        """Budgets, code and histories are left out, so that changing them compares like with like."""
         names = ("study_seed", "content", "vehicles", "algorithm", "decider", "clock", "repetition")
         return derive_seed(*(getattr(self, name) for name in names))
 
@@ -55,6 +58,8 @@ class Job:
         return (
             f"{self.instance}, {self.vehicles} vehicles, {self.algorithm}, {self.decider}, "
             f"{self.clock} clock, repetition {self.repetition}"
+            + f", history {self.history}"
+            * bool(self.history)
         )
 
 
@@ -64,18 +69,9 @@ def authors_era_length(instance: Instance, eras: int) -> float | None:
     return math.ceil(last / max(1, eras - 2)) or None
 
 
-def load_function(name: str, folder: str) -> Any:
-    """The user's `module:function`, looked for beside the study file first."""
-    module, _, function = name.partition(":")
-    if folder not in sys.path:
-        sys.path.insert(0, folder)
-    try:
-        return getattr(importlib.import_module(module), function)
-    except Exception as error:  # Importing runs the user's code.
-        raise InputError(f"cannot load {name!r}: {error!r}") from error
-
-
-def make_decider(text: str, folder: str) -> decide.DecisionMaker:
+def make_decider(text: str, folder: str) -> decide.DecisionMaker | None:
+    if text == "default":
+        return None
     return load_function(text, folder) if ":" in text else decide.parse_rule(text)
 
 
@@ -85,8 +81,9 @@ def fast_paper_toolbox(era: Era) -> base.Toolbox:
     return toolbox
 
 
-def carry_out(job: Job, instance: Instance, folder: str) -> Run:
-    options: dict[str, Any] = {"clairvoyant": job.decider == CLAIRVOYANT}
+def carry_out(job: Job, inputs: Inputs, folder: str) -> Run:
+    options: dict[str, Any] = {"clairvoyant": job.decider == CLAIRVOYANT, **json.loads(job.options)}
+    options["history"] = inputs.past or None
     if not options["clairvoyant"]:
         options["decide"] = make_decider(job.decider, folder)
     if job.algorithm not in PRESETS:
@@ -95,8 +92,8 @@ def carry_out(job: Job, instance: Instance, folder: str) -> Run:
         options["preset"] = job.algorithm
         options["toolbox"] = fast_paper_toolbox if job.fast_selection else None
     return solve(
-        instance,
-        job.vehicles,
+        inputs.instance,
+        inputs.fleet or job.vehicles,
         eras=job.eras,
         era_length=job.era_length,
         clock=job.clock,

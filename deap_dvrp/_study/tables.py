@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from .. import measures
 from .._base.storage import Json
-from .._model.run import Run
+from .._model.run import Run, Status, atlas_of
 from .design import FACTORS
 from .job import CLAIRVOYANT, Job
 
@@ -16,7 +16,7 @@ Tables = dict[str, list[Json]]
 Item = TypeVar("Item")
 
 REFERENCE = ("reference_makespan", "reference_unserved")
-COLUMNS = {
+COLUMNS: dict[str, tuple[str, ...]] = {
     "runs": (
         *FACTORS,
         "seed",
@@ -34,6 +34,8 @@ COLUMNS = {
     "fleet_tests": ("instance", "algorithm", "clock", "fewer", "more", "gain", "p"),
     "failures": (*FACTORS, "error"),
 }
+COLUMNS = {name: (*columns, "history") for name, columns in COLUMNS.items()}
+COLUMNS["runs"] += ("missed", "stranded")
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Any]) -> dict[Any, list[Item]]:
@@ -44,7 +46,7 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Any]) -> dict[Any, list
 
 
 def factors(job: Job) -> Json:
-    return {name: getattr(job, name) for name in FACTORS}
+    return {name: getattr(job, name) for name in (*FACTORS, "history")}
 
 
 def add_instance(tables: Tables, runs: Mapping[Job, Run]) -> None:
@@ -59,17 +61,23 @@ def add_instance(tables: Tables, runs: Mapping[Job, Run]) -> None:
         row |= {"seed": job.seed, "makespan": run.makespan, "hypervolume": volumes[job]}
         row["unserved"] = int(measures.overall_front(run)[run.eras[-1].chosen, 1])
         row |= {"seconds": sum(era.seconds for era in run.eras), "file": f"runs/{job.key}.json"}
+        places, statuses = atlas_of(run).places, run.statuses
+        left = [places[id] for id in statuses if statuses[id] in (Status.DECLINED, Status.TOO_LATE)]
+        row["missed"] = sum(place.value for place in left if not place.mandatory)
+        row["stranded"] = list(statuses.values()).count(Status.STRANDED)
         tables["runs"].append(row)
         _add_details(tables, job, run)
     online = [job for job in runs if job.decider != CLAIRVOYANT]
     baselines = grouped(
         (job for job in runs if job.decider == CLAIRVOYANT), lambda j: (j.vehicles, j.algorithm)
     )
-    for jobs in grouped(online, lambda j: (j.vehicles, j.algorithm, j.decider, j.clock)).values():
+    for jobs in grouped(
+        online, lambda j: (j.vehicles, j.algorithm, j.decider, j.clock, j.history)
+    ).values():
         for (vehicles, _), baseline in baselines.items():
             if vehicles == jobs[0].vehicles:
                 _add_comparison(tables, jobs, baseline, runs)
-    for jobs in grouped(online, lambda job: (job.algorithm, job.clock)).values():
+    for jobs in grouped(online, lambda job: (job.algorithm, job.clock, job.history)).values():
         _add_fleet_tests(tables, jobs, volumes)
 
 

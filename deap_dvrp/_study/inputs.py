@@ -1,0 +1,81 @@
+"""The files that a study names, and what its messages call the reader's options."""
+
+from __future__ import annotations
+
+import glob
+import inspect
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from .._base.errors import InputError
+from .._base.storage import Json
+from .._files.reader import read_instance
+from .._model.instance import Instance, instance_from_json, instance_to_json
+from .._model.vehicle import Vehicle, vehicle_to_json
+
+#: What the table `reading` may hold, with the defaults.
+READING = {
+    p.name: p.default for p in list(inspect.signature(read_instance).parameters.values())[1:]
+}
+
+
+class Inputs(NamedTuple):
+    """What one job is run on."""
+
+    instance: Instance
+    fleet: list[Vehicle] | None
+    past: list[Instance]
+
+    def to_json(self) -> list:
+        fleet = self.fleet and list(map(vehicle_to_json, self.fleet))
+        return [instance_to_json(self.instance), fleet, list(map(instance_to_json, self.past))]
+
+    @classmethod
+    def from_json(cls, data: list) -> Inputs:
+        fleet = data[1] and [Vehicle(**vehicle) for vehicle in data[1]]
+        return cls(instance_from_json(data[0]), fleet, list(map(instance_from_json, data[2])))
+
+
+def matches(pattern: str, root: Path) -> list[Path]:
+    found = [root / match for match in sorted(glob.glob(pattern, root_dir=root, recursive=True))]
+    if files := [path for path in found if path.is_file()]:
+        return files
+    raise InputError(f"no file matches {pattern!r} in {root}; --data names another folder")
+
+
+def read(path: Path, reading: Json, root: Path) -> Instance:
+    files: Json = {name: root / str(reading[name]) for name in ("matrix", "roads") if reading[name]}
+    return read_instance(path, **reading | files)
+
+
+def in_study_terms(message: object) -> str:
+    """A study has keys where the other commands have flags."""
+
+    def key(flag: re.Match[str]) -> str:
+        name = flag[1].replace("-", "_")
+        name += "s" * (name in ("column", "unit"))
+        if name in READING:
+            return f"reading.{name}"
+        return {"data": flag[0], "history": "histories", "fleet_column": "a header for"}.get(
+            name, name
+        )
+
+    return re.sub(
+        r"(?<!\S)--([a-z][a-z-]+)",
+        key,
+        re.sub(r"\(--([a-z-]+)\)", lambda m: f"({key(m)})", str(message)),
+    )
+
+
+@contextmanager
+def study_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+        warnings.showwarning = lambda message, *rest, **more: show(
+            in_study_terms(message), *rest, **more
+        )
+        yield
