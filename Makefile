@@ -2,14 +2,22 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs
+.PHONY: demo test test-lowest lint docs
 
 demo: $(VENV)/.installed
-	$(BIN)/deap-dvrp solve data/uniform-100.csv --vehicles 3 --seed 1 --output run.json
+	$(BIN)/deap-dvrp solve data/town-day.csv --fleet data/town-fleet.csv --roads data/town.graphml \
+		--speed 250 --day-start 08:00 --seed 1 --output run.json --schedule schedule.xlsx
 	$(BIN)/deap-dvrp report run.json --output report.html
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest
+
+# With the lowest versions that setup.cfg declares. Needs a Python that they have wheels for: 3.10 or 3.11.
+test-lowest: | $(BIN)/python
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/lowest
+	$(BIN)/uv pip install --quiet --python $(VENV)/lowest --resolution lowest-direct --editable ".[test]"
+	$(VENV)/lowest/bin/pytest
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
