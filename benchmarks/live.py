@@ -1,23 +1,32 @@
-"""A live day: what the warm start saves, memory over many plans, and killing `dispatch`."""
+"""A live day: what the warm start saves, the cost of an event at dusk, quotes, and killing `dispatch`."""
 
 from __future__ import annotations
 
 import argparse
-import gc
+import json
 import random
+import subprocess
 import sys
 import tempfile
-import tracemalloc
+from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from statistics import fmean
+from typing import Any
 
 import numpy as np
+import psutil
 from common import Curve, arguments, curve, gap, timed, union
 
 import deap_dvrp as dvrp
+from deap_dvrp._dispatch.events import Session
+from deap_dvrp._dispatch.resume import resume
+from deap_dvrp._dispatch.search import Search
 
 sys.path.append(str(Path(__file__).parents[1]))
 from tests.crashing import kill_trial  # noqa: E402
+from tests.naive import COMMAND  # noqa: E402
 
 CUSTOMERS, VEHICLES = 200, 3
 FRACTIONS = (16, 7, 2)
@@ -69,25 +78,75 @@ def warm(args: argparse.Namespace) -> None:
         )
 
 
-def memory(args: argparse.Namespace) -> None:
-    """What Python and NumPy hold, with the history set aside, and the process's resident size."""
-    instance = dvrp.generate_instance(CUSTOMERS, horizon=1e-3, seed=args.seeds[0])
-    desk = dvrp.Dispatcher(instance, VEHICLES, seed=args.seeds[0], evaluations=1)
-    tracemalloc.start()
-    history = 0
-    for count in range(1, 501):
-        desk.commit(desk.plan(count / 10)[-1])
-        before = tracemalloc.get_traced_memory()[0]
-        del desk._state.eras[:-1]
-        history += before - tracemalloc.get_traced_memory()[0]
-        if count % 100 == 0:
-            gc.collect()
-            resident = int(Path("/proc/self/statm").read_text().split()[1]) * 4096
-            held = tracemalloc.get_traced_memory()[0]
-            print(
-                f"{count} plans: {held / 1e6:.2f} MB held, {resident / 1e6:.0f} "
-                f"MB resident, history {history / 1e6:.0f} MB"
-            )
+def dusk(args: argparse.Namespace) -> None:
+    """A day of 1,000 requests through the protocol, each planned and committed."""
+    chance, searching = random.Random(args.seeds[0]), [0.0]
+    search = Search.run
+
+    def clocked(*arguments: Any) -> Any:
+        outcome, seconds = timed(search, *arguments)
+        searching[0] += seconds
+        return outcome
+
+    Search.run = clocked  # type: ignore[assignment, method-assign]
+    with tempfile.TemporaryDirectory() as folder:
+        day, state = Path(folder, "day.csv"), Path(folder, "day.db")
+        day.write_text("id,type,x,y\nyard,depot,50,50\n")
+        flags = [
+            "--vehicles",
+            "5",
+            "--seed",
+            "1",
+            "--evaluations",
+            "1",
+            "--answer-at-once",
+            "--state",
+            state,
+        ]
+        start = partial(
+            subprocess.run,
+            [*COMMAND, "dispatch", day, *flags],
+            input=b"",
+            capture_output=True,
+            check=True,
+        )
+        _, first_start = timed(start)
+        desk = dvrp.Dispatcher(
+            dvrp.read_instance(day), 5, seed=1, evaluations=1, answer_at_once=True
+        )
+        session, outside, resident = Session(desk, resume(state, desk, {})), defaultdict(list), []
+        for number in range(1000):
+            now, x, y = 10 * (number + 1), chance.uniform(0, 100), chance.uniform(0, 100)
+            events = [
+                {"event": "request", "id": f"c{number}", "x": x, "y": y, "time": now},
+                {"event": "plan", "now": now},
+                {"event": "commit", "plan": -1},
+            ]
+            lines = [json.dumps(e | {"event_id": f"{number}{e['event']}"}).encode() for e in events]
+            searching[0] = 0.0
+            answers, seconds = timed(list, map(session.reply, lines))
+            outside[len(json.loads(answers[1])["front"])].append(seconds - searching[0])
+            if number % 100 == 99:
+                resident.append(psutil.Process().memory_info().rss / 1e6)
+        _, restart = timed(start)
+        size, times = max(outside.items(), key=lambda item: len(item[1]))
+        early, late = fmean(times[:100]), fmean(times[-100:])
+        print(
+            f"{len(times)} fronts of {size}: outside the search {1e3 * early:.1f} ms, then {late / early:.2f} times that"
+        )
+        print(
+            f"resident {resident[0]:.0f} to {resident[-1]:.0f} MB; file {state.stat().st_size / 1e6:.1f} MB"
+        )
+        print(f"a restart takes {restart / first_start:.2f} times a first start")
+
+
+def quote(args: argparse.Namespace) -> None:
+    for rules in {}, {"window": 200, "service_time": 5}:
+        instance = dvrp.generate_instance(CUSTOMERS, dynamic=0, seed=args.seeds[0], **rules)
+        desk = dvrp.Dispatcher(instance, 8 if rules else VEHICLES, seed=1)
+        desk.commit(desk.plan()[0])
+        took = [timed(desk.quote, x=x, y=90, window_end=4 * x + 99)[1] for x in range(0, 200, 10)]
+        print(f"{rules}: the slowest quote takes {max(took) / desk.eras[0].seconds:.3f} of a plan")
 
 
 def kills(args: argparse.Namespace) -> None:
@@ -97,6 +156,6 @@ def kills(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (warm, memory, kills)}
+    parts = {part.__name__: part for part in (warm, dusk, quote, kills)}
     args = arguments(__doc__, parts, data=False)
     parts[args.part](args)

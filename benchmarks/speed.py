@@ -20,7 +20,7 @@ from common import arguments, paper_instance, timed
 from deap import base, tools
 
 import deap_dvrp as dvrp
-from deap_dvrp.operators import _local_search
+from deap_dvrp.operators import _lkh
 
 PAPER_CASE = "vrp_n100_gm_dyn75_r3"
 
@@ -86,7 +86,7 @@ def paper(args: argparse.Namespace) -> None:
         made.register("select", clocked("selNSGA2", tools.selNSGA2))
         return made
 
-    solver: Any = _local_search.lkh_solver()
+    solver: Any = _lkh.lkh_solver()
     solver.solve_tsp = clocked("LKH", solver.solve_tsp)
     instance, total = paper_instance(args.data, PAPER_CASE), 0.0
     for vehicles, seed in enumerate(args.seeds):

@@ -1,4 +1,9 @@
+import sys
+from pathlib import Path
+
 from deap_dvrp import __version__
+
+sys.path.append(str(Path(__file__).parent))
 
 project = "deap-dvrp"
 release = __version__
@@ -20,7 +25,7 @@ sphinx_gallery_conf = {
     "examples_dirs": "../examples",
     "gallery_dirs": "gallery",
     "filename_pattern": r"\.py$",
-    "within_subsection_order": "FileNameSortKey",
+    "within_subsection_order": "sorting.by_number",
     "download_all_examples": False,
     "write_computation_times": False,
 }

@@ -11,7 +11,8 @@ import pytest
 import deap_dvrp as dvrp
 
 PUBLIC = {
-    "deap_dvrp": "Dispatcher Era EraRecord Fitness Front "
+    "deap_dvrp": "Account Event Quote Vehicle least_expected read_fleet "
+    "Dispatcher Era EraRecord Fitness Front "
     "Individual InputError Instance LoopSettings "
     "Place Plan "
     "Run Schedule Status Stop __version__ evolve generate_instance greed knee make_toolbox "
@@ -27,21 +28,29 @@ PUBLIC = {
     "plot_indicator plot_timeline plot_tour_grid plot_tours",
 }
 MEMBERS = {
-    dvrp.Dispatcher: "cancel commit delay eras instance load now plan "
+    dvrp.Dispatcher: "arrived correct finished join quote vehicles "
+    "cancel commit delay eras instance load now plan "
     "request retire routes run save status statuses",
-    dvrp.Era: "customers finish first fixed floor mandatory previous "
+    dvrp.Era: "able capacity demand planned value window_end window_start "
+    "customers finish first fixed floor mandatory previous "
     "ready request service time travel vehicles",
-    dvrp.EraRecord: "chosen driven dropped front known logbook "
+    dvrp.EraRecord: "holds reasons "
+    "chosen driven dropped front known logbook "
     "moved optional plan ready seconds time",
     dvrp.Front: "number plans time",
     dvrp.Individual: "a p tours v",
-    dvrp.Instance: "customers day_start depot end_depot from_coordinates "
+    dvrp.Instance: "account capacity depots details "
+    "customers day_start depot end_depot from_coordinates "
     "from_graph from_matrix leg_times place places street_path",
     dvrp.LoopSettings: "crossover evaluations generation_cost mu polish seconds",
-    dvrp.Place: "id mandatory request_time service_time",
-    dvrp.Plan: "copies fitness makespan tours unserved",
-    dvrp.Run: "eras load makespan routes save schedule settings statuses",
-    dvrp.Stop: "arrive depart id",
+    dvrp.Place: "demand skills value window_end window_start "
+    "id mandatory request_time service_time",
+    dvrp.Plan: "expected missed stranded copies fitness makespan tours unserved",
+    dvrp.Run: "events reasons vehicles eras load makespan routes save schedule settings statuses",
+    dvrp.Stop: "arrive depart done id late",
+    dvrp.Vehicle: "capacity end id shift_end shift_start skills start",
+    dvrp.Quote: "added arrive fits makespan reason vehicle",
+    dvrp.Event: "declined eras id index kind late moved stranded time until vehicle was",
 }
 
 

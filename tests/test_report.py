@@ -1,11 +1,16 @@
 """The report, in headless Chromium."""
 
 import os
+import re
 import shutil
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import deap_dvrp as dvrp
+
+from .naive import DATA
 
 
 @pytest.fixture(scope="module")
@@ -40,13 +45,13 @@ def show(browser, tmp_path):
 
 
 def stops(page, kind):
-    return [
-        item.locator(f".{kind}").all_text_contents() for item in page.locator("#stops li").all()
-    ]
+    articles = page.locator("#stops article").all()
+    return [article.locator(f"tr.{kind} .id").all_text_contents() for article in articles]
 
 
 def test_clicking_a_point_shows_its_routes(show, run):
     page = show(run)
+    assert page.locator("#era-name").text_content().startswith("Era 3")
     page.locator("#era").fill("2")
     era = run.eras[2]
     assert len(era.front) > 2
@@ -58,35 +63,132 @@ def test_clicking_a_point_shows_its_routes(show, run):
             [stop.id for stop in route[len(ids) :]] for route, ids in zip(routes, era.driven)
         ]
         assert stops(page, "planned") == planned
-        drawn = [
-            len(line.get_attribute("points").split())
-            for line in page.locator("#map .planned").all()
-        ]
-        assert drawn == [len(ids) + 1 for ids in planned]
-        assert page.locator("#map .unserved").count() == plan.unserved
-        shown = [
-            float(text.split()[-1]) for text in page.locator("#stops button").all_text_contents()
-        ]
-        assert shown == pytest.approx([route[-1].arrive for route in routes], abs=0.051)
+        assert (
+            page.locator("#map .unserved").count()
+            == page.locator("#left tbody tr").count()
+            == plan.unserved
+        )
+        shown = [float(text) for text in page.locator("#stops td:nth-child(2)").all_text_contents()]
+        assert shown == pytest.approx(
+            [stop.arrive for route in routes for stop in route], abs=0.051
+        )
 
 
 def test_keyboard_and_the_difference_to_the_chosen_plan(show, line):
     page = show(dvrp.solve(line, eras=2, era_length=6, decide=dvrp.greed(0)))
-    page.locator("#front").press("ArrowRight")
+    page.keyboard.press("ArrowRight")
     assert page.locator("#difference li").all_text_contents() == [
         "Against the chosen plan, it ends 20 later and serves 1 more.",
         "Also serves (1): b",
     ]
-    page.locator("#front").press("PageUp")
+    page.keyboard.press("Shift+ArrowLeft")
     assert page.locator("#era-name").text_content() == "Era 0, at 0"
 
 
-@pytest.mark.parametrize("coordinates", [None, [(0, 0)] * 4])
-def test_ids_stay_text(show, coordinates):
-    ids = ["$data", "</script><img src=x onerror=alert(1)>", "__proto__", "<!--&amp;"]
-    page = show(
-        dvrp.solve(dvrp.Instance.from_matrix([[1] * 4] * 4, ids=ids, coordinates=coordinates))
+@pytest.fixture(scope="module")
+def town():
+    instance = dvrp.read_instance(
+        DATA / "town-day.csv", roads=DATA / "town.graphml", speed=250, day_start="07:53"
     )
-    assert sorted(stops(page, "planned")[0]) == sorted(ids)
-    assert page.locator("img").count() == 0
+    return dvrp.solve(
+        instance,
+        dvrp.read_fleet(DATA / "town-fleet.csv", instance),
+        eras=3,
+        seed=1,
+        evaluations=2000,
+    )
+
+
+def test_the_map_zooms_pans_and_fits(show, town):
+    page = show(town)
+
+    def depots():
+        return np.array(
+            [
+                [float(r.get_attribute(a)) for a in "xy"]
+                for r in page.locator("#map rect[width='10']").all()
+            ]
+        )
+
+    before, scale = depots(), page.locator("#scale").text_content()
+    page.locator("#zoom-in").click()
+    assert np.diff(depots(), axis=0) == pytest.approx(2 * np.diff(before, axis=0))
+    assert page.locator("#scale").text_content() != scale
+    zoomed, box = depots(), page.locator("#map").bounding_box()
+    page.mouse.move(box["x"] + 50, box["y"] + 50)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 80, box["y"] + 40)
+    page.mouse.up()
+    assert depots() == pytest.approx(zoomed + (30, -10), abs=1e-3)
+    page.locator("#zoom-fit").click()
+    assert depots() == pytest.approx(before)
+    assert page.locator("#streets").get_attribute("d").count("M") > 300
+
+
+def test_search_clock_ticks_print_and_the_phone(show, town):
+    page = show(town)
+    assert page.title() == "town-day.csv"
+    assert all(
+        tick[-2:] in ("00", "30") for tick in page.locator("#timeline .tick").all_text_contents()
+    )
+    assert all(
+        page.locator(f"#timeline .{kind}").count()
+        for kind in ("window", "shift", "waiting", "load")
+    )
+    page.locator("#search").fill("j40")
+    (row,) = page.locator("tbody tr:visible").all_text_contents()
+    assert "too heavy" in row and page.locator("#map .found").count() == 1
+    assert len(re.findall(rb"/Type /Page\b", page.pdf())) == 3
+    page.locator("#search").fill("")
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.locator("#stops article").last.scroll_into_view_if_needed()
+    assert 0 <= page.locator("#later").bounding_box()["y"] < 20
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_events_are_named_and_a_far_cancellation_leaves_the_map_alone(show, line):
+    desk = dvrp.Dispatcher(line, 2, seed=1)
+    desk.commit(desk.plan(0)[0])
+    desk.request("far", x=1e6, y=0, time=1)
+    desk.cancel("far", 2)
+    desk.delay(0, 50, 3)
+    desk.retire(1, 4)
+    page = show(desk.run(running=True))
+    said = page.locator("#events").text_content()
+    assert all(words in said for words in ("far cancels", "delayed until 50", "Vehicle 1 retires"))
+    assert page.locator("#scale").text_content() == "5"
+    assert "At 4, 0 of 4" in page.locator("#summary").text_content()
+
+
+def test_a_long_day_keeps_the_tours_of_fewer_plans(show, run, monkeypatch):
+    monkeypatch.setattr("deap_dvrp._views.report.data.BUDGET", 1)
+    page, number = show(run), max(range(3), key=lambda era: len(run.eras[era].front))
+    page.locator("#era").fill(str(number))
+    assert page.locator("#front .plan").count() == len(run.eras[number].front) > 4
+    assert "cannot be opened" in page.locator("#difference").text_content()
+    page.locator("#front").press("End")
+    assert "0 unserved" in page.locator("#plan").text_content()
+
+
+@pytest.mark.parametrize("coordinates", [None, [(0, 0)] * 5])
+def test_users_text_stays_text(show, coordinates):
+    evil = "</script><img src=x onerror=alert(1)>"
+    ids = ["$data", evil, "__proto__", "<!--&amp;", "<img src=y>"]
+    instance = dvrp.Instance.from_matrix(
+        [[1] * 5] * 5, ids=ids, coordinates=coordinates, skills=["", "", "", "", evil]
+    )
+    details = {id: {evil: evil, "__proto__": id} for id in ids}
+    desk = dvrp.Dispatcher(
+        replace(instance, details=details, account=dvrp.Account("<img src=z>")),
+        [dvrp.Vehicle(evil)],
+    )
+    desk.commit(desk.plan()[0])
+    desk.delay(evil, 5)
+    desk.correct(evil, service_time=1)
+    page = show(desk.run())
+    assert sorted(stops(page, "planned")[0]) == sorted(ids[:4])
+    page.locator("#search").fill("<img")
+    assert page.locator("img").count() == 0 and page.title() == "<img src=z>"
+    for place in "#events", "#left", "#stops th", "#stops button", "#timeline":
+        assert evil in "".join(page.locator(place).all_text_contents())
     assert page.locator("#map").is_visible() == (coordinates is not None)

@@ -100,12 +100,9 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     )
     fleet = state.fleet.copy()
     until, holds = math.inf if wait else state.last_request, []
-    patient = bool(state.last_request) and any(
-        fleet.instance.place(id).window_end < math.inf for id in after
-    )
     for vehicle, tour in enumerate(plan.tours):
         waits = until > state.now and fleet.clock == "causal"
-        holds.append(holds_for(fleet, vehicle, tour, state.now, until, patient) if waits else {})
+        holds.append(holds_for(fleet, vehicle, tour, state.now, until) if waits else {})
         fleet.send(vehicle, tour, state.now, holds[-1])
     reasons = {id: why for id, why in offer.reasons.items() if id not in after}
     if plan.expected != min(other.expected or 0 for other in offer.front):  # Someone else decided.

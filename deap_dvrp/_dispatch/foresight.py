@@ -7,11 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from .._model.era import Era
-from .._model.fleet import Fleet
-from .._model.instance import rows_of, travel_of
 from .._model.plan import Plan
 from .._model.reasons import FITS
-from .._model.vehicle import ANYWHERE, can_do
 from .._search.individual import Individual
 from .._search.kernels.draft import empty_draft
 from .._search.kernels.problem import EPSILON, problem_of, proximity_of
@@ -20,76 +17,15 @@ from .._search.kernels.shape import shape
 from ..operators._basic import Vectors, decoded, draw_seed, price_vectors
 from ..operators._ruled_start import extended, vectors_for
 from .deliver import plan_of
-from .forecast import Requests
 
-#: The best plans of so many levels are rerouted.
-REROUTED = 2
 #: Rerouting takes this many steps for each evaluation of the search.
-EFFORT = 0.3
-#: With up to so many plans, all are compared at the same prices, which cancels their noise.
-FEW_PLANS = 6
-#: A long rerouting has a round of new prices for each so many steps, and starts at this
-#: temperature, in mean values.
-ROUND_STEPS, MOST_ROUNDS, HEAT = 1500, 10, 0.3
-TUNING = np.array([1.0, 1.0, 0.0, 1.0, 1.7, 1.0, 0.8, 0.01, 0.0, 1.1])
-
-
-class Surroundings:
-    """Travel times between an era's nodes and the sites of requests. On roads, it keeps each
-    node's shortest paths for as long as the eras use them."""
-
-    def __init__(self) -> None:
-        self._trees: dict[int, np.ndarray] = {}
-
-    def times(self, fleet: Fleet, ids: list[str], sites: np.ndarray) -> np.ndarray:
-        """There and back, each with a row per place."""
-        travel, rows = travel_of(fleet.instance), rows_of(fleet.instance, ids)
-        if travel.network is not None and travel.nodes is not None:
-            nodes, network = travel.nodes[rows].tolist(), travel.network
-            trees = {node: self._trees[node] for node in nodes if node in self._trees}
-            if new := sorted(set(nodes) - trees.keys()):
-                both = [network.lengths(np.array(new), slice(None), way) for way in (False, True)]
-                trees |= zip(
-                    new, map(np.copy, np.stack(both, axis=2).astype(np.float32)), strict=True
-                )
-            self._trees = trees
-            lengths = np.array([trees[node].take(sites, axis=0) for node in nodes], float)
-            return np.ascontiguousarray(lengths.transpose(2, 0, 1)) / travel.speed
-        if travel.matrix is not None:
-            return np.array(
-                [travel.times(rows[:, None], sites), travel.times(sites, rows[:, None])]
-            )
-        assert travel.points is not None
-        joint = replace(travel, points=np.vstack([travel.points[rows], sites]))
-        there = joint.times(np.arange(len(rows))[:, None], len(rows) + np.arange(len(sites)))
-        return np.array([there, there])
-
-
-def future_of(requests: Requests, era: Era, fleet: Fleet, surroundings: Surroundings) -> Future:
-    own, which = [fleet.vehicles[k] for k in fleet.active], requests.which
-    ids = [*era.customers, *(fleet.position(k, era.time)[0] for k in fleet.active)]
-    ids += [v.start if v.end == ANYWHERE else v.end for v in own]
-    there, back = np.minimum(surroundings.times(fleet, ids, requests.sites[which]), 1e20)
-    back[[k - len(own) for k, v in enumerate(own) if v.end == ANYWHERE]] = 0
-    able = np.ones((len(own), len(which)), bool)
-    if not all("*" in vehicle.skills for vehicle in own):
-        needs = [requests.places[index].skills for index in which.tolist()]
-        rows = {skills: [can_do(vehicle, skills) for vehicle in own] for skills in set(needs)}
-        able[:] = np.transpose([rows[skills] for skills in needs])
-    service, opens, closes, demand, value = np.ascontiguousarray(requests.numbers[:, which])
-    return Future(
-        requests.times,
-        service,
-        opens,
-        closes,
-        demand,
-        value,
-        able,
-        there,
-        back,
-        requests.weight,
-        TUNING,
-    )
+EFFORT = 0.8
+#: A front of more than so many plans is priced this often, each time at the best plan so far.
+FEW_PLANS, PRICINGS = 6, 3
+#: A rival is rerouted too if it is within this many mean values of the best plan, and gets its
+#: share of the steps if it is still within the second.
+CLOSE, VERY_CLOSE = 0.6, 0.25
+FIRST_SHARE = 0.65
 
 
 class Outlook:
@@ -97,83 +33,109 @@ class Outlook:
 
     def __init__(self, era: Era, future: Future) -> None:
         self._era, self._future, self._problem = era, future, problem_of(era)
-        shape_ = future.able.shape
-        self._market = Market(np.empty(shape_), np.empty(shape_[1]), np.zeros(1, TERMS))
-        self._draft = empty_draft(self._problem, draw_seed())
-        self.total = float(future.value.sum() * future.weight)
+        self._market = Market(
+            np.empty(future.able.shape), np.empty(len(future.time)), np.zeros(1, TERMS)
+        )
+        self._draft, self._base = empty_draft(self._problem, draw_seed()), 0.0
+        self.worth = float(future.value.mean())
 
-    def loss(
-        self, vectors: Vectors, reprice: bool = False, steps: int = 0, heat: float = 0.0
-    ) -> float:
+    def price_at(self, vectors: Vectors) -> None:
+        """Set the price of time from this plan. Others compare well while they are like it."""
+        prospects, future = self._shape(decoded(vectors, self._era), True, 0), self._future
+        self._base = (
+            prospects + future.value.sum() * future.weight - self._market.terms[0]["served"]
+        )
+
+    def loss(self, vectors: Vectors, steps: float = 0) -> float:
         """What the plan misses now and later. With `steps`, it is rerouted in place first."""
         era, own = self._era, decoded(vectors, self._era)
-        steps *= bool(era.customers)
-        worth = shape(
-            self._problem,
-            proximity_of(era),
-            self._draft,
-            self._future,
-            self._market,
-            own,
-            reprice,
-            steps,
-            heat,
-        )
+        prospects = self._shape(own, False, int(steps) * bool(era.customers))
         if steps:
             vectors[0][:], vectors[1][:], vectors[2][:] = own[0], own[1] | era.mandatory, own[2]
-        return float(price_vectors(vectors, era)[3] + self.total - worth)
+        return float(price_vectors(vectors, era)[3] + self._base - prospects)
+
+    def keeps_as_many(self, vectors: Vectors, other: Vectors) -> bool:
+        return price_vectors(vectors, self._era)[4] <= price_vectors(other, self._era)[4]
+
+    def _shape(self, own: Vectors, reprice: bool, steps: int) -> float:
+        near = proximity_of(self._era)
+        return shape(
+            self._problem, near, self._draft, self._future, self._market, own, reprice, steps
+        )
+
+
+def starts_of(plans: tuple[Plan, ...], era: Era, active: list[int], reroute: bool) -> list[Vectors]:
+    """The plans of the front, and then the committed plan without and with the others that fit."""
+    starts = [vectors_for([plan.tours[k] for k in active], era) for plan in plans]
+    if reroute and any(era.planned):
+        kept = extended(vectors_for(era.planned, era), era.mandatory, era, False)
+        both = kept, extended(kept, np.ones(len(era.customers), bool), era, False)
+        faults = price_vectors(starts[0], era)[4]
+        starts += [each for each in both if price_vectors(each, era)[4] == faults]
+    return starts
 
 
 def foresee(
-    plans: tuple[Plan, ...], era: Era, future: Future, active: list[int], evaluations: int
+    plans: tuple[Plan, ...],
+    starts: list[Vectors],
+    era: Era,
+    future: Future,
+    active: list[int],
+    evaluations: int,
 ) -> tuple[tuple[Plan, ...], dict[str, str]]:
     """The front with its expectations, and why customers that fit are not in the best plan.
 
     With `evaluations` above 0, a rerouted plan may take the place of others: see `_merged`.
     """
-    outlook, vehicles = Outlook(era, future), len(plans[0].tours)
-    starts = [vectors_for([plan.tours[k] for k in active], era) for plan in plans]
-    faults = price_vectors(starts[0], era)[4]
-    if evaluations and any(era.planned):
-        kept = extended(vectors_for(era.planned, era), era.mandatory, era, False)
-        both = kept, extended(kept, np.ones(len(era.customers), bool), era, False)
-        starts += [each for each in both if price_vectors(each, era)[4] == faults]
-    few = len(starts) <= FEW_PLANS
-    reference = starts[min(len(plans), len(starts) - 1)]
-    if few:
-        outlook.loss(reference, True)
-    losses = [outlook.loss(start, not few) for start in starts]
-    leaders: dict[int, Vectors] = {}
-    for index in np.argsort(losses, kind="stable").tolist():
-        if evaluations and len(leaders) < REROUTED:
-            v, a, p = starts[index]
-            leaders.setdefault(price_vectors(starts[index], era)[1], (v.copy(), a.copy(), p.copy()))
-    steps = int(EFFORT * evaluations / max(1, len(leaders)))
-    rounds = min(steps // ROUND_STEPS, MOST_ROUNDS)
-    for vectors in leaders.values():
-        for turn in range(rounds):
-            heat = HEAT * problem_of(era).rules.worth * (1 - (turn + 1) / rounds)
-            outlook.loss(vectors, True, steps // rounds, heat)
-    if few and rounds:
-        outlook.loss(next(iter(leaders.values())), True)
-        losses = [outlook.loss(start) for start in starts]
-    rerouted = []
-    for vectors in leaders.values():
-        if not few:
-            outlook.loss(vectors, True)
-        loss = outlook.loss(vectors, False, 0 if rounds else steps)
+    outlook, leader = Outlook(era, future), min(len(plans), len(starts) - 1)
+    for _ in range(1 if len(starts) <= FEW_PLANS else PRICINGS):
+        outlook.price_at(starts[leader])
+        losses = list(map(outlook.loss, starts))
+        leader = int(np.argmin(losses))
+    priced = list(zip(losses, plans, strict=False))
+    for loss, vectors in (
+        _rerouted(outlook, starts, losses, EFFORT * evaluations) if evaluations else ()
+    ):
         tours = dict(zip(active, Individual(*vectors).tours(era), strict=True))
-        own = tuple(tours.get(k, ()) for k in range(vehicles))
-        rerouted.append((loss, plan_of(era, price_vectors(vectors, era)[0], own, 1, ())))
-    priced = [*zip(losses, plans, strict=False), *rerouted]
-    # The prices can overrate a plan, but none serves more than all that is to come.
-    lift = max(plan.missed - loss for loss, plan in priced)
-    options = [replace(plan, expected=loss + lift) for loss, plan in priced]
+        own = tuple(tours.get(k, ()) for k in range(len(plans[0].tours)))
+        priced.append((loss, plan_of(era, price_vectors(vectors, era)[0], own, 1, ())))
+    lift = max(0.0, *(plan.missed - loss for loss, plan in priced))  # None serves more than comes.
+    options = [replace(plan, expected=max(plan.missed, loss + lift)) for loss, plan in priced]
     best = min(options, key=lambda plan: (len(plan.stranded), plan.expected, plan.missed))
     front = (
-        _merged(options[: len(plans)], options[len(plans) :], best) if rerouted else tuple(options)
+        _merged(options[: len(plans)], options[len(plans) :], best)
+        if evaluations
+        else tuple(options)
     )
     return front, _refusals(options, best)
+
+
+def _rerouted(
+    outlook: Outlook, starts: list[Vectors], losses: list[float], steps: float
+) -> list[tuple[float, Vectors]]:
+    """The best plan, and a close rival that serves others. What rerouting finds for the fuller is
+    passed on to the leaner, so that it does not decide between them."""
+    first, *others = np.argsort(losses, kind="stable").tolist()
+    rivals = [
+        i
+        for i in others
+        if (starts[i][1] != starts[first][1]).any()
+        and losses[i] < losses[first] + CLOSE * outlook.worth
+    ]
+    pair = [(v.copy(), a.copy(), p.copy()) for v, a, p in (starts[i] for i in [first, *rivals[:1]])]
+    if not rivals:
+        return [(outlook.loss(pair[0], steps), pair[0])]
+    lean, full = sorted(pair, key=lambda vectors: int(vectors[1].sum()))
+    full_loss = outlook.loss(full, FIRST_SHARE * steps)
+    derived = full[0].copy(), full[1] & lean[1], full[2].copy()
+    lean_loss = outlook.loss(lean)
+    if outlook.keeps_as_many(derived, lean) and (loss := outlook.loss(derived)) < lean_loss:
+        lean, lean_loss = derived, loss
+    if lean_loss < full_loss + VERY_CLOSE * outlook.worth:
+        lean_loss = outlook.loss(lean, (1 - FIRST_SHARE) * steps)
+    else:
+        full_loss = outlook.loss(full, (1 - FIRST_SHARE) * steps)
+    return [(lean_loss, lean), (full_loss, full)]
 
 
 def _merged(front: list[Plan], rerouted: list[Plan], best: Plan) -> tuple[Plan, ...]:

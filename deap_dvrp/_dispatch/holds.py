@@ -7,34 +7,22 @@ from collections.abc import Sequence
 
 from .._model.fleet import Fleet
 
-#: Before a stop with a window, a vehicle waits for this share of the time that it has to spare.
-PATIENCE = 0.5
-
 
 def holds_for(
-    fleet: Fleet, vehicle: int, tour: Sequence[str], now: float, until: float, patient: bool
+    fleet: Fleet, vehicle: int, tour: Sequence[str], now: float, until: float
 ) -> dict[str, float]:
-    """Holds that keep every rule, and none past `until`. If `patient`, it also waits on its way."""
-    own, stops, place = (
-        fleet.vehicles[vehicle],
-        fleet.planned(vehicle, tour, now),
-        fleet.instance.place,
-    )
+    """A hold before the leg home, for as long as the shift allows, and at most `until`.
+
+    Waiting before other legs uses up time that later requests need. A full vehicle goes to unload.
+    """
+    own, stops = fleet.vehicles[vehicle], fleet.planned(vehicle, tour, now)
     if (
         vehicle in fleet.retired
         or own.shift_end == math.inf
-        or not (tour or fleet.fixed(vehicle, now))
+        or not stops
+        or stops[-1].id != own.end
     ):
         return {}
-    holds, latest = {}, own.shift_end
-    load = fleet.load(vehicle, now) + sum(place(id).demand for id in tour)
-    for stop in reversed(stops):
-        there, home = place(stop.id), stop.id == own.end
-        latest = min(there.window_end, latest - there.service_time * (not home)) - (
-            stop.arrive - stop.depart
-        )
-        share = float(load < own.capacity) if home else PATIENCE * patient
-        hold = min(until, stop.depart + share * (latest - stop.depart))
-        if hold > stop.depart:
-            holds[stop.id] = hold
-    return holds if fleet.breach(vehicle, tour, now, holds) is None else {}
+    load = fleet.load(vehicle, now) + sum(fleet.instance.place(id).demand for id in tour)
+    hold = min(until, own.shift_end - (stops[-1].arrive - stops[-1].depart))
+    return {own.end: hold} if hold > stops[-1].depart and (load < own.capacity or not load) else {}

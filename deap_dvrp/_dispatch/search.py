@@ -25,7 +25,7 @@ from .._search.pace import POLISH_GRACE
 from .._search.settings import LoopSettings
 from .._search.toolbox import load_kernels, load_sampler, make_toolbox, replaced
 from ..operators import ls_lkh
-from ..operators._cycles import has_shift_end
+from ..operators._cycles import default_steps, has_shift_end
 from ..operators._lkh import lkh_solver
 from .decide import name_of
 from .settings import Settings
@@ -84,9 +84,7 @@ class Search:
             began += perf_counter() - paused
         population = toolbox.initialize(templates)
         if not own and settings.preset == "memetic":
-            toolbox.settings = replace(
-                toolbox.settings, evaluations=_for_the_news(toolbox.settings, era, settings)
-            )
+            _follow_the_news(toolbox, era, settings)
         deadline = _set_budget(toolbox, settings, began)
         with ExitStack() as stack:
             if self.workers > 1 and getattr(toolbox.map, "func", None) is map:
@@ -126,14 +124,16 @@ class Search:
         return Outcome(plans, Logbook(), None, {})
 
 
-def _for_the_news(loop: LoopSettings, era: Era, settings: Settings) -> int:
+def _follow_the_news(toolbox: base.Toolbox, era: Era, settings: Settings) -> None:
     """A day with a shift end plans at every request, so the default budget follows what is new."""
     if not (era.previous and has_shift_end(era)):
-        return loop.evaluations or 1
+        return
     share = max(1, len(new_customers(era))) / len(era.customers)
-    return math.ceil(
-        (loop.evaluations or 1) * min(1, share * (ANSWER if settings.answer_at_once else NEWS))
-    )
+    share, loop = min(1, share * (ANSWER if settings.answer_at_once else NEWS)), toolbox.settings
+    if settings.history or settings.forecast:  # Rerouting gets the other half.
+        toolbox.mutate.keywords["steps"] = default_steps(era) // 2
+        share, loop = share / 2, replace(loop, generation_cost=loop.generation_cost // 2)
+    toolbox.settings = replace(loop, evaluations=math.ceil(share * loop.evaluations))
 
 
 def _set_budget(toolbox: base.Toolbox, settings: Settings, began: float) -> float:

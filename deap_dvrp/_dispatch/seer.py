@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cache
+from itertools import compress
 
 import numpy as np
 
@@ -16,8 +17,9 @@ from .._search.kernels.cache import compiling
 from .._search.seeding import derive_seed, seeded
 from ..operators._ruled_start import vectors_for
 from .forecast import Forecast, Past, past_days, sampled
-from .foresight import Outlook, Surroundings, foresee, future_of
+from .foresight import Outlook, foresee, starts_of
 from .state import State
+from .surroundings import Surroundings, future_of
 
 
 class Seer:
@@ -53,8 +55,12 @@ class Seer:
                 else 0.0
             )
             return tuple(replace(plan, expected=plan.missed + later) for plan in plans), {}, 0.0
-        future = future_of(requests, era, fleet, self._surroundings)
-        return *foresee(plans, era, future, fleet.active, evaluations), float(requests.times[-1])
+        starts = starts_of(plans, era, fleet.active, evaluations > 0)
+        served = set(compress(era.customers, np.any([a for _, a, _ in starts], axis=0).tolist()))
+        future = future_of(requests, era, fleet, self._surroundings, served)
+        return *foresee(plans, starts, era, future, fleet.active, evaluations), float(
+            requests.times[-1]
+        )
 
 
 @cache
@@ -64,5 +70,5 @@ def load_foresight() -> None:
     fleet = Fleet.at_depot(day, fleet_for(day, 1, shift_end=9), "causal")
     era = freeze(fleet, 0.0, False)
     with compiling(), seeded(0):
-        future = future_of(Past(past_days([day], day), 0)(0.0, 0), era, fleet, Surroundings())
-        Outlook(era, future).loss(vectors_for((), era), True)
+        future = future_of(Past(past_days([day], day), 0)(0.0, 0), era, fleet, Surroundings(), ())
+        Outlook(era, future).price_at(vectors_for((), era))

@@ -31,7 +31,7 @@ class Inputs(NamedTuple):
     past: list[Instance]
 
     def to_json(self) -> list:
-        fleet = self.fleet and list(map(vehicle_to_json, self.fleet))
+        fleet = None if self.fleet is None else list(map(vehicle_to_json, self.fleet))
         return [instance_to_json(self.instance), fleet, list(map(instance_to_json, self.past))]
 
     @classmethod

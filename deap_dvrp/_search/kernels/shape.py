@@ -84,22 +84,21 @@ def shape(
     vectors: tuple[np.ndarray, np.ndarray, np.ndarray],
     reprice: bool,
     steps: int,
-    heat: float,
 ) -> float:
-    """Anneal the decoded `vectors` in place, cooling from `heat` to 0, and return their prospects."""
+    """Improve the decoded `vectors` in place, and return their prospects."""
     vehicles, tally = len(draft.tours), draft.tally[0]
     kept, marks, tried = np.empty_like(market.costs), np.empty(vehicles), np.empty(vehicles)
     load(problem, draft, *vectors)
     if reprice:
         set_price(problem, draft, future, market)
-    allowance = ALLOWANCE * problem.rules.worth / market.terms[0].price
+    allowance = ALLOWANCE * market.terms[0].worth / market.terms[0].price
     for k in range(vehicles):
         marks[k] = _mark(problem, draft, k)
         if not reprice:
             cost_requests(problem, draft, future, market, k)
     current, driving = prospects(problem, draft, future, market), measure(problem, draft)[1]
     out, faults = tally.unserved, faults_of(problem.rules, draft)
-    for step in range(steps):
+    for _ in range(steps):
         tally.changes = tally.pooled = 0
         _step(problem, near, draft, allowance)
         if not tally.changes:
@@ -121,9 +120,7 @@ def shape(
             if not changed:
                 continue
             worth = prospects(problem, draft, future, market)
-            if worth > current + heat * (1 - step / steps) ** 2 * math.log(
-                1 - uniform(draft.random)
-            ):
+            if worth > current:
                 current, driving = worth, driving + longer
                 marks, tried = tried, marks
                 continue

@@ -82,7 +82,7 @@ def _drop(
 
 
 @inline
-def retime_after(rules: Rules | None, problem: Problem, draft: Draft, accepted: bool) -> None:
+def _retime_after(rules: Rules | None, problem: Problem, draft: Draft, accepted: bool) -> None:
     """With rules, the next step reads the times before it changes anything."""
     if accepted or rules is not None:
         retime(problem, draft)
@@ -109,7 +109,7 @@ def walk(
         score, changes = _drop(problem, draft, archive, climate, current)
         accepted = score < current - temperature * math.log(1 - uniform(random))
         undo(problem, draft, changes if accepted else 0)
-        retime_after(problem.rules, problem, draft, accepted)
+        _retime_after(problem.rules, problem, draft, accepted)
         if accepted:
             current, makespan = score, measure(problem, draft)[0]
         temperature *= cooling

@@ -1,0 +1,78 @@
+"""Where the requests still to come lie, seen from an era."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from .._model.era import Era
+from .._model.fleet import Fleet
+from .._model.instance import rows_of, travel_of
+from .._model.vehicle import ANYWHERE, EVERY_SKILL, can_do
+from .._search.kernels.prospects import NEVER, Future
+from .forecast import Requests
+
+
+class Surroundings:
+    """Travel times between an era's nodes and the sites of requests. On roads, it keeps each
+    node's shortest paths for as long as the eras use them."""
+
+    def __init__(self) -> None:
+        self._trees: dict[int, np.ndarray] = {}
+
+    def times(self, fleet: Fleet, ids: list[str], sites: np.ndarray) -> np.ndarray:
+        """There and back, each with a row per place."""
+        travel, rows = travel_of(fleet.instance), rows_of(fleet.instance, ids)
+        if travel.network is not None and travel.nodes is not None:
+            nodes, network = travel.nodes[rows].tolist(), travel.network
+            trees = {node: self._trees[node] for node in nodes if node in self._trees}
+            if new := sorted(set(nodes) - trees.keys()):
+                both = [network.lengths(np.array(new), slice(None), way) for way in (False, True)]
+                trees |= zip(
+                    new, map(np.copy, np.stack(both, axis=2).astype(np.float32)), strict=True
+                )
+            self._trees = trees
+            lengths = np.array([trees[node].take(sites, axis=0) for node in nodes], float)
+            return np.ascontiguousarray(lengths.transpose(2, 0, 1)) / travel.speed
+        if travel.matrix is not None:
+            return np.array(
+                [travel.times(rows[:, None], sites), travel.times(sites, rows[:, None])]
+            )
+        assert travel.points is not None
+        joint = replace(travel, points=np.vstack([travel.points[rows], sites]))
+        there = joint.times(np.arange(len(rows))[:, None], len(rows) + np.arange(len(sites)))
+        return np.array([there, there])
+
+
+def future_of(
+    requests: Requests, era: Era, fleet: Fleet, surroundings: Surroundings, served: Collection[str]
+) -> Future:
+    """Only the `served` customers get true travel times, which on roads are dear."""
+    own, which = [fleet.vehicles[k] for k in fleet.active], requests.which
+    ids = [
+        *(id if id in served else fleet.instance.depot for id in era.customers),
+        *(fleet.position(k, era.time)[0] for k in fleet.active),
+    ]
+    ids += [v.start if v.end == ANYWHERE else v.end for v in own]
+    there, back = np.minimum(surroundings.times(fleet, ids, requests.sites[which]), NEVER)
+    back[[k - len(own) for k, v in enumerate(own) if v.end == ANYWHERE]] = 0
+    able = np.ones((len(own), len(which)), bool)
+    if not all(EVERY_SKILL in vehicle.skills for vehicle in own):
+        needs = [requests.places[index].skills for index in which.tolist()]
+        rows = {skills: [can_do(vehicle, skills) for vehicle in own] for skills in set(needs)}
+        able[:] = np.transpose([rows[skills] for skills in needs])
+    service, opens, closes, demand, value = np.ascontiguousarray(requests.numbers[:, which])
+    return Future(
+        requests.times,
+        service,
+        opens,
+        closes,
+        demand,
+        value,
+        able,
+        there,
+        back,
+        requests.weight,
+    )
