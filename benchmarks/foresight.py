@@ -106,7 +106,8 @@ def play(today: dvrp.Instance, vehicles: int, history: list, **options: Any) -> 
 
 def show(label: str, values: list[float]) -> str:
     return (
-        f"{label} {fmean(values):.3f} +- {np.std(values, ddof=1) / len(values) ** 0.5:.3f} ({len(values)})"
+        f"{label} {fmean(values):.3f} +- "
+        f"{np.std(values, ddof=1) / len(values) ** 0.5:.3f} ({len(values)})"
         if len(values) > 1
         else f"{label} {values[0]:.3f}"
     )

@@ -1,4 +1,5 @@
-"""A live day: what the warm start saves, the cost of an event at dusk, quotes, and killing `dispatch`."""
+"""A live day: what the warm start saves, the cost of an event at dusk, quotes, and killing
+`dispatch`."""
 
 from __future__ import annotations
 
@@ -132,10 +133,12 @@ def dusk(args: argparse.Namespace) -> None:
         size, times = max(outside.items(), key=lambda item: len(item[1]))
         early, late = fmean(times[:100]), fmean(times[-100:])
         print(
-            f"{len(times)} fronts of {size}: outside the search {1e3 * early:.1f} ms, then {late / early:.2f} times that"
+            f"{len(times)} fronts of {size}: outside the search {1e3 * early:.1f} ms, then "
+            f"{late / early:.2f} times that"
         )
         print(
-            f"resident {resident[0]:.0f} to {resident[-1]:.0f} MB; file {state.stat().st_size / 1e6:.1f} MB"
+            f"resident {resident[0]:.0f} to {resident[-1]:.0f} MB; file "
+            f"{state.stat().st_size / 1e6:.1f} MB"
         )
         print(f"a restart takes {restart / first_start:.2f} times a first start")
 

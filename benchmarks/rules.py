@@ -30,7 +30,8 @@ Case = tuple[str, float, float]
 def with_pyvrp(
     era: dvrp.Era, seconds: float, seed: int, limit: float = np.inf, start: list | None = None
 ) -> tuple[tuple[float, float], list] | None:
-    """The makespan and the value missed under our own evaluator, and the tours; None if infeasible."""
+    """The makespan and the value missed under our own evaluator, and the tours; None if
+    infeasible."""
     n, m, top = len(era.customers), era.vehicles, 2**40
 
     def up(values: np.ndarray) -> np.ndarray:
@@ -83,7 +84,8 @@ def with_pyvrp(
 
 
 def bisected(era: dvrp.Era, seconds: float, seed: int) -> float:
-    """PyVRP's least makespan, by bisecting the shift's end. Each try starts from the best so far."""
+    """PyVRP's least makespan, by bisecting the shift's end. Each try starts from the best so
+    far."""
     n = len(era.customers)
     there = np.maximum(era.travel[n : n + era.vehicles, :n].min(axis=0), era.window_start[:n])
     low = (there + era.service[:n] + era.travel[:n, n + era.vehicles :].min(axis=1)).max()

@@ -2,8 +2,8 @@
 Looking ahead
 =============
 
-Two vehicles get more requests than they can serve, and must answer each at once. With ten past days,
-they refuse those that would cost more than they bring.
+Two vehicles get more requests than they can serve, and must answer each at once. With ten past
+days, they refuse those that would cost more than they bring.
 """
 
 import deap_dvrp as dvrp

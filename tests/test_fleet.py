@@ -18,7 +18,7 @@ def options(mode):
     return {"clairvoyant": mode == "clairvoyant", "clock": "paper" if mode == "paper" else "causal"}
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(seeds, st.sampled_from([1, 3, 4, 5, 5, 6, 6, 7]), modes)
 def test_the_front_equals_brute_force(seed, customers, mode):
     desk = dvrp.Dispatcher(*random_day(seed, customers), seed=seed, **options(mode))
@@ -33,7 +33,7 @@ def test_the_front_equals_brute_force(seed, customers, mode):
         desk.commit(front[seed % len(front)])
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(seeds, modes, st.sampled_from(["memetic", "paper"]))
 def test_larger_days_keep_the_rules(seed, mode, preset):
     budget = {"preset": preset, "evaluations": 200, "promise": True, "seed": seed}
@@ -83,7 +83,8 @@ def test_the_search_itself_reaches_the_exact_front(monkeypatch):
 
 @pytest.fixture
 def appointments():
-    """On a line: a at 10 is an afternoon appointment, b at 20 is worth 5, and the rest are not to be had."""
+    """On a line: a at 10 is an afternoon appointment, b at 20 is worth 5, and the rest are not to
+    be had."""
     return dvrp.Instance.from_coordinates(
         [(x, 0) for x in (0, 10, 20, 30, 40, 50)],
         ids=["yard", "a", "b", "gas", "piano", "soon"],

@@ -19,20 +19,20 @@ def day(line):
     return dvrp.solve(line, eras=2, era_length=6, decide=dvrp.greed(1))
 
 
-def test_tours_draw_the_fixed_part_bold(day, ax):
+def test_tours_draw_the_planned_part_bold(day, ax):
     assert plots.plot_tours(day, ax) is ax
     fixed, planned = (
         line for line in ax.lines if line.get_linestyle() == "-" and len(line.get_xdata())
     )
     assert (list(fixed.get_xdata()), list(planned.get_xdata())) == ([0, 10], [10, 20, 0])
-    assert fixed.get_linewidth() > 2 * planned.get_linewidth()
+    assert planned.get_linewidth() >= 2 * fixed.get_linewidth()
 
 
 def test_fronts_mark_the_chosen_plans(day, ax):
     plots.plot_fronts(day, ax)
     assert [(text.get_text(), text.get_position()) for text in ax.texts] == [
-        ("0", (20, 2)),
-        ("1", (40, 1)),
+        ("E0", (20, 2)),
+        ("E1", (40, 1)),
     ]
 
 

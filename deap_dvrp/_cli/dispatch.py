@@ -40,8 +40,10 @@ def run(arguments: argparse.Namespace) -> None:
     with lock:
         remove_partials(state)
         search = options.search_options(arguments)
-        desk = Dispatcher(*options.day_of(arguments), **search)
+        day = options.day_of(arguments)
+        desk = Dispatcher(*day, **search)
         session = Session(desk, resume(state, desk, search))
+        options.say_accounts(*day)
         say(f"ready at time {desk.now:g}, after {len(state_of(desk).eras)} eras")
         for line in lines_of(sys.stdin.buffer):
             print(session.reply(line), flush=True)

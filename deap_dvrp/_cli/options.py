@@ -90,7 +90,10 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--rules",
         metavar="RULE,...",
-        help=f"take all, none or some of {', '.join(RULES)} from the files (default: all; TSPLIB: none)",
+        help=(
+            f"take all, none or some of {', '.join(RULES)} from the files "
+            "(default: all; TSPLIB: none)"
+        ),
     )
     add(
         "--no-details",
@@ -148,7 +151,7 @@ def reading_options(arguments: argparse.Namespace) -> Json:
 
 
 def day_of(arguments: argparse.Namespace) -> tuple[Instance, int | list[Vehicle]]:
-    """Read the places and the fleet, and say how."""
+    """Read the places and the fleet."""
     if arguments.fleet and arguments.vehicles is not None:
         raise InputError("give --vehicles or --fleet, not both")
     if not arguments.fleet and (arguments.fleet_column or arguments.fleet_sheet):
@@ -157,7 +160,6 @@ def day_of(arguments: argparse.Namespace) -> tuple[Instance, int | list[Vehicle]
         if arguments.fleet:
             warnings.simplefilter("ignore", UnusedDepots)
         instance = read_instance(arguments.file, **reading_options(arguments))
-    _say_lines(instance.account)
     if not arguments.fleet:
         return instance, 1 if arguments.vehicles is None else arguments.vehicles
     fleet = read_fleet(
@@ -169,13 +171,14 @@ def day_of(arguments: argparse.Namespace) -> tuple[Instance, int | list[Vehicle]
         encoding=arguments.encoding,
         decimal=arguments.decimal,
     )
-    _say_lines(fleet.account)
     return instance, fleet
 
 
-def _say_lines(account: object) -> None:
-    for line in str(account).split("\n"):
-        say(line)
+def say_accounts(*read: object) -> None:
+    """Say how the places and the fleet were read."""
+    for each in read:
+        for line in str(getattr(each, "account", "")).splitlines():
+            say(line)
 
 
 def inputs(arguments: argparse.Namespace) -> list[str | None]:

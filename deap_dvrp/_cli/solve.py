@@ -56,7 +56,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--greed",
         type=greeds,
         metavar="D",
-        help="0 ends soonest, 1 serves most; D,D,... by era (default: 0.5; with a shift end, the most value)",
+        help=(
+            "0 ends soonest, 1 serves most; D,D,... by era (default: 0.5; with a "
+            "shift end, the most value)"
+        ),
     )
     add("--population-greed", type=float, metavar="D", help="the paper's d-strategy")
     add(
@@ -107,6 +110,7 @@ def run(arguments: argparse.Namespace) -> None:
         search,
         (lambda suggest: Person(suggest, instance.day_start)) if arguments.interactive else None,
     )
+    options.say_accounts(instance, vehicles)
     desk, count = day.desk, len(day.times)
     say(f"{len(instance.customers)} customers; {_units(instance)}; seed {day.seed}")
     if desk.eras:
@@ -128,7 +132,8 @@ def run(arguments: argparse.Namespace) -> None:
             print("\n".join(summary(result)))
             if day.default_eras and (trips := trips_home(result)):
                 say(
-                    f"hint: vehicles drove home and set out again {trips} times; with --shift-end they wait out, and plan at every request"
+                    f"hint: vehicles drove home and set out again {trips} times; with "
+                    "--shift-end they wait out, and plan at every request"
                 )
             if len(desk.eras) < count:
                 say(f"stopped after {len(desk.eras)} of {count} eras")

@@ -36,7 +36,8 @@ def travel_with(
     node: object,
     times: tuple[Times | None, Times | None],
 ) -> Travel:
-    """The travel times with one more place: at (x, y), at (lat, lon), at a node, or by its times."""
+    """The travel times with one more place: at (x, y), at (lat, lon), at a node, or by its
+    times."""
     travel, start = travel_of(instance), int(rows_of(instance, [instance.depot])[0])
     geographic, tabulated = position != (None, None), times != (None, None)
     if geographic + (point != (None, None)) + (node is not None) > 1 or (
@@ -147,7 +148,8 @@ def correct(fleet: Fleet, place: Place, moved: Travel | None, now: float) -> int
             raise InputError(f"{place.id!r} cannot be corrected: it is served")
         if moved or (place.demand, place.skills) != (old.demand, old.skills):
             raise InputError(
-                f"a vehicle has set off to {place.id!r}, so only its times and value can change; cancel it and request it anew"
+                f"a vehicle has set off to {place.id!r}, so only its times and value can "
+                "change; cancel it and request it anew"
             )
     places = [place if each is old else each for each in instance.places]
     fleet.instance = with_travel(
@@ -188,7 +190,9 @@ def report(fleet: Fleet, vehicle: int, id: str, time: float, now: float, finishe
         raise InputError(
             f"vehicle {own.id} has {route[fixed].id!r} to visit before {id!r}; report that first"
             if open_
-            else f"{id!r} is not on the route of vehicle {own.id}, or a later stop has been reported"
+            else (
+                f"{id!r} is not on the route of vehicle {own.id}, or a later stop has been reported"
+            )
         )
     index = begun[-1]
     stop, again = route[index], index == known - 1
@@ -236,7 +240,8 @@ def retire(fleet: Fleet, vehicle: int, now: float, promised: Collection[str]) ->
         must = [c.id for c in fleet.instance.customers if c.mandatory or c.id in promised]
         if left := [id for id in must if id not in gone]:
             raise InputError(
-                f"vehicle {fleet.vehicles[vehicle].id} is the last, and these are mandatory: {listing(left)}"
+                f"vehicle {fleet.vehicles[vehicle].id} is the last, and these are "
+                f"mandatory: {listing(left)}"
             )
     fleet.retired.add(vehicle)
     if fleet.routes[vehicle]:

@@ -53,7 +53,8 @@ class Dispatcher:
     """Plans a day era by era, and keeps what has been driven.
 
     Time only moves forwards. A wrong call raises :class:`InputError` and changes nothing.
-    A vehicle is named by its id, or by its number from 0. Each live event returns an :class:`Event`.
+    A vehicle is named by its id, or by its number from 0. Each live event returns an
+    :class:`Event`.
 
     Parameters
     ----------
@@ -82,9 +83,11 @@ class Dispatcher:
     keep_vehicle : bool
         It also stays with that vehicle, unless that retires or can no longer serve it.
     answer_at_once : bool
-        It is promised, and an optional customer that a committed plan leaves out is refused for good.
+        It is promised, and an optional customer that a committed plan leaves out is refused for
+        good.
     history : list, optional
-        Past days to look ahead by, each an :class:`Instance` or a table that is read as today's was.
+        Past days to look ahead by, each an :class:`Instance` or a table that is read as today's
+        was.
     forecast : callable, optional
         Instead: ``forecast(now, random)`` samples the rest of a day with a NumPy generator. It
         returns a list of dicts with the arguments of :meth:`request`, or an :class:`Instance`.

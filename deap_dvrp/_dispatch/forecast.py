@@ -46,12 +46,14 @@ def _located(instance: Instance, fields: Mapping[str, Any]) -> Any:
     if travel.network is None and travel.matrix is not None:
         if not has_place(instance, str(fields.get("id"))):
             raise InputError(
-                f"with a matrix, an expected request needs the id of one of today's places, not {fields.get('id')!r}"
+                "with a matrix, an expected request needs the id of one of today's "
+                f"places, not {fields.get('id')!r}"
             )
         return int(rows_of(instance, [str(fields["id"])])[0])
     if None in point or geographic != travel.geographic:
         raise InputError(
-            f"an expected request needs {'lat and lon' if travel.geographic else 'x and y'}, as today's places have"
+            "an expected request needs "
+            f"{'lat and lon' if travel.geographic else 'x and y'}, as today's places have"
         )
     points = as_points([point], geographic)
     if travel.network is None or travel.nodes is None:
@@ -68,7 +70,8 @@ def _request(instance: Instance, fields: Mapping[str, Any]) -> Json:
     own = {name: value for name, value in fields.items() if name not in where}
     if "time" not in fields or (own.keys() - (vars(Place("?")).keys() - {"request_time"})):
         raise InputError(
-            f"an expected request has a time and the other fields of request(), not {listing(fields)}"
+            "an expected request has a time and the other fields of request(), "
+            f"not {listing(fields)}"
         )
     return place_to_json(Place("expected", fields["time"], **own)) | {
         "site": _located(instance, fields)

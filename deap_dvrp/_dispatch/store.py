@@ -82,8 +82,8 @@ class Store:
         try:
             with closing(sqlite3.connect(address, PATIENCE, isolation_level=None, uri=True)) as db:
                 db.executescript(
-                    "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA trusted_schema = OFF;"
-                    + (SCHEMA if file else "")
+                    "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA "
+                    "trusted_schema = OFF;" + (SCHEMA if file else "")
                 )
                 db.execute("BEGIN")
                 yield db

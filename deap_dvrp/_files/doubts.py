@@ -38,13 +38,17 @@ def doubt_left_out(columns: Columns, roles: list[str]) -> None:
         if not cells:
             continue
         if unfit:
-            advice = f"its cells, such as {cells[0]!r}, cannot be {unfit[0]}; {flag} {unfit[0]}= says so too"
+            advice = (
+                f"its cells, such as {cells[0]!r}, cannot be {unfit[0]}; {flag} "
+                f"{unfit[0]}= says so too"
+            )
             if unfit[0] == "value":
                 advice = "its words need values, as in --values low=1,normal=2,urgent=5"
         elif meant and len(plain(title)) > 4:
             warn(
                 table.sheet.path,
-                f"the column {title!r} is ignored; did you mean {meant[0]}? Then give {flag} {meant[0]}={title!r}",
+                f"the column {title!r} is ignored; did you mean {meant[0]}? Then give "
+                f"{flag} {meant[0]}={title!r}",
             )
             continue
         elif about:
@@ -78,7 +82,8 @@ def doubt_places(columns: Columns, entries: list[Entry], geographic: bool, measu
         x, y = (columns.title(role) if role in columns else "" for role in "xy")
         warn(
             path,
-            f"{x!r} and {y!r} look like degrees, which give almost no travel time; if so, give --column lon={x!r} --column lat={y!r}",
+            f"{x!r} and {y!r} look like degrees, which give almost no travel time; if so, "
+            f"give --column lon={x!r} --column lat={y!r}",
         )
     points = points[:, ::-1] if geographic else points
     away = distances(points, np.median(points, axis=0), geographic)
@@ -96,5 +101,6 @@ def doubt_places(columns: Columns, entries: list[Entry], geographic: bool, measu
         more = f" and {len(rows) - 5} more" * (len(rows) > 5)
         warn(
             path,
-            f"far from all other places: {named}{more}; that may be a failed geocode, or swapped coordinates",
+            f"far from all other places: {named}{more}; that may be a failed "
+            "geocode, or swapped coordinates",
         )

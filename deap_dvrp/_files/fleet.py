@@ -117,5 +117,6 @@ def _choose(found: Columns, homes: dict[str, str]) -> None:
         ):
             warn(
                 table.sheet.path,
-                f"the column {title!r} is not used; --fleet-column ROLE={title!r} makes it one of {', '.join(VEHICLE_ROLES)}",
+                f"the column {title!r} is not used; --fleet-column ROLE={title!r} makes it "
+                f"one of {', '.join(VEHICLE_ROLES)}",
             )

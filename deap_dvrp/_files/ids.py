@@ -46,7 +46,8 @@ def choose_id(columns: Columns, depots: Sequence[str] = ()) -> list[int]:
     if options and not unique:
         warn(
             table.sheet.path,
-            f"{table.titles[options[0]]!r} has repeated or empty cells, so rows are numbered from 1 instead; {columns.flag} id=HEADER names the ids",
+            f"{table.titles[options[0]]!r} has repeated or empty cells, so rows are numbered "
+            f"from 1 instead; {columns.flag} id=HEADER names the ids",
         )
     return [index for index in options if index != columns.index.get("id")]
 

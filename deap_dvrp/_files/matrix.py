@@ -42,7 +42,8 @@ def read_osrm(path: PathLike, text: str, count: int) -> np.ndarray:
         ) from error
     if times.shape != (count, count) or (times < 0).any() or (times > LARGEST_NUMBER).any():
         raise InputError(
-            f"{path}: expected {count} by {count} durations of at least 0, one for each row of the table of places, not {times.shape}"
+            f"{path}: expected {count} by {count} durations of at least 0, one for each row "
+            f"of the table of places, not {times.shape}"
         )
     times[np.isnan(times)] = np.inf
     np.fill_diagonal(times, 0)
@@ -190,7 +191,8 @@ def _completed(sheet: Sheet, matrix: np.ndarray, notes: list[str]) -> np.ndarray
     ):
         warn(
             sheet.path,
-            "one half of the matrix is all zeros; if it is meant as a triangle, leave that half empty",
+            "one half of the matrix is all zeros; if it is meant as a "
+            "triangle, leave that half empty",
         )
     matrix[np.isnan(matrix)] = np.inf
     return matrix

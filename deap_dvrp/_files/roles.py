@@ -19,14 +19,18 @@ class Role(NamedTuple):
 _WINDOW = "(time )?(window|tw|slot|appointment|appt|zeitfenster)"
 _OPENS = "(start|starts|from|open|opens|begin|earliest|early|min|von|beginn)"
 _CLOSES = "(end|ends|to|until|till|close|closes|latest|late|max|bis|ende)"
-_THING = "(job|order|stop|task|visit|ticket|booking|shipment|delivery|request|site|place|location|customer|client|auftrag)"
+_THING = (
+    "(job|order|stop|task|visit|ticket|booking|shipment|delivery|request|site|place|"
+    "location|customer|client|auftrag)"
+)
 _LOADS = "(demand|load|weight|gewicht)"
 
 PLACE_ROLES = {
     "id": Role(
         "id customerid custid stopid orderid requestid placeid locationid identifier customerno "
         "custno customernumber number no nr name customername customer stop label",
-        rf"(work |service )?{_THING} (id|no|nr|num|number|ref|reference|code)|job|order|task|ticket|"
+        rf"(work |service )?{_THING} (id|no|nr|num|number|ref|reference|code)|"
+        r"job|order|task|ticket|"
         r"auftrag|auftragsnummer|ref|reference",
     ),
     "type": Role("type types kind role stoptype placetype", r"\w+ type|typ"),
@@ -38,7 +42,8 @@ PLACE_ROLES = {
         r"(?!lat)\w+ (lon|lng|longitude)|(lon|lng|longitude) (?!lat)\w+|langengrad",
     ),
     "coordinates": Role(
-        "coordinates coords latlon latlng latlong lonlat lnglat gps position location geometry point "
+        "coordinates coords latlon latlng latlong lonlat lnglat gps position "
+        "location geometry point "
         "geo geolocation latitudelongitude longitudelatitude koordinaten wkt",
         r"\w+ (coordinates|coords|location|position)",
     ),
@@ -46,14 +51,17 @@ PLACE_ROLES = {
     "request_time": Role(
         "requesttime requestedat requested request releasetime releasedate release ordertime "
         "orderedat calltime arrivaltime timestamp time",
-        rf"(time )?({_THING} )?(created|creation|placed|placement|received|ordered|booked|booking|called|"
+        rf"(time )?({_THING} )?(created|creation|placed|placement|received|"
+        r"ordered|booked|booking|called|"
         r"submitted|logged|reported|requested)( at| on| time| date time| timestamp)?|bestellzeit|"
-        r"(order|request|call) (date time|datetime|timestamp)|date ?time|time of (order|request|call)",
+        r"(order|request|call) (date time|datetime|timestamp)|date ?time|"
+        r"time of (order|request|call)",
     ),
     "date": Role("date orderdate requestdate createddate day datum"),
     "service_time": Role(
         "servicetime service serviceduration serviceminutes duration dwelltime",
-        rf"(time )?(on ?site|at (stop|site|customer))( time)?|({_THING}|est|estimated|planned|work|unloading|"
+        rf"(time )?(on ?site|at (stop|site|customer))( time)?|({_THING}|est|"
+        r"estimated|planned|work|unloading|"
         r"handling|service) duration|(unloading|handling|stop|work) time|dwell|dauer|servicezeit",
     ),
     "mandatory": Role("mandatory required compulsory mustserve must", "is (mandatory|required)"),
@@ -61,13 +69,15 @@ PLACE_ROLES = {
     "window_start": Role(
         "windowstart earliest notbefore opens open opening",
         rf"(delivery |service )?{_WINDOW} {_OPENS}( time)?|{_OPENS} (of )?{_WINDOW}|"
-        r"earliest (time|start|arrival|delivery)( time)?|(open|opening|available) (time|from)|ready( time)?",
+        r"earliest (time|start|arrival|delivery)( time)?|(open|opening|"
+        r"available) (time|from)|ready( time)?",
         "windows",
     ),
     "window_end": Role(
         "windowend latest notafter closes close closing deadline",
         rf"(delivery |service )?{_WINDOW} {_CLOSES}( time)?|{_CLOSES} (of )?{_WINDOW}|"
-        r"latest (time|start|arrival|delivery)( time)?|(close|closing|available) (time|until)|due( date| time| by)?",
+        r"latest (time|start|arrival|delivery)( time)?|(close|closing|available) (time|"
+        r"until)|due( date| time| by)?",
         "windows",
     ),
     "window": Role(

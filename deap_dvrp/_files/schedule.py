@@ -25,8 +25,9 @@ def write_schedule(run: Run, path: PathLike) -> None:
     """Write a row for each leg, and then one without a vehicle for each customer not visited.
 
     The columns are ``vehicle,stop,id,status,depart,arrive``, in which ``depart`` is the departure
-    from the stop before. Then come ``service_begins``, ``service_ends``, when the vehicle ``leaves``
-    this stop, the window, the ``demand``, the ``load`` after it, the place, a ``remark``, and the
+    from the stop before. Then come ``service_begins``, ``service_ends``, when the vehicle
+    ``leaves`` this stop, the window, the ``demand``, the ``load`` after it, the place, a
+    ``remark``, and the
     instance's other columns.
 
     It is CSV, unless the path ends in ``.xlsx``: that has a sheet for each vehicle, and one for

@@ -114,7 +114,8 @@ def _choose_place(columns: Columns, travel: Travelling) -> list[str]:
     if has_nodes:
         raise table.error("places are road nodes, so --roads must name the network")
     raise table.error(
-        "no column gives a place: add x and y, lat and lon, or --matrix; --column lat=HEADER names one"
+        "no column gives a place: add x and y, lat and lon, or --matrix; "
+        "--column lat=HEADER names one"
     )
 
 

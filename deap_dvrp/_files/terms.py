@@ -31,7 +31,8 @@ def choose_terms(columns: Columns, reading: Reading) -> None:
         title = columns.title("window_start")
         columns.leave_out(
             "window_start",
-            f"may be a request time or a window's start; give --column request_time={title!r} or window_start={title!r}",
+            "may be a request time or a window's start; give --column "
+            f"request_time={title!r} or window_start={title!r}",
         )
     for role in "window_start", "window_end", "window":
         cells = columns.sample(columns.index[role]) if role in columns else []

@@ -76,7 +76,8 @@ class Timing:
         self.cells = {role: self._cells(role) for role in (*points, *spans)}
         if unknown := [role for role in reading.units if not any(self.cells.get(role, ()))]:
             raise InputError(
-                f"{self._path}: a unit is given for {unknown[0]}, but no column of times plays that role"
+                f"{self._path}: a unit is given for {unknown[0]}, but no column of "
+                "times plays that role"
             )
         self._units = {role: self._unit_of(role) for role in self.cells}
         self.unit: str | None = None
@@ -133,12 +134,14 @@ class Timing:
                 if self._reading.start and self._reading.start.offset is None:
                     warn(
                         self._path,
-                        f"{title!r} is read as Unix timestamps, and the day start as UTC; for another zone, write it as --day-start 08:00+01:00",
+                        f"{title!r} is read as Unix timestamps, and the day start as UTC; "
+                        "for another zone, write it as --day-start 08:00+01:00",
                     )
                 return "unix"
             warn(
                 self._path,
-                f"{title!r} looks like Unix timestamps, but counts from time 0; with --day-start they are read as timestamps",
+                f"{title!r} looks like Unix timestamps, but counts from time 0; with "
+                "--day-start they are read as timestamps",
             )
         elif unit is not None:
             pass
@@ -147,12 +150,14 @@ class Timing:
         ):
             warn(
                 self._path,
-                f"the numbers in {title!r} look like parts of a day, as a spreadsheet stores times; if so, give --unit {role}=day{needs}",
+                f"the numbers in {title!r} look like parts of a day, as a spreadsheet stores "
+                f"times; if so, give --unit {role}=day{needs}",
             )
         elif all(map(_DOTTED.fullmatch, cells)) and _clock_like(cells, low, clock):
             warn(
                 self._path,
-                f"the numbers in {title!r}, such as {cells[0]}, look like clock times; if so, give --unit {role}=clock{needs}",
+                f"the numbers in {title!r}, such as {cells[0]}, look like clock times; if "
+                f"so, give --unit {role}=clock{needs}",
             )
         return unit
 
@@ -216,7 +221,8 @@ class Timing:
             day, clock = date.fromordinal(self._timeline.first_day()), clock_text(start.minutes)[:5]
             warn(
                 self._path,
-                f"it has {len(days)} dates, and time 0 is taken to be {day} {clock}; --day-start {day}T{clock} or another date settles it",
+                f"it has {len(days)} dates, and time 0 is taken to be {day} {clock}; "
+                f"--day-start {day}T{clock} or another date settles it",
             )
 
     def _join_dates(self) -> None:

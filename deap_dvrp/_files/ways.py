@@ -69,7 +69,10 @@ class Ways:
                 points, found.geographic, speed, matrix=times / speed if speed != 1 else times
             )
         if found.geographic and timed:
-            advice = "lat and lon give metres, so --speed is needed, in metres per unit of time: 500 is 30 km/h if times are minutes"
+            advice = (
+                "lat and lon give metres, so --speed is needed, in metres per unit of time: 500 "
+                "is 30 km/h if times are minutes"
+            )
             if any(e.request_time or e.service_time for e in entries):
                 raise InputError(f"{path}: {advice}")
             warn(path, advice)
@@ -90,7 +93,8 @@ class Ways:
             a, b = np.argwhere(np.isinf(times))[0]
             warn(
                 source.name,
-                f"{count} legs have no time and will not be driven, such as {ids[a]!r} to {ids[b]!r}",
+                f"{count} legs have no time and will not be driven, such as "
+                f"{ids[a]!r} to {ids[b]!r}",
             )
         return times
 

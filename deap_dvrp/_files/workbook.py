@@ -27,7 +27,10 @@ MAX_CELLS = 30_000_000
 _TAG = rb"<(?:\w+:)?"
 _CELL = re.compile(
     _TAG
-    + rb'c\s([^<>]*?\br="([A-Z]{1,3})(\d{1,7})"|r="([A-Z]{1,3})(\d{1,7})")([^<>]*)(?<!/)>(.*?)</(?:\w+:)?c>',
+    + (
+        rb'c\s([^<>]*?\br="([A-Z]{1,3})(\d{1,7})"|'
+        rb'r="([A-Z]{1,3})(\d{1,7})")([^<>]*)(?<!/)>(.*?)</(?:\w+:)?c>'
+    ),
     re.DOTALL,
 )
 _FORMULA = re.compile(_TAG + rb"f\b[^<>]*>([^<]*)")
@@ -123,11 +126,15 @@ def _unreadable(path: PathLike, xml: bytes, stale: bool) -> dict[tuple[int, int]
             and (result == "0" and stale or not result and b't="str"' not in kind)
         ):
             text = "=" + unescape(formula[1].decode())
-            cause = f"{cell} holds the formula {text!r}, which was never calculated; open the workbook and save it"
+            cause = (
+                f"{cell} holds the formula {text!r}, which was never calculated; open "
+                "the workbook and save it"
+            )
             found[row - 1, _column(letters)] = Unreadable(text, cause)
     if height * (_column(widest.strip()) + 1) > MAX_CELLS:
         raise InputError(
-            f"{path}: a sheet reaches to {widest.decode().strip()}{height}; the limit is {MAX_CELLS:,} cells"
+            f"{path}: a sheet reaches to {widest.decode().strip()}{height}; the "
+            f"limit is {MAX_CELLS:,} cells"
         )
     return found
 

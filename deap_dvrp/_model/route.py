@@ -121,7 +121,8 @@ def first_breach(vehicle: Vehicle, stops: Sequence[Stop], load: float, place: Pl
 
 
 def shared_start(old: list[Stop], new: list[Stop]) -> int:
-    """How many first stops two routes have in common. It is quick where they are the same objects."""
+    """How many first stops two routes have in common. It is quick where they are the same
+    objects."""
     first = next(compress(count(), map(is_not, old, new)), min(len(old), len(new)))
     while first < min(len(old), len(new)) and old[first] == new[first]:
         first += 1

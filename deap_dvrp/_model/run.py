@@ -153,7 +153,8 @@ class Run(Tabular):
         How it was made, the seed included.
     eras : tuple of EraRecord
     routes : tuple of tuple of Stop
-        Per vehicle, every leg that the decisions lead to. The last leads to its end depot, if it has one.
+        Per vehicle, every leg that the decisions lead to. The last leads to its end depot, if it
+        has one.
     statuses : dict
         Each customer's :class:`Status` at the end of the day, by id.
     vehicles : tuple of Vehicle

@@ -54,5 +54,6 @@ def time_of(name: str, value: Any, day_start: str | None) -> Any:
 
 
 def after_start(minutes: float) -> float:
-    """A clock time more than half a day before the start is on the next day; a later one is past."""
+    """A clock time more than half a day before the start is on the next day; a later one is
+    past."""
     return minutes + DAY if minutes < -DAY / 2 else max(0.0, minutes)

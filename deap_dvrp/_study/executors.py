@@ -139,13 +139,15 @@ def run_on_dask(design: Design, jobs: Sequence[Job], address: str) -> Generator[
                 was, deserted = deserted, not client.nthreads()
                 if deserted and not was:
                     warnings.warn(
-                        f"the scheduler has no workers, so the study waits; start one with `dask worker {address}`",
+                        "the scheduler has no workers, so the study waits; start one with "
+                        f"`dask worker {address}`",
                         stacklevel=2,
                     )
                 continue
             except CancelledError as error:
                 raise InputError(
-                    f"the scheduler at {address!r} is gone, or cannot import deap_dvrp; the finished runs are kept"
+                    f"the scheduler at {address!r} is gone, or cannot import deap_dvrp; "
+                    "the finished runs are kept"
                 ) from error
             for future in done:
                 try:

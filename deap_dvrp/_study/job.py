@@ -50,7 +50,8 @@ class Job:
 
     @property
     def seed(self) -> int:
-        """Budgets, code and histories are left out, so that changing them compares like with like."""
+        """Budgets, code and histories are left out, so that changing them compares like with
+        like."""
         names = ("study_seed", "content", "vehicles", "algorithm", "decider", "clock", "repetition")
         return derive_seed(*(getattr(self, name) for name in names))
 

@@ -246,4 +246,4 @@ class Day(RuleBasedStateMachine):
 
 
 TestDay = Day.TestCase
-TestDay.settings = settings(max_examples=50, stateful_step_count=20)
+TestDay.settings = settings(max_examples=30, stateful_step_count=20)

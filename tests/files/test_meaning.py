@@ -292,10 +292,12 @@ def test_a_fleet_table():
 
 def test_benchmark_files_give_their_rules():
     solomon = text(
-        "T\n\nVEHICLE\nNUMBER CAPACITY\n 2 50\n\nCUSTOMER\nCUST NO.  XCOORD. YCOORD.\n\n0 0 0 0 0 900 0\n1 3 4 5 20 60 10\n"
+        "T\n\nVEHICLE\nNUMBER CAPACITY\n 2 50\n\nCUSTOMER\nCUST NO.  XCOORD. YCOORD.\n\n0 0 "
+        "0 0 0 900 0\n1 3 4 5 20 60 10\n"
     )
     vrp = (
-        "DIMENSION: 2\nCAPACITY: 50\nSERVICE_TIME: 10\nEDGE_WEIGHT_TYPE: EXACT_2D\nNODE_COORD_SECTION\n00 0 0\n01 3 4\n"
+        "DIMENSION: 2\nCAPACITY: 50\nSERVICE_TIME: 10\nEDGE_WEIGHT_TYPE: "
+        "EXACT_2D\nNODE_COORD_SECTION\n00 0 0\n01 3 4\n"
         "DEMAND_SECTION\n0 0\n1 5\nTIME_WINDOW_SECTION\n0 0 900\n1 20 60\nDEPOT_SECTION\n0\n-1\nEOF"
     )
     assert solomon.customers == (dvrp.Place("1", 0, 10, True, 20, 60, 5),)

@@ -23,9 +23,9 @@ def test_schedule_and_fronts_show_clock_times_and_keep_ids_text(tmp_path):
     dvrp.write_schedule(run, tmp_path / "schedule.csv")
     dvrp.write_fronts(run, tmp_path / "fronts.csv")
     assert rows(tmp_path / "schedule.csv")[1:] == [
-        "0,1,'=1+1,served,23:45:00,23:55:00",
-        "0,2,Hof,depot,23:55:00,00:05:00 +1d",
-        ",,'@Ü,declined,,",
+        "0,1,'=1+1,served,23:45:00,23:55:00,23:55:00,23:55:00,23:55:00,,,,,10.0,0.0,",
+        "0,2,Hof,depot,23:55:00,00:05:00 +1d,,,,,,,,0.0,0.0,",
+        ",,'@Ü,declined,,,,,,,,,,99.0,0.0,",
     ]
     assert rows(tmp_path / "fronts.csv")[1:] == [
         "0,23:45:00,0,00:05:00 +1d,1,yes",

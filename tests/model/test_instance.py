@@ -42,7 +42,7 @@ def test_bad_places_are_named(options, cause):
 
 
 @pytest.mark.parametrize(
-    "matrix", [[[0, 1]], [[0, 1], [2]], [[0, -1], [1, 0]], [[0, np.inf], [1, 0]]]
+    "matrix", [[[0, 1]], [[0, 1], [2]], [[0, -1], [1, 0]], [[0, np.nan], [1, 0]]]
 )
 def test_bad_matrices(matrix):
     with pytest.raises(dvrp.InputError, match="matrix|row 0, column 1"):

@@ -1,7 +1,8 @@
 """Simulated annealing by ruin and recreate, across the levels of a front.
 
-A level is a number unserved, or with rules a value missed. The walk changes level freely and is judged by how far it lies above
-the known front there, so one walk serves many levels and is drawn to where the front is weak.
+A level is a number unserved, or with rules a value missed. The walk changes level freely and is
+judged by how far it lies above the known front there, so one walk serves many levels and is drawn
+to where the front is weak.
 Every complete plan on the way is offered to its level.
 """
 
