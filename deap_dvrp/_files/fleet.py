@@ -76,8 +76,13 @@ def read_fleet(
             name if name in skills.values() else skills.get(name.casefold(), name) for name in names
         ]
 
+    def name(cell: str) -> str:
+        if cell and cell.isascii() and not any(map(str.isalnum, cell)):
+            raise InputError(f"{cell!r} does not look like a vehicle")
+        return cell
+
     rows = zip(
-        found.read("id", str),
+        found.read("id", name),
         *(found.read(role, home) for role in ("start", "end")),
         *map(timing.read, SHIFT),
         found.read("capacity", load_reader(found, "capacity", mark, known.units.get("demand"))),

@@ -6,6 +6,7 @@ import json
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
@@ -58,6 +59,13 @@ def read_matrix(
     if len(set(ids)) < len(ids):
         raise InputError("two ids differ only in how an accent is encoded")
     sheet, header = _find_header(sheets, set(ids))
+    sheet, header = _labels_first(sheet, header, set(ids))
+    written = set(map(_composed, header.cells))
+    if not set(ids) <= written and len({id.casefold() for id in ids}) == len(ids):
+        spelling = {id.casefold(): id for id in ids}
+        header = header._replace(
+            cells=[spelling.get(_composed(c).casefold(), c) for c in header.cells]
+        )
     bare = _bare(sheets, len(ids))
     labelled = set(ids) <= set(map(_composed, header.cells))
     if bare and not (labelled and len(list(sheet.rows())) > len(ids)):
@@ -106,6 +114,25 @@ def read_matrix(
     if sheet.name is not None:
         notes.append(f"the matrix is on sheet {sheet.name!r}")
     return _completed(sheet, _read_rows(sheet, body, names, ids, decimal), notes)
+
+
+def _labels_first(sheet: Sheet, header: Row, ids: set[str]) -> tuple[Sheet, Row]:
+    """The ids of the rows may stand in any column."""
+    body = [row.cells for row in sheet.head() if row.line > header.line]
+    titles = [_composed(cell) for cell in header.cells]
+
+    def labels(column: int) -> int:
+        return len(ids & {_composed(cells[column]) for cells in body if column < len(cells)})
+
+    column = max((0, *(i for i, title in enumerate(titles) if title not in ids)), key=labels)
+    if not column or labels(column) < min(len(ids), len(body)):
+        return sheet, header
+
+    def moved(row: Row) -> Row:
+        cells = row.cells + [""] * (column + 1 - len(row.cells))
+        return Row(row.line, [cells[column], *cells[:column], *cells[column + 1 :]])
+
+    return replace(sheet, rows=lambda: map(moved, sheet.rows())), moved(header)
 
 
 def _bare(sheets: list[Sheet], count: int) -> tuple[Sheet, Callable[[], Iterator[Row]]] | None:
@@ -213,12 +240,12 @@ def _trimmed(cells: list[str]) -> list[str]:
 def _find_header(sheets: Iterable[Sheet], ids: set[str]) -> tuple[Sheet, Row]:
     """The first row that holds all ids, or else the one that holds most."""
     best: tuple[int, Sheet, Row] | None = None
-    problems = []
+    problems, folded = [], {id.casefold() for id in ids}
     for sheet in sheets:
         try:
             for row in sheet.head():
-                known = len(ids.intersection(map(_composed, row.cells)))
-                if known == len(ids):
+                known = len(folded.intersection(_composed(cell).casefold() for cell in row.cells))
+                if known == len(folded):
                     return sheet, row
                 if best is None or known > best[0]:
                     best = known, sheet, row

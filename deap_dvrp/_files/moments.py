@@ -13,6 +13,11 @@ from .._model.times import DAY, after_start, clock_text, parse_clock
 _STAMP = re.compile(
     r"(?:(\d{1,4})([-./])(\d{1,2})\2(\d{1,4}),?[T\s]\s*)?(.+?)\s*(Z|UTC|([+-])(\d\d):?(\d\d)?)?"
 )
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec "
+_NAMED = re.compile(
+    r"(?:[A-Z][a-z]+day,? |[A-Z][a-z]{2},? (?=\d+\W+[A-Z]|[A-Z]))?"
+    r"(?:(\d\d?)\.?[- ]([A-Za-z]{3,9})\.?|([A-Za-z]{3,9})\.? (\d\d?)),?[- ](\d{4}|\d\d(?!:))"
+)
 
 
 class Moment(NamedTuple):
@@ -21,7 +26,18 @@ class Moment(NamedTuple):
     offset: int | None  # minutes ahead of UTC
 
 
+def with_numeric_month(text: str) -> str:
+    """ "2 March 2026" and "Mar 2, 2026" become "2026-03-02". Whatever follows stays."""
+    found = _NAMED.match(text) if len(text) < 60 else None
+    month = found and _MONTHS.find((found[2] or found[3]).casefold()[:3] + " ")
+    if not found or month is None or month % 4:
+        return text
+    year = int(found[5]) + 2000 * (len(found[5]) == 2)
+    return f"{year}-{month // 4 + 1:02}-{int(found[1] or found[4]):02}{text[found.end() :]}"
+
+
 def parse_moment(text: str) -> Moment | None:
+    text = with_numeric_month(text)
     found = _STAMP.fullmatch(text) if len(text) < 60 else None
     minutes = parse_clock(found[5]) if found else None
     if not found or minutes is None:

@@ -166,6 +166,11 @@ def rank(title: str, role: Role) -> int | None:
     return 2 * len(names) if role.words and re.fullmatch(role.words, words) else None
 
 
+def is_named(title: str, role: str) -> bool:
+    """Whether a header is one of a role's own names, and not just like them."""
+    return plain(title) in PLACE_ROLES[role].names.split()
+
+
 def candidates(titles: list[str], roles: Mapping[str, Role]) -> dict[str, list[int]]:
     """For each role that has any, the columns that might play it, the likeliest first."""
     worded = [(index, title) for index, title in enumerate(titles) if _LETTER.search(title)]

@@ -14,8 +14,8 @@ from .numerals import read_number
 from .text import error_at
 
 FIELDS = ("x", "y", "demand", "ready time", "due date", "service time")
-_FLEET = re.compile(r"^\s*NUMBER[ \t]+CAPACITY\s+(\d+)[ \t]+([\d.]+)", re.MULTILINE)
-_TITLES = re.compile(r"^[ \t]*CUST NO\.[ \t]+XCOORD.*\n", re.MULTILINE)
+_FLEET = re.compile(r"^\s*NUMBER[^\S\n]+CAPACITY\s+(\d+)[^\S\n]+([\d.]+)", re.MULTILINE)
+_TITLES = re.compile(r"^[^\S\n]*CUST\sNO\.[^\S\n]+XCOORD.*\n", re.MULTILINE)
 
 
 def is_solomon(text: str) -> bool:

@@ -13,9 +13,10 @@ from .doubts import doubt_left_out, doubt_places
 from .header import first_table
 from .ids import choose_id, choose_type, read_types
 from .listing import Entry, Listing
+from .moments import parse_moment
 from .numerals import decimal_mark, read_number, readings
 from .reading import Reading
-from .roles import PLACE_ROLES, plain
+from .roles import PLACE_ROLES, is_named, plain
 from .sheet import Sheet
 from .terms import choose_terms, read_terms
 from .timing import Timing, date_in, day_unit, is_duration, is_time
@@ -69,6 +70,9 @@ def read_table(
             entry.mandatory = entry.mandatory if truth is None else truth == (role == "mandatory")
     for row, entry in enumerate(entries):
         entry.names = tuple(table.cells[index][row] for index in other_names)
+    if "request_time" in columns and not is_named(columns.title("request_time"), "request_time"):
+        for entry in entries:  # A depot's row may well say when it was created.
+            entry.request_time *= not (entry.is_depot or entry.id in depots)
     read_terms(columns, entries, reading, mark, depots)
     _read_details(columns, entries)
     if "id" not in columns:
@@ -86,7 +90,7 @@ def _choose_place(columns: Columns, travel: Travelling) -> list[str]:
     for pair in ["lat", "lon"], ["x", "y"]:
         firsts = [columns.index.get(role, next(columns.options(role), None)) for role in pair]
         exact = [
-            i is not None and plain(table.titles[i]) in PLACE_ROLES[role].names.split()
+            i is not None and is_named(table.titles[i], role)
             for role, i in zip(pair, firsts, strict=True)
         ]
         if None in firsts and (any(exact) or columns.named & set(pair) & set(columns.index)):
@@ -124,9 +128,8 @@ def _choose_times(columns: Columns, reading: Reading) -> None:
     columns.choose("service_time", is_duration, strict=True)
     for role in "mandatory", "optional":
         columns.choose(role, lambda cell: cell.casefold() in TRUTHS, strict=True)
-    guessed = (
-        "request_time" in columns
-        and plain(columns.title("request_time")) not in PLACE_ROLES["request_time"].names.split()
+    guessed = "request_time" in columns and not is_named(
+        columns.title("request_time"), "request_time"
     )
     if guessed and reading.start is None and ":" in "".join(columns.cells("request_time")):
         columns.leave_out("request_time", "has clock times, which need --day-start")
@@ -140,7 +143,7 @@ def _choose_date(columns: Columns) -> None:
         if role in columns
         for cell in columns.sample(columns.index[role])
     )
-    if any(":" in cell and not date_in(re.split("[T ]", cell)[0]) for cell in cells):
+    if any(":" in cell and not ((moment := parse_moment(cell)) and moment.days) for cell in cells):
         columns.choose("date", date_in)
 
 

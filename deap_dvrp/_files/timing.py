@@ -10,7 +10,7 @@ from .._base.errors import InputError
 from .._model.instance import Instance
 from .._model.times import clock_text, parse_clock
 from .columns import BLANKS, Columns
-from .moments import Timeline, parse_moment
+from .moments import Timeline, parse_moment, with_numeric_month
 from .numerals import read_number, readings
 from .reading import Reading
 from .text import warn
@@ -36,7 +36,10 @@ def is_duration(cell: str) -> bool:
 
 
 def date_in(cell: str) -> str:
-    found = _DATE.match(cell)
+    """Also a spreadsheet's number for a day."""
+    if re.fullmatch(r"[45]\d{4}(\.0*)?", cell):
+        return str((SERIAL_ORIGIN + timedelta(days=float(cell))).date())
+    found = _DATE.match(with_numeric_month(cell))
     return found[0] if found else ""
 
 
@@ -227,7 +230,13 @@ class Timing:
 
     def _join_dates(self) -> None:
         """The date belongs to the request times, or without any to the windows."""
-        dates = self._columns.read("date", date_in)
+
+        def day_of(cell: str) -> str:
+            if not date_in(cell) and cell.casefold() not in BLANKS:
+                raise InputError(f"date must be like 2026-03-02, not {cell!r}")
+            return date_in(cell)
+
+        dates = self._columns.read("date", day_of)
         roles = (
             ["request_time"]
             if any(self.cells.get("request_time", ()))

@@ -15,6 +15,7 @@ from .._model.travel import Travel
 from .graphml import read_graphml
 from .listing import Listing
 from .matrix import is_osrm, read_matrix, read_osrm
+from .roles import is_named
 from .source import Source
 from .table import Travelling
 from .text import warn
@@ -73,7 +74,12 @@ class Ways:
                 "lat and lon give metres, so --speed is needed, in metres per unit of time: 500 "
                 "is 30 km/h if times are minutes"
             )
-            if any(e.request_time or e.service_time for e in entries):
+            roles = (
+                r
+                for r in ("request_time", "service_time")
+                if is_named(account.columns.get(r, ""), r)
+            )
+            if any(getattr(entry, role) for role in roles for entry in entries):
                 raise InputError(f"{path}: {advice}")
             warn(path, advice)
         return Travel(points, found.geographic, speed, self.rounding or found.rounding)

@@ -66,6 +66,14 @@ def text(content, **options):
         ("Ready time,Due date", "5,9", {}, {"window_start": 5, "window_end": 9}),
         ("Required skills,demand", '"gas, lift",n/a', {}, {"skills": ("gas", "lift"), "demand": 0}),
         ("Date,Time", "1.3.2026,16:00", {"day_start": "2026-03-02T08:00"}, {"request_time": 0}),
+        (
+            "Date,Time",
+            '"Mar 3, 2026",9:00',
+            {"day_start": "2026-03-02T08:00"},
+            {"request_time": 1500},
+        ),
+        ("Date,Time", "46084,9:00", {"day_start": "2026-03-02T08:00"}, {"request_time": 1500}),
+        ("Time", "Tue 3-Mar-26 9:00", {"day_start": "2026-03-02T08:00"}, {"request_time": 1500}),
         ("Time", "0930", DAY | {"units": {"request_time": "clock"}}, {"request_time": 90}),
         ("Time", "9.3", DAY | {"units": {"request_time": "clock"}}, {"request_time": 90}),
         ("Time", "0.375", DAY | {"units": {"request_time": "day"}}, {"request_time": 60}),
@@ -171,6 +179,7 @@ def test_one_cell_with_both_degrees(cell):
     [
         ("lat,lon\n51.5,-0.1\n51.6,-0.2\n0,0\n51.4,-0.1", "'3' in line 4.*geocode"),
         ("lat,lon\n51.5,7.1\n7.2,51.6\n51.4,7.1", "'2' in line 3.*swapped"),
+        ("lat,lon,Time on site\n51.5,7.1,\n51.4,7.1,5", "--speed is needed"),
         ("x,y\n7.1,51.5\n7.2,51.6", "look like degrees.*--column lon='x'"),
     ],
 )
@@ -243,6 +252,8 @@ def legs(matrix, places="id,type\nD,depot\na,\nb,\n", **options):
         ",D,isle,a,b\nD,0,?,1,2\nisle,,0,,\na,1,NA,0,3\nb,2,,3,0\n",
         "D,a,b\nD,0,1,2\na,1,0,3\nb,2,3,0\n",
         "D,a,b\n0,1,2\n1,0,3\n2,3,0\n",
+        "b,a,D,\n2,1,0,D\n3,0,1,a\n0,3,2,b\n",
+        ",d,A,B\nD,0,1,2\na,1,0,3\nb,2,3,0\n",
         ",1,2,3\n1,0,1,2\n2,1,0,3\n3,2,3,0\n",
     ],
 )
