@@ -35,7 +35,7 @@ def watch(command: list[str], runs: Path, stop_after: float) -> None:
             stopped = True
     left = psutil.wait_procs(seen - {study}, timeout=5)[1]
     print(f"exit code {study.returncode}, {stored()} runs stored, {len(left)} processes left")
-    for pid in sorted(peak, key=lambda pid: first[pid] - peak[pid])[:4]:
+    for pid in sorted(peak, key=lambda pid: (first[pid] < 100, first[pid] - peak[pid]))[:6]:
         print(
             f"  {'main' if pid == study.pid else 'child'}: {first[pid]:.0f} to {peak[pid]:.0f} MB"
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import math
 from dataclasses import replace
 from operator import attrgetter
@@ -25,6 +26,9 @@ from .state import State
 _ID = attrgetter("id")
 #: The evaluations that an era counts for if it needed no search.
 LEAST_EFFORT = 100
+#: A toolbox and its aliases refer to each other, so only the collector frees its era. After an era
+#: of more customers than this, that is too much memory to wait for.
+LARGE_ERA = 1000
 
 
 def open_era(state: State, search: Search, seer: Seer | None, now: float) -> Front:
@@ -32,6 +36,8 @@ def open_era(state: State, search: Search, seer: Seer | None, now: float) -> Fro
     if seer is not None:
         load_kernels(True)
         load_foresight()
+    if len(state.encoded) > LARGE_ERA:
+        gc.collect()
     began = perf_counter()
     era = freeze(
         fleet,

@@ -27,6 +27,14 @@ def test_version_1_opens_whole(kind, name, tmp_path):
     assert_holds_all_of(new, old | {"version": 2})
 
 
+@pytest.mark.parametrize(
+    ("kind", "name"), [(dvrp.Run, "run-2.json"), (dvrp.Dispatcher, "dispatcher-2.json")]
+)
+def test_version_2_opens_whole(kind, name, tmp_path):
+    kind.load(STORED / name).save(tmp_path / name)
+    assert_holds_all_of(*(json.loads((folder / name).read_text()) for folder in (tmp_path, STORED)))
+
+
 def assert_holds_all_of(new, old):
     if isinstance(old, dict):
         for name, value in old.items():

@@ -13,18 +13,20 @@ import numpy as np
 
 from .archive import INVALID, Archive, offer
 from .chance import below, shuffle, uniform
-from .draft import NOWHERE, Draft, insert, load, measure, retime, store, undo
+from .draft import NOWHERE, Draft, load, measure, retime, store, undo
 from .jit import as_int, helper, long_kernel
 from .problem import Problem, Proximity
-from .recreate import Pricing, cheapest_position, relative_value
+from .recreate import Pricing
 from .relink import relink
 from .ruin import call_in, remove_strings
-from .step import RELINK_ALLOWANCE, mandatory_first
+from .step import RELINK_ALLOWANCE, insert_pool, mandatory_first
 from .walk import FAULT_LEGS
 
 #: The chance that a step is aimed at a stranded customer, and that it first relinks.
 STRANDED_CHANCE = 0.5
 RELINK_CHANCE = 0.3
+#: The chance that a ruin follows a relink.
+RUIN_AFTER_RELINK = 0.5
 #: Up to this many customers left out are called in.
 NEWCOMERS = 20
 #: The served neighbours beside which a customer is tried.
@@ -77,19 +79,12 @@ def _refill(
     allowance = RELINK_ALLOWANCE * appetite.leg * uniform(random)
     relinked = uniform(random) < RELINK_CHANCE and relink(problem, near, draft, centre, allowance)
     call_in(problem, near, draft, centre, np.inf, 1 + below(random, NEWCOMERS))
-    if not relinked or uniform(random) < 0.5:
+    if not relinked or uniform(random) < RUIN_AFTER_RELINK:
         remove_strings(problem, near, draft, centre)
     _order_pool(problem, draft, keys)
     odds = uniform(random)
-    limit = appetite.prize * odds / (1 - odds)
     pricing = Pricing(np.inf, 0.0, 1.0, as_int(NEARBY), 0.0)
-    for i in range(draft.tally[0].pooled):
-        customer = as_int(draft.pool[i])
-        retime(problem, draft)
-        position = cheapest_position(problem, near, draft, pricing, customer)
-        cheap = position.delay <= limit * relative_value(problem.rules, customer)
-        if position.after != NOWHERE and (problem.mandatory[customer] or cheap):
-            insert(problem, draft, customer, position.after)
+    insert_pool(problem, near, draft, pricing, appetite.prize * odds / (1 - odds))
 
 
 @helper

@@ -23,6 +23,7 @@ HAND_OVER, REVERSE, RELINK = 0.25, 0.15, 0.25
 NEW_CHANCE = 0.2
 #: A step is priced only if it adds less driving than about this many requests are worth.
 ALLOWANCE = 1.0
+#: The served neighbours beside which a customer is tried.
 NEARBY = 10
 
 

@@ -121,14 +121,10 @@ def _pricing(problem: Problem, draft: Draft, makespan: float, climate: Climate) 
 
 
 @helper
-def _recreate(
-    problem: Problem, near: Proximity, draft: Draft, pricing: Pricing, leg: float
+def insert_pool(
+    problem: Problem, near: Proximity, draft: Draft, pricing: Pricing, limit: float
 ) -> None:
-    """Insert the pool, but for optional customers that cost too much."""
-    odds = uniform(draft.random)
-    limit = TYPICAL_LIMIT * leg * odds / (1 - odds)
-    _order_pool(problem, draft)
-    mandatory_first(problem.rules, problem, draft)
+    """In its order, but for optional customers that add more than `limit` per mean value."""
     for i in range(draft.tally[0].pooled):
         customer = as_int(draft.pool[i])
         retime(problem, draft)
@@ -163,4 +159,7 @@ def change(
         if uniform(random) < SECOND_AREA:
             remove_strings(problem, near, draft, _pick_centre(problem, draft))
         remove_strings(problem, near, draft, centre)
-        _recreate(problem, near, draft, pricing, leg)
+        odds = uniform(random)
+        _order_pool(problem, draft)
+        mandatory_first(problem.rules, problem, draft)
+        insert_pool(problem, near, draft, pricing, TYPICAL_LIMIT * leg * odds / (1 - odds))

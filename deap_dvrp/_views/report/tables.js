@@ -32,7 +32,8 @@ function listStops(routes, now, only, pick) {
   routes.forEach((stops, vehicle) => {
     const own = run.vehicles[vehicle];
     const sheet = add(byId("stops"), "article", { class: stops.length ? "" : "idle" });
-    sheet.style.setProperty("--rows", stops.length + 6);
+    sheet.style.setProperty("--rows", stops.length * (headings.length > 2 ? 1.6 : 1) + 6);
+    sheet.style.setProperty("--columns", 7 + 1.5 * headings.length);
     const day = stops.length ? `leaves ${own.start} at ${showTime(stops[0].depart)}, done at ${showTime(finishOf(stops))}` : `stays at ${own.start}`;
     const button = add(sheet, "button", { "aria-pressed": only === vehicle }, `${vehicleName(vehicle)}: ${day}`);
     button.style.borderLeftColor = colour(vehicle);
