@@ -107,6 +107,7 @@ class Session:
     def __init__(self, desk: Dispatcher, store: Store) -> None:
         self.desk, self._store = desk, store
         self._shown: dict[int, tuple[list[Stop], list[str]]] = {}
+        self._unsure = False  # whether a save has failed, which may yet have reached the disk
         store.save(state_of(desk))
         store.forget_eras(state_of(desk))
 
@@ -152,6 +153,9 @@ class Session:
             return head | {"ok": False, "error": str(error)}
 
     def _apply_once(self, event: Json, event_id: str | int | None) -> Json:
+        if self._unsure and event.get("event") not in READ_ONLY:
+            take_over(self.desk, self._store.read())
+            self._unsure = False
         key, content = None if event_id is None else str(event_id), digest(event)
         if key is not None and (stored := self._store.answer_to(key)):
             if stored["event"] != content:
@@ -163,7 +167,9 @@ class Session:
         before = state_of(self.desk).copy()
         try:
             answer = self._apply(kind, event)
+            self._unsure = True
             self._store.save(state_of(self.desk), key, {"event": content, "answer": answer})
+            self._unsure = False
         except BaseException:  # What is not on disk has not happened.
             take_over(self.desk, before)
             raise

@@ -12,6 +12,7 @@ import pytest
 import deap_dvrp as dvrp
 from deap_dvrp._dispatch.events import MAX_LINE_BYTES, Session, lines_of
 from deap_dvrp._dispatch.resume import resume
+from deap_dvrp._dispatch.store import Store
 
 from .. import crashing
 from ..crashing import kill_trial, start
@@ -103,6 +104,18 @@ def test_an_event_that_cannot_be_written_has_not_happened(line, tmp_path, troubl
             assert send(hit, {"event": "status"}) == status
         assert send(hit, event) == send(unhurt, event)
     assert dvrp.Dispatcher.load(tmp_path / "day/state").run() == unhurt.desk.run()
+
+
+def test_a_save_that_fails_after_it_reached_the_disk_is_not_applied_twice(session, monkeypatch):
+    def late_failure(*arguments):
+        save(*arguments)
+        raise dvrp.InputError("the folder could not be synced")
+
+    save = Store.save
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, "save", late_failure)
+        assert not send(session, REQUEST)["ok"]
+    assert send(session, REQUEST)["ok"] and len(session.desk.instance.customers) == 4
 
 
 def test_clock_times_rules_and_every_live_event(line, tmp_path):

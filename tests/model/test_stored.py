@@ -4,6 +4,7 @@ import json
 import os
 import pickle
 
+import numpy as np
 import pytest
 
 import deap_dvrp as dvrp
@@ -46,6 +47,7 @@ def assert_holds_all_of(new, old):
         assert new == old
 
 
+@pytest.mark.skipif(np.__version__ < "2", reason="the arrays were pickled by NumPy 2")
 def test_individuals_pickled_by_release_0_1_load():
     """A walker, a parent and a plain one, pickled in the middle of a search."""
     walker, *others = pickle.loads((STORED / "individuals-1.pickle").read_bytes())
