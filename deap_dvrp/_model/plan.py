@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import overload
@@ -128,11 +129,12 @@ def front_to_json(front: Front) -> list[Json]:
 
 
 def front_from_json(data: list[Json], era: int, time: float) -> Front:
+    """Ids are interned, since the plans of a run repeat each of them thousands of times."""
     plans = (
         Plan(
             number("makespan", plan["makespan"]),
             whole("unserved", plan["unserved"], 0),
-            tuple(map(tuple, plan["tours"])),
+            tuple(tuple(map(sys.intern, tour)) for tour in plan["tours"]),
             whole("copies", plan["copies"]),
             tuple(map(float, plan.get("fitness", ()))),
             number("missed", plan.get("missed", plan["unserved"])),

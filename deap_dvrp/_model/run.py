@@ -246,6 +246,11 @@ def atlas_of(run: Run) -> Atlas:
     return run._atlas
 
 
+def without_map(run: Run) -> Run:
+    """Enough for the measures, in a fraction of the memory."""
+    return replace(run, _atlas=replace(run._atlas, points={}, times={}, streets={}, backdrop=None))
+
+
 def without_details(run: Run) -> Run:
     return replace(run, _atlas=replace(run._atlas, details={}))
 

@@ -13,7 +13,7 @@ from .._base.storage import check_writable
 from .._files.export import write_csv
 from .._files.text import printable
 from .._model.place import RULE_FIELDS, place_to_json
-from .._model.run import Run
+from .._model.run import Run, without_map
 from .._search.toolbox import load_kernels
 from .design import Design
 from .executors import run_locally, run_on_dask
@@ -65,7 +65,7 @@ def run_study(design: Design, output: Path, workers: int, scheduler: str | None)
     done = [job for job in design.jobs if job not in failures]
     tables: Tables = {name: [] for name in COLUMNS}
     for jobs in grouped(done, lambda job: job.instance).values():
-        add_instance(tables, {job: Run.load(path(job)) for job in jobs})
+        add_instance(tables, {job: without_map(Run.load(path(job))) for job in jobs})
     tables["failures"] = [factors(j) | {"error": failures[j]} for j in design.jobs if j in failures]
     for name, columns in COLUMNS.items():
         write_csv(
