@@ -7,6 +7,7 @@ import io
 import json
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from .._base.errors import InputError
 from .._base.storage import Json, PathLike, write_atomically
@@ -19,7 +20,7 @@ from .._model.vehicle import shown_id
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write a table whose text stays text in a spreadsheet."""
     buffer = io.StringIO()
-    csv.writer(buffer).writerows([list(map(_defused, row)) for row in (header, *rows)])
+    csv.writer(buffer).writerows(map(_defused, row) for row in chain([header], rows))
     text = buffer.getvalue()
     # Excel needs the mark to recognise UTF-8; plain ASCII is better off without it.
     write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))

@@ -13,14 +13,14 @@ from .._base.storage import check_writable
 from .._files.export import write_csv
 from .._files.text import printable
 from .._model.place import RULE_FIELDS, place_to_json
-from .._model.run import Run, without_map
+from .._model.run import Run
 from .._search.toolbox import load_kernels
 from .design import Design
 from .executors import run_locally, run_on_dask
 from .figures import write_figures
 from .inputs import Inputs
 from .job import Job
-from .tables import COLUMNS, Tables, add_instance, factors, grouped
+from .tables import COLUMNS, Tables, add_instance, ending_of, factors, front_rows, grouped
 
 
 def run_study(design: Design, output: Path, workers: int, scheduler: str | None) -> dict[Job, str]:
@@ -65,12 +65,12 @@ def run_study(design: Design, output: Path, workers: int, scheduler: str | None)
     done = [job for job in design.jobs if job not in failures]
     tables: Tables = {name: [] for name in COLUMNS}
     for jobs in grouped(done, lambda job: job.instance).values():
-        add_instance(tables, {job: without_map(Run.load(path(job))) for job in jobs})
+        add_instance(tables, {job: ending_of(Run.load(path(job))) for job in jobs})
     tables["failures"] = [factors(j) | {"error": failures[j]} for j in design.jobs if j in failures]
+    fronts = (row for job in done for row in front_rows(job, Run.load(path(job))))
     for name, columns in COLUMNS.items():
-        write_csv(
-            output / f"{name}.csv", columns, ([row[c] for c in columns] for row in tables[name])
-        )
+        rows = fronts if name == "fronts" else tables[name]
+        write_csv(output / f"{name}.csv", columns, ([row[c] for c in columns] for row in rows))
     write_figures(output / "figures", tables, done, lambda job: Run.load(path(job)))
     return failures
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from .. import measures
 from .._base.storage import Json
-from .._model.run import Run, Status, atlas_of
+from .._model.run import Run, Status, atlas_of, without_map
 from .design import FACTORS
 from .job import CLAIRVOYANT, Job
 
@@ -50,7 +51,7 @@ def factors(job: Job) -> Json:
 
 
 def add_instance(tables: Tables, runs: Mapping[Job, Run]) -> None:
-    """Add the rows of all runs of one instance, which share a reference point."""
+    """Add all rows but those of fronts. The runs are of one instance, and share a reference."""
     reference = measures.reference_point(map(measures.overall_front, runs.values()))
     volumes = {
         job: measures.hypervolume(measures.overall_front(run), reference)
@@ -66,7 +67,7 @@ def add_instance(tables: Tables, runs: Mapping[Job, Run]) -> None:
         row["missed"] = sum(place.value for place in left if not place.mandatory)
         row["stranded"] = list(statuses.values()).count(Status.STRANDED)
         tables["runs"].append(row)
-        _add_details(tables, job, run)
+        _add_workloads(tables, job, run)
     online = [job for job in runs if job.decider != CLAIRVOYANT]
     baselines = grouped(
         (job for job in runs if job.decider == CLAIRVOYANT), lambda j: (j.vehicles, j.algorithm)
@@ -81,7 +82,8 @@ def add_instance(tables: Tables, runs: Mapping[Job, Run]) -> None:
         _add_fleet_tests(tables, jobs, volumes)
 
 
-def _add_details(tables: Tables, job: Job, run: Run) -> None:
+def front_rows(job: Job, run: Run) -> Iterator[Json]:
+    """They are many, so they are written as they come."""
     for number, era in enumerate(run.eras):
         row = factors(job) | {
             "era": number,
@@ -90,9 +92,16 @@ def _add_details(tables: Tables, job: Job, run: Run) -> None:
         }
         for index, (makespan, unserved) in enumerate(measures.overall_front(run, number).tolist()):
             chosen = "yes" if index == era.chosen else "no"
-            tables["fronts"].append(
-                row | {"makespan": makespan, "unserved": int(unserved), "chosen": chosen}
-            )
+            yield (row | {"makespan": makespan, "unserved": int(unserved), "chosen": chosen})
+
+
+def ending_of(run: Run) -> Run:
+    """All that `add_instance` needs, in little memory: the last era, with the seconds of all."""
+    last = replace(run.eras[-1], seconds=sum(era.seconds for era in run.eras))
+    return replace(without_map(run), eras=(last,))
+
+
+def _add_workloads(tables: Tables, job: Job, run: Run) -> None:
     for vehicle, workload in enumerate(measures.workloads(run)):
         tables["workloads"].append(factors(job) | {"vehicle": vehicle} | vars(workload))
 
