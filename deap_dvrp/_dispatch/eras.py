@@ -95,7 +95,7 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     offer = state.open_offer()
     if plan not in offer.front:
         raise InputError("only a plan of the latest front can be committed; this one is not")
-    last = state.eras.since(max(0, len(state.eras) - 1))
+    last = state.eras.latest()
     before, after = _vehicles_of(last[0].plan) if last else {}, _vehicles_of(plan)
     left_out = set(offer.optional) - set(after)
     record = replace(

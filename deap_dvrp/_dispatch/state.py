@@ -41,6 +41,10 @@ class History:
         older = [self.stored[index] for index in range(count, len(self.stored))]
         return older + self.recent[max(0, count - len(self.stored)) :]
 
+    def latest(self) -> list[EraRecord]:
+        """The last era, if there is one."""
+        return self.since(max(0, len(self) - 1))
+
     def copy(self) -> History:
         return History(self.stored, list(self.recent))
 

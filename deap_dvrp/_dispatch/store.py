@@ -123,7 +123,7 @@ class Store:
 
     def forget_eras(self, state: State) -> None:
         """Let a saved state read its eras from the file from now on."""
-        last = state.eras.since(max(0, len(state.eras) - 1))
+        last = state.eras.latest()
         state.eras = History(_StoredEras(self, len(state.eras), last))
         self._saved = state.copy()
 
