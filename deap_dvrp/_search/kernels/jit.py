@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -14,18 +15,23 @@ from .cache import cache_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# numba looks only at a kernel's own file to see whether its cache is stale, though kernels take
-# in code from other files. A digest of all of them goes into the name of each cache entry.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
-
 #: Widens a number or a constant, so that a helper is compiled for one type of integer only.
 as_int = cast(Callable[[Any], int], np.int64)
+#: Spares an index the test for negative values.
+unsigned = cast(Callable[[Any], int], np.uint32)
+
+
+@cache
+def _digest(folder: Path) -> str:
+    """numba looks only at a kernel's own file to see whether its cache is stale, though kernels
+    take in code from their folder and from this one. So this goes into each entry's name."""
+    paths = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:10]
 
 
 def _compiler(cached: bool, **options: bool) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
-        function.__qualname__ += f"_{_DIGEST}"
+        function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent)}"
         njit: Any = numba.njit
         compiled = njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
         if cached and not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
