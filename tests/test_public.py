@@ -32,7 +32,7 @@ MEMBERS = {
     "cancel commit delay eras instance load now plan "
     "request retire routes run save status statuses",
     dvrp.Era: "able capacity demand planned value window_end window_start "
-    "customers finish first fixed floor mandatory previous "
+    "customers finish first fixed floor ids mandatory previous "
     "ready request service time travel vehicles",
     dvrp.EraRecord: "holds reasons "
     "chosen driven dropped front known logbook "

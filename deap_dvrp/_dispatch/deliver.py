@@ -6,6 +6,7 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from deap import base, tools
@@ -35,18 +36,7 @@ def plans_of(
         return (plan_of(era, era.floor, ((),) * vehicles, 1, ()),)
     population, toolbox = outcome.population, outcome.toolbox
     committed = _committed(era, population[0], toolbox, settings)
-    population = committed + population
-    prices = [price_now(individual, era) for individual in population]
-    kept = least_faulty(prices)
-    population, prices = [population[i] for i in kept], [prices[i] for i in kept]
-    if toolbox is not None:
-        kept = _acceptable(population, prices, toolbox, era)
-        population, prices = [population[i] for i in kept], [prices[i] for i in kept]
-    own = toolbox is not None and not follows_model(population, prices, era)
-    if own and settings.front_by == "fitness":
-        points = _by_fitness(population, prices, settings.front_size)
-    else:
-        points = _by_model(prices, settings.front_size)
+    population, prices, points, own = points_of(committed + population, era, toolbox, settings)
     plans, calm = [], Calm(era)
     for index, alike in points:
         if settings.clock == "causal" and any(era.planned):
@@ -61,6 +51,28 @@ def plans_of(
         copies = sum(all(population[i] is not plan for plan in committed) for i in alike)
         plans.append(plan_of(era, prices[index][0], by_vehicle, max(copies, 1), fitness))
     return tuple(plans)
+
+
+class Points(NamedTuple):
+    population: list[Individual]  # those that may be offered
+    prices: list[Price]
+    points: list[tuple[int, list[int]]]  # in order: the index of the best, and all that lie there
+    own: bool  # whether the fitness is the user's
+
+
+def points_of(
+    population: list[Individual], era: Era, toolbox: base.Toolbox | None, settings: Settings
+) -> Points:
+    prices = [price_now(individual, era) for individual in population]
+    kept = least_faulty(prices)
+    population, prices = [population[i] for i in kept], [prices[i] for i in kept]
+    if toolbox is not None:
+        kept = _acceptable(population, prices, toolbox, era)
+        population, prices = [population[i] for i in kept], [prices[i] for i in kept]
+    own = toolbox is not None and not follows_model(population, prices, era)
+    if own and settings.front_by == "fitness":
+        return Points(population, prices, _by_fitness(population, prices, settings.front_size), own)
+    return Points(population, prices, _by_model(prices, settings.front_size), own)
 
 
 def _committed(
@@ -80,9 +92,11 @@ def _committed(
 def plan_of(
     era: Era, makespan: float, tours: tuple[tuple[str, ...], ...], copies: int, fitness: tuple
 ) -> Plan:
+    if not has_rules(era) and era.vehicles:  # Nobody is stranded, and each is worth 1.
+        return Plan(makespan, len(era.customers) - sum(map(len, tours)), tours, copies, fitness)
     served = set().union(*tours)
     out = np.array([id not in served for id in era.customers], bool)
-    stranded = tuple(era.customers[i] for i in np.flatnonzero(out & era.mandatory).tolist())
+    stranded = tuple(era.ids[out & era.mandatory])
     values = era.value[out & ~era.mandatory]
     return Plan(makespan, len(values), tours, copies, fitness, math.fsum(values.tolist()), stranded)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import filterfalse
 from operator import attrgetter
 from typing import Any
@@ -110,6 +111,11 @@ class Era:
     def vehicles(self) -> int:
         """The number of vehicles that can take stops."""
         return len(self.ready)
+
+    @cached_property
+    def ids(self) -> np.ndarray:
+        """`customers` as an array, which an array of their numbers can index."""
+        return np.array(self.customers, object)
 
     def __repr__(self) -> str:
         return f"<Era at {self.time:g}: {len(self.customers)} customers, {self.vehicles} vehicles>"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import deepcopy
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -117,10 +118,10 @@ class Individual:
         problem = problem_of(era)
         a = self._a if problem.rules is None else decode(problem[:], self._v, self._a, self._p)[0]
         served = self._p[a[self._p]]
-        tours: list[list[str]] = [[] for _ in range(era.vehicles)]
-        for customer, vehicle in zip(served.tolist(), self._v[served].tolist(), strict=True):
-            tours[vehicle].append(era.customers[customer])
-        return tuple(map(tuple, tours))
+        vehicles = self._v[served]
+        ids = era.ids[served[np.argsort(vehicles, kind="stable")]].tolist()
+        ends = np.bincount(vehicles, minlength=era.vehicles).cumsum().tolist()
+        return tuple(tuple(ids[first:stop]) for first, stop in pairwise([0, *ends]))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Individual:
         twin = self._with(self._v, self._a, self._p, memo)

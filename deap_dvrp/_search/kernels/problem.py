@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -71,7 +72,7 @@ def proximity_of(era: Era) -> Proximity:
     proximity = _proximities.get(era)
     if proximity is None:
         travel = problem_of(era).travel
-        into = travel if np.array_equal(travel, travel.T) else np.ascontiguousarray(travel.T)
+        into = travel if _is_symmetric(travel) else np.ascontiguousarray(travel.T)
         proximity = _proximities[era] = Proximity(
             into, _nearest(travel, into, len(era.customers)), new_customers(era)
         )
@@ -82,6 +83,15 @@ def new_customers(era: Era) -> np.ndarray:
     """The numbers of the customers that the era before did not have."""
     old = set(era.previous)
     return np.flatnonzero([id not in old for id in era.customers])
+
+
+def _is_symmetric(travel: np.ndarray) -> bool:
+    """Square by square, since reading a large matrix by columns misses every cache."""
+    blocks = [
+        slice(first, first + 2 * BLOCK_ROWS) for first in range(0, len(travel), 2 * BLOCK_ROWS)
+    ]
+    pairs = combinations_with_replacement(blocks, 2)
+    return all(np.array_equal(travel[a, b], travel[b, a].T) for a, b in pairs)
 
 
 def _nearest(travel: np.ndarray, into: np.ndarray, customers: int) -> np.ndarray:
