@@ -42,7 +42,7 @@ MEMBERS = {
     dvrp.Instance: "account capacity depots details "
     "customers day_start depot end_depot from_coordinates "
     "from_graph from_matrix leg_times place places street_path",
-    dvrp.LoopSettings: "crossover evaluations generation_cost mu polish seconds",
+    dvrp.LoopSettings: "crossover evaluations generation_cost generation_share mu polish seconds",
     dvrp.Place: "demand skills value window_end window_start "
     "id mandatory request_time service_time",
     dvrp.Plan: "expected missed stranded copies fitness makespan tours unserved",

@@ -137,7 +137,7 @@ def test_a_time_budget_is_kept_and_used(small, preset, monkeypatch):
     assert now[0] == pytest.approx(10, rel=0.05)
 
 
-def test_a_polish_that_runs_out_of_time_thins_the_front_and_keeps_its_ends(monkeypatch):
+def test_a_polish_that_runs_out_of_time_stops_and_loses_no_plan(monkeypatch):
     now = [0.0]
     monkeypatch.setattr("deap_dvrp._search.pace.perf_counter", lambda: now[0])
     instance = dvrp.Instance.from_coordinates([(x, 0) for x in range(41)], mandatory=[0] * 41)
@@ -145,4 +145,4 @@ def test_a_polish_that_runs_out_of_time_thins_the_front_and_keeps_its_ends(monke
     toolbox.register("local_search", lambda plan: now.__setitem__(0, now[0] + 1) or (plan,))
     toolbox.settings = replace(toolbox.settings, evaluations=None, seconds=15.5)
     levels = [plan.fitness.values[1] for plan in dvrp.evolve(toolbox.initialize([]), toolbox)[0]]
-    assert (now[0], len(levels), min(levels), max(levels)) == (16, 12, 0, 40)
+    assert (now[0], len(levels), min(levels), max(levels)) == (16, 45, 0, 40)

@@ -72,7 +72,7 @@ def search_locally(
 
 class Polisher:
     """Once the budget leaves just enough for it, polishes all that are not yet. If time runs out
-    even so, the front is thinned to those that are."""
+    even so, the rest stay as they are."""
 
     def __init__(self, toolbox: base.Toolbox, pace: Pace) -> None:
         self._toolbox, self._pace = toolbox, pace
@@ -91,10 +91,11 @@ class Polisher:
             id(old): old if _worse(new, old) else new
             for old, new in zip(rough, copies, strict=False)
         }
-        population = [kept[id(plan)] for plan in population if id(plan) in kept]
-        self._polished = {id(plan): plan for plan in population}
+        self._polished = {
+            id(kept[id(plan)]): kept[id(plan)] for plan in population if id(plan) in kept
+        }
         pace.look_at_clock()
-        return population
+        return [kept.get(id(plan), plan) for plan in population]
 
 
 def _worse(new: Individual, old: Individual) -> bool:

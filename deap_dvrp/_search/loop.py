@@ -36,7 +36,7 @@ def evolve(
     polish = Polisher(toolbox, pace)
     evaluated([plan for plan in population if not plan.fitness.valid], toolbox)
     while not pace.over:
-        offspring = list(map(toolbox.clone, parents(population, pace.begin_generation())))
+        offspring = list(map(toolbox.clone, parents(population, pace.begin_generation(settings))))
         settings = getattr(toolbox, "settings", settings)  # An operator may have changed them.
         if settings.crossover:
             offspring = [_mated(child, population, toolbox) for child in offspring]

@@ -29,6 +29,10 @@ class LoopSettings:
         The chance that a parent is mated before it is mutated.
     polish : bool
         Whether the final population goes through ``local_search`` too.
+    generation_share : float or None
+        Each generation but the first is stretched to about this share of the budget, by a whole
+        factor of its cost, which ``parents`` finds in ``span.stretch``. While it is None, none is,
+        and :class:`~deap_dvrp.operators.Walks` sets it once its sweeps are under way.
     """
 
     mu: int = 100
@@ -37,11 +41,14 @@ class LoopSettings:
     generation_cost: int = 100
     crossover: float = 0.0
     polish: bool = False
+    generation_share: float | None = None
 
     def __post_init__(self) -> None:
         whole("mu", self.mu)
         whole("generation_cost", self.generation_cost)
         number("crossover", self.crossover, 0, 1)
+        if self.generation_share is not None:
+            number("generation_share", self.generation_share, 0, 1)
         if self.evaluations is None and self.seconds is None:
             raise InputError("a budget is needed: evaluations, seconds or both")
         if self.evaluations is not None:
