@@ -20,7 +20,7 @@ PUBLIC = {
     "write_fronts write_geojson write_report write_schedule",
     "deap_dvrp.operators": "Walks "
     "check_individual clone cx_string evaluate init_greedy init_individual "
-    "init_population ls_lkh ls_polish mut_flip_swap "
+    "init_population ls_lkh ls_nearby ls_polish mut_flip_swap "
     "mut_ruin_recreate sel_levels sel_nsga2 sel_walkers",
     "deap_dvrp.measures": "Indicator Workload f1_measure hypervolume hypervolume_indicator "
     "overall_front reference_point upper_bound wilcoxon_mann_whitney workloads",

@@ -15,6 +15,7 @@ from .._model.era import Era
 from .._model.instance import Instance
 from ..operators._cycles import WALKERS, default_steps
 from ..operators._levels import FRONT_SIZE, level_count
+from ..operators._sweeps import LARGE, is_large, uncovered
 from .individual import Individual
 from .kernels.cache import compiling
 from .kernels.exact import EXACT_ERA
@@ -59,7 +60,7 @@ def make_toolbox(
     whole("front_size", front_size, 2)
     if not (isinstance(individual, type) and issubclass(individual, Individual)):
         raise InputError(f"individual must be a type derived from Individual, not {individual!r}")
-    load_kernels(has_rules(era))
+    load_kernels_for(era, preset)
     toolbox = base.Toolbox()
     toolbox.register("individual", operators.init_individual, era=era, individual=individual)
     toolbox.register("population", _population, toolbox)
@@ -86,7 +87,8 @@ def make_toolbox(
         toolbox.register("parents", toolbox.walks.parents)
         toolbox.register("may_mate", toolbox.walks.may_mate)
         toolbox.register("mutate", operators.mut_ruin_recreate, era=era)
-        toolbox.register("local_search", operators.ls_polish, era=era)
+        local_search = operators.ls_nearby if is_large(era) else operators.ls_polish
+        toolbox.register("local_search", local_search, era=era)
         toolbox.register("select", operators.sel_levels, era=era, front_size=front_size)
     toolbox.register("initialize", _initialize, toolbox, first, individual=individual)
     toolbox.preset, toolbox.as_made = preset, {name: vars(toolbox).get(name) for name in ALIASES}
@@ -128,8 +130,10 @@ def _initialize(
 
 
 def default_evaluations(era: Era) -> int:
-    """The memetic budget. It grows more slowly than the era, since its steps get dearer too."""
-    return round(3300 * max(20, len(era.customers)) ** 0.75)
+    """The memetic budget. It grows more slowly than the era, since its steps get dearer too.
+    Those of sweeps are cheap again, so a large era gets up to twice as many."""
+    factor = 2 - uncovered(era) if is_large(era) else 1
+    return round(3300 * max(20, len(era.customers)) ** 0.75 * factor)
 
 
 def _tiny_era(ruled: bool, customers: int) -> Era:
@@ -156,6 +160,26 @@ def load_kernels(ruled: bool = False) -> None:
                 operators.mut_ruin_recreate(plan, era=era, steps=1)
                 operators.mut_flip_swap(plan, era=era)
                 operators.ls_polish(plan, era=era)
+
+
+def load_kernels_for(era: Era, preset: str) -> None:
+    load_kernels(has_rules(era))
+    if preset == "memetic" and is_large(era):
+        load_sweeps()
+
+
+@cache
+def load_sweeps() -> None:
+    """The kernels of large eras."""
+    era = _tiny_era(False, LARGE)
+    load_kernels(False)
+    with compiling(), seeded(0):
+        plan = operators.init_greedy(era=era, front_size=2)[0]
+        plan.fitness.values = operators.evaluate(plan, era=era)
+        operators.mut_ruin_recreate(
+            operators.sel_walkers([plan], (0, 1), era=era)[0], era=era, steps=1
+        )
+        operators.ls_nearby(plan, era=era)
 
 
 @cache

@@ -3,7 +3,7 @@
 
 from ._basic import check_individual, clone, evaluate
 from ._initialize import init_greedy, init_individual, init_population
-from ._local_search import ls_lkh, ls_polish
+from ._local_search import ls_lkh, ls_nearby, ls_polish
 from ._select import sel_levels, sel_nsga2
 from ._variation import cx_string, mut_flip_swap
 from ._walks import Walks, mut_ruin_recreate, sel_walkers
@@ -18,6 +18,7 @@ __all__ = [
     "init_individual",
     "init_population",
     "ls_lkh",
+    "ls_nearby",
     "ls_polish",
     "mut_flip_swap",
     "mut_ruin_recreate",

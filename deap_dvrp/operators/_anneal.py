@@ -48,6 +48,7 @@ class Orders(NamedTuple):
     seed: int
     #: Plans of which random neighbours are wanted too, for a fitness that the kernels do not know.
     samples: Sequence[Vectors] = ()
+    stretch: int = 1  # a factor on the steps
 
 
 def blank_guide(era: Era, levels: Sequence[int]) -> Guide:
@@ -98,7 +99,8 @@ def lone_guide(era: Era, priced: Price, home: int) -> Guide:
 
 def anneal(era: Era, steps: int, job: tuple[Orders, Vectors]) -> tuple[Vectors, list[Vectors]]:
     """Where the walk ends, and its finds."""
-    (cycle, span, guide, seed, samples), given = job
+    (cycle, span, guide, seed, samples, stretch), given = job
+    steps *= stretch
     problem, near, vectors = problem_of(era), proximity_of(era), decoded(given, era)
     makespan, _, driving, _, _ = price_vectors(given, era)
     if not era.customers:

@@ -44,6 +44,8 @@ SETTLING_HEAT = 0.04
 SETTLING_FOCUS = 0.4
 #: Their reach, in multiples of the distance between their homes.
 SETTLING_REACH = 4.0
+#: With a focus, the chance that a cycle starts there, and how many times less far it may stray.
+FOCUS_CHANCE, FOCUS_NARROWING = 0.75, 5
 #: On its own, the mutation aims at a level within about this share of all levels.
 LEVEL_JUMP = 0.05
 #: While the rules leave out a customer that might fit, this many walkers only try to fill the
@@ -85,7 +87,9 @@ def default_steps(era: Era) -> int:
     return min(max(300, 6 * len(era.customers)), 4000)
 
 
-def new_cycle(era: Era, front: list[int], span: tuple[float, float], steps: int) -> Cycle:
+def new_cycle(
+    era: Era, front: list[int], span: tuple[float, float], steps: int, focus: int | None = None
+) -> Cycle:
     # Fuller plans are harder to get right, so they are drawn more often.
     levels, rung = level_count(era), levels_per_customer(era)
     weights = [levels - level for level in front]
@@ -94,6 +98,8 @@ def new_cycle(era: Era, front: list[int], span: tuple[float, float], steps: int)
         home = random.choice([front[0], front[-1]])
     if has_shift_end(era) and random.random() < FULLEST_CHANCE:
         home = front[0]
+    if focus is not None and random.random() < FOCUS_CHANCE:
+        home, levels = min(front, key=lambda level: abs(level - focus)), levels // FOCUS_NARROWING
     stage = span[1] - span[0]
     sweep = (
         stage * (len(era.customers) - home / rung + 1) / steps

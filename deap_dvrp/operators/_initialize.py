@@ -17,9 +17,12 @@ from .._search.kernels.vectors import check
 from ._basic import Price, Vectors, clone, draw_seed, price_now, vectors_of
 from ._levels import FRONT_SIZE, level_count, spread
 from ._ruled_start import first_plans
+from ._sweeps import is_large
 
 #: A greedy population has at least this many individuals, so that there are some to mate.
 FEWEST = 4
+#: A large era carries over only as many templates as take about so many insertions in all.
+MOST_INSERTIONS = 8000
 
 
 def init_individual(*, era: Era, individual: type[Individual] = Individual) -> Individual:
@@ -108,7 +111,8 @@ def init_greedy(
         new = proximity_of(era).new
         plans, with_new = [], era.mandatory.copy()
         with_new[new] = True
-        for template in templates:
+        count = max(FEWEST, MOST_INSERTIONS // (len(new) + 1)) if is_large(era) else len(templates)
+        for template in _thinned(templates, count):
             plans.append(individual(*_completed(template, numbers, era)))
             extend(plans[-1], era.mandatory)
             extend(plans[-1], with_new)
@@ -123,6 +127,13 @@ def init_greedy(
             winner = offer(plan)
         population.append(winner)
     return population + [clone(population[0]) for _ in range(FEWEST - len(population))]
+
+
+def _thinned(templates: Sequence[Individual], count: int) -> Sequence[Individual]:
+    if len(templates) <= count:
+        return templates
+    by_size = sorted(templates, key=lambda plan: np.count_nonzero(plan.a))
+    return [by_size[index] for index in spread(len(by_size), count)]
 
 
 def _activate_some(a: np.ndarray, customers: list[int]) -> None:

@@ -12,8 +12,11 @@ import numpy as np
 from .._model.era import Era
 from .._search import batch
 from .._search.individual import Individual
+from .._search.kernels.large.terrain import terrain_of
+from .._search.kernels.large.tidy import tidy
+from .._search.kernels.large.tours import empty_tours
 from .._search.kernels.polish import polish_path, polish_tours, price_path
-from .._search.kernels.problem import problem_of, proximity_of
+from .._search.kernels.problem import has_rules, problem_of, proximity_of
 from ._basic import Vectors, decoded, vectors_of
 from ._lkh import lkh_solver, shared_lkh
 
@@ -38,6 +41,22 @@ def _polished(era: Era, vectors: Vectors) -> np.ndarray:
     v, a, p = decoded(vectors, era)
     polish_tours(problem_of(era), proximity_of(era).into, v, a, p)
     return p
+
+
+def ls_nearby(individual: Individual, *, era: Era) -> tuple[Individual]:
+    """As :func:`ls_polish`, but only with moves that trade a leg for a shorter one to a near
+    customer, so that the time grows with the stops and not with their square. In an era with
+    rules, this is :func:`ls_polish`."""
+    if has_rules(era) or not era.customers:
+        return ls_polish(individual, era=era)
+    individual.p[:] = batch.compute(partial(_tidied, era), vectors_of, individual, (ls_nearby, era))
+    return (individual,)
+
+
+def _tidied(era: Era, vectors: Vectors) -> np.ndarray:
+    terrain, copies = terrain_of(era), decoded(vectors, era)
+    tidy(terrain, empty_tours(terrain, 0), copies)
+    return copies[2]
 
 
 def ls_lkh(individual: Individual, *, era: Era) -> tuple[Individual]:

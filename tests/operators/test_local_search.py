@@ -30,13 +30,15 @@ def assert_no_shorter_neighbour(era, vehicle, tour):
         assert other_finish > finish or other_driving >= driving - 1e-7
 
 
-@given(eras(most=16), st.sampled_from([operators.ls_polish, operators.ls_lkh]))
+@given(eras(most=16), st.sampled_from([operators.ls_polish, operators.ls_nearby, operators.ls_lkh]))
 def test_local_search_only_reorders_and_never_finishes_later(era, search):
     before = operators.init_individual(era=era)
     (after,) = search(operators.clone(before), era=era)
     for vehicle, (old, new) in enumerate(zip(tours_of(before, era), tours_of(after, era))):
         assert sorted(old) == sorted(new)
-        assert drive(era, vehicle, new)[0] <= drive(era, vehicle, old)[0] + 1e-9
+        assert drive(era, vehicle, new)[0] <= drive(era, vehicle, old)[0] * (1 + 1e-6)
+        if search is not operators.ls_nearby:  # Only that works in single precision.
+            assert drive(era, vehicle, new)[0] <= drive(era, vehicle, old)[0] + 1e-9
         if search is operators.ls_polish:
             assert_no_shorter_neighbour(era, vehicle, new)
 

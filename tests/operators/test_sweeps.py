@@ -1,0 +1,178 @@
+"""The search of large eras."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from deap import tools
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import deap_dvrp as dvrp
+from deap_dvrp import operators
+from deap_dvrp._search.kernels.large.sweep import Course, Records, store_finds, sweep
+from deap_dvrp._search.kernels.large.terrain import terrain_of
+from deap_dvrp._search.kernels.large.tours import empty_tours
+from deap_dvrp.operators import _errand, _sweeps
+
+from ..naive import assert_drivable, brute_force_front, drive, eras, random_instance, tours_of
+
+
+@pytest.fixture(scope="module")
+def large():
+    return dvrp.generate_instance(240, dynamic=0.7, horizon=300, seed=1)
+
+
+def first_front(instance, vehicles, **options):
+    return dvrp.solve(instance, vehicles, clairvoyant=True, seed=1, **options).eras[0].front
+
+
+def finishes(individual, era):
+    return [drive(era, k, tour)[0] for k, tour in enumerate(tours_of(individual, era))]
+
+
+@given(eras(most=30), st.integers(0, 99), st.sampled_from([0.01, 5.0]))
+def test_the_kernel_keeps_true_times_and_finds(era, seed, heat):
+    assume(era.customers)
+    plan, terrain = operators.init_individual(era=era), terrain_of(era)
+    count, levels = len(era.customers), np.arange(sum(~era.mandatory) + 1)
+    links = np.zeros((len(levels) + 1, count + era.vehicles), np.uint32)
+    records = Records(levels, levels, levels + np.inf, levels < 0, links)
+    tours = empty_tours(terrain, seed)
+    course = Course(300, (0.0, float(levels[-1])), (heat, heat), (3.0, 0.1), 0.01, 0.0)
+    sweep(terrain, tours, records, (plan.v, plan.a, plan.p), course)
+    operators.check_individual(plan, era=era)
+    kept = np.where(tours.tours["size"], tours.tours["busy"] + tours.tours["waiting"], era.finish)
+    assert kept == pytest.approx(finishes(plan, era), rel=1e-5)
+    found = [
+        np.array([each] * records.found.sum()).reshape(-1, count)
+        for each in (plan.v, plan.a, plan.p)
+    ]
+    found = [rows.astype(each.dtype) for rows, each in zip(found, (plan.v, plan.a, plan.p))]
+    store_finds(terrain, links[:-1][records.found], *found)
+    for level, *vectors in zip(levels[records.found], *found):
+        find = dvrp.Individual(*vectors)
+        assert sum(~find.a) == level and find.a[era.mandatory].all()
+        assert max(finishes(find, era)) == pytest.approx(records.makespan[level], rel=1e-5)
+
+
+def test_sweeps_come_close_to_brute_force(monkeypatch):
+    monkeypatch.setattr(_sweeps, "LARGE", 2)
+    monkeypatch.setattr(_sweeps, "uncovered", lambda era: 0.0)
+    ratios = []
+    for seed in range(6):
+        instance, vehicles = random_instance(seed, 7, one_way=seed % 2), 1 + seed % 3
+        front = first_front(instance, vehicles, evaluations=20_000)
+        best = brute_force_front(dvrp.Era.first(instance, vehicles, clairvoyant=True))
+        ratios += [min(p.makespan for p in front if p.unserved <= u) / least for least, u in best]
+    assert min(ratios) > 1 - 1e-9 and np.mean(ratios) < 1.01
+
+
+@pytest.mark.parametrize("mandatory", [0, 1])
+def test_the_front_of_four_rays_is_the_one_by_hand(mandatory):
+    """A vehicle takes each ray out and back. Every four customers left out save 2."""
+    rays = [(d * x, d * y) for d in range(1, 61) for x, y in [(1, 0), (0, 1), (-1, 0), (0, -1)]]
+    must = [False] + [True] * 120 * mandatory + [False] * (240 - 120 * mandatory)
+    instance = dvrp.Instance.from_coordinates([(0, 0), *rays], mandatory=must)
+    front = first_front(instance, 4, evaluations=100_000, front_size=241)
+    expected = [
+        (120 - unserved / 2, unserved) for unserved in range(sum(~np.array(must)) - 1, -1, -4)
+    ]
+    assert [(round(plan.makespan, 6), plan.unserved) for plan in front] == expected
+
+
+def test_a_grid_is_toured_almost_without_a_diagonal():
+    instance = dvrp.Instance.from_coordinates(list(itertools.product(range(16), repeat=2)))
+    assert 256 <= first_front(instance, 1, evaluations=100_000)[0].makespan < 258
+
+
+@pytest.mark.parametrize("focus", [False, True])
+def test_one_seed_gives_one_front_whatever_the_workers(large, focus):
+    fronts = [first_front(large, 3, evaluations=80_000, focus=focus, workers=n) for n in (1, 2, 5)]
+    assert fronts[0] == fronts[1] == fronts[2]
+    assert [fronts[0][0].unserved > 120, fronts[0][-1].unserved] == [True, 0]
+
+
+@pytest.mark.parametrize("evaluations", [1, 30_000, 400_000])
+def test_long_generations_spend_what_the_logbook_says(large, evaluations, monkeypatch):
+    steps = []
+    monkeypatch.setattr(
+        _errand, "sweep", lambda *args: steps.append(args[-1].steps) or sweep(*args)
+    )
+    run = dvrp.solve(large, 3, clairvoyant=True, seed=1, evaluations=evaluations)
+    logbook, cost = run.eras[0].logbook, 4 * 6 * 240
+    assert evaluations <= logbook[-1]["evaluations"] < evaluations + cost
+    assert sum(steps) == pytest.approx(logbook[-1]["evaluations"], rel=0.005)
+    assert len(logbook) <= min(30, evaluations // cost + 1)
+
+
+@pytest.mark.parametrize("clock", ["causal", "paper"])
+@pytest.mark.parametrize("one_way", [False, True])
+def test_a_day_of_large_eras_can_be_driven(clock, one_way):
+    instance = random_instance(2, 400, one_way)
+    run = dvrp.solve(instance, 4, eras=3, era_length=40, clock=clock, seed=1, evaluations=20_000)
+    assert sum(map(len, run.eras[1].front[-1].tours)) >= _sweeps.LARGE
+    assert_drivable(run, instance)
+
+
+@pytest.mark.parametrize(
+    ("scale", "vehicles", "options"),
+    [(0, 2, {}), (1e-9, 2, {}), (1e9, 2, {}), (1, 300, {}), (1, 2, {"front_size": 2})],
+)
+def test_odd_eras_get_both_ends(scale, vehicles, options):
+    """On a line, the farthest customer served decides."""
+    points = [(scale * x, 0) for x in range(211)]
+    instance = dvrp.Instance.from_coordinates(points, mandatory=[x % 9 == 1 for x in range(211)])
+    front = first_front(instance, vehicles, evaluations=50_000, **options)
+    assert front[-1].unserved == 0
+    assert [front[0].makespan, front[-1].makespan] == pytest.approx([416 * scale, 420 * scale])
+
+
+def test_a_users_penalty_holds_in_a_large_era(large):
+    def mine(era):
+        toolbox = dvrp.make_toolbox(era)
+        toolbox.decorate("evaluate", tools.DeltaPenalty(lambda plan: plan.a[:9].all(), 1e6))
+        return toolbox
+
+    front = first_front(large, 3, toolbox=mine, evaluations=12_000)
+    assert len(front) > 5
+    assert all({*map(str, range(1, 10))} <= set().union(*plan.tours) for plan in front)
+
+
+@pytest.mark.parametrize("own", ["mutate", "generation_share"])
+def test_generations_stay_short_for_a_mutation_or_by_a_setting_of_the_users(large, own):
+    era = dvrp.Era.first(large, 3, clairvoyant=True)
+    toolbox = dvrp.make_toolbox(era, front_size=5)
+    toolbox.settings = replace(toolbox.settings, evaluations=60 * toolbox.settings.generation_cost)
+    if own == "mutate":
+        toolbox.register("mutate", operators.mut_flip_swap, era=era)
+    else:
+        toolbox.register("mutate", operators.mut_ruin_recreate, era=era, steps=10)
+        toolbox.settings = replace(toolbox.settings, generation_share=0)
+    assert len(dvrp.evolve(toolbox.initialize(), toolbox)[1]) == 60
+
+
+def test_long_generations_keep_and_use_a_time_budget(large, monkeypatch):
+    """On a clock that only the sweeps advance, by 20 microseconds a step."""
+    now, heats = [0.0], []
+
+    def timed(*args):
+        now[0] += 2e-5 * args[-1].steps
+        heats.append(args[-1].heat[1])
+        sweep(*args)
+
+    monkeypatch.setattr("deap_dvrp._search.pace.perf_counter", lambda: now[0])
+    monkeypatch.setattr(_errand, "sweep", timed)
+    toolbox = dvrp.make_toolbox(dvrp.Era.first(large, 3, clairvoyant=True))
+    toolbox.settings = replace(toolbox.settings, evaluations=None, seconds=8)
+    logbook = dvrp.evolve(toolbox.initialize(), toolbox)[1]
+    assert now[0] == pytest.approx(8, rel=0.01) and len(logbook) < 30
+    assert heats[0] > 1 and heats[-1] == pytest.approx(min(heats))
+
+
+def test_nearby_search_untangles_a_circle():
+    angles = np.linspace(0, 2 * np.pi, 30, endpoint=False)
+    era = dvrp.Era.first(dvrp.Instance.from_coordinates(np.c_[np.cos(angles), np.sin(angles)]))
+    (plan,) = operators.ls_nearby(operators.init_individual(era=era), era=era)
+    assert finishes(plan, era) == pytest.approx([60 * np.sin(np.pi / 30)])
