@@ -28,7 +28,7 @@ READING = [
 ]
 SEARCH = [
     *("preset", "clock", "seed", "evaluations", "seconds", "workers", "front_size", "promise"),
-    *("capacity", "shift_end", "answer_at_once", "keep_vehicle", "history"),
+    *("capacity", "shift_end", "answer_at_once", "keep_vehicle", "history", "focus"),
 ]
 
 
@@ -119,13 +119,24 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="N", help="default: drawn at random, and recorded")
     add("--evaluations", type=int, metavar="N", help="the budget per era, in plans priced")
     add("--seconds", type=float, metavar="S", help="the budget per era, in wall time")
-    add("--workers", type=int, default=1, metavar="N", help="threads; up to 4 help (default: 1)")
+    add(
+        "--workers",
+        type=int,
+        default=1,
+        metavar="N",
+        help="threads; up to 4 or 8 help (default: 1)",
+    )
     add(
         "--front-size",
         type=int,
         default=FRONT_SIZE,
         metavar="N",
         help="thin larger fronts (default: %(default)s)",
+    )
+    add(
+        "--focus",
+        action="store_true",
+        help="spend most of the budget near the plan that the decision maker will take",
     )
     add("--promise", action="store_true", help="a customer in a committed plan becomes mandatory")
     add(

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from .._base.errors import InputError, number
 from .._model.plan import Front, Plan
+from .._model.vehicle import Vehicle
 
 DecisionMaker = Callable[[Front], Plan]
 
@@ -37,6 +38,19 @@ def name_of(function: object) -> str:
     function = getattr(function, "func", function)
     named = function if hasattr(function, "__qualname__") else type(function)
     return f"{named.__module__}:{named.__qualname__}"  # type: ignore[attr-defined]
+
+
+def reads_tours(decide: object) -> bool:
+    """False for our own rules, which look only at a plan's figures."""
+    if not isinstance(decide, _Rule):
+        return True
+    return any(map(reads_tours, filter(callable, decide.arguments)))
+
+
+def default_for(vehicles: Iterable[Vehicle], foresight: bool) -> DecisionMaker:
+    if foresight:
+        return least_expected()
+    return most_served() if any(own.shift_end < math.inf for own in vehicles) else greed()
 
 
 def greed(d: float = 0.5) -> DecisionMaker:

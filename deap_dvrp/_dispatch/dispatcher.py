@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import secrets
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from typing import Any
@@ -25,7 +26,7 @@ from .._model.vehicle import Vehicle, fleet_for, placed
 from .._search.individual import Individual
 from ..operators._levels import FRONT_SIZE
 from . import changes
-from .decide import name_of
+from .decide import DecisionMaker, default_for, name_of, parse_rule
 from .eras import close_era, open_era
 from .forecast import Forecast, past_days
 from .quote import Quote, quote_for
@@ -103,6 +104,10 @@ class Dispatcher:
     front_by : {"model", "fitness"}
         A plan whose fitness is dominated is never offered. Of the rest, a front holds those that
         are best in makespan and missed, or with ``"fitness"`` all, by rising first value.
+    focus : bool or callable
+        A decision maker, or True for the one that :func:`solve` has by default. Most of the budget
+        goes near the plan that it would take, and the rest of the front is coarser. It is asked up
+        to ten times during each search.
     """
 
     def __init__(
@@ -129,18 +134,24 @@ class Dispatcher:
         keep_vehicle: bool = False,
         history: Sequence[Any] | None = None,
         forecast: Forecast | None = None,
+        focus: bool | DecisionMaker = False,
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(
                 f"instance must be an Instance, as from read_instance, not {instance!r}"
             )
-        self._search = Search(toolbox, algorithm, stats, workers)
         shift_end = time_of("shift_end", shift_end, instance.day_start)
         own = fleet_for(instance, vehicles, capacity, shift_end)
         if history is not None or forecast is not None:
             _check_foresight(own, clairvoyant, history, forecast)
         past = [] if history is None else past_days(history, instance)
         self._seer = Seer(forecast) if past or forecast else None
+        aim = focus if callable(focus) else None
+        if aim is None and flag("focus", focus):
+            aim = default_for(own, self._seer is not None)
+        if aim is not None and toolbox is None and preset == "paper":
+            raise InputError("focus needs the memetic preset: the paper's spreads its own budget")
+        self._search = Search(toolbox, algorithm, stats, workers, aim)
         settings = Settings(
             vehicles=len(own),
             clock=clock,
@@ -160,6 +171,7 @@ class Dispatcher:
             keep_vehicle=keep_vehicle,
             history=f"{len(past)} days, {digest(past)[:12]}" if past else None,
             forecast=None if forecast is None else name_of(forecast),
+            focus=None if aim is None else name_of(aim),
         )
         self._state = State(settings, Fleet.at_depot(instance, own, clock), past=past)
 
@@ -381,14 +393,23 @@ class Dispatcher:
         algorithm: Algorithm | None = None,
         stats: tools.Statistics | None = None,
         forecast: Forecast | None = None,
+        focus: DecisionMaker | None = None,
     ) -> Dispatcher:
         """Read what :meth:`save`, ``dispatch`` or a checkpoint wrote. Code is never stored, so pass
-        your own parts again."""
+        your own parts again. A focus such as ``greed(0.5)`` is restored by its name."""
         desk = cls.__new__(cls)
-        desk._search = Search(toolbox, algorithm, stats, workers)
         desk._state = read_state(path)
+        if focus is None:
+            with suppress(InputError):
+                focus = parse_rule(desk._state.settings.focus)
+        elif not callable(focus) or name_of(focus) != desk._state.settings.focus:
+            raise InputError(
+                f"{path}: was saved with focus={desk._state.settings.focus}; load it with the same"
+            )
+        desk._search = Search(toolbox, algorithm, stats, workers, focus)
         desk._seer = Seer(forecast) if desk._state.past or forecast else None
-        for name, given in ("toolbox", toolbox), ("algorithm", algorithm), ("forecast", forecast):
+        parts = {"toolbox": toolbox, "algorithm": algorithm, "forecast": forecast, "focus": focus}
+        for name, given in parts.items():
             stored = getattr(desk._state.settings, name)
             if (stored is None) != (given is None):
                 raise InputError(f"{path}: was saved with {name}={stored}; load it with the same")

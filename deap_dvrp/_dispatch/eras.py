@@ -18,6 +18,7 @@ from .._search.kernels.problem import has_rules
 from .._search.seeding import seeded
 from .._search.toolbox import load_kernels
 from .deliver import plans_of
+from .focus import Preview
 from .holds import holds_for
 from .search import Outcome, Search
 from .seer import Seer, load_foresight
@@ -48,8 +49,11 @@ def open_era(state: State, search: Search, seer: Seer | None, now: float) -> Fro
         state.candidates(),
         settings.keep_vehicle,
     )
+    preview = search.focus and Preview(
+        search.focus, era, len(state.eras), fleet.active, len(vehicles), settings
+    )
     with seeded(settings.seed, "search", state.searches):
-        outcome = search.run(era, state.population, settings, began)
+        outcome = search.run(era, state.population, settings, began, preview)
         plans, refusals = (
             plans_of(outcome, era, fleet.active, len(vehicles), settings),
             dict[str, str](),

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -23,11 +24,11 @@ from .._search.kernels.problem import has_rules, new_customers
 from .._search.loop import evolve
 from .._search.pace import POLISH_GRACE
 from .._search.settings import LoopSettings
-from .._search.toolbox import load_kernels, load_sampler, make_toolbox, replaced
+from .._search.toolbox import load_kernels_for, load_sampler, make_toolbox, replaced
 from ..operators import ls_lkh
 from ..operators._cycles import default_steps, has_shift_end
 from ..operators._lkh import lkh_solver
-from .decide import name_of
+from .decide import DecisionMaker, name_of
 from .settings import Settings
 from .threads import thread_map
 
@@ -43,6 +44,8 @@ OVERRUN = 0.2
 NEWS, ANSWER = 10, 0.4
 #: With foresight, the search gets this share of a time budget.
 SEARCH_SHARE = 0.6
+#: About the seconds that it takes to hand out a front, for each customer in each plan.
+DELIVERY = 1.5e-7
 
 
 class Outcome(NamedTuple):
@@ -61,6 +64,7 @@ class Search:
     algorithm: Algorithm | None
     stats: tools.Statistics | None
     workers: int
+    focus: DecisionMaker | None = None
 
     def __post_init__(self) -> None:
         whole("workers", self.workers)
@@ -69,11 +73,16 @@ class Search:
                 raise InputError(f"{name} must be a function, called in every era, not {part!r}")
 
     def run(
-        self, era: Era, templates: Sequence[Individual], settings: Settings, began: float
+        self,
+        era: Era,
+        templates: Sequence[Individual],
+        settings: Settings,
+        began: float,
+        preview: Callable[..., Individual] | None,
     ) -> Outcome:
-        """Search an era. The time budget counts from `began`."""
+        """Search an era. The time budget counts from `began`, and `preview` finds the focus."""
         paused = perf_counter()
-        load_kernels(has_rules(era))
+        load_kernels_for(era, settings.preset)
         began += perf_counter() - paused
         if len(era.customers) < 2 or not era.vehicles:
             return self._enumerate(era, settings)._replace(began=began)
@@ -82,10 +91,16 @@ class Search:
             paused = perf_counter()
             load_sampler(has_rules(era))
             began += perf_counter() - paused
+        if preview is not None:
+            if not hasattr(toolbox, "walks"):
+                raise InputError(
+                    "focus needs the walks of the memetic preset; your toolbox has none"
+                )
+            toolbox.walks.focus = partial(preview, toolbox if own else None)
         population = toolbox.initialize(templates)
         if not own and settings.preset == "memetic":
             _follow_the_news(toolbox, era, settings)
-        deadline = _set_budget(toolbox, settings, began)
+        deadline = _set_budget(toolbox, era, settings, began)
         with ExitStack() as stack:
             if self.workers > 1 and getattr(toolbox.map, "func", None) is map:
                 toolbox.register("map", stack.enter_context(thread_map(self.workers, toolbox)))
@@ -136,13 +151,14 @@ def _follow_the_news(toolbox: base.Toolbox, era: Era, settings: Settings) -> Non
     toolbox.settings = replace(loop, evaluations=math.ceil(share * loop.evaluations))
 
 
-def _set_budget(toolbox: base.Toolbox, settings: Settings, began: float) -> float:
+def _set_budget(toolbox: base.Toolbox, era: Era, settings: Settings, began: float) -> float:
     """Put what is left of the budget into the toolbox, and return when the time is up."""
     toolbox.settings = getattr(toolbox, "settings", LoopSettings())
     if settings.evaluations or settings.seconds:
         share = SEARCH_SHARE if settings.history or settings.forecast else 1
+        delivery = DELIVERY * len(era.customers) * toolbox.settings.mu
         left = settings.seconds and max(
-            share * settings.seconds - (perf_counter() - began), LEAST_SECONDS
+            share * settings.seconds - (perf_counter() - began) - delivery, LEAST_SECONDS
         )
         toolbox.settings = replace(toolbox.settings, evaluations=settings.evaluations, seconds=left)
     deadline = perf_counter() + (toolbox.settings.seconds or math.inf)

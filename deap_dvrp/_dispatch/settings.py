@@ -32,6 +32,7 @@ class Settings:
     keep_vehicle: bool = False
     history: str | None = None  # how many past days, and their digest
     forecast: str | None = None
+    focus: str | None = None  # the name of the decision maker
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {

@@ -14,7 +14,7 @@ from .._model.instance import Instance
 from .._model.run import EraRecord, Run
 from .._model.vehicle import Vehicle
 from .._search.seeding import seeded
-from .decide import DecisionMaker, greed, least_expected, most_served, name_of
+from .decide import DecisionMaker, default_for, name_of
 from .dispatcher import Dispatcher, state_of
 from .resume import resume
 
@@ -76,6 +76,7 @@ def solve(
     **options
         As for :class:`Dispatcher`: `preset`, `clock`, `clairvoyant`, `seed`, `evaluations`,
         `seconds`, `workers`, `front_size`, `promise`, `toolbox`, `algorithm`, `stats`, and so on.
+        ``focus=True`` spends most of the budget near the plan that `decide` would take.
     """
     day = Day(
         instance,
@@ -109,12 +110,13 @@ class Day:
     ) -> None:
         if decide is not None and not callable(decide):
             raise InputError(f"decide must be a decision maker such as greed(0.5), not {decide!r}")
+        if decide is not None and options.get("focus") is True:
+            options = options | {"focus": decide}
         desk = Dispatcher(instance, vehicles, **options)
         settings = state_of(desk).settings
         shifts = any(vehicle.shift_end < math.inf for vehicle in desk.vehicles)
         foresight = bool(settings.history or settings.forecast)
-        if decide is None:
-            decide = least_expected() if foresight else most_served() if shifts else greed()
+        decide = default_for(desk.vehicles, foresight) if decide is None else decide
         decide = decide if ask is None else ask(decide)
         if isinstance(era_length, str):
             era_length = duration_of("era_length", era_length, instance)

@@ -32,7 +32,7 @@ else:
 
 VERSION = 2
 #: These keys are handed to `solve`.
-OPTIONS = ("capacity", "shift_end", "promise", "answer_at_once", "keep_vehicle")
+OPTIONS = ("capacity", "shift_end", "promise", "answer_at_once", "keep_vehicle", "focus")
 DEFAULTS: Json = {
     "version": VERSION,
     "instances": [],

@@ -1,0 +1,61 @@
+"""Asks a decision maker, during the search, which plan it would take."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from deap import base
+
+from .._base.errors import InputError
+from .._model.era import Era
+from .._model.plan import Front, Plan
+from .._search.individual import Individual
+from .decide import DecisionMaker, reads_tours
+from .deliver import plan_of, points_of
+from .settings import Settings
+
+
+@dataclass(frozen=True)
+class Preview:
+    decide: DecisionMaker
+    era: Era
+    number: int
+    active: list[int]
+    vehicles: int
+    settings: Settings
+
+    def __call__(
+        self, toolbox: base.Toolbox | None, population: Sequence[Individual]
+    ) -> Individual:
+        """Warnings wait for the final front, of which they may no longer be true."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            offered, prices, points, own = points_of(
+                list(population), self.era, toolbox, self.settings
+            )
+            plans = tuple(
+                replace(
+                    self._plan(offered[index], prices[index][0], prices[index][3]),
+                    copies=len(alike),
+                    fitness=tuple(map(float, offered[index].fitness.values)) if own else (),
+                )
+                for index, alike in points
+            )
+            chosen = self.decide(Front(plans, self.number, self.era.time))
+        if chosen not in plans:
+            raise InputError(f"focus must return a plan of the front that it gets, not {chosen!r}")
+        return offered[points[plans.index(chosen)][0]]
+
+    def _plan(self, individual: Individual, makespan: float, missed: float) -> Plan:
+        """Foresight has not priced it yet, so it expects to miss only what it misses now."""
+        if reads_tours(self.decide):
+            tours = dict(zip(self.active, individual.tours(self.era), strict=True))
+            by_vehicle = tuple(tours.get(vehicle, ()) for vehicle in range(self.vehicles))
+            plan = plan_of(self.era, makespan, by_vehicle, 1, ())
+        else:
+            plan = Plan(makespan, int(np.count_nonzero(~individual.a)), (), missed=missed)
+        looks_ahead = self.settings.history or self.settings.forecast
+        return replace(plan, expected=plan.missed) if looks_ahead else plan
