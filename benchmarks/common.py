@@ -96,7 +96,11 @@ def gap(ours: Curve, best: Curve, levels: Iterable[int] | None = None) -> float:
     """In percent: the mean over the levels of our least makespan with at most so many unserved,
     divided by the best known, minus 1."""
 
-    def within(known: Curve, level: int) -> float:
-        return min((span for unserved, span in known.items() if unserved <= level), default=np.inf)
+    wanted = list(levels or best)
 
-    return 100 * fmean(within(ours, level) / within(best, level) - 1 for level in levels or best)
+    def within(known: Curve) -> np.ndarray:
+        steps = sorted(known)
+        least = np.minimum.accumulate([np.inf, *(known[level] for level in steps)])
+        return least[np.searchsorted(steps, wanted, "right")]
+
+    return 100 * fmean(within(ours) / within(best) - 1)

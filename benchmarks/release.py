@@ -21,14 +21,18 @@ from common import CASES, curve, gap, union
 
 #: Answers each line of arguments for `solve` with its seconds and its fronts. Only public names.
 WORKER = """
-import json, sys, time, deap_dvrp as dvrp
+import functools, gc, json, sys, warnings, deap_dvrp as dvrp
+warnings.simplefilter("ignore")
 dvrp.solve(dvrp.generate_instance(9, seed=1), evaluations=1)
+read = functools.lru_cache(1)(dvrp.read_instance)
 print(flush=True)
 for line in sys.stdin:
     path, reading, vehicles, options = json.loads(line)
-    run = dvrp.solve(dvrp.read_instance(path, **reading), vehicles, **options)
+    run = dvrp.solve(read(path, **reading), vehicles, **options)
     fronts = [[(plan.makespan, plan.unserved) for plan in era.front] for era in run.eras]
-    print(json.dumps([sum(era.seconds for era in run.eras), fronts]), flush=True)
+    seconds, run = sum(era.seconds for era in run.eras), None
+    gc.collect()
+    print(json.dumps([seconds, fronts]), flush=True)
 """
 
 
