@@ -38,15 +38,17 @@ class Round:
         False  # whether all anchors lie at the focus; then `reach` is a share of the front
     )
     afresh: bool = False  # whether anchors forget the tours that they start from
-    hardening: float = 1.0  # every other walker has this share of all the softness
+    #: Every other walker has this share of all the softness. That finds the plans in which a few
+    #: far customers set the makespan. With waiting it does not pay.
+    hardening: float = 1.0
     walkers: int = 0  # if not as the budget suggests
     news: float = 0.0  # the chance that a step is aimed at a new customer
 
 
 #: Each round starts from the best plans so far, and is cooler and harder than the last.
 ROUNDS = (
-    Round(0.55, 2.0, 0.15, 1.0, 0.75, hottest=2.5, softest=2.5, hardening=0.3, afresh=True),
-    Round(0.23, 1.5, 0.15, 1.0, 0.5, hottest=0.8, softest=2.0, hardening=0.3),
+    Round(0.55, 2.0, 0.15, 1.0, 0.7, hottest=2.5, softest=2.5, hardening=0.3, afresh=True),
+    Round(0.23, 1.5, 0.15, 1.0, 0.5, hottest=0.8, softest=2.0, hardening=0.3, walkers=8),
     Round(0.14, 2.0, 0.08, 0.6),
     Round(0.08, 2.0, 0.04, 0.12, walkers=8),
 )
@@ -71,7 +73,7 @@ class Phase(NamedTuple):
     sweeps: bool  # from the anchor; or else it ends with the anchor
 
 
-def rounds_for(generations: float, steps: float, focused: bool) -> list[Round]:
+def rounds_for(generations: float, steps: float, focused: bool, waits: bool) -> list[Round]:
     """For a budget of so many short generations, and so many steps per customer."""
     if generations < FEWEST_GENERATIONS or steps < FEWEST_STEPS:
         aimed = replace(QUICK_ROUND, share=0.7, reach=0.1, aimed=True)
@@ -80,7 +82,8 @@ def rounds_for(generations: float, steps: float, focused: bool) -> list[Round]:
     for each in FOCUSED_ROUNDS if focused else ROUNDS:
         count = each.walkers or walkers
         hottest = min(each.hottest, HEAT_PER_STEP * steps * each.share * each.annealing / count)
-        rounds.append(replace(each, walkers=count, hottest=hottest))
+        hardening = 1.0 if waits else each.hardening
+        rounds.append(replace(each, walkers=count, hottest=hottest, hardening=hardening))
     return rounds
 
 

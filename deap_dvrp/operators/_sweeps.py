@@ -9,6 +9,7 @@ import numpy as np
 
 from .._model.era import Era
 from .._search.individual import Individual
+from .._search.kernels.large.terrain import terrain_of
 from .._search.kernels.problem import has_rules, proximity_of
 from ._basic import Price, draw_seed
 from ._cycles import WALKERS, default_steps
@@ -47,6 +48,7 @@ class Walker:
 class Sweeps:
     def __init__(self, era: Era, front_size: int) -> None:
         self._era, self._levels = era, np.array(spread(level_count(era), front_size))
+        self._terrain = terrain_of(era)  # now, and not by each worker in a timed generation
         self._rounds: list[Round] = []  # the present one, and those to come
         self._walkers: list[Walker] = []
         # As shares of the budget: where the round and the generation began, and what is done.
@@ -80,7 +82,7 @@ class Sweeps:
                 bearings = Bearings(self._prize(front, home))
                 self._walkers.append(Walker(phases, population[holders[home]], bearings))
         walkers, during = self._walkers, self._advance(before, after)
-        news = round_.news if 0 < len(proximity_of(self._era).new) < customers else 0.0
+        news = round_.news if 0 < len(self._terrain.new) < customers else 0.0
         alike = during, stretch * WALKERS / len(walkers), round_.afresh, news, self._levels, front
         return [(each, Leg(each.phases, *alike, each.bearings, draw_seed())) for each in walkers]
 
@@ -94,7 +96,7 @@ class Sweeps:
         rest = uncovered(self._era) * max(WALKS_SHARE, 1 - SWEEP_STEPS / steps)
         self._rest = rest if rest >= LEAST_SHARE else 0.0
         own, self._walkers = 1 - self._rest, []
-        rounds = rounds_for(generations * own, steps * own, focused)
+        rounds = rounds_for(generations * own, steps * own, focused, self._terrain.waits)
         self._rounds = [replace(each, share=each.share * own) for each in rounds]
 
     def _advance(self, before: float, after: float) -> tuple[float, float]:

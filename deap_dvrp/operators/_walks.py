@@ -56,7 +56,7 @@ SAMPLES = 32
 #: The focus is looked for again after this share of the budget.
 FOCUS_PERIOD = 0.1
 #: The share of the budget for a generation of sweeps. Workers meet only between generations.
-LONG_GENERATION = 0.04
+LONG_GENERATION = 0.06
 
 
 @dataclass(frozen=True)
