@@ -69,6 +69,9 @@ def fronts(case: Case, args: argparse.Namespace) -> Iterator[Result]:
 
 
 def pyvrp(case: Case, args: argparse.Namespace) -> Iterator[Result]:
+    """PyVRP has no exact model of our waiting."""
+    if case.waiting:
+        return
     instance, seed = read(case, args), args.seeds[0]
     yield search("beside PyVRP", instance, case, seed=seed, seconds=SECONDS[case.customers])
     era = dvrp.Era.first(instance, case.vehicles, clairvoyant=True)

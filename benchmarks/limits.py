@@ -1,4 +1,4 @@
-"""PyVRP on a large era: it serves as many as it can under a series of limits on the tours."""
+"""PyVRP on a large era without waiting: it serves as many as it can under a series of limits."""
 
 from __future__ import annotations
 
@@ -15,10 +15,7 @@ LIMITS, LOOSEST = 20, 1.1
 
 
 def _data(era: dvrp.Era, times: np.ndarray, limit: float) -> pyvrp.ProblemData:
-    """PyVRP cannot put off a departure until a request. So a window opens a short leg after it."""
     count = len(era.customers)
-    leg = np.partition(times[:count, :count], 2, axis=0)[2]
-    opens = np.where(era.request[:count] > 0, np.rint(era.request[:count] * SCALE) + leg, 0)
     return pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in times],
         clients=[
@@ -27,7 +24,6 @@ def _data(era: dvrp.Era, times: np.ndarray, limit: float) -> pyvrp.ProblemData:
                 required=bool(must),
                 prize=0 if must else 2 * int(times.max()),
                 service_duration=round(era.service[i] * SCALE),
-                tw_early=int(opens[i]),
             )
             for i, must in enumerate(era.mandatory)
         ],

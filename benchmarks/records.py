@@ -26,13 +26,15 @@ def mtsp(data: Path, seeds: list[int], small: bool) -> Iterator[tuple[str, float
             yield f"{row['instance']}, {vehicles}", 100 * (makespan / float(row["best_known"]) - 1)
 
 
-def oplib(data: Path, seeds: list[int]) -> Iterator[tuple[str, float]]:
+def oplib(data: Path, seeds: list[int], small: bool) -> Iterator[tuple[str, float]]:
     """Percent below the best known score. The search is not told the cost limit."""
     for row in rows(data / "oplib" / "best.csv"):
         instance = dvrp.read_instance(
             data / "oplib" / f"{row['instance']}.oplib", rounding="nearest"
         )
         nodes, choose = len(instance.places), dvrp.most_served(float(row["cost_limit"]))
+        if (nodes <= SMALL_NODES) != small:
+            continue
         options = {"seconds": SECONDS_PER_NODE * nodes, "front_size": nodes}
         fronts = (first_front(instance, 1, seed=seed, **options) for seed in seeds)
         score = fmean(nodes - choose(front).unserved for front in fronts)  # The depot counts.
@@ -40,11 +42,9 @@ def oplib(data: Path, seeds: list[int]) -> Iterator[tuple[str, float]]:
 
 
 if __name__ == "__main__":
-    args = arguments(__doc__, ["mtsp-small", "mtsp-large", "oplib"])
-    if args.part == "oplib":
-        cases = oplib(args.data, args.seeds)
-    else:
-        cases = mtsp(args.data, args.seeds, args.part == "mtsp-small")
+    args = arguments(__doc__, ["mtsp-small", "mtsp-large", "oplib-small", "oplib-large"])
+    kind, size = args.part.split("-")
+    cases = {"mtsp": mtsp, "oplib": oplib}[kind](args.data, args.seeds, size == "small")
     values = []
     for name, value in cases:
         print(f"{name:20}{value:8.3f}%", flush=True)
