@@ -1,4 +1,4 @@
-"""The step that divides the map anew: it reverses a stretch, or swaps the ends of two tours."""
+"""The step that divides the map anew: it reverses a stretch, or two tours swap ends or middles."""
 
 from __future__ import annotations
 
@@ -6,28 +6,33 @@ from ..chance import below, uniform
 from ..draft import NOWHERE
 from ..jit import as_int, helper, inline
 from .score import accept, added_score
-from .splice import cut_two_legs, estimate, replay, splice
+from .splice import cut_two_legs, estimate, replay, splice, swap_stretches
 from .terrain import Terrain
 from .tours import Tours, begin_step, retime, touch, undo
 
 #: The partner of a move is one of this many nearest served customers.
 PARTNERS = 6
 #: The chance that it is a long leg instead, however much driving that adds.
-FAR_CHANCE = 0.3
+FAR_CHANCE = 0.45
+#: The chance that such a move swaps whole clusters, which one by one would never change vehicles.
+SWAP_CHANCE = 0.6
+
+
+@inline
+def _begin(terrain: Terrain, plan: Tours, a: int, b: int) -> None:
+    """Begin a step that changes the tours of these nodes."""
+    begin_step(plan)
+    for node in a, b:
+        if plan.tours[plan.nodes[node].tour].stale:
+            retime(terrain, plan, as_int(plan.nodes[node].tour))
+    for node in a, b:
+        touch(plan, as_int(plan.nodes[node].tour))
 
 
 @helper
-def _try(terrain: Terrain, plan: Tours, a: int, b: int, turning: bool, limit: float) -> bool:
-    own, other, state = as_int(plan.nodes[a].tour), as_int(plan.nodes[b].tour), plan.state[0]
-    if a == b or (own == other and not turning):
-        return False
-    begin_step(plan)
-    for vehicle in own, other:
-        if plan.tours[vehicle].stale:
-            retime(terrain, plan, vehicle)
-    touch(plan, own)
-    touch(plan, other)
-    cut_two_legs(terrain, plan, a, b, turning)
+def _settle(terrain: Terrain, plan: Tours, limit: float) -> bool:
+    """Splice the pieces if that adds less than `limit`."""
+    state = plan.state[0]
     for row in range(state.touched):
         estimate(terrain, plan, row, as_int(plan.touched[row]))
     pays = added_score(terrain, plan, state.unserved) < limit
@@ -41,6 +46,42 @@ def _try(terrain: Terrain, plan: Tours, a: int, b: int, turning: bool, limit: fl
     else:
         undo(plan, state.unserved)
     return pays
+
+
+@helper
+def _try(terrain: Terrain, plan: Tours, a: int, b: int, turning: bool, limit: float) -> bool:
+    if a == b or (plan.nodes[a].tour == plan.nodes[b].tour and not turning):
+        return False
+    _begin(terrain, plan, a, b)
+    cut_two_legs(terrain, plan, a, b, turning)
+    return _settle(terrain, plan, limit)
+
+
+@inline
+def _long_leg_in(plan: Tours, node: int) -> int:
+    """A random one in this node's tour, or else the node."""
+    for _ in range(2 * len(plan.tours)):
+        other = as_int(plan.long[below(plan.random, plan.state[0].long)])
+        if plan.nodes[other].tour == plan.nodes[node].tour:
+            return other
+    return node
+
+
+@helper
+def _swap_clusters(terrain: Terrain, plan: Tours, centre: int, far: int, limit: float) -> bool:
+    """Two tours swap stretches that end at long legs, or one of them at `centre`."""
+    nodes = plan.nodes
+    if nodes[centre].tour == nodes[far].tour:
+        return False
+    _begin(terrain, plan, centre, far)
+    a = centre if uniform(plan.random) < 0.5 else _long_leg_in(plan, centre)
+    b, c, d = _long_leg_in(plan, centre), far, _long_leg_in(plan, far)
+    if nodes[a].rank > nodes[b].rank:
+        a, b = b, a
+    if nodes[c].rank > nodes[d].rank:
+        c, d = d, c
+    swap_stretches(terrain, plan, (a, b, c, d), below(plan.random, 4))
+    return _settle(terrain, plan, limit)
 
 
 @inline
@@ -72,8 +113,11 @@ def redivide(terrain: Terrain, plan: Tours, centre: int, limit: float) -> bool:
         return False
     if uniform(plan.random) < FAR_CHANCE:
         far = as_int(plan.long[below(plan.random, plan.state[0].long)])
-        turning = uniform(plan.random) < 0.5
-        return plan.nodes[far].tour != NOWHERE and _try(terrain, plan, centre, far, turning, limit)
+        if plan.nodes[far].tour == NOWHERE:
+            return False
+        if uniform(plan.random) < SWAP_CHANCE:
+            return _swap_clusters(terrain, plan, centre, far, limit)
+        return _try(terrain, plan, centre, far, uniform(plan.random) < 0.5, limit)
     for side in range(2):  # noqa: SIM110
         if _join_neighbour(terrain, plan, centre, bool(side), limit):
             return True

@@ -115,3 +115,22 @@ def cut_two_legs(terrain: Terrain, plan: Tours, a: int, b: int, turning: bool) -
     else:
         set_row(plan, as_int(0), (first, a, *rest, none, none))
         set_row(plan, as_int(1), (start, b, after_a, last, none, none, none, none))
+
+
+@helper
+def swap_stretches(
+    terrain: Terrain, plan: Tours, cuts: tuple[int, int, int, int], turning: int
+) -> None:
+    """Set the pieces with which two tours swap what lies between two cuts in each. A cut is the
+    node before it; the first two are in order in one tour, and the last two in the other. Each of
+    the two bits of `turning` reverses a stretch."""
+    nodes, none = plan.nodes, len(plan.nodes)
+    for row in range(2):
+        before, behind, outside = cuts[2 * row], cuts[2 * row + 1], cuts[2 - 2 * row]
+        vehicle, last = as_int(nodes[before].tour), cuts[3 - 2 * row]
+        first = none if last == outside else as_int(nodes[outside].next)
+        if turning >> row & 1:
+            first, last = last, first
+        head = first_of(terrain, plan, vehicle), before
+        tail = as_int(nodes[behind].next), last_of(plan, vehicle)
+        set_row(plan, row, (*head, first, last, *tail, none, none))
