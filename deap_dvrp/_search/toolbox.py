@@ -173,7 +173,7 @@ def load_sweeps() -> None:
     """The kernels of large eras."""
     era = _tiny_era(False, LARGE)
     load_kernels(False)
-    with compiling(), seeded(0):
+    with compiling("the kernels for large eras"), seeded(0):
         plan = operators.init_greedy(era=era, front_size=2)[0]
         plan.fitness.values = operators.evaluate(plan, era=era)
         operators.mut_ruin_recreate(

@@ -73,12 +73,13 @@ def cache_on_disk(kernel: Any) -> None:
 
 
 class _CompileNotice(event.Listener):
-    said = False
+    def __init__(self, what: str) -> None:
+        self.what, self.said = what, False
 
     def on_start(self, event: Any) -> None:
         if not self.said:
             self.said = True
-            start = "Compiling the search kernels. This takes about half a minute"
+            start = f"Compiling {self.what}. This takes about half a minute"
             _say(
                 f"{start}, and only once for this kind of day."
                 if ForgivingCache.works
@@ -89,6 +90,6 @@ class _CompileNotice(event.Listener):
         pass
 
 
-def compiling() -> contextlib.AbstractContextManager[Any]:
+def compiling(what: str = "the search kernels") -> contextlib.AbstractContextManager[Any]:
     """Within this, the first kernel that has to be compiled is announced."""
-    return event.install_listener("numba:compile", _CompileNotice())
+    return event.install_listener("numba:compile", _CompileNotice(what))
