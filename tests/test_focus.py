@@ -85,6 +85,11 @@ def test_a_focus_that_cannot_work_is_refused(small, options, cause):
         dvrp.solve(small, 2, **options)
 
 
+def test_a_focus_that_an_algorithm_passes_by_is_named(small):
+    with pytest.warns(UserWarning, match="focus had no effect"):
+        dvrp.solve(small, 2, eras=1, focus=True, algorithm=lambda population, toolbox: population)
+
+
 def test_the_flag_follows_the_decision_maker(cli):
     flags = "--focus --knee --eras 2 --evaluations 2000 --output run.json"
     assert cli("solve", DATA / "uniform-30.csv", *flags.split())[0] == 0

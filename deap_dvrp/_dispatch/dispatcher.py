@@ -107,7 +107,7 @@ class Dispatcher:
     focus : bool or callable
         A decision maker, or True for the one that :func:`solve` has by default. Most of the budget
         goes near the plan that it would take, and the rest of the front is coarser. It is asked up
-        to ten times during each search.
+        to a dozen times during each search.
     """
 
     def __init__(

@@ -111,6 +111,11 @@ class Search:
                 _warn_of_overrun(deadline, began)
                 if own:
                     evaluated([plan for plan in population if not plan.fitness.valid], toolbox)
+        if preview is not None and not toolbox.walks.generations:
+            warnings.warn(
+                "focus had no effect, since your search never took parents from toolbox.walks",
+                stacklevel=2,
+            )
         return Outcome(population, logbook, toolbox if own else None, _what_ran(toolbox), began)
 
     def _toolbox(self, era: Era, settings: Settings) -> base.Toolbox:

@@ -34,9 +34,7 @@ class Round:
     annealing: float = 0.0  # the share of the round that goes to the anchors
     hottest: float = 0.0
     softest: float = ANCHOR_SOFTNESS
-    aimed: bool = (
-        False  # whether all anchors lie at the focus; then `reach` is a share of the front
-    )
+    aimed: bool = False  # all anchors lie at the focus, and `reach` is a share of the front
     afresh: bool = False  # whether anchors forget the tours that they start from
     #: Every other walker has this share of all the softness. That finds the plans in which a few
     #: far customers set the makespan. With waiting it does not pay.

@@ -2,7 +2,8 @@
 
 A walk leaves one of the best plans hot, and cools over some generations: its *cycle*. `Walks`
 hands each parent a *stage*, its orders for one generation. The mutation carries them out, offers
-the loop the plans that beat the front, and tells `Walks` where the walk has got to.
+the loop the plans that beat the front, and tells `Walks` where the walk has got to. In a large
+era the orders are the legs of `Sweeps` instead.
 """
 
 from __future__ import annotations
@@ -79,6 +80,8 @@ class Walks:
     ----------
     focus : callable or None
         ``focus(population)`` returns the individual near which most of the budget is to be spent.
+    generations : int
+        How often it has handed out parents.
     """
 
     def __init__(
@@ -91,6 +94,7 @@ class Walks:
         self._sweeps = Sweeps(era, front_size) if is_large(era) else None
         self._share: float | None = None  # the generation_share that it has asked for
         self.focus: Callable[[Sequence[Individual]], Individual] | None = None
+        self.generations = 0
         self._aim: tuple[int, int] | None = None  # the period that it was found in, and its level
 
     def parents(
@@ -98,9 +102,10 @@ class Walks:
     ) -> list[Individual]:
         """Clones: the walks that are under way, and new ones from the front.
 
-        There are four, or in a large era two to eight.
-        `span` holds the shares of the budget that are spent before and after this generation.
+        There are four, or in a large era two to eight. `span` holds the shares of the budget that
+        are spent before and after this generation.
         """
+        self.generations += 1
         prices = prices_of(population, self._era)
         if not (self._steered or follows_model(population, prices, self._era)):
             self._steer()
