@@ -11,7 +11,8 @@ from common import arguments, first_front, rows
 import deap_dvrp as dvrp
 
 SMALL_NODES, SMALL_SECONDS = 200, 5.0
-SECONDS_PER_NODE = 0.1
+#: Per node, for the large mTSP cases and for orienteering.
+MTSP_SECONDS, OPLIB_SECONDS = 0.05, 0.1
 
 
 def mtsp(data: Path, seeds: list[int], small: bool) -> Iterator[tuple[str, float]]:
@@ -20,7 +21,7 @@ def mtsp(data: Path, seeds: list[int], small: bool) -> Iterator[tuple[str, float
         instance = dvrp.read_instance(data / "mtsp" / f"{row['instance']}.tsp")
         nodes, vehicles = len(instance.places), int(row["vehicles"])
         if (nodes <= SMALL_NODES) == small:
-            seconds = SMALL_SECONDS if small else SECONDS_PER_NODE * nodes
+            seconds = SMALL_SECONDS if small else MTSP_SECONDS * nodes
             fronts = (first_front(instance, vehicles, seed=seed, seconds=seconds) for seed in seeds)
             makespan = fmean(front[0].makespan for front in fronts)
             yield f"{row['instance']}, {vehicles}", 100 * (makespan / float(row["best_known"]) - 1)
@@ -35,7 +36,7 @@ def oplib(data: Path, seeds: list[int], small: bool) -> Iterator[tuple[str, floa
         nodes, choose = len(instance.places), dvrp.most_served(float(row["cost_limit"]))
         if (nodes <= SMALL_NODES) != small:
             continue
-        options = {"seconds": SECONDS_PER_NODE * nodes, "front_size": nodes}
+        options = {"seconds": OPLIB_SECONDS * nodes, "front_size": nodes}
         fronts = (first_front(instance, 1, seed=seed, **options) for seed in seeds)
         score = fmean(nodes - choose(front).unserved for front in fronts)  # The depot counts.
         yield row["instance"], 100 * (1 - score / float(row["best_score"]))
