@@ -27,7 +27,6 @@ from common import Curve, curve, first_front, gap, timed
 from limits import pyvrp_front
 from maps import MAPS, VEHICLES, Case, cases
 from release import solver
-from speed import stolen_seconds
 
 import deap_dvrp as dvrp
 from deap_dvrp._search.toolbox import load_sweeps
@@ -107,6 +106,12 @@ def long(case: Case, args: argparse.Namespace) -> Iterator[Result]:
     for greed in GREEDS:
         options = {"seed": seed, "seconds": seconds[1], "focus": dvrp.greed(greed)}
         yield search("long points", instance, case, **options)
+
+
+def stolen_seconds() -> float:
+    """How long a Linux virtual machine has waited for its host to give it a core."""
+    stat = Path("/proc/stat")
+    return int(stat.read_text().split()[8]) / 100 if stat.exists() else 0.0
 
 
 def workers(case: Case, args: argparse.Namespace) -> Iterator[Result]:

@@ -1,4 +1,4 @@
-"""Scaling, workers, start-up, and where the paper preset spends its time."""
+"""Scaling, start-up, and where the paper preset spends its time."""
 
 from __future__ import annotations
 
@@ -12,7 +12,6 @@ import tempfile
 import timeit
 from collections import Counter
 from collections.abc import Callable
-from pathlib import Path
 from statistics import fmean
 from typing import Any
 
@@ -20,6 +19,7 @@ from common import arguments, paper_instance, timed
 from deap import base, tools
 
 import deap_dvrp as dvrp
+from deap_dvrp._search.toolbox import load_sweeps
 from deap_dvrp.operators import _lkh
 
 PAPER_CASE = "vrp_n100_gm_dyn75_r3"
@@ -32,6 +32,7 @@ def megabytes() -> float:
 
 def scaling(args: argparse.Namespace) -> None:
     seconds = {}
+    load_sweeps()
     for size in 100, 1000:
         runs = (
             timed(dvrp.solve, dvrp.generate_instance(size, seed=s), 10, seed=s) for s in args.seeds
@@ -43,30 +44,9 @@ def scaling(args: argparse.Namespace) -> None:
 
 def large(args: argparse.Namespace) -> None:
     instance = dvrp.generate_instance(5000, seed=args.seeds[0])
-    for clairvoyant in False, True:
-        run = dvrp.solve(instance, 50, seconds=10, seed=args.seeds[0], clairvoyant=clairvoyant)
-        print(f"clairvoyant={clairvoyant}: eras took", *(f"{era.seconds:.2f}" for era in run.eras))
+    run = dvrp.solve(instance, 50, seconds=10, seed=args.seeds[0])
+    print("eras took", *(f"{era.seconds:.2f}" for era in run.eras))
     print(f"peak {megabytes():.0f} MB")
-
-
-def stolen_seconds() -> float:
-    """How long a Linux virtual machine has waited for its host to give it a core."""
-    stat = Path("/proc/stat")
-    return int(stat.read_text().split()[8]) / 100 if stat.exists() else 0.0
-
-
-def workers(args: argparse.Namespace) -> None:
-    instance, ratios = dvrp.read_instance(args.data / "paper-large/vrp_n400_gm_dyn75_r1.csv"), []
-    for seed in args.seeds:
-        one, slow = timed(dvrp.solve, instance, 3, seed=seed)
-        before = stolen_seconds()
-        two, fast = timed(dvrp.solve, instance, 3, seed=seed, workers=2)
-        ratios.append(slow / fast)
-        print(
-            f"seed {seed}: {slow:.1f} s and {fast:.1f} s, ratio {ratios[-1]:.2f}, same result: "
-            f"{one == two}; the host held back {stolen_seconds() - before:.1f} core-seconds"
-        )
-    print(f"two workers are {fmean(ratios):.2f} times as fast")
 
 
 def paper(args: argparse.Namespace) -> None:
@@ -133,6 +113,6 @@ def selection(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (scaling, large, workers, paper, selection)}
+    parts = {part.__name__: part for part in (scaling, large, paper, selection)}
     args = arguments(__doc__, parts)
     parts[args.part](args)
