@@ -114,6 +114,8 @@ class Walks:
         legs = sweeps.legs(population, prices, span, focus) if sweeps else []
         if not legs:
             return self._cycling(population, prices, span, focus)
+        if sweeps and sweeps.over:  # The loop must know before it sizes the walks' dearer steps.
+            self._pace(False)
         for walker, leg in legs:
             parents.append(clone(walker.plan))
             parents[-1]._stage = Stage(self, leg, walker)

@@ -14,7 +14,7 @@ from deap_dvrp import operators
 from deap_dvrp._search.kernels.large.sweep import Course, Records, store_finds, sweep
 from deap_dvrp._search.kernels.large.terrain import terrain_of
 from deap_dvrp._search.kernels.large.tours import empty_tours
-from deap_dvrp.operators import _errand, _sweeps
+from deap_dvrp.operators import _errand, _sweeps, _walks
 
 from ..naive import assert_drivable, brute_force_front, drive, eras, random_instance, tours_of
 
@@ -169,6 +169,18 @@ def test_long_generations_keep_and_use_a_time_budget(large, monkeypatch):
     logbook = dvrp.evolve(toolbox.initialize(), toolbox)[1]
     assert now[0] == pytest.approx(8, rel=0.01) and len(logbook) < 30
     assert heats[0] > 1 and heats[-1] == pytest.approx(min(heats))
+
+
+def test_the_walks_that_follow_the_sweeps_get_short_generations(monkeypatch):
+    anneal, stretches = _walks.anneal, []
+    instance = dvrp.generate_instance(200, dynamic=1, horizon=1e-3, seed=1)
+    toolbox = dvrp.make_toolbox(dvrp.Era.first(instance, 2, clairvoyant=True), front_size=5)
+    toolbox.register("mutate", toolbox.mutate, steps=10)
+    monkeypatch.setattr(
+        _walks, "anneal", lambda *args: stretches.append(args[-1][0].stretch) or anneal(*args)
+    )
+    spent = np.diff(dvrp.evolve(toolbox.initialize(), toolbox)[1].select("evaluations"))
+    assert max(spent) > min(spent) and set(stretches) == {1}
 
 
 def test_nearby_search_untangles_a_circle():
