@@ -21,7 +21,7 @@ import psutil
 from common import Curve, arguments, curve, gap, timed, union
 
 import deap_dvrp as dvrp
-from deap_dvrp._dispatch.events import Session
+from deap_dvrp._dispatch.protocol import Session
 from deap_dvrp._dispatch.resume import resume
 from deap_dvrp._dispatch.search import Search
 

@@ -12,7 +12,7 @@ from ._dispatch.decide import (
     random_choice,
 )
 from ._dispatch.dispatcher import Dispatcher
-from ._dispatch.quote import Quote
+from ._dispatch.live.quote import Quote
 from ._dispatch.solve import solve
 from ._files.export import write_fronts, write_geojson
 from ._files.fleet import read_fleet

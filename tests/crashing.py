@@ -8,7 +8,7 @@ import threading
 import time
 
 import deap_dvrp as dvrp
-from deap_dvrp._dispatch.store import read_state
+from deap_dvrp._dispatch.storage.store import read_state
 
 from .naive import COMMAND, DATA
 

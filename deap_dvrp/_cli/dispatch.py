@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 from .._base.errors import InputError
 from .._base.storage import remove_partials
 from .._dispatch.dispatcher import Dispatcher, state_of
-from .._dispatch.events import Session, lines_of
+from .._dispatch.protocol import Session, lines_of
 from .._dispatch.resume import resume
 from . import options
 from .terminal import say

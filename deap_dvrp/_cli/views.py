@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 
 from .._base.errors import InputError, whole
-from .._dispatch.record import read_run
+from .._dispatch.storage.record import read_run
 from .._files.export import write_fronts, write_geojson
 from .._files.schedule import write_schedule
 from .._files.text import printable

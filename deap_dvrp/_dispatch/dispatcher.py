@@ -25,17 +25,17 @@ from .._model.times import time_of
 from .._model.vehicle import Vehicle, fleet_for, placed
 from .._search.individual import Individual
 from ..operators._levels import FRONT_SIZE
-from . import changes
 from .decide import DecisionMaker, default_for, name_of, parse_rule
 from .eras import close_era, open_era
-from .forecast import Forecast, past_days
-from .quote import Quote, quote_for
-from .record import run_of, with_consequences
+from .foresight.forecast import Forecast, past_days
+from .foresight.lookahead import Lookahead
+from .live import changes
+from .live.quote import Quote, quote_for
 from .search import Algorithm, Search, ToolboxMaker
-from .seer import Seer
 from .settings import Settings
-from .state import FORMAT, VERSION, State, state_to_json
-from .store import read_state
+from .storage.record import run_of, with_consequences
+from .storage.state import FORMAT, VERSION, State, state_to_json
+from .storage.store import read_state
 
 #: A number, or on a day with a start also a clock time such as "16:30".
 Time = float | str
@@ -145,10 +145,10 @@ class Dispatcher:
         if history is not None or forecast is not None:
             _check_foresight(own, clairvoyant, history, forecast)
         past = [] if history is None else past_days(history, instance)
-        self._seer = Seer(forecast) if past or forecast else None
+        self._lookahead = Lookahead(forecast) if past or forecast else None
         aim = focus if callable(focus) else None
         if aim is None and flag("focus", focus):
-            aim = default_for(own, self._seer is not None)
+            aim = default_for(own, self._lookahead is not None)
         if aim is not None and toolbox is None and preset == "paper":
             raise InputError("focus needs the memetic preset: the paper's spreads its own budget")
         self._search = Search(toolbox, algorithm, stats, workers, aim)
@@ -282,7 +282,7 @@ class Dispatcher:
 
         Until a plan of it is committed, the vehicles keep their routes.
         """
-        return open_era(self._state, self._search, self._seer, self._time(now))
+        return open_era(self._state, self._search, self._lookahead, self._time(now))
 
     def commit(self, plan: Plan, *, wait: bool = False) -> EraRecord:
         """Send the vehicles along a plan of the latest front, and return the era's record.
@@ -366,7 +366,7 @@ class Dispatcher:
         """Add a vehicle to the fleet. The next plan can use it."""
         settings, k = self._state.settings, len(self.vehicles)
         own = placed(vehicle, k, self.instance, settings.capacity, settings.shift_end)
-        if self._seer is not None:
+        if self._lookahead is not None:
             _check_foresight([own], False, None, None)
         return self._live(
             "join", now, lambda fleet, time: changes.join(fleet, own, time), vehicle=k
@@ -407,7 +407,7 @@ class Dispatcher:
                 f"{path}: was saved with focus={desk._state.settings.focus}; load it with the same"
             )
         desk._search = Search(toolbox, algorithm, stats, workers, focus)
-        desk._seer = Seer(forecast) if desk._state.past or forecast else None
+        desk._lookahead = Lookahead(forecast) if desk._state.past or forecast else None
         parts = {"toolbox": toolbox, "algorithm": algorithm, "forecast": forecast, "focus": focus}
         for name, given in parts.items():
             stored = getattr(desk._state.settings, name)

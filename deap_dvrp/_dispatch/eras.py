@@ -19,10 +19,10 @@ from .._search.seeding import seeded
 from .._search.toolbox import load_kernels
 from .deliver import plans_of
 from .focus import Preview
-from .holds import holds_for
+from .foresight.holds import holds_for
+from .foresight.lookahead import Lookahead, load_foresight
 from .search import Outcome, Search
-from .seer import Seer, load_foresight
-from .state import State
+from .storage.state import State
 
 _ID = attrgetter("id")
 #: The evaluations that an era counts for if it needed no search.
@@ -32,9 +32,9 @@ LEAST_EFFORT = 100
 LARGE_ERA = 1000
 
 
-def open_era(state: State, search: Search, seer: Seer | None, now: float) -> Front:
+def open_era(state: State, search: Search, lookahead: Lookahead | None, now: float) -> Front:
     fleet, settings, vehicles = state.fleet, state.settings, range(len(state.fleet.vehicles))
-    if seer is not None:
+    if lookahead is not None:
         load_kernels(True)
         load_foresight()
     if len(state.encoded) > LARGE_ERA:
@@ -58,8 +58,10 @@ def open_era(state: State, search: Search, seer: Seer | None, now: float) -> Fro
             plans_of(outcome, era, fleet.active, len(vehicles), settings),
             dict[str, str](),
         )
-        if seer is not None:
-            plans, refusals, state.last_request = seer.look(state, era, plans, _effort(outcome))
+        if lookahead is not None:
+            plans, refusals, state.last_request = lookahead.look(
+                state, era, plans, _effort(outcome)
+            )
     front = Front(plans, len(state.eras), now)
     musts = {id for id, must in zip(era.customers, era.mandatory, strict=True) if must}
     reasons = reasons_in(era) if has_rules(era) or not era.vehicles else {}

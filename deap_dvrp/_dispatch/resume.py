@@ -9,8 +9,8 @@ from .._base.errors import InputError
 from .._base.storage import Json, PathLike, check_writable, digest
 from .._model.instance import Instance, instance_to_json, travel_of
 from .dispatcher import Dispatcher, state_of, take_over
-from .state import State
-from .store import Store, is_store, read_state
+from .storage.state import State
+from .storage.store import Store, is_store, read_state
 
 
 def resume(path: PathLike, desk: Dispatcher, options: Json) -> Store:

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import deap_dvrp as dvrp
-from deap_dvrp._dispatch.state import state_to_json
+from deap_dvrp._dispatch.storage.state import state_to_json
 
 from ..naive import DATA
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 import pytest
 
 import deap_dvrp as dvrp
-from deap_dvrp._dispatch.events import MAX_LINE_BYTES, Session, lines_of
+from deap_dvrp._dispatch.protocol import MAX_LINE_BYTES, Session, lines_of
 from deap_dvrp._dispatch.resume import resume
-from deap_dvrp._dispatch.store import Store
+from deap_dvrp._dispatch.storage.store import Store
 
 from .. import crashing
 from ..crashing import kill_trial, start

@@ -14,8 +14,8 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 import deap_dvrp as dvrp
 from deap_dvrp._dispatch.dispatcher import state_of
-from deap_dvrp._dispatch.state import state_to_json
-from deap_dvrp._dispatch.store import Store
+from deap_dvrp._dispatch.storage.state import state_to_json
+from deap_dvrp._dispatch.storage.store import Store
 
 from ..naive import random_instance
 from ..ruled import random_day

@@ -18,7 +18,7 @@ from .._model.vehicle import Vehicle
 from .._search.seeding import seeded
 from .decide import parse_rule
 from .dispatcher import Dispatcher, state_of, take_over
-from .store import Store
+from .storage.store import Store
 
 MAX_LINE_BYTES = 4 * 1024**2
 

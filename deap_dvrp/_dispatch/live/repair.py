@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._base.errors import LARGEST_NUMBER
-from .._model.fleet import Fleet
-from .._model.instance import rows_of, travel_of
-from .._model.route import past
-from .._model.vehicle import ANYWHERE, can_do
+from ..._base.errors import LARGEST_NUMBER
+from ..._model.fleet import Fleet
+from ..._model.instance import rows_of, travel_of
+from ..._model.route import past
+from ..._model.vehicle import ANYWHERE, can_do
 
 
 def mend(fleet: Fleet, vehicle: int, now: float, tour: list[str] | None = None) -> None:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._model.era import freeze
-from .._model.fleet import Fleet
-from .._model.reasons import reasons_in
-from .._model.route import Stop
+from ..._model.era import freeze
+from ..._model.fleet import Fleet
+from ..._model.reasons import reasons_in
+from ..._model.route import Stop
 from .repair import inserted
 
 

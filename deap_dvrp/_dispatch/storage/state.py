@@ -8,18 +8,18 @@ from itertools import chain
 
 import numpy as np
 
-from .._base.errors import InputError, number, whole
-from .._base.storage import Json, pack, unpack
-from .._model.event import Event, event_from_json, event_to_json
-from .._model.fleet import Fleet
-from .._model.instance import Instance, instance_from_json, instance_to_json, rows_of
-from .._model.place import Place
-from .._model.route import stop_from_json, stop_to_json
-from .._model.run import EraRecord, Status, record_from_json, record_to_json
-from .._model.vehicle import vehicle_to_json, vehicles_from_json
-from .._search.individual import Individual
-from ..operators._lkh import lkh_solver
-from .settings import Settings
+from ..._base.errors import InputError, number, whole
+from ..._base.storage import Json, pack, unpack
+from ..._model.event import Event, event_from_json, event_to_json
+from ..._model.fleet import Fleet
+from ..._model.instance import Instance, instance_from_json, instance_to_json, rows_of
+from ..._model.place import Place
+from ..._model.route import stop_from_json, stop_to_json
+from ..._model.run import EraRecord, Status, record_from_json, record_to_json
+from ..._model.vehicle import vehicle_to_json, vehicles_from_json
+from ..._search.individual import Individual
+from ...operators._lkh import lkh_solver
+from ..settings import Settings
 
 FORMAT, VERSION = "deap-dvrp-dispatcher", 2
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from .._model.fleet import Fleet
+from ..._model.fleet import Fleet
 
 
 def holds_for(

@@ -13,11 +13,11 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import InputError
-from .._base.storage import Json, PathLike, opening, read_document, replacing
-from .._model.event import event_to_json
-from .._model.route import Stop, shared_start, stop_to_json
-from .._model.run import EraRecord, record_from_json, record_to_json
+from ..._base.errors import InputError
+from ..._base.storage import Json, PathLike, opening, read_document, replacing
+from ..._model.event import event_to_json
+from ..._model.route import Stop, shared_start, stop_to_json
+from ..._model.run import EraRecord, record_from_json, record_to_json
 from . import places
 from .state import (
     FORMAT,

@@ -6,14 +6,14 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from .._base.errors import InputError
-from .._base.storage import PathLike, read_bytes
-from .._model.atlas import Atlas
-from .._model.event import Event
-from .._model.fleet import Fleet
-from .._model.instance import travel_of
-from .._model.route import shared_start
-from .._model.run import Run, legs_used
+from ..._base.errors import InputError
+from ..._base.storage import PathLike, read_bytes
+from ..._model.atlas import Atlas
+from ..._model.event import Event
+from ..._model.fleet import Fleet
+from ..._model.instance import travel_of
+from ..._model.route import shared_start
+from ..._model.run import Run, legs_used
 from .state import FORMAT, State
 from .store import is_store, read_state
 

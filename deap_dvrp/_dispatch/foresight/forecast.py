@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.errors import InputError, listing
-from .._base.storage import Json
-from .._files.past import read_past_day
-from .._model.geometry import as_points
-from .._model.instance import Instance, has_place, rows_of, travel_of
-from .._model.place import Place, place_to_json
+from ..._base.errors import InputError, listing
+from ..._base.storage import Json
+from ..._files.past import read_past_day
+from ..._model.geometry import as_points
+from ..._model.instance import Instance, has_place, rows_of, travel_of
+from ..._model.place import Place, place_to_json
 
 #: ``forecast(now, random)`` samples the rest of a day.
 Forecast = Callable[[float, np.random.Generator], Iterable[Mapping[str, Any]]]

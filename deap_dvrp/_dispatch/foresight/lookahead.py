@@ -8,21 +8,21 @@ from itertools import compress
 
 import numpy as np
 
-from .._model.era import Era, freeze
-from .._model.fleet import Fleet
-from .._model.instance import Instance
-from .._model.plan import Plan
-from .._model.vehicle import fleet_for
-from .._search.kernels.cache import compiling
-from .._search.seeding import derive_seed, seeded
-from ..operators._ruled_start import vectors_for
+from ..._model.era import Era, freeze
+from ..._model.fleet import Fleet
+from ..._model.instance import Instance
+from ..._model.plan import Plan
+from ..._model.vehicle import fleet_for
+from ..._search.kernels.cache import compiling
+from ..._search.seeding import derive_seed, seeded
+from ...operators._ruled_start import vectors_for
+from ..storage.state import State
 from .forecast import Forecast, Past, past_days, sampled
-from .foresight import Outlook, foresee, starts_of
-from .state import State
+from .outlook import Outlook, foresee, starts_of
 from .surroundings import Surroundings, future_of
 
 
-class Seer:
+class Lookahead:
     """All that it keeps follows from the state, so it is not stored."""
 
     def __init__(self, forecast: Forecast | None) -> None:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import LARGEST_NUMBER, InputError, listing, number, whole
-from .._model.fleet import Fleet
-from .._model.geometry import as_points
-from .._model.instance import (
+from ..._base.errors import LARGEST_NUMBER, InputError, listing, number, whole
+from ..._model.fleet import Fleet
+from ..._model.geometry import as_points
+from ..._model.instance import (
     Instance,
     check_size,
     has_place,
@@ -19,10 +19,10 @@ from .._model.instance import (
     travel_of,
     with_travel,
 )
-from .._model.place import Place, limit
-from .._model.route import Stop
-from .._model.travel import Travel
-from .._model.vehicle import MAX_VEHICLES, Vehicle
+from ..._model.place import Place, limit
+from ..._model.route import Stop
+from ..._model.travel import Travel
+from ..._model.vehicle import MAX_VEHICLES, Vehicle
 from .repair import mend
 
 Times = Mapping[str, float]

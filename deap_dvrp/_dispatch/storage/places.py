@@ -8,9 +8,15 @@ from operator import is_not
 
 import numpy as np
 
-from .._base.storage import Json, pack, unpack
-from .._model.instance import Instance, instance_from_json, instance_to_json, travel_of, with_travel
-from .._model.place import Place, place_to_json
+from ..._base.storage import Json, pack, unpack
+from ..._model.instance import (
+    Instance,
+    instance_from_json,
+    instance_to_json,
+    travel_of,
+    with_travel,
+)
+from ..._model.place import Place, place_to_json
 
 
 def _kind(instance: Instance) -> list[bool]:

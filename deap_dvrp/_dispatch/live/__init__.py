@@ -1,0 +1,1 @@
+"""What happens between two plans: requests, reports from the street, quotes and repairs."""

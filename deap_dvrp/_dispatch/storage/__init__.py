@@ -1,0 +1,1 @@
+"""A dispatcher's state, and the files that hold it."""
