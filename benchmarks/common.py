@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 import deap_dvrp as dvrp
-from deap_dvrp._search.toolbox import load_kernels
+from deap_dvrp._presets import load_kernels
 
 Result = TypeVar("Result")
 #: The least makespan at each number unserved.

@@ -29,7 +29,7 @@ from maps import MAPS, VEHICLES, Case, cases
 from release import solver
 
 import deap_dvrp as dvrp
-from deap_dvrp._search.toolbox import load_sweeps
+from deap_dvrp._presets import load_sweeps
 
 SECONDS = {400: 2.0, 1000: 5.0, 5000: 10.0}
 PYVRP_SECONDS = 100.0

@@ -12,7 +12,7 @@ from common import arguments, first_front, timed
 from deap import base, tools
 
 import deap_dvrp as dvrp
-from deap_dvrp._search.toolbox import load_sampler
+from deap_dvrp._presets import load_sampler
 
 VEHICLES, CAP = 3, 12
 

@@ -17,8 +17,8 @@ from common import arguments, first_front, rows, timed
 from pyvrp.stop import MaxRuntime
 
 import deap_dvrp as dvrp
-from deap_dvrp._search.toolbox import load_kernels
-from deap_dvrp.operators._ruled_start import vectors_for
+from deap_dvrp._presets import load_kernels
+from deap_dvrp._search.greedy import vectors_for
 
 SECONDS_PER_NODE = 0.05
 SOLOMON_SECONDS, BISECTION_SECONDS, BISECTIONS = 5.0, 20.0, 8

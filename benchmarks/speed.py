@@ -19,8 +19,8 @@ from common import arguments, paper_instance, timed
 from deap import base, tools
 
 import deap_dvrp as dvrp
-from deap_dvrp._search.toolbox import load_sweeps
-from deap_dvrp.operators import _lkh
+from deap_dvrp._presets import load_sweeps
+from deap_dvrp._search import lkh as _lkh
 
 PAPER_CASE = "vrp_n100_gm_dyn75_r3"
 
@@ -80,7 +80,7 @@ def paper(args: argparse.Namespace) -> None:
         command = [
             sys.executable,
             "-c",
-            "from deap_dvrp._search.toolbox import load_kernels as f; f()",
+            "from deap_dvrp._presets import load_kernels as f; f()",
         ]
         for start in "first", "second":
             options = {

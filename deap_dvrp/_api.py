@@ -28,10 +28,10 @@ from ._model.plan import Front, Plan
 from ._model.route import Stop
 from ._model.run import EraRecord, Run, Schedule, Status
 from ._model.vehicle import Vehicle
+from ._presets import make_toolbox
 from ._search.individual import Fitness, Individual
 from ._search.loop import evolve
 from ._search.settings import LoopSettings
-from ._search.toolbox import make_toolbox
 from ._version import __version__
 from ._views.report import write_report
 

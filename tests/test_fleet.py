@@ -71,7 +71,7 @@ def test_any_vectors_decode_to_a_valid_plan_that_evaluate_prices(seed):
 
 def test_the_search_itself_reaches_the_exact_front(monkeypatch):
     """Without the exact start that so small an era gets."""
-    monkeypatch.setattr("deap_dvrp.operators._ruled_start.EXACT_ERA", 0)
+    monkeypatch.setattr("deap_dvrp._search.greedy.EXACT_ERA", 0)
     equal = 0
     for seed in range(20):
         desk = dvrp.Dispatcher(*random_day(seed, 6), clairvoyant=True, seed=seed)

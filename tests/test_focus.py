@@ -5,7 +5,8 @@ import pytest
 from deap import base
 
 import deap_dvrp as dvrp
-from deap_dvrp.operators import _errand, _walks
+from deap_dvrp._search.schedules import errand as _errand
+from deap_dvrp.operators import _walks
 
 from .naive import DATA, assert_drivable
 

@@ -18,8 +18,8 @@ from .._model.fleet import CLOCKS
 from .._model.geometry import ROUNDINGS
 from .._model.instance import Instance
 from .._model.vehicle import Vehicle
-from .._search.toolbox import PRESETS
-from ..operators._levels import FRONT_SIZE
+from .._presets import PRESETS
+from .._search.levels import FRONT_SIZE
 from .terminal import say
 
 READING = [

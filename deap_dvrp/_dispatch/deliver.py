@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from deap import base, tools
 
+from .._kernels.problem import EPSILON, has_rules
 from .._model.era import Era
 from .._model.plan import Plan
+from .._search.greedy import vectors_for
 from .._search.improve import evaluated
 from .._search.individual import Individual
-from .._search.kernels.problem import EPSILON, has_rules
-from ..operators._basic import Price, follows_model, least_faulty, price_now
-from ..operators._levels import best_by_level, non_dominated, spread
-from ..operators._pareto import thinned, undominated, weighted
-from ..operators._ruled_start import vectors_for
+from .._search.levels import best_by_level, non_dominated, spread
+from .._search.pareto import thinned, undominated, weighted
+from .._search.prices import Price, follows_model, least_faulty, price_now
 from .calm import Calm
 from .search import Outcome
 from .settings import Settings

@@ -24,7 +24,7 @@ from .._model.run import EraRecord, Run, Status
 from .._model.times import time_of
 from .._model.vehicle import Vehicle, fleet_for, placed
 from .._search.individual import Individual
-from ..operators._levels import FRONT_SIZE
+from .._search.levels import FRONT_SIZE
 from .decide import DecisionMaker, default_for, name_of, parse_rule
 from .eras import close_era, open_era
 from .foresight.forecast import Forecast, past_days

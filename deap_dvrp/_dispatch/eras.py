@@ -9,14 +9,14 @@ from operator import attrgetter
 from time import perf_counter
 
 from .._base.errors import InputError
+from .._kernels.problem import has_rules
 from .._model.era import freeze
 from .._model.plan import Front, Plan
 from .._model.reasons import FITS, reasons_in
 from .._model.run import EraRecord
+from .._presets import load_kernels
 from .._search.individual import Individual
-from .._search.kernels.problem import has_rules
 from .._search.seeding import seeded
-from .._search.toolbox import load_kernels
 from .deliver import plans_of
 from .focus import Preview
 from .foresight.holds import holds_for

@@ -16,18 +16,18 @@ from deap import base, tools
 
 from .._base.errors import InputError, whole
 from .._base.storage import Json
+from .._kernels.problem import has_rules, new_customers
 from .._model.era import Era
 from .._model.logbook import Logbook
+from .._presets import load_kernels_for, load_sampler, make_toolbox, replaced
 from .._search.improve import evaluated
 from .._search.individual import Individual
-from .._search.kernels.problem import has_rules, new_customers
+from .._search.lkh import lkh_solver
 from .._search.loop import evolve
 from .._search.pace import POLISH_GRACE
+from .._search.schedules.restarts import default_steps, has_shift_end
 from .._search.settings import LoopSettings
-from .._search.toolbox import load_kernels_for, load_sampler, make_toolbox, replaced
 from ..operators import ls_lkh
-from ..operators._cycles import default_steps, has_shift_end
-from ..operators._lkh import lkh_solver
 from .decide import DecisionMaker, name_of
 from .settings import Settings
 from .threads import thread_map

@@ -9,7 +9,7 @@ from .._base.errors import flag, one_of, positive, whole
 from .._model.fleet import CLOCKS
 from .._model.place import limit
 from .._model.vehicle import MAX_VEHICLES
-from .._search.toolbox import PRESETS
+from .._presets import PRESETS
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from deap import base
 from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
+from .._kernels.decode import decode
+from .._kernels.problem import problem_of
+from .._kernels.vectors import check
 from .._model.era import Era
-from .kernels.decode import decode
-from .kernels.problem import problem_of
-from .kernels.vectors import check
 
 if TYPE_CHECKING:
     from ..operators._walks import Stage

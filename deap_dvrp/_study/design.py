@@ -18,9 +18,9 @@ from .._files.text import decode
 from .._model.fleet import CLOCKS
 from .._model.instance import instance_to_json
 from .._model.vehicle import MAX_VEHICLES
-from .._search.toolbox import PRESETS
+from .._presets import PRESETS
+from .._search.lkh import lkh_solver
 from .._version import __version__
-from ..operators._lkh import lkh_solver
 from .inputs import READING, Inputs, in_study_terms, matches, read, study_warnings
 from .job import CLAIRVOYANT, Job, authors_era_length, make_decider
 from .sources import load_function, sources_of

@@ -15,8 +15,8 @@ from .._dispatch.solve import solve
 from .._model.era import Era
 from .._model.instance import Instance
 from .._model.run import Run
+from .._presets import PRESETS, make_toolbox
 from .._search.seeding import derive_seed
-from .._search.toolbox import PRESETS, make_toolbox
 from ..operators import sel_nsga2
 from .inputs import Inputs
 from .sources import load_function

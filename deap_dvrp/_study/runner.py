@@ -14,7 +14,7 @@ from .._files.export import write_csv
 from .._files.text import printable
 from .._model.place import RULE_FIELDS, place_to_json
 from .._model.run import Run
-from .._search.toolbox import load_kernels
+from .._presets import load_kernels
 from .design import Design
 from .executors import run_locally, run_on_dask
 from .figures import write_figures

@@ -8,16 +8,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.errors import InputError
+from .._kernels.construct import add_customers, drop_customers, split_evenly
+from .._kernels.draft import empty_draft
+from .._kernels.problem import new_customers, problem_of, proximity_of
+from .._kernels.vectors import check
 from .._model.era import Era
+from .._search.greedy import first_plans
 from .._search.individual import Individual
-from .._search.kernels.construct import add_customers, drop_customers, split_evenly
-from .._search.kernels.draft import empty_draft
-from .._search.kernels.problem import new_customers, problem_of, proximity_of
-from .._search.kernels.vectors import check
-from ._basic import Price, Vectors, clone, draw_seed, price_now, vectors_of
-from ._levels import FRONT_SIZE, level_count, spread
-from ._ruled_start import first_plans
-from ._sweeps import is_large
+from .._search.levels import FRONT_SIZE, level_count, spread
+from .._search.prices import Price, Vectors, draw_seed, price_now, vectors_of
+from .._search.schedules.sweeps import is_large
+from ._basic import clone
 
 #: A greedy population has at least this many individuals, so that there are some to mate.
 FEWEST = 4

@@ -9,16 +9,16 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from .._kernels.large.terrain import terrain_of
+from .._kernels.large.tidy import tidy
+from .._kernels.large.tours import empty_tours
+from .._kernels.polish import polish_path, polish_tours, price_path
+from .._kernels.problem import has_rules, problem_of, proximity_of
 from .._model.era import Era
 from .._search import batch
 from .._search.individual import Individual
-from .._search.kernels.large.terrain import terrain_of
-from .._search.kernels.large.tidy import tidy
-from .._search.kernels.large.tours import empty_tours
-from .._search.kernels.polish import polish_path, polish_tours, price_path
-from .._search.kernels.problem import has_rules, problem_of, proximity_of
-from ._basic import Vectors, decoded, vectors_of
-from ._lkh import lkh_solver, shared_lkh
+from .._search.lkh import lkh_solver, shared_lkh
+from .._search.prices import Vectors, decoded, vectors_of
 
 #: LKH takes integers, multiplies them by 100, and aborts the interpreter when that overflows.
 #: Travel times are scaled to this, and no penalty is more than twice as large.

@@ -6,10 +6,11 @@ import random
 
 import numpy as np
 
+from .._kernels.vectors import flip_and_swap
 from .._model.era import Era
 from .._search.individual import Individual
-from .._search.kernels.vectors import flip_and_swap
-from ._basic import check_individual, draw_seed, vectors_of
+from .._search.prices import draw_seed, vectors_of
+from ._basic import check_individual
 
 
 def mut_flip_swap(

@@ -17,14 +17,14 @@ from typing import Any
 from deap import base
 
 from .._base.errors import whole
+from .._kernels.problem import problem_of
 from .._model.era import Era
 from .._search import batch
 from .._search.individual import Individual
-from .._search.kernels.problem import problem_of
-from ._anneal import Guide, Orders, anneal, guide_of, lone_guide
-from ._basic import (
+from .._search.levels import FRONT_SIZE, best_by_level, non_dominated
+from .._search.pareto import undominated, weighted
+from .._search.prices import (
     Price,
-    clone,
     draw_seed,
     follows_model,
     least_faulty,
@@ -32,7 +32,9 @@ from ._basic import (
     prices_of,
     vectors_of,
 )
-from ._cycles import (
+from .._search.schedules.anneal import Guide, Orders, anneal, guide_of, lone_guide
+from .._search.schedules.errand import Leg, go_on
+from .._search.schedules.restarts import (
     FEW_FILLERS,
     SETTLING_GENERATIONS,
     WALKERS,
@@ -44,10 +46,8 @@ from ._cycles import (
     new_cycle,
     settling_cycle,
 )
-from ._errand import Leg, go_on
-from ._levels import FRONT_SIZE, best_by_level, non_dominated
-from ._pareto import undominated, weighted
-from ._sweeps import Sweeps, Walker, is_large
+from .._search.schedules.sweeps import Sweeps, Walker, is_large
+from ._basic import clone
 
 # Pickles of release 0.1 look for Cycle, Guide and Stage here.
 __all__ = ["Cycle", "Guide", "Stage", "Walks", "mut_ruin_recreate", "sel_walkers"]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
 from deap_dvrp import operators
-from deap_dvrp.operators._lkh import lkh_solver
+from deap_dvrp._search.lkh import lkh_solver
 
 from ..naive import drive, eras, random_instance, tours_of
 

@@ -11,10 +11,12 @@ from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
 from deap_dvrp import operators
-from deap_dvrp._search.kernels.large.sweep import Course, Records, store_finds, sweep
-from deap_dvrp._search.kernels.large.terrain import terrain_of
-from deap_dvrp._search.kernels.large.tours import empty_tours
-from deap_dvrp.operators import _errand, _sweeps, _walks
+from deap_dvrp._kernels.large.sweep import Course, Records, store_finds, sweep
+from deap_dvrp._kernels.large.terrain import terrain_of
+from deap_dvrp._kernels.large.tours import empty_tours
+from deap_dvrp._search.schedules import errand as _errand
+from deap_dvrp._search.schedules import sweeps as _sweeps
+from deap_dvrp.operators import _walks
 
 from ..naive import assert_drivable, brute_force_front, drive, eras, random_instance, tours_of
 

@@ -8,14 +8,14 @@ from itertools import compress
 
 import numpy as np
 
+from ..._kernels.cache import compiling
 from ..._model.era import Era, freeze
 from ..._model.fleet import Fleet
 from ..._model.instance import Instance
 from ..._model.plan import Plan
 from ..._model.vehicle import fleet_for
-from ..._search.kernels.cache import compiling
+from ..._search.greedy import vectors_for
 from ..._search.seeding import derive_seed, seeded
-from ...operators._ruled_start import vectors_for
 from ..storage.state import State
 from .forecast import Forecast, Past, past_days, sampled
 from .outlook import Outlook, foresee, starts_of

@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._kernels.draft import empty_draft
+from ..._kernels.problem import EPSILON, problem_of, proximity_of
+from ..._kernels.prospects import TERMS, Future, Market
+from ..._kernels.shape import shape
 from ..._model.era import Era
 from ..._model.plan import Plan
 from ..._model.reasons import FITS
+from ..._search.greedy import extended, vectors_for
 from ..._search.individual import Individual
-from ..._search.kernels.draft import empty_draft
-from ..._search.kernels.problem import EPSILON, problem_of, proximity_of
-from ..._search.kernels.prospects import TERMS, Future, Market
-from ..._search.kernels.shape import shape
-from ...operators._basic import Vectors, decoded, draw_seed, price_vectors
-from ...operators._ruled_start import extended, vectors_for
+from ..._search.prices import Vectors, decoded, draw_seed, price_vectors
 from ..deliver import plan_of
 
 #: Rerouting takes this many steps for each evaluation of the search.

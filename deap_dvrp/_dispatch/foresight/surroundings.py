@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._kernels.prospects import NEVER, Future
 from ..._model.era import Era
 from ..._model.fleet import Fleet
 from ..._model.instance import rows_of, travel_of
 from ..._model.vehicle import ANYWHERE, EVERY_SKILL, can_do
-from ..._search.kernels.prospects import NEVER, Future
 from .forecast import Requests
 
 

@@ -18,7 +18,7 @@ from ..._model.route import stop_from_json, stop_to_json
 from ..._model.run import EraRecord, Status, record_from_json, record_to_json
 from ..._model.vehicle import vehicle_to_json, vehicles_from_json
 from ..._search.individual import Individual
-from ...operators._lkh import lkh_solver
+from ..._search.lkh import lkh_solver
 from ..settings import Settings
 
 FORMAT, VERSION = "deap-dvrp-dispatcher", 2

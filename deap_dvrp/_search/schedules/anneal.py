@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.era import Era
-from .._search.kernels.archive import INVALID, RECORDS, Archive
-from .._search.kernels.draft import empty_draft
-from .._search.kernels.fill import Appetite, fill
-from .._search.kernels.problem import problem_of, proximity_of
-from .._search.kernels.sample import sample
-from .._search.kernels.step import Climate
-from .._search.kernels.walk import walk
-from ._basic import Price, Vectors, decoded, price_vectors
-from ._cycles import Cycle
-from ._levels import level_count, levels_per_customer, spread
+from ..._kernels.archive import INVALID, RECORDS, Archive
+from ..._kernels.draft import empty_draft
+from ..._kernels.fill import Appetite, fill
+from ..._kernels.problem import problem_of, proximity_of
+from ..._kernels.sample import sample
+from ..._kernels.step import Climate
+from ..._kernels.walk import walk
+from ..._model.era import Era
+from ..levels import level_count, levels_per_customer, spread
+from ..prices import Price, Vectors, decoded, price_vectors
+from .restarts import Cycle
 
 #: The least mean leg, as a share of the makespan, so that a temperature is never 0.
 SHORTEST_LEG = 1e-9

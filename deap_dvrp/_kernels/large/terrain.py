@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...._model.era import Era
+from ..._model.era import Era
 from ..jit import long_kernel
 from ..problem import proximity_of
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._model.era import Era
-from .._search.individual import Individual
-from .._search.kernels.large.terrain import terrain_of
-from .._search.kernels.problem import has_rules, proximity_of
-from ._basic import Price, draw_seed
-from ._cycles import WALKERS, default_steps
-from ._errand import Bearings, Leg
-from ._levels import best_by_level, level_count, spread
-from ._rounds import Phase, Round, errands, rounds_for
+from ..._kernels.large.terrain import terrain_of
+from ..._kernels.problem import has_rules, proximity_of
+from ..._model.era import Era
+from ..individual import Individual
+from ..levels import best_by_level, level_count, spread
+from ..prices import Price, draw_seed
+from .errand import Bearings, Leg
+from .restarts import WALKERS, default_steps
+from .rounds import Phase, Round, errands, rounds_for
 
 #: From so many customers, an era without rules is searched by sweeps.
 LARGE = 200

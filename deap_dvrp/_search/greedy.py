@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._kernels.construct import add_customers, drop_customers
+from .._kernels.draft import empty_draft
+from .._kernels.exact import EXACT_ERA, quickest_plans
+from .._kernels.problem import problem_of, proximity_of
 from .._model.era import Era
-from .._search.kernels.construct import add_customers, drop_customers
-from .._search.kernels.draft import empty_draft
-from .._search.kernels.exact import EXACT_ERA, quickest_plans
-from .._search.kernels.problem import problem_of, proximity_of
-from ._basic import Vectors, decoded, draw_seed, price_vectors
-from ._levels import best_by_level, kept_levels, spread
+from .levels import best_by_level, kept_levels, spread
+from .prices import Vectors, decoded, draw_seed, price_vectors
 
 #: So many templates are carried over, and so many plans are made by dropping from the fullest.
 TEMPLATES, DROPS = 24, 48

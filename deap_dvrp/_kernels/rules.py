@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.era import Era
-from ..._model.place import slack
-from ..._model.reasons import ruled_out
+from .._model.era import Era
+from .._model.place import slack
+from .._model.reasons import ruled_out
 from .jit import inline
 
 #: The value missed is told apart in at most this many levels.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._base.errors import InputError
+from .._base.errors import InputError
 from .chance import below, uniform
 from .jit import helper, kernel
 from .problem import Problem

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..._model.era import Era
+from .._model.era import Era
 from .rules import rules_of
 
 #: Times closer than this share of their size count as equal.

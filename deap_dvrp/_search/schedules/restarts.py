@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._model.era import Era
-from .._search.kernels.problem import problem_of
-from ._basic import Price
-from ._levels import level_count, levels_per_customer
+from ..._kernels.problem import problem_of
+from ..._model.era import Era
+from ..levels import level_count, levels_per_customer
+from ..prices import Price
 
 #: Offspring per generation, and so the most workers that can be kept busy.
 WALKERS = 4

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.era import Era
-from .._search.kernels.construct import add_customers
-from .._search.kernels.draft import NOWHERE, empty_draft
-from .._search.kernels.large.sweep import Course, Records, store_finds, sweep
-from .._search.kernels.large.terrain import terrain_of
-from .._search.kernels.large.tours import empty_tours
-from .._search.kernels.problem import problem_of, proximity_of
-from ._basic import Vectors, decoded
-from ._rounds import Phase
+from ..._kernels.construct import add_customers
+from ..._kernels.draft import NOWHERE, empty_draft
+from ..._kernels.large.sweep import Course, Records, store_finds, sweep
+from ..._kernels.large.terrain import terrain_of
+from ..._kernels.large.tours import empty_tours
+from ..._kernels.problem import problem_of, proximity_of
+from ..._model.era import Era
+from ..prices import Vectors, decoded
+from .rounds import Phase
 
 #: The share of the busy time in the score. More would keep vehicles from going out to help.
 DRIVING_SHARE = 0.005

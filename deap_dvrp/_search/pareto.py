@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import moocore
 import numpy as np
 
-from .._search.individual import Individual
+from .individual import Individual
 
 
 def weighted(individuals: Sequence[Individual]) -> np.ndarray:

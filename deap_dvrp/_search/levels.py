@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._kernels.problem import EPSILON, problem_of
 from .._model.era import Era
-from .._search.kernels.problem import EPSILON, problem_of
-from ._basic import Price, least_faulty
+from .prices import Price, least_faulty
 
 #: Beyond this many levels, a front is thinned to an even spread.
 FRONT_SIZE = 200

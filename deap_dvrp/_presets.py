@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 from deap import base, tools
 
-from .. import operators
-from .._base.errors import InputError, one_of, whole
-from .._model.era import Era
-from .._model.instance import Instance
-from ..operators._cycles import WALKERS, default_steps
-from ..operators._levels import FRONT_SIZE, level_count
-from ..operators._sweeps import LARGE, is_large, uncovered
-from .individual import Individual
-from .kernels.cache import compiling
-from .kernels.exact import EXACT_ERA
-from .kernels.problem import has_rules
-from .seeding import seeded
-from .settings import LoopSettings, everyone
+from . import operators
+from ._base.errors import InputError, one_of, whole
+from ._kernels.cache import compiling
+from ._kernels.exact import EXACT_ERA
+from ._kernels.problem import has_rules
+from ._model.era import Era
+from ._model.instance import Instance
+from ._search.individual import Individual
+from ._search.levels import FRONT_SIZE, level_count
+from ._search.schedules.restarts import WALKERS, default_steps
+from ._search.schedules.sweeps import LARGE, is_large, uncovered
+from ._search.seeding import seeded
+from ._search.settings import LoopSettings, everyone
 
 PRESETS = ("memetic", "paper")
 #: The aliases that shape a search. ``map`` does not.
