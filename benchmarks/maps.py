@@ -1,4 +1,4 @@
-"""The large instances: four maps in three sizes, with and without waiting."""
+"""The large instances: four maps in three sizes, with and without waiting and rules."""
 
 from __future__ import annotations
 
@@ -21,6 +21,13 @@ HORIZON = 600.0
 VIENNA_DEPOT, VIENNA_SPEED, VIENNA_SERVICE = "15824", 333, (10.0, 2.5)
 #: The benchmark's instances are drawn with this seed. Tuning used others.
 SEED = 1
+#: The rules that a case can have. The first three never bind: a
+#: shift and windows that end at `FAR`, and a value of 2 for the last customer.
+RULES = ("shift", "windows", "value", "binding")
+FAR = 5000.0
+#: Under binding rules, half of the customers have a window: of this share of the horizon, or of
+#: the second if they are mandatory. Loads and values are 1 to 9, and the fleet holds this share.
+WINDOW, MANDATORY_WINDOW, ROOM = 0.25, 0.6, 0.85
 
 ways.read_graphml = cache(ways.read_graphml)
 
@@ -30,10 +37,13 @@ class Case(NamedTuple):
     customers: int
     waiting: bool
     seed: int = SEED
+    rules: str | None = None
 
     @property
     def name(self) -> str:
-        return f"{self.map}-{self.customers}{'-waiting' * self.waiting}"
+        """Rules that never bind leave the best known front as it is."""
+        binding = "-binding" * (self.rules == "binding")
+        return f"{self.map}-{self.customers}{'-waiting' * self.waiting}{binding}"
 
     @property
     def vehicles(self) -> int:
@@ -41,8 +51,16 @@ class Case(NamedTuple):
 
     @property
     def levels(self) -> range:
-        """The numbers unserved."""
-        return range(self.customers - round(MANDATORY * self.customers) + 1)
+        """The numbers unserved, or under binding rules the values missed."""
+        optional = self.customers - round(MANDATORY * self.customers)
+        return range(optional * (5 if self.rules == "binding" else 1) + 1)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those of `solve`."""
+        if self.rules == "binding":
+            return {"capacity": round(ROOM * 5 * self.customers / self.vehicles)}
+        return {"shift_end": FAR} if self.rules == "shift" else {}
 
     def reading(self, data: Path) -> dict[str, Any]:
         """The options of `read_instance`."""
@@ -64,14 +82,38 @@ class Case(NamedTuple):
         if requests is None:
             requests = random.uniform(1, horizon, n) * optional * self.waiting
         depots = len(places) - n
-        lines = [f"id,type,{header},request_time,service_time,mandatory"]
-        lines += [f"d{i},depot,{place},0,0,no" for i, place in enumerate(places[:depots])]
+        more = self._rules(random, optional, requests, horizon)
+        lines = [",".join([f"id,type,{header},request_time,service_time,mandatory", *more])]
+        blanks = "," * len(more)
+        lines += [f"d{i},depot,{place},0,0,no{blanks}" for i, place in enumerate(places[:depots])]
         for i, place in enumerate(places[depots:]):
             must = "no" if optional[i] else "yes"
-            lines.append(f"c{i},customer,{place},{requests[i]:.3f},{service[i]:.3f},{must}")
+            line = f"c{i},customer,{place},{requests[i]:.3f},{service[i]:.3f},{must}"
+            lines.append(",".join([line, *(str(column[i]) for column in more.values())]))
         path = folder / f"{self.name}-{self.seed}.csv"
         path.write_text("\n".join(lines) + "\n")
         return path
+
+    def _rules(
+        self, random: np.random.Generator, optional: np.ndarray, asks: np.ndarray, horizon: float
+    ) -> dict[str, np.ndarray]:
+        """The further columns."""
+        n = self.customers
+        if self.rules == "windows":
+            return {"window_end": np.full(n, FAR)}
+        if self.rules == "value":
+            return {"value": 1 + (np.arange(n) == n - 1)}
+        if self.rules != "binding":
+            return {}
+        opens = np.maximum(random.uniform(0, (1 - WINDOW) * horizon, n), asks).round()
+        closes = opens + horizon * np.where(optional, WINDOW, MANDATORY_WINDOW)
+        has = random.random(n) < 0.5
+        return {
+            "window_start": np.where(has, opens.astype(str), ""),
+            "window_end": np.where(has, closes.astype(str), ""),
+            "demand": random.integers(1, 10, n),
+            "value": random.integers(1, 10, n),
+        }
 
     def _points(self, random: np.random.Generator) -> np.ndarray:
         """The depots, in the middle of the map, and the customers. The oblong has one depot."""
@@ -83,5 +125,6 @@ class Case(NamedTuple):
         return np.vstack([random.uniform(50, 150, (2, 2)), np.array(travel_of(day).points)[2:]])
 
 
-def cases(customers: int, seed: int = SEED) -> list[Case]:
-    return [Case(map, customers, waiting, seed) for waiting, map in product((False, True), MAPS)]
+def cases(customers: int, seed: int = SEED, rules: str | None = None) -> list[Case]:
+    kinds = product((False, True), MAPS)
+    return [Case(map, customers, waiting, seed, rules) for waiting, map in kinds]
