@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import fcntl
 import json
 import math
+import tempfile
 from pathlib import Path
 
 from common import Curve, union
+from filelock import FileLock
 
 from deap_dvrp._base.storage import write_atomically
 
@@ -25,8 +26,7 @@ def best_known() -> dict[str, dict[int, float]]:
 
 def join(name: str, *found: Curve) -> dict[int, float]:
     """Add these fronts to an instance's best known, and return that."""
-    with open(__file__) as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with FileLock(Path(tempfile.gettempdir(), "deap-dvrp-large-best.lock")):
         fronts, steps, record = best_known(), {}, math.inf
         for level, makespan in sorted(union([fronts.get(name, {}), *found]).items()):
             if round(makespan, 3) < record:

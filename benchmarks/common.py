@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import os
 import time
 import warnings
 from collections import defaultdict
@@ -16,7 +17,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 import deap_dvrp as dvrp
-from deap_dvrp._presets import load_kernels
 
 Result = TypeVar("Result")
 #: The least makespan at each number unserved.
@@ -30,8 +30,18 @@ CASES = [
 ]
 
 
+#: THIRD=1 runs a fixed third of a benchmark's cases, and no peer, to compare two releases.
+THIRD = slice(1, None, 3) if os.environ.get("THIRD") else slice(None)
+
+
+def warm_up() -> None:
+    """Load the kernels, by a means that every release has, so that no timing includes that."""
+    for customers, options in (9, {}), (9, {"shift_end": 900}), (200, {"clairvoyant": True}):
+        dvrp.solve(dvrp.generate_instance(customers, seed=1), evaluations=1, **options)
+
+
 def arguments(description: str, parts: Iterable[str] = (), data: bool = True) -> argparse.Namespace:
-    """Parse the command line, and load the kernels so that no timing includes that."""
+    """Parse the command line, and warm up."""
     parser = argparse.ArgumentParser(description=description)
     if data:
         parser.add_argument("data", type=Path, help="the folder described in docs/benchmarks.rst")
@@ -41,7 +51,7 @@ def arguments(description: str, parts: Iterable[str] = (), data: bool = True) ->
     parsed = parser.parse_args()
     warnings.filterwarnings("ignore", message=".*not modelled")
     warnings.filterwarnings("ignore", message=".*neither start nor end")
-    load_kernels(False)
+    warm_up()
     return parsed
 
 

@@ -1,6 +1,7 @@
 """Large eras against their best known fronts, which every part also improves where it can.
 
 large.py DATA fronts SIZE --release PYTHON    beside a release installed for another Python
+large.py DATA fronts SIZE --rules RULES       with rules that bind, or one that never does
 large.py DATA pyvrp|focus|warm|workers 1000
 large.py DATA long SIZE                       long runs, for the best known fronts
 large.py DATA table SIZE                      the runs of the last parts, priced again
@@ -25,11 +26,10 @@ import numpy as np
 from best_known import best_known, join
 from common import Curve, curve, first_front, gap, timed
 from limits import pyvrp_front
-from maps import MAPS, VEHICLES, Case, cases
+from maps import MAPS, RULES, VEHICLES, Case, cases
 from release import solver
 
 import deap_dvrp as dvrp
-from deap_dvrp._presets import load_sweeps
 
 SECONDS = {400: 2.0, 1000: 5.0, 5000: 10.0}
 PYVRP_SECONDS = 100.0
@@ -52,10 +52,21 @@ def read(case: Case, args: argparse.Namespace, requests: Any = None) -> dvrp.Ins
     return dvrp.read_instance(path, **case.reading(args.data))
 
 
+def by_level(case: Case, label: str, points: list) -> Curve:
+    """Only under binding rules do values count. A plan that strands someone is of no use."""
+    if points[0][3]:
+        raise SystemExit(f"{label} strands {len(points[0][3])} on {case.name}")
+    binding = case.rules == "binding"
+    return curve((end, round(missed) if binding else out) for end, out, missed, _ in points)
+
+
 def search(label: str, instance: dvrp.Instance, case: Case, **options: Any) -> Result:
     gc.collect()
-    front, seconds = timed(first_front, instance, case.vehicles, clairvoyant=True, **options)
-    return Result(label, curve(front), seconds)
+    front, seconds = timed(
+        first_front, instance, case.vehicles, clairvoyant=True, **case.options, **options
+    )
+    points = [(plan.makespan, plan.unserved, plan.missed, plan.stranded) for plan in front]
+    return Result(label, by_level(case, label, points), seconds)
 
 
 def fronts(case: Case, args: argparse.Namespace) -> Iterator[Result]:
@@ -63,8 +74,12 @@ def fronts(case: Case, args: argparse.Namespace) -> Iterator[Result]:
     for seed in args.seeds:
         for label, solve in args.solvers.items():
             options = {"seed": seed, "seconds": SECONDS[case.customers], "clairvoyant": True}
-            seconds, (front,) = solve(path, case.vehicles, case.reading(args.data), **options)
-            yield Result(label, curve(front), seconds)
+            seconds, (front,) = solve(
+                path, case.vehicles, case.reading(args.data), **case.options, **options
+            )
+            yield Result(
+                f"{label} {case.rules or ''}".strip(), by_level(case, label, front), seconds
+            )
 
 
 def pyvrp(case: Case, args: argparse.Namespace) -> Iterator[Result]:
@@ -103,7 +118,7 @@ def warm(case: Case, args: argparse.Namespace) -> Iterator[Result]:
 def long(case: Case, args: argparse.Namespace) -> Iterator[Result]:
     instance, seconds, seed = read(case, args), LONG[case.customers], 100 + args.seeds[0]
     yield search("long", instance, case, seed=seed, seconds=seconds[0], front_size=700)
-    for greed in GREEDS:
+    for greed in GREEDS if case.rules is None else ():
         options = {"seed": seed, "seconds": seconds[1], "focus": dvrp.greed(greed)}
         yield search("long points", instance, case, **options)
 
@@ -138,26 +153,32 @@ def workers(case: Case, args: argparse.Namespace) -> Iterator[Result]:
 
 
 def figures(case: Case, front: Curve, best: Curve, seconds: float) -> list[float]:
-    """The gap, that of either end, that of the plan that greed(0.5) takes, seconds and plans."""
+    """The gap, that of either end, that of the plan that greed(0.5) takes, seconds and plans.
+    Gaps leave out the levels that the front does not reach; the last figure is their number."""
     chosen = sorted(front, reverse=True)[(len(front) - 1) // 2]
     reached = [level for level in case.levels if level >= min(front)]
     levels = reached, reached[:1], reached[-1:], [chosen]
-    return [*(gap(front, best, each) for each in levels), seconds, len(front)]
+    return [
+        *(gap(front, best, each) for each in levels),
+        seconds,
+        len(front),
+        min(front) - min(best),
+    ]
 
 
-def table(size: int, labels: Any = None) -> None:
-    best, by_name = best_known(), {case.name: case for case in cases(size)}
+def table(size: int, rules: str | None, labels: Any = None) -> None:
+    best, by_name = best_known(), {case.name: case for case in cases(size, rules=rules)}
     rows: dict[str, dict[str, list]] = defaultdict(lambda: defaultdict(list))
     for name, label, points, seconds in map(json.loads, RUNS.read_text().splitlines()):
         if (case := by_name.get(name)) and (labels is None or label in labels):
             row = figures(case, dict(points), best[name], seconds)
             for group in "all", "waiting" if case.waiting else "no waiting", name:
                 rows[label][group].append(row)
-    print(f"{'':40}    gap fullest quickest chosen seconds   plans  runs")
+    print(f"{'':48}    gap fullest quickest chosen seconds   plans   short  runs")
     for label, groups in rows.items():
         for group in sorted(groups, key=by_name.__contains__):
             means = (f"{fmean(column):7.2f}" for column in zip(*groups[group], strict=True))
-            print(f"{label:15}{group:25}", *means, f"{len(groups[group]):5}")
+            print(f"{label:16}{group:32}", *means, f"{len(groups[group]):5}")
 
 
 if __name__ == "__main__":
@@ -169,13 +190,14 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--maps", nargs="+", choices=MAPS, default=MAPS)
     parser.add_argument("--release", metavar="PYTHON")
+    parser.add_argument("--rules", choices=RULES)
     args, seen = parser.parse_args(), set()
     with ExitStack() as stack:
         args.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        load_sweeps()
+        dvrp.compile_kernels()
         pythons = {"ours": sys.executable, "release": args.release} if args.part == "fronts" else {}
         args.solvers = {k: stack.enter_context(solver(path)) for k, path in pythons.items() if path}
-        for case in cases(args.size) if args.part in parts else ():
+        for case in cases(args.size, rules=args.rules) if args.part in parts else ():
             for label, front, seconds in (
                 parts[args.part](case, args) if case.map in args.maps else ()
             ):
@@ -183,4 +205,4 @@ if __name__ == "__main__":
                 join(case.name, front)
                 with RUNS.open("a") as runs:
                     print(json.dumps([case.name, label, list(front.items()), seconds]), file=runs)
-    table(args.size, seen or None)
+    table(args.size, args.rules, seen or None)

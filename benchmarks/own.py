@@ -12,7 +12,6 @@ from common import arguments, first_front, timed
 from deap import base, tools
 
 import deap_dvrp as dvrp
-from deap_dvrp._presets import load_sampler
 
 VEHICLES, CAP = 3, 12
 
@@ -43,7 +42,8 @@ def toolbox(problem: Callable, preset: str, era: dvrp.Era) -> base.Toolbox:
 
 if __name__ == "__main__":
     args = arguments(__doc__, data=False)
-    load_sampler()
+    warm = partial(toolbox, weighted, "memetic")  # Release 0.2 has a kernel for this alone.
+    dvrp.solve(dvrp.generate_instance(9, seed=1), toolbox=warm, evaluations=1)
     for problem in penalty, weighted, three:
         ratios, shares, broken = [], [], 0
         for seed in args.seeds:

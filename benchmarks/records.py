@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
-from common import arguments, first_front, rows
+from common import THIRD, arguments, first_front, rows
 
 import deap_dvrp as dvrp
 
@@ -17,7 +17,7 @@ MTSP_SECONDS, OPLIB_SECONDS = 0.05, 0.1
 
 def mtsp(data: Path, seeds: list[int], small: bool) -> Iterator[tuple[str, float]]:
     """Percent above the best known longest tour."""
-    for row in rows(data / "mtsp" / "best.csv"):
+    for row in rows(data / "mtsp" / "best.csv")[THIRD]:
         instance = dvrp.read_instance(data / "mtsp" / f"{row['instance']}.tsp")
         nodes, vehicles = len(instance.places), int(row["vehicles"])
         if (nodes <= SMALL_NODES) == small:
@@ -29,7 +29,7 @@ def mtsp(data: Path, seeds: list[int], small: bool) -> Iterator[tuple[str, float
 
 def oplib(data: Path, seeds: list[int], small: bool) -> Iterator[tuple[str, float]]:
     """Percent below the best known score. The search is not told the cost limit."""
-    for row in rows(data / "oplib" / "best.csv"):
+    for row in rows(data / "oplib" / "best.csv")[THIRD]:
         instance = dvrp.read_instance(
             data / "oplib" / f"{row['instance']}.oplib", rounding="nearest"
         )

@@ -1,6 +1,6 @@
 """The ten cases beside an earlier release, which is installed for another Python.
 
-python benchmarks/release.py DATA OTHER_PYTHON
+python benchmarks/release.py DATA OTHER_PYTHON [--compile]
 """
 
 from __future__ import annotations
@@ -10,14 +10,14 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from common import CASES, curve, gap, union
+import numpy as np
+from common import CASES, THIRD, curve, gap, timed, union
 
 #: Answers each line of arguments for `solve` with its seconds and its fronts. Only public names.
 WORKER = """
@@ -25,11 +25,12 @@ import functools, gc, json, sys, warnings, deap_dvrp as dvrp
 warnings.simplefilter("ignore")
 dvrp.solve(dvrp.generate_instance(9, seed=1), evaluations=1)
 read = functools.lru_cache(1)(dvrp.read_instance)
+point = lambda plan: (plan.makespan, plan.unserved, *map(vars(plan).get, ("missed", "stranded")))
 print(flush=True)
 for line in sys.stdin:
     path, reading, vehicles, options = json.loads(line)
     run = dvrp.solve(read(path, **reading), vehicles, **options)
-    fronts = [[(plan.makespan, plan.unserved) for plan in era.front] for era in run.eras]
+    fronts = [[point(plan) for plan in era.front] for era in run.eras]
     seconds, run = sum(era.seconds for era in run.eras), None
     gc.collect()
     print(json.dumps([seconds, fronts]), flush=True)
@@ -37,11 +38,9 @@ for line in sys.stdin:
 
 
 @contextmanager
-def solver(python: str, **environment: str) -> Iterator[Callable[..., Any]]:
+def solver(python: str) -> Iterator[Callable[..., Any]]:
     pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen(
-        [python, "-I", "-c", WORKER], env=os.environ | environment, **pipes
-    ) as worker:
+    with subprocess.Popen([python, "-I", "-c", WORKER], **pipes) as worker:
 
         def solve(path: Path, vehicles: int, reading: Any = None, **options: Any) -> Any:
             print(
@@ -55,32 +54,44 @@ def solver(python: str, **environment: str) -> Iterator[Callable[..., Any]]:
         yield solve
 
 
-def first_start(python: str) -> float:
+#: Four kinds of day, each with a search of next to no length.
+FIRST_DAYS = """
+import deap_dvrp as dvrp
+day = lambda customers, **rules: dvrp.generate_instance(customers, seed=1, **rules)
+dvrp.solve(day(20), 2, evaluations=1)
+dvrp.solve(day(20, window=100), 2, evaluations=1)
+dvrp.solve(day(300), 2, evaluations=1, clairvoyant=True)
+dvrp.solve(day(20), 2, evaluations=1, shift_end=900, history=[day(30)])
+"""
+
+
+def first_days(python: str) -> float:
+    """Their seconds from an empty cache."""
     with tempfile.TemporaryDirectory() as cache:
-        began = time.perf_counter()
-        with solver(python, NUMBA_CACHE_DIR=cache):
-            return time.perf_counter() - began
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        command = [python, "-I", "-c", FIRST_DAYS]
+        return timed(subprocess.run, command, env=environment, capture_output=True, check=True)[1]
 
 
 if __name__ == "__main__":
     data, other, *flags = sys.argv[1:]
     gaps: list[list[float]] = [[], []]
-    seconds = [0.0, 0.0]
+    seconds = np.zeros((2, 2))  # of clairvoyant eras and of days, by side
     with solver(sys.executable) as new, solver(other) as old:
         for name, vehicles in CASES:
             path = Path(data, "paper", f"{name}.csv")
             found: list[list] = [[], []]
-            for seed in 1, 2, 3:
+            for seed in [1, 2, 3][THIRD]:
                 for side, solve in enumerate([new, old]):
                     took, (front,) = solve(path, vehicles, seed=seed, clairvoyant=True)
-                    seconds[side] += took + (seed == 1 and solve(path, vehicles, seed=seed)[0])
-                    found[side].append(curve(front))
+                    seconds[:, side] += took, solve(path, vehicles, seed=seed)[0]
+                    found[side].append(curve(point[:2] for point in front))
             best = union([*found[0], *found[1]])
             for side in 0, 1:
                 gaps[side] += [gap(each, best, range(max(best) + 1)) for each in found[side]]
     print(f"clairvoyant gap {fmean(gaps[0]):.3f}%, release {fmean(gaps[1]):.3f}%")
-    print(f"time {seconds[0] / seconds[1]:.2f} of the release's")
+    era, day = seconds[:, 0] / seconds[:, 1]
+    print(f"a clairvoyant era takes {era:.2f} of the release's time, and a day {day:.2f}")
     if "--compile" in flags:
-        print(
-            f"first start {first_start(sys.executable) / first_start(other):.2f} of the release's"
-        )
+        ours, theirs = first_days(sys.executable), first_days(other)
+        print(f"four kinds of day from an empty cache: {ours:.0f} s, release {theirs:.0f} s")

@@ -12,15 +12,11 @@ from pathlib import Path
 from statistics import fmean
 
 import numpy as np
-import pyvrp
-from common import arguments, first_front, rows, timed
-from pyvrp.stop import MaxRuntime
+from common import THIRD, arguments, first_front, rows, timed
 
 import deap_dvrp as dvrp
-from deap_dvrp._presets import load_kernels
-from deap_dvrp._search.greedy import vectors_for
 
-SECONDS_PER_NODE = 0.05
+SECONDS_PER_NODE, VRPTW_SECONDS = 0.05, 20.0
 SOLOMON_SECONDS, BISECTION_SECONDS, BISECTIONS = 5.0, 20.0, 8
 #: PyVRP needs integers. A unit of value is worth this many units of distance to it.
 SCALE, PRIZE = 1000, 100
@@ -32,6 +28,11 @@ def with_pyvrp(
 ) -> tuple[tuple[float, float], list] | None:
     """The makespan and the value missed under our own evaluator, and the tours; None if
     infeasible."""
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    from deap_dvrp._search.greedy import vectors_for
+
     n, m, top = len(era.customers), era.vehicles, 2**40
 
     def up(values: np.ndarray) -> np.ndarray:
@@ -101,7 +102,7 @@ def bisected(era: dvrp.Era, seconds: float, seed: int) -> float:
 
 def orienteering(data: Path, name: str, seed: int, peer: bool) -> Iterator[Case]:
     """Percent below the best known value, on every third case."""
-    for row in rows(data / name / "best.csv")[::3][HALF]:
+    for row in rows(data / name / "best.csv")[::3][SAMPLE]:
         rounding = f"down{row['decimals']}" if "decimals" in row else "none"
         instance = dvrp.read_instance(data / name / f"{row['instance']}.csv", rounding=rounding)
         vehicles, end = int(row["vehicles"]), float(row["shift_end"])
@@ -120,7 +121,7 @@ def orienteering(data: Path, name: str, seed: int, peer: bool) -> Iterator[Case]
 
 def depots(data: Path, name: str, seed: int, peer: bool) -> Iterator[Case]:
     """Percent above the best known longest tour. PyVRP runs on every fifth case."""
-    for index, row in enumerate(rows(data / name / "best.csv")[HALF]):
+    for index, row in enumerate(rows(data / name / "best.csv")[SAMPLE]):
         instance = dvrp.read_instance(data / name / f"{row['instance']}.csv")
         fleet = dvrp.read_fleet(data / name / f"{row['instance']}-fleet.csv", instance)
         seconds, best = SECONDS_PER_NODE * len(instance.places), float(row["best_known"])
@@ -135,7 +136,7 @@ def depots(data: Path, name: str, seed: int, peer: bool) -> Iterator[Case]:
 
 def solomon(data: Path, name: str, seed: int, peer: bool) -> Iterator[Case]:
     """Customers stranded, and on ten cases the percent by which PyVRP's makespan is above ours."""
-    for index, row in list(enumerate(rows(data / name / "best.csv")))[HALF]:
+    for index, row in list(enumerate(rows(data / name / "best.csv")))[SAMPLE]:
         path, vehicles = data / name / f"{row['instance']}.vrp", int(row["vehicles"])
         instance = dvrp.read_instance(path, rules="all", rounding="down1")
         (plan,) = first_front(instance, vehicles, seed=seed, seconds=SOLOMON_SECONDS)
@@ -147,6 +148,16 @@ def solomon(data: Path, name: str, seed: int, peer: bool) -> Iterator[Case]:
             len(plan.stranded),
             100 * (theirs / plan.makespan - 1),
         )
+
+
+def vrptw(data: Path, name: str, seed: int, peer: bool) -> Iterator[Case]:
+    """Customers stranded on the days of 1,000, with as many vehicles as the shortest known plan."""
+    days = [row for row in rows(data / name / "best.csv") if row["customers"] == "1000"]
+    for row in days[SAMPLE]:
+        path, vehicles = data / name / f"{row['instance']}.vrp", int(row["vehicles_used"])
+        instance = dvrp.read_instance(path, rules="all", rounding="down1")
+        (plan,) = first_front(instance, vehicles, seed=seed, seconds=VRPTW_SECONDS)
+        yield f"{row['instance']}, ends {plan.makespan:.1f}", len(plan.stranded), np.nan
 
 
 def large(seed: int) -> None:
@@ -161,22 +172,31 @@ def large(seed: int) -> None:
 
 #: TUNING=1 runs only the cases for tuning, and without PyVRP.
 TUNING = bool(os.environ.get("TUNING"))
-HALF = slice(None, None, 2 if TUNING else 1)
+SAMPLE = slice(None, None, 2) if TUNING else THIRD
 
 if __name__ == "__main__":
-    parts = {"toptw": orienteering, "top": orienteering, "depots": depots, "solomon": solomon}
+    parts = {
+        "toptw": orienteering,
+        "top": orienteering,
+        "depots": depots,
+        "solomon": solomon,
+        "vrptw": vrptw,
+    }
     args = arguments(__doc__, [*parts, "large"])
-    load_kernels(True)
     if args.part == "large":
         raise SystemExit(large(args.seeds[0]))
     results = []
-    for label, *pair in parts[args.part](args.data, args.part, args.seeds[0], not TUNING):
+    for label, *pair in parts[args.part](
+        args.data, args.part, args.seeds[0], slice(None) == SAMPLE
+    ):
         print(f"{label:24}{pair[0]:8.3f}{pair[1]:8.3f}", flush=True)
         results.append(pair)
     for label, sample in ("all", results), ("tuning", results[::2]), ("other", results[1::2]):
         ours, theirs = np.array(sample).T
+        print(f"{args.part}, {label} {len(ours)}: mean {fmean(ours):.3f}, worst {ours.max():.3f}")
+        if np.isnan(theirs).all():
+            continue
         print(
-            f"{args.part}, {label} {len(ours)}: mean {fmean(ours):.3f}, worst {ours.max():.3f}; "
-            f"PyVRP {np.nanmean(theirs):.3f}, ahead in {np.sum(theirs < ours - 1e-6)} "
+            f"    PyVRP {np.nanmean(theirs):.3f}, ahead in {np.sum(theirs < ours - 1e-6)} "
             f"of {np.sum(~np.isnan(theirs))}, where ours is {ours[~np.isnan(theirs)].mean():.3f}"
         )

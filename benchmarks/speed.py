@@ -19,7 +19,6 @@ from common import arguments, paper_instance, timed
 from deap import base, tools
 
 import deap_dvrp as dvrp
-from deap_dvrp._presets import load_sweeps
 from deap_dvrp._search import lkh as _lkh
 
 PAPER_CASE = "vrp_n100_gm_dyn75_r3"
@@ -32,7 +31,6 @@ def megabytes() -> float:
 
 def scaling(args: argparse.Namespace) -> None:
     seconds = {}
-    load_sweeps()
     for size in 100, 1000:
         runs = (
             timed(dvrp.solve, dvrp.generate_instance(size, seed=s), 10, seed=s) for s in args.seeds
@@ -80,7 +78,7 @@ def paper(args: argparse.Namespace) -> None:
         command = [
             sys.executable,
             "-c",
-            "from deap_dvrp._presets import load_kernels as f; f()",
+            "import deap_dvrp; deap_dvrp.compile_kernels()",
         ]
         for start in "first", "second":
             options = {

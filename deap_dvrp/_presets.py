@@ -3,31 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
-import numpy as np
 from deap import base, tools
 
 from . import operators
 from ._base.errors import InputError, one_of, whole
-from ._kernels.cache import compiling
-from ._kernels.exact import EXACT_ERA
-from ._kernels.problem import has_rules
 from ._model.era import Era
-from ._model.instance import Instance
+from ._search.compiling import compile_kernels
 from ._search.individual import Individual
 from ._search.levels import FRONT_SIZE, level_count
-from ._search.schedules.restarts import WALKERS, default_steps
-from ._search.schedules.sweeps import LARGE, is_large, uncovered
-from ._search.seeding import seeded
+from ._search.schedules.rounds import is_large, uncovered
 from ._search.settings import LoopSettings, everyone
+from ._search.walk import WALKERS, default_steps
 
 PRESETS = ("memetic", "paper")
 #: The aliases that shape a search. ``map`` does not.
 ALIASES = (
     *("individual", "population", "initialize", "parents", "may_mate", "mate", "mutate"),
-    *("local_search", "evaluate", "feasible", "select", "clone"),
+    *("local_search", "evaluate", "feasible", "select", "clone", "adapt"),
 )
 #: The chance that a memetic walk starts from a crossover.
 CROSSOVER = 0.3
@@ -60,7 +55,7 @@ def make_toolbox(
     whole("front_size", front_size, 2)
     if not (isinstance(individual, type) and issubclass(individual, Individual)):
         raise InputError(f"individual must be a type derived from Individual, not {individual!r}")
-    load_kernels_for(era, preset)
+    compile_kernels()
     toolbox = base.Toolbox()
     toolbox.register("individual", operators.init_individual, era=era, individual=individual)
     toolbox.register("population", _population, toolbox)
@@ -134,59 +129,3 @@ def default_evaluations(era: Era) -> int:
     Those of sweeps are cheap again, so a large era gets up to twice as many."""
     factor = 2 - uncovered(era) if is_large(era) else 1
     return round(3300 * max(20, len(era.customers)) ** 0.75 * factor)
-
-
-def _tiny_era(ruled: bool, customers: int) -> Era:
-    instance = Instance.from_coordinates(
-        np.eye(customers + 1, 2) + 1,
-        mandatory=[False] * (customers + 1),
-        service_times=[1] * (customers + 1),
-    )
-    return Era.first(instance, shift_end=5 if ruled else None)
-
-
-@cache
-def load_kernels(ruled: bool = False) -> None:
-    """Run each kernel once, so that neither compiling nor loading it counts against a budget.
-
-    Eras with and without rules have kernels of their own.
-    """
-    with compiling(), seeded(0):
-        for era in _tiny_era(ruled, 2), _tiny_era(ruled, EXACT_ERA + 1):
-            population = operators.init_greedy(era=era)
-            for plan in population:
-                plan.fitness.values = operators.evaluate(plan, era=era)
-            for plan in operators.sel_walkers(population, (0, 1), era=era):
-                operators.mut_ruin_recreate(plan, era=era, steps=1)
-                operators.mut_flip_swap(plan, era=era)
-                operators.ls_polish(plan, era=era)
-
-
-def load_kernels_for(era: Era, preset: str) -> None:
-    load_kernels(has_rules(era))
-    if preset == "memetic" and is_large(era):
-        load_sweeps()
-
-
-@cache
-def load_sweeps() -> None:
-    """The kernels of large eras."""
-    era = _tiny_era(False, LARGE)
-    load_kernels(False)
-    with compiling("the kernels for large eras"), seeded(0):
-        plan = operators.init_greedy(era=era, front_size=2)[0]
-        plan.fitness.values = operators.evaluate(plan, era=era)
-        operators.mut_ruin_recreate(
-            operators.sel_walkers([plan], (0, 1), era=era)[0], era=era, steps=1
-        )
-        operators.ls_nearby(plan, era=era)
-
-
-@cache
-def load_sampler(ruled: bool = False) -> None:
-    """The kernel that only a fitness of the user's own needs."""
-    era = _tiny_era(ruled, 2)
-    with compiling(), seeded(0):
-        plan = operators.init_individual(era=era)
-        plan.fitness.values = (0.0,)
-        operators.mut_ruin_recreate(operators.sel_walkers([plan], (0, 1), era=era)[0], era=era)

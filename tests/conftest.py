@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 import deap_dvrp as dvrp
 from deap_dvrp._cli import main
+from deap_dvrp._search import walk
 
 matplotlib.use("Agg")
 settings.register_profile(
@@ -50,3 +51,12 @@ def cli(capsys, tmp_path, monkeypatch):
         return code, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def schedules(monkeypatch):
+    """That of each run of annealing, as the walks make them."""
+    seen, anneal = [], walk.anneal
+    dvrp.compile_kernels()
+    monkeypatch.setattr(walk, "anneal", lambda *args: seen.append(args[3]) or anneal(*args))
+    return seen

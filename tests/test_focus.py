@@ -5,10 +5,12 @@ import pytest
 from deap import base
 
 import deap_dvrp as dvrp
-from deap_dvrp._search.schedules import errand as _errand
-from deap_dvrp.operators import _walks
 
 from .naive import DATA, assert_drivable
+
+
+def near_36(front):
+    return min(front, key=lambda plan: abs(plan.unserved - 36))
 
 
 def first_served(front):
@@ -16,28 +18,24 @@ def first_served(front):
 
 
 @pytest.mark.parametrize("greed", [0, 0.5, 1])
-def test_sweeps_spend_most_steps_near_the_choice(greed, monkeypatch):
-    instance, sweep, courses = dvrp.generate_instance(240, seed=1), _errand.sweep, []
-    monkeypatch.setattr(_errand, "sweep", lambda *args: courses.append(args[-1]) or sweep(*args))
+def test_sweeps_spend_most_steps_near_the_choice(greed, schedules):
+    instance = dvrp.generate_instance(240, seed=1)
     options = {"clairvoyant": True, "seed": 1, "evaluations": 100_000}
     era = dvrp.solve(instance, 2, decide=dvrp.greed(greed), focus=True, **options).eras[0]
-    near = [abs(np.mean(course.slots) - era.plan.unserved) < 18 for course in courses]
-    assert np.average(near, weights=[course.steps for course in courses]) > 0.6
+    near = [abs(np.mean(each.targets) - era.plan.unserved) < 18 for each in schedules]
+    assert np.average(near, weights=[each.steps for each in schedules]) > 0.6
     assert len(era.front) > 60 and era.front[-1].unserved == 0
 
 
 @pytest.mark.parametrize("rules", [{}, {"shift_end": 600}])
-def test_walks_mostly_start_near_the_choice(rules, monkeypatch):
-    instance, anneal, homes = dvrp.generate_instance(60, horizon=1, seed=1), _walks.anneal, []
-    monkeypatch.setattr(
-        _walks, "anneal", lambda *args: homes.append(args[-1][0].cycle.home) or anneal(*args)
-    )
-    options = {"clairvoyant": True, "seed": 1, "decide": dvrp.greed(0.2), **rules}
+def test_walks_mostly_start_near_the_choice(rules, schedules):
+    instance = dvrp.generate_instance(60, horizon=1, seed=1)
+    options = {"clairvoyant": True, "seed": 1, "decide": near_36, **rules}
     shares = []
     for focus in False, True:
-        homes.clear()
+        schedules.clear()
         chosen = dvrp.solve(instance, 2, focus=focus, **options).eras[0].plan.unserved
-        shares.append(np.mean(np.abs(np.array(homes) - chosen) <= 3))
+        shares.append(np.mean([abs(each.targets[0] - chosen) <= 3 for each in schedules]))
     assert shares[0] < 0.3 and shares[1] > 0.5
 
 

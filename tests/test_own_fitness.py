@@ -14,8 +14,7 @@ from deap import base, tools
 
 import deap_dvrp as dvrp
 from deap_dvrp import operators
-from deap_dvrp._search import batch
-from deap_dvrp.operators import _walks
+from deap_dvrp._search import walk
 
 presets = pytest.mark.parametrize("preset", ["memetic", "paper"])
 QUICK = {"seed": 1, "evaluations": 2000}
@@ -145,7 +144,7 @@ def test_own_first_individuals_are_used_and_recorded(small, preset, alias):
 
 def test_a_wrapped_operator_keeps_its_threads_and_its_repeatability(small, monkeypatch):
     meeting, met = threading.Barrier(2), []
-    anneal = _walks.anneal
+    anneal = walk.anneal
 
     def meet(*args):
         if len(met) < 2:
@@ -161,7 +160,7 @@ def test_a_wrapped_operator_keeps_its_threads_and_its_repeatability(small, monke
 
     options = {"clairvoyant": True, "seed": 1, "evaluations": 12_000, "toolbox": toolbox}
     alone = dvrp.solve(small, 2, **options)
-    monkeypatch.setattr(_walks, "anneal", meet)
+    monkeypatch.setattr(walk, "anneal", meet)
     assert dvrp.solve(small, 2, workers=2, **options) == alone
     assert len(set(met)) == 2
 
@@ -201,7 +200,6 @@ def test_the_released_operators_make_the_preset_by_hand(small):
             toolbox.register("parents", operators.sel_walkers, era=era)
         fronts.append(dvrp.evolve(toolbox.initialize([]), toolbox)[0])
     assert fronts[0] == fronts[1]
-    batch.offer(fronts[0])  # Outside the loop, this is harmless.
 
 
 def test_an_own_algorithm_reads_the_time_left_and_is_warned(small):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from deap import base, tools
 
+from .._kernels.decode import Price
 from .._kernels.problem import EPSILON, has_rules
 from .._model.era import Era
 from .._model.plan import Plan
@@ -19,7 +20,7 @@ from .._search.improve import evaluated
 from .._search.individual import Individual
 from .._search.levels import best_by_level, non_dominated, spread
 from .._search.pareto import thinned, undominated, weighted
-from .._search.prices import Price, follows_model, least_faulty, price_now
+from .._search.prices import follows_model, least_faulty, price_now
 from .calm import Calm
 from .search import Outcome
 from .settings import Settings

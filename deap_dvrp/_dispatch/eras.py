@@ -14,13 +14,13 @@ from .._model.era import freeze
 from .._model.plan import Front, Plan
 from .._model.reasons import FITS, reasons_in
 from .._model.run import EraRecord
-from .._presets import load_kernels
+from .._search.compiling import compile_kernels
 from .._search.individual import Individual
 from .._search.seeding import seeded
 from .deliver import plans_of
 from .focus import Preview
 from .foresight.holds import holds_for
-from .foresight.lookahead import Lookahead, load_foresight
+from .foresight.lookahead import Lookahead
 from .search import Outcome, Search
 from .storage.state import State
 
@@ -34,9 +34,7 @@ LARGE_ERA = 1000
 
 def open_era(state: State, search: Search, lookahead: Lookahead | None, now: float) -> Front:
     fleet, settings, vehicles = state.fleet, state.settings, range(len(state.fleet.vehicles))
-    if lookahead is not None:
-        load_kernels(True)
-        load_foresight()
+    compile_kernels()
     if len(state.encoded) > LARGE_ERA:
         gc.collect()
     began = perf_counter()
@@ -75,7 +73,7 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
         optional=tuple(id for id in era.customers if id not in musts),
         dropped=(),
         moved=(),
-        seconds=perf_counter() - outcome.began,
+        seconds=perf_counter() - began,
         logbook=outcome.logbook,
         reasons={
             id: why for id, why in reasons.items() if id in musts or id not in state.considered

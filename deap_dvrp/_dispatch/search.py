@@ -16,17 +16,18 @@ from deap import base, tools
 
 from .._base.errors import InputError, whole
 from .._base.storage import Json
-from .._kernels.problem import has_rules, new_customers
+from .._kernels.problem import new_customers
+from .._kernels.rules import has_shift_end
 from .._model.era import Era
 from .._model.logbook import Logbook
-from .._presets import load_kernels_for, load_sampler, make_toolbox, replaced
+from .._presets import make_toolbox, replaced
 from .._search.improve import evaluated
 from .._search.individual import Individual
 from .._search.lkh import lkh_solver
 from .._search.loop import evolve
 from .._search.pace import POLISH_GRACE
-from .._search.schedules.restarts import default_steps, has_shift_end
 from .._search.settings import LoopSettings
+from .._search.walk import default_steps
 from ..operators import ls_lkh
 from .decide import DecisionMaker, name_of
 from .settings import Settings
@@ -53,7 +54,6 @@ class Outcome(NamedTuple):
     logbook: tools.Logbook
     toolbox: base.Toolbox | None  # if it is the user's, and has evaluated the population
     ran: Json  # what the run file says about it
-    began: float = 0.0  # when it began, had no kernel needed loading
 
 
 @dataclass(frozen=True)
@@ -81,16 +81,9 @@ class Search:
         preview: Callable[..., Individual] | None,
     ) -> Outcome:
         """Search an era. The time budget counts from `began`, and `preview` finds the focus."""
-        paused = perf_counter()
-        load_kernels_for(era, settings.preset)
-        began += perf_counter() - paused
         if len(era.customers) < 2 or not era.vehicles:
-            return self._enumerate(era, settings)._replace(began=began)
+            return self._enumerate(era, settings)
         toolbox, own = self._toolbox(era, settings), self.toolbox is not None
-        if own and "evaluate" in replaced(toolbox) and hasattr(toolbox, "walks"):
-            paused = perf_counter()
-            load_sampler(has_rules(era))
-            began += perf_counter() - paused
         if preview is not None:
             if not hasattr(toolbox, "walks"):
                 raise InputError(
@@ -116,7 +109,7 @@ class Search:
                 "focus had no effect, since your search never took parents from toolbox.walks",
                 stacklevel=2,
             )
-        return Outcome(population, logbook, toolbox if own else None, _what_ran(toolbox), began)
+        return Outcome(population, logbook, toolbox if own else None, _what_ran(toolbox))
 
     def _toolbox(self, era: Era, settings: Settings) -> base.Toolbox:
         if self.toolbox is None:

@@ -1,79 +1,74 @@
-"""The front that a walk tries to beat, and the plans with which it does."""
+"""The front that annealing tries to beat, and the plans with which it does."""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from .draft import Draft, faults_of, store
 from .jit import helper, inline
-from .problem import EPSILON
-from .rules import Rules, level_for
+from .ladder import level_for
+from .plan import LinkedPlan, copy_links
+from .problem import EPSILON, Problem
+from .score import Measures
 
-#: The level of a draft that breaks a rule, and the slot of a level that has none yet.
-INVALID = -1
-RECORDS = np.dtype([("faults", "i8"), ("fullest", "i8"), ("last", "i8")])
+#: The makespan is infinite until there is one.
+FIND = np.dtype([("faults", "i8"), ("level", "i8"), ("makespan", "f8"), ("driving", "f8")])
+
+
+class Records(NamedTuple):
+    """Levels share slots. Each slot keeps its quickest find, but slot 0 its fullest."""
+
+    makespan: np.ndarray  # per level, to beat; minus infinity at a level that is not wanted
+    driving: np.ndarray  # to beat in a tie
+    slot: np.ndarray
+    faults: int  # a plan with fewer beats all records
 
 
 class Archive(NamedTuple):
-    """Without rules each kept level has a slot of its own. With rules there are too many levels:
-    the fullest plan has slot 0, and the other finds take turns in the rest."""
+    records: Records
+    finds: np.ndarray  # per slot
+    links: np.ndarray
 
-    makespan: np.ndarray  # per level, to beat; -inf at a level that is not kept
-    driving: np.ndarray
-    baseline: np.ndarray  # what is taken off a plan's score at each level
-    slot: np.ndarray  # the row of v, a and p for each level
-    found: np.ndarray  # per slot: the level that it holds, or INVALID
-    records: np.ndarray  # one, with rules: the fewest faults, the fullest level, the last slot used
-    v: np.ndarray
-    a: np.ndarray
-    p: np.ndarray
+
+def empty_archive(problem: Problem, records: Records) -> Archive:
+    finds = np.zeros(records.slot[-1] + 1, FIND)
+    finds["faults"], finds["level"], finds["makespan"] = records.faults, len(records.slot), np.inf
+    links = np.empty((len(finds), problem.customers + problem.vehicles), np.uint32)
+    return Archive(records, finds, links)
+
+
+def no_archive(problem: Problem) -> Archive:
+    """One that wants nothing."""
+    levels = len(problem.ladder)
+    return empty_archive(problem, Records(*np.zeros((2, levels)), np.zeros(levels, int), -1))  # type: ignore
 
 
 @inline
-def _beats(archive: Archive, level: int, makespan: float, driving: float) -> bool:
-    record, shorter = archive.makespan[level], driving < archive.driving[level] * (1 - EPSILON)
-    return bool(
-        makespan < record * (1 - EPSILON) or (shorter and makespan <= record * (1 + EPSILON))
-    )
+def _beats(measures: Measures, makespan: float, driving: float) -> bool:
+    tied = measures.makespan <= makespan * (1 + EPSILON)
+    shorter = measures.driving < driving * (1 - EPSILON)
+    return (measures.makespan < makespan * (1 - EPSILON)) | (tied & shorter)
 
 
 @helper
-def _note_find(archive: Archive, level: int, makespan: float) -> None:
-    """Give the level a slot, and let it raise the bar for the levels that miss more."""
-    records, slot = archive.records[0], archive.slot[level]
-    if level <= records.fullest:
-        records.fullest, archive.slot[level] = level, 0
-    elif slot <= 0 or archive.found[slot] != level:
-        archive.slot[level] = records.last = records.last % (len(archive.found) - 1) + 1
-    for above in range(level + 1, len(archive.makespan)):
-        if archive.makespan[above] < makespan:
-            break
-        archive.makespan[above], archive.driving[above] = makespan, 0.0
-
-
-@inline
-def offer(
-    rules: Rules | None, draft: Draft, archive: Archive, makespan: float, driving: float
-) -> tuple[int, int]:
-    """Keep the draft if it beats its level. Return that level, or INVALID, and its faults."""
-    level, faults = draft.tally[0].unserved, 0
-    if rules is not None:
-        level, faults = level_for(rules, draft.tally[0].missed), faults_of(rules, draft)
-        if faults < 0:
-            return INVALID, 0
-        if faults > archive.records[0].faults:
-            return level, faults
-        if faults < archive.records[0].faults:  # Whatever was known is beaten.
-            archive.records[0].faults, archive.records[0].fullest = faults, level
-            for other in range(len(archive.makespan)):
-                archive.makespan[other] = np.inf
-    if _beats(archive, level, makespan, driving):
-        if rules is not None:
-            _note_find(archive, level, makespan)
-        slot = archive.slot[level]
-        archive.makespan[level], archive.driving[level] = makespan, driving
-        archive.found[slot] = level
-        store(draft, archive.v[slot], archive.a[slot], archive.p[slot])
-    return level, faults
+def offer(problem: Problem, plan: LinkedPlan, archive: Archive, measures: Measures) -> None:
+    """Keep the plan if it beats the record of its level, and what its slot holds."""
+    records, level = archive.records, level_for(problem.ladder, plan.totals[0].missed)
+    slot = records.slot[level]
+    find = archive.finds[slot]
+    if measures.score == math.inf or measures.faults > find.faults:
+        return
+    if measures.faults == records.faults:  # noqa: SIM102
+        if not _beats(measures, records.makespan[level], records.driving[level]):
+            return
+    if measures.faults == find.faults:
+        if slot == 0 and level != find.level:
+            if level > find.level:
+                return
+        elif not _beats(measures, find.makespan, find.driving):
+            return
+    find.faults, find.level = measures.faults, level
+    find.makespan, find.driving = measures.makespan, measures.driving
+    copy_links(plan, archive.links[slot])

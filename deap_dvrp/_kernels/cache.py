@@ -5,7 +5,9 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import logging
+from collections.abc import Iterator
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 from numba.core import caching, event
@@ -55,10 +57,10 @@ class ForgivingCache(caching.FunctionCache):
         except OSError as error:
             if ForgivingCache.works:
                 ForgivingCache.works = False
-                _say(f"The compiled kernels cannot be saved ({error.strerror}), {_ADVICE}")
+                _say(f"The compiled kernels cannot be saved ({error.strerror}), {ADVICE}")
 
 
-_ADVICE = "so every start compiles them. Set NUMBA_CACHE_DIR to a folder that can be written."
+ADVICE = "so every start compiles again. Set NUMBA_CACHE_DIR to a folder that can be written."
 
 
 def _say(message: str) -> None:
@@ -72,24 +74,34 @@ def cache_on_disk(kernel: Any) -> None:
         ForgivingCache.works = False
 
 
+def cache_folder(kernel: Any) -> Path | None:
+    """Where the kernels are kept, if they can be."""
+    cache = getattr(kernel, "_cache", None)
+    return Path(cache.cache_path) if isinstance(cache, ForgivingCache) and cache.works else None
+
+
 class _CompileNotice(event.Listener):
-    def __init__(self, what: str) -> None:
-        self.what, self.said = what, False
+    began: float | None = None
 
     def on_start(self, event: Any) -> None:
-        if not self.said:
-            self.said = True
-            start = f"Compiling {self.what}. This takes about half a minute"
+        if self.began is None:
+            self.began = perf_counter()
+            start = "Compiling the search. This takes 30 to 90 seconds on most machines"
             _say(
-                f"{start}, and only once for this kind of day."
+                f"{start}, and only once."
                 if ForgivingCache.works
-                else f"{start}. No folder can cache them, {_ADVICE}"
+                else f"{start}. No folder can cache it, {ADVICE}"
             )
 
     def on_end(self, event: Any) -> None:
         pass
 
 
-def compiling(what: str = "the search kernels") -> contextlib.AbstractContextManager[Any]:
-    """Within this, the first kernel that has to be compiled is announced."""
-    return event.install_listener("numba:compile", _CompileNotice(what))
+@contextlib.contextmanager
+def compiling() -> Iterator[None]:
+    """If a kernel has to be compiled within this, say so, and in the end how long all took."""
+    notice = _CompileNotice()
+    with event.install_listener("numba:compile", notice):
+        yield
+    if notice.began is not None:
+        _say(f"Compiled in {perf_counter() - notice.began:.0f} seconds.")

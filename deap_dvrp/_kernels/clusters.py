@@ -2,49 +2,47 @@
 
 from __future__ import annotations
 
-from .draft import NOWHERE, Draft, add_to_pool, insert, remove, retime
-from .jit import as_int, helper
-from .problem import Problem, Proximity
-from .recreate import Pricing, cheapest_position
+import math
+
+from .insertion import Pricing, cheapest_position, place
+from .jit import helper
+from .plan import NOWHERE, LinkedPlan, add_to_pool, is_served, remove
+from .problem import Problem
+from .travel import travel_time
 
 #: A cluster grows through this many nearest neighbours of each member.
 LINKS = 12
 
 
 @helper
-def leave_cluster(problem: Problem, draft: Draft, centre: int, gap: float) -> None:
+def leave_cluster(problem: Problem, plan: LinkedPlan, centre: int, gap: float) -> None:
     """Drop the optional stops around the served `centre`, up to legs longer than `gap`."""
-    nodes, customers, customer = draft.nodes, len(problem.mandatory), centre
+    nodes, customers, customer = plan.nodes, problem.customers, centre
     while nodes[customer].previous < customers and nodes[nodes[customer].previous].leg <= gap:
         customer = nodes[customer].previous
     while customer < customers:
         following, leg = nodes[customer].next, nodes[customer].leg
         if not problem.mandatory[customer]:
-            remove(problem, draft, customer)
+            remove(problem, plan, customer)
         if leg > gap:
-            return
+            break
         customer = following
 
 
 @helper
-def _take(problem: Problem, near: Proximity, draft: Draft, pricing: Pricing, customer: int) -> None:
-    retime(problem, draft)
-    position = cheapest_position(problem, near, draft, pricing, customer)
-    if position.after != NOWHERE:
-        insert(problem, draft, customer, position.after)
-        add_to_pool(draft, customer)
-
-
-@helper
 def take_cluster(
-    problem: Problem, near: Proximity, draft: Draft, pricing: Pricing, centre: int, gap: float
+    problem: Problem, plan: LinkedPlan, pricing: Pricing, centre: int, gap: float
 ) -> None:
     """Serve the unserved `centre`, and all that hops of up to `gap` reach. The pool is empty."""
-    _take(problem, near, draft, pricing, centre)
-    done = 0
-    while done < draft.tally[0].pooled:
-        member, done = draft.pool[done], done + 1
-        for rank in range(min(LINKS, near.neighbours.shape[1])):
-            other = as_int(near.neighbours[member, rank])
-            if draft.nodes[other].tour == NOWHERE and problem.travel[member, other] <= gap:
-                _take(problem, near, draft, pricing, other)
+    member, done = centre, 0
+    while True:
+        for rank in range(min(LINKS, problem.neighbours.shape[1])):
+            other = problem.neighbours[member, rank]
+            if not is_served(plan, other) and travel_time(problem, member, other) <= gap:
+                after = cheapest_position(problem, plan, pricing, other, 0, math.inf).after
+                if after != NOWHERE:
+                    place(problem, plan, pricing, other, after)
+                    add_to_pool(plan, other)
+        if done == plan.state[0].pooled:
+            return
+        member, done = plan.pool[done], done + 1

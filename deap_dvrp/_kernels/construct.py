@@ -2,91 +2,103 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from .chance import shuffle
-from .draft import NOWHERE, Draft, add_to_pool, insert, load, measure, remove, retime, store
-from .jit import as_int, helper, long_kernel
-from .problem import Problem, Proximity
-from .recreate import Pricing, cheapest_position, dearest_customer
+from .insertion import Pricing, cheapest_position, dearest_customer, drop, place
+from .jit import helper, long_kernel
+from .plan import NOWHERE, LinkedPlan, add_to_pool, load, store
+from .pointer import pointer
+from .problem import Problem, Vectors
+from .rules import set_out, visit
+from .score import reweigh
 
-#: The served neighbours beside which a customer is tried.
-GREEDY_NEARBY = 20
+#: A customer is tried beside so many served neighbours, and at the ends of so many tours.
+NEARBY, DEPOTS = 20, 4
 #: What a detour costs in a tour that is not the longest.
-GREEDY_DETOUR_WEIGHT = 0.2
+DETOUR_WEIGHT = 0.2
 #: Halvings in the search for the least limit on the tours' finish times.
 BISECTIONS = 20
 
 
-@long_kernel
-def add_customers(
-    problem: Problem,
-    near: Proximity,
-    draft: Draft,
-    vectors: tuple[np.ndarray, np.ndarray, np.ndarray],
-    wanted: np.ndarray,
-    balanced: bool,
-) -> None:
-    """Insert the `wanted` customers that the vectors do not serve yet, where they fit, in place.
-
-    Unless `balanced`, only driving counts, which tends to give one long tour.
-    """
-    load(problem, draft, *vectors)
-    for customer in range(len(wanted)):
-        if wanted[customer] and draft.nodes[customer].tour == NOWHERE:
-            add_to_pool(draft, customer)
-    shuffle(draft.random, draft.pool, draft.tally[0].pooled)
-    for i in range(draft.tally[0].pooled):
-        customer = as_int(draft.pool[i])
-        cap = measure(problem, draft)[0] if balanced else np.inf
-        pricing = Pricing(cap, 0.0, GREEDY_DETOUR_WEIGHT, as_int(GREEDY_NEARBY), 0.0)
-        position = cheapest_position(problem, near, draft, pricing, customer)
-        if position.after != NOWHERE:
-            insert(problem, draft, customer, position.after)
-            retime(problem, draft)
-    store(draft, *vectors)
-
-
-@long_kernel
-def drop_customers(
-    problem: Problem, draft: Draft, vectors: tuple[np.ndarray, np.ndarray, np.ndarray], level: int
-) -> None:
-    """Drop the dearest optional customers until `level` customers are left out, in place."""
-    load(problem, draft, *vectors)
-    for customer in range(len(problem.mandatory)):
-        add_to_pool(draft, customer)
-    while draft.tally[0].unserved < level:
-        remove(problem, draft, dearest_customer(problem, draft))
-        retime(problem, draft)
-    store(draft, *vectors)
+@helper
+def _pricing(problem: Problem, plan: LinkedPlan, balanced: bool) -> Pricing:
+    """Time has a price only beyond the makespan."""
+    makespan = problem.floor
+    for vehicle in range(problem.vehicles):
+        makespan = max(makespan, plan.tours[vehicle].scored)
+    cap = makespan if balanced else problem.rules.horizon
+    return Pricing(DETOUR_WEIGHT, 1.0, cap, 0.0, 0.0, 0.0, 0.0, NEARBY, DEPOTS, True)
 
 
 @helper
-def _fill(problem: Problem, v: np.ndarray, p: np.ndarray, limit: float) -> float:
-    """Give each vehicle in turn as much of `p` as it can within `limit`; return the last finish."""
-    customers, vehicles = len(p), len(problem.ready)
-    vehicle, here, time, finish = 0, customers, problem.ready[0], 0.0
-    for customer in p:
-        while True:
-            done = max(time, problem.request[customer]) + problem.travel[here, customer]
-            done += problem.service[customer]
-            finish = done + problem.travel[customer, customers + vehicles + vehicle]
-            if finish <= limit or vehicle == vehicles - 1:
-                break
-            vehicle += 1
-            here, time = customers + vehicle, problem.ready[vehicle]
-        v[customer], here, time = vehicle, customer, done
-    return finish
+def _construct(
+    problem: Problem, plan: LinkedPlan, wanted: np.ndarray, balanced: bool, missed: float
+) -> None:
+    plan.state[0].reference, plan.state[0].softness = math.inf, 1.0  # No tour has a weight.
+    for vehicle in range(problem.vehicles):
+        reweigh(problem, plan, vehicle, False)
+    for i in range(len(wanted)):
+        pricing = pointer(_pricing(problem, plan, balanced))
+        after = cheapest_position(problem, plan, pricing, wanted[i], 0, math.inf).after
+        if after != NOWHERE:
+            place(problem, plan, pricing, wanted[i], after)
+    pricing = pointer(_pricing(problem, plan, balanced))
+    while plan.totals[0].missed < missed:
+        customer = dearest_customer(problem, plan, pricing, problem.customers)[0]
+        if customer != NOWHERE:
+            drop(problem, plan, pricing, customer)
+        elif plan.state[0].pooled:
+            return
+        else:  # The longest tour has only mandatory stops.
+            for other in range(problem.customers):
+                add_to_pool(plan, other)
 
 
 @long_kernel
-def split_evenly(problem: Problem, v: np.ndarray, p: np.ndarray) -> None:
+def construct(
+    problem: Problem,
+    plan: LinkedPlan,
+    vectors: Vectors,
+    wanted: np.ndarray,
+    balanced: bool,
+    missed: float,
+) -> None:
+    """Insert the `wanted` customers in turn where they fit, and then drop the dearest until so much
+    value is `missed`. Unless `balanced`, only driving counts, which tends to give one long tour."""
+    linked = pointer(plan)
+    load(problem, linked, vectors)
+    _construct(problem, linked, wanted, balanced, missed)
+    store(problem, linked, vectors)
+
+
+@helper
+def _fill(problem: Problem, v: np.ndarray, p: np.ndarray, times: np.ndarray, limit: float) -> float:
+    """Give each vehicle in turn as much of `p` as it can within `limit`; return the last finish."""
+    vehicle, here, slot = 0, problem.customers, 0
+    set_out(problem, vehicle, times[here])
+    end = here + problem.vehicles
+    while slot < len(p):
+        there = p[slot]
+        visit(problem, vehicle, times[here], here, there, times[there])
+        visit(problem, vehicle, times[there], there, end, times[end])
+        if times[end].free <= limit or vehicle == problem.vehicles - 1:
+            v[there], here, slot = vehicle, there, slot + 1
+        else:
+            vehicle, here, end = vehicle + 1, problem.customers + vehicle + 1, end + 1
+            set_out(problem, vehicle, times[here])
+    return times[end].free
+
+
+@long_kernel
+def split_evenly(problem: Problem, plan: LinkedPlan, v: np.ndarray, p: np.ndarray) -> None:
     """Set `v` so that the order `p` is cut into tours of about equal finish times."""
-    low, high = 0.0, _fill(problem, v, p, np.inf)
+    low, high = 0.0, _fill(problem, v, p, plan.times, math.inf)
     for _ in range(BISECTIONS):
         limit = (low + high) / 2
-        if _fill(problem, v, p, limit) <= limit:
+        if _fill(problem, v, p, plan.times, limit) <= limit:
             high = limit
         else:
             low = limit
-    _fill(problem, v, p, high)
+    _fill(problem, v, p, plan.times, high)

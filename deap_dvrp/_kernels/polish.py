@@ -1,127 +1,188 @@
-"""Shortens single tours by 2-opt and Or-opt until no such move is left.
-
-A path is an array of nodes: the vehicle's place, its customers, its end depot. Moves are priced
-by driving in constant time, and the few that drive less are then replayed for their finish time.
-"""
+"""Shortens each tour by 2-opt and Or-opt, until no such move drives less and ends no later."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .jit import helper, inline, kernel, long_kernel
-from .problem import EPSILON, Problem
-from .rules import Rules
+from .exchange import Stretch, between, lay, lift, swap
+from .jit import helper, inline, long_kernel
+from .plan import LinkedPlan, begin_step, is_served, load, start_of, store, undo
+from .pointer import pointer
+from .problem import EPSILON, Problem, Vectors
+from .rules import estimate_splice, may_shift, time_tour
+from .travel import travel_into, travel_time
 
 #: Or-opt moves strings of up to this many customers.
 LONGEST_STRING = 3
-
-
-@inline
-def _reach(rules: Rules | None, node: int, time: float) -> float:
-    """With the node's window; infinite if that is missed."""
-    if rules is not None:
-        return float(
-            max(time, rules.terms[node].opens) if time <= rules.terms[node].closes else np.inf
-        )
-    return time
-
-
-@kernel
-def price_path(problem: Problem, path: np.ndarray) -> tuple[float, float]:
-    """Finish time and driving of a path with at least one customer."""
-    time, driving = problem.ready[path[0] - len(problem.mandatory)], 0.0
-    for i in range(1, len(path)):
-        leg = problem.travel[path[i - 1], path[i]]
-        time = _reach(problem.rules, path[i], max(time, problem.request[path[i]]) + leg)
-        time += problem.service[path[i]]
-        driving += leg
-    return time, driving
+#: A quick polish looks for shorter legs among this many nearest customers.
+REACH = 40
 
 
 @helper
-def _reverse(path: np.ndarray, first: int, last: int) -> None:
-    while first < last:
-        path[first], path[last] = path[last], path[first]
-        first, last = first + 1, last - 1
-
-
-@helper
-def _rotate(path: np.ndarray, first: int, middle: int, last: int) -> None:
-    """Exchange the neighbouring blocks first .. middle - 1 and middle .. last."""
-    _reverse(path, first, middle - 1)
-    _reverse(path, middle, last)
-    _reverse(path, first, last)
+def _keep_if_shorter(problem: Problem, plan: LinkedPlan, awake: np.ndarray) -> bool:
+    """End a step within one tour. The ends of the legs that it has changed are looked at again."""
+    time_tour(problem, plan, plan.touched[0])
+    new, old = plan.tours[plan.touched[0]], plan.saved_tours[0]
+    shorter = new.driving < old.driving * (1 - EPSILON)
+    if (
+        new.broken
+        or not shorter
+        or new.busy + new.waiting > (old.busy + old.waiting) * (1 + EPSILON / 10)
+    ):
+        undo(plan)
+        return False
+    for i in range(plan.state[0].saved):
+        now, then = plan.nodes[plan.saved[i]], plan.saved_nodes[i]
+        awake[plan.saved[i]] |= now.next + now.previous != then.next + then.previous
+    return True
 
 
 @inline
-def _improves(new: tuple[float, float], old: tuple[float, float]) -> bool:
-    return new[1] < old[1] * (1 - EPSILON) and new[0] <= old[0] * (1 + EPSILON / 100)
+def _reverse(problem: Problem, plan: LinkedPlan, a: int, b: int, awake: np.ndarray) -> bool:
+    """Join a to b, and their successors, if that pays."""
+    one, other = plan.nodes[a], plan.nodes[b]
+    legs = travel_time(problem, b, a) + travel_time(problem, other.next, one.next)
+    if not problem.travel.one_way and legs >= one.leg + other.leg:
+        return False
+    return a != b and _turn(problem, plan, between(plan, a, b, True), awake)
 
 
-@kernel
-def _two_opt(problem: Problem, path: np.ndarray) -> bool:
-    travel, best, changed = problem.travel, price_path(problem, path), False
-    for first in range(1, len(path) - 2):
-        turning = 0.0  # what driving first .. last backwards adds, with one-way times
-        for last in range(first + 1, len(path) - 1):
-            before, a, b, after = path[first - 1], path[first], path[last], path[last + 1]
-            turning += travel[b, path[last - 1]] - travel[path[last - 1], b]
-            added = travel[before, b] + travel[a, after] + turning
-            if added - travel[before, a] - travel[b, after] < -EPSILON * best[1]:
-                _reverse(path, first, last)
-                priced = price_path(problem, path)
-                if _improves(priced, best):
-                    best, changed, turning = priced, True, -turning
-                else:
-                    _reverse(path, first, last)
-    return changed
+@helper
+def _turn(problem: Problem, plan: LinkedPlan, stretch: Stretch, awake: np.ndarray) -> bool:
+    (a, b, _), tour = stretch, plan.tours[plan.nodes[stretch.last].tour]
+    busy, finish = estimate_splice(problem, plan, a, b, a, b, True)
+    later = finish > (tour.busy + tour.waiting) * (1 + EPSILON)
+    if later or busy >= tour.busy - EPSILON * tour.driving:
+        return False
+    begin_step(plan)
+    swap(problem, plan, stretch, stretch)
+    return _keep_if_shorter(problem, plan, awake)
 
 
-@kernel
-def _or_opt(problem: Problem, into: np.ndarray, path: np.ndarray, length: int) -> bool:
-    travel, best, changed = problem.travel, price_path(problem, path), False
-    for first in range(1, len(path) - length):
-        last = first + length - 1
-        before, a, b, after = path[first - 1], path[first], path[last], path[last + 1]
-        saved = travel[before, a] + travel[b, after] - travel[before, after] - EPSILON * best[1]
-        for gap in range(len(path) - 1):
-            x, y = path[gap], path[gap + 1]
-            if into[a, x] + travel[b, y] - travel[x, y] >= saved or first - 1 <= gap <= last:
-                continue
-            low, middle, high = (gap + 1, first, last) if gap < first else (first, last + 1, gap)
-            _rotate(path, low, middle, high)
-            priced = price_path(problem, path)
-            if _improves(priced, best):
-                best, changed = priced, True
-                break
-            _rotate(path, low, low + high - middle + 1, high)
-    return changed
+@inline
+def _saved_by_lifting(problem: Problem, plan: LinkedPlan, first: int, last: int) -> float:
+    before, end = plan.nodes[first].previous, plan.nodes[last]
+    return plan.nodes[before].leg + end.leg - travel_time(problem, before, end.next)
 
 
-@long_kernel
-def polish_path(problem: Problem, into: np.ndarray, path: np.ndarray) -> None:
-    """Improve a path in place."""
-    changed = len(path) > 3
+@inline
+def _relocate(
+    problem: Problem,
+    plan: LinkedPlan,
+    first: int,
+    last: int,
+    saved: float,
+    gap: int,
+    awake: np.ndarray,
+) -> bool:
+    """Put the string from `first` to `last` behind `gap`, if that pays."""
+    node = plan.nodes[gap]
+    added = travel_into(problem, first, gap) + travel_time(problem, last, node.next) - node.leg
+    return added < saved and _shift(problem, plan, first, last, gap, awake)
+
+
+@helper
+def _shift(
+    problem: Problem, plan: LinkedPlan, first: int, last: int, gap: int, awake: np.ndarray
+) -> bool:
+    nodes, string = plan.nodes, Stretch(plan.nodes[first].previous + 0, last, False)
+    if nodes[string.before].order <= nodes[gap].order <= nodes[last].order:
+        return False
+    if problem.rules.waits and not may_shift(problem, plan, first, last, gap):
+        return False
+    begin_step(plan)
+    lay(problem, plan, gap, 0, lift(problem, plan, string), False)
+    return _keep_if_shorter(problem, plan, awake)
+
+
+@helper
+def _lead_to(
+    problem: Problem, plan: LinkedPlan, other: int, customer: int, awake: np.ndarray
+) -> bool:
+    """Try the moves that give a node a leg to a customer of its tour."""
+    nodes, last, first = plan.nodes, customer, other
+    if _reverse(problem, plan, other, customer, awake):
+        return True
+    before = nodes[customer].previous
+    if other < problem.customers and _reverse(problem, plan, nodes[other].previous, before, awake):
+        return True
+    for _ in range(LONGEST_STRING):
+        if last < problem.customers:
+            saved = _saved_by_lifting(problem, plan, customer, last)
+            if _relocate(problem, plan, customer, last, saved, other, awake):
+                return True
+            last = nodes[last].next
+        if first < problem.customers:
+            saved = _saved_by_lifting(problem, plan, first, other)
+            if _relocate(problem, plan, first, other, saved, before, awake):
+                return True
+            first = nodes[first].previous
+    return False
+
+
+@inline
+def _improve_nearby(problem: Problem, plan: LinkedPlan, customer: int, awake: np.ndarray) -> bool:
+    """Trade one of its legs for a shorter one."""
+    here = plan.nodes[customer]
+    longer = max(here.leg, plan.nodes[here.previous].leg)
+    for rank in range(1, min(REACH, problem.neighbours.shape[1])):
+        other = problem.neighbours[customer, rank]
+        if (
+            min(travel_time(problem, customer, other), travel_into(problem, customer, other))
+            >= longer
+        ):
+            break
+        if plan.nodes[other].tour == here.tour and (
+            _lead_to(problem, plan, other, customer, awake)
+            or _lead_to(problem, plan, customer, other, awake)
+        ):
+            return True
+    return False
+
+
+@inline
+def _improve(problem: Problem, plan: LinkedPlan, customer: int, awake: np.ndarray) -> bool:
+    """Try every stretch that ends with it, and every string that begins with it."""
+    nodes, vehicle, last = plan.nodes, plan.nodes[customer].tour, customer
+    other = start_of(problem, vehicle)
+    while other != customer:
+        if _reverse(problem, plan, other, customer, awake):
+            return True
+        other = nodes[other].next
+    for _ in range(LONGEST_STRING):
+        if last < problem.customers:
+            saved, other = (
+                _saved_by_lifting(problem, plan, customer, last),
+                start_of(problem, vehicle),
+            )
+            for _ in range(plan.tours[vehicle].size + 1):
+                if _relocate(problem, plan, customer, last, saved, other, awake):
+                    return True
+                other = nodes[other].next
+            last = nodes[last].next
+    return False
+
+
+@helper
+def _polish(problem: Problem, plan: LinkedPlan, awake: np.ndarray, nearby: bool) -> None:
+    changed = True
     while changed:
-        changed = _two_opt(problem, path)
-        for length in range(1, LONGEST_STRING + 1):
-            changed |= _or_opt(problem, into, path, length)
+        changed = False
+        for customer in range(problem.customers):
+            if is_served(plan, customer) and not nearby:
+                changed |= _improve(problem, plan, customer, awake)
+            elif is_served(plan, customer) and awake[customer]:
+                awake[customer] = False
+                changed |= _improve_nearby(problem, plan, customer, awake)
 
 
 @long_kernel
-def polish_tours(
-    problem: Problem, into: np.ndarray, v: np.ndarray, a: np.ndarray, p: np.ndarray
+def polish(
+    problem: Problem, plan: LinkedPlan, vectors: Vectors, awake: np.ndarray, nearby: bool
 ) -> None:
-    """Improve every tour of a checked individual, in place."""
-    customers, vehicles = len(p), len(problem.ready)
-    path, slots = np.empty(customers + 2, np.int32), np.empty(customers, np.int32)
-    for vehicle in range(vehicles):
-        size = 0
-        for slot in range(customers):
-            if a[p[slot]] and v[p[slot]] == vehicle:
-                slots[size], path[size + 1] = slot, p[slot]
-                size += 1
-        path[0], path[size + 1] = customers + vehicle, customers + vehicles + vehicle
-        polish_path(problem, into, path[: size + 2])
-        for i in range(size):
-            p[slots[i]] = path[i + 1]
+    """Improve decoded vectors in place: with all moves, or only those to `nearby` customers, of
+    the nodes that are `awake`."""
+    linked = pointer(plan)
+    load(problem, linked, vectors)
+    _polish(problem, linked, awake, nearby)
+    store(problem, linked, vectors)

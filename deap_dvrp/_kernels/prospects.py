@@ -13,12 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .draft import Draft
 from .jit import helper, inline
+from .plan import LinkedPlan, last_of, start_of
 from .problem import Problem
+from .rules import (
+    NEVER,
+    Expected,
+    ahead,
+    behind,
+    fit_requests,
+    load_requests,
+    service_time,
+    spare_time,
+)
 
-#: The cost of a request that a vehicle cannot take.
-NEVER = 1e30
 #: Halvings in the search for the price, and the ratio of its highest to its lowest.
 HALVINGS, PRICE_RANGE = 16, 1e4
 #: Spare time counts this many times over, since later requests find denser routes.
@@ -39,36 +47,26 @@ IDLE_LOSS, IDLE_FADE = 1.1, 2.0
 #: This share of the day is next to no time, and keeps ratios finite.
 LITTLE = 0.01
 
-#: The price of time; then, when that was set, a vehicle's mean spare time, a little time, the mean
-#: value of a request, and the value that the knapsack held.
+#: The price of time, or 0 if that is to be set; then, when it was, a vehicle's mean spare time,
+#: a little time, the mean value of a request, and the value that the knapsack held.
 TERMS = np.dtype([(name, "f8") for name in ("price", "spare", "little", "worth", "served")])
 
 
-class Future(NamedTuple):
-    """Sampled requests, by rising time."""
-
-    time: np.ndarray
-    service: np.ndarray
-    opens: np.ndarray
-    closes: np.ndarray
-    demand: np.ndarray
-    value: np.ndarray
-    able: np.ndarray  # (vehicles, requests)
-    there: np.ndarray  # (nodes, requests): travel times to them, and from them
-    back: np.ndarray
-    weight: float  # the real requests that each stands for
-
-
 class Market(NamedTuple):
-    costs: np.ndarray  # (vehicles, requests)
+    requests: Expected
+    costs: np.ndarray  # (2, vehicles, requests): a tour's `row` says which of its two holds
     least: np.ndarray  # per request, the least of those
     terms: np.ndarray  # one record of TERMS
 
 
-@inline
-def _spare(problem: Problem, draft: Draft, vehicle: int) -> float:
-    end = len(problem.mandatory) + len(draft.tours) + vehicle
-    return float(max(problem.rules.terms[end].closes - draft.tours[vehicle].busy, 0.0))
+def market_for(requests: Expected) -> Market:
+    costs, terms = np.empty((2, *requests.able.shape)), np.zeros(1, TERMS)
+    terms["worth"] = requests.value.sum() / max(len(requests.value), 1)
+    return Market(requests, costs, np.empty(len(requests.time)), terms)
+
+
+_NONE, _NO_ROWS = np.empty(0), np.empty((0, 0))
+NO_MARKET = market_for(Expected(*[_NONE] * 6, _NO_ROWS > 0, _NO_ROWS, _NO_ROWS, 0.0))  # type: ignore
 
 
 @inline
@@ -80,92 +78,112 @@ def _until(times: np.ndarray, limit: float) -> int:
     return low
 
 
+@inline
+def _ready(problem: Problem, plan: LinkedPlan, vehicle: int) -> float:
+    return plan.times[start_of(problem, vehicle)].free
+
+
 @helper
-def cost_requests(
-    problem: Problem, draft: Draft, future: Future, market: Market, vehicle: int
-) -> None:
-    """Fill a vehicle's row of costs. Its times are up to date."""
-    nodes, tour, customers = draft.nodes, draft.tours[vehicle], len(problem.mandatory)
-    costs, terms = market.costs[vehicle], market.terms[0]
-    ready, spare = problem.ready[vehicle], _spare(problem, draft, vehicle)
+def _cost_requests(problem: Problem, plan: LinkedPlan, market: Market, vehicle: int) -> None:
+    tour, terms = plan.tours[vehicle], market.terms[0]
+    costs = market.costs[tour.row, vehicle]
+    ready, spare = _ready(problem, plan, vehicle), spare_time(problem, plan, vehicle)
     stretch = 1 + STRETCH * spare / (tour.busy - ready + terms.little)
     for r in range(len(costs)):
         costs[r] = NEVER
-    here, worked = customers + vehicle, 0.0
-    while here < customers + len(draft.tours):
-        node, following = nodes[here], nodes[nodes[here].next]
-        free, leg, latest = node.free, node.leg, following.latest
+    here, worked = start_of(problem, vehicle), 0.0
+    for _ in range(tour.size + 1):
+        there, leg = plan.nodes[here].next, plan.nodes[here].leg
+        free, latest = behind(problem, plan, here).free, ahead(problem, plan, there).latest
         leaves = free + LINGER * (latest - free)
-        if node.next < customers:
-            planned = following.free - problem.service[node.next] - leg
+        if there < problem.customers:
+            planned = behind(problem, plan, there).free - service_time(problem, there) - leg
             leaves = min(latest - leg, max(ready + worked * stretch, planned))
-        there, back = future.there[here], future.back[node.next]
-        for r in range(_until(future.time, leaves)):
-            arrive = max(max(free, future.time[r]) + there[r], future.opens[r])
-            fits = (arrive <= future.closes[r]) & (arrive + future.service[r] + back[r] <= latest)
-            costs[r] = min(
-                costs[r], future.service[r] + there[r] + back[r] - leg if fits else NEVER
-            )
-        here = node.next
-        worked += leg + problem.service[here]
-    room = max(problem.rules.capacity[vehicle] - tour.load, 1 / NEVER)
+        count = _until(market.requests.time, leaves)
+        fit_requests(problem, plan, market.requests, count, here, costs)
+        here, worked = there, worked + leg + service_time(problem, there)
+    load_requests(problem, plan, market.requests, vehicle, costs)
     scarcity = ((terms.spare + terms.little) / (spare + terms.little)) ** SCARCITY
-    for r in range(len(costs)):  # A load counts as the same share of the spare time.
-        cost = max(costs[r], max(future.demand[r] * (spare / room), 0.0)) * scarcity
-        costs[r] = cost if future.able[vehicle, r] & (future.demand[r] <= room) else NEVER
+    for r in range(len(costs)):
+        costs[r] *= scarcity
 
 
 @helper
-def _cheapest(market: Market) -> None:
+def cost_changed_tours(problem: Problem, plan: LinkedPlan, market: Market) -> None:
+    """Each takes its other row of costs, so that undoing the step brings the old one back."""
+    state = plan.state[0]
+    for i in range(state.touched):
+        vehicle, changed = plan.touched[i], False
+        for j in range(state.saved):
+            now, then = plan.nodes[plan.saved[j]], plan.saved_nodes[j]
+            changed |= (then.tour == vehicle) & ((now.tour != vehicle) | (now.next != then.next))
+        if changed:
+            plan.tours[vehicle].row ^= 1
+            _cost_requests(problem, plan, market, vehicle)
+
+
+@helper
+def _cheapest(plan: LinkedPlan, market: Market) -> None:
     least = market.least
     for r in range(len(least)):
         least[r] = NEVER
-    for costs in market.costs:
+    for vehicle in range(len(plan.tours)):
+        costs = market.costs[plan.tours[vehicle].row, vehicle]
         for r in range(len(least)):
             least[r] = min(least[r], costs[r])
 
 
 @helper
-def set_price(problem: Problem, draft: Draft, future: Future, market: Market) -> None:
-    """Also fills the costs. However much time there is, a whole day costs one request."""
-    vehicles, terms, least = len(draft.tours), market.terms[0], market.least
-    spare, day, terms.worth = 0.0, 1e-9, 0.0
-    for value in future.value:
-        terms.worth += value / len(least)
-    for k in range(vehicles):
-        spare += _spare(problem, draft, k)
-        day = max(day, _spare(problem, draft, k) + draft.tours[k].busy)
-    terms.spare, terms.little = spare / vehicles, LITTLE * day
-    for k in range(vehicles):
-        cost_requests(problem, draft, future, market, k)
-    _cheapest(market)
+def _set_price(market: Market, spare: float, day: float) -> None:
+    """However much time there is, a whole day costs one request."""
+    terms, least, value, weight = (
+        market.terms[0],
+        market.least,
+        market.requests.value,
+        market.requests.weight,
+    )
     low, high = terms.worth / day, PRICE_RANGE * terms.worth / day
     for _ in range(HALVINGS):
-        price, used = (low * high) ** 0.5, 0.0
+        price, used = math.sqrt(low * high), 0.0
         for r in range(len(least)):
-            used += least[r] if future.value[r] > price * least[r] else 0.0
-        low, high = (price, high) if used * future.weight > ROOM * spare else (low, price)
+            used += least[r] if value[r] > price * least[r] else 0.0
+        low, high = (price, high) if used * weight > ROOM * spare else (low, price)
     terms.price, used, served = low, 1e-9, 0.0
     for r in range(len(least)):
-        if future.value[r] > low * least[r]:
-            used, served = used + least[r] * future.weight, served + future.value[r] * future.weight
+        if value[r] > low * least[r]:
+            used, served = used + least[r] * weight, served + value[r] * weight
     terms.served = served * min(1.0, spare / used)
 
 
 @helper
-def prospects(problem: Problem, draft: Draft, future: Future, market: Market) -> float:
+def open_market(problem: Problem, plan: LinkedPlan, market: Market) -> None:
+    """Fill all costs, and set the price of time from this plan if there is none."""
+    terms, spare, day = market.terms[0], 0.0, 1e-9
+    if not terms.price:
+        for k in range(problem.vehicles):
+            spare += spare_time(problem, plan, k)
+            day = max(day, spare_time(problem, plan, k) + plan.tours[k].busy)
+        terms.spare, terms.little = spare / problem.vehicles, LITTLE * day
+    for k in range(problem.vehicles):
+        _cost_requests(problem, plan, market, k)
+    if not terms.price:
+        _cheapest(plan, market)
+        _set_price(market, spare, day)
+
+
+@helper
+def prospects(problem: Problem, plan: LinkedPlan, market: Market) -> float:
     """In value, and up to a constant that depends on the price. Costs are up to date."""
-    _cheapest(market)
-    total, terms = 0.0, market.terms[0]
-    for r in range(len(market.least)):
-        total += max(future.value[r] - terms.price * market.least[r], 0.0)
-    total *= GAINS * future.weight
+    _cheapest(plan, market)
+    total, terms, least, value = 0.0, market.terms[0], market.least, market.requests.value
+    for r in range(len(least)):
+        total += max(value[r] - terms.price * least[r], 0.0)
+    total *= GAINS * market.requests.weight
     fade = IDLE_FADE * terms.worth / terms.price
-    for k in range(len(draft.tours)):
-        work, spare = draft.tours[k].busy - problem.ready[k], _spare(problem, draft, k)
+    for k in range(problem.vehicles):
+        work, spare = plan.tours[k].busy - _ready(problem, plan, k), spare_time(problem, plan, k)
         usual = USUAL_WORK * (work + terms.little + spare)
         total -= terms.price * usual * ((work + terms.little) / usual) ** (1 + BEND) / (1 + BEND)
-        end = draft.nodes[len(problem.mandatory) + len(draft.tours) + k]
-        ahead = max(work - draft.nodes[end.previous].leg, 0.0)
-        total -= IDLE_LOSS * terms.worth * math.exp(-ahead / fade) * (1 - math.exp(-spare / fade))
-    return float(total)
+        to_do = max(work - plan.nodes[last_of(problem, plan, k)].leg, 0.0)
+        total -= IDLE_LOSS * terms.worth * math.exp(-to_do / fade) * (1 - math.exp(-spare / fade))
+    return total

@@ -4,79 +4,70 @@
 from __future__ import annotations
 
 from .chance import below, uniform
-from .draft import NOWHERE, Draft, add_to_pool, remove
-from .jit import helper, inline
-from .problem import Problem, Proximity
-from .rules import Rules
+from .jit import helper
+from .moves import Moves
+from .plan import NOWHERE, LinkedPlan, add_to_pool, is_served, remove
+from .problem import Problem
 
 #: A ruin removes up to this many strings, each of up to this many stops.
-STRINGS = 5
-STRING_LENGTH = 5
+STRINGS, STRING_LENGTH = 4, 5
 #: The chance that a second string is taken from the tour just ruined.
 SAME_TOUR = 0.5
-#: Up to this many unserved customers are called in.
-NEWCOMERS = 4
-#: The chance that the first string, or the number of newcomers, may be this large.
-LARGE_CHANCE = 0.18
+#: In a large ruin the first string, or the number called in, may be this large.
 LARGE_SIZE = 40
-#: The chance to call in a customer that one rule alone seems to rule out.
-HOPE = 0.05
-
-
-@inline
-def _worth_trying(rules: Rules | None, draft: Draft, customer: int) -> bool:
-    """One that seems hopeless may yet be reached by a way round."""
-    if rules is not None:
-        return not rules.terms[customer].hopeless or uniform(draft.random) < HOPE
-    return True
-
-
-@inline
-def newcomers(draft: Draft) -> int:
-    large = uniform(draft.random) < LARGE_CHANCE
-    return below(draft.random, LARGE_SIZE if large else NEWCOMERS + 1)
 
 
 @helper
-def call_in(
-    problem: Problem, near: Proximity, draft: Draft, centre: int, latest: float, wanted: int
-) -> None:
-    """Pool unserved customers near `centre`, but none that cannot be home by `latest`."""
-    end = len(draft.nodes) - 1
-    wanted = min(wanted, draft.tally[0].unserved)
-    for rank in range(near.neighbours.shape[1]):
-        if wanted == 0:
-            return
-        customer = near.neighbours[centre, rank]
-        if draft.nodes[customer].tour != NOWHERE or not _worth_trying(
-            problem.rules, draft, customer
-        ):
-            continue
-        if not problem.waits or problem.request[customer] + near.into[end, customer] <= latest:
-            add_to_pool(draft, customer)
-            wanted -= 1
+def _call_in(problem: Problem, plan: LinkedPlan, centre: int, wanted: int, latest: float) -> None:
+    """Pool unserved customers near `centre`, but none whose tour would end after `latest`."""
+    state, soonest, neighbours = plan.state[0], problem.rules.soonest, problem.neighbours
+    pooled = state.pooled
+    enough = pooled + min(wanted, plan.totals[0].unserved)
+    for rank in range(neighbours.shape[1]):
+        if pooled == enough:
+            break
+        customer = plan.pool[pooled] = neighbours[centre, rank]
+        pooled += (not is_served(plan, customer)) & (soonest[customer] <= latest)
+    state.pooled = pooled
 
 
 @helper
-def remove_strings(problem: Problem, near: Proximity, draft: Draft, centre: int) -> None:
-    """Move strings of stops near `centre` to the pool."""
-    nodes, customers = draft.nodes, len(problem.mandatory)
-    strings, ruined = 1 + below(draft.random, STRINGS), NOWHERE
-    longest = LARGE_SIZE if uniform(draft.random) < LARGE_CHANCE else STRING_LENGTH
-    for rank in range(near.neighbours.shape[1]):
-        customer = near.neighbours[centre, rank]
+def _remove_strings(problem: Problem, plan: LinkedPlan, centre: int, longest: int) -> int:
+    """Move strings of stops near `centre` to the pool; the first has up to `longest` stops.
+    Return the node that begins the widest gap that is left, or NOWHERE."""
+    nodes, customers = plan.nodes, problem.customers
+    strings, ruined, gap = 1 + below(plan.random, STRINGS), NOWHERE, NOWHERE
+    for rank in range(problem.neighbours.shape[1]):
+        customer = problem.neighbours[centre, rank]
         tour = nodes[customer].tour
-        if tour == NOWHERE or (tour == ruined and uniform(draft.random) >= SAME_TOUR):
+        if tour == NOWHERE or (tour == ruined and uniform(plan.random) >= SAME_TOUR):
             continue
-        length = 1 + below(draft.random, min(longest, draft.tours[tour].size))
-        for _ in range(below(draft.random, length)):
+        length = 1 + below(plan.random, min(longest, plan.tours[tour].size))
+        for _ in range(below(plan.random, length)):
             if nodes[customer].previous < customers:
                 customer = nodes[customer].previous
+        before = nodes[customer].previous
         while length and customer < customers:
-            following = nodes[customer].next
-            remove(problem, draft, customer)
-            add_to_pool(draft, customer)
-            customer, length = following, length - 1
+            remove(problem, plan, customer)
+            add_to_pool(plan, customer)
+            customer, length = nodes[before].next, length - 1
+        if gap == NOWHERE or not is_served(plan, gap) or nodes[before].leg > nodes[gap].leg:
+            gap = before
         strings, ruined, longest = strings - 1, tour, STRING_LENGTH
         if strings == 0:
-            return
+            break
+    return gap
+
+
+@helper
+def ruin(problem: Problem, plan: LinkedPlan, moves: Moves, centre: int, latest: float) -> int:
+    """Fill the pool from around `centre`, and sometimes from a second area. Return the node that
+    begins the widest gap that is left there, or NOWHERE."""
+    random, forced = plan.random, plan.state[0].forced
+    if moves.newcomers and forced >= 0:
+        most = LARGE_SIZE if forced or uniform(random) < moves.large else moves.newcomers
+        _call_in(problem, plan, centre, below(random, most + 1), latest)
+    if 2 * uniform(random) < moves.large:
+        _remove_strings(problem, plan, below(random, problem.customers), STRING_LENGTH)
+    longest = LARGE_SIZE if uniform(random) < moves.large else STRING_LENGTH
+    return _remove_strings(problem, plan, centre, longest)

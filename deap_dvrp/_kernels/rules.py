@@ -1,124 +1,514 @@
-"""Windows, loads, values, skills and shifts, as kernels take them.
+"""The one kernel file that knows the rules: requests, windows, loads, skills and shifts.
 
-A kernel that depends on them takes `problem.rules` as an argument of its own and asks whether that
-is None. numba settles this when it compiles, so an era without rules pays for none.
+It times and loads a tour, and answers "what if this came here?". `_model/route.py` is its plain
+form. What a node's times say of the way there is known up to the tour's `front`, and what they say
+of the way home from its `back` on. A change pushes these two marks apart, and a question moves them
+only as far as it needs, so that a step's work does not grow with the length of its tours.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._model.era import Era
 from .._model.place import slack
 from .._model.reasons import ruled_out
-from .jit import inline
+from .jit import helper, inline
+from .travel import travel_into, travel_time
 
-#: The value missed is told apart in at most this many levels.
-MOST_LEVELS = 8192
-#: With up to this many optional customers, every sum of their values is a level.
-FEW = 12
-#: Sums of values that differ by less than this share of their total are equal.
-VALUE_ROUNDING = 1e-11
+if TYPE_CHECKING:
+    from .plan import LinkedPlan
+    from .problem import Problem
 
-TERMS = np.dtype(
+#: What a vehicle has behind it when it is done at a node, and what lies ahead when it arrives.
+TIMES = np.dtype(
     [
-        ("opens", "f8"),
-        ("closes", "f8"),
-        ("demand", "f8"),
-        ("value", "f8"),
-        ("hopeless", "?"),  # one rule alone seems to rule it out
+        ("free", "f8"),  # when it is done here
+        ("clock", "f8"),  # the same if it never waited
+        ("reverse", "f8"),  # and if each leg took as long as the other direction
+        ("load", "f8"),
+        ("earliest", "f8"),  # arriving before this ends the tour no sooner
+        ("latest", "f8"),  # arriving after this breaks a rule, here or later
+        ("late", "?"),  # whether it has missed a window
     ],
     align=True,
 )
+#: How a node stood when its tour was last accepted. Estimates go by this.
+GLIMPSE = [
+    ("since", "f8"),  # when the vehicle was done here
+    ("until", "f8"),  # how long it could have stayed without ending later, less a little caution
+    ("urgency", "f8"),  # the share of a delay after this stop that would have reached the end
+    ("last", "f8"),  # and how long without ending after the others
+]
+#: What each tour sums over its stops.
+TOUR_SUMS = [("load", "f8"), ("unable", "i8")]
+
+#: Bounds include their slack. A start that can make nobody wait is minus infinity.
+PLACE = np.dtype([(name, "f8") for name in ("service", "request", "opens", "closes", "demand")])
+VEHICLE = np.dtype(
+    [
+        ("ready", "f8"),
+        ("idle", "f8"),  # its finish time without a further stop
+        ("shift_end", "f8"),
+        ("capacity", "f8"),
+        ("stuck", "?"),  # without a further stop it misses its shift's end, or has no road
+    ],
+    align=True,
+)
+#: Up to this size, a tour is timed to its end at once. That is quicker than stopping and starting.
+SHORT_TOUR = 50
+#: How many kinds of `difficulty` there are.
+DIFFICULTIES = 3
+#: The cost of an expected request that a vehicle cannot take.
+NEVER = 1e30
 
 
 class Rules(NamedTuple):
-    terms: np.ndarray  # per node; bounds include their slack
-    able: np.ndarray
-    capacity: np.ndarray
-    stuck: (
-        np.ndarray
-    )  # per vehicle: without a further stop it misses its shift's end, or has no road
-    ladder: np.ndarray  # the value missed at each level, rising
-    worth: float  # the mean value of an optional customer
+    places: np.ndarray  # per node
+    fleet: np.ndarray
+    able: np.ndarray  # (customers, vehicles)
+    soonest: np.ndarray  # per customer: about when a tour with it can end; infinite if none can
     horizon: float  # no plan ends later
+    present: bool  # whether values differ, or any plan can break a rule
+    waits: bool  # whether a vehicle can be too early
+    deadline: float  # the first time at which it can be too late for a customer
 
 
-def rules_of(era: Era) -> tuple[np.ndarray, Rules | None]:
+class Expected(NamedTuple):
+    """Requests that are expected, by rising time."""
+
+    time: np.ndarray
+    service: np.ndarray
+    opens: np.ndarray
+    closes: np.ndarray
+    demand: np.ndarray
+    value: np.ndarray
+    able: np.ndarray  # (vehicles, requests)
+    there: np.ndarray  # (nodes, requests): travel times to them, and from them
+    back: np.ndarray
+    weight: float  # the real requests that each stands for
+
+
+def rules_of(era: Era) -> tuple[np.ndarray, Rules]:
     """The travel times, in which a missing road takes longer than the horizon, and the rules."""
-    n, travel, optional = len(era.customers), era.travel, era.value[~era.mandatory]
-    longest = travel.max(axis=1, initial=0)
-    if not era.vehicles or not (
-        era.window_start.any()
-        or np.isfinite(era.window_end).any()
-        or np.isinf(longest).any()
-        or (optional != 1).any()
-        or era.demand.sum() > era.capacity.min()
-        or not era.able.all()
-    ):
-        return travel, None
-    roadless = np.isinf(longest).any()
+    n, m, travel = len(era.customers), era.vehicles, np.ascontiguousarray(era.travel, float)
+    longest, first = travel.max(axis=1, initial=0), era.ready.min(initial=np.inf)
+    roadless = bool(np.isinf(longest).any())
     if roadless:
         longest = np.where(np.isinf(travel), 0, travel).max(axis=1)
-    latest = max(era.ready.max(), era.request.max(), era.window_start.max(), era.floor)
-    horizon = float(latest + longest.sum() + era.service.sum() + 1)
-    terms = np.zeros(len(travel), TERMS)
-    terms["opens"] = era.window_start
-    terms["closes"] = np.minimum(era.window_end + slack(era.window_end), horizon)
-    terms["demand"][:n], terms["value"][:n] = era.demand, era.value
-    terms["hopeless"][:n] = np.any(list(ruled_out(era).values()), axis=0)
-    ends = np.arange(n + era.vehicles, len(travel))
-    out = np.array([bool(stops) for stops in era.fixed or [()] * era.vehicles])
-    stuck = (out & (era.finish > terms["closes"][ends])) | np.isinf(
-        travel[ends - era.vehicles, ends]
+    starts = np.concatenate([era.ready, era.request, era.window_start, [era.floor]])
+    horizon = float(starts.max() + longest.sum() + era.service.sum() + 1)
+    places, fleet = np.zeros(len(travel), PLACE), np.zeros(m, VEHICLE)
+    places["service"], places["demand"][:n] = era.service, era.demand
+    for name, start in ("request", era.request), ("opens", era.window_start):
+        places[name] = np.where(start > first, start, -np.inf)
+    places["closes"] = np.minimum(era.window_end + slack(era.window_end), horizon)
+    fleet["ready"], fleet["idle"] = era.ready, era.finish
+    fleet["shift_end"] = places["closes"][n + m :]
+    fleet["capacity"] = np.maximum(era.capacity, 0) + slack(abs(era.capacity) + era.demand.sum())
+    out = np.array([bool(stops) for stops in era.fixed or [()] * m], bool)
+    no_road = np.isinf(travel[n : n + m, n + m :].diagonal())
+    fleet["stuck"] = (out & (era.finish > fleet["shift_end"])) | no_road
+    present = bool(m) and bool(
+        roadless
+        or era.window_start.any()
+        or np.isfinite(era.window_end).any()
+        or (era.value[~era.mandatory] != 1).any()
+        or era.demand.sum() > era.capacity.min()
+        or not era.able.all()
     )
-    return np.minimum(travel, 2 * horizon) if roadless else travel, Rules(
-        terms,
-        np.ascontiguousarray(era.able),
-        np.maximum(era.capacity, 0) + slack(abs(era.capacity) + era.demand.sum()),
-        stuck,
-        _ladder(optional),
-        float(optional.mean()) if len(optional) else 1.0,
-        horizon,
-    )
+    if roadless:
+        travel = np.minimum(travel, 2 * horizon)
+    begins = np.maximum(places["request"], places["opens"])
+    soonest = begins[:n] + era.service[:n] + travel[:n, n + m :].min(axis=1, initial=horizon)
+    if present:
+        soonest[np.any(list(ruled_out(era).values()), axis=0)] = np.inf
+    waits = bool(np.isfinite(begins).any())
+    deadline = float(era.window_end[:n].min(initial=np.inf))
+    able = np.ascontiguousarray(era.able)
+    return travel, Rules(places, fleet, able, soonest, horizon, present, waits, deadline)
 
 
-def _ladder(values: np.ndarray) -> np.ndarray:
-    if len(values) <= FEW:
-        sums = np.zeros(1)
-        for value in values:
-            sums = np.concatenate([sums, sums + value])
-        sums.sort()
-        return sums[np.diff(sums, prepend=-np.inf) > VALUE_ROUNDING * sums[-1]]
-    cents = np.ones(len(values)) if np.ptp(values) == 0 else np.rint(values * 100)
-    levels = MOST_LEVELS
-    if (
-        cents.max() < 2**53
-        and np.allclose(cents * values.sum(), values * cents.sum(), 1e-12, 0)
-        and cents.all()
-    ):
-        whole = cents.astype(np.int64)
-        levels = min(levels, int(cents.sum() / np.gcd.reduce(whole)))
-    return np.linspace(0, values.sum(), levels + 1)
+def has_shift_end(era: Era) -> bool:
+    return bool(np.isfinite(era.window_end[len(era.customers) :]).any())
+
+
+# One stop after another.
 
 
 @inline
-def level_for(rules: Rules, missed: float) -> int:
-    """The first level that misses at least so much."""
-    ladder = rules.ladder
-    low, high, missed = 0, len(ladder) - 1, missed - VALUE_ROUNDING * ladder[-1]
-    while low < high:
-        middle = (low + high) // 2
-        if ladder[middle] < missed:
-            low = middle + 1
+def times_matter(problem: Problem, finish: float) -> bool:
+    """Whether it matters when a tour that is busy until then is at each stop."""
+    return problem.rules.waits | (finish > problem.rules.deadline)
+
+
+@inline
+def service_time(problem: Problem, node: int) -> float:
+    return problem.rules.places[node].service
+
+
+@inline
+def idle_finish(problem: Problem, vehicle: int) -> float:
+    return problem.rules.fleet[vehicle].idle
+
+
+@inline
+def idle_faults(problem: Problem, vehicle: int) -> int:
+    """A vehicle that is left stuck outweighs all stranded customers."""
+    return (problem.customers + 1) * problem.rules.fleet[vehicle].stuck
+
+
+@inline
+def _arrival(place: Any, free: float, leg: float) -> float:
+    return max(max(free, place.request) + leg, place.opens)
+
+
+@inline
+def set_out(problem: Problem, vehicle: int, times: Any) -> None:
+    """Set the times of a vehicle at its place."""
+    times.free = times.clock = times.reverse = problem.rules.fleet[vehicle].ready
+    times.load, times.late = 0.0, False
+
+
+@inline
+def advance(problem: Problem, before: Any, leg: float, node: int, after: Any) -> None:
+    """Set the times `after` a visit to a node from those one leg `before`."""
+    place = problem.rules.places[node]
+    arrive = _arrival(place, before.free, leg)
+    after.free, after.late = arrive + place.service, before.late | (arrive > place.closes)
+    after.clock, after.load = before.clock + (leg + place.service), before.load + place.demand
+
+
+@inline
+def visit(problem: Problem, vehicle: int, before: Any, here: int, there: int, after: Any) -> bool:
+    """Advance from one node to another, and say whether that keeps the rules."""
+    rules = problem.rules
+    advance(problem, before, travel_time(problem, here, there), there, after)
+    if after.late or after.load > rules.fleet[vehicle].capacity:
+        return False
+    return there >= problem.customers or rules.able[there, vehicle]
+
+
+@inline
+def _retreat(problem: Problem, after: Any, there: int, leg: float, here: int, before: Any) -> None:
+    """Set what lies ahead `here` from what lies ahead `there`, one leg later."""
+    place, following = problem.rules.places[here], problem.rules.places[there]
+    soonest, takes = _arrival(following, -math.inf, leg), leg + place.service
+    before.earliest = max(after.earliest, soonest) - takes
+    latest = after.latest - takes if soonest <= after.latest else -math.inf
+    before.latest = min(place.closes, latest)
+
+
+# A tour of a linked plan.
+
+
+@inline
+def count_stop(problem: Problem, tour: Any, vehicle: int, customer: int, sign: int) -> None:
+    """Note that a customer joins a tour, or with -1 that it leaves."""
+    place = problem.rules.places[customer]
+    tour.busy += sign * place.service
+    if problem.rules.present:
+        tour.load += sign * place.demand
+        tour.unable += sign * (not problem.rules.able[customer, vehicle])
+
+
+@inline
+def clear_tour(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
+    """Give a tour the sums and times of one that has no stops and drives nowhere."""
+    tour, start = plan.tours[vehicle], problem.customers + vehicle
+    set_out(problem, vehicle, plan.times[start])
+    tour.busy, tour.load, tour.unable = plan.times[start].free, 0.0, 0
+    tour.front, tour.back = start, start + problem.vehicles
+    end = plan.times[tour.back]
+    end.earliest, end.latest = -math.inf, problem.rules.fleet[vehicle].shift_end
+
+
+@helper
+def _move_front(problem: Problem, plan: LinkedPlan, tour: Any, node: int) -> None:
+    nodes, times, here = plan.nodes, plan.times, tour.front
+    if tour.size <= SHORT_TOUR:
+        node = problem.customers + problem.vehicles + nodes[here].tour
+    while here != node:
+        there = nodes[here].next
+        advance(problem, times[here], nodes[here].leg, there, times[there])
+        if problem.travel.one_way:
+            takes = travel_into(problem, here, there) + service_time(problem, there)
+            times[there].reverse = times[here].reverse + takes
+        here = there
+    tour.front, plan.state[0].retimed = node, True
+
+
+@helper
+def _move_back(problem: Problem, plan: LinkedPlan, tour: Any, node: int) -> None:
+    nodes, times, there = plan.nodes, plan.times, tour.back
+    if tour.size <= SHORT_TOUR:
+        node = problem.customers + nodes[there].tour
+    while there != node:
+        here = nodes[there].previous
+        _retreat(problem, times[there], there, nodes[here].leg, here, times[here])
+        there = here
+    tour.back, plan.state[0].retimed = node, True
+
+
+@inline
+def behind(problem: Problem, plan: LinkedPlan, node: int) -> Any:
+    """A served node's times, true of the way there."""
+    tour = plan.tours[plan.nodes[node].tour]
+    if plan.nodes[node].order > plan.nodes[tour.front].order:
+        _move_front(problem, plan, tour, node)
+    return plan.times[node]
+
+
+@inline
+def ahead(problem: Problem, plan: LinkedPlan, node: int) -> Any:
+    """A served node's times, true of the way home."""
+    tour = plan.tours[plan.nodes[node].tour]
+    if plan.nodes[node].order < plan.nodes[tour.back].order:
+        _move_back(problem, plan, tour, node)
+    return plan.times[node]
+
+
+@helper
+def time_tour(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
+    """After a change, set exactly how long a tour waits and whether it is `broken`."""
+    tour, rules, late = plan.tours[vehicle], problem.rules, False
+    tour.waiting, tour.changed = 0.0, False
+    if times_matter(problem, tour.busy):
+        start = problem.customers + vehicle
+        there = plan.nodes[start].next if tour.back == start else tour.back
+        here, after = plan.nodes[there].previous, plan.times[there]
+        before, leg = behind(problem, plan, here), plan.nodes[here].leg
+        arrive = _arrival(rules.places[there], before.free, leg)
+        tour.waiting = max(arrive, after.earliest) - (before.clock + leg)
+        late = before.late | (arrive > after.latest)
+    own = rules.fleet[vehicle]
+    late |= tour.busy + tour.waiting > own.shift_end
+    tour.broken = (late | (tour.load > own.capacity) | (tour.unable > 0)) & (tour.size > 0)
+
+
+@inline
+def _nearness(shortfall: float, width: float) -> float:
+    """Much like exp(shortfall / width) up to 0, and far quicker."""
+    near = max(0.0, 1 + shortfall * (0.25 / width))
+    return (near * near) * (near * near)
+
+
+@helper
+def near_waits(problem: Problem, plan: LinkedPlan, vehicle: int, width: float) -> float:
+    """A tour waits, in all, for as long as its most premature arrival would. This is what a soft
+    maximum of that width adds, so that stops which almost cause the wait are felt too."""
+    tour, here = plan.tours[vehicle], plan.nodes[problem.customers + vehicle]
+    waiting = tour.waiting
+    time, total = problem.rules.fleet[vehicle].ready + waiting, _nearness(-waiting, width)
+    for _ in range(tour.size + 1):
+        place = problem.rules.places[here.next]
+        total += _nearness(max(place.request, place.opens - here.leg) - time, width)
+        time, here = time + (here.leg + place.service), plan.nodes[here.next]
+    return width * math.log(max(total, 1.0))
+
+
+@helper
+def take_glimpse(
+    problem: Problem, plan: LinkedPlan, vehicle: int, width: float, caution: float, room: float
+) -> None:
+    """Of a timed tour, whose `blur` is its `near_waits` of this width."""
+    tour, here = plan.tours[vehicle], plan.nodes[problem.customers + vehicle]
+    free = problem.rules.fleet[vehicle].ready
+    time, total = free + tour.waiting, _nearness(-tour.waiting, width)
+    share = math.exp(-tour.blur / width)
+    for _ in range(tour.size + 1):
+        place = problem.rules.places[here.next]
+        here.since, here.until, here.urgency = free, time + tour.blur - caution, total * share
+        here.last = time + room
+        total += _nearness(max(place.request, place.opens - here.leg) - time, width)
+        free = _arrival(place, free, here.leg) + place.service
+        time, here = time + (here.leg + place.service), plan.nodes[here.next]
+
+
+@inline
+def copy_glimpse(problem: Problem, before: Any, customer: int, node: Any) -> None:
+    """For a customer that has just been put behind another node."""
+    takes = before.leg + service_time(problem, customer)
+    node.last = before.last + takes
+    node.since, node.until, node.urgency = (
+        before.since + takes,
+        before.until + takes,
+        before.urgency,
+    )
+
+
+# What if?
+
+
+@inline
+def times_that_suit(problem: Problem, customer: int, margin: float) -> tuple[float, float]:
+    """A customer may go beside a node whose `last` and `since` are within these, or seem to be."""
+    place = problem.rules.places[customer]
+    return max(place.request, place.opens) - margin, place.closes + margin
+
+
+@inline
+def estimate_delay(problem: Problem, node: Any, customer: int, there: float, added: float) -> float:
+    """Quickly, about how much later a tour that waits would end. The customer is `there` away from
+    a node, and adds so much to the busy time. No rule is checked."""
+    place = problem.rules.places[customer]
+    early = max(place.request, place.opens - there) - node.until
+    return max(added * node.urgency, early + added)
+
+
+@inline
+def delay_of_insertion(
+    problem: Problem, plan: LinkedPlan, customer: int, after: int, detour: float
+) -> float:
+    """How much later the tour ends with the customer behind a node; infinite if a rule breaks."""
+    rules, node = problem.rules, plan.nodes[after]
+    place, tour, own = rules.places[customer], plan.tours[node.tour], rules.fleet[node.tour]
+    if rules.present:
+        fits = tour.busy + detour + place.service <= own.shift_end
+        if not fits & (tour.load + place.demand <= own.capacity) & rules.able[customer, node.tour]:
+            return math.inf
+    if not times_matter(problem, tour.busy + detour + place.service):
+        return detour + place.service
+    free, following = behind(problem, plan, after).free, rules.places[node.next]
+    arrive = _arrival(place, free, travel_into(problem, customer, after))
+    then = _arrival(following, arrive + place.service, travel_time(problem, customer, node.next))
+    times = ahead(problem, plan, node.next)
+    if (arrive > place.closes) | (then > times.latest):
+        return math.inf
+    return max(then, times.earliest) - max(_arrival(following, free, node.leg), times.earliest)
+
+
+@inline
+def gain_of_removal(
+    problem: Problem, plan: LinkedPlan, customer: int, detour: float, exact: bool
+) -> float:
+    """How much sooner the tour ends without a customer."""
+    rules, node = problem.rules, plan.nodes[customer]
+    if not rules.waits & exact:
+        return (detour + rules.places[customer].service) * (node.urgency if rules.waits else 1.0)
+    following, earliest = rules.places[node.next], ahead(problem, plan, node.next).earliest
+    now = _arrival(following, behind(problem, plan, customer).free, node.leg)
+    shortcut = travel_time(problem, node.previous, node.next)
+    then = _arrival(following, plan.times[node.previous].free, shortcut)
+    return max(now, earliest) - max(then, earliest)
+
+
+@helper
+def estimate_splice(
+    problem: Problem, plan: LinkedPlan, a: int, b: int, c: int, d: int, backwards: bool
+) -> tuple[float, float]:
+    """The busy time and about the least finish time of a tour whose stops behind a, up to b, give
+    way to those behind c, up to d. The second is infinite if that surely breaks a rule."""
+    rules, nodes, vehicle = problem.rules, plan.nodes, plan.nodes[a].tour
+    tour, own, there = plan.tours[vehicle], rules.fleet[vehicle], nodes[b].next
+    cut, kept = behind(problem, plan, b), plan.times[a]
+    here, clock, free, load = a, kept.clock, kept.free, tour.load - (cut.load - kept.load)
+    fits, timed = True, times_matter(problem, 2 * tour.busy)
+    if c != d:
+        first = nodes[c].next
+        end, start = behind(problem, plan, d), plan.times[first]
+        inner = (
+            end.reverse - start.reverse
+            if backwards & problem.travel.one_way
+            else end.clock - start.clock
+        )
+        inner += service_time(problem, first)
+        head, here = (d, first) if backwards else (first, d)
+        leg, last = travel_time(problem, a, head), rules.places[here]
+        arrive, latest = _arrival(rules.places[head], free, leg), rules.places[head].closes
+        if timed and not backwards and nodes[d].next >= problem.customers:
+            times = ahead(problem, plan, first)  # A tail keeps these, if its new end is alike.
+            longer = own.shift_end - rules.fleet[nodes[d].tour].shift_end
+            nearer = nodes[d].leg - travel_time(problem, d, there)
+            latest = min(latest, times.latest + max(longer + nearer, 0.0))
+            fits, arrive = arrive <= latest, max(arrive, times.earliest)
         else:
-            high = middle
-    return low
+            fits = arrive <= latest
+        free = max(arrive + inner, max(last.request, last.opens) + last.service)
+        clock, load = clock + leg + inner, load + end.load - plan.times[c].load
+        fits &= free - last.service <= last.closes
+    leg, rest = travel_time(problem, here, there), tour.busy - cut.clock - nodes[b].leg
+    arrive = _arrival(rules.places[there], free, leg)
+    if timed:
+        times = ahead(problem, plan, there)
+        fits, arrive = fits & (arrive <= times.latest), max(arrive, times.earliest)
+    if c == d and a >= problem.customers and there >= problem.customers:
+        return clock + leg, own.idle
+    fits &= (load <= own.capacity) & (arrive + rest <= own.shift_end)
+    return clock + leg + rest, arrive + rest if fits else math.inf
 
 
 @inline
-def arrival(rules: Rules, request: np.ndarray, free: float, leg: float, node: int) -> float:
-    """When a vehicle that is `free` one `leg` away gets to a node."""
-    return float(max(max(free, request[node]) + leg, rules.terms[node].opens))
+def may_shift(problem: Problem, plan: LinkedPlan, first: int, last: int, gap: int) -> bool:
+    """False if moving a string of stops behind another node of its tour surely breaks a rule or
+    ends the tour later. If it moves up, the stops that it passes are served later; else it is."""
+    nodes, places, tour = plan.nodes, problem.rules.places, plan.tours[plan.nodes[gap].tour]
+    before, after, beyond = nodes[first].previous, nodes[last].next, nodes[gap].next
+    up = nodes[gap].order < nodes[first].order
+    a, b = (gap, beyond) if up else (before, after)  # the earlier of the changed legs
+    c, d = (before, after) if up else (gap, beyond)  # and the later
+    behind(problem, plan, last if up else gap)
+    free, here = plan.times[a].free, a
+    for head, tail in ((first, last), (b + 0, c + 0)) if up else ((b + 0, c + 0), (first, last)):
+        arrive = _arrival(places[head], free, travel_time(problem, here, head))
+        if arrive > places[head].closes:
+            return False
+        free = arrive + places[head].service + (plan.times[tail].clock - plan.times[head].clock)
+        free, here = max(free, max(places[tail].request, places[tail].opens)), tail
+    times, cut = ahead(problem, plan, d), last if up else gap
+    arrive = _arrival(places[d], free, travel_time(problem, here, d))
+    now = _arrival(places[d], plan.times[cut].free, nodes[cut].leg)
+    return arrive <= max(now, times.earliest) + 1e-9 * (tour.busy + tour.waiting)
+
+
+@inline
+def difficulty(problem: Problem, customer: int, kind: int) -> float:
+    """How hard a customer is to place: late and far, due soon, heavy."""
+    place = problem.rules.places[customer]
+    if kind == 0:
+        home = travel_time(problem, customer, problem.customers + problem.vehicles)
+        return max(max(place.request, place.opens), 0.0) + home
+    return -place.closes if kind == 1 else place.demand
+
+
+# Requests that are only expected.
+
+
+@inline
+def spare_time(problem: Problem, plan: LinkedPlan, vehicle: int) -> float:
+    return max(problem.rules.fleet[vehicle].shift_end - plan.tours[vehicle].busy, 0.0)
+
+
+@helper
+def fit_requests(
+    problem: Problem,
+    plan: LinkedPlan,
+    requests: Expected,
+    count: int,
+    after: int,
+    costs: np.ndarray,
+) -> None:
+    """Lower the costs of the first so many requests to the time that they add behind a node."""
+    node, time, service = plan.nodes[after], requests.time, requests.service
+    free, latest = behind(problem, plan, after).free, ahead(problem, plan, node.next).latest
+    there, back, leg = requests.there[after], requests.back[node.next], node.leg
+    opens, closes = requests.opens, requests.closes
+    for r in range(count):
+        arrive = max(max(free, time[r]) + there[r], opens[r])
+        fits = (arrive <= closes[r]) & (arrive + service[r] + back[r] <= latest)
+        costs[r] = min(costs[r], service[r] + there[r] + back[r] - leg if fits else NEVER)
+
+
+@helper
+def load_requests(
+    problem: Problem, plan: LinkedPlan, requests: Expected, vehicle: int, costs: np.ndarray
+) -> None:
+    """Raise each cost to as large a share of the spare time as the request takes of the room."""
+    room = max(problem.rules.fleet[vehicle].capacity - plan.tours[vehicle].load, 1 / NEVER)
+    rate, demand, able = spare_time(problem, plan, vehicle) / room, requests.demand, requests.able
+    for r in range(len(costs)):
+        cost = max(costs[r], max(demand[r] * rate, 0.0))
+        costs[r] = cost if able[vehicle, r] & (demand[r] <= room) else NEVER

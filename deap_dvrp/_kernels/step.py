@@ -1,165 +1,156 @@
-"""One random change to a plan: which moves it is made of, and how insertions are priced."""
+"""One random change to a plan: where it is aimed, and which moves it is made of."""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
-from .chance import below, shuffle, uniform
+from .chance import below, uniform
 from .clusters import leave_cluster, take_cluster
-from .draft import NOWHERE, Draft, insert, longest_tour, retime
-from .jit import as_int, helper, inline
-from .problem import NEIGHBOURS, Problem, Proximity
-from .recreate import Pricing, cheapest_position, relative_value
-from .relink import relink
-from .ruin import call_in, newcomers, remove_strings
-from .rules import Rules
+from .exchange import Limits, exchange
+from .insertion import Pricing, cheapest_in_tours, drop, place
+from .jit import helper, inline
+from .moves import Moves, Scale
+from .plan import NOWHERE, LinkedPlan, is_served, start_of
+from .problem import Problem
+from .recreate import drop_dear, insert_pool, order_pool, passing_leg
+from .ruin import ruin
+from .score import Score, next_prize, reweigh_touched
+from .travel import NEIGHBOURS
 
-#: Insertions aim up to this many mean legs below the makespan.
-CAP_SLACK = 0.5
-#: Over this many mean legs above that cap, the price of an insertion doubles.
-CAP_WIDTH = 5.0
-#: Below the cap, a detour costs up to this many times the score's share of driving, or the least.
-DETOUR_WEIGHT = 2.0
-LEAST_SHARE = 0.003
-#: The served neighbours beside which a customer is tried, without and with waiting. By a small
-#: chance a step tries all of them, which finds the long legs that pass by.
-NEARBY = 7
-NEARBY_WAITING = 18
-THOROUGH_CHANCE = 0.03
-#: Half of the steps leave out an optional customer that adds more than this many mean legs.
-TYPICAL_LIMIT = 2.5
-#: The chance that a step tries to relink, how much driving that may add, in mean legs, and the
-#: chance that a ruin follows.
-RELINK_CHANCE = 0.3
-RELINK_ALLOWANCE = 3.0
-RUIN_AFTER_RELINK = 0.55
-#: The chance that a step is aimed at the longest tour.
-LONGEST_CHANCE = 0.1
-#: The chance that late and far customers are inserted first.
-HARDEST_FIRST = 0.2
-#: With rules, the chance that mandatory customers are inserted first.
-MANDATORY_FIRST = 0.8
-#: The chance that a step also ruins a second area.
-SECOND_AREA = 0.1
-#: With waiting, customers are called in only if they would put off the end by about this many
-#: mean legs at most.
-LATE_SLACK = 2.0
-#: The chance that a step takes or leaves a whole cluster, and the widest gap within one, in mean
-#: legs.
-WHOLE_CLUSTER_CHANCE = 0.002
-WIDEST_GAP = 8.0
+#: The centres of the steps move along the chain of customers by up to so many, so that a step finds
+#: its travel times in the processor's cache, and the times of its tours nearly up to date.
+STRIDE = 20
+#: The chances that a step is aimed at a stranded customer, and at a tour that sets the makespan.
+STRANDED_CHANCE, LONG_TOUR_CHANCE = 0.5, 0.35
 #: "Near a new customer" means at one of this many nearest.
-FOCUS_NEIGHBOURS = 6
-#: With so few customers, greedy insertion soon repeats itself and can miss the best order. So
-#: prices get noise, mostly little but up to this many mean legs.
-TINY_ERA = 10
-TINY_NOISE = 20.0
-
-
-class Climate(NamedTuple):
-    """How one walk scores plans and accepts worse ones."""
-
-    hot: float  # the temperature falls from this to `cold`
-    cold: float
-    leg: float  # the mean length of a leg, above 0
-    driving_share: float  # of the score; without it the shorter tours feel no pressure
-    focus: float  # the chance that a step is aimed near a new customer
-
-
-@inline
-def _pick_centre(problem: Problem, draft: Draft) -> int:
-    customers = len(problem.mandatory)
-    centre = below(draft.random, customers)
-    if uniform(draft.random) < LONGEST_CHANCE:
-        longest = longest_tour(draft)
-        for _ in range(2 * len(draft.tours)):
-            if draft.nodes[centre].tour == longest:
-                break
-            centre = below(draft.random, customers)
-    return centre
-
-
-@inline
-def _order_pool(problem: Problem, draft: Draft) -> None:
-    """Shuffle, or put first those that are hardest to serve in time."""
-    pool, end = draft.pool, len(draft.nodes) - 1
-    shuffle(draft.random, pool, draft.tally[0].pooled)
-    if uniform(draft.random) < HARDEST_FIRST:
-        for i in range(1, draft.tally[0].pooled):
-            customer, j = pool[i], i
-            hardness = problem.request[customer] + problem.travel[customer, end]
-            while j and problem.request[pool[j - 1]] + problem.travel[pool[j - 1], end] < hardness:
-                pool[j], j = pool[j - 1], j - 1
-            pool[j] = customer
-
-
-@inline
-def mandatory_first(rules: Rules | None, problem: Problem, draft: Draft) -> None:
-    """With rules, mostly keep the optional customers from taking the places of the others."""
-    if rules is not None:  # noqa: SIM102
-        if uniform(draft.random) < MANDATORY_FIRST:
-            pool, placed = draft.pool, 0
-            for i in range(draft.tally[0].pooled):
-                customer = pool[i]
-                if problem.mandatory[customer]:
-                    for j in range(i, placed, -1):
-                        pool[j] = pool[j - 1]
-                    pool[placed], placed = customer, placed + 1
-
-
-@inline
-def _pricing(problem: Problem, draft: Draft, makespan: float, climate: Climate) -> Pricing:
-    random, leg = draft.random, climate.leg
-    nearby = NEARBY_WAITING if problem.waits else NEARBY
-    if uniform(random) < THOROUGH_CHANCE:
-        nearby = NEIGHBOURS
-    cap = makespan - CAP_SLACK * leg * uniform(random)
-    detour_weight = DETOUR_WEIGHT * (climate.driving_share + LEAST_SHARE) * uniform(random)
-    noise = TINY_NOISE * leg * uniform(random) ** 3 if len(problem.mandatory) <= TINY_ERA else 0.0
-    return Pricing(cap, 1 / (CAP_WIDTH * leg), detour_weight, nearby, noise)
+NEAR_NEWS = 6
+#: Insertions aim up to this many legs below the makespan. Above that cap, the price of a delay
+#: doubles over the softness, or over at least so many legs.
+CAP_SLACK, CAP_WIDTH = 1.5, 2.5
+#: Beside a makespan, each step draws its price of driving: up to twice the score's, and this.
+LEAST_DRIVING = 0.003
+#: A neighbour counts if it is passed within so many stops of a time that suits the customer.
+MARGIN = 4.0
+#: One large ruin in so many tries all neighbours, which finds the long legs that pass by.
+THOROUGH = 10
+#: A customer is called in if it would put off the end by about this many legs, or pays for more.
+#: By a small chance all are, since one that seems out of reach may have a way round.
+LATE_SLACK, HOPE = 2.0, 0.05
+#: An exchange that comes first may add this many legs of driving.
+ALLOWANCE = 2.0
+#: The widest gap within a cluster is between a leg divided and multiplied by this.
+GAP_RANGE = 8.0
 
 
 @helper
-def insert_pool(
-    problem: Problem, near: Proximity, draft: Draft, pricing: Pricing, limit: float
+def next_centre(problem: Problem, plan: LinkedPlan, score: Score, moves: Moves) -> int:
+    state, random, chain = plan.state[0], plan.random, problem.travel.chain
+    if state.stranded and uniform(random) < STRANDED_CHANCE:
+        return plan.stranded[below(random, state.stranded)]
+    if moves.news and len(problem.new) and uniform(random) < moves.news:
+        rank = below(random, min(NEAR_NEWS, problem.neighbours.shape[1]))
+        return problem.neighbours[problem.new[below(random, len(problem.new))], rank]
+    least = -1.0
+    if score.makespan and uniform(random) < LONG_TOUR_CHANCE:
+        for vehicle in range(problem.vehicles):
+            least = max(least, plan.tours[vehicle].mass)
+        least *= uniform(random)
+    for _ in range(3 * problem.vehicles + 8):
+        state.cursor += 1 + below(random, STRIDE)
+        while state.cursor >= problem.customers:
+            state.cursor -= problem.customers
+        tour = plan.nodes[chain[state.cursor]].tour
+        if least < 0 or (tour != NOWHERE and plan.tours[tour].mass >= least):
+            break
+    return chain[state.cursor]
+
+
+@helper
+def draw_pricing(
+    problem: Problem, plan: LinkedPlan, score: Score, moves: Moves, scale: Scale
+) -> Pricing:
+    state, random = plan.state[0], plan.random
+    driving, cap = score.driving, problem.rules.horizon
+    if score.makespan:
+        driving = 2 * (driving + LEAST_DRIVING) * uniform(random)
+        cap = state.reference - CAP_SLACK * scale.leg * uniform(random)
+    return Pricing(
+        driving,
+        score.makespan,
+        cap,
+        0.5 / max(state.softness, CAP_WIDTH * scale.leg),
+        moves.idle,
+        MARGIN * scale.stop,
+        moves.noise * scale.leg * uniform(random) ** 3,
+        NEIGHBOURS if THOROUGH * uniform(random) < moves.large else moves.nearby,
+        moves.depots,
+        moves.exact,
+    )
+
+
+@helper
+def _ruin_and_recreate(
+    problem: Problem,
+    plan: LinkedPlan,
+    score: Score,
+    moves: Moves,
+    pricing: Pricing,
+    scale: Scale,
+    centre: int,
 ) -> None:
-    """In its order, but for optional customers that add more than `limit` per mean value."""
-    for i in range(draft.tally[0].pooled):
-        customer = as_int(draft.pool[i])
-        retime(problem, draft)
-        position = cheapest_position(problem, near, draft, pricing, customer)
-        cheap = position.delay <= limit * relative_value(problem.rules, customer)
-        if position.after != NOWHERE and (problem.mandatory[customer] or cheap):
-            insert(problem, draft, customer, position.after)
+    state, random = plan.state[0], plan.random
+    prize = next_prize(problem, plan, score, plan.totals[1].missed)
+    latest = pricing.cap + state.softness + max(prize, 0.0)
+    latest -= LATE_SLACK * scale.leg * math.log(1 - uniform(random))
+    gap = ruin(problem, plan, moves, centre, math.inf if uniform(random) < HOPE else latest)
+    reweigh_touched(problem, plan, pricing.exact)
+    gap = passing = start_of(problem, 0) if gap == NOWHERE else gap
+    if uniform(random) < moves.passing and not is_served(plan, centre):
+        passing = passing_leg(problem, plan, centre, gap)
+    order_pool(problem, plan, moves)
+    if moves.patience:  # Where the front is flat, a walk must still be able to take more.
+        prize = max(prize, scale.stop)
+    insert_pool(problem, plan, moves, pricing, prize, (gap, passing))
+    if moves.newcomers and not moves.patience and not state.forced:
+        drop_dear(problem, plan, score, pricing)
+
+
+@inline
+def _hand_over(problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int) -> None:
+    """Serve a customer where that is cheapest in a random tour."""
+    if is_served(plan, customer):
+        drop(problem, plan, pricing, customer)
+    k = below(plan.random, problem.vehicles)
+    after = cheapest_in_tours(problem, plan, pricing, customer, k, k + 1, math.inf).after
+    if after != NOWHERE:
+        place(problem, plan, pricing, customer, after)
 
 
 @helper
 def change(
-    problem: Problem, near: Proximity, draft: Draft, makespan: float, climate: Climate
+    problem: Problem,
+    plan: LinkedPlan,
+    score: Score,
+    moves: Moves,
+    pricing: Pricing,
+    scale: Scale,
+    centre: int,
+    limit: float,
 ) -> None:
-    """Make one random change to a draft with this makespan. Its journal and pool are empty."""
-    random, leg = draft.random, climate.leg
-    centre, pricing = _pick_centre(problem, draft), _pricing(problem, draft, makespan, climate)
-    if len(near.new) and uniform(random) < climate.focus:
-        rank = below(random, min(FOCUS_NEIGHBOURS, near.neighbours.shape[1]))
-        centre = near.neighbours[near.new[below(random, len(near.new))], rank]
-    if uniform(random) < WHOLE_CLUSTER_CHANCE and not problem.mandatory[centre]:
-        gap = leg * WIDEST_GAP ** uniform(random)
-        if draft.nodes[centre].tour == NOWHERE:
-            take_cluster(problem, near, draft, pricing, centre, gap)
+    """Begin a step with a random move. It will be accepted if it adds less than `limit`."""
+    random, kind = plan.random, uniform(plan.random)
+    if kind < moves.hand_over:
+        if moves.newcomers or is_served(plan, centre):
+            _hand_over(problem, plan, pricing, centre)
+    elif kind < moves.hand_over + moves.cluster and not problem.mandatory[centre]:
+        gap = scale.leg * GAP_RANGE ** (2 * uniform(random) - 1)
+        if is_served(plan, centre):
+            leave_cluster(problem, plan, centre, gap)
         else:
-            leave_cluster(problem, draft, centre, gap)
-        return
-    allowance = RELINK_ALLOWANCE * leg * uniform(random)
-    relinked = uniform(random) < RELINK_CHANCE and relink(problem, near, draft, centre, allowance)
-    if not relinked or uniform(random) < RUIN_AFTER_RELINK:
-        latest = makespan - LATE_SLACK * leg * math.log(1 - uniform(random))
-        call_in(problem, near, draft, centre, latest, newcomers(draft))
-        if uniform(random) < SECOND_AREA:
-            remove_strings(problem, near, draft, _pick_centre(problem, draft))
-        remove_strings(problem, near, draft, centre)
-        odds = uniform(random)
-        _order_pool(problem, draft)
-        mandatory_first(problem.rules, problem, draft)
-        insert_pool(problem, near, draft, pricing, TYPICAL_LIMIT * leg * odds / (1 - odds))
+            take_cluster(problem, plan, pricing, centre, gap)
+    else:
+        limits = Limits(limit, ALLOWANCE * scale.leg * uniform(random))
+        tried = uniform(random) < moves.exchange_first
+        exchanged = tried and exchange(problem, plan, score, limits, centre)
+        if not exchanged or uniform(random) < moves.mend:
+            _ruin_and_recreate(problem, plan, score, moves, pricing, scale, centre)

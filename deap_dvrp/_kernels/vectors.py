@@ -1,4 +1,4 @@
-"""Kernels on the vectors v, a and p themselves: their rules, their price, the paper's mutation."""
+"""Kernels on the vectors v, a and p themselves: their check, and the paper's mutation."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import numpy as np
 from .._base.errors import InputError
 from .chance import below, uniform
 from .jit import helper, kernel
-from .problem import Problem
 
 
 @kernel
@@ -27,38 +26,6 @@ def check(
         if not 0 <= p[i] < customers or seen[p[i]]:
             raise InputError("p must be a permutation of 0 to len(era.customers) - 1")
         seen[p[i]] = True
-
-
-@kernel
-def price(fields: tuple, v: np.ndarray, a: np.ndarray, p: np.ndarray) -> tuple:
-    """The price in an era without rules, in the form that `decode` gives it.
-
-    It takes the fields of a `Problem` as a plain tuple, which numba accepts several times faster.
-    """
-    problem = Problem(*fields)
-    customers, vehicles = len(p), len(problem.ready)
-    check(problem.mandatory, vehicles, v, a, p)
-    here = np.empty(vehicles, np.int64)
-    free = np.empty(vehicles)
-    for vehicle in range(vehicles):
-        here[vehicle], free[vehicle] = customers + vehicle, problem.ready[vehicle]
-    unserved, driving = 0, 0.0
-    for customer in p:
-        if not a[customer]:
-            unserved += 1
-            continue
-        vehicle = v[customer]
-        leg = problem.travel[here[vehicle], customer]
-        depart = max(free[vehicle], problem.request[customer])
-        here[vehicle], free[vehicle] = customer, depart + leg + problem.service[customer]
-        driving += leg
-    makespan = problem.floor
-    for vehicle in range(vehicles):
-        leg = problem.travel[here[vehicle], customers + vehicles + vehicle]
-        used = here[vehicle] < customers
-        makespan = max(makespan, free[vehicle] + leg if used else problem.finish[vehicle])
-        driving += leg
-    return makespan, unserved, driving, float(unserved), 0
 
 
 @helper

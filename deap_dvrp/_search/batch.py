@@ -2,13 +2,13 @@
 
 Operators are called one after another, so that they and whatever wraps them can draw from the
 global :mod:`random`. Only a pure job inside one goes through ``toolbox.map``: when the first
-individual gets to it, it is done for all, and the others find their result waiting.
+individual gets to it, it is done for all, and the others find their result waiting. Each individual
+carries its batch through the wrappers, and so do its clones.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
-from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -20,21 +20,45 @@ Result = TypeVar("Result")
 
 
 @dataclass
-class _Batch:
-    map: Callable[..., Iterable[Any]]
-    individuals: list[Individual]
-    keys: list[Hashable]  # what each was like before the operator saw it; empty without workers
+class Batch:
+    map: Callable[..., Iterable[Any]] = map
+    individuals: list[Individual] = field(default_factory=list)  # empty without workers
+    keys: list[Hashable] = field(default_factory=list)  # what each was like before its turn
     turn: int = 0
     results: dict[Hashable, Any] = field(default_factory=dict)
-    finds: list[Individual] = field(default_factory=list)
+    finds: list[Individual] | None = None  # further offspring; None if nobody would take them
+
+    def offer(self, plans: Iterable[Individual]) -> None:
+        if self.finds is not None:
+            self.finds.extend(plans)
+
+    def compute(
+        self,
+        job: Callable[[Any], Result],
+        order: Callable[[Individual], Any],
+        individual: Individual,
+        name: Hashable,
+    ) -> Result:
+        """``job(order(individual))``. The job changes nothing, and its `name` holds its settings.
+
+        An order of None means that the job is not for that individual.
+        """
+        if not (self.keys and self.keys[self.turn] == _key(individual)):
+            return job(order(individual))
+        if not self.results:
+            rest = list(enumerate(map(order, self.individuals[self.turn :]), self.turn))
+            orders = {(name, turn): given for turn, given in rest if given is not None}
+            self.results = dict(zip(orders, self.map(job, list(orders.values())), strict=True))
+        if (name, self.turn) in self.results:
+            return self.results.pop((name, self.turn))
+        return job(order(individual))
 
 
-_current: ContextVar[_Batch | None] = ContextVar("batch", default=None)
+def batch_of(individual: Individual) -> Batch:
+    return individual._batch or Batch()
 
 
 def _key(individual: Individual) -> Hashable:
-    if not isinstance(individual, Individual):
-        return None
     return individual.v.tobytes(), individual.a.tobytes(), individual.p.tobytes()
 
 
@@ -42,41 +66,19 @@ def vary(
     operator: Callable[[Individual], Any], individuals: list[Individual], toolbox: base.Toolbox
 ) -> tuple[list[Individual], list[Individual]]:
     """The operator's results, and the plans that it has offered on the way."""
-    alone = getattr(toolbox.map, "func", toolbox.map) is map
-    batch = _Batch(toolbox.map, individuals, [] if alone else list(map(_key, individuals)))
-    results, token = [], _current.set(batch)
+    results, finds = [], list[Individual]()
+    batch, ours = (
+        Batch(toolbox.map, finds=finds),
+        [i for i in individuals if isinstance(i, Individual)],
+    )
+    if getattr(toolbox.map, "func", toolbox.map) is not map and len(ours) == len(individuals):
+        batch.individuals, batch.keys = ours, list(map(_key, ours))
+    for individual in ours:
+        individual._batch = batch
     try:
         for batch.turn, individual in enumerate(individuals):  # noqa: B020
             (result,) = operator(individual)
             results.append(result)
-    finally:
-        _current.reset(token)
-    return results, batch.finds
-
-
-def offer(plans: Iterable[Individual]) -> None:
-    """Add plans to the generation's offspring. Outside `vary`, nobody takes them."""
-    if batch := _current.get():
-        batch.finds.extend(plans)
-
-
-def compute(
-    job: Callable[[Any], Result],
-    order: Callable[[Individual], Any],
-    individual: Individual,
-    name: Hashable,
-) -> Result:
-    """``job(order(individual))``. The job changes nothing, and its `name` holds its settings.
-
-    An order of None means that the job is not for that individual.
-    """
-    batch = _current.get()
-    if not (batch and batch.keys and batch.keys[batch.turn] == _key(individual)):
-        return job(order(individual))
-    if not batch.results:
-        rest = list(enumerate(map(order, batch.individuals[batch.turn :]), batch.turn))
-        orders = {(name, turn): given for turn, given in rest if given is not None}
-        batch.results = dict(zip(orders, batch.map(job, list(orders.values())), strict=True))
-    if (name, batch.turn) in batch.results:
-        return batch.results.pop((name, batch.turn))
-    return job(order(individual))
+    finally:  # They keep it, but it is empty from now on.
+        vars(batch).update(vars(Batch()))
+    return results, finds

@@ -1,21 +1,26 @@
-"""The greedy first plans of an era with rules."""
+"""Greedy first plans."""
 
 from __future__ import annotations
 
+import random
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
 
-from .._kernels.construct import add_customers, drop_customers
-from .._kernels.draft import empty_draft
+from .._kernels.construct import construct, split_evenly
+from .._kernels.decode import Price
 from .._kernels.exact import EXACT_ERA, quickest_plans
-from .._kernels.problem import problem_of, proximity_of
+from .._kernels.plan import empty_plan
+from .._kernels.problem import Vectors, has_rules, problem_of
 from .._model.era import Era
-from .levels import best_by_level, kept_levels, spread
-from .prices import Vectors, decoded, draw_seed, price_vectors
+from .levels import best_by_level, kept_levels, spread, spread_levels
+from .prices import can_strand_fewer, decoded, draw_seed, price_vectors
 
-#: So many templates are carried over, and so many plans are made by dropping from the fullest.
-TEMPLATES, DROPS = 24, 48
+#: Templates are carried over for about so many insertions in all, but never fewer than the second.
+MOST_INSERTIONS, FEWEST_TEMPLATES = 8000, 4
+#: With rules, so many at most. Such days are often planned anew at each request.
+RULED_TEMPLATES = 24
 
 
 def vectors_for(tours: Sequence[Sequence[str]], era: Era) -> Vectors:
@@ -30,41 +35,90 @@ def vectors_for(tours: Sequence[Sequence[str]], era: Era) -> Vectors:
     return v, a, np.array(order + list(number.values()), np.int32)
 
 
-def first_plans(templates: Sequence[Vectors], era: Era, front_size: int) -> list[Vectors]:
-    if len(era.customers) <= EXACT_ERA:
-        return _best([vectors_for(era.planned, era), *_exact(era)], era, front_size)
-    everyone = np.ones(len(era.customers), bool)
-    committed, empty = vectors_for(era.planned, era), vectors_for((), era)
-    starts = [committed, *(templates[index] for index in spread(len(templates), TEMPLATES))]
-    with_new = era.mandatory.copy()
-    with_new[proximity_of(era).new] = True
-    plans = [committed]
-    for start in starts:
-        plans.append(extended(start, era.mandatory, era, True))
-        plans.append(extended(plans[-1], with_new, era, False))
-    for balanced in True, False:
-        least = extended(empty, era.mandatory, era, balanced, afresh=True)
-        plans += [least, extended(least, everyone, era, balanced)]
-    plans.append(extended(_best(plans, era, front_size)[0], everyone, era, False))
-    v, a, p = decoded(_best(plans, era, front_size)[0], era)
-    problem, out = problem_of(era), np.count_nonzero(~a)
-    for dropped in spread(int(np.count_nonzero(a & ~era.mandatory)) + 1, DROPS)[1:]:
-        drop_customers(problem, empty_draft(problem, draw_seed()), (v, a, p), int(out + dropped))
-        plans.append((v.copy(), a | era.mandatory, p.copy()))
-    return _best(plans, era, front_size)
+def extended(vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool = False) -> Vectors:
+    """With the wanted customers where they are cheapest: in random order, but if that strands
+    someone, the mandatory first."""
+    v, a, p = decoded((vectors[0], vectors[1] | era.mandatory, vectors[2]), era)
+    a &= vectors[1]
+    order = np.flatnonzero(wanted & ~a).tolist()
+    random.shuffle(order)
+    if has_rules(era):
+        plan = _constructed((v.copy(), a.copy(), p.copy()), era, order, balanced, -np.inf)
+        if era.mandatory[order].all() or not can_strand_fewer(era, price_vectors(plan, era)[4]):
+            return plan
+        order.sort(key=era.mandatory.__getitem__, reverse=True)
+    return _constructed((v, a, p), era, order, balanced, -np.inf)
 
 
-def extended(
-    vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool, afresh: bool = False
+def _constructed(
+    vectors: Vectors, era: Era, order: list[int], balanced: bool, missed: float
 ) -> Vectors:
-    problem, (v, a, p) = (
-        problem_of(era),
-        decoded((vectors[0], vectors[1] | era.mandatory, vectors[2]), era),
-    )
-    a &= vectors[1] & (not afresh)
-    draft = empty_draft(problem, draw_seed())
-    add_customers(problem, proximity_of(era), draft, (v, a, p), wanted, balanced)
+    problem, (v, a, p) = problem_of(era), vectors
+    if era.customers:
+        plan = empty_plan(problem, draw_seed())
+        construct(problem, plan, vectors, np.array(order, int), balanced, missed)
     return v, a | era.mandatory, p
+
+
+def first_plans(templates: Sequence[Vectors], era: Era, size: int) -> list[Vectors]:
+    """A front of about this size, the fullest first."""
+    plans, ruled, templates = _Plans(era, size), has_rules(era), _some(templates, era)
+    if ruled and any(era.planned):
+        templates = [plans.add(vectors_for(era.planned, era)), *templates]
+    if ruled and len(era.customers) <= EXACT_ERA:
+        for plan in _exact(era):
+            plans.add(plan)
+        return plans.front()
+    everyone, with_new = np.ones(len(era.customers), bool), era.mandatory.copy()
+    with_new[problem_of(era).new] = True
+    for template in templates:
+        complete = plans.add(extended(template, era.mandatory, era, True))
+        plans.add(extended(complete, with_new, era, not ruled))
+    if templates:
+        plans.add(extended(plans.front()[0], everyone, era, not ruled))
+    v, _, p = vectors_for((), era)
+    for balanced in True, False:
+        _, a, order = plans.add(extended((v, ~everyone, p), everyone, era, balanced))
+    if era.customers:
+        split_evenly(problem_of(era), empty_plan(problem_of(era), 0), v, order)
+        plans.add((v, a, order))
+    plans.add_emptier()
+    return plans.front()
+
+
+class _Plans:
+    def __init__(self, era: Era, size: int) -> None:
+        self._era, self._size, self._plans, self._prices = era, size, list[Vectors](), list[Price]()
+
+    def add(self, plan: Vectors) -> Vectors:
+        self._plans.append(plan)
+        self._prices.append(price_vectors(plan, self._era))
+        return plan
+
+    def front(self) -> list[Vectors]:
+        best = best_by_level(self._prices)
+        kept = kept_levels(best, self._prices, self._era, self._size)
+        return [self._plans[best[level]] for level in kept]
+
+    def add_emptier(self) -> None:
+        """Drop the dearest customers level by level, from the last plan and the nearest other."""
+        era, prices, best = self._era, self._prices, best_by_level(self._prices)
+        known, reached, ladder = list(best), min(best), problem_of(era).ladder
+        for level in spread_levels(era, reached, self._size):
+            nearest, missed = known[bisect_left(known, level) - 1], ladder[level - 1 : level + 1]
+            for source in sorted({reached, max(reached, nearest)}) if level > reached else ():
+                start = decoded(self._plans[best[source]], era)
+                self.add(_constructed(start, era, [], True, float(missed.mean())))
+                reached = prices[-1][1]
+                if prices[-1] < prices[best.setdefault(reached, len(prices) - 1)]:
+                    best[reached] = len(prices) - 1
+
+
+def _some(templates: Sequence[Vectors], era: Era) -> Sequence[Vectors]:
+    count = max(FEWEST_TEMPLATES, MOST_INSERTIONS // (len(problem_of(era).new) + 1))
+    by_size = sorted(templates, key=lambda plan: np.count_nonzero(plan[1]))
+    count = min(count, RULED_TEMPLATES) if has_rules(era) else count
+    return [by_size[index] for index in spread(len(by_size), count)]
 
 
 def _exact(era: Era) -> list[Vectors]:
@@ -74,10 +128,3 @@ def _exact(era: Era) -> list[Vectors]:
     orders = np.argsort(np.where(served, ranks[groups], EXACT_ERA + 1), axis=1, kind="stable")
     v, p = owners[groups].astype(np.int32), orders.astype(np.int32)
     return list(zip(v, served | era.mandatory, p, strict=True))
-
-
-def _best(plans: list[Vectors], era: Era, size: int) -> list[Vectors]:
-    """The front among them, the fullest first."""
-    prices = [price_vectors(plan, era) for plan in plans]
-    best = best_by_level(prices)
-    return [plans[best[level]] for level in kept_levels(best, prices, era, size)]

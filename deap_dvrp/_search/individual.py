@@ -14,14 +14,15 @@ from numpy.typing import ArrayLike
 from .._base.errors import InputError
 from .._kernels.decode import decode
 from .._kernels.problem import problem_of
-from .._kernels.vectors import check
 from .._model.era import Era
 
 if TYPE_CHECKING:
-    from ..operators._walks import Stage
+    from .batch import Batch
+    from .walks import Task
 
 _VECTORS = ("_v", "_a", "_p")
-_OWN_ATTRIBUTES = {*_VECTORS, "fitness", "_stage"}
+_NOTES = ("_task", "_batch")
+_OWN_ATTRIBUTES = {*_VECTORS, "fitness", *_NOTES}
 #: What pickles of release 0.1 hold of a search under way.
 _OLD_NOTES = ("_stage", "_cycle", "_finds", "_price")
 
@@ -76,8 +77,9 @@ class Individual:
     fitness : Fitness
     """
 
-    #: A parent's orders for its next mutation. Only operators/_walks.py reads or sets them.
-    _stage: Stage | None = None
+    # Notes of a search under way, for `walks.py` and `batch.py`. Clones share them.
+    _task: Task | None = None
+    _batch: Batch | None = None
 
     def __init__(self, v: ArrayLike, a: ArrayLike, p: ArrayLike) -> None:
         self.v, self.a, self.p = v, a, p
@@ -114,9 +116,7 @@ class Individual:
     def tours(self, era: Era) -> tuple[tuple[str, ...], ...]:
         """Per vehicle of the era, the ids of the customers to visit, less any that would break
         a rule."""
-        check(era.mandatory, era.vehicles, self._v, self._a, self._p)
-        problem = problem_of(era)
-        a = self._a if problem.rules is None else decode(problem[:], self._v, self._a, self._p)[0]
+        a = decode(problem_of(era), self._v, self._a, self._p)[0]
         served = self._p[a[self._p]]
         vehicles = self._v[served]
         ids = era.ids[served[np.argsort(vehicles, kind="stable")]].tolist()
@@ -124,9 +124,7 @@ class Individual:
         return tuple(tuple(ids[first:stop]) for first, stop in pairwise([0, *ends]))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Individual:
-        twin = self._with(self._v, self._a, self._p, memo)
-        twin._stage = self._stage
-        return twin
+        return self._with(self._v, self._a, self._p, memo)
 
     def _with(
         self, v: np.ndarray, a: np.ndarray, p: np.ndarray, memo: dict[int, Any]
@@ -135,6 +133,7 @@ class Individual:
         twin = object.__new__(type(self))
         twin._v, twin._a, twin._p = v.copy(), a.copy(), p.copy()
         twin.fitness = self.fitness.__deepcopy__(memo)
+        twin._task, twin._batch = self._task, self._batch
         if not self.__dict__.keys() <= _OWN_ATTRIBUTES:
             memo[id(self)] = twin
             extras = {k: value for k, value in vars(self).items() if k not in _OWN_ATTRIBUTES}
@@ -142,7 +141,7 @@ class Individual:
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_stage"}
+        return {name: value for name, value in vars(self).items() if name not in _NOTES}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({name: value for name, value in state.items() if name not in _OLD_NOTES})

@@ -3,13 +3,15 @@ value missed that is not dominated."""
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
 
-from .._kernels.problem import EPSILON, problem_of
+from .._kernels.decode import Price
+from .._kernels.problem import EPSILON, has_rules, problem_of
 from .._model.era import Era
-from .prices import Price, least_faulty
+from .prices import least_faulty
 
 #: Beyond this many levels, a front is thinned to an even spread.
 FRONT_SIZE = 200
@@ -23,12 +25,16 @@ def spread(count: int, size: int) -> list[int]:
 
 
 def level_count(era: Era) -> int:
-    rules = problem_of(era).rules
-    return int(np.count_nonzero(~era.mandatory)) + 1 if rules is None else len(rules.ladder)
+    return len(problem_of(era).ladder)
 
 
 def levels_per_customer(era: Era) -> float:
     return level_count(era) / (np.count_nonzero(~era.mandatory) + 1)
+
+
+def spread_levels(era: Era, fullest: int, size: int) -> list[int]:
+    """Those that a thinned front aims at. Each ends a band of levels, which keeps one plan."""
+    return [fullest + step for step in spread(level_count(era) - fullest, size)]
 
 
 def best_by_level(prices: Sequence[Price]) -> dict[int, int]:
@@ -57,14 +63,13 @@ def non_dominated(best: dict[int, int], prices: Sequence[Price]) -> list[int]:
 
 
 def kept_levels(best: dict[int, int], prices: Sequence[Price], era: Era, size: int) -> list[int]:
-    """Those that a population holds: both ends, and about `size` in all."""
-    if problem_of(era).rules is None:
-        wanted = {*spread(level_count(era), size), min(best), max(best)}
-        return [level for level in best if len(best) <= size or level in wanted]
-    levels = non_dominated(best, prices)
+    """Those that a population holds: both ends, and `size` at most."""
+    levels = non_dominated(best, prices) if has_rules(era) else list(best)
     if len(levels) <= size:
         return levels
-    # The fullest in each band of levels stays, so that it is not replaced by a worse neighbour.
-    width = (levels[-1] - levels[0]) / (size - 1)
-    bands = {int((level - levels[0]) / width): level for level in reversed(levels[:-1])}
-    return [*reversed(bands.values()), levels[-1]]
+    ends, quickest = spread_levels(era, levels[0], size), dict[int, int]()
+    for level in levels:
+        band = bisect_left(ends, level)
+        if prices[best[level]][0] <= prices[best[quickest.setdefault(band, level)]][0]:
+            quickest[band] = level
+    return list(quickest.values())

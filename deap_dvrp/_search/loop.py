@@ -20,9 +20,9 @@ def evolve(
     """Improve a population until the budget in ``toolbox.settings`` is spent.
 
     It needs ``clone``, ``map``, ``mutate``, ``evaluate`` and ``select``, and uses ``parents``,
-    ``may_mate``, ``mate`` and ``local_search`` where they are registered. Without ``parents`` or
-    ``settings`` it takes the paper's. ``evaluate`` runs through ``toolbox.map``, and so do the
-    compiled parts of our operators, however they are wrapped.
+    ``may_mate``, ``mate``, ``local_search`` and ``adapt`` where they are registered. Without
+    ``parents`` or ``settings`` it takes the paper's. ``evaluate`` runs through ``toolbox.map``, and
+    so do the compiled parts of our operators, however they are wrapped.
 
     Returns
     -------
@@ -30,14 +30,15 @@ def evolve(
     logbook : deap.tools.Logbook
         Per generation ``gen``, the ``evaluations`` so far, and what `stats` compiles.
     """
-    settings, logbook = getattr(toolbox, "settings", LoopSettings()), Logbook()
+    logbook = Logbook()
     logbook.header = ["gen", "evaluations", *getattr(stats, "fields", [])]
-    pace, parents = Pace(settings), getattr(toolbox, "parents", everyone)
+    pace, parents = Pace(_settings(toolbox)), getattr(toolbox, "parents", everyone)
     polish = Polisher(toolbox, pace)
     evaluated([plan for plan in population if not plan.fitness.valid], toolbox)
     while not pace.over:
-        offspring = list(map(toolbox.clone, parents(population, pace.begin_generation(settings))))
-        settings = getattr(toolbox, "settings", settings)  # An operator may have changed them.
+        span = pace.begin_generation(_settings(toolbox))
+        offspring = list(map(toolbox.clone, parents(population, span)))
+        settings = _settings(toolbox)
         if settings.crossover:
             offspring = [_mated(child, population, toolbox) for child in offspring]
         offspring, finds = vary(toolbox.mutate, offspring, toolbox)
@@ -52,6 +53,11 @@ def evolve(
         record = stats.compile(population) if stats else {}
         logbook.record(gen=pace.generation, evaluations=pace.evaluations, **record)
     return population, logbook
+
+
+def _settings(toolbox: base.Toolbox) -> LoopSettings:
+    settings = getattr(toolbox, "settings", None) or LoopSettings()
+    return toolbox.adapt(settings) if hasattr(toolbox, "adapt") else settings
 
 
 def _mated(child: Individual, population: list[Individual], toolbox: base.Toolbox) -> Individual:

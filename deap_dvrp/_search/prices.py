@@ -9,26 +9,21 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._base.errors import InputError
-from .._kernels.decode import decode
-from .._kernels.problem import problem_of
-from .._kernels.rules import Rules
-from .._kernels.vectors import check, price
+from .._kernels.decode import Price, decode
+from .._kernels.problem import Problem, Vectors, problem_of
 from .._model.era import Era
 from .individual import Individual
-
-Vectors = tuple[np.ndarray, np.ndarray, np.ndarray]
-#: Makespan, level, driving, value missed, and faults: see `decode`.
-Price = tuple[float, int, float, float, int]
 
 # Each evaluation makes a new tuple of fitness values, so that tuple stands for the vectors.
 _prices: WeakKeyDictionary[Era, dict[int, tuple[tuple[float, ...], Price]]] = WeakKeyDictionary()
 
 
-def objectives(priced: Price, rules: Rules | None) -> tuple[float, float]:
-    if rules is None:
+def objectives(priced: Price, problem: Problem) -> tuple[float, float]:
+    if not problem.rules.present:
         return priced[:2]
     makespan, _, _, missed, faults = priced
-    return makespan + faults * rules.horizon, missed + faults * (float(rules.ladder[-1]) + 1)
+    most = float(problem.ladder[-1]) + 1 if faults else 0.0
+    return makespan + faults * problem.rules.horizon, missed + faults * most
 
 
 def vectors_of(individual: Individual) -> Vectors:
@@ -40,17 +35,13 @@ def price_now(individual: Individual, era: Era) -> Price:
 
 
 def price_vectors(vectors: Vectors, era: Era) -> Price:
-    problem = problem_of(era)
-    return price(problem[:], *vectors) if problem.rules is None else decode(problem[:], *vectors)[1]
+    return decode(problem_of(era), *vectors)[1]
 
 
 def decoded(vectors: Vectors, era: Era) -> Vectors:
     """Checked copies for a kernel: `a` says who is really served, and those skipped come last."""
-    problem, (v, a, p) = problem_of(era), vectors
-    if problem.rules is None:
-        check(era.mandatory, era.vehicles, v, a, p)
-        return v.copy(), a.copy(), p.copy()
-    served = decode(problem[:], v, a, p)[0]
+    v, a, p = vectors
+    served = decode(problem_of(era), v, a, p)[0]
     skipped = (a & ~served)[p]
     return v.copy(), served, np.concatenate([p[~skipped], p[skipped]])
 
@@ -70,9 +61,9 @@ def prices_of(individuals: Sequence[Individual], era: Era) -> list[Price]:
 
 def follows_model(individuals: Sequence[Individual], prices: Sequence[Price], era: Era) -> bool:
     """Whether every fitness is just what :func:`evaluate` gives."""
-    rules = problem_of(era).rules
+    problem = problem_of(era)
     for individual, priced in zip(individuals, prices, strict=True):
-        makespan, missed = objectives(priced, rules)
+        makespan, missed = objectives(priced, problem)
         if individual.fitness.wvalues != (-makespan, -missed):
             return False
     return True
@@ -82,6 +73,16 @@ def least_faulty(prices: Sequence[Price]) -> list[int]:
     """The indices of those that strand fewest."""
     least = min((priced[4] for priced in prices), default=0)
     return [index for index, priced in enumerate(prices) if priced[4] == least]
+
+
+def can_strand_fewer(era: Era, faults: int) -> bool:
+    """Whether a plan with so many leaves out a mandatory customer that might fit."""
+    return faults > 0 and faults > int(np.count_nonzero(hopeless(era) & era.mandatory))
+
+
+def hopeless(era: Era) -> np.ndarray:
+    """The customers that one rule alone seems to rule out."""
+    return problem_of(era).rules.soonest == np.inf
 
 
 def draw_seed() -> int:

@@ -32,7 +32,7 @@ class LoopSettings:
     generation_share : float or None
         Each generation but the first is stretched to about this share of the budget, by a whole
         factor of its cost, which ``parents`` finds in ``span.stretch``. While it is None, none is,
-        and :class:`~deap_dvrp.operators.Walks` sets it once its sweeps are under way.
+        unless the alias ``adapt`` asks for it, as :meth:`.Walks.adapt` does in a large era.
     """
 
     mu: int = 100

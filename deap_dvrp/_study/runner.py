@@ -12,13 +12,11 @@ from .._base.errors import InputError
 from .._base.storage import check_writable
 from .._files.export import write_csv
 from .._files.text import printable
-from .._model.place import RULE_FIELDS, place_to_json
 from .._model.run import Run
-from .._presets import load_kernels
+from .._search.compiling import compile_kernels
 from .design import Design
 from .executors import run_locally, run_on_dask
 from .figures import write_figures
-from .inputs import Inputs
 from .job import Job
 from .tables import COLUMNS, Tables, add_instance, ending_of, factors, front_rows, grouped
 
@@ -41,9 +39,7 @@ def run_study(design: Design, output: Path, workers: int, scheduler: str | None)
     )
     failures, total = {}, len(design.jobs)
     if todo and scheduler is None:
-        # Once, not in every worker.
-        for ruled in {_may_have_rules(job, design.inputs_of(job)) for job in todo}:
-            load_kernels(ruled)
+        compile_kernels()  # Once, not in every worker.
     outcomes = (
         run_on_dask(design, todo, scheduler) if scheduler else run_locally(design, todo, workers)
     )
@@ -73,11 +69,6 @@ def run_study(design: Design, output: Path, workers: int, scheduler: str | None)
         write_csv(output / f"{name}.csv", columns, ([row[c] for c in columns] for row in rows))
     write_figures(output / "figures", tables, done, lambda job: Run.load(path(job)))
     return failures
-
-
-def _may_have_rules(job: Job, inputs: Inputs) -> bool:
-    stated = (place_to_json(place).keys() & RULE_FIELDS for place in inputs.instance.places)
-    return bool(inputs.fleet or "shift_end" in job.options or any(stated))
 
 
 def _is_stored(path: Path) -> bool:

@@ -25,7 +25,7 @@ def evaluate(individual: Individual, *, era: Era) -> tuple[float, float]:
     skipped. Each one that is stranded adds more to both than any plan can have, so that every
     selection prefers to strand fewer.
     """
-    return objectives(price_now(individual, era), problem_of(era).rules)
+    return objectives(price_now(individual, era), problem_of(era))
 
 
 def clone(individual: Individual) -> Individual:

@@ -8,22 +8,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.errors import InputError
-from .._kernels.construct import add_customers, drop_customers, split_evenly
-from .._kernels.draft import empty_draft
-from .._kernels.problem import new_customers, problem_of, proximity_of
+from .._kernels.problem import Vectors, new_customers, problem_of
 from .._kernels.vectors import check
 from .._model.era import Era
 from .._search.greedy import first_plans
 from .._search.individual import Individual
-from .._search.levels import FRONT_SIZE, level_count, spread
-from .._search.prices import Price, Vectors, draw_seed, price_now, vectors_of
-from .._search.schedules.sweeps import is_large
-from ._basic import clone
+from .._search.levels import FRONT_SIZE
+from .._search.prices import vectors_of
 
 #: A greedy population has at least this many individuals, so that there are some to mate.
 FEWEST = 4
-#: A large era carries over only as many templates as take about so many insertions in all.
-MOST_INSERTIONS = 8000
 
 
 def init_individual(*, era: Era, individual: type[Individual] = Individual) -> Individual:
@@ -82,59 +76,9 @@ def init_greedy(
     level, going on from a template wherever that is better. Copies fill the population up to four.
     With rules, the committed plan is a template too, and up to eight customers are planned exactly.
     """
-    if problem_of(era).rules is not None:
-        numbers = _renumbering(era)
-        first = first_plans([_completed(each, numbers, era) for each in templates], era, front_size)
-        first += first[:1] * (FEWEST - len(first))
-        return [individual(*vectors) for vectors in first]
-    problem, customers = problem_of(era), len(era.customers)
-    everyone = np.ones(customers, bool)
-    best: dict[int, tuple[Price, Individual]] = {}
-
-    def offer(plan: Individual) -> Individual:
-        priced = price_now(plan, era)
-        if priced[1] not in best or priced < best[priced[1]][0]:
-            best[priced[1]] = priced, clone(plan)
-        return best[priced[1]][1]
-
-    def extend(plan: Individual, wanted: np.ndarray, balanced: bool = True) -> None:
-        draft = empty_draft(problem, draw_seed())
-        add_customers(problem, proximity_of(era), draft, vectors_of(plan), wanted, balanced)
-        offer(plan)
-
-    for balanced in True, False:
-        plan = individual(np.zeros(customers), ~everyone, np.arange(customers))
-        extend(plan, everyone, balanced)
-    split_evenly(problem, plan.v, plan.p)
-    offer(plan)
-    if templates:
-        numbers = _renumbering(era)
-        new = proximity_of(era).new
-        plans, with_new = [], era.mandatory.copy()
-        with_new[new] = True
-        count = max(FEWEST, MOST_INSERTIONS // (len(new) + 1)) if is_large(era) else len(templates)
-        for template in _thinned(templates, count):
-            plans.append(individual(*_completed(template, numbers, era)))
-            extend(plans[-1], era.mandatory)
-            extend(plans[-1], with_new)
-        extend(max(plans, key=lambda plan: plan.a.sum()), everyone)
-    population = [best[0][1]]
-    levels = spread(level_count(era), front_size)
-    for above, level in zip(levels, levels[1:], strict=False):
-        nearest = next(known for known in range(level - 1, -1, -1) if known in best)
-        for source in {above, nearest}:
-            plan = clone(best[source][1])
-            drop_customers(problem, empty_draft(problem, draw_seed()), vectors_of(plan), level)
-            winner = offer(plan)
-        population.append(winner)
-    return population + [clone(population[0]) for _ in range(FEWEST - len(population))]
-
-
-def _thinned(templates: Sequence[Individual], count: int) -> Sequence[Individual]:
-    if len(templates) <= count:
-        return templates
-    by_size = sorted(templates, key=lambda plan: np.count_nonzero(plan.a))
-    return [by_size[index] for index in spread(len(by_size), count)]
+    numbers = _renumbering(era)
+    first = first_plans([_completed(each, numbers, era) for each in templates], era, front_size)
+    return [individual(*vectors) for vectors in first + first[:1] * (FEWEST - len(first))]
 
 
 def _activate_some(a: np.ndarray, customers: list[int]) -> None:
@@ -150,7 +94,7 @@ def _renumbering(era: Era) -> np.ndarray:
 def _completed(template: Individual, numbers: np.ndarray, era: Era) -> Vectors:
     """The template in this era's numbers, with the new customers left out."""
     v, a, kept = _inherit(template, numbers, era)
-    return v, a, np.concatenate([kept, proximity_of(era).new]).astype(np.int32)
+    return v, a, np.concatenate([kept, problem_of(era).new]).astype(np.int32)
 
 
 def _inherit(template: Individual, numbers: np.ndarray, era: Era) -> Vectors:

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError
+from .._kernels.decode import Price
 from .._kernels.ranking import add_crowding, rank_points
 from .._model.era import Era
 from .._search.individual import Individual
 from .._search.levels import FRONT_SIZE, best_by_level, kept_levels, spread
 from .._search.pareto import thinned, undominated, weighted
-from .._search.prices import Price, follows_model, least_faulty, prices_of
+from .._search.prices import follows_model, least_faulty, prices_of
 
 
 def sel_nsga2(individuals: Sequence[Any], k: int) -> list[Any]:

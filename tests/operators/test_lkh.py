@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from deap_dvrp.operators import _lkh
+from deap_dvrp._search import lkh as _lkh
 
 
 @pytest.mark.skipif(_lkh.lkh_solver() is None, reason="elkai is not installed")

@@ -3,22 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cache
 from itertools import compress
 
 import numpy as np
 
-from ..._kernels.cache import compiling
-from ..._model.era import Era, freeze
-from ..._model.fleet import Fleet
-from ..._model.instance import Instance
+from ..._model.era import Era
 from ..._model.plan import Plan
-from ..._model.vehicle import fleet_for
-from ..._search.greedy import vectors_for
-from ..._search.seeding import derive_seed, seeded
+from ..._search.seeding import derive_seed
 from ..storage.state import State
-from .forecast import Forecast, Past, past_days, sampled
-from .outlook import Outlook, foresee, starts_of
+from .forecast import Forecast, Past, sampled
+from .outlook import foresee, starts_of
 from .surroundings import Surroundings, future_of
 
 
@@ -61,14 +55,3 @@ class Lookahead:
         return *foresee(plans, starts, era, future, fleet.active, evaluations), float(
             requests.times[-1]
         )
-
-
-@cache
-def load_foresight() -> None:
-    """Run its kernel once, so that neither compiling nor loading it counts against a budget."""
-    day = Instance.from_coordinates(np.eye(3, 2), request_times=[0, 0, 1])
-    fleet = Fleet.at_depot(day, fleet_for(day, 1, shift_end=9), "causal")
-    era = freeze(fleet, 0.0, False)
-    with compiling(), seeded(0):
-        future = future_of(Past(past_days([day], day), 0)(0.0, 0), era, fleet, Surroundings(), ())
-        Outlook(era, future).price_at(vectors_for((), era))

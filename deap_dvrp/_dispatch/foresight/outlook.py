@@ -6,16 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._kernels.draft import empty_draft
-from ..._kernels.problem import EPSILON, problem_of, proximity_of
-from ..._kernels.prospects import TERMS, Future, Market
-from ..._kernels.shape import shape
+from ..._kernels.anneal import Schedule, anneal
+from ..._kernels.archive import no_archive
+from ..._kernels.moves import Moves, Scale
+from ..._kernels.plan import empty_plan
+from ..._kernels.problem import EPSILON, Vectors, problem_of
+from ..._kernels.prospects import market_for
+from ..._kernels.rules import Expected
+from ..._kernels.score import Score
 from ..._model.era import Era
 from ..._model.plan import Plan
 from ..._model.reasons import FITS
 from ..._search.greedy import extended, vectors_for
 from ..._search.individual import Individual
-from ..._search.prices import Vectors, decoded, draw_seed, price_vectors
+from ..._search.prices import decoded, draw_seed, price_vectors
 from ..deliver import plan_of
 
 #: Rerouting takes this many steps for each evaluation of the search.
@@ -26,22 +30,38 @@ FEW_PLANS, PRICINGS = 6, 3
 #: share of the steps if it is still within the second.
 CLOSE, VERY_CLOSE = 0.6, 0.25
 FIRST_SHARE = 0.65
+MOVES = Moves(
+    hand_over=0.25,
+    exchange_first=0.6,
+    mend=0.0,
+    news=0.2,
+    large=0.1,
+    newcomers=0,
+    nearby=10,
+    depots=4,
+)
+#: A step is priced only if it adds less driving than about this many requests are worth.
+ALLOWANCE = 1.0
+#: Moves take a request to be worth so many legs, and a customer of the plan so many requests.
+LEGS_PER_REQUEST, MUST = 2.0, 1e5
 
 
 class Outlook:
     """Prices plans of one era against one sample of the future."""
 
-    def __init__(self, era: Era, future: Future) -> None:
+    def __init__(self, era: Era, future: Expected) -> None:
         self._era, self._future, self._problem = era, future, problem_of(era)
-        self._market = Market(
-            np.empty(future.able.shape), np.empty(len(future.time)), np.zeros(1, TERMS)
+        self._market, self._base = market_for(future), 0.0
+        self._plan, self._archive = (
+            empty_plan(self._problem, draw_seed()),
+            no_archive(self._problem),
         )
-        self._draft, self._base = empty_draft(self._problem, draw_seed()), 0.0
         self.worth = float(future.value.mean())
 
     def price_at(self, vectors: Vectors) -> None:
         """Set the price of time from this plan. Others compare well while they are like it."""
-        prospects, future = self._shape(decoded(vectors, self._era), True, 0), self._future
+        self._market.terms["price"] = 0
+        prospects, future = self._prospects(decoded(vectors, self._era), 0), self._future
         self._base = (
             prospects + future.value.sum() * future.weight - self._market.terms[0]["served"]
         )
@@ -49,7 +69,7 @@ class Outlook:
     def loss(self, vectors: Vectors, steps: float = 0) -> float:
         """What the plan misses now and later. With `steps`, it is rerouted in place first."""
         era, own = self._era, decoded(vectors, self._era)
-        prospects = self._shape(own, False, int(steps) * bool(era.customers))
+        prospects = self._prospects(own, int(steps) * bool(era.customers))
         if steps:
             vectors[0][:], vectors[1][:], vectors[2][:] = own[0], own[1] | era.mandatory, own[2]
         return float(price_vectors(vectors, era)[3] + self._base - prospects)
@@ -57,11 +77,17 @@ class Outlook:
     def keeps_as_many(self, vectors: Vectors, other: Vectors) -> bool:
         return price_vectors(vectors, self._era)[4] <= price_vectors(other, self._era)[4]
 
-    def _shape(self, own: Vectors, reprice: bool, steps: int) -> float:
-        near = proximity_of(self._era)
-        return shape(
-            self._problem, near, self._draft, self._future, self._market, own, reprice, steps
-        )
+    def _prospects(self, vectors: Vectors, steps: int) -> float:
+        """After so many steps without a temperature, in which the same customers stay served. The
+        score is in value, and estimates a step by its driving at the price of time."""
+        plan, price, (v, a, p) = self._plan, float(self._market.terms["price"][0]), vectors
+        leg = self.worth / (price or 1.0) / LEGS_PER_REQUEST
+        plan.state["prize"] = must = MUST * self.worth
+        score = Score(0.0, price, must, np.empty(0), 0.0, ALLOWANCE * self.worth, self._market)
+        schedule = Schedule(steps, Scale(leg, leg), (0.0, 0.0), (leg, leg), np.zeros(1), 0.0, 0.0)
+        moves, rows = MOVES._replace(noise=self.worth / leg), (v[None], a[None], p[None])
+        anneal(self._problem, plan, score, schedule, moves, self._archive, rows)
+        return -float(plan.totals["later"][0] + price * plan.tours["driving"].sum())
 
 
 def starts_of(plans: tuple[Plan, ...], era: Era, active: list[int], reroute: bool) -> list[Vectors]:
@@ -79,7 +105,7 @@ def foresee(
     plans: tuple[Plan, ...],
     starts: list[Vectors],
     era: Era,
-    future: Future,
+    future: Expected,
     active: list[int],
     evaluations: int,
 ) -> tuple[tuple[Plan, ...], dict[str, str]]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._kernels.prospects import NEVER, Future
+from ..._kernels.rules import NEVER, Expected
 from ..._model.era import Era
 from ..._model.fleet import Fleet
 from ..._model.instance import rows_of, travel_of
@@ -48,7 +48,7 @@ class Surroundings:
 
 def future_of(
     requests: Requests, era: Era, fleet: Fleet, surroundings: Surroundings, served: Collection[str]
-) -> Future:
+) -> Expected:
     """Only the `served` customers get true travel times, which on roads are dear."""
     own, which = [fleet.vehicles[k] for k in fleet.active], requests.which
     ids = [
@@ -64,7 +64,7 @@ def future_of(
         rows = {skills: [can_do(vehicle, skills) for vehicle in own] for skills in set(needs)}
         able[:] = np.transpose([rows[skills] for skills in needs])
     service, opens, closes, demand, value = np.ascontiguousarray(requests.numbers[:, which])
-    return Future(
+    return Expected(
         requests.times,
         service,
         opens,

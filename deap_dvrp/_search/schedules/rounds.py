@@ -1,113 +1,126 @@
-"""How the search of a large era divides its budget: into rounds, each with an errand per walker.
-
-A walker anneals a plan at one level, its *anchor*, and then sweeps from there along the front in
-both directions. So one deep search serves many levels, and a better division of the map takes
-over wherever a sweep carries it. Levels are counted in *slots*: positions among those kept.
-"""
+"""The schedule of a large era: a few rounds, in each of which some walks share out the front."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from itertools import cycle
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-#: Beyond where the makespan is within this share of its least, the front needs no walkers.
-FLAT = 0.004
-#: An anchor cools to this temperature and softness.
-ANCHOR_HEAT, ANCHOR_SOFTNESS = 0.2, 1.0
-#: It starts no hotter than this for each step that it has per customer.
+from ..._kernels.problem import problem_of
+from ..._model.era import Era
+from ..walk import WALKERS, Pair, Walk
+from .filling import fillers, filling_phase
+from .situation import Situation
+from .sweeps import Round, walks_of
+
+#: From so many customers, an era is searched in rounds.
+LARGE = 200
+#: A walk starts no hotter than this for each step that it has per customer.
 HEAT_PER_STEP = 0.07
-#: There are 2, 4 or 8 walkers. From so many steps per customer in all, their number doubles.
-MORE_WALKERS = (300, 3000)
+#: There are 2, 4 or 8 walks. From so many steps per customer in all, their number doubles.
+MORE_WALKS = (100, 3000)
 #: Several rounds need so many generations, and so many steps per customer.
 FEWEST_GENERATIONS, FEWEST_STEPS = 8, 40
-
-
-@dataclass(frozen=True)
-class Round:
-    share: float  # of the budget
-    reach: float  # of a sweep, in distances between anchors
-    heat: float  # of the sweeps, in mean legs
-    softness: float  # of the sweeps, in mean stops
-    annealing: float = 0.0  # the share of the round that goes to the anchors
-    hottest: float = 0.0
-    softest: float = ANCHOR_SOFTNESS
-    aimed: bool = False  # all anchors lie at the focus, and `reach` is a share of the front
-    afresh: bool = False  # whether anchors forget the tours that they start from
-    #: Every other walker has this share of all the softness. That finds the plans in which a few
-    #: far customers set the makespan. With waiting it does not pay.
-    hardening: float = 1.0
-    walkers: int = 0  # if not as the budget suggests
-    news: float = 0.0  # the chance that a step is aimed at a new customer
+#: A customer is covered by a mandatory one among so many nearest.
+COVER = 30
+#: If none is, restarts get the end of the budget: at least this share, and all but so many steps
+#: per customer. They get no share below the last.
+RESTARTS_SHARE, SWEEP_STEPS, LEAST_SHARE = 0.5, 2000, 0.05
+#: Under a fitness of the user's own they get at least this share, since it needs many generations.
+STEERED_SHARE = 0.3
+#: While a customer is stranded, two walks only fill the plan, for these shares of the budget in
+#: turn. They stop once nobody is, or when a turn has placed nobody.
+RESCUE_SHARES = (0.15, 0.3, 0.35)
+#: A filling walk is cold by this share of the rounds, so that the last of them shorten its plan.
+FILLED = 0.75
 
 
 #: Each round starts from the best plans so far, and is cooler and harder than the last.
 ROUNDS = (
-    Round(0.55, 2.0, 0.15, 1.0, 0.7, hottest=2.5, softest=2.5, hardening=0.3, afresh=True),
-    Round(0.23, 1.5, 0.15, 1.0, 0.5, hottest=0.8, softest=2.0, hardening=0.3, walkers=8),
-    Round(0.14, 2.0, 0.08, 0.6),
-    Round(0.08, 2.0, 0.04, 0.12, walkers=8),
+    Round(0.38, 2.0, 0.15, 1.0, 0.55, hottest=2.5, softest=3.0, hardening=0.1, afresh=True),
+    Round(0.36, 1.5, 0.15, 1.0, 0.5, hottest=1.3, softest=2.0, hardening=0.3, walks=8),
+    Round(0.17, 2.0, 0.08, 0.6),
+    Round(0.09, 2.0, 0.04, 0.12, walks=8),
 )
 FOCUSED_ROUNDS = (
-    replace(ROUNDS[0], share=0.22, walkers=4),
-    replace(ROUNDS[0], share=0.47, reach=0.15, annealing=0.9, aimed=True, walkers=2),
-    replace(ROUNDS[1], share=0.19, reach=0.1, annealing=0.85, aimed=True, walkers=2),
-    replace(ROUNDS[2], share=0.07, walkers=4),
-    replace(ROUNDS[3], share=0.05, reach=0.04, aimed=True, walkers=2),
+    replace(ROUNDS[0], share=0.22, walks=4),
+    replace(ROUNDS[0], share=0.47, reach=0.15, annealing=0.9, aimed=True, walks=2),
+    replace(ROUNDS[1], share=0.19, reach=0.1, annealing=0.85, aimed=True, walks=2),
+    replace(ROUNDS[2], share=0.07, walks=4),
+    replace(ROUNDS[3], share=0.05, reach=0.04, aimed=True, walks=2),
 )
 #: A small budget only mends the front that it is given.
-QUICK_ROUND = Round(1.0, 0.6, 0.05, 0.5, walkers=4, news=0.4)
+QUICK_ROUND = Round(1.0, 0.6, 0.05, 0.5, walks=4, news=0.4)
 
 
-class Phase(NamedTuple):
-    """Pairs run from its beginning to its end."""
-
-    during: tuple[float, float]  # as shares of the round
-    slots: tuple[float, float]
-    heat: tuple[float, float]
-    softness: tuple[float, float]
-    sweeps: bool  # from the anchor; or else it ends with the anchor
+def is_large(era: Era) -> bool:
+    return len(era.customers) >= LARGE
 
 
-def rounds_for(generations: float, steps: float, focused: bool, waits: bool) -> list[Round]:
+def uncovered(era: Era) -> float:
+    """The share of the customers with no mandatory one nearby. Where to go at all then changes
+    from level to level, which a sweep is slow to follow."""
+    return 1 - float(era.mandatory[problem_of(era).neighbours[:, :COVER]].any(axis=1).mean())
+
+
+class Rounds:
+    """The rounds of one search."""
+
+    def __init__(self, now: Situation) -> None:
+        era, generations = now.era, 1 / (now.span[1] - now.span[0])
+        steps = generations * WALKERS * now.steps / len(era.customers)
+        rest = uncovered(era) * max(RESTARTS_SHARE, 1 - SWEEP_STEPS / steps)
+        rest = max(rest * (rest >= LEAST_SHARE), STEERED_SHARE * now.steered)
+        self.end = 1 - rest  # from here on, restarts take over
+        self._to_come = _rounds_for(generations * self.end, steps * self.end, now)
+        self._rescue_shares, self._faults = list(RESCUE_SHARES), np.inf
+
+    def is_over(self, span: Pair) -> bool:
+        return self.end < 1 and (span[0] + span[1]) / 2 > self.end
+
+    def walks(self, walks: list[Walk], now: Situation) -> list[Walk]:
+        """Those that go on, and the next round's when theirs is over. The last round is repeated
+        if need be. Beside them, walks fill the plan while the rules leave someone out."""
+        filling = [walk for walk in walks if walk.fills]
+        if now.strands and self._rescues(filling, now):
+            return filling
+        sweeping = [walk for walk in walks if not walk.fills] or self._next_round(now)
+        if not (count := fillers(now)):
+            return sweeping
+        if len(filling) != 1:
+            end = FILLED * self.end if now.span[1] < FILLED * self.end else self.end
+            filling = [_filler(now, end, count)]
+        filling[0].weight = len(sweeping) * count / (WALKERS - count)
+        return filling + sweeping
+
+    def _rescues(self, filling: list[Walk], now: Situation) -> bool:
+        """Whether all steps go to the stranded. If so, `filling` holds two walks for that."""
+        if not filling and self._rescue_shares and now.fullest[4] < self._faults:
+            end, self._faults = now.span[0] + self._rescue_shares.pop(0), now.fullest[4]
+            filling += [_filler(now, end, WALKERS / 2) for _ in range(2)]
+        return len(filling) == 2
+
+    def _next_round(self, now: Situation) -> list[Walk]:
+        before, after = now.span
+        round_, share = self._to_come[0], sum(each.share for each in self._to_come)
+        self._to_come, self._rescue_shares = self._to_come[1:] or self._to_come, []
+        end = before + (self.end - before) * round_.share / share
+        return walks_of(round_, now, (before, max(after, end)))
+
+
+def _filler(now: Situation, end: float, effort: float) -> Walk:
+    phase = filling_phase(now, (now.span[0], max(now.span[1], end)), effort)
+    return Walk(next(iter(now.starts.values())), (phase,))
+
+
+def _rounds_for(generations: float, steps: float, now: Situation) -> list[Round]:
     """For a budget of so many short generations, and so many steps per customer."""
     if generations < FEWEST_GENERATIONS or steps < FEWEST_STEPS:
         aimed = replace(QUICK_ROUND, share=0.7, reach=0.1, aimed=True)
-        return [replace(QUICK_ROUND, share=0.3), aimed] if focused else [QUICK_ROUND]
-    walkers, rounds = 2 << sum(steps >= least for least in MORE_WALKERS), []
-    for each in FOCUSED_ROUNDS if focused else ROUNDS:
-        count = each.walkers or walkers
+        return [replace(QUICK_ROUND, share=0.3), aimed] if now.focus else [QUICK_ROUND]
+    usual, rounds = 2 << sum(steps >= least for least in MORE_WALKS), []
+    for each in FOCUSED_ROUNDS if now.focus else ROUNDS:
+        count = each.walks or usual
         hottest = min(each.hottest, HEAT_PER_STEP * steps * each.share * each.annealing / count)
-        hardening = 1.0 if waits else each.hardening
-        rounds.append(replace(each, walkers=count, hottest=hottest, hardening=hardening))
+        rounds.append(replace(each, walks=count, hottest=hottest))
     return rounds
-
-
-def errands(round_: Round, front: np.ndarray, focus: int | None) -> list[tuple[Phase, ...]]:
-    """One for each walker. `front` has the least makespan up to each slot."""
-    last = len(front) - 1
-    if round_.aimed and focus is not None:
-        homes, reach = [focus] * round_.walkers, round_.reach * last
-    else:
-        top = min(last, int(np.argmax(front <= front[-1] * (1 + FLAT))) + last // 50)
-        homes = [*np.linspace(0, top, round_.walkers)[:-1].round().astype(int).tolist(), last]
-        reach = round_.reach * top / round_.walkers
-    factors = cycle((1.0, round_.hardening))
-    return [_errand(round_, home, reach, last, next(factors)) for home in homes]
-
-
-def _errand(round_: Round, home: int, reach: float, last: int, factor: float) -> tuple[Phase, ...]:
-    """An anchor at an end of the front has only one way to sweep, and anneals longer instead."""
-    down, up = min(reach, home) + 0.25, min(reach, last - home) + 0.25
-    sweeping = (1 - round_.annealing) * (up + down) / (2 * reach + 0.5) if round_.annealing else 1
-    anchored, turn = 1 - sweeping, 1 - sweeping * down / (up + down)
-    hardening = factor * round_.softest, factor * ANCHOR_SOFTNESS
-    heat, softness = (round_.heat,) * 2, (factor * round_.softness,) * 2
-    cooling = round_.hottest, min(ANCHOR_HEAT, round_.hottest)
-    return (
-        Phase((0.0, anchored), (home, home), cooling, hardening, False),
-        Phase((anchored, turn), (home, home + up), heat, softness, True),
-        Phase((turn, 1.0), (home, home - down), heat, softness, True),
-    )

@@ -1,131 +1,120 @@
-"""The memory of a large era's search: which round it is in, and where its walkers are."""
+"""The walks of one round of a large era.
+
+A walk anneals a plan at one level, and then sweeps from there along the front in both directions.
+So one deep search serves many levels, and a better division of the map takes over wherever a sweep
+carries it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+import random
+from bisect import bisect_right
+from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 
-from ..._kernels.large.terrain import terrain_of
-from ..._kernels.problem import has_rules, proximity_of
-from ..._model.era import Era
+from ..._kernels.moves import Moves
+from ..._kernels.problem import problem_of
+from ..divisions import planned_anew, relieved
 from ..individual import Individual
-from ..levels import best_by_level, level_count, spread
-from ..prices import Price, draw_seed
-from .errand import Bearings, Leg
-from .restarts import WALKERS, default_steps
-from .rounds import Phase, Round, errands, rounds_for
+from ..levels import levels_per_customer
+from ..prices import vectors_of
+from ..walk import Memory, Pair, Phase, Walk
+from .situation import Situation
 
-#: From so many customers, an era without rules is searched by sweeps.
-LARGE = 200
+MOVES = Moves(
+    exchange_first=0.1, exchange_after=0.8, sorted=0.3, passing=0.6, exact=False, idle=0.04, bid=0.5
+)
+#: The share of the driving in the score, without and with waiting. More would keep vehicles from
+#: going out to help, and less would let tours sprawl before a wait.
+DRIVING_SHARE, DRIVING_SHARE_WAITING = 0.005, 0.08
+#: Beyond where the makespan is within this share of its least, the front needs no walks.
+FLAT = 0.004
+#: Before its sweeps, a walk cools to this temperature and softness.
+COOLED_HEAT, COOLED_SOFTNESS = 0.2, 1.0
 #: The first prize follows the front's slope over this share of it on either side.
 SLOPE_REACH = 0.05
-#: A customer is covered by a mandatory one among so many nearest.
-COVER = 30
-#: If none is, the walks of small eras get the end of the budget: at least this share, and all but
-#: so many steps per customer. They get no share below the last.
-WALKS_SHARE, SWEEP_STEPS, LEAST_SHARE = 0.5, 2000, 0.05
+#: The chance that a walk which anneals first relieves the longest tour.
+RELIEF_CHANCE = 0.4
 
 
-def is_large(era: Era) -> bool:
-    return len(era.customers) >= LARGE and not has_rules(era)
+@dataclass(frozen=True)
+class Round:
+    share: float  # of the budget
+    reach: float  # of a sweep, in distances between the walks' levels
+    heat: float  # of the sweeps, in mean legs
+    softness: float  # of the sweeps, in mean stops
+    annealing: float = 0.0  # the share of the round that comes before the sweeps
+    hottest: float = 0.0
+    softest: float = COOLED_SOFTNESS
+    aimed: bool = False  # all walks begin at the focus, and `reach` is a share of the front
+    afresh: bool = False  # whether walks forget the tours that they start from
+    #: Every other walk has this share of all the softness. That finds the plans in which a few
+    #: far customers set the makespan. With waiting it does not pay.
+    hardening: float = 1.0
+    walks: int = 0  # if not as the budget suggests
+    news: float = 0.0  # the chance that a step is aimed at a new customer
 
 
-def uncovered(era: Era) -> float:
-    """The share of the customers with no mandatory one nearby. Where to go at all then changes
-    from level to level, which a sweep is slow to follow."""
-    return 1 - float(era.mandatory[proximity_of(era).neighbours[:, :COVER]].any(axis=1).mean())
+def walks_of(round_: Round, now: Situation, during: Pair) -> list[Walk]:
+    (homes, reach), walks = _spread_out(round_, now), list[Walk]()
+    hardening = 1.0 if problem_of(now.era).rules.waits else round_.hardening
+    for home, factor in zip(homes, cycle((1.0, hardening))):
+        start, phases = _start(round_, now, home), _phases(round_, now, during, home, reach, factor)
+        walks.append(Walk(start, phases, Memory(_slope(now, home))))
+    return walks
 
 
-@dataclass
-class Walker:
-    phases: tuple[Phase, ...]
-    plan: Individual
-    bearings: Bearings
+def _spread_out(round_: Round, now: Situation) -> tuple[list[int], float]:
+    """The level of each walk, and how many levels it sweeps in either direction."""
+    aims = now.front.aims
+    if round_.aimed and now.focus is not None:
+        return [now.focus()] * round_.walks, round_.reach * (aims[-1] - aims[0])
+    quickest = np.minimum.accumulate(now.front.makespan[aims])
+    flat = int(np.argmax(quickest <= quickest[-1] * (1 + FLAT)))
+    top = min(len(aims) - 1, flat + len(aims) // 50)
+    homes = aims[np.linspace(0, top, round_.walks)[:-1].round().astype(int)].tolist()
+    return [*homes, int(aims[-1])], round_.reach * (aims[top] - aims[0]) / round_.walks
 
 
-class Sweeps:
-    def __init__(self, era: Era, front_size: int) -> None:
-        self._era, self._levels = era, np.array(spread(level_count(era), front_size))
-        self._terrain = terrain_of(era)  # now, and not by each worker in a timed generation
-        self._rounds: list[Round] = []  # the present one, and those to come
-        self._walkers: list[Walker] = []
-        # As shares of the budget: where the round and the generation began, and what is done.
-        self._began, self._before, self._done = 0.0, np.inf, 0.0
-        self._rest = 0.0  # the share that is left to the walks
+def _start(round_: Round, now: Situation, home: int) -> Individual:
+    levels = list(now.starts)
+    plan = now.starts[levels[max(0, bisect_right(levels, home) - 1)]]
+    vectors = vectors_of(plan)
+    if round_.afresh:
+        vectors = planned_anew(vectors, now.era)
+    elif round_.annealing and random.random() < RELIEF_CHANCE:
+        vectors = relieved(vectors, now.era)
+    return plan._with(*vectors, {})
 
-    def legs(
-        self,
-        population: Sequence[Individual],
-        prices: Sequence[Price],
-        span: tuple[float, float],
-        focus: Callable[[], int] | None,
-    ) -> list[tuple[Walker, Leg]]:
-        """What each walker does in this generation; nothing once the sweeps are over. `focus`
-        gives the level to aim at."""
-        before, after = span
-        stretch, customers = getattr(span, "stretch", 1), len(self._era.customers)
-        if before < self._before / 2:  # A search begins.
-            self._plan_rounds(stretch / (after - before), focus is not None)
-            self._done = before
-        self._before = before
-        if self.over:
-            return []
-        holders, front = self._front(prices)
-        round_ = self._rounds[0]
-        if not self._walkers:
-            aim = int(np.abs(self._levels - focus()).argmin()) if focus and round_.aimed else None
-            self._began = self._done
-            for phases in errands(round_, front, aim):
-                home = int(phases[0].slots[0])
-                bearings = Bearings(self._prize(front, home))
-                self._walkers.append(Walker(phases, population[holders[home]], bearings))
-        walkers, during = self._walkers, self._advance(before, after)
-        news = round_.news if 0 < len(self._terrain.new) < customers else 0.0
-        alike = during, stretch * WALKERS / len(walkers), round_.afresh, news, self._levels, front
-        return [(each, Leg(each.phases, *alike, each.bearings, draw_seed())) for each in walkers]
 
-    @property
-    def over(self) -> bool:
-        return not self._rounds
+def _phases(
+    round_: Round, now: Situation, during: Pair, home: int, reach: float, factor: float
+) -> tuple[Phase, ...]:
+    """A walk at an end of the front has only one way to sweep, and anneals longer instead."""
+    problem, aims, (begin, end) = problem_of(now.era), now.front.aims, during
+    little = 0.25 * max((aims[-1] - aims[0]) / len(aims), 1)
+    down, up = (min(reach, max(room, 0)) + little for room in (home - aims[0], aims[-1] - home))
+    sweeping = (1 - round_.annealing) * (up + down) / (2 * (reach + little))
+    cooled = end - (end - begin) * sweeping if round_.annealing else begin
+    turn = end - (end - cooled) * down / (up + down)
+    moves = MOVES._replace(news=round_.news * (len(problem.new) < problem.customers))
+    share = DRIVING_SHARE_WAITING if problem.rules.waits else DRIVING_SHARE
+    heat, softness = (round_.heat,) * 2, (factor * round_.softness,) * 2
+    sweep = Phase((cooled, turn), (home, home + up), heat, softness, moves, share, returns=True)
+    sweeps = sweep, sweep._replace(during=(turn, end), levels=(home, home - down))
+    if not round_.annealing:
+        return sweeps
+    cooling = round_.hottest, min(COOLED_HEAT, round_.hottest)
+    hardening = factor * round_.softest, factor * COOLED_SOFTNESS
+    return Phase((begin, cooled), (home, home), cooling, hardening, moves, share), *sweeps
 
-    def _plan_rounds(self, generations: float, focused: bool) -> None:
-        """For a budget of so many short generations."""
-        steps = generations * WALKERS * default_steps(self._era) / len(self._era.customers)
-        rest = uncovered(self._era) * max(WALKS_SHARE, 1 - SWEEP_STEPS / steps)
-        self._rest = rest if rest >= LEAST_SHARE else 0.0
-        own, self._walkers = 1 - self._rest, []
-        rounds = rounds_for(generations * own, steps * own, focused, self._terrain.waits)
-        self._rounds = [replace(each, share=each.share * own) for each in rounds]
 
-    def _advance(self, before: float, after: float) -> tuple[float, float]:
-        """The shares of the round that this generation covers. It never spans two rounds. Unless
-        walks follow, the last round is repeated for as long as the search goes on."""
-        end = 1 - self._rest - sum(later.share for later in self._rounds[1:])
-        width = after - before
-        length, begin = max(end - self._began, width), self._done - self._began
-        self._done = max(after, self._done + width / 2)
-        if self._began + length - self._done >= width / 2:
-            return begin / length, (self._done - self._began) / length
-        self._rounds = self._rounds[1:] or ([] if self._rest else self._rounds)
-        self._walkers, self._done = [], after
-        return min(begin / length, 0.99), 1.0
-
-    def _front(self, prices: Sequence[Price]) -> tuple[list[int], np.ndarray]:
-        """For each kept level, the quickest plan that leaves out no more, and its makespan."""
-        best = best_by_level(prices)
-        indices, makespans = list(best.values()), np.array([prices[i][0] for i in best.values()])
-        records = np.minimum.accumulate(makespans)
-        holders = np.maximum.accumulate(np.where(makespans == records, range(len(best)), 0))
-        within = np.searchsorted(list(best), self._levels, "right") - 1
-        front = np.where(within < 0, np.inf, records[within])
-        return [indices[i] for i in holders[np.maximum(within, 0)]], front
-
-    def _prize(self, front: np.ndarray, home: int) -> float:
-        reach = max(1, round(SLOPE_REACH * len(front)))
-        low, high = max(0, home - reach), min(len(front) - 1, home + reach)
-        if low == high or front[low] == np.inf:
-            return 0.0
-        slope = (front[low] - front[high]) / (self._levels[high] - self._levels[low])
-        return float(self._era.vehicles * slope)
+def _slope(now: Situation, home: int) -> float:
+    """What a customer more adds to the score there, as far as the front is known."""
+    aims, makespan = now.front.aims, now.front.makespan
+    reach = max(1, round(SLOPE_REACH * (aims[-1] - aims[0])))
+    low, high = max(aims[0], home - reach), min(aims[-1], home + reach)
+    slope = max(makespan[low] - makespan[high], 0) / max(high - low, 1)
+    return float(now.era.vehicles * slope * levels_per_customer(now.era))

@@ -6,19 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from deap import tools
-from hypothesis import assume, given
-from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
 from deap_dvrp import operators
-from deap_dvrp._kernels.large.sweep import Course, Records, store_finds, sweep
-from deap_dvrp._kernels.large.terrain import terrain_of
-from deap_dvrp._kernels.large.tours import empty_tours
-from deap_dvrp._search.schedules import errand as _errand
-from deap_dvrp._search.schedules import sweeps as _sweeps
-from deap_dvrp.operators import _walks
+from deap_dvrp._search import walk
+from deap_dvrp._search.schedules import rounds
 
-from ..naive import assert_drivable, brute_force_front, drive, eras, random_instance, tours_of
+from ..naive import assert_drivable, brute_force_front, drive, random_instance, tours_of
 
 
 @pytest.fixture(scope="module")
@@ -34,34 +28,9 @@ def finishes(individual, era):
     return [drive(era, k, tour)[0] for k, tour in enumerate(tours_of(individual, era))]
 
 
-@given(eras(most=30), st.integers(0, 99), st.sampled_from([0.01, 5.0]))
-def test_the_kernel_keeps_true_times_and_finds(era, seed, heat):
-    assume(era.customers)
-    plan, terrain = operators.init_individual(era=era), terrain_of(era)
-    count, levels = len(era.customers), np.arange(sum(~era.mandatory) + 1)
-    links = np.zeros((len(levels) + 1, count + era.vehicles), np.uint32)
-    records = Records(levels, levels, levels + np.inf, levels < 0, links)
-    tours = empty_tours(terrain, seed)
-    course = Course(300, (0.0, float(levels[-1])), (heat, heat), (3.0, 0.1), 0.01, 0.0)
-    sweep(terrain, tours, records, (plan.v, plan.a, plan.p), course)
-    operators.check_individual(plan, era=era)
-    kept = np.where(tours.tours["size"], tours.tours["busy"] + tours.tours["waiting"], era.finish)
-    assert kept == pytest.approx(finishes(plan, era), rel=1e-5)
-    found = [
-        np.array([each] * records.found.sum()).reshape(-1, count)
-        for each in (plan.v, plan.a, plan.p)
-    ]
-    found = [rows.astype(each.dtype) for rows, each in zip(found, (plan.v, plan.a, plan.p))]
-    store_finds(terrain, links[:-1][records.found], *found)
-    for level, *vectors in zip(levels[records.found], *found):
-        find = dvrp.Individual(*vectors)
-        assert sum(~find.a) == level and find.a[era.mandatory].all()
-        assert max(finishes(find, era)) == pytest.approx(records.makespan[level], rel=1e-5)
-
-
 def test_sweeps_come_close_to_brute_force(monkeypatch):
-    monkeypatch.setattr(_sweeps, "LARGE", 2)
-    monkeypatch.setattr(_sweeps, "uncovered", lambda era: 0.0)
+    monkeypatch.setattr(rounds, "LARGE", 2)
+    monkeypatch.setattr(rounds, "uncovered", lambda era: 0.0)
     ratios = []
     for seed in range(6):
         instance, vehicles = random_instance(seed, 7, one_way=seed % 2), 1 + seed % 3
@@ -97,15 +66,13 @@ def test_one_seed_gives_one_front_whatever_the_workers(large, focus):
 
 
 @pytest.mark.parametrize("evaluations", [1, 30_000, 400_000])
-def test_long_generations_spend_what_the_logbook_says(large, evaluations, monkeypatch):
-    steps = []
-    monkeypatch.setattr(
-        _errand, "sweep", lambda *args: steps.append(args[-1].steps) or sweep(*args)
-    )
+def test_long_generations_spend_what_the_logbook_says(large, evaluations, schedules):
     run = dvrp.solve(large, 3, clairvoyant=True, seed=1, evaluations=evaluations)
     logbook, cost = run.eras[0].logbook, 4 * 6 * 240
     assert evaluations <= logbook[-1]["evaluations"] < evaluations + cost
-    assert sum(steps) == pytest.approx(logbook[-1]["evaluations"], rel=0.005)
+    assert sum(each.steps for each in schedules) == pytest.approx(
+        logbook[-1]["evaluations"], rel=0.005
+    )
     assert len(logbook) <= min(30, evaluations // cost + 1)
 
 
@@ -114,7 +81,7 @@ def test_long_generations_spend_what_the_logbook_says(large, evaluations, monkey
 def test_a_day_of_large_eras_can_be_driven(clock, one_way):
     instance = random_instance(2, 400, one_way)
     run = dvrp.solve(instance, 4, eras=3, era_length=40, clock=clock, seed=1, evaluations=20_000)
-    assert sum(map(len, run.eras[1].front[-1].tours)) >= _sweeps.LARGE
+    assert sum(map(len, run.eras[1].front[-1].tours)) >= rounds.LARGE
     assert_drivable(run, instance)
 
 
@@ -157,15 +124,15 @@ def test_generations_stay_short_for_a_mutation_or_by_a_setting_of_the_users(larg
 
 def test_long_generations_keep_and_use_a_time_budget(large, monkeypatch):
     """On a clock that only the sweeps advance, by 20 microseconds a step."""
-    now, heats = [0.0], []
+    now, heats, anneal = [0.0], [], walk.anneal
 
     def timed(*args):
-        now[0] += 2e-5 * args[-1].steps
-        heats.append(args[-1].heat[1])
-        sweep(*args)
+        now[0] += 2e-5 * args[3].steps
+        heats.append(args[3].temperature[1] / args[3].scale.leg)
+        anneal(*args)
 
     monkeypatch.setattr("deap_dvrp._search.pace.perf_counter", lambda: now[0])
-    monkeypatch.setattr(_errand, "sweep", timed)
+    monkeypatch.setattr(walk, "anneal", timed)
     toolbox = dvrp.make_toolbox(dvrp.Era.first(large, 3, clairvoyant=True))
     toolbox.settings = replace(toolbox.settings, evaluations=None, seconds=8)
     logbook = dvrp.evolve(toolbox.initialize(), toolbox)[1]
@@ -173,16 +140,51 @@ def test_long_generations_keep_and_use_a_time_budget(large, monkeypatch):
     assert heats[0] > 1 and heats[-1] == pytest.approx(min(heats))
 
 
-def test_the_walks_that_follow_the_sweeps_get_short_generations(monkeypatch):
-    anneal, stretches = _walks.anneal, []
+def test_the_restarts_that_follow_the_rounds_get_short_generations(schedules):
     instance = dvrp.generate_instance(200, dynamic=1, horizon=1e-3, seed=1)
     toolbox = dvrp.make_toolbox(dvrp.Era.first(instance, 2, clairvoyant=True), front_size=5)
     toolbox.register("mutate", toolbox.mutate, steps=10)
-    monkeypatch.setattr(
-        _walks, "anneal", lambda *args: stretches.append(args[-1][0].stretch) or anneal(*args)
-    )
+    settings = toolbox.settings
     spent = np.diff(dvrp.evolve(toolbox.initialize(), toolbox)[1].select("evaluations"))
-    assert max(spent) > min(spent) and set(stretches) == {1}
+    assert max(spent) > min(spent) and toolbox.settings is settings
+    assert max(each.steps for each in schedules if not each.drift) == 10
+
+
+@pytest.mark.parametrize("rule", ["shift_end", "capacity", "values", "window_ends"])
+def test_four_rays_under_a_rule_by_hand(rule):
+    """Each rule lets a vehicle go out to 50 on its ray, but for values, which leave the ends."""
+    rays = [(d * x, d * y) for d in range(1, 61) for x, y in [(1, 0), (0, 1), (-1, 0), (0, -1)]]
+    columns = {"values": [None] + [2] * 240, "window_ends": [None] + [50] * 240}
+    instance = dvrp.Instance.from_coordinates(
+        [(0, 0), *rays],
+        mandatory=[False] + [True] * 120 + [False] * 120,
+        demands=[None] + [1] * 240,
+        **{name: column for name, column in columns.items() if name == rule},
+    )
+    limit = {name: most for name, most in [("shift_end", 100), ("capacity", 50)] if name == rule}
+    front = first_front(instance, 4, evaluations=100_000, **limit)
+    fullest = 0 if rule == "values" else 40
+    levels = range(120, fullest - 1, -4)
+    over = [min(p.makespan for p in front if p.unserved <= u) - (120 - u / 2) for u in levels]
+    assert front[-1].unserved == fullest and min(over) > -1e-9 and np.mean(over) < 0.2
+
+
+def test_a_fleet_that_is_just_enough_strands_nobody():
+    """Twenty tours are drawn first, and each customer's window is around its time there."""
+    random = np.random.default_rng(1)
+    points, loads = random.uniform(-50, 50, (20, 12, 2)), np.tile(np.arange(1, 13), (20, 1))
+    legs = np.linalg.norm(np.diff(points, axis=1, prepend=0), axis=2)
+    times = (legs.cumsum(axis=1) + 40 * np.arange(12)).ravel()
+    instance = dvrp.Instance.from_coordinates(
+        [(0, 0), *points.reshape(-1, 2)],
+        service_times=[0] + [40] * 240,
+        window_starts=[None, *np.maximum(times - 1, 0)],
+        window_ends=[None, *(times + 1)],
+        demands=[None, *loads.ravel()],
+    )
+    options = {"capacity": 82}
+    assert first_front(instance, 20, evaluations=1, **options)[0].stranded
+    assert not first_front(instance, 20, evaluations=100_000, **options)[0].stranded
 
 
 def test_nearby_search_untangles_a_circle():

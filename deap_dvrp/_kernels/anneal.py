@@ -1,0 +1,178 @@
+"""The one loop of simulated annealing. Its score, schedule and moves are passed in."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .archive import Archive, offer
+from .chance import below, uniform
+from .exchange import Limits, exchange
+from .jit import helper, inline, long_kernel
+from .moves import Moves, Scale
+from .plan import LinkedPlan, begin_step, is_served, is_unchanged, load, recount, store, undo
+from .pointer import pointer
+from .problem import Problem, Vectors
+from .prospects import open_market
+from .recreate import try_drops
+from .score import (
+    Measures,
+    Score,
+    accept,
+    added_score,
+    has_slow_parts,
+    measure,
+    score_slow_parts,
+    set_softness,
+)
+from .step import change, draw_pricing, next_centre
+
+#: The plan is surveyed again after so many steps, or after this share of a step per customer.
+PERIOD, PERIOD_SHARE = 128, 0.2
+#: A leg counts as long from this many mean legs.
+LONG_LEG = 4.0
+#: Only so many customers off the target count for the drift of the prize.
+MOST_DRIFT = 10.0
+#: The chance that a step tries no drops if it has rebuilt the plan that it began with.
+SKIP_DROPS = 0.8
+#: A prize of this many legs outweighs any detour.
+FORCE = 1e3
+
+
+class Schedule(NamedTuple):
+    """Pairs fall geometrically from the first step to the last."""
+
+    steps: int
+    scale: Scale
+    temperature: tuple[float, float]
+    softness: tuple[float, float]
+    targets: np.ndarray  # the values missed to aim at in turn, in mean values
+    drift: float  # each step adds this to the prize for each customer off the target
+    growth: float  # each survey adds this to the penalty of each stranded customer
+
+
+@helper
+def _survey(problem: Problem, plan: LinkedPlan, schedule: Schedule) -> None:
+    """List the long legs and the stranded, and raise the penalties of these."""
+    state, customers = plan.state[0], problem.customers
+    state.long_legs = state.stranded = 0
+    for here in range(customers + problem.vehicles):
+        node = plan.nodes[here]
+        long = (node.leg > LONG_LEG * schedule.scale.leg) | (max(here, node.next) >= customers)
+        plan.long_legs[state.long_legs] = here
+        state.long_legs += long & is_served(plan, here)
+    for customer in range(customers if plan.totals[0].stranded else 0):
+        left = problem.mandatory[customer] and not is_served(plan, customer)
+        if left and problem.rules.soonest[customer] < math.inf:
+            plan.penalty[customer] += schedule.growth
+            plan.stranded[state.stranded] = customer
+            state.stranded += 1
+    recount(problem, plan)
+
+
+@inline
+def _steer(problem: Problem, plan: LinkedPlan, schedule: Schedule, step: int) -> None:
+    """Move the prize so that the plan keeps near its target. At either end of the front, serving
+    everyone or nobody is forced."""
+    state = plan.state[0]
+    state.target = schedule.targets[int(step / schedule.steps * len(schedule.targets))]
+    state.forced = 0.0
+    if schedule.drift:
+        top = problem.total / problem.worth * (1 - 1e-9)
+        end = 1 if state.target <= 0 else -1 if state.target >= top else 0
+        state.forced = end * FORCE * schedule.scale.leg
+        off = plan.totals[0].missed / problem.worth - state.target
+        state.prize += 0.0 if end else schedule.drift * min(max(off, -MOST_DRIFT), MOST_DRIFT)
+
+
+@helper
+def _settle(
+    problem: Problem, plan: LinkedPlan, score: Score, measures: Measures, limit: float
+) -> None:
+    """Accept the step if it adds less than `limit`, and else take it back."""
+    added = added_score(problem, plan, score, measures)
+    if added < limit + score.hope * uniform(plan.random) and not is_unchanged(plan):
+        if has_slow_parts(problem, score):
+            measure(problem, plan, score)
+            score_slow_parts(problem, plan, score)
+        measures = measure(problem, plan, score)
+        if added_score(problem, plan, score, measures) < limit:
+            accept(problem, plan, measures)
+            return
+    undo(plan)
+
+
+@inline
+def _falling(pair: tuple[float, float], done: float) -> float:
+    return pair[0] * (pair[1] / pair[0]) ** done if pair[0] else 0.0
+
+
+@helper
+def _anneal(
+    problem: Problem,
+    plan: LinkedPlan,
+    score: Score,
+    schedule: Schedule,
+    moves: Moves,
+    archive: Archive,
+) -> None:
+    random, steps, scale = plan.random, schedule.steps, schedule.scale
+    plan.state[0].balanced = score.makespan > 0
+    period = max(PERIOD, int(PERIOD_SHARE * problem.customers))
+    for first in range(0, max(steps, 1), period):
+        stop = min(first + period, steps)
+        done = (first + stop) / 2 / max(steps, 1)
+        temperature = _falling(schedule.temperature, done)
+        _survey(problem, plan, schedule)
+        begin_step(plan)
+        set_softness(problem, plan, _falling(schedule.softness, done))
+        if first == 0 and len(score.market.least):
+            open_market(problem, plan, score.market)
+            score_slow_parts(problem, plan, score)
+        measures = measure(problem, plan, score)
+        offer(problem, plan, archive, measures)
+        accept(problem, plan, measures)
+        for step in range(first, stop):
+            _steer(problem, plan, schedule, step)
+            centre = next_centre(problem, plan, score, moves)
+            pricing = pointer(draw_pricing(problem, plan, score, moves, scale))
+            limit = -temperature * math.log(1 - uniform(random))
+            begin_step(plan)
+            change(problem, plan, score, moves, pricing, scale, centre, limit)
+            if is_unchanged(plan) and (not moves.patience or uniform(random) < SKIP_DROPS):
+                undo(plan)
+            else:
+                measures = try_drops(problem, plan, score, moves, pricing, archive)
+                _settle(problem, plan, score, measures, limit)
+            if uniform(random) < moves.exchange_after:
+                limit = -temperature * math.log(1 - uniform(random))
+                begin_step(plan)
+                if exchange(problem, plan, score, Limits(limit, -math.inf), centre):
+                    measures = measure(problem, plan, score)
+                    offer(problem, plan, archive, measures)
+                    _settle(problem, plan, score, measures, limit)
+
+
+@long_kernel
+def anneal(
+    problem: Problem,
+    plan: LinkedPlan,
+    score: Score,
+    schedule: Schedule,
+    moves: Moves,
+    archive: Archive,
+    rows: Vectors,
+) -> None:
+    """Anneal each row of the decoded vectors in place. The plan's prize and penalties go on from
+    what they are."""
+    linked = pointer(plan)
+    for row in range(len(rows[0])):
+        vectors = rows[0][row], rows[1][row], rows[2][row]
+        load(problem, linked, vectors)
+        plan.state[0].cursor = below(plan.random, problem.customers)
+        _anneal(
+            problem, linked, pointer(score), pointer(schedule), pointer(moves), pointer(archive)
+        )
+        store(problem, linked, vectors)

@@ -1,0 +1,333 @@
+"""A plan under change: tours as linked lists, and a copy of what a step has touched."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .jit import helper, inline, long_kernel
+from .problem import Problem, Vectors
+from .rules import GLIMPSE, TIMES, TOUR_SUMS, clear_tour, copy_glimpse, count_stop, time_tour
+from .travel import travel_into, travel_time
+
+#: The tour of a customer that is not served.
+NOWHERE = -1
+
+NODE = np.dtype(
+    [
+        ("next", "u4"),
+        ("previous", "u4"),
+        ("tour", "i4"),
+        ("saved_in", "u4"),  # the last step that changed it
+        ("order", "f8"),  # rises along the tour
+        ("leg", "f8"),  # travel time to the next node
+        *GLIMPSE,
+    ]
+)
+TOUR = np.dtype(
+    [
+        ("size", "i4"),
+        ("saved_in", "u4"),
+        ("front", "u4"),  # see rules.py
+        ("back", "u4"),
+        ("driving", "f8"),
+        ("busy", "f8"),  # the finish time if there were no waiting
+        ("waiting", "f8"),  # this and `broken` are out of date while it is `changed`
+        *TOUR_SUMS,
+        ("blur", "f8"),  # this and the next three belong to score.py
+        ("scored", "f8"),
+        ("mass", "f8"),
+        ("weight", "f8"),
+        ("row", "u1"),  # belongs to prospects.py
+        ("broken", "?"),
+        ("changed", "?"),
+    ],
+    align=True,
+)
+#: Of the customers left out: their number, the mandatory ones and their penalties, and the value of
+#: the others. Then what the requests still to come add to the score.
+TOTALS = np.dtype(
+    [("unserved", "i8"), ("stranded", "i8"), ("penalties", "f8"), ("missed", "f8"), ("later", "f8")]
+)
+STATE = np.dtype(
+    [
+        *((name, "i8") for name in ("saved", "touched", "pooled", "long_legs", "stranded")),
+        ("step", "i8"),
+        ("refused", "i8"),  # the last step in which a rule refused a position
+        ("cursor", "i8"),  # the last centre's place in the chain of customers
+        ("score", "f8"),  # this and the mass as they were before this step
+        ("mass", "f8"),  # of all tours: each has exp((finish - reference) / softness)
+        ("floor_mass", "f8"),
+        ("reference", "f8"),  # about the soft makespan
+        ("softness", "f8"),
+        ("target", "f8"),  # the value missed to aim at, in mean values
+        ("prize", "f8"),  # for a customer of mean value
+        ("forced", "f8"),  # is added to that, to serve everyone or nobody
+        ("balanced", "?"),  # whether the makespan counts
+        ("retimed", "?"),  # whether this step has written any times
+        ("glimpsed", "?"),  # whether the nodes' glimpses are kept
+    ],
+    align=True,
+)
+
+
+class LinkedPlan(NamedTuple):
+    nodes: np.ndarray
+    times: np.ndarray  # per node
+    tours: np.ndarray
+    totals: np.ndarray  # as they are, and as the step found them
+    state: np.ndarray  # one record, which begins with the lengths of the lists below
+    random: np.ndarray
+    penalty: np.ndarray  # per customer, a factor on what it costs to strand it
+    saved_nodes: np.ndarray  # what the nodes that this step has changed were before
+    saved_tours: np.ndarray  # likewise the tours
+    keys: np.ndarray  # room to sort the pool
+    saved: np.ndarray  # the numbers of those nodes
+    touched: np.ndarray  # and of those tours
+    pool: np.ndarray  # customers that wait to be inserted
+    nearby: np.ndarray  # room for the positions of one customer
+    dropped: np.ndarray  # customers that a step may yet take back
+    long_legs: np.ndarray  # lately, the nodes that began a long leg or one at a depot
+    stranded: np.ndarray  # lately, the mandatory customers left out
+
+
+def empty_plan(problem: Problem, seed: int) -> LinkedPlan:
+    nodes, vehicles = problem.customers + 2 * problem.vehicles, problem.vehicles
+    return LinkedPlan(
+        np.zeros(nodes, NODE),
+        np.zeros(nodes, TIMES),
+        np.zeros(vehicles, TOUR),
+        np.zeros(2, TOTALS),
+        np.zeros(1, STATE),
+        np.array([seed], np.uint64),
+        np.ones(problem.customers),
+        np.empty(nodes + 1, NODE),
+        np.empty(vehicles, TOUR),
+        np.empty(nodes),
+        *np.empty((7, 3 * nodes), np.uint32),
+    )
+
+
+@inline
+def start_of(problem: Problem, vehicle: int) -> int:
+    return problem.customers + vehicle
+
+
+@inline
+def last_of(problem: Problem, plan: LinkedPlan, vehicle: int) -> int:
+    """The node before a tour's end."""
+    return plan.nodes[problem.customers + problem.vehicles + vehicle].previous
+
+
+@inline
+def is_served(plan: LinkedPlan, node: int) -> bool:
+    return plan.nodes[node].tour != NOWHERE
+
+
+@inline
+def add_to_pool(plan: LinkedPlan, customer: int) -> None:
+    plan.pool[plan.state[0].pooled] = customer
+    plan.state[0].pooled += 1
+
+
+@inline
+def begin_step(plan: LinkedPlan) -> None:
+    state = plan.state[0]
+    state.step += 1
+    state.saved = state.touched = state.pooled = 0
+    state.retimed, plan.totals[1] = False, plan.totals[0]
+
+
+@inline
+def _save(plan: LinkedPlan, node: int) -> None:
+    """A second copy in one step is overwritten by the next, which is quicker than a branch."""
+    state, slot = plan.state[0], plan.state[0].saved
+    plan.saved[slot], plan.saved_nodes[slot] = node, plan.nodes[node]
+    state.saved = slot + (plan.nodes[node].saved_in != state.step)
+    plan.nodes[node].saved_in = state.step
+
+
+@inline
+def _outdate(plan: LinkedPlan, tour: Any, before: int, after: int) -> None:
+    """Something between these two nodes has changed."""
+    nodes = plan.nodes
+    tour.front = before if nodes[before].order < nodes[tour.front].order else tour.front
+    tour.back = after if nodes[after].order > nodes[tour.back].order else tour.back
+
+
+@inline
+def _count_out(problem: Problem, plan: LinkedPlan, customer: int, sign: int) -> None:
+    totals, must = plan.totals[0], sign * problem.mandatory[customer]
+    totals.unserved += sign
+    totals.stranded += must
+    totals.penalties += must * plan.penalty[customer]
+    totals.missed += (sign - must) * problem.value[customer]
+
+
+@inline
+def _note(
+    problem: Problem, plan: LinkedPlan, before: int, customer: int, after: int, sign: int
+) -> Any:
+    """Before a customer joins between two nodes, or with -1 leaves. Return their tour."""
+    state, vehicle = plan.state[0], plan.nodes[before].tour
+    tour = plan.tours[vehicle]
+    _save(plan, before)
+    _save(plan, customer)
+    _save(plan, after)
+    if tour.saved_in != state.step:
+        plan.touched[state.touched], plan.saved_tours[state.touched] = vehicle, tour
+        tour.saved_in, state.touched = state.step, state.touched + 1
+    tour.size, tour.changed = tour.size + sign, True
+    _outdate(plan, tour, before, after)
+    count_stop(problem, tour, vehicle, customer, sign)
+    _count_out(problem, plan, customer, -sign)
+    return tour
+
+
+@helper
+def remove(problem: Problem, plan: LinkedPlan, customer: int) -> None:
+    """The customer remembers its `previous`. Its tour has to be timed again."""
+    node = plan.nodes[customer]
+    tour, before = (
+        _note(problem, plan, node.previous, customer, node.next, -1),
+        plan.nodes[node.previous],
+    )
+    shortcut = travel_time(problem, node.previous, node.next)
+    detour = before.leg + node.leg - shortcut
+    before.next, before.leg = node.next, shortcut
+    plan.nodes[node.next].previous, node.tour = node.previous, NOWHERE
+    tour.driving -= detour
+    tour.busy -= detour
+
+
+@helper
+def _renumber(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
+    node = start_of(problem, vehicle)
+    for order in range(plan.tours[vehicle].size + 2):
+        _save(plan, node)
+        plan.nodes[node].order, node = order, plan.nodes[node].next
+
+
+@helper
+def insert(problem: Problem, plan: LinkedPlan, customer: int, after: int) -> None:
+    """Its tour has to be timed again."""
+    node, before = plan.nodes[customer], plan.nodes[after]
+    tour, following = _note(problem, plan, after, customer, before.next, 1), plan.nodes[before.next]
+    node.tour, node.previous, node.next = before.tour, after, before.next
+    node.order, shortcut = (before.order + following.order) / 2, before.leg
+    before.leg, node.leg = (
+        travel_into(problem, customer, after),
+        travel_time(problem, customer, node.next),
+    )
+    following.previous = before.next = customer
+    if plan.state[0].glimpsed:
+        copy_glimpse(problem, before, customer, node)
+    detour = before.leg + node.leg - shortcut
+    tour.driving += detour
+    tour.busy += detour
+    if not before.order < node.order < following.order:
+        _renumber(problem, plan, node.tour)
+
+
+@helper
+def is_unchanged(plan: LinkedPlan) -> bool:
+    for i in range(plan.state[0].saved):
+        now, then = plan.nodes[plan.saved[i]], plan.saved_nodes[i]
+        if now.tour != then.tour or (now.tour != NOWHERE and now.next != then.next):
+            return False
+    return True
+
+
+@helper
+def undo(plan: LinkedPlan) -> None:
+    """Take the step back."""
+    state, plan.totals[0] = plan.state[0], plan.totals[1]
+    for i in range(state.saved):
+        plan.nodes[plan.saved[i]] = plan.saved_nodes[i]
+    for i in range(state.touched):
+        plan.tours[plan.touched[i]] = plan.saved_tours[i]
+    for i in range(state.saved if state.retimed else 0):
+        node = plan.saved[i]
+        if is_served(plan, node):
+            _outdate(plan, plan.tours[plan.nodes[node].tour], node, node)
+
+
+@helper
+def recount(problem: Problem, plan: LinkedPlan) -> None:
+    """Derive all from the links, which also clears the rounding errors of many steps."""
+    nodes, totals = plan.nodes, plan.totals[0]
+    for vehicle in range(problem.vehicles):
+        tour, start = plan.tours[vehicle], start_of(problem, vehicle)
+        clear_tour(problem, plan, vehicle)
+        here, tour.size, tour.driving = start, 0, 0.0
+        while True:
+            node = nodes[here]
+            here, node.order, tour.driving = node.next, tour.size, tour.driving + node.leg
+            if here >= problem.customers:
+                break
+            tour.size += 1
+            count_stop(problem, tour, vehicle, here, 1)
+        nodes[here].order, tour.busy = tour.size + 1, tour.busy + tour.driving
+        time_tour(problem, plan, vehicle)
+    totals.unserved = totals.stranded = totals.penalties = totals.missed = 0
+    for customer in range(problem.customers):
+        _count_out(problem, plan, customer, int(not is_served(plan, customer)))
+
+
+@helper
+def load(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
+    """From decoded vectors."""
+    (v, a, p), nodes, customers = vectors, plan.nodes, problem.customers
+    for vehicle in range(problem.vehicles):
+        start, end = customers + vehicle, customers + problem.vehicles + vehicle
+        nodes[start].tour = nodes[end].tour = vehicle
+        nodes[start].next, nodes[end].previous = end, start
+    for slot in range(customers):
+        customer = p[slot]
+        node, end = nodes[customer], customers + problem.vehicles + v[customer]
+        node.tour, node.previous, node.next = NOWHERE, nodes[end].previous, end
+        if a[customer]:
+            node.tour = v[customer]
+            nodes[node.previous].next = nodes[end].previous = customer
+    for here in range(customers + problem.vehicles):
+        nodes[here].leg = travel_time(problem, here, nodes[here].next)
+    recount(problem, plan)
+
+
+@helper
+def copy_links(plan: LinkedPlan, links: np.ndarray) -> None:
+    """The quickest way to keep a plan: each node's successor, but for the ends."""
+    nodes = plan.nodes
+    for node in range(len(links)):
+        links[node] = nodes[node].next
+
+
+@helper
+def _unpack(links: np.ndarray, vectors: Vectors) -> None:
+    (v, a, p), slot = vectors, 0
+    for customer in range(len(p)):
+        v[customer], a[customer] = 0, False
+    for vehicle in range(len(links) - len(p)):
+        customer = links[len(p) + vehicle]
+        while customer < len(p):
+            v[customer], a[customer], p[slot] = vehicle, True, customer
+            customer, slot = links[customer], slot + 1
+    for other in range(len(p)):
+        if not a[other]:
+            p[slot], slot = other, slot + 1
+
+
+@helper
+def store(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
+    """Write the tours one after another, and then the rest, stranded or not. This ends a step."""
+    links = plan.saved[: problem.customers + problem.vehicles]
+    copy_links(plan, links)
+    _unpack(links, vectors)
+
+
+@long_kernel
+def unpack_links(links: np.ndarray, rows: Vectors) -> None:
+    """Write each row of copied links to that row of the vectors."""
+    for row in range(len(links)):
+        _unpack(links[row], (rows[0][row], rows[1][row], rows[2][row]))

@@ -1,0 +1,231 @@
+"""What annealing minimises: a weighted sum, whose weights the caller passes in.
+
+The makespan counts as a soft maximum of the finish times, once for each vehicle. Under the true
+maximum a customer can hardly change its vehicle, since either tour must stay as long as it is.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .jit import helper, inline
+from .ladder import level_for
+from .plan import LinkedPlan
+from .problem import Problem
+from .prospects import Market, cost_changed_tours, prospects
+from .rules import idle_faults, idle_finish, near_waits, take_glimpse, time_tour, times_matter
+
+#: Waiting is softened over this share of the makespan's softness.
+BLUR = 0.25
+#: Insertions keep this many such widths clear of a request that would delay the tour.
+CAUTION = 1.0
+#: Masses are taken from a new reference once their mean has drifted by this factor. Beyond the
+#: second, they may have overflowed.
+DRIFTED, OVERFLOWED = 1.4, 1e100
+
+
+class Score(NamedTuple):
+    """Customers left out count by their value, in mean values."""
+
+    makespan: float  # the weights of these two
+    driving: float
+    stranded: float  # what a stranded customer costs, times its own penalty
+    baseline: np.ndarray  # per level, what is taken off; or empty
+    stiffness: float  # each customer further from the target level raises the prize by this
+    hope: float  # a step is scored exactly if its estimate fails by up to this
+    market: Market  # with no requests, unless the plan is to make room for those expected
+
+
+class Measures(NamedTuple):
+    score: float  # but for the customers missed; infinite if a rule is broken
+    makespan: float
+    driving: float
+    faults: int  # as `decode` counts them
+
+
+@inline
+def finish_of(problem: Problem, plan: LinkedPlan, vehicle: int) -> float:
+    tour = plan.tours[vehicle]
+    return tour.busy + tour.waiting if tour.size else idle_finish(problem, vehicle)
+
+
+@inline
+def _weigh(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
+    """A tour's weight is about what its time adds to the score; 1 at the reference."""
+    state, tour = plan.state[0], plan.tours[vehicle]
+    tour.scored = (
+        tour.busy + tour.waiting + tour.blur if tour.size else idle_finish(problem, vehicle)
+    )
+    above = tour.scored - state.reference
+    tour.weight = (state.softness + max(above, 0.0)) / (state.softness - min(above, 0.0))
+
+
+@inline
+def reweigh(problem: Problem, plan: LinkedPlan, vehicle: int, exact: bool) -> None:
+    """For a tour that has changed. Unless `exact`, it is taken to wait as long as before."""
+    if exact:
+        time_tour(problem, plan, vehicle)
+    _weigh(problem, plan, vehicle)
+
+
+@helper
+def reweigh_touched(problem: Problem, plan: LinkedPlan, exact: bool) -> None:
+    for i in range(plan.state[0].touched):
+        reweigh(problem, plan, plan.touched[i], exact)
+
+
+@inline
+def _mass(state: Any, finish: float) -> float:
+    return math.exp((finish - state.reference) / state.softness)
+
+
+@helper
+def _soft_makespan(problem: Problem, plan: LinkedPlan) -> float:
+    top, softness = problem.floor, plan.state[0].softness
+    for vehicle in range(problem.vehicles):
+        top = max(top, plan.tours[vehicle].scored)
+    mass = math.exp((problem.floor - top) / softness)
+    for vehicle in range(problem.vehicles):
+        mass += math.exp((plan.tours[vehicle].scored - top) / softness)
+    return top + softness * math.log(mass / problem.vehicles)
+
+
+@helper
+def _recentre(problem: Problem, plan: LinkedPlan) -> None:
+    state = plan.state[0]
+    state.reference = _soft_makespan(problem, plan)
+    state.mass, state.floor_mass = problem.vehicles, _mass(state, problem.floor)
+    for vehicle in range(problem.vehicles):
+        plan.tours[vehicle].mass = _mass(state, plan.tours[vehicle].scored)
+        _weigh(problem, plan, vehicle)
+
+
+@helper
+def _blur(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
+    plan.tours[vehicle].blur = near_waits(problem, plan, vehicle, BLUR * plan.state[0].softness)
+    _weigh(problem, plan, vehicle)
+
+
+@inline
+def _glimpse(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
+    state = plan.state[0]
+    width, room = BLUR * state.softness, max(state.reference - plan.tours[vehicle].scored, 0.0)
+    take_glimpse(
+        problem, plan, vehicle, width, CAUTION * width, room if state.balanced else math.inf
+    )
+
+
+@helper
+def set_softness(problem: Problem, plan: LinkedPlan, softness: float) -> None:
+    """Weigh all tours anew."""
+    state = plan.state[0]
+    state.softness = softness
+    for vehicle in range(problem.vehicles):
+        _weigh(problem, plan, vehicle)
+        if problem.rules.waits:
+            _blur(problem, plan, vehicle)
+    _recentre(problem, plan)
+    state.glimpsed = times_matter(problem, state.reference)
+    for vehicle in range(problem.vehicles if state.glimpsed else 0):
+        _glimpse(problem, plan, vehicle)
+
+
+@helper
+def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Measures:
+    """The score takes its slow parts as they last were."""
+    state, totals = plan.state[0], plan.totals[0]
+    for i in range(state.touched):
+        tour = plan.tours[plan.touched[i]]
+        if tour.changed:
+            reweigh(problem, plan, plan.touched[i], True)
+        if score.makespan:
+            tour.mass = _mass(state, tour.scored)
+    makespan, driving, mass, stuck, broken = problem.floor, 0.0, state.floor_mass, 0, False
+    for vehicle in range(problem.vehicles):
+        tour = plan.tours[vehicle]
+        makespan = max(makespan, finish_of(problem, plan, vehicle))
+        driving, mass, broken = driving + tour.driving, mass + tour.mass, broken | tour.broken
+        stuck += 0 if tour.size else idle_faults(problem, vehicle)
+    total = score.driving * driving + score.stranded * (totals.penalties + stuck) + totals.later
+    if score.makespan:
+        if 1 / OVERFLOWED < mass < OVERFLOWED:
+            soft = state.reference + state.softness * math.log(mass / problem.vehicles)
+        else:
+            soft = _soft_makespan(problem, plan)
+        total += score.makespan * problem.vehicles * soft
+    return Measures(math.inf if broken else total, makespan, driving, totals.stranded + stuck)
+
+
+@inline
+def has_slow_parts(problem: Problem, score: Score) -> bool:
+    return (problem.rules.waits and score.makespan > 0) or len(score.market.least) > 0
+
+
+@helper
+def score_slow_parts(problem: Problem, plan: LinkedPlan, score: Score) -> None:
+    """Those that take a pass along each changed tour: soft waiting, and expected requests."""
+    for i in range(plan.state[0].touched if score.makespan else 0):
+        _blur(problem, plan, plan.touched[i])
+    if len(score.market.least):
+        cost_changed_tours(problem, plan, score.market)
+        later = -prospects(problem, plan, score.market)
+        for vehicle in range(problem.vehicles):  # Driving only stands in for them.
+            later -= score.driving * plan.tours[vehicle].driving
+        plan.totals[0].later = later
+
+
+@helper
+def cost_of_missing(problem: Problem, plan: LinkedPlan, score: Score, a: float, b: float) -> float:
+    """What it adds to the score if the value missed goes from a to b."""
+    state = plan.state[0]
+    prize = (
+        state.prize + state.forced + score.stiffness * ((a + b) / 2 / problem.worth - state.target)
+    )
+    cost = prize * (b - a) / problem.worth
+    if len(score.baseline):
+        cost += score.baseline[level_for(problem.ladder, a)]
+        cost -= score.baseline[level_for(problem.ladder, b)]
+    return cost
+
+
+@inline
+def next_prize(problem: Problem, plan: LinkedPlan, score: Score, missed: float) -> float:
+    """What it costs to miss one customer of mean value more than this."""
+    missed = min(missed, problem.total - problem.worth)
+    return cost_of_missing(problem, plan, score, missed, missed + problem.worth)
+
+
+@inline
+def added_score(problem: Problem, plan: LinkedPlan, score: Score, measures: Measures) -> float:
+    """Since the step began."""
+    missing = cost_of_missing(problem, plan, score, plan.totals[1].missed, plan.totals[0].missed)
+    return measures.score - plan.state[0].score + missing
+
+
+@helper
+def score_of_finishes(
+    problem: Problem, plan: LinkedPlan, score: Score, a: int, at_a: float, b: int, at_b: float
+) -> float:
+    """What it would add if two tours, or one named twice, finished at these times."""
+    state, first, second = plan.state[0], plan.tours[a], plan.tours[b]
+    mass = state.mass - first.mass + _mass(state, at_a + first.blur)
+    if a != b:
+        mass += _mass(state, at_b + second.blur) - second.mass
+    later = state.softness * math.log(max(mass / state.mass, 1e-15))
+    return score.makespan * problem.vehicles * later
+
+
+@helper
+def accept(problem: Problem, plan: LinkedPlan, measures: Measures) -> None:
+    """Make the plan that was measured last the one that steps are compared with."""
+    state = plan.state[0]
+    state.score, state.mass = measures.score, state.floor_mass
+    for vehicle in range(problem.vehicles):
+        state.mass += plan.tours[vehicle].mass
+    for i in range(state.touched if state.glimpsed else 0):
+        _glimpse(problem, plan, plan.touched[i])
+    if not 1 / DRIFTED < state.mass / problem.vehicles < DRIFTED:
+        _recentre(problem, plan)

@@ -1,0 +1,95 @@
+"""Travel times, laid out for the processor's cache, and who is near whom."""
+
+from __future__ import annotations
+
+from itertools import combinations_with_replacement
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .jit import inline, long_kernel
+
+if TYPE_CHECKING:
+    from .problem import Problem
+
+#: The length of each customer's list of nearest customers.
+NEIGHBOURS = 100
+#: Rows handled at once, which bounds temporary arrays.
+BLOCK_ROWS = 128
+
+
+class Travel(NamedTuple):
+    """Near customers have near columns, so that the times of one step lie in a few cache lines."""
+
+    out_of: np.ndarray  # a row for each node
+    into: np.ndarray  # the other direction, so that both are read from a customer's row
+    column: np.ndarray  # of each node
+    chain: np.ndarray  # the customers by column, each mostly near the one before
+    one_way: bool  # whether the directions differ
+    spacing: float  # a typical leg between near customers
+
+
+@inline
+def travel_time(problem: Problem, here: int, there: int) -> float:
+    return problem.travel.out_of[here, problem.travel.column[there]]
+
+
+@inline
+def travel_into(problem: Problem, there: int, here: int) -> float:
+    """The same time, read from the row of its end."""
+    return problem.travel.into[there, problem.travel.column[here]]
+
+
+def laid_out(times: np.ndarray, customers: int) -> tuple[Travel, np.ndarray]:
+    """Also returns the neighbours of each customer: itself, and then the nearest others."""
+    one_way = not _is_symmetric(times)
+    into = np.ascontiguousarray(times.T) if one_way else times
+    neighbours, order = _nearest(times, into, customers), np.arange(len(times), dtype=np.uint32)
+    _nearest_neighbour_tour(times, neighbours, order, np.zeros(customers, bool))
+    out_of, some = times.take(order, axis=1), neighbours[:32, :3]
+    for first in range(0, len(times) * one_way, BLOCK_ROWS):
+        into[first : first + BLOCK_ROWS] = into[first : first + BLOCK_ROWS].take(order, axis=1)
+    spacing = float(np.median(times[some[:, 0], some[:, -1]])) if customers else 0.0
+    column, chain = np.argsort(order).astype(np.uint32), order[:customers]
+    return Travel(out_of, into if one_way else out_of, column, chain, one_way, spacing), neighbours
+
+
+def _is_symmetric(travel: np.ndarray) -> bool:
+    """Square by square, since reading a large matrix by columns misses every cache."""
+    blocks = [
+        slice(first, first + 2 * BLOCK_ROWS) for first in range(0, len(travel), 2 * BLOCK_ROWS)
+    ]
+    pairs = combinations_with_replacement(blocks, 2)
+    return all(np.array_equal(travel[a, b], travel[b, a].T) for a, b in pairs)
+
+
+def _nearest(travel: np.ndarray, into: np.ndarray, customers: int) -> np.ndarray:
+    count = min(customers, NEIGHBOURS)
+    neighbours = np.empty((customers, count), np.uint32)
+    for first in range(0, customers, BLOCK_ROWS):
+        rows = np.arange(first, min(first + BLOCK_ROWS, customers))
+        round_trips = travel[rows, :customers] + into[rows, :customers]
+        round_trips[rows - first, rows] = -1
+        limits = np.partition(round_trips, count - 1, axis=1)[:, count - 1]
+        for row, trips, limit in zip(rows, round_trips, limits, strict=True):
+            # A stable sort breaks ties alike on every processor; a partition does not.
+            near = np.flatnonzero(trips <= limit)
+            neighbours[row] = near[np.argsort(trips[near], kind="stable")[:count]]
+    return neighbours
+
+
+@long_kernel
+def _nearest_neighbour_tour(
+    travel: np.ndarray, neighbours: np.ndarray, tour: np.ndarray, taken: np.ndarray
+) -> None:
+    for slot in range(1, len(taken)):
+        here, nearest = tour[slot - 1], -1
+        taken[here] = True
+        for rank in range(neighbours.shape[1]):
+            if not taken[neighbours[here, rank]]:
+                nearest = neighbours[here, rank]
+                break
+        for other in range(len(taken) if nearest < 0 else 0):
+            if not taken[other] and (nearest < 0 or travel[here, other] < travel[here, nearest]):
+                nearest = other
+        tour[slot] = nearest

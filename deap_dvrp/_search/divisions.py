@@ -1,0 +1,38 @@
+"""Other ways to divide a plan's customers among the vehicles. Annealing seldom finds them, since
+a vehicle that goes to help in a far cluster first makes the plan much worse."""
+
+from __future__ import annotations
+
+import random
+
+import numpy as np
+
+from .._kernels.decode import time_path
+from .._kernels.problem import Vectors, problem_of
+from .._model.era import Era
+from .greedy import extended
+from .prices import decoded, price_vectors
+
+
+def planned_anew(vectors: Vectors, era: Era) -> Vectors:
+    v, a, p = vectors
+    return _completed((v, np.zeros_like(a), p), vectors, era)
+
+
+def relieved(vectors: Vectors, era: Era) -> Vectors:
+    """A random vehicle leaves its stops to the others, and takes half of the longest tour."""
+    if era.vehicles == 1:
+        return vectors
+    (v, a, p), n, m = decoded(vectors, era), len(era.customers), era.vehicles
+    tours = [p[a[p] & (v[p] == k)] for k in range(m)]
+    paths = [np.array([n + k, *tour, n + m + k], np.int32) for k, tour in enumerate(tours)]
+    longest = int(np.argmax([time_path(problem_of(era), path)[0] for path in paths]))
+    helper = (longest + random.randrange(1, m)) % m
+    a[tours[helper]], v[tours[longest][len(tours[longest]) // 2 :]] = False, helper
+    return _completed((v, a, p), vectors, era)
+
+
+def _completed(partial: Vectors, old: Vectors, era: Era) -> Vectors:
+    """With all the old plan's customers that fit; or that plan, if it strands fewer."""
+    new = extended(partial, old[1], era, True)
+    return new if price_vectors(new, era)[4] <= price_vectors(old, era)[4] else old

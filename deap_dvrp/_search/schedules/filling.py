@@ -1,0 +1,51 @@
+"""Walks that only try to fill the plan.
+
+Where the rules leave customers out, the makespan says little about how much room a plan has. So
+these walks weigh what they miss against driving alone.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+
+from ..._kernels.moves import Moves
+from ..._kernels.rules import has_shift_end
+from ..walk import Pair, Phase
+from .situation import Situation
+
+MOVES = Moves(
+    exchange_first=0.3,
+    exchange_after=0.6,
+    large=0.18,
+    sorted=0.7,
+    bid=0.6,
+    gamble=1.4,
+    newcomers=28,
+    nearby=12,
+    depots=4,
+)
+#: A customer is worth between so many mean legs.
+PRIZES = (6.0, 15.0)
+#: The temperature starts at about this share of that prize, and falls by this factor.
+HEAT, COOLING = 0.5, 0.08
+#: Shorter walks start cooler: one of a step per customer at this share.
+QUICK_HEAT = 0.055
+#: While the rules leave out a customer that might fit, so many of four walks only fill the
+#: plan: with a shift end or someone stranded, and otherwise.
+FILLERS, FEW_FILLERS = 3, 1
+
+
+def fillers(now: Situation) -> int:
+    if not (now.strands or now.misses):
+        return 0
+    elsewhere = now.focus is not None and now.focus() > now.fullest[1]
+    return FILLERS if (now.strands or has_shift_end(now.era)) and not elsewhere else FEW_FILLERS
+
+
+def filling_phase(now: Situation, during: Pair, effort: float = 1.0) -> Phase:
+    steps = effort * (during[1] - during[0]) / now.budget_for(len(now.era.customers))
+    prize = PRIZES[0] * (PRIZES[1] / PRIZES[0]) ** random.random()
+    heat = prize * min(HEAT, QUICK_HEAT * math.sqrt(steps)) * random.lognormvariate(0, 0.5)
+    levels = now.fullest[1], now.fullest[1]
+    return Phase(during, levels, (heat, heat * COOLING), (1.0, 1.0), MOVES, prize=prize)

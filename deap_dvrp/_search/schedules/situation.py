@@ -1,0 +1,42 @@
+"""What a schedule is told about the search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..._kernels.decode import Price
+from ..._kernels.problem import has_rules
+from ..._model.era import Era
+from ..individual import Individual
+from ..known import KnownFront
+from ..prices import can_strand_fewer, hopeless
+from ..walk import Pair
+
+
+class Situation(NamedTuple):
+    era: Era
+    span: Pair  # the shares of the budget that are spent before and after this generation
+    steps: int  # of a walk in this generation, if there are as many as usual
+    starts: dict[int, Individual]  # by rising level, the plans that are worth starting from
+    fullest: Price
+    front: KnownFront
+    focus: Callable[[], int] | None  # gives the level to aim at
+    steered: bool  # whether the fitness is the user's own
+
+    def budget_for(self, steps: float) -> float:
+        """The share of the budget in which a walk makes so many."""
+        return (self.span[1] - self.span[0]) * steps / self.steps
+
+    @property
+    def strands(self) -> bool:
+        """Whether a mandatory customer is left out that might fit."""
+        return can_strand_fewer(self.era, self.fullest[4])
+
+    @property
+    def misses(self) -> bool:
+        """Whether even the fullest plan lacks an optional customer that might fit."""
+        lost = hopeless(self.era) & ~self.era.mandatory
+        return has_rules(self.era) and bool(
+            self.fullest[3] > self.era.value[lost].sum() * (1 + 1e-9)
+        )

@@ -1,0 +1,218 @@
+"""An annealing walk, and how one generation's part of it is carried out.
+
+Carrying it out draws nothing and changes nothing that it gets, so any worker can do it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels.anneal import Schedule, anneal
+from .._kernels.archive import Archive, empty_archive, no_archive
+from .._kernels.moves import Moves, Scale
+from .._kernels.plan import LinkedPlan, empty_plan, unpack_links
+from .._kernels.problem import Vectors, problem_of
+from .._kernels.prospects import NO_MARKET
+from .._kernels.score import BLUR, Score
+from .._model.era import Era
+from .individual import Individual
+from .known import KnownFront
+from .prices import can_strand_fewer, decoded, price_vectors
+
+Pair = tuple[float, float]
+
+#: Offspring per generation, and so the most workers that can be kept busy.
+WALKERS = 4
+#: The least mean leg, as a share of the makespan, so that a temperature is never 0.
+SHORTEST_LEG = 1e-9
+#: What a stranded customer costs, in legs, where none may be traded for another.
+STRANDED = 1e5
+#: Where one may, it costs so many prizes at first, and this share more at each survey.
+STRANDED_PRIZES, GROWTH = 3.0, 0.05
+#: In a walk that is held to its level, each customer off it adds this many stops to the prize at
+#: once, and so many legs in each step for good.
+STIFFNESS, DRIFT = 0.02, 2e-4
+#: A step is scored exactly if its estimate fails by up to so many times the blur of waiting.
+HOPE = 4.0
+#: A sweep is handed its targets in at most so many steps.
+TARGETS = 256
+#: The moves that make a random neighbour, and how many steps it takes at most.
+SAMPLING = Moves(hand_over=0.4, cluster=0.25, exchange_first=0.3, large=0.1, depots=4)
+SAMPLE_STEPS = 4
+_NO_BASELINE = np.empty(0)
+
+
+class Phase(NamedTuple):
+    """One run of annealing. Pairs go from its beginning to its end.
+
+    A walk scores its level in one of three ways. With a `reach` it is judged by its height above
+    the known front, so that it is drawn to where that is weak. With a `prize` it only fills the
+    plan, and weighs what it misses against driving. Otherwise a prize is steered to hold its level.
+    """
+
+    during: Pair  # as shares of the budget
+    levels: Pair
+    heat: Pair  # temperatures, in mean legs
+    softness: Pair  # of the makespan, in mean stops: a leg and a service
+    moves: Moves
+    driving_share: float = 0.0  # of the score; without it the shorter tours feel no pressure
+    reach: float = 0.0  # straying this many customers from its level costs one temperature
+    prize: float = 0.0  # in mean legs, for a customer of mean value
+    returns: bool = False  # whether it begins where the first such phase began
+
+
+class Memory(NamedTuple):
+    """What a walk carries from one generation to the next, besides its plan."""
+
+    prize: float = 0.0  # for a customer, at which it keeps its level
+    penalty: np.ndarray | None = None  # for each customer that it strands
+    origin: tuple[Vectors, float] | None = None  # the plan and prize that phases return to
+
+
+@dataclass
+class Walk:
+    plan: Individual
+    phases: tuple[Phase, ...]
+    memory: Memory = Memory()
+    weight: float = 1.0  # a generation's steps are shared out in proportion to these
+
+    def __post_init__(self) -> None:
+        self.done, self.end = self.phases[0].during[0], self.phases[-1].during[1]
+        self.fills = self.phases[0].prize > 0
+
+    def advance(self, before: float, after: float) -> Pair:
+        """The part that a generation covers. Half a generation is not left for the next."""
+        begin, half = self.done, (after - before) / 2
+        self.done = max(after, begin + half)
+        if self.done + half > self.end:
+            self.done = self.end
+        return begin, self.done
+
+
+class Job(NamedTuple):
+    phases: tuple[Phase, ...]
+    part: Pair
+    effort: float  # in multiples of the mutation's steps
+    front: KnownFront
+    memory: Memory
+    seed: int
+    #: Plans of which random neighbours are wanted too, for a fitness that the kernels do not know.
+    samples: Sequence[Vectors] = ()
+
+
+def default_steps(era: Era) -> int:
+    """Steps per mutation: enough to outweigh the Python around it, few enough to stop on time."""
+    return min(max(300, 6 * len(era.customers)), 4000)
+
+
+def carry_out(
+    era: Era, steps: int, order: tuple[Job, Vectors]
+) -> tuple[Vectors, list[Vectors], Memory]:
+    """Where the walk gets to, its finds, and its memory there."""
+    job, problem = order[0], problem_of(era)
+    vectors, (prize, penalty, origin), (begin, end) = decoded(order[1], era), job.memory, job.part
+    if not era.customers:
+        return vectors, [], job.memory
+    plan, archive = empty_plan(problem, job.seed), empty_archive(problem, job.front.records)
+    if penalty is not None:
+        plan.penalty[:] = penalty
+    for phase in job.phases:
+        first, last = phase.during
+        start, stop = max(first, begin), min(last, end)
+        if start >= stop:
+            continue
+        if phase.returns and start == first:
+            origin = origin or (vectors, prize)
+            vectors, prize = _copy(origin[0]), origin[1]
+        count = max(1, round(steps * job.effort * (stop - start) / (end - begin)))
+        part = _part_of(phase, (start - first) / (last - first), (stop - first) / (last - first))
+        prize = _anneal(era, plan, archive, job.front, part, count, prize, vectors)
+    links = archive.links[archive.finds["makespan"] < np.inf]
+    v, a, p = (np.empty((len(links), len(each)), each.dtype) for each in vectors)
+    unpack_links(links, (v, a, p))
+    finds = list(zip(v, a, p, strict=True))
+    if job.samples:
+        finds += _neighbours(era, plan, job, _scale(era, vectors)[0])
+    if problem.rules.present:
+        for _, served, _ in vectors, *finds:
+            served |= era.mandatory
+    return vectors, finds, Memory(prize, plan.penalty, origin)
+
+
+def _copy(vectors: Vectors) -> Vectors:
+    return vectors[0].copy(), vectors[1].copy(), vectors[2].copy()
+
+
+def _part_of(phase: Phase, begin: float, end: float) -> Phase:
+    def falling(first: float, last: float) -> Pair:
+        return first * (last / first) ** begin, first * (last / first) ** end
+
+    home, away = phase.levels[0], phase.levels[1] - phase.levels[0]
+    levels = home + away * begin, home + away * end
+    return phase._replace(
+        levels=levels, heat=falling(*phase.heat), softness=falling(*phase.softness)
+    )
+
+
+def _scale(era: Era, vectors: Vectors) -> tuple[Scale, bool]:
+    """Of decoded vectors, and whether they strand a customer that might fit."""
+    problem, (v, served, p) = problem_of(era), vectors
+    makespan, _, driving, _, faults = price_vectors((v, served | era.mandatory, p), era)
+    leg = driving / (int(np.count_nonzero(served)) + era.vehicles)
+    leg = max(leg, problem.travel.spacing, SHORTEST_LEG * makespan) or 1.0
+    return Scale(leg, leg + float(era.service.sum()) / len(p)), can_strand_fewer(era, faults)
+
+
+def _anneal(
+    era: Era,
+    plan: LinkedPlan,
+    archive: Archive,
+    front: KnownFront,
+    phase: Phase,
+    steps: int,
+    prize: float,
+    vectors: Vectors,
+) -> float:
+    """Anneal the vectors in place, and return the prize that holds their level."""
+    problem, (scale, strands), share = problem_of(era), _scale(era, vectors), phase.driving_share
+    (leg, stop), levels = scale, np.array([round(phase.levels[0])])
+    heat = phase.heat[0] * leg, phase.heat[1] * leg
+    softness = phase.softness[0] * stop, phase.softness[1] * stop
+    hope = HOPE * BLUR * softness[1] * problem.rules.waits
+    score = Score(1.0 - share, share, STRANDED * leg, _NO_BASELINE, 0.0, hope, NO_MARKET)
+    drift = growth = 0.0
+    if phase.prize:
+        plan.state["prize"] = phase.prize * leg
+        score = score._replace(makespan=0.0, driving=1.0, hope=0.0)
+        if strands:
+            score, growth = score._replace(stranded=STRANDED_PRIZES * phase.prize * leg), GROWTH
+    elif phase.reach:
+        baseline = score.makespan * era.vehicles * front.makespan + share * front.driving
+        score = score._replace(baseline=baseline, stiffness=2 * heat[0] / phase.reach**2)
+    else:
+        plan.state["prize"], drift = prize, DRIFT * leg
+        score = score._replace(stiffness=STIFFNESS * stop)
+        passed = np.linspace(*phase.levels, TARGETS)
+        levels = front.aims[np.searchsorted((front.aims[:-1] + front.aims[1:]) / 2, passed)]
+    targets = problem.ladder[levels] / problem.worth
+    schedule = Schedule(steps, scale, heat, softness, targets, drift, growth)
+    v, a, p = vectors
+    anneal(problem, plan, score, schedule, phase.moves, archive, (v[None], a[None], p[None]))
+    return float(plan.state["prize"][0]) if drift else prize
+
+
+def _neighbours(era: Era, plan: LinkedPlan, job: Job, scale: Scale) -> list[Vectors]:
+    """At so high a temperature, every step that keeps the rules is accepted."""
+    problem, random = problem_of(era), np.random.default_rng(job.seed)
+    v, a, p = map(np.array, zip(*(decoded(each, era) for each in job.samples), strict=True))
+    share, heat = random.random(), STRANDED * scale.leg / 100
+    score = Score(1 - share, share, STRANDED * scale.leg, _NO_BASELINE, 0.0, 0.0, NO_MARKET)
+    steps, softness = int(random.integers(SAMPLE_STEPS)) + 1, (scale.stop, scale.stop)
+    schedule = Schedule(steps, scale, (heat, heat), softness, np.zeros(1), 0.0, 0.0)
+    plan.state["prize"] = scale.stop * random.exponential(2)
+    anneal(problem, plan, score, schedule, SAMPLING, no_archive(problem), (v, a, p))
+    return list(zip(v, a, p, strict=True))

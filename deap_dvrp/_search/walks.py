@@ -1,0 +1,155 @@
+"""The annealing walks of one era, from one generation to the next.
+
+Each parent carries a task: one generation's part of its walk. The mutation carries that out, offers
+the loop the plans that beat the front, and reports where the walk has got to.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from .._kernels.decode import Price
+from .._kernels.problem import Vectors, has_rules
+from .._model.era import Era
+from .batch import batch_of
+from .individual import Individual
+from .known import known_front, single_level
+from .levels import best_by_level, non_dominated
+from .pareto import undominated, weighted
+from .prices import draw_seed, follows_model, least_faulty, price_now, prices_of, vectors_of
+from .schedules.restarts import lone_phase, restarted
+from .schedules.rounds import Rounds, is_large
+from .schedules.situation import Situation
+from .walk import WALKERS, Job, Memory, Pair, Walk, carry_out, default_steps
+
+#: Under a fitness of the user's own, each walk also offers this many neighbours of the best.
+SAMPLES = 32
+#: The focus is looked for again after this share of the budget.
+FOCUS_PERIOD = 0.1
+
+Focus = Callable[[Sequence[Individual]], Individual]
+
+
+@dataclass(frozen=True)
+class Task:
+    walks: Annealing
+    walk: Walk | None = None  # this and the job are None once it is done
+    job: Job | None = None
+
+
+class Annealing:
+    def __init__(self, era: Era, front_size: int) -> None:
+        self.era, self.front_size = era, front_size
+        self.steered = False  # whether the fitness has turned out to be the user's own
+        self._under_way: list[Walk] = []
+        self._rounds: Rounds | None = None
+        self._span, self._reported = (1.0, 1.0), False  # of the last generation
+        self._aim: tuple[int, int] | None = None  # the period that it was found in, and its level
+
+    @property
+    def in_rounds(self) -> bool:
+        """Whether the next generation goes on with the rounds of a large era."""
+        before, after = self._span
+        going = self._rounds is not None and not self._rounds.is_over((after, 2 * after - before))
+        return going and self._reported
+
+    def parents(
+        self, population: Sequence[Individual], span: Pair, focus: Focus | None
+    ) -> list[Individual]:
+        prices, stretch = prices_of(population, self.era), getattr(span, "stretch", 1)
+        self.steered = self.steered or not follows_model(population, prices, self.era)
+        favourites = self._favourites(population, prices) if self.steered else []
+        now = self._situation(population, prices, favourites, span, focus)
+        if span[0] < self._span[0] / 2:  # A search begins.
+            self._under_way, self._rounds = [], Rounds(now) if is_large(self.era) else None
+        if self._rounds is not None and stretch == 1 and self._rounds.is_over(span):
+            self._under_way, self._rounds = [], None
+        walks = (self._rounds.walks if self._rounds else restarted)(self._under_way, now)
+        self._under_way, self._span, self._reported, parents = [], span, False, []
+        weights = sum(walk.weight for walk in walks)
+        for walk in walks:
+            drawn = random.choices(favourites, k=SAMPLES) if favourites else []
+            samples = [vectors_of(population[index]) for index in drawn]
+            part, effort = walk.advance(*span), stretch * WALKERS * walk.weight / weights
+            job = Job(walk.phases, part, effort, now.front, walk.memory, draw_seed(), samples)
+            parents.append(walk.plan.__deepcopy__({}))
+            parents[-1]._task = Task(self, walk, job)
+        return parents
+
+    @staticmethod
+    def _favourites(population: Sequence[Individual], prices: Sequence[Price]) -> list[int]:
+        fewest = least_faulty(prices)
+        return [fewest[i] for i in undominated(weighted(population)[fewest])]
+
+    def _situation(
+        self,
+        population: Sequence[Individual],
+        prices: Sequence[Price],
+        favourites: list[int],
+        span: Pair,
+        focus: Focus | None,
+    ) -> Situation:
+        era, best = self.era, best_by_level(prices)
+        front = non_dominated(best, prices)
+        known = [prices[best[level]] for level in (front if has_rules(era) else best)]
+        if favourites:
+            best = {prices[i][1]: i for i in random.sample(favourites, len(favourites))}
+            front = sorted(best)
+        return Situation(
+            era,
+            span,
+            default_steps(era) * getattr(span, "stretch", 1),
+            {level: population[best[level]] for level in front},
+            known[0],
+            known_front(known, era, self.front_size),
+            focus and partial(self._level_in_focus, focus, population, span[0]),
+            self.steered,
+        )
+
+    def _level_in_focus(self, focus: Focus, population: Sequence[Individual], done: float) -> int:
+        period = int(done / FOCUS_PERIOD)
+        if self._aim is None or self._aim[0] != period:
+            self._aim = period, price_now(focus(population), self.era)[1]
+        return self._aim[1]
+
+    def report(self, walk: Walk, plan: Individual, memory: Memory) -> None:
+        walk.plan, walk.memory, self._reported = plan, memory, True
+        if walk.done < walk.end:
+            self._under_way.append(walk)
+
+
+def _job(individual: Individual) -> Job | None:
+    return None if individual._task is None else individual._task.job
+
+
+def begins_hot(parent: Individual) -> bool:
+    """Only the heat at the start of a walk can mend what a crossover tears."""
+    job = _job(parent)
+    return job is None or (job.part[0] == job.phases[0].during[0] and not job.phases[0].returns)
+
+
+def mutate(individual: Individual, era: Era, steps: int) -> None:
+    """Carry out the individual's task, or else a quick walk of its own."""
+    task, batch = individual._task, batch_of(individual)
+    if task is None or task.walk is None:
+        _, level, _, _, faults = price_now(individual, era)
+        phase = lone_phase(era, level)
+        front = single_level(era, int(phase.levels[0]), faults)
+        job = Job((phase,), phase.during, 1.0, front, Memory(), draw_seed())
+        end, finds, _ = carry_out(era, steps, (job, vectors_of(individual)))
+        individual.v, individual.a, individual.p = finds[-1] if finds else end
+        return
+    work = partial(carry_out, era, steps)
+    end, finds, memory = batch.compute(work, _order, individual, (carry_out, era, steps))
+    individual.v, individual.a, individual.p = end
+    individual._task = Task(task.walks)
+    task.walks.report(task.walk, individual, memory)
+    batch.offer([individual._with(*vectors, {}) for vectors in finds])
+
+
+def _order(individual: Individual) -> tuple[Job, Vectors] | None:
+    job = _job(individual)
+    return None if job is None else (job, vectors_of(individual))
