@@ -29,6 +29,7 @@ from ._model.route import Stop
 from ._model.run import EraRecord, Run, Schedule, Status
 from ._model.vehicle import Vehicle
 from ._presets import make_toolbox
+from ._search.compiling import compile_kernels
 from ._search.individual import Fitness, Individual
 from ._search.loop import evolve
 from ._search.settings import LoopSettings
@@ -56,6 +57,7 @@ __all__ = [
     "Stop",
     "Vehicle",
     "__version__",
+    "compile_kernels",
     "evolve",
     "generate_instance",
     "greed",

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from .._base.errors import InputError
 from .._version import __version__
-from . import dispatch, generate, solve, study, views
+from . import compile, dispatch, generate, solve, study, views
 from .terminal import say
 
 
@@ -29,6 +29,12 @@ def make_parser() -> argparse.ArgumentParser:
         ("plot", "draw a run", views.add_plot_arguments, views.plot),
         ("report", "write a run as an interactive page", views.add_report_arguments, views.report),
         ("export", "write a run as CSV or GeoJSON", views.add_export_arguments, views.export),
+        (
+            "compile",
+            "compile the search ahead of its first use",
+            compile.add_arguments,
+            compile.run,
+        ),
     ):
         # An abbreviation that works today could stop working when a flag is added.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
