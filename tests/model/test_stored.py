@@ -48,11 +48,14 @@ def assert_holds_all_of(new, old):
 
 
 @pytest.mark.skipif(np.__version__ < "2", reason="the arrays were pickled by NumPy 2")
-def test_individuals_pickled_by_release_0_1_load():
+@pytest.mark.parametrize(
+    ("release", "order"), [(1, [6, 1, 7, 2, 5, 3, 0, 4]), (2, [2, 7, 1, 6, 0, 4, 3, 5])]
+)
+def test_individuals_pickled_by_a_release_load(release, order):
     """A walker, a parent and a plain one, pickled in the middle of a search."""
-    walker, *others = pickle.loads((STORED / "individuals-1.pickle").read_bytes())
+    walker, *others = pickle.loads((STORED / f"individuals-{release}.pickle").read_bytes())
     era = dvrp.Era.first(dvrp.generate_instance(8, seed=1), 2, clairvoyant=True)
-    assert (walker.p.tolist(), walker.tags) == ([6, 1, 7, 2, 5, 3, 0, 4], ["mine"])
+    assert (walker.p.tolist(), walker.tags) == (order, ["mine"])
     assert walker.fitness.values == pytest.approx(dvrp.operators.evaluate(walker, era=era))
     population, _ = dvrp.evolve([walker, *others], dvrp.make_toolbox(era))
     assert min(plan.fitness.values[1] for plan in population) == 0
