@@ -167,12 +167,10 @@ def anneal(
 ) -> None:
     """Anneal each row of the decoded vectors in place. The plan's prize and penalties go on from
     what they are."""
-    linked = pointer(plan)
+    linked, weights, kept = pointer(plan), pointer(score), pointer(archive)
     for row in range(len(rows[0])):
         vectors = rows[0][row], rows[1][row], rows[2][row]
         load(problem, linked, vectors)
         plan.state[0].cursor = below(plan.random, problem.customers)
-        _anneal(
-            problem, linked, pointer(score), pointer(schedule), pointer(moves), pointer(archive)
-        )
+        _anneal(problem, linked, weights, pointer(schedule), pointer(moves), kept)
         store(problem, linked, vectors)

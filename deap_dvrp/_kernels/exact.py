@@ -66,10 +66,8 @@ def _add_vehicle(problem: Problem, tables: Tables, k: int) -> None:
     makespan, faults, owner, rank = tables.makespan, tables.faults, tables.owner, tables.rank
     for group in range(len(makespan) - 1, -1, -1):  # Larger sets first, so that smaller lack k.
         best, part = 0, group
-        count, least = (
-            faults[group] + idle_faults(problem, k),
-            max(makespan[group], tables.finish[0]),
-        )
+        count = faults[group] + idle_faults(problem, k)
+        least = max(makespan[group], tables.finish[0])
         while part:
             time, others = max(makespan[group ^ part], tables.finish[part]), faults[group ^ part]
             better = others < count or (others == count and time < least)

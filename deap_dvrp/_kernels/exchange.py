@@ -173,10 +173,8 @@ def _join_neighbour(
         for side in range(2):
             b, end = (partner, node.next) if side else (node.previous, node.previous)
             turning = behind == (side > 0)
-            saves = gain + nodes[b].leg > travel_time(problem, centre, partner) + travel_time(
-                problem, loose, end
-            )
-            if saves and (turning or node.tour != nodes[centre].tour):
+            legs = travel_time(problem, centre, partner) + travel_time(problem, loose, end)
+            if gain + nodes[b].leg > legs and (turning or node.tour != nodes[centre].tour):
                 one, other = _cut(problem, plan, a, b, turning)
                 if _try(problem, plan, score, limits, one, other):
                     return True
@@ -194,7 +192,7 @@ def exchange(problem: Problem, plan: LinkedPlan, score: Score, limits: Limits, c
         return _join_neighbour(problem, plan, score, limits, centre, behind) or _join_neighbour(
             problem, plan, score, limits, centre, not behind
         )
-    far = plan.long_legs[below(plan.random, plan.state[0].long_legs)] + 0
+    far = plan.long_legs[below(plan.random, plan.state[0].long_legs)]
     if not score.makespan and uniform(plan.random) < OWN_TOUR_CHANCE:
         far = _long_leg_in(problem, plan, centre)
     if not is_served(plan, far):

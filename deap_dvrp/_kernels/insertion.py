@@ -92,10 +92,8 @@ def _best_exact(
     sure = pricing.idle if problem.rules.waits else 1.0  # of what it adds to the busy time
     for i in range(count):
         after = plan.nearby[i]
-        tour, detour = (
-            plan.tours[plan.nodes[after].tour],
-            detour_behind(problem, plan, customer, after),
-        )
+        tour = plan.tours[plan.nodes[after].tour]
+        detour = detour_behind(problem, plan, customer, after)
         delay = sure * (detour + service)
         if pricing.driving * detour + pricing.makespan * min(tour.weight, 1.0) * delay >= least:
             continue

@@ -189,10 +189,8 @@ def _note(
 def remove(problem: Problem, plan: LinkedPlan, customer: int) -> None:
     """The customer remembers its `previous`. Its tour has to be timed again."""
     node = plan.nodes[customer]
-    tour, before = (
-        _note(problem, plan, node.previous, customer, node.next, -1),
-        plan.nodes[node.previous],
-    )
+    tour = _note(problem, plan, node.previous, customer, node.next, -1)
+    before = plan.nodes[node.previous]
     shortcut = travel_time(problem, node.previous, node.next)
     detour = before.leg + node.leg - shortcut
     before.next, before.leg = node.next, shortcut
@@ -216,10 +214,8 @@ def insert(problem: Problem, plan: LinkedPlan, customer: int, after: int) -> Non
     tour, following = _note(problem, plan, after, customer, before.next, 1), plan.nodes[before.next]
     node.tour, node.previous, node.next = before.tour, after, before.next
     node.order, shortcut = (before.order + following.order) / 2, before.leg
-    before.leg, node.leg = (
-        travel_into(problem, customer, after),
-        travel_time(problem, customer, node.next),
-    )
+    before.leg = travel_into(problem, customer, after)
+    node.leg = travel_time(problem, customer, node.next)
     following.previous = before.next = customer
     if plan.state[0].glimpsed:
         copy_glimpse(problem, before, customer, node)

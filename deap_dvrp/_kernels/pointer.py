@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from llvmlite import ir
-from numba import config, typeof, types
+from numba import typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -42,7 +42,7 @@ def pointer(fields: Fields) -> Fields:
 def pinned(fields: Fields) -> Fields:
     """For Python: has the tuple's fields, and is a `pointer` to any kernel. That spares each call
     the work of taking the tuple apart."""
-    return cast(Fields, fields if config.DISABLE_JIT else _Pinned(fields))  # type: ignore
+    return cast(Fields, _Pinned(fields))
 
 
 class _Pinned:

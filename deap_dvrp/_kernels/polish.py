@@ -85,7 +85,7 @@ def _relocate(
 def _shift(
     problem: Problem, plan: LinkedPlan, first: int, last: int, gap: int, awake: np.ndarray
 ) -> bool:
-    nodes, string = plan.nodes, Stretch(plan.nodes[first].previous + 0, last, False)
+    nodes, string = plan.nodes, between(plan, plan.nodes[first].previous, last, False)
     if nodes[string.before].order <= nodes[gap].order <= nodes[last].order:
         return False
     if problem.rules.waits and not may_shift(problem, plan, first, last, gap):
@@ -151,10 +151,8 @@ def _improve(problem: Problem, plan: LinkedPlan, customer: int, awake: np.ndarra
         other = nodes[other].next
     for _ in range(LONGEST_STRING):
         if last < problem.customers:
-            saved, other = (
-                _saved_by_lifting(problem, plan, customer, last),
-                start_of(problem, vehicle),
-            )
+            saved = _saved_by_lifting(problem, plan, customer, last)
+            other = start_of(problem, vehicle)
             for _ in range(plan.tours[vehicle].size + 1):
                 if _relocate(problem, plan, customer, last, saved, other, awake):
                     return True

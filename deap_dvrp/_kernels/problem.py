@@ -49,7 +49,7 @@ def problem_of(era: Era) -> Problem:
             era.vehicles,
             *laid_out(travel, len(era.customers)),
             new_customers(era),
-            np.ascontiguousarray(era.mandatory),
+            np.array(era.mandatory, bool),
             era.value.astype(float),
             float(optional.mean()) if len(optional) else 1.0,
             float(optional.sum()),

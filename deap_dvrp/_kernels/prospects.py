@@ -136,12 +136,10 @@ def _cheapest(plan: LinkedPlan, market: Market) -> None:
 @helper
 def _set_price(market: Market, spare: float, day: float) -> None:
     """However much time there is, a whole day costs one request."""
-    terms, least, value, weight = (
-        market.terms[0],
-        market.least,
-        market.requests.value,
-        market.requests.weight,
-    )
+    terms = market.terms[0]
+    least = market.least
+    value = market.requests.value
+    weight = market.requests.weight
     low, high = terms.worth / day, PRICE_RANGE * terms.worth / day
     for _ in range(HALVINGS):
         price, used = math.sqrt(low * high), 0.0

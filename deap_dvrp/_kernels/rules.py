@@ -40,8 +40,8 @@ TIMES = np.dtype(
 GLIMPSE = [
     ("since", "f8"),  # when the vehicle was done here
     ("until", "f8"),  # how long it could have stayed without ending later, less a little caution
+    ("last", "f8"),  # and how long without ending after the other tours
     ("urgency", "f8"),  # the share of a delay after this stop that would have reached the end
-    ("last", "f8"),  # and how long without ending after the others
 ]
 #: What each tour sums over its stops.
 TOUR_SUMS = [("load", "f8"), ("unable", "i8")]
@@ -128,7 +128,7 @@ def rules_of(era: Era) -> tuple[np.ndarray, Rules]:
         soonest[np.any(list(ruled_out(era).values()), axis=0)] = np.inf
     waits = bool(np.isfinite(begins).any())
     deadline = float(era.window_end[:n].min(initial=np.inf))
-    able = np.ascontiguousarray(era.able)
+    able = np.array(era.able, bool, order="C")
     return travel, Rules(places, fleet, able, soonest, horizon, present, waits, deadline)
 
 
@@ -174,7 +174,7 @@ def set_out(problem: Problem, vehicle: int, times: Any) -> None:
 
 
 @inline
-def advance(problem: Problem, before: Any, leg: float, node: int, after: Any) -> None:
+def _advance(problem: Problem, before: Any, leg: float, node: int, after: Any) -> None:
     """Set the times `after` a visit to a node from those one leg `before`."""
     place = problem.rules.places[node]
     arrive = _arrival(place, before.free, leg)
@@ -186,7 +186,7 @@ def advance(problem: Problem, before: Any, leg: float, node: int, after: Any) ->
 def visit(problem: Problem, vehicle: int, before: Any, here: int, there: int, after: Any) -> bool:
     """Advance from one node to another, and say whether that keeps the rules."""
     rules = problem.rules
-    advance(problem, before, travel_time(problem, here, there), there, after)
+    _advance(problem, before, travel_time(problem, here, there), there, after)
     if after.late or after.load > rules.fleet[vehicle].capacity:
         return False
     return there >= problem.customers or rules.able[there, vehicle]
@@ -233,7 +233,7 @@ def _move_front(problem: Problem, plan: LinkedPlan, tour: Any, node: int) -> Non
         node = problem.customers + problem.vehicles + nodes[here].tour
     while here != node:
         there = nodes[here].next
-        advance(problem, times[here], nodes[here].leg, there, times[there])
+        _advance(problem, times[here], nodes[here].leg, there, times[there])
         if problem.travel.one_way:
             takes = travel_into(problem, here, there) + service_time(problem, there)
             times[there].reverse = times[here].reverse + takes
@@ -333,11 +333,9 @@ def copy_glimpse(problem: Problem, before: Any, customer: int, node: Any) -> Non
     """For a customer that has just been put behind another node."""
     takes = before.leg + service_time(problem, customer)
     node.last = before.last + takes
-    node.since, node.until, node.urgency = (
-        before.since + takes,
-        before.until + takes,
-        before.urgency,
-    )
+    node.since = before.since + takes
+    node.until = before.until + takes
+    node.urgency = before.urgency
 
 
 # What if?
@@ -410,11 +408,9 @@ def estimate_splice(
     if c != d:
         first = nodes[c].next
         end, start = behind(problem, plan, d), plan.times[first]
-        inner = (
-            end.reverse - start.reverse
-            if backwards & problem.travel.one_way
-            else end.clock - start.clock
-        )
+        inner = end.clock - start.clock
+        if backwards & problem.travel.one_way:
+            inner = end.reverse - start.reverse
         inner += service_time(problem, first)
         head, here = (d, first) if backwards else (first, d)
         leg, last = travel_time(problem, a, head), rules.places[here]
@@ -450,9 +446,10 @@ def may_shift(problem: Problem, plan: LinkedPlan, first: int, last: int, gap: in
     up = nodes[gap].order < nodes[first].order
     a, b = (gap, beyond) if up else (before, after)  # the earlier of the changed legs
     c, d = (before, after) if up else (gap, beyond)  # and the later
+    string, passed = (first, last), (b + 0, c + 0)  # The sum makes them as wide as the others.
     behind(problem, plan, last if up else gap)
     free, here = plan.times[a].free, a
-    for head, tail in ((first, last), (b + 0, c + 0)) if up else ((b + 0, c + 0), (first, last)):
+    for head, tail in (string, passed) if up else (passed, string):
         arrive = _arrival(places[head], free, travel_time(problem, here, head))
         if arrive > places[head].closes:
             return False

@@ -47,7 +47,7 @@ class Measures(NamedTuple):
 
 
 @inline
-def finish_of(problem: Problem, plan: LinkedPlan, vehicle: int) -> float:
+def _finish(problem: Problem, plan: LinkedPlan, vehicle: int) -> float:
     tour = plan.tours[vehicle]
     return tour.busy + tour.waiting if tour.size else idle_finish(problem, vehicle)
 
@@ -56,9 +56,7 @@ def finish_of(problem: Problem, plan: LinkedPlan, vehicle: int) -> float:
 def _weigh(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
     """A tour's weight is about what its time adds to the score; 1 at the reference."""
     state, tour = plan.state[0], plan.tours[vehicle]
-    tour.scored = (
-        tour.busy + tour.waiting + tour.blur if tour.size else idle_finish(problem, vehicle)
-    )
+    tour.scored = _finish(problem, plan, vehicle) + (tour.blur if tour.size else 0.0)
     above = tour.scored - state.reference
     tour.weight = (state.softness + max(above, 0.0)) / (state.softness - min(above, 0.0))
 
@@ -113,9 +111,8 @@ def _blur(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
 def _glimpse(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
     state = plan.state[0]
     width, room = BLUR * state.softness, max(state.reference - plan.tours[vehicle].scored, 0.0)
-    take_glimpse(
-        problem, plan, vehicle, width, CAUTION * width, room if state.balanced else math.inf
-    )
+    room = room if state.balanced else math.inf
+    take_glimpse(problem, plan, vehicle, width, CAUTION * width, room)
 
 
 @helper
@@ -146,7 +143,7 @@ def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Measures:
     makespan, driving, mass, stuck, broken = problem.floor, 0.0, state.floor_mass, 0, False
     for vehicle in range(problem.vehicles):
         tour = plan.tours[vehicle]
-        makespan = max(makespan, finish_of(problem, plan, vehicle))
+        makespan = max(makespan, _finish(problem, plan, vehicle))
         driving, mass, broken = driving + tour.driving, mass + tour.mass, broken | tour.broken
         stuck += 0 if tour.size else idle_faults(problem, vehicle)
     total = score.driving * driving + score.stranded * (totals.penalties + stuck) + totals.later
@@ -181,10 +178,8 @@ def score_slow_parts(problem: Problem, plan: LinkedPlan, score: Score) -> None:
 def cost_of_missing(problem: Problem, plan: LinkedPlan, score: Score, a: float, b: float) -> float:
     """What it adds to the score if the value missed goes from a to b."""
     state = plan.state[0]
-    prize = (
-        state.prize + state.forced + score.stiffness * ((a + b) / 2 / problem.worth - state.target)
-    )
-    cost = prize * (b - a) / problem.worth
+    off = (a + b) / 2 / problem.worth - state.target
+    cost = (state.prize + state.forced + score.stiffness * off) * (b - a) / problem.worth
     if len(score.baseline):
         cost += score.baseline[level_for(problem.ladder, a)]
         cost -= score.baseline[level_for(problem.ladder, b)]

@@ -67,10 +67,8 @@ def vary(
 ) -> tuple[list[Individual], list[Individual]]:
     """The operator's results, and the plans that it has offered on the way."""
     results, finds = [], list[Individual]()
-    batch, ours = (
-        Batch(toolbox.map, finds=finds),
-        [i for i in individuals if isinstance(i, Individual)],
-    )
+    batch = Batch(toolbox.map, finds=finds)
+    ours = [i for i in individuals if isinstance(i, Individual)]
     if getattr(toolbox.map, "func", toolbox.map) is not map and len(ours) == len(individuals):
         batch.individuals, batch.keys = ours, list(map(_key, ours))
     for individual in ours:
