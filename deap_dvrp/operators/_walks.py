@@ -54,7 +54,7 @@ class Walks:
     ) -> list[Individual]:
         """Clones: the walks that are under way, and new ones from the front.
 
-        There are four, or in a large era two to eight. `span` holds the shares of the budget that
+        There are four, or in a large era two to nine. `span` holds the shares of the budget that
         are spent before and after this generation.
         """
         self.generations += 1
