@@ -95,16 +95,15 @@ def _shift(
     return _keep_if_shorter(problem, plan, awake)
 
 
-@helper
-def _lead_to(
-    problem: Problem, plan: LinkedPlan, other: int, customer: int, awake: np.ndarray
+@inline
+def _put_beside(
+    problem: Problem, plan: LinkedPlan, customer: int, other: int, awake: np.ndarray
 ) -> bool:
-    """Try the moves that give a node a leg to a customer of its tour."""
-    nodes, last, first = plan.nodes, customer, other
+    """Try the moves that give a customer a leg to or from another of its tour."""
+    nodes, first, last, before = plan.nodes, customer, customer, plan.nodes[other].previous
     if _reverse(problem, plan, other, customer, awake):
         return True
-    before = nodes[customer].previous
-    if other < problem.customers and _reverse(problem, plan, nodes[other].previous, before, awake):
+    if _reverse(problem, plan, before, nodes[customer].previous, awake):
         return True
     for _ in range(LONGEST_STRING):
         if last < problem.customers:
@@ -113,8 +112,8 @@ def _lead_to(
                 return True
             last = nodes[last].next
         if first < problem.customers:
-            saved = _saved_by_lifting(problem, plan, first, other)
-            if _relocate(problem, plan, first, other, saved, before, awake):
+            saved = _saved_by_lifting(problem, plan, first, customer)
+            if _relocate(problem, plan, first, customer, saved, before, awake):
                 return True
             first = nodes[first].previous
     return False
@@ -132,10 +131,8 @@ def _improve_nearby(problem: Problem, plan: LinkedPlan, customer: int, awake: np
             >= longer
         ):
             break
-        if plan.nodes[other].tour == here.tour and (
-            _lead_to(problem, plan, other, customer, awake)
-            or _lead_to(problem, plan, customer, other, awake)
-        ):
+        same = plan.nodes[other].tour == here.tour
+        if same and _put_beside(problem, plan, customer, other, awake):
             return True
     return False
 
