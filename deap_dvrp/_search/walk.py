@@ -32,7 +32,7 @@ SHORTEST_LEG = 1e-9
 #: What a stranded customer costs, in legs, where none may be traded for another.
 STRANDED = 1e5
 #: Where one may, it costs so many prizes at first, and this share more at each survey.
-STRANDED_PRIZES, GROWTH = 3.0, 0.05
+STRANDED_PRIZES, GROWTH = 3.0, 0.5
 #: In a walk that is held to its level, each customer off it adds this many stops to the prize at
 #: once, and so many legs in each step for good.
 STIFFNESS, DRIFT = 0.02, 2e-4

@@ -25,6 +25,8 @@ MOVES = Moves(
     nearby=12,
     depots=4,
 )
+#: While someone is stranded, an exchange seldom comes first, since it mostly spoils a tight plan.
+RESCUE_EXCHANGE = 0.05
 #: A customer is worth between so many mean legs.
 PRIZES = (6.0, 15.0)
 #: The temperature starts at about this share of that prize, and falls by this factor.
@@ -47,5 +49,6 @@ def filling_phase(now: Situation, during: Pair, effort: float = 1.0) -> Phase:
     steps = effort * (during[1] - during[0]) / now.budget_for(len(now.era.customers))
     prize = PRIZES[0] * (PRIZES[1] / PRIZES[0]) ** random.random()
     heat = prize * min(HEAT, QUICK_HEAT * math.sqrt(steps)) * random.lognormvariate(0, 0.5)
+    moves = MOVES._replace(exchange_first=RESCUE_EXCHANGE) if now.strands else MOVES
     levels = now.fullest[1], now.fullest[1]
-    return Phase(during, levels, (heat, heat * COOLING), (1.0, 1.0), MOVES, prize=prize)
+    return Phase(during, levels, (heat, heat * COOLING), (1.0, 1.0), moves, prize=prize)

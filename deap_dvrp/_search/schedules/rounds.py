@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
 from ..._kernels.problem import problem_of
 from ..._model.era import Era
 from ..walk import WALKERS, Pair, Walk
@@ -29,7 +27,7 @@ RESTARTS_SHARE, SWEEP_STEPS, LEAST_SHARE = 0.5, 2000, 0.05
 #: Under a fitness of the user's own they get at least this share, since it needs many generations.
 STEERED_SHARE = 0.3
 #: While a customer is stranded, two walks only fill the plan, for these shares of the budget in
-#: turn. They stop once nobody is, or when a turn has placed nobody.
+#: turn. They stop once nobody is.
 RESCUE_SHARES = (0.15, 0.3, 0.35)
 #: A filling walk is cold by this share of the rounds, so that the last of them shorten its plan.
 FILLED = 0.75
@@ -73,7 +71,7 @@ class Rounds:
         rest = max(rest * (rest >= LEAST_SHARE), STEERED_SHARE * now.steered)
         self.end = 1 - rest  # from here on, restarts take over
         self._to_come = _rounds_for(generations * self.end, steps * self.end, now)
-        self._rescue_shares, self._faults = list(RESCUE_SHARES), np.inf
+        self._rescue_shares = list(RESCUE_SHARES)
 
     def is_over(self, span: Pair) -> bool:
         return self.end < 1 and (span[0] + span[1]) / 2 > self.end
@@ -95,8 +93,8 @@ class Rounds:
 
     def _rescues(self, filling: list[Walk], now: Situation) -> bool:
         """Whether all steps go to the stranded. If so, `filling` holds two walks for that."""
-        if not filling and self._rescue_shares and now.fullest[4] < self._faults:
-            end, self._faults = now.span[0] + self._rescue_shares.pop(0), now.fullest[4]
+        if not filling and self._rescue_shares:
+            end = now.span[0] + self._rescue_shares.pop(0)
             filling += [_filler(now, end, WALKERS / 2) for _ in range(2)]
         return len(filling) == 2
 
