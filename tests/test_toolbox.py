@@ -112,6 +112,16 @@ def test_paper_loop_follows_table_1(small):
     assert logbook[-1] == {"gen": 650, "evaluations": 65_000}
 
 
+def test_adapt_decides_each_generation_and_must_return_settings(small):
+    toolbox = dvrp.make_toolbox(dvrp.Era.first(small), "paper")
+    toolbox.settings = settings = replace(toolbox.settings, evaluations=300)
+    toolbox.register("adapt", replace, mu=7)
+    assert len(dvrp.evolve(toolbox.initialize(), toolbox)[0]) == 7 and toolbox.settings is settings
+    toolbox.register("adapt", lambda settings: None)
+    with pytest.raises(dvrp.InputError, match="adapt must return LoopSettings, not None"):
+        dvrp.evolve(toolbox.initialize(), toolbox)
+
+
 def test_deaps_algorithm_replaces_the_loop(small):
     loop = partial(
         algorithms.eaMuPlusLambda, mu=10, lambda_=10, cxpb=0.3, mutpb=0.7, ngen=2, verbose=False

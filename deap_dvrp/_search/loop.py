@@ -6,6 +6,7 @@ import random
 
 from deap import base, tools
 
+from .._base.errors import InputError
 from .._model.logbook import Logbook
 from .batch import vary
 from .improve import Polisher, evaluated, search_locally
@@ -57,7 +58,12 @@ def evolve(
 
 def _settings(toolbox: base.Toolbox) -> LoopSettings:
     settings = getattr(toolbox, "settings", None) or LoopSettings()
-    return toolbox.adapt(settings) if hasattr(toolbox, "adapt") else settings
+    if not hasattr(toolbox, "adapt"):
+        return settings
+    adapted = toolbox.adapt(settings)
+    if not isinstance(adapted, LoopSettings):
+        raise InputError(f"adapt must return LoopSettings, not {adapted!r}")
+    return adapted
 
 
 def _mated(child: Individual, population: list[Individual], toolbox: base.Toolbox) -> Individual:
