@@ -88,7 +88,7 @@ class _CompileNotice(event.Listener):
             self.began = perf_counter()
             start = "Compiling the search. This takes 30 to 90 seconds on most machines"
             _say(
-                f"{start}, and only once."
+                f"{start}, and only once for this installation and kind of processor."
                 if ForgivingCache.works
                 else f"{start}. No folder can cache it, {ADVICE}"
             )
