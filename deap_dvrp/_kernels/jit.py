@@ -22,8 +22,6 @@ _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
 
 def _compiler(adapt: Callable[[Any], None], **options: Any) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
-        if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-            return function
         function.__qualname__ += f"_{_DIGEST}"
         njit: Any = numba.njit
         compiled = njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
