@@ -16,7 +16,7 @@ from deap import base, tools
 
 from .._base.errors import InputError, whole
 from .._base.storage import Json
-from .._kernels.problem import new_customers
+from .._kernels.problem import problem_of
 from .._kernels.rules import has_shift_end
 from .._model.era import Era
 from .._model.logbook import Logbook
@@ -141,7 +141,7 @@ def _follow_the_news(toolbox: base.Toolbox, era: Era, settings: Settings) -> Non
     """A day with a shift end plans at every request, so the default budget follows what is new."""
     if not (era.previous and has_shift_end(era)):
         return
-    share = max(1, len(new_customers(era))) / len(era.customers)
+    share = max(1, len(problem_of(era).new)) / len(era.customers)
     share, loop = min(1, share * (ANSWER if settings.answer_at_once else NEWS)), toolbox.settings
     if settings.history or settings.forecast:  # Rerouting gets the other half.
         toolbox.mutate.keywords["steps"] = default_steps(era) // 2

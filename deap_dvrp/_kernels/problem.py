@@ -43,12 +43,12 @@ def problem_of(era: Era) -> Problem:
     problem = _problems.get(era)
     if problem is None:
         travel, rules = rules_of(era)
-        optional = era.value[~era.mandatory]
+        optional, old = era.value[~era.mandatory], set(era.previous)
         fields = Problem(
             len(era.customers),
             era.vehicles,
             *laid_out(travel, len(era.customers)),
-            new_customers(era),
+            np.flatnonzero([id not in old for id in era.customers]),
             np.array(era.mandatory, bool),
             era.value.astype(float),
             float(optional.mean()) if len(optional) else 1.0,
@@ -64,9 +64,3 @@ def problem_of(era: Era) -> Problem:
 def has_rules(era: Era) -> bool:
     """Without, every customer is worth 1 and can go anywhere in any tour."""
     return problem_of(era).rules.present
-
-
-def new_customers(era: Era) -> np.ndarray:
-    """The numbers of the customers that the era before did not have."""
-    old = set(era.previous)
-    return np.flatnonzero([id not in old for id in era.customers])

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.errors import InputError
-from .._kernels.problem import Vectors, new_customers, problem_of
+from .._kernels.problem import Vectors, problem_of
 from .._kernels.vectors import check
 from .._model.era import Era
 from .._search.greedy import first_plans
@@ -48,7 +48,7 @@ def init_population(
     if not templates:
         return [init_individual(era=era, individual=individual) for _ in range(n)]
     numbers = _renumbering(era)
-    new = new_customers(era).tolist()
+    new = problem_of(era).new.tolist()
     new_optional = [customer for customer in new if not era.mandatory[customer]]
     population = []
     for index in range(n):
