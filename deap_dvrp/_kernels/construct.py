@@ -8,10 +8,10 @@ import numpy as np
 
 from .insertion import Pricing, cheapest_position, dearest_customer, drop, place
 from .jit import helper, long_kernel
-from .plan import NOWHERE, LinkedPlan, add_to_pool, load, store
-from .pointer import pointer
+from .plan import NOWHERE, LinkedPlan, add_to_pool, empty_plan, load, store
+from .pointer import keep_alive, pointer
 from .problem import Problem, Vectors
-from .rules import set_out, visit
+from .rules import TIMES, set_out, visit
 from .score import reweigh
 
 #: A customer is tried beside so many served neighbours, and at the ends of so many tours.
@@ -58,19 +58,16 @@ def _construct(
 
 @long_kernel
 def construct(
-    problem: Problem,
-    plan: LinkedPlan,
-    vectors: Vectors,
-    wanted: np.ndarray,
-    balanced: bool,
-    missed: float,
+    problem: Problem, seed: int, vectors: Vectors, wanted: np.ndarray, balanced: bool, missed: float
 ) -> None:
     """Insert the `wanted` customers in turn where they fit, and then drop the dearest until so much
     value is `missed`. Unless `balanced`, only driving counts, which tends to give one long tour."""
+    plan = empty_plan(problem, seed)
     linked = pointer(plan)
     load(problem, linked, vectors)
     _construct(problem, linked, wanted, balanced, missed)
     store(problem, linked, vectors)
+    keep_alive(plan)
 
 
 @helper
@@ -92,13 +89,14 @@ def _fill(problem: Problem, v: np.ndarray, p: np.ndarray, times: np.ndarray, lim
 
 
 @long_kernel
-def split_evenly(problem: Problem, plan: LinkedPlan, v: np.ndarray, p: np.ndarray) -> None:
+def split_evenly(problem: Problem, v: np.ndarray, p: np.ndarray) -> None:
     """Set `v` so that the order `p` is cut into tours of about equal finish times."""
-    low, high = 0.0, _fill(problem, v, p, plan.times, math.inf)
+    times = np.empty(problem.customers + 2 * problem.vehicles, TIMES)
+    low, high = 0.0, _fill(problem, v, p, times, math.inf)
     for _ in range(BISECTIONS):
         limit = (low + high) / 2
-        if _fill(problem, v, p, plan.times, limit) <= limit:
+        if _fill(problem, v, p, times, limit) <= limit:
             high = limit
         else:
             low = limit
-    _fill(problem, v, p, plan.times, high)
+    _fill(problem, v, p, times, high)

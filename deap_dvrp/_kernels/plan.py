@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import helper, inline, long_kernel
+from .jit import helper, inline, kernel, long_kernel
 from .problem import Problem, Vectors
 from .rules import GLIMPSE, TIMES, TOUR_SUMS, clear_tour, copy_glimpse, count_stop, time_tour
 from .travel import travel_into, travel_time
@@ -92,20 +92,29 @@ class LinkedPlan(NamedTuple):
     stranded: np.ndarray  # lately, the mandatory customers left out
 
 
+@kernel
 def empty_plan(problem: Problem, seed: int) -> LinkedPlan:
     nodes, vehicles = problem.customers + 2 * problem.vehicles, problem.vehicles
+    random, lists = np.empty(1, np.uint64), np.empty((7, 3 * nodes), np.uint32)
+    random[0] = seed
     return LinkedPlan(
         np.zeros(nodes, NODE),
         np.zeros(nodes, TIMES),
         np.zeros(vehicles, TOUR),
         np.zeros(2, TOTALS),
         np.zeros(1, STATE),
-        np.array([seed], np.uint64),
+        random,
         np.ones(problem.customers),
         np.empty(nodes + 1, NODE),
         np.empty(vehicles, TOUR),
         np.empty(nodes),
-        *np.empty((7, 3 * nodes), np.uint32),
+        lists[0],
+        lists[1],
+        lists[2],
+        lists[3],
+        lists[4],
+        lists[5],
+        lists[6],
     )
 
 

@@ -39,6 +39,10 @@ def pointer(fields: Fields) -> Fields:
     return fields
 
 
+#: Uses its argument. numba frees an array after its last use, and a pointer to it counts as none.
+keep_alive: Any = intrinsic(lambda typing, fields: (types.void(fields), lambda *_: None))
+
+
 def pinned(fields: Fields) -> Fields:
     """For Python: has the tuple's fields, and is a `pointer` to any kernel. That spares each call
     the work of taking the tuple apart."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from .exchange import Stretch, between, lay, lift, swap
 from .jit import helper, inline, long_kernel
-from .plan import LinkedPlan, begin_step, is_served, load, start_of, store, undo
-from .pointer import pointer
+from .plan import LinkedPlan, begin_step, empty_plan, is_served, load, start_of, undo
+from .pointer import keep_alive, pointer
 from .problem import EPSILON, Problem, Vectors
 from .rules import estimate_splice, may_shift, time_tour
 from .travel import travel_into, travel_time
@@ -171,13 +171,24 @@ def _polish(problem: Problem, plan: LinkedPlan, awake: np.ndarray, nearby: bool)
                 changed |= _improve_nearby(problem, plan, customer, awake)
 
 
+@helper
+def _write_order(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
+    (v, a, p), last = vectors, plan.nearby
+    for vehicle in range(problem.vehicles):
+        last[vehicle] = start_of(problem, vehicle)
+    for slot in range(problem.customers):
+        if a[p[slot]]:
+            vehicle = v[p[slot]]
+            p[slot] = last[vehicle] = plan.nodes[last[vehicle]].next
+
+
 @long_kernel
-def polish(
-    problem: Problem, plan: LinkedPlan, vectors: Vectors, awake: np.ndarray, nearby: bool
-) -> None:
-    """Improve decoded vectors in place: with all moves, or only those to `nearby` customers, of
-    the nodes that are `awake`."""
-    linked = pointer(plan)
+def polish(problem: Problem, vectors: Vectors, nearby: bool) -> None:
+    """Improve `p` of decoded vectors in place, with all moves or only those to `nearby` customers.
+    Each tour keeps the places that it had in it."""
+    plan = empty_plan(problem, problem.vehicles)  # Any seed will do.
+    linked, awake = pointer(plan), np.ones(len(plan.nodes), np.bool_)
     load(problem, linked, vectors)
     _polish(problem, linked, awake, nearby)
-    store(problem, linked, vectors)
+    _write_order(problem, linked, vectors)
+    keep_alive(plan)

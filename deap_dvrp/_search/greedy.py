@@ -11,11 +11,10 @@ import numpy as np
 from .._kernels.construct import construct, split_evenly
 from .._kernels.decode import Price
 from .._kernels.exact import EXACT_ERA, quickest_plans
-from .._kernels.plan import empty_plan
 from .._kernels.problem import Vectors, has_rules, problem_of
 from .._model.era import Era
 from .levels import best_by_level, kept_levels, spread, spread_levels
-from .prices import can_strand_fewer, decoded, draw_seed, price_vectors
+from .prices import can_strand_fewer, copy_of, decoded, draw_seed, price_vectors
 
 #: Templates are carried over for about so many insertions in all, but never fewer than the second.
 MOST_INSERTIONS, FEWEST_TEMPLATES = 8000, 4
@@ -43,7 +42,7 @@ def extended(vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool = Fa
     order = np.flatnonzero(wanted & ~a).tolist()
     random.shuffle(order)
     if has_rules(era):
-        plan = _constructed((v.copy(), a.copy(), p.copy()), era, order, balanced, -np.inf)
+        plan = _constructed(copy_of((v, a, p)), era, order, balanced, -np.inf)
         if era.mandatory[order].all() or not can_strand_fewer(era, price_vectors(plan, era)[4]):
             return plan
         order.sort(key=era.mandatory.__getitem__, reverse=True)
@@ -55,8 +54,7 @@ def _constructed(
 ) -> Vectors:
     problem, (v, a, p) = problem_of(era), vectors
     if era.customers:
-        plan = empty_plan(problem, draw_seed())
-        construct(problem, plan, vectors, np.array(order, int), balanced, missed)
+        construct(problem, draw_seed(), vectors, np.array(order, int), balanced, missed)
     return v, a | era.mandatory, p
 
 
@@ -80,7 +78,7 @@ def first_plans(templates: Sequence[Vectors], era: Era, size: int) -> list[Vecto
     for balanced in True, False:
         _, a, order = plans.add(extended((v, ~everyone, p), everyone, era, balanced))
     if era.customers:
-        split_evenly(problem_of(era), empty_plan(problem_of(era), 0), v, order)
+        split_evenly(problem_of(era), v, order)
         plans.add((v, a, order))
     plans.add_emptier()
     return plans.front()

@@ -40,10 +40,15 @@ def price_vectors(vectors: Vectors, era: Era) -> Price:
 
 def decoded(vectors: Vectors, era: Era) -> Vectors:
     """Checked copies for a kernel: `a` says who is really served, and those skipped come last."""
-    v, a, p = vectors
-    served = decode(problem_of(era), v, a, p)[0]
-    skipped = (a & ~served)[p]
-    return v.copy(), served, np.concatenate([p[~skipped], p[skipped]])
+    problem, (v, a, p) = problem_of(era), vectors
+    served = decode(problem, v, a, p)[0]
+    if problem.rules.present:
+        p = p[np.argsort((a > served)[p], kind="stable")]
+    return v.copy(), served, p.copy()
+
+
+def copy_of(vectors: Vectors) -> Vectors:
+    return vectors[0].copy(), vectors[1].copy(), vectors[2].copy()
 
 
 def prices_of(individuals: Sequence[Individual], era: Era) -> list[Price]:

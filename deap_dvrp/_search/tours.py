@@ -8,7 +8,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._kernels.decode import time_path
-from .._kernels.plan import empty_plan
 from .._kernels.polish import polish
 from .._kernels.problem import Vectors, problem_of
 from .._model.era import Era
@@ -24,13 +23,10 @@ _lkh_lock = threading.Lock()  # LKH keeps its state in globals.
 
 
 def polished(era: Era, nearby: bool, vectors: Vectors) -> np.ndarray:
-    """The new `p`, in which each tour keeps the places that it had."""
-    problem, (v, a, p) = problem_of(era), decoded(vectors, era)
-    slots = np.flatnonzero(a[p])
-    slots, order = slots[np.argsort(v[p[slots]], kind="stable")], p.copy()
-    polish(problem, empty_plan(problem, 0), (v, a, order), np.ones(len(era.travel), bool), nearby)
-    p[slots] = order[: len(slots)]
-    return p
+    """The new `p`."""
+    vectors = decoded(vectors, era)
+    polish(problem_of(era), vectors, nearby)
+    return vectors[2]
 
 
 def by_lkh(era: Era, vectors: Vectors) -> np.ndarray:

@@ -21,7 +21,7 @@ from .._kernels.score import BLUR, Score
 from .._model.era import Era
 from .individual import Individual
 from .known import KnownFront
-from .prices import can_strand_fewer, decoded, price_vectors
+from .prices import can_strand_fewer, copy_of, decoded, price_vectors
 
 Pair = tuple[float, float]
 
@@ -127,7 +127,7 @@ def carry_out(
             continue
         if phase.returns and start == first:
             origin = origin or (vectors, prize)
-            vectors, prize = _copy(origin[0]), origin[1]
+            vectors, prize = copy_of(origin[0]), origin[1]
         count = max(1, round(steps * job.effort * (stop - start) / (end - begin)))
         part = _part_of(phase, (start - first) / (last - first), (stop - first) / (last - first))
         prize = _anneal(era, plan, archive, job.front, part, count, prize, vectors)
@@ -141,10 +141,6 @@ def carry_out(
         for _, served, _ in vectors, *finds:
             served |= era.mandatory
     return vectors, finds, Memory(prize, plan.penalty, origin)
-
-
-def _copy(vectors: Vectors) -> Vectors:
-    return vectors[0].copy(), vectors[1].copy(), vectors[2].copy()
 
 
 def _part_of(phase: Phase, begin: float, end: float) -> Phase:
