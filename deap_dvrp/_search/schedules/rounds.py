@@ -26,9 +26,9 @@ COVER = 30
 RESTARTS_SHARE, SWEEP_STEPS, LEAST_SHARE = 0.5, 2000, 0.05
 #: Under a fitness of the user's own they get at least this share, since it needs many generations.
 STEERED_SHARE = 0.3
-#: While a customer is stranded, two walks only fill the plan, for these shares of the budget in
-#: turn. They stop once nobody is.
-RESCUE_SHARES = (0.15, 0.3, 0.35)
+#: While a customer is stranded, the rounds wait for two walks that only fill the plan: up to the
+#: first share of the budget, then each time for twice as long, but not beyond the second.
+FIRST_RESCUE, LAST_RESCUE = 0.15, 0.8
 #: A filling walk is cold by this share of the rounds, so that the last of them shorten its plan.
 FILLED = 0.75
 
@@ -71,7 +71,7 @@ class Rounds:
         rest = max(rest * (rest >= LEAST_SHARE), STEERED_SHARE * now.steered)
         self.end = 1 - rest  # from here on, restarts take over
         self._to_come = _rounds_for(generations * self.end, steps * self.end, now)
-        self._rescue_shares = list(RESCUE_SHARES)
+        self._rescues = self._to_come[0].annealing > 0  # A small budget cannot wait.
 
     def is_over(self, span: Pair) -> bool:
         return self.end < 1 and (span[0] + span[1]) / 2 > self.end
@@ -80,28 +80,24 @@ class Rounds:
         """Those that go on, and the next round's when theirs is over. The last round is repeated
         if need be. Beside them, walks fill the plan while the rules leave someone out."""
         filling = [walk for walk in walks if walk.fills]
-        if now.strands and self._rescues(filling, now):
-            return filling
+        if self._rescues:
+            end = min(2 * now.span[0] + FIRST_RESCUE, LAST_RESCUE)
+            if now.strands and (filling or now.span[1] < end):
+                return filling or [_filler(now, end, WALKERS / 2) for _ in range(2)]
+            self._rescues, filling = False, []
         sweeping = [walk for walk in walks if not walk.fills] or self._next_round(now)
         if not (count := fillers(now)):
             return sweeping
-        if len(filling) != 1:
+        if not filling:
             end = FILLED * self.end if now.span[1] < FILLED * self.end else self.end
             filling = [_filler(now, end, count)]
         filling[0].weight = len(sweeping) * count / (WALKERS - count)
         return filling + sweeping
 
-    def _rescues(self, filling: list[Walk], now: Situation) -> bool:
-        """Whether all steps go to the stranded. If so, `filling` holds two walks for that."""
-        if not filling and self._rescue_shares:
-            end = now.span[0] + self._rescue_shares.pop(0)
-            filling += [_filler(now, end, WALKERS / 2) for _ in range(2)]
-        return len(filling) == 2
-
     def _next_round(self, now: Situation) -> list[Walk]:
         before, after = now.span
         round_, share = self._to_come[0], sum(each.share for each in self._to_come)
-        self._to_come, self._rescue_shares = self._to_come[1:] or self._to_come, []
+        self._to_come = self._to_come[1:] or self._to_come
         end = before + (self.end - before) * round_.share / share
         return walks_of(round_, now, (before, max(after, end)))
 
