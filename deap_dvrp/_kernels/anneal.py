@@ -36,7 +36,7 @@ LONG_LEG = 4.0
 #: Only so many customers off the target count for the drift of the prize.
 MOST_DRIFT = 10.0
 #: The chance that a step tries no drops if it has rebuilt the plan that it began with.
-SKIP_DROPS = 0.8
+SKIP_DROPS = 0.9
 #: A prize of this many legs outweighs any detour.
 FORCE = 1e3
 

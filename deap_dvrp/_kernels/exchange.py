@@ -18,7 +18,7 @@ from .score import Score, score_of_finishes
 from .travel import travel_time
 
 #: The partner of a move is one of this many nearest served customers.
-PARTNERS = 6
+PARTNERS = 4
 #: Under a limit on driving, they begin at a random one of so many.
 LOOSE_PARTNERS = 8
 #: The chance that it is a long leg instead, however much driving that adds.

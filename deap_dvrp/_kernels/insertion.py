@@ -31,8 +31,8 @@ class Pricing(NamedTuple):
     """How one step prices a change to a tour, as a quick stand-in for the score."""
 
     driving: float  # the price of a detour
-    makespan: float  # and of a delay, times the tour's weight
-    cap: float  # a delay beyond this has the full weight
+    makespan: float  # and of a delay; in an estimate, times the tour's weight
+    cap: float  # only a delay beyond this counts in full
     steepness: float  # and more: that doubles over half of 1 / steepness
     idle: float  # as in `Moves`
     margin: float  # a neighbour counts if it is passed within this of a time that suits
@@ -59,7 +59,7 @@ def detour_behind(problem: Problem, plan: LinkedPlan, customer: int, after: int)
 def _price(pricing: Pricing, tour: Any, detour: float, delay: float) -> float:
     old = max(tour.scored - pricing.cap, 0.0)
     new = max(tour.busy + tour.waiting + tour.blur + delay - pricing.cap, 0.0)
-    weight = min(tour.weight, 1.0)
+    weight = 0.0 if pricing.exact else min(tour.weight, 1.0)
     beyond = (new - old) * (1 - weight + (new + old) * pricing.steepness)
     return pricing.driving * detour + pricing.makespan * (weight * delay + beyond)
 
@@ -92,10 +92,11 @@ def _best_exact(
     sure = pricing.idle if problem.rules.waits else 1.0  # of what it adds to the busy time
     for i in range(count):
         after = plan.nearby[i]
-        tour = plan.tours[plan.nodes[after].tour]
         detour = detour_behind(problem, plan, customer, after)
-        delay = sure * (detour + service)
-        if pricing.driving * detour + pricing.makespan * min(tour.weight, 1.0) * delay >= least:
+        if pricing.driving * detour >= least:
+            continue
+        tour, delay = plan.tours[plan.nodes[after].tour], sure * (detour + service)
+        if _price(pricing, tour, detour, delay) >= least:
             continue
         later = delay_of_insertion(problem, plan, customer, after, detour)
         if later < math.inf:

@@ -18,11 +18,17 @@ class Moves(NamedTuple):
     large: float = 0.0  # the ruin is large
     sorted: float = 0.0  # customers are inserted by value or difficulty, not at random
     passing: float = 0.0  # the long leg that passes by most cheaply is tried too
+    split: float = 0.0  # a string is removed but for a few stops in its middle
 
+    stride: int = 20  # a step's centre lies up to so far along the chain of customers from the last
+    strings: int = 4  # a ruin removes up to so many strings
+    length: int = 4  # of up to so many stops
+    same_tour: float = 0.5  # and by this chance two in a row from one tour
     newcomers: int = 4  # up to so many unserved are called in; with 0, the same stay served
     nearby: int = 6  # a customer is tried on both sides of so many served neighbours
     depots: int = 0  # and at both ends of so many tours
     exact: bool = True  # whether positions are priced by true times, or by estimates
+    ramp: float = 0.8  # near the makespan, the price of a delay doubles over so many legs
     idle: float = 0.02  # time that only shortens a wait counts as this share of a delay
     noise: float = 0.0  # up to so many legs are added to the price of a position
     bid: float = 1.0  # an optional customer is inserted for this share of its prize

@@ -9,10 +9,8 @@ from .moves import Moves
 from .plan import NOWHERE, LinkedPlan, add_to_pool, is_served, remove
 from .problem import Problem
 
-#: A ruin removes up to this many strings, each of up to this many stops.
-STRINGS, STRING_LENGTH = 4, 5
-#: The chance that a second string is taken from the tour just ruined.
-SAME_TOUR = 0.5
+#: A split string keeps up to this many stops.
+KEPT = 4
 #: In a large ruin the first string, or the number called in, may be this large.
 LARGE_SIZE = 40
 
@@ -32,18 +30,23 @@ def _call_in(problem: Problem, plan: LinkedPlan, centre: int, wanted: int, lates
 
 
 @helper
-def _remove_strings(problem: Problem, plan: LinkedPlan, centre: int, longest: int) -> int:
+def _remove_strings(
+    problem: Problem, plan: LinkedPlan, moves: Moves, centre: int, longest: int
+) -> int:
     """Move strings of stops near `centre` to the pool; the first has up to `longest` stops.
     Return the node that begins the widest gap that is left, or NOWHERE."""
     nodes, customers = plan.nodes, problem.customers
-    strings, ruined, gap = 1 + below(plan.random, STRINGS), NOWHERE, NOWHERE
+    strings, ruined, gap = 1 + below(plan.random, moves.strings), NOWHERE, NOWHERE
     for rank in range(problem.neighbours.shape[1]):
         customer = problem.neighbours[centre, rank]
         tour = nodes[customer].tour
-        if tour == NOWHERE or (tour == ruined and uniform(plan.random) >= SAME_TOUR):
+        if tour == NOWHERE or (tour == ruined and uniform(plan.random) >= moves.same_tour):
             continue
         length = 1 + below(plan.random, min(longest, plan.tours[tour].size))
-        for _ in range(below(plan.random, length)):
+        kept = split_at = 0
+        if moves.split and length > 1 and uniform(plan.random) < moves.split:
+            kept, split_at = 1 + below(plan.random, KEPT), 1 + below(plan.random, length - 1)
+        for _ in range(below(plan.random, length + kept)):
             if nodes[customer].previous < customers:
                 customer = nodes[customer].previous
         before = nodes[customer].previous
@@ -51,9 +54,11 @@ def _remove_strings(problem: Problem, plan: LinkedPlan, centre: int, longest: in
             remove(problem, plan, customer)
             add_to_pool(plan, customer)
             customer, length = nodes[before].next, length - 1
+            while length == split_at and kept and customer < customers:
+                before, customer, kept = customer, nodes[customer].next, kept - 1
         if gap == NOWHERE or not is_served(plan, gap) or nodes[before].leg > nodes[gap].leg:
             gap = before
-        strings, ruined, longest = strings - 1, tour, STRING_LENGTH
+        strings, ruined, longest = strings - 1, tour, moves.length
         if strings == 0:
             break
     return gap
@@ -68,6 +73,6 @@ def ruin(problem: Problem, plan: LinkedPlan, moves: Moves, centre: int, latest: 
         most = LARGE_SIZE if forced or uniform(random) < moves.large else moves.newcomers
         _call_in(problem, plan, centre, below(random, most + 1), latest)
     if 2 * uniform(random) < moves.large:
-        _remove_strings(problem, plan, below(random, problem.customers), STRING_LENGTH)
-    longest = LARGE_SIZE if uniform(random) < moves.large else STRING_LENGTH
-    return _remove_strings(problem, plan, centre, longest)
+        _remove_strings(problem, plan, moves, below(random, problem.customers), moves.length)
+    longest = LARGE_SIZE if uniform(random) < moves.large else moves.length
+    return _remove_strings(problem, plan, moves, centre, longest)

@@ -17,16 +17,12 @@ from .ruin import ruin
 from .score import Score, next_prize, reweigh_touched
 from .travel import NEIGHBOURS
 
-#: The centres of the steps move along the chain of customers by up to so many, so that a step finds
-#: its travel times in the processor's cache, and the times of its tours nearly up to date.
-STRIDE = 20
 #: The chances that a step is aimed at a stranded customer, and at a tour that sets the makespan.
 STRANDED_CHANCE, LONG_TOUR_CHANCE = 0.5, 0.35
 #: "Near a new customer" means at one of this many nearest.
 NEAR_NEWS = 6
-#: Insertions aim up to this many legs below the makespan. Above that cap, the price of a delay
-#: doubles over the softness, or over at least so many legs.
-CAP_SLACK, CAP_WIDTH = 1.5, 2.5
+#: Insertions aim up to this many legs below the makespan.
+CAP_SLACK = 0.5
 #: Beside a makespan, each step draws its price of driving: up to twice the score's, and this.
 LEAST_DRIVING = 0.003
 #: A neighbour counts if it is passed within so many stops of a time that suits the customer.
@@ -44,6 +40,8 @@ GAP_RANGE = 8.0
 
 @helper
 def next_centre(problem: Problem, plan: LinkedPlan, score: Score, moves: Moves) -> int:
+    """Mostly near the last, so that a step finds its travel times in the processor's cache, and the
+    times of its tours nearly up to date."""
     state, random, chain = plan.state[0], plan.random, problem.travel.chain
     if state.stranded and uniform(random) < STRANDED_CHANCE:
         return plan.stranded[below(random, state.stranded)]
@@ -56,7 +54,7 @@ def next_centre(problem: Problem, plan: LinkedPlan, score: Score, moves: Moves) 
             least = max(least, plan.tours[vehicle].mass)
         least *= uniform(random)
     for _ in range(3 * problem.vehicles + 8):
-        state.cursor += 1 + below(random, STRIDE)
+        state.cursor += 1 + below(random, moves.stride)
         while state.cursor >= problem.customers:
             state.cursor -= problem.customers
         tour = plan.nodes[chain[state.cursor]].tour
@@ -78,7 +76,7 @@ def draw_pricing(
         driving,
         score.makespan,
         cap,
-        0.5 / max(state.softness, CAP_WIDTH * scale.leg),
+        0.5 / max(state.softness, moves.ramp * scale.leg),
         moves.idle,
         MARGIN * scale.stop,
         moves.noise * scale.leg * uniform(random) ** 3,

@@ -11,28 +11,31 @@ from .._kernels.decode import time_path
 from .._kernels.problem import Vectors, problem_of
 from .._model.era import Era
 from .greedy import extended
-from .prices import decoded, price_vectors
+from .individual import Individual
+from .prices import decoded, price_now, price_vectors, vectors_of
+
+#: The chance that a walk which starts hot first relieves the longest tour.
+RELIEF_CHANCE = 0.35
 
 
-def planned_anew(vectors: Vectors, era: Era) -> Vectors:
-    v, a, p = vectors
-    return _completed((v, np.zeros_like(a), p), vectors, era)
+def planned_anew(plan: Individual, era: Era) -> Individual:
+    return _completed((plan.v, np.zeros_like(plan.a), plan.p), plan, era)
 
 
-def relieved(vectors: Vectors, era: Era) -> Vectors:
+def perhaps_relieved(plan: Individual, era: Era) -> Individual:
     """A random vehicle leaves its stops to the others, and takes half of the longest tour."""
-    if era.vehicles == 1:
-        return vectors
-    (v, a, p), n, m = decoded(vectors, era), len(era.customers), era.vehicles
+    if era.vehicles == 1 or random.random() >= RELIEF_CHANCE:
+        return plan
+    (v, a, p), n, m = decoded(vectors_of(plan), era), len(era.customers), era.vehicles
     tours = [p[a[p] & (v[p] == k)] for k in range(m)]
     paths = [np.array([n + k, *tour, n + m + k], np.int32) for k, tour in enumerate(tours)]
     longest = int(np.argmax([time_path(problem_of(era), path)[0] for path in paths]))
     helper = (longest + random.randrange(1, m)) % m
     a[tours[helper]], v[tours[longest][len(tours[longest]) // 2 :]] = False, helper
-    return _completed((v, a, p), vectors, era)
+    return _completed((v, a, p), plan, era)
 
 
-def _completed(partial: Vectors, old: Vectors, era: Era) -> Vectors:
+def _completed(partial: Vectors, old: Individual, era: Era) -> Individual:
     """With all the old plan's customers that fit; or that plan, if it strands fewer."""
-    new = extended(partial, old[1], era, True)
-    return new if price_vectors(new, era)[4] <= price_vectors(old, era)[4] else old
+    new = extended(partial, old.a, era, True)
+    return old._with(*new, {}) if price_vectors(new, era)[4] <= price_now(old, era)[4] else old

@@ -182,7 +182,7 @@ def test_a_fleet_that_is_just_enough_strands_nobody():
         window_ends=[None, *(times + 1)],
         demands=[None, *loads.ravel()],
     )
-    options = {"capacity": 82}
+    options = {"capacity": 79}
     assert first_front(instance, 20, evaluations=1, **options)[0].stranded
     assert not first_front(instance, 20, evaluations=100_000, **options)[0].stranded
 

@@ -19,7 +19,7 @@ from ..._model.plan import Plan
 from ..._model.reasons import FITS
 from ..._search.greedy import extended, vectors_for
 from ..._search.individual import Individual
-from ..._search.prices import decoded, draw_seed, price_vectors
+from ..._search.prices import copy_of, decoded, draw_seed, price_vectors
 from ..deliver import plan_of
 
 #: Rerouting takes this many steps for each evaluation of the search.
@@ -36,6 +36,7 @@ MOVES = Moves(
     mend=0.0,
     news=0.2,
     large=0.1,
+    length=5,
     newcomers=0,
     nearby=10,
     depots=4,
@@ -148,7 +149,7 @@ def _rerouted(
         if (starts[i][1] != starts[first][1]).any()
         and losses[i] < losses[first] + CLOSE * outlook.worth
     ]
-    pair = [(v.copy(), a.copy(), p.copy()) for v, a, p in (starts[i] for i in [first, *rivals[:1]])]
+    pair = [copy_of(starts[i]) for i in [first, *rivals[:1]]]
     if not rivals:
         return [(outlook.loss(pair[0], steps), pair[0])]
     lean, full = sorted(pair, key=lambda vectors: int(vectors[1].sum()))

@@ -21,12 +21,15 @@ MOVES = Moves(
     sorted=0.7,
     bid=0.6,
     gamble=1.4,
+    length=5,
     newcomers=28,
     nearby=12,
     depots=4,
 )
-#: While someone is stranded, an exchange seldom comes first, since it mostly spoils a tight plan.
-RESCUE_EXCHANGE = 0.05
+#: While someone is stranded, room is rare and may be far, and an exchange mostly spoils the plan.
+RESCUE_MOVES = MOVES._replace(
+    exchange_first=0.05, exchange_after=0.1, split=0.5, nearby=25, depots=1
+)
 #: A customer is worth between so many mean legs.
 PRIZES = (6.0, 15.0)
 #: The temperature starts at about this share of that prize, and falls by this factor.
@@ -49,6 +52,6 @@ def filling_phase(now: Situation, during: Pair, effort: float = 1.0) -> Phase:
     steps = effort * (during[1] - during[0]) / now.budget_for(len(now.era.customers))
     prize = PRIZES[0] * (PRIZES[1] / PRIZES[0]) ** random.random()
     heat = prize * min(HEAT, QUICK_HEAT * math.sqrt(steps)) * random.lognormvariate(0, 0.5)
-    moves = MOVES._replace(exchange_first=RESCUE_EXCHANGE) if now.strands else MOVES
+    moves = RESCUE_MOVES if now.strands else MOVES
     levels = now.fullest[1], now.fullest[1]
     return Phase(during, levels, (heat, heat * COOLING), (1.0, 1.0), moves, prize=prize)

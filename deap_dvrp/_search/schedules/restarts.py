@@ -9,6 +9,7 @@ import random
 from ..._kernels.moves import Moves
 from ..._kernels.rules import has_shift_end
 from ..._model.era import Era
+from ..divisions import perhaps_relieved
 from ..levels import level_count, levels_per_customer
 from ..walk import WALKERS, Pair, Phase, Walk
 from .filling import fillers, filling_phase
@@ -19,18 +20,19 @@ MOVES = Moves(
     exchange_first=0.2,
     large=0.08,
     sorted=0.1,
-    passing=0.5,
+    passing=0.8,
+    stride=40,
     nearby=8,
     depots=1,
     bid=0.2,
     gamble=0.9,
-    patience=3.2,
+    patience=3.5,
 )
 #: With so few customers, greedy insertion soon repeats itself and can miss the best order. So
 #: prices get noise, mostly little but up to this many mean legs.
 TINY_ERA, TINY_NOISE = 10, 20.0
 #: A walk lasts about this share of the budget, divided by the size of the front.
-WALK_SHARE = 2.5
+WALK_SHARE = 3.0
 #: The walks that open a search last at least this share. Short ones would soon spread one way
 #: of dividing the map among the vehicles to all levels, however poor it is.
 OPENING_SHARE = 0.2
@@ -38,7 +40,7 @@ OPENING_SHARE = 0.2
 LONGEST_WALK = 1000.0
 #: A walk of one step per stop starts at the first temperature, and longer ones start hotter, up to
 #: the second. All end at the third.
-QUICK_HEAT, HOTTEST, COLDEST = 0.17, 1.0, 0.005
+QUICK_HEAT, HOTTEST, COLDEST = 0.17, 1.0, 0.01
 #: Each walk scales its heat by a random factor, whose logarithm has this standard deviation.
 HEAT_SPREAD = 1.0
 #: The makespan is softened over this many temperatures, divided by the vehicles.
@@ -49,7 +51,7 @@ NARROWEST, WIDEST = 3.0, 0.8
 END_CHANCE = 0.1
 #: Each walk draws its own share of driving in the score, up to this. A large one tidies the
 #: shorter tours, and a small one finds the plans that save time by driving much more.
-MOST_DRIVING = 0.3
+MOST_DRIVING = 0.13
 #: An inherited front is good but for its new customers. So the first generations of a later era
 #: only settle those in: this cool, and with this share of their steps aimed near them.
 SETTLING_GENERATIONS, SETTLING_HEAT, SETTLING_NEWS = 3, 0.04, 0.4
@@ -79,6 +81,8 @@ def restarted(walks: list[Walk], now: Situation) -> list[Walk]:
         else:
             phase = _cooling(now)
         start = now.starts.get(int(phase.levels[0]), next(iter(now.starts.values())))
+        if not (phase.prize or settling):
+            start = perhaps_relieved(start, now.era)
         walks.append(Walk(start, (phase,)))
     return walks
 
@@ -126,7 +130,7 @@ def _settling(now: Situation, turn: int) -> Phase:
     era, turns = now.era, SETTLING_GENERATIONS * WALKERS
     home = list(now.starts)[int((turn + 0.5) / turns * len(now.starts))]
     reach = max(NARROWEST, level_count(era) / levels_per_customer(era) / turns * SETTLING_REACH)
-    phase = _phase(era, now.span, home, SETTLING_HEAT, reach, MOST_DRIVING / 3)
+    phase = _phase(era, now.span, home, SETTLING_HEAT, reach, MOST_DRIVING)
     return phase._replace(moves=phase.moves._replace(news=SETTLING_NEWS))
 
 

@@ -7,7 +7,6 @@ carries it.
 
 from __future__ import annotations
 
-import random
 from bisect import bisect_right
 from dataclasses import dataclass
 from itertools import cycle
@@ -16,15 +15,25 @@ import numpy as np
 
 from ..._kernels.moves import Moves
 from ..._kernels.problem import problem_of
-from ..divisions import planned_anew, relieved
+from ..divisions import perhaps_relieved, planned_anew
 from ..individual import Individual
 from ..levels import levels_per_customer
-from ..prices import vectors_of
 from ..walk import Memory, Pair, Phase, Walk
 from .situation import Situation
 
 MOVES = Moves(
-    exchange_first=0.1, exchange_after=0.8, sorted=0.3, passing=0.6, exact=False, idle=0.04, bid=0.5
+    exchange_first=0.1,
+    exchange_after=0.8,
+    large=0.01,
+    sorted=0.3,
+    passing=0.6,
+    stride=10,
+    strings=5,
+    same_tour=0.7,
+    exact=False,
+    ramp=3.5,
+    idle=0.04,
+    bid=0.5,
 )
 #: The share of the driving in the score, without and with waiting. More would keep vehicles from
 #: going out to help, and less would let tours sprawl before a wait.
@@ -35,8 +44,6 @@ FLAT = 0.004
 COOLED_HEAT, COOLED_SOFTNESS = 0.2, 1.0
 #: The first prize follows the front's slope over this share of it on either side.
 SLOPE_REACH = 0.05
-#: The chance that a walk which anneals first relieves the longest tour.
-RELIEF_CHANCE = 0.4
 
 
 @dataclass(frozen=True)
@@ -81,12 +88,9 @@ def _spread_out(round_: Round, now: Situation) -> tuple[list[int], float]:
 def _start(round_: Round, now: Situation, home: int) -> Individual:
     levels = list(now.starts)
     plan = now.starts[levels[max(0, bisect_right(levels, home) - 1)]]
-    vectors = vectors_of(plan)
     if round_.afresh:
-        vectors = planned_anew(vectors, now.era)
-    elif round_.annealing and random.random() < RELIEF_CHANCE:
-        vectors = relieved(vectors, now.era)
-    return plan._with(*vectors, {})
+        return planned_anew(plan, now.era)
+    return perhaps_relieved(plan, now.era) if round_.annealing else plan
 
 
 def _phases(
