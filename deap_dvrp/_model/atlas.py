@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._base.errors import LARGEST_NUMBER, number
+from .._base.errors import LARGEST_NUMBER, flag, number
 from .._base.storage import Json, pack, unpack
 from .instance import Instance, drivable_times, rows_of, travel_of
 from .network import Network
@@ -37,6 +37,7 @@ class Atlas:
     details: dict[str, dict[str, str]] = field(default_factory=dict)
     source: str | None = field(default=None, compare=False)  # the name of the instance's file
     backdrop: Json | None = None  # the streets around the places; see `_backdrop`
+    in_metres: bool = False
 
     @classmethod
     def of(cls, instance: Instance, legs: Iterable[Leg]) -> Atlas:
@@ -70,6 +71,7 @@ class Atlas:
             dict(instance.details),
             Path(instance.account.source).name if instance.account else None,
             _backdrop(travel.network, travel.points),
+            instance.in_metres,
         )
 
     def line(self, ids: Sequence[str]) -> list[Point]:
@@ -99,6 +101,7 @@ class Atlas:
             "details": self.details,
             "source": self.source,
             "backdrop": self.backdrop,
+            "in_metres": self.in_metres,
         }
 
     @classmethod
@@ -129,6 +132,7 @@ class Atlas:
             },
             data.get("source") and str(data["source"]),
             data.get("backdrop"),
+            flag("in_metres", data.get("in_metres", False)),
         )
 
 

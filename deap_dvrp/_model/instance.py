@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,9 @@ from .geometry import as_points
 from .network_builder import network_from_graph
 from .place import Place, limit, place_to_json
 from .travel import Travel
+
+if TYPE_CHECKING:
+    from .vehicle import Vehicle
 
 MAX_CUSTOMERS = 12_000
 
@@ -58,6 +61,10 @@ class Instance:
         How :func:`read_instance` read it.
     details : dict
         By id, a place's cells in the columns that play no role, as text by header.
+    fleet : tuple of Vehicle
+        The vehicles that a benchmark file states. They are the default under a cost objective.
+    in_metres : bool
+        Whether distances are known to be metres.
     """
 
     places: tuple[Place, ...]
@@ -69,9 +76,12 @@ class Instance:
     capacity: float = math.inf
     account: Account | None = None
     details: dict[str, dict[str, str]] = field(default_factory=dict)
+    fleet: tuple[Vehicle, ...] = ()
+    in_metres: bool = False
 
     def __post_init__(self) -> None:
         vars(self)["depots"] = tuple(dict.fromkeys([self.depot, self.end_depot, *self.depots]))
+        vars(self)["in_metres"] |= self._travel.geographic and self._travel.matrix is None
         if len(self._travel) != len(self.places):
             raise InputError(f"there are {len(self.places)} ids for {len(self._travel)} places")
 

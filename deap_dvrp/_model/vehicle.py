@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 import re
+import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._base.errors import InputError, PlaceError, listing, number, whole
 from .._base.storage import Json
+from .account import Account
 from .instance import Instance
+from .objectives import Objectives, by_cost
 from .place import checked_id, limit, skill_names
 
 #: The end of a vehicle whose day ends when its last service does.
@@ -17,6 +20,8 @@ ANYWHERE = "anywhere"
 #: The skill that stands for all.
 EVERY_SKILL = "*"
 MAX_VEHICLES = 1000
+#: What a vehicle costs, unless it says otherwise.
+COSTS = {"fixed_cost": 0.0, "distance_cost": 1.0, "time_cost": 0.0}
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,9 @@ class Vehicle:
         The most that it carries.
     skills : tuple of str
         Given as names, or as one text with semicolons. ``"*"`` stands for every skill.
+    fixed_cost, distance_cost, time_cost : float
+        If it serves anyone, it costs so much once, so much per unit of distance, and so much per
+        unit of time from its first departure until it is done.
     """
 
     id: str = ""
@@ -45,6 +53,9 @@ class Vehicle:
     shift_end: float = math.inf
     capacity: float = math.inf
     skills: tuple[str, ...] = ()
+    fixed_cost: float = 0.0
+    distance_cost: float = 1.0
+    time_cost: float = 0.0
 
     def __post_init__(self) -> None:
         own = vars(self)
@@ -55,14 +66,24 @@ class Vehicle:
         own["shift_end"] = limit("shift_end", self.shift_end)
         own["capacity"] = limit("capacity", self.capacity)
         own["skills"] = skill_names("skills", self.skills)
+        for name, default in COSTS.items():
+            own[name] = default if own[name] is None else number(name, own[name])
         if self.shift_end < self.shift_start:
             raise InputError(
                 f"the shift ends at {self.shift_end:g}, before it starts at {self.shift_start:g}"
             )
 
 
+#: What a number of vehicles stands for.
+ALIKE = Vehicle(skills=(EVERY_SKILL,))
+
+
 def can_do(vehicle: Vehicle, skills: Sequence[str]) -> bool:
     return EVERY_SKILL in vehicle.skills or all(skill in vehicle.skills for skill in skills)
+
+
+def has_costs(vehicle: Vehicle) -> bool:
+    return any(getattr(vehicle, name) != default for name, default in COSTS.items())
 
 
 def shown_id(vehicle: Vehicle) -> int | str:
@@ -97,7 +118,9 @@ def placed(
             f"vehicle {id!r} cannot start before {opens:g}, but must be done by {closes:g}: see "
             "its shift, its depots' windows and the day's shift end"
         )
-    return Vehicle(id, start, end, opens, closes, room, vehicle.skills)
+    return replace(
+        vehicle, id=id, start=start, end=end, shift_start=opens, shift_end=closes, capacity=room
+    )
 
 
 def fleet_for(
@@ -108,8 +131,7 @@ def fleet_for(
 ) -> list[Vehicle]:
     """A number stands for so many alike, with every skill."""
     if isinstance(vehicles, str) or not isinstance(vehicles, Sequence):
-        alike = Vehicle(skills=(EVERY_SKILL,))
-        vehicles = [alike] * whole("vehicles", vehicles, 1, MAX_VEHICLES)
+        vehicles = [ALIKE] * whole("vehicles", vehicles, 1, MAX_VEHICLES)
     whole("the number of vehicles", len(vehicles), 1, MAX_VEHICLES)
     fleet: dict[str, Vehicle] = {}
     for index, given in enumerate(vehicles):
@@ -120,6 +142,32 @@ def fleet_for(
         except InputError as error:
             raise PlaceError(str(error), index) from error
     return list(fleet.values())
+
+
+class VehicleList(list[Vehicle]):
+    """A list of vehicles, with the `account` of how it was read."""
+
+    account: Account
+    #: Why the costs that its table states could not be read.
+    unpriced: str | None = None
+
+
+def vehicles_for(
+    instance: Instance, vehicles: int | Sequence[Vehicle] | None, objectives: Objectives
+) -> int | Sequence[Vehicle]:
+    """Those that a day is planned with."""
+    if by_cost(objectives) and isinstance(vehicles, VehicleList) and vehicles.unpriced:
+        raise InputError(vehicles.unpriced)
+    if vehicles is None and by_cost(objectives) and instance.fleet:
+        return instance.fleet
+    special = any(has_costs(own) or own.capacity < instance.capacity for own in instance.fleet)
+    if special and not isinstance(vehicles, Sequence):
+        warnings.warn(
+            "the capacities and costs of the file's own vehicles are not used; --objectives cost "
+            "without --vehicles uses them",
+            stacklevel=3,
+        )
+    return 1 if vehicles is None else vehicles
 
 
 def vehicle_to_json(vehicle: Vehicle) -> Json:

@@ -1,0 +1,77 @@
+"""What a route drives, waits and costs. This is the plain form of what the kernels price."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from .route import Places, Stop, done_at, finish_of
+from .vehicle import Vehicle
+
+
+class Figures(NamedTuple):
+    """Of the whole day, and of the vehicles that serve anyone."""
+
+    cost: float = 0.0
+    distance: float = 0.0
+    vehicles: int = 0
+    waiting: float = 0.0
+
+
+def total(figures: Iterable[Figures]) -> Figures:
+    return Figures(*map(sum, zip(Figures(), *figures, strict=True)))
+
+
+def legs_of(vehicle: Vehicle, route: Sequence[Stop]) -> Sequence[Stop]:
+    """Without the stay at its depot with which the route of an unused vehicle begins."""
+    return route[1:] if route and route[0].id == vehicle.start == vehicle.end else route
+
+
+def idle_from(vehicle: Vehicle, stop: Stop, place: Places) -> float:
+    """All time at a depot counts as waiting."""
+    return stop.arrive if stop.id == vehicle.end else done_at(stop, place(stop.id))
+
+
+def waiting_on(vehicle: Vehicle, legs: Sequence[Stop], place: Places) -> float:
+    """From the first departure to the last service."""
+    after = (max(b.depart - idle_from(vehicle, a, place), 0.0) for a, b in pairwise(legs))
+    before = (max(place(s.id).window_start - s.arrive, 0.0) for s in legs if s.id != vehicle.end)
+    return sum(after) + sum(before)
+
+
+def figures_of(vehicle: Vehicle, legs: Sequence[Stop], place: Places, distance: float) -> Figures:
+    if all(stop.id == vehicle.end for stop in legs):
+        return Figures()
+    duty = finish_of(vehicle, legs, place) - legs[0].depart
+    cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * duty
+    return Figures(cost, distance, 1, waiting_on(vehicle, legs, place))
+
+
+def start_hold(vehicle: Vehicle, legs: Sequence[Stop], place: Places) -> dict[str, float]:
+    """For a vehicle that has not left: a hold until the last departure that ends no later and keeps
+    every window. It is empty if the vehicle cannot leave later."""
+    if not legs or legs[0].id == vehicle.end:
+        return {}
+    depart = legs[-1].depart
+    for stop in reversed(legs[:-1]):
+        there = place(stop.id)
+        depart = min(depart - there.service_time, there.window_end) - (stop.arrive - stop.depart)
+    return {legs[0].id: depart} if depart - legs[0].depart > 1e-9 * depart else {}
+
+
+def shown_distance(distance: float, in_metres: bool) -> float:
+    """People read kilometres."""
+    return distance / 1000 if in_metres else distance
+
+
+def figure_names(in_metres: bool) -> tuple[str, ...]:
+    """The headers of `shown_figures` in a file."""
+    return "cost", "distance_km" if in_metres else "distance", "vehicles_used", "waiting"
+
+
+def shown_figures(of: Any, in_metres: bool) -> tuple[float | str, ...]:
+    """Of `Figures` or of a plan. Those of an old file's plans are blank."""
+    if of.cost is None:
+        return ("",) * len(Figures._fields)
+    return of.cost, shown_distance(of.distance or 0.0, in_metres), of.vehicles, of.waiting
