@@ -8,8 +8,9 @@ from typing import Any
 from .._base.errors import InputError, PlaceError
 from .._model.account import Account
 from .._model.instance import Instance
-from .._model.vehicle import ANYWHERE, Vehicle, fleet_for
+from .._model.vehicle import ANYWHERE, COSTS, Vehicle, VehicleList, fleet_for, has_costs
 from .columns import BLANKS, Columns
+from .costs import CostReader, bare_amount, choose_costs
 from .header import first_table
 from .ids import choose_id
 from .moments import parse_day_start
@@ -25,12 +26,6 @@ MAX_FLEET_BYTES = 16 * 1024**2
 SHIFT = ("shift_start", "shift_end")
 
 
-class VehicleList(list[Vehicle]):
-    """A list of vehicles, with the `account` of how it was read."""
-
-    account: Account
-
-
 def read_fleet(
     path: Any,
     instance: Instance,
@@ -41,7 +36,8 @@ def read_fleet(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> VehicleList:
-    """Read a table ``id,start,end,shift_start,shift_end,capacity,skills`` for an instance.
+    """Read a table ``id,start,end,shift_start,shift_end,capacity,skills`` for an instance. It
+    may also have ``fixed_cost``, ``distance_cost`` and ``time_cost``.
 
     The instance gives the depots, the day start and the units. The other arguments are as for
     :func:`read_instance`. The result is a list of :class:`Vehicle`, which also has an ``account``.
@@ -53,7 +49,7 @@ def read_fleet(
     table = first_table(sheets, VEHICLE_ROLES, reading.columns.values())
     found = Columns(table, VEHICLE_ROLES, reading, "--fleet-column")
     homes = {name.casefold(): name for name in (ANYWHERE, *instance.depots)}
-    _choose(found, homes)
+    _choose(found, homes, "costs" in reading.rules)
     numeric = (cell for role in (*SHIFT, "capacity") for cell in found.cells(role))
     mark = decimal or decimal_mark(numeric, table.sheet.delimiter)
     timing = Timing(found, reading, mark, SHIFT)
@@ -81,12 +77,16 @@ def read_fleet(
             raise InputError(f"{cell!r} does not look like a vehicle")
         return cell
 
+    cells = (cell for role in COSTS for cell in found.cells(role))
+    cost_mark = decimal or mark or decimal_mark(map(bare_amount, cells), table.sheet.delimiter)
+    costs = CostReader(found, cost_mark, instance.in_metres, known.time_unit or timing.unit)
     rows = zip(
         found.read("id", name),
         *(found.read(role, home) for role in ("start", "end")),
         *map(timing.read, SHIFT),
         found.read("capacity", load_reader(found, "capacity", mark, known.units.get("demand"))),
         found.read("skills", spelt) if "skills" in reading.rules else ["*"] * len(table.rows),
+        *map(costs.read, COSTS),
         strict=True,
     )
     fleet = VehicleList()
@@ -96,11 +96,16 @@ def read_fleet(
     except InputError as error:
         row = error.index if isinstance(error, PlaceError) else min(len(fleet), len(table.rows) - 1)
         raise table.error(error, row) from error
-    fleet.account = found.account
+    fleet.account, fleet.unpriced = found.account, costs.unpriced
+    if instance.in_metres and "distance_cost" not in found and any(map(has_costs, fleet)):
+        warn(
+            table.sheet.path,
+            "it gives no cost of distance, so each metre costs 1; a column 'Cost per km' sets it",
+        )
     return fleet
 
 
-def _choose(found: Columns, homes: dict[str, str]) -> None:
+def _choose(found: Columns, homes: dict[str, str], costs: bool) -> None:
     table = found.table
     choose_id(found)
     for role in "start", "end":  # Under such a header there may be a depot or a time.
@@ -113,6 +118,10 @@ def _choose(found: Columns, homes: dict[str, str]) -> None:
         found.choose("shift", range_in)
     found.choose("capacity", is_load, strict=True)
     found.choose("skills", bool)
+    for role in COSTS:
+        found.choose(role, bool)
+    if costs:
+        choose_costs(found)
     found.close()
     for index in set(found.left_out()) - found.settled:
         title, cells = table.titles[index], found.sample(index)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._model.account import Account
+from .._model.vehicle import Vehicle
 
 
 @dataclass
@@ -39,3 +40,11 @@ class Listing:
     rounding: str = "none"  # what the file's own distance type prescribes
     matrix: np.ndarray | None = None
     capacity: float = math.inf
+    fleet: tuple[Vehicle, ...] = ()
+
+    def state_fleet(self, vehicles: list[Vehicle], how: str = "it allows up to") -> None:
+        self.fleet = tuple(vehicles)
+        self.account.notes.append(
+            f"{how} {len(vehicles)} vehicles; they are used under --objectives cost, unless "
+            "--vehicles or --fleet says otherwise"
+        )

@@ -11,7 +11,7 @@ import numpy as np
 from .._base.errors import InputError, PlaceError, listing, one_of, positive
 from .._base.storage import MAX_BYTES, PathLike
 from .._model.geometry import ROUNDINGS
-from .._model.instance import Instance, assemble
+from .._model.instance import Instance, assemble, travel_of
 from .._model.times import clock_text
 from .listing import Entry, Listing
 from .moments import parse_day_start
@@ -71,8 +71,8 @@ def read_instance(
     decimal : {".", ","}, optional
         The decimal mark, for tables whose numbers leave it open.
     rules : str or list of str, optional
-        Which of ``windows``, ``loads``, ``values``, ``skills`` and ``shifts`` are taken from the
-        file, or ``"all"`` or ``"none"``. Default: all, but none for a TSPLIB-style file.
+        Which of ``windows``, ``loads``, ``values``, ``skills``, ``shifts`` and ``costs`` are taken
+        from the file, or ``"all"`` or ``"none"``. Default: all, but none for a TSPLIB-style file.
     columns : dict, optional
         Headers by role, such as ``{"id": "Job"}``. None or ``""`` leaves a role empty.
     sheet : str, optional
@@ -147,6 +147,9 @@ def read_instance(
         day_start=None if start is None else clock_text(start.minutes),
         capacity=found.capacity,
         account=found.account,
+        fleet=found.fleet,
+        in_metres=instance.in_metres
+        or (roads is not None and weight == "length" and travel_of(instance).geographic),
         details={entry.id: entry.details for entry in found.entries if details and entry.details},
     )
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from .._model.vehicle import COSTS
 from .units import LOAD_UNITS, TIME_UNITS, words_of
 
 
@@ -117,6 +118,7 @@ VEHICLE_ROLES = {
         "loads",
     ),
     "skills": Role("skills skill", "qualifications?|certifications?", "skills"),
+    **{role: Role(role.replace("_", ""), "", "costs") for role in COSTS},
 }
 #: What a header that plays no role may still be about, and the roles to suggest for it.
 SUSPECTS = (

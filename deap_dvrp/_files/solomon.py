@@ -9,6 +9,7 @@ from .._base.errors import InputError
 from .._base.storage import PathLike
 from .._model.account import Account
 from .._model.instance import check_size
+from .._model.vehicle import ALIKE, MAX_VEHICLES
 from .listing import Entry, Listing
 from .numerals import read_number
 from .text import error_at
@@ -41,10 +42,8 @@ def read_solomon(path: PathLike, text: str, rules: Collection[str]) -> Listing:
             entry.window_start, entry.window_end = opens, closes
             entry.demand = demand if "loads" in rules else None
             entries.append(entry)
-    account = Account(
-        str(path), notes=[f"it allows up to {fleet[1]} vehicles; --vehicles says how many"]
-    )
-    listing = Listing(entries, account)
+    listing = Listing(entries, Account(str(path)))
+    listing.state_fleet([ALIKE] * min(int(fleet[1]), MAX_VEHICLES))
     if "loads" in rules:
         listing.capacity = read_number(f"{path}: the capacity", fleet[2], ".")
     return listing

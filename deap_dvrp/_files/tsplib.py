@@ -19,6 +19,7 @@ from .._model.instance import check_size
 from .listing import Entry, Listing
 from .numerals import read_number
 from .text import error_at, warn
+from .vrplib_fleet import FLEET_PARTS, read_vehicles
 
 PLANE_TYPES = {"EUC_2D": "none", "CEIL_2D": "up", "ATT": "att", "EXACT_2D": "none"}
 #: For each triangular layout: whether it fills the upper triangle row by row, and its diagonal.
@@ -28,7 +29,16 @@ TRIANGLES = {
     for diagonal in ("", "_DIAG")
     for way in ("ROW", "COL")
 }
-RULE_PARTS = {"capacity", "demand", "time_window", "node_score", "prize", "cost_limit"}
+RULE_PARTS = {
+    "capacity",
+    "demand",
+    "time_window",
+    "node_score",
+    "prize",
+    "cost_limit",
+    "vehicles",
+    *FLEET_PARTS,
+}
 DESCRIPTIVE = {"node_coord_type", "display_data_type", "display_data"}
 
 
@@ -41,10 +51,10 @@ def is_tsplib(text: str) -> bool:
 
 
 def read_tsplib(path: PathLike, text: str, rules: Collection[str]) -> Listing:
-    return _File(path, text).listing(rules)
+    return VrplibFile(path, text).listing(rules)
 
 
-class _File:
+class VrplibFile:
     def __init__(self, path: PathLike, text: str) -> None:
         self.path, lines = path, []
         for number, content in enumerate(text.split("\n"), 1):
@@ -81,12 +91,12 @@ class _File:
         except InputError as error:
             raise self.error(line, error) from error
 
-    def rows(self, name: str, count: int, width: int) -> list[tuple[Line, list[str]]]:
+    def rows(
+        self, name: str, count: int, width: int, of: str = "DIMENSION"
+    ) -> list[tuple[Line, list[str]]]:
         title, *lines = self.section(name)
         if len(lines) != count:
-            raise self.error(
-                title, f"{len(lines)} rows for DIMENSION {count}; is the file cut off?"
-            )
+            raise self.error(title, f"{len(lines)} rows for {of} {count}; is the file cut off?")
         for line in lines:
             if len(line.split()) != width + 1:
                 raise self.error(line, f"expected an id and {width} values, not {line!r}")
@@ -113,6 +123,7 @@ class _File:
             for entry in listing.entries:
                 entry.mandatory = False
         self.read_rules(listing, by_id, rules)
+        read_vehicles(self, listing, rules)
         scores = self.sections.get("node_score", [])
         if {line.split()[-1] for line in scores[1:]} == {"1"}:
             del self.sections["node_score"]  # Equal scores are what `unserved` counts.

@@ -1,4 +1,4 @@
-"""Units of time and of load, as headers and cells state them."""
+"""Units of time, distance and load, as headers and cells state them."""
 
 from __future__ import annotations
 
@@ -10,6 +10,15 @@ DAY_UNITS = ("s", "min", "h")
 #: Beside units, a column of numbers can hold clock times such as 9.30 or 0930, or Unix times.
 UNIT_CHOICES = (*SECONDS, "clock", "unix")
 KILOGRAMS = {"g": 0.001, "kg": 1.0, "lb": 0.45359237, "t": 1000.0}
+METRES = {
+    word: size
+    for size, names in (
+        (1.0, "m metre metres meter meters"),
+        (1000.0, "km kilometre kilometres kilometer kilometers"),
+        (1609.344, "mi mile miles"),
+    )
+    for word in names.split()
+}
 _TIME_WORDS = {
     "ms": "ms msec millis milliseconds",
     "s": "s sec secs second seconds sek sekunden",
