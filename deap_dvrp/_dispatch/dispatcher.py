@@ -173,7 +173,7 @@ class Dispatcher:
             forecast=None if forecast is None else name_of(forecast),
             focus=None if aim is None else name_of(aim),
         )
-        self._state = State(settings, Fleet.at_depot(instance, own, clock), past=past)
+        self._state = State(settings, Fleet.at_depot(instance, own, clock, ("makespan", "missed")), past=past)
 
     @property
     def instance(self) -> Instance:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import filterfalse
@@ -11,10 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from .figures import Figures, idle_from, legs_of, total, waiting_on
 from .fleet import Fleet
 from .instance import Instance, rows_of, travel_of
+from .objectives import MAKESPAN_MISSED, Objectives, objectives_in
 from .place import Place
-from .vehicle import ANYWHERE, Vehicle, can_do, fleet_for
+from .vehicle import ANYWHERE, COSTS, Vehicle, can_do, fleet_for, vehicles_for
 
 _LEFT_OUT: Any = None
 _ID = attrgetter("id")
@@ -59,6 +61,18 @@ class Era:
         Whether a vehicle has a customer's skills, and is not barred by ``keep_vehicle``.
     planned : tuple of tuple of str
         Per vehicle, the free customers of the committed plan.
+    objectives : tuple of str
+        The two that :func:`~deap_dvrp.operators.evaluate` returns.
+    speed : float
+        A distance is a travel time multiplied by this.
+    fixed_cost, distance_cost, time_cost : float arrays of shape (m,)
+    left : float array of shape (m,)
+        When each vehicle first set off; infinite if it has not.
+    distance, waiting, load : float arrays of shape (m,)
+        How far each has driven when it is ready, how long it has waited since it set off, and what
+        it carries.
+    retired : tuple
+        The cost, distance, number and waiting of the retired vehicles that served anyone.
     """
 
     time: float
@@ -79,6 +93,16 @@ class Era:
     capacity: np.ndarray = _LEFT_OUT
     able: np.ndarray = _LEFT_OUT
     planned: tuple[tuple[str, ...], ...] = ()
+    objectives: Objectives = MAKESPAN_MISSED
+    speed: float = 1.0
+    fixed_cost: np.ndarray = _LEFT_OUT
+    distance_cost: np.ndarray = _LEFT_OUT
+    time_cost: np.ndarray = _LEFT_OUT
+    left: np.ndarray = _LEFT_OUT
+    distance: np.ndarray = _LEFT_OUT
+    waiting: np.ndarray = _LEFT_OUT
+    load: np.ndarray = _LEFT_OUT
+    retired: Figures = Figures()
 
     def __post_init__(self) -> None:
         n, m, nodes = len(self.customers), self.vehicles, len(self.travel)
@@ -89,23 +113,30 @@ class Era:
             ("value", n, 1.0),
             ("capacity", m, np.inf),
             ("able", (n, m), True),
+            *((name, m, default) for name, default in COSTS.items()),
+            ("left", m, np.inf),
+            *((name, m, 0.0) for name in ("distance", "waiting", "load")),
         ):
             if getattr(self, name) is None:
                 object.__setattr__(self, name, np.full(shape, default))
+        object.__setattr__(self, "objectives", objectives_in(self.objectives))
 
     @classmethod
     def first(
         cls,
         instance: Instance,
-        vehicles: int | Sequence[Vehicle] = 1,
+        vehicles: int | Sequence[Vehicle] | None = None,
         *,
         clairvoyant: bool = False,
         capacity: float | None = None,
         shift_end: float | None = None,
+        objectives: str | Iterable[str] | None = None,
     ) -> Era:
         """The era at time 0. If `clairvoyant`, it knows every customer and waits for requests."""
-        own = fleet_for(instance, vehicles, capacity, shift_end)
-        return freeze(Fleet.at_depot(instance, own, "causal"), 0.0, clairvoyant)
+        pair = objectives_in(objectives)
+        own = fleet_for(instance, vehicles_for(instance, vehicles, pair), capacity, shift_end)
+        fleet = Fleet.at_depot(instance, own, "causal", pair)
+        return freeze(fleet, 0.0, clairvoyant)
 
     @property
     def vehicles(self) -> int:
@@ -148,6 +179,7 @@ def freeze(
     travel[:, [k - len(own) for k, v in enumerate(own) if v.end == ANYWHERE]] = 0
     zeros = [0.0] * len(own)
     opening = [0.0 if v.end == ANYWHERE else instance.place(v.end).window_start for v in own]
+    left, distance, waiting, load = np.reshape([_so_far(fleet, k, now) for k in active], (-1, 4)).T
     return Era(
         time=now,
         customers=ids,
@@ -166,10 +198,29 @@ def freeze(
         ),
         demand=np.array([customer.demand for customer in free]),
         value=np.array([customer.value for customer in free]),
-        capacity=np.array([fleet.vehicles[k].capacity - fleet.load(k, now) for k in active]),
+        capacity=np.array([v.capacity for v in own]) - load,
         able=_able(free, own, planned if keep_vehicle else ()),
         planned=planned,
+        objectives=fleet.objectives,
+        speed=travel_of(instance).speed,
+        fixed_cost=np.array([v.fixed_cost for v in own]),
+        distance_cost=np.array([v.distance_cost for v in own]),
+        time_cost=np.array([v.time_cost for v in own]),
+        left=left,
+        distance=distance,
+        waiting=waiting,
+        load=load,
+        retired=total(fleet.figures(k, [], now) for k in sorted(fleet.retired)),
     )
+
+
+def _so_far(fleet: Fleet, vehicle: int, now: float) -> tuple[float, float, float, float]:
+    own, place = fleet.vehicles[vehicle], fleet.instance.place
+    if not (legs := legs_of(own, fleet.fixed(vehicle, now))):
+        return np.inf, 0.0, 0.0, 0.0
+    since = fleet.position(vehicle, now)[1] - idle_from(own, legs[-1], place)
+    waiting = waiting_on(own, legs, place) + since
+    return legs[0].depart, fleet.distance(vehicle, legs), waiting, fleet.load(vehicle, now)
 
 
 def _able(free: list[Place], own: list[Vehicle], kept: Sequence[Sequence[str]]) -> np.ndarray:

@@ -10,7 +10,9 @@ from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import Any
 
-from .instance import Instance, drivable_times, rows_of
+from .figures import Figures, figures_of, legs_of, start_hold
+from .instance import Instance, drivable_times, rows_of, travel_of
+from .objectives import MAKESPAN_MISSED, Objectives, by_cost
 from .route import (
     Stop,
     done_at,
@@ -42,10 +44,16 @@ class Fleet:
     #: By vehicle: how many of its stops it has reported reaching, and the holds of its route.
     reported: dict[int, int] = field(default_factory=dict)
     holds: dict[int, Mapping[str, float]] = field(default_factory=dict)
+    objectives: Objectives = MAKESPAN_MISSED
+    #: Whether the last decision expected more requests.
+    expecting: bool = False
 
     @classmethod
-    def at_depot(cls, instance: Instance, vehicles: list[Vehicle], clock: str) -> Fleet:
-        return cls(instance, clock, vehicles, [[] for _ in vehicles], [0.0] * len(vehicles))
+    def at_depot(
+        cls, instance: Instance, vehicles: list[Vehicle], clock: str, objectives: Objectives
+    ) -> Fleet:
+        routes, delays = [list[Stop]() for _ in vehicles], [0.0] * len(vehicles)
+        return cls(instance, clock, vehicles, routes, delays, objectives=objectives)
 
     def copy(self) -> Fleet:
         parts: dict[str, Any] = {
@@ -89,10 +97,8 @@ class Fleet:
         return here, ready
 
     def load(self, vehicle: int, now: float) -> float:
-        """What it carries after its fixed stops; without a capacity, that does not matter."""
+        """What it carries after its fixed stops."""
         own = self.vehicles[vehicle]
-        if own.capacity == math.inf:
-            return 0.0
         return load_after(own, self.fixed(vehicle, now), self.instance.place, self.cancelled)
 
     def planned(
@@ -122,6 +128,27 @@ class Fleet:
     def finish(self, vehicle: int, route: Sequence[Stop]) -> float:
         return finish_of(self.vehicles[vehicle], route, self.instance.place)
 
+    def distance(self, vehicle: int, legs: Sequence[Stop]) -> float:
+        if not legs:
+            return 0.0
+        rows = rows_of(self.instance, [self.vehicles[vehicle].start, *map(attrgetter("id"), legs)])
+        times = drivable_times(self.instance, rows[:-1], rows[1:])
+        return float(times.sum()) * travel_of(self.instance).speed
+
+    def figures(self, vehicle: int, tour: Sequence[str], now: float) -> Figures:
+        """Of its whole day, if it is sent on this tour."""
+        own, hold = self.vehicles[vehicle], self.start_hold(vehicle, tour, now)
+        legs = legs_of(own, self.route_with(vehicle, tour, now, hold))
+        return figures_of(own, legs, self.instance.place, self.distance(vehicle, legs))
+
+    def start_hold(self, vehicle: int, tour: Sequence[str], now: float) -> dict[str, float]:
+        """Waiting that is not paid for is time in hand for the requests to come."""
+        own = self.vehicles[vehicle]
+        late = own.time_cost or (by_cost(self.objectives) and not self.expecting)
+        if not late or last_stop(own, self.fixed(vehicle, now)):
+            return {}
+        return start_hold(own, self.planned(vehicle, tour, now), self.instance.place)
+
     def breach(
         self,
         vehicle: int,
@@ -141,10 +168,11 @@ class Fleet:
         now: float,
         holds: Mapping[str, float] | None = None,
     ) -> None:
-        """Set the route, and mark what can no longer be in time."""
+        """Set the route, and mark what can no longer be in time. A vehicle that is to leave late
+        is held at its start too."""
         own, first = self.vehicles[vehicle], max(0, self.fixed_count(vehicle, now) - 1)
+        holds = self.holds[vehicle] = self.start_hold(vehicle, tour, now) | dict(holds or {})
         route = self.routes[vehicle] = self.route_with(vehicle, tour, now, holds)
-        self.holds[vehicle] = holds or {}
         for index, stop in enumerate(route[first:], first):
             late = past(stop.arrive, self.instance.place(stop.id).window_end)
             if stop.id == own.end or (index == len(route) - 1 and own.end == ANYWHERE):
