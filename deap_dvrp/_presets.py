@@ -10,6 +10,7 @@ from deap import base, tools
 
 from . import operators
 from ._base.errors import InputError, one_of, whole
+from ._kernels.problem import problem_of
 from ._model.era import Era
 from ._search.compiling import compile_kernels
 from ._search.individual import Individual
@@ -43,7 +44,7 @@ def make_toolbox(
     individual : type
         :class:`Individual`, or a type derived from it.
     front_size : int
-        The most numbers unserved for which ``memetic`` keeps a plan.
+        The most plans that ``memetic`` keeps for the front.
 
     Returns
     -------
@@ -71,8 +72,9 @@ def make_toolbox(
         toolbox.settings = LoopSettings()
     else:
         first = partial(operators.init_greedy, era=era, front_size=front_size)
+        levels = front_size if problem_of(era).trades_time else level_count(era)
         toolbox.settings = LoopSettings(
-            mu=min(level_count(era), front_size) + WALKERS,
+            mu=min(levels, front_size) + WALKERS,
             evaluations=default_evaluations(era),
             generation_cost=WALKERS * default_steps(era),
             crossover=CROSSOVER,

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -51,6 +52,14 @@ def random_day(seed, customers):
     return instance, fleet
 
 
+def costly_day(seed, customers):
+    instance, fleet = random_day(seed, customers)
+    random = np.random.default_rng([seed, 1])
+    costs = {"fixed_cost": [0, 0, 40, 300], "distance_cost": [1, 1, 0.3, 0], "time_cost": [0, 0.8]}
+    drawn = ({name: random.choice(options) for name, options in costs.items()} for _ in fleet)
+    return instance, [replace(vehicle, **own) for vehicle, own in zip(fleet, drawn)]
+
+
 def finish(instance, vehicle, fixed, tour, not_before):
     """When the vehicle is done; None if the tour breaks a rule."""
     fixed = [s for i, s in enumerate(fixed) if i or not s.id == vehicle.start == vehicle.end]
@@ -77,6 +86,29 @@ def finish(instance, vehicle, fixed, tour, not_before):
     return None if (tour or fixed) and time > vehicle.shift_end + 1e-9 else time
 
 
+def figures(instance, vehicle, fixed, tour, not_before, held=True):
+    """Cost, distance and waiting of a valid tour. The last departure is found by bisection."""
+    legs = [s for i, s in enumerate(fixed) if i or not s.id == vehicle.start == vehicle.end]
+    ids = [vehicle.start, *(stop.id for stop in legs), *tour]
+    if not set(ids) - set(instance.depots):
+        return 0, 0, 0
+    ids += [vehicle.end] * (vehicle.end not in ("anywhere", ids[-1]))
+    distance, end = sum(instance.leg_times(ids)), finish(instance, vehicle, fixed, tour, not_before)
+    work = distance + sum(instance.place(id).service_time for id in ids)
+    if legs:
+        start = legs[0].depart
+    else:
+        first, latest = instance.place(tour[0]), end - work
+        just_in_time = first.window_start - instance.leg_times(ids[:2])[0]
+        start = max(vehicle.shift_start, not_before, first.request_time, just_in_time)
+        while held and latest - start > 1e-8:
+            middle = (start + latest) / 2
+            later = finish(instance, vehicle, fixed, tour, middle)
+            start, latest = (middle, latest) if later and later < end + 1e-9 else (start, middle)
+    cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * (end - start)
+    return cost, distance, end - start - work
+
+
 def fixed_stops(desk, now, clock):
     if clock == "paper":
         return [
@@ -86,35 +118,42 @@ def fixed_stops(desk, now, clock):
     return [[stop for stop in route if stop.depart < now] for route in desk.routes]
 
 
-def brute_force(desk, now, clock, clairvoyant):
-    """The fewest stranded, and (makespan, missed) by rising makespan."""
+def brute_force(desk, now, clock, clairvoyant, objectives="makespan,missed"):
+    """How many are stranded where the least value is, and the points of the front."""
     instance, fixed = desk.instance, fixed_stops(desk, now, clock)
     gone = {stop.id for stops in fixed for stop in stops}
     free = [
         c for c in instance.customers if c.id not in gone and (clairvoyant or c.request_time <= now)
     ]
-    quickest = {}
+    best, not_before = {}, now * (clock == "causal")  # (finish, cost) that no other order beats
     for k, vehicle in enumerate(desk.vehicles):
         for size in range(len(free) + 1):
             for tour in itertools.permutations([c.id for c in free], size):
-                time = finish(instance, vehicle, fixed[k], tour, now * (clock == "causal"))
-                if time is not None:
-                    key = k, frozenset(tour)
-                    quickest[key] = min(time, quickest.get(key, math.inf))
+                day = instance, vehicle, fixed[k], tour, not_before
+                if (time := finish(*day)) is not None:
+                    cost = figures(*day, vehicle.time_cost)[0] if "cost" in objectives else 0
+                    known = best.setdefault((k, frozenset(tour)), [])
+                    if not any(a <= time and b <= cost for a, b in known):
+                        known.append((time, cost))
     points = []
     for owners in itertools.product(range(-1, len(fixed)), repeat=len(free)):
         groups = [
             (k, frozenset(c.id for c, o in zip(free, owners) if o == k)) for k in range(len(fixed))
         ]
-        if all(group in quickest for group in groups):
-            out = [c for c, owner in zip(free, owners) if owner < 0]
-            missed = round(sum(c.value for c in out if not c.mandatory), 9)
-            points.append((sum(c.mandatory for c in out), missed, max(map(quickest.get, groups))))
-    front = []
-    for stranded, missed, makespan in sorted(points):
-        if stranded == min(points)[0] and (not front or makespan < front[-1][0] - 1e-9):
-            front.append((makespan, missed))
-    return min(points)[0], front[::-1]
+        out = [c for c, owner in zip(free, owners) if owner < 0]
+        lost, missed = (
+            round(sum(c.value for c in out if c.mandatory == must), 9) for must in (1, 0)
+        )
+        faults = lost, sum(c.mandatory for c in out), missed * ("missed" not in objectives)
+        for tours in itertools.product(*(best.get(group, ()) for group in groups)):
+            own = {"makespan": max(tours)[0], "cost": sum(t[1] for t in tours), "missed": missed}
+            first, second = map(own.get, objectives.split(","))
+            points.append((faults, round(second, 7), first))
+    front, least = [], min(points)[0]
+    for faults, second, first in sorted(points):
+        if faults == least and (not front or first < front[-1][0] - 1e-7):
+            front.append((first, second))
+    return least[1], front[::-1]
 
 
 def assert_keeps_the_rules(desk, front, now, clock="causal"):
@@ -125,3 +164,18 @@ def assert_keeps_the_rules(desk, front, now, clock="causal"):
             for vehicle, stops, tour in zip(desk.vehicles, fixed, plan.tours)
         ]
         assert None not in ends and math.isclose(max(ends), plan.makespan, abs_tol=1e-7)
+        days = [
+            figures(
+                desk.instance,
+                vehicle,
+                stops,
+                tour,
+                now * (clock == "causal"),
+                vehicle.time_cost or "cost" in plan.objectives,
+            )
+            for vehicle, stops, tour in zip(desk.vehicles, fixed, plan.tours)
+        ]
+        assert np.allclose(
+            np.sum(days, axis=0), (plan.cost, plan.distance, plan.waiting), atol=1e-5
+        )
+        assert plan.vehicles == sum(distance > 0 for _, distance, _ in days)

@@ -12,7 +12,17 @@ from .chance import below, uniform
 from .exchange import Limits, exchange
 from .jit import helper, inline, long_kernel
 from .moves import Moves, Scale
-from .plan import LinkedPlan, begin_step, is_served, is_unchanged, load, recount, store, undo
+from .plan import (
+    LinkedPlan,
+    begin_step,
+    is_served,
+    is_unchanged,
+    list_spare,
+    load,
+    recount,
+    store,
+    undo,
+)
 from .pointer import pointer
 from .problem import Problem, Vectors
 from .prospects import open_market
@@ -25,7 +35,7 @@ from .score import (
     has_slow_parts,
     measure,
     score_slow_parts,
-    set_softness,
+    weigh_anew,
 )
 from .step import change, draw_pricing, next_centre
 
@@ -61,9 +71,14 @@ def _survey(problem: Problem, plan: LinkedPlan, schedule: Schedule) -> None:
     for here in range(customers + problem.vehicles):
         node = plan.nodes[here]
         long = (node.leg > LONG_LEG * schedule.scale.leg) | (max(here, node.next) >= customers)
+        unused = problem.by_cost & (min(here, node.next) >= customers)
         plan.long_legs[state.long_legs] = here
-        state.long_legs += long & is_served(plan, here)
-    for customer in range(customers if plan.totals[0].stranded else 0):
+        state.long_legs += long & is_served(plan, here) & (not unused)
+    list_spare(problem, plan)
+    for i in range(state.spare):
+        plan.long_legs[state.long_legs] = plan.spare[i]
+        state.long_legs += 1
+    for customer in range(customers if plan.totals[0].faults else 0):
         left = problem.mandatory[customer] and not is_served(plan, customer)
         if left and problem.rules.soonest[customer] < math.inf:
             plan.penalty[customer] += schedule.growth
@@ -119,20 +134,19 @@ def _anneal(
     archive: Archive,
 ) -> None:
     random, steps, scale = plan.random, schedule.steps, schedule.scale
-    plan.state[0].balanced = score.makespan > 0
-    period = max(PERIOD, int(PERIOD_SHARE * problem.customers))
+    period = max(PERIOD, int(PERIOD_SHARE * (problem.customers + problem.vehicles)))
     for first in range(0, max(steps, 1), period):
         stop = min(first + period, steps)
         done = (first + stop) / 2 / max(steps, 1)
         temperature = _falling(schedule.temperature, done)
         _survey(problem, plan, schedule)
         begin_step(plan)
-        set_softness(problem, plan, _falling(schedule.softness, done))
+        weigh_anew(problem, plan, score, _falling(schedule.softness, done))
         if first == 0 and len(score.market.least):
             open_market(problem, plan, score.market)
             score_slow_parts(problem, plan, score)
         measures = measure(problem, plan, score)
-        offer(problem, plan, archive, measures)
+        offer(plan, archive, measures)
         accept(problem, plan, measures)
         for step in range(first, stop):
             _steer(problem, plan, schedule, step)
@@ -151,7 +165,7 @@ def _anneal(
                 begin_step(plan)
                 if exchange(problem, plan, score, Limits(limit, -math.inf), centre):
                     measures = measure(problem, plan, score)
-                    offer(problem, plan, archive, measures)
+                    offer(plan, archive, measures)
                     _settle(problem, plan, score, measures, limit)
 
 

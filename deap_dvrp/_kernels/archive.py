@@ -13,15 +13,16 @@ from .plan import LinkedPlan, copy_links
 from .problem import EPSILON, Problem
 from .score import Measures
 
-#: The makespan is infinite until there is one.
-FIND = np.dtype([("faults", "i8"), ("level", "i8"), ("makespan", "f8"), ("driving", "f8")])
+#: The first objective is infinite until there is one.
+FIND = np.dtype([("faults", "i8"), ("level", "i8"), ("first", "f8"), ("tie", "f8")])
 
 
 class Records(NamedTuple):
-    """Levels share slots. Each slot keeps its quickest find, but slot 0 its fullest."""
+    """Levels share slots. Each slot keeps its best find, but slot 0 that of the lowest level."""
 
-    makespan: np.ndarray  # per level, to beat; minus infinity at a level that is not wanted
-    driving: np.ndarray  # to beat in a tie
+    ladder: np.ndarray  # per level, the most that its second objective is
+    first: np.ndarray  # per level, to beat; minus infinity at a level that is not wanted
+    tie: np.ndarray
     slot: np.ndarray
     faults: int  # a plan with fewer beats all records
 
@@ -34,41 +35,40 @@ class Archive(NamedTuple):
 
 def empty_archive(problem: Problem, records: Records) -> Archive:
     finds = np.zeros(records.slot[-1] + 1, FIND)
-    finds["faults"], finds["level"], finds["makespan"] = records.faults, len(records.slot), np.inf
+    finds["faults"], finds["level"], finds["first"] = records.faults, len(records.slot), np.inf
     links = np.empty((len(finds), problem.customers + problem.vehicles), np.uint32)
     return Archive(records, finds, links)
 
 
 def no_archive(problem: Problem) -> Archive:
     """One that wants nothing."""
-    levels = len(problem.ladder)
-    return empty_archive(problem, Records(*np.zeros((2, levels)), np.zeros(levels, int), -1))  # type: ignore
+    zero = np.zeros(1)
+    return empty_archive(problem, Records(zero, zero, zero, np.zeros(1, int), -1))
 
 
 @inline
-def _beats(measures: Measures, makespan: float, driving: float) -> bool:
-    tied = measures.makespan <= makespan * (1 + EPSILON)
-    shorter = measures.driving < driving * (1 - EPSILON)
-    return (measures.makespan < makespan * (1 - EPSILON)) | (tied & shorter)
+def _beats(measures: Measures, first: float, tie: float) -> bool:
+    wins_tie = (measures.first <= first * (1 + EPSILON)) & (measures.tie < tie * (1 - EPSILON))
+    return (measures.first < first * (1 - EPSILON)) | wins_tie
 
 
 @helper
-def offer(problem: Problem, plan: LinkedPlan, archive: Archive, measures: Measures) -> None:
+def offer(plan: LinkedPlan, archive: Archive, measures: Measures) -> None:
     """Keep the plan if it beats the record of its level, and what its slot holds."""
-    records, level = archive.records, level_for(problem.ladder, plan.totals[0].missed)
+    records, level = archive.records, level_for(archive.records.ladder, measures.second)
     slot = records.slot[level]
     find = archive.finds[slot]
     if measures.score == math.inf or measures.faults > find.faults:
         return
     if measures.faults == records.faults:  # noqa: SIM102
-        if not _beats(measures, records.makespan[level], records.driving[level]):
+        if not _beats(measures, records.first[level], records.tie[level]):
             return
     if measures.faults == find.faults:
         if slot == 0 and level != find.level:
             if level > find.level:
                 return
-        elif not _beats(measures, find.makespan, find.driving):
+        elif not _beats(measures, find.first, find.tie):
             return
     find.faults, find.level = measures.faults, level
-    find.makespan, find.driving = measures.makespan, measures.driving
+    find.first, find.tie = measures.first, measures.tie
     copy_links(plan, archive.links[slot])

@@ -8,11 +8,11 @@ import numpy as np
 
 from .insertion import Pricing, cheapest_position, dearest_customer, drop, place
 from .jit import helper, long_kernel
-from .plan import NOWHERE, LinkedPlan, add_to_pool, empty_plan, load, store
+from .plan import NOWHERE, LinkedPlan, add_to_pool, empty_plan, list_spare, load, store
 from .pointer import keep_alive, pointer
 from .problem import Problem, Vectors
 from .rules import TIMES, set_out, visit
-from .score import reweigh
+from .score import LEAST_DRIVING, reweigh
 
 #: A customer is tried beside so many served neighbours, and at the ends of so many tours.
 NEARBY, DEPOTS = 20, 4
@@ -25,11 +25,16 @@ BISECTIONS = 20
 @helper
 def _pricing(problem: Problem, plan: LinkedPlan, balanced: bool) -> Pricing:
     """Time has a price only beyond the makespan."""
+    if problem.by_cost and not (balanced and problem.trades_time):
+        cost, paid = 1 / problem.rules.rate, problem.rules.paid_time
+        return Pricing(
+            LEAST_DRIVING, 0.0, math.inf, 0.0, 0.0, 0.0, 0.0, NEARBY, DEPOTS, True, cost, paid
+        )
     makespan = problem.floor
     for vehicle in range(problem.vehicles):
         makespan = max(makespan, plan.tours[vehicle].scored)
     cap = makespan if balanced else problem.rules.horizon
-    return Pricing(DETOUR_WEIGHT, 1.0, cap, 0.0, 0.0, 0.0, 0.0, NEARBY, DEPOTS, True)
+    return Pricing(DETOUR_WEIGHT, 1.0, cap, 0.0, 0.0, 0.0, 0.0, NEARBY, DEPOTS, True, 0.0, True)
 
 
 @helper
@@ -39,6 +44,7 @@ def _construct(
     plan.state[0].reference, plan.state[0].softness = math.inf, 1.0  # No tour has a weight.
     for vehicle in range(problem.vehicles):
         reweigh(problem, plan, vehicle, False)
+    list_spare(problem, plan)
     for i in range(len(wanted)):
         pricing = pointer(_pricing(problem, plan, balanced))
         after = cheapest_position(problem, plan, pricing, wanted[i], 0, math.inf).after
@@ -46,12 +52,13 @@ def _construct(
             place(problem, plan, pricing, wanted[i], after)
     pricing = pointer(_pricing(problem, plan, balanced))
     while plan.totals[0].missed < missed:
-        customer = dearest_customer(problem, plan, pricing, problem.customers)[0]
+        more = 0 if pricing.cost else problem.customers
+        customer = dearest_customer(problem, plan, pricing, more)[0]
         if customer != NOWHERE:
             drop(problem, plan, pricing, customer)
         elif plan.state[0].pooled:
             return
-        else:  # The longest tour has only mandatory stops.
+        else:  # The longest tour has only mandatory stops, or does not matter.
             for other in range(problem.customers):
                 add_to_pool(plan, other)
 

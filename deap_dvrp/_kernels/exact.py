@@ -1,92 +1,133 @@
-"""The quickest plan for every set of customers, in an era with very few of them."""
+"""The best plan for every set of customers, in an era with very few of them.
+
+Sets are bits. A tour is a number whose hexadecimal digits are its customers plus 1, the last
+lowest.
+"""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import helper, long_kernel
+from .jit import helper, inline, long_kernel
 from .pointer import pointer
-from .problem import Problem
-from .rules import TIMES, idle_faults, idle_finish, set_out, visit
+from .problem import EPSILON, Problem
+from .rules import (
+    TIMES,
+    cost_on_arrival,
+    idle_cost,
+    idle_faults,
+    idle_finish,
+    outdoes,
+    set_out,
+    visit,
+)
+from .travel import travel_time
 
 #: Eras with rules and up to this many free customers are solved exactly.
 EXACT_ERA = 8
+#: The best for a set: of one vehicle, or of all so far. The first is infinite while there is none.
+BEST = np.dtype([("faults", "i8"), ("first", "f8"), ("tie", "f8"), ("tour", "i8")])
 
 
 class Tables(NamedTuple):
-    """Each has a row for each set of customers, as bits."""
-
-    times: np.ndarray  # per last customer of one vehicle, its best times; row 0 is spare room
-    before: np.ndarray  # and whence it came
-    finish: np.ndarray  # of that vehicle
-    ending: np.ndarray  # and its last customer
-    makespan: np.ndarray  # this and the rest are of all vehicles so far
-    faults: np.ndarray
-    owner: np.ndarray  # per customer
-    rank: np.ndarray
+    times: np.ndarray  # per set and last customer, the quickest way so far
+    path: np.ndarray  # per stop of the tour at hand, and at its end
+    driving: np.ndarray  # up to there
+    tours: np.ndarray  # per set
+    plans: np.ndarray
+    parts: np.ndarray  # per vehicle and set, its tour in the best plan of the vehicles up to it
+    deadline: float
 
 
-def quickest_plans(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each set of customers, as bits: its least makespan, and each customer's vehicle and
-    place in its tour. Leaving fewer vehicles stuck comes first."""
-    sets, customers = 1 << problem.customers, problem.customers
-    makespan, (before, owner, rank) = np.full(sets, np.inf), np.zeros((3, sets, customers), int)
-    makespan[0], (ending, faults) = problem.floor, np.zeros((2, sets), int)
-    times = np.zeros((sets, max(customers, 2)), TIMES)
-    _solve(problem, Tables(times, before, np.empty(sets), ending, makespan, faults, owner, rank))
-    return makespan, owner, rank
+def best_plans(problem: Problem, deadline: float) -> list[list[list[int]]]:
+    """The tours of each set that can be served before the deadline. Leaving fewer vehicles stuck
+    comes first."""
+    sets, n, m = 1 << problem.customers, problem.customers, problem.vehicles
+    (tours, plans), parts = np.zeros((2, sets), BEST), np.zeros((m, sets), int)
+    plans["first"][1:], plans["first"][0] = np.inf, 0 if problem.by_cost else problem.floor
+    times, path = np.zeros((sets, n), TIMES), np.zeros(n + 2, TIMES)
+    _solve(problem, Tables(times, path, np.zeros(n + 1), tours, plans, parts, float(deadline)))
+    found, codes = [], parts.tolist()
+    for group in np.flatnonzero(plans["first"] < np.inf).tolist():
+        found.append(list[list[int]]())
+        for own in reversed(codes):
+            tour = [int(digit, 16) - 1 for digit in f"{own[group]:x}" if own[group]]
+            found[-1].insert(0, tour)
+            group -= sum(1 << customer for customer in tour)
+    return found
+
+
+@inline
+def _improves(best: Any, faults: int, first: float, tie: float) -> bool:
+    if first == math.inf or best.first == math.inf or faults != best.faults:
+        return first < math.inf and (best.first == math.inf or faults < best.faults)
+    return tie < best.tie if abs(first - best.first) <= EPSILON * first else first < best.first
 
 
 @helper
-def _quickest_tours(problem: Problem, tables: Tables, k: int) -> None:
-    times, start, trial = tables.times, tables.times[0, 0], tables.times[0, 1]
-    place, end = problem.customers + k, problem.customers + problem.vehicles + k
-    set_out(problem, k, start)
-    tables.finish[0] = idle_finish(problem, k)
-    for group in range(1, len(times)):
-        tables.finish[group] = math.inf
-        for last in range(problem.customers):
-            best, rest = times[group, last], group & ~(1 << last)
-            best.free = math.inf
-            for other in range(0 if rest == group else problem.customers if rest else 1):
-                here, known = (other, times[rest, other]) if rest else (place, start)
-                if known.free < math.inf and visit(problem, k, known, here, last, trial):  # noqa: SIM102
-                    if trial.free < best.free:
-                        times[group, last], tables.before[group, last] = trial, here
-            if best.free < math.inf and visit(problem, k, best, last, end, trial):  # noqa: SIM102
-                if trial.free < tables.finish[group]:
-                    tables.finish[group], tables.ending[group] = trial.free, last
+def _end_tour(problem: Problem, tables: Tables, k: int, group: int, tour: int, size: int) -> None:
+    last, end, best = (tour & 15) - 1, problem.customers + problem.vehicles + k, tables.tours[group]
+    home = tables.path[size + 1]
+    if visit(problem, k, tables.path[size], last, end, home) and home.free < tables.deadline:
+        first, tie = home.free, tables.driving[size] + travel_time(problem, last, end)
+        if problem.by_cost:
+            first, tie = cost_on_arrival(problem, k, tie, home), home.free
+        if _improves(best, 0, first, tie):
+            best.first, best.tie, best.tour = first, tie, tour
+
+
+@helper
+def _best_tours(problem: Problem, tables: Tables, k: int) -> None:
+    """Depth first through all orders, but for those that a known way outdoes."""
+    path, idle, n = tables.path, tables.tours[0], problem.customers
+    for group in range(len(tables.tours)):
+        tables.tours[group].first = math.inf
+        for last in range(n):
+            tables.times[group, last].free = math.inf
+    if idle_finish(problem, k) < tables.deadline:
+        idle.first = idle_cost(problem, k) if problem.by_cost else idle_finish(problem, k)
+    idle.faults = idle_faults(problem, k)
+    set_out(problem, k, path[0])
+    group = tour = size = there = 0
+    while size or there < n:
+        here = (tour & 15) - 1 if size else n + k
+        if there == n:
+            group, tour, size, there = group ^ (1 << here), tour >> 4, size - 1, here + 1
+            continue
+        larger, times = group | (1 << there), path[size + 1]
+        known = tables.times[larger, there]
+        fits = larger != group and visit(problem, k, path[size], here, there, times)
+        if not fits or outdoes(problem, known, times):
+            there += 1
+            continue
+        if times.free < known.free:
+            tables.times[larger, there] = times
+        tables.driving[size + 1] = tables.driving[size] + travel_time(problem, here, there)
+        group, tour, size, there = larger, (tour << 4) + there + 1, size + 1, 0
+        _end_tour(problem, tables, k, group, tour, size)
 
 
 @helper
 def _add_vehicle(problem: Problem, tables: Tables, k: int) -> None:
-    makespan, faults, owner, rank = tables.makespan, tables.faults, tables.owner, tables.rank
-    for group in range(len(makespan) - 1, -1, -1):  # Larger sets first, so that smaller lack k.
-        best, part = 0, group
-        count = faults[group] + idle_faults(problem, k)
-        least = max(makespan[group], tables.finish[0])
-        while part:
-            time, others = max(makespan[group ^ part], tables.finish[part]), faults[group ^ part]
-            better = others < count or (others == count and time < least)
-            if time < math.inf and (least == math.inf or better):
-                best, count, least = part, others, time
-            part = (part - 1) & group
-        makespan[group], faults[group] = least, count
-        for customer in range(problem.customers):
-            owner[group, customer] = owner[group ^ best, customer]
-            rank[group, customer] = rank[group ^ best, customer]
-        last = tables.ending[best]
-        for place in range(problem.customers, 0, -1):
-            if best:
-                owner[group, last], rank[group, last] = k, place
-                best, last = best ^ (1 << last), tables.before[best, last]
+    for group in range(len(tables.plans) - 1, -1, -1):  # Larger sets first, so that smaller lack k.
+        best, part = tables.plans[group], 0
+        while True:
+            others, own = tables.plans[group ^ part], tables.tours[part]
+            faults, tie = others.faults + own.faults, others.tie + own.tie
+            first = others.first + own.first if problem.by_cost else max(others.first, own.first)
+            if not part or _improves(best, faults, first, tie):
+                best.faults, best.first, best.tie = faults, first, tie
+                tables.parts[k, group] = own.tour
+            part = (part - group) & group
+            if not part:
+                break
 
 
 @long_kernel
 def _solve(problem: Problem, tables: Tables) -> None:
     for k in range(problem.vehicles):
-        _quickest_tours(problem, pointer(tables), k)
+        _best_tours(problem, pointer(tables), k)
         _add_vehicle(problem, pointer(tables), k)

@@ -13,7 +13,7 @@ from .chance import below, uniform
 from .jit import helper, inline
 from .plan import LinkedPlan, add_to_pool, insert, is_served, last_of, remove, start_of
 from .problem import Problem
-from .rules import estimate_splice
+from .rules import cost_of_change, estimate_splice
 from .score import Score, score_of_finishes
 from .travel import travel_time
 
@@ -27,6 +27,8 @@ FAR_CHANCE = 0.45
 SWAP_CHANCE = 0.6
 #: Where tours need no balance, the chance that the leg is in the same tour, which then turns round.
 OWN_TOUR_CHANCE = 0.5
+#: The chance that a tour which changes its vehicle takes a spare one, and not a neighbour's.
+SPARE_CHANCE = 0.6
 
 
 class Stretch(NamedTuple):
@@ -76,12 +78,19 @@ def swap(problem: Problem, plan: LinkedPlan, one: Stretch, other: Stretch) -> No
 @inline
 def _estimate(
     problem: Problem, plan: LinkedPlan, old: Stretch, new: Stretch
-) -> tuple[float, float]:
-    """What it adds to the tour's busy time if one takes the place of the other, and its finish."""
+) -> tuple[float, float, float]:
+    """What it adds to the tour's busy time and cost if one takes the place of the other, and its
+    finish."""
     busy, finish = estimate_splice(
         problem, plan, old.before, old.last, new.before, new.last, new.backwards
     )
-    return busy - plan.tours[plan.nodes[old.before].tour].busy, finish
+    vehicle, whole = plan.nodes[old.before].tour, min(old.before, plan.nodes[old.last].next)
+    added, empty = (
+        busy - plan.tours[vehicle].busy,
+        whole >= problem.customers and new.before == new.last,
+    )
+    opens = int(not plan.tours[vehicle].size) - int(empty)
+    return added, cost_of_change(problem, vehicle, added, added, opens), finish
 
 
 @helper
@@ -91,16 +100,16 @@ def _try(
     if one.before == one.last and other.before == other.last:
         return False
     a, b = plan.nodes[one.before].tour, plan.nodes[other.before].tour
-    added, at_a = _estimate(problem, plan, one, other)
+    added, cost, at_a = _estimate(problem, plan, one, other)
     at_b = at_a
     if a != b and at_a < math.inf:
-        more, at_b = _estimate(problem, plan, other, one)
-        added += more
+        more, dearer, at_b = _estimate(problem, plan, other, one)
+        added, cost = added + more, cost + dearer
     if at_b == math.inf:
         return False
     if added >= limits.driving:
-        added *= score.driving
-        if score.makespan:
+        added = score.driving * added + score.cost * cost
+        if score.makespan or score.overtime:
             added += score_of_finishes(problem, plan, score, a, at_a, b, at_b)
         if added >= limits.score:
             return False
@@ -202,3 +211,17 @@ def exchange(problem: Problem, plan: LinkedPlan, score: Score, limits: Limits, c
     else:
         one, other = _cut(problem, plan, centre, far, uniform(plan.random) < 0.5)
     return _try(problem, plan, score, limits, one, other)
+
+
+@helper
+def change_vehicle(problem: Problem, plan: LinkedPlan, centre: int) -> bool:
+    """Swap the whole tour of `centre` with another. Either may then break a rule."""
+    other = problem.neighbours[centre, below(plan.random, problem.neighbours.shape[1])]
+    if plan.state[0].spare and uniform(plan.random) < SPARE_CHANCE:
+        other = plan.spare[below(plan.random, plan.state[0].spare)]
+    a, b = plan.nodes[centre].tour, plan.nodes[other].tour
+    if min(a, b) < 0 or problem.rules.kind[a] == problem.rules.kind[b]:
+        return False
+    one = Stretch(start_of(problem, a), last_of(problem, plan, a), False)
+    swap(problem, plan, one, Stretch(start_of(problem, b), last_of(problem, plan, b), False))
+    return True

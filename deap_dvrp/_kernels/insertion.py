@@ -7,22 +7,27 @@ from typing import Any, NamedTuple
 
 from .chance import below, uniform
 from .jit import helper, inline
-from .plan import NOWHERE, LinkedPlan, insert, is_served, last_of, remove, start_of
+from .plan import NOWHERE, LinkedPlan, insert, is_served, last_of, list_spare, remove, start_of
 from .problem import Problem
 from .rules import (
-    delay_of_insertion,
+    cost_of_change,
+    cost_of_insertion,
     estimate_delay,
     gain_of_removal,
+    has_room,
     service_time,
     times_that_suit,
+    try_insertion,
 )
 from .score import reweigh
-from .travel import travel_into, travel_time
+from .travel import NEIGHBOURS, travel_into, travel_time
 
 #: With up to this many served, a customer that has few of them nearby is tried everywhere.
 FEW_SERVED = 60
 #: So is every customer while there are at most so many positions for each neighbour to be tried.
 EVERYWHERE = 3
+#: Where vehicles fill up, so many neighbours are looked at for each that is to be tried.
+LOOKED_AT = 4
 #: What a saving counts where it does not bring the end of the day forward.
 LESSER = 0.3
 
@@ -40,6 +45,8 @@ class Pricing(NamedTuple):
     nearby: int  # these three as in `Moves`
     depots: int
     exact: bool
+    cost: float  # the weight of the vehicles' costs
+    timed: bool  # whether prices need each tour to be timed after each change
 
 
 class Position(NamedTuple):
@@ -90,17 +97,25 @@ def _best_exact(
     """The same by true times, and among those that keep the rules."""
     least, best, service = most, NOWHERE, service_time(problem, customer)
     sure = pricing.idle if problem.rules.waits else 1.0  # of what it adds to the busy time
+    per_detour = pricing.driving + pricing.cost * problem.rules.least_rate  # at the least
     for i in range(count):
         after = plan.nearby[i]
         detour = detour_behind(problem, plan, customer, after)
-        if pricing.driving * detour >= least:
+        if per_detour * detour >= least:
             continue
-        tour, delay = plan.tours[plan.nodes[after].tour], sure * (detour + service)
-        if _price(pricing, tour, detour, delay) >= least:
+        vehicle, delay, cost = plan.nodes[after].tour, sure * (detour + service), 0.0
+        tour = plan.tours[vehicle]
+        if pricing.cost:
+            cost = pricing.cost * cost_of_change(problem, vehicle, detour, 0.0, int(not tour.size))
+        if _price(pricing, tour, detour, delay) + cost >= least:
             continue
-        later = delay_of_insertion(problem, plan, customer, after, detour)
-        if later < math.inf:
-            price = _price(pricing, tour, detour, later + delay * problem.rules.waits)
+        fits, later = try_insertion(problem, plan, customer, after, detour)
+        if fits:
+            if pricing.cost and problem.rules.paid_time:
+                cost = pricing.cost * cost_of_insertion(
+                    problem, plan, customer, after, detour, later
+                )
+            price = _price(pricing, tour, detour, later + delay * problem.rules.waits) + cost
             if pricing.noise:
                 price += pricing.noise * uniform(plan.random)
             least, best = (price, after) if price < least else (least, best)
@@ -123,7 +138,7 @@ def _cheapest_listed(
         if not problem.rules.present:
             return best
         detour = detour_behind(problem, plan, customer, best.after)
-        if delay_of_insertion(problem, plan, customer, best.after, detour) < math.inf:
+        if try_insertion(problem, plan, customer, best.after, detour)[0]:
             return best
     return _best_exact(problem, plan, pricing, customer, count, most)
 
@@ -132,6 +147,19 @@ def _cheapest_listed(
 def list_position(plan: LinkedPlan, count: int, after: int) -> int:
     plan.nearby[count] = after
     return count + 1
+
+
+@inline
+def _list_spare(plan: LinkedPlan, count: int) -> int:
+    for i in range(plan.state[0].spare):
+        count = list_position(plan, count, plan.spare[i])
+    return count
+
+
+@inline
+def _list_ends(problem: Problem, plan: LinkedPlan, vehicle: int, count: int) -> int:
+    count = list_position(plan, count, start_of(problem, vehicle))
+    return list_position(plan, count, last_of(problem, plan, vehicle))
 
 
 @helper
@@ -145,8 +173,13 @@ def cheapest_in_tours(
     most: float,
 ) -> Position:
     """Anywhere in this range of tours."""
-    count = 0
+    several = problem.by_cost and stop - first > 1
+    count = _list_spare(plan, 0) if several else 0
     for vehicle in range(first, stop):
+        if several and not (
+            plan.tours[vehicle].size and has_room(problem, plan, vehicle, customer)
+        ):
+            continue
         after = start_of(problem, vehicle)
         for _ in range(plan.tours[vehicle].size + 1):
             count, after = list_position(plan, count, after), plan.nodes[after].next
@@ -154,20 +187,58 @@ def cheapest_in_tours(
 
 
 @inline
-def _list_neighbours(
-    problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int, count: int, timed: bool
+def _list_suitable(
+    problem: Problem,
+    plan: LinkedPlan,
+    customer: int,
+    count: int,
+    enough: int,
+    margin: float,
+    loaded: bool,
 ) -> int:
     """Both sides of the served neighbours that suit, without a branch for each."""
-    enough, rank = count + 2 * pricing.nearby, 1
-    soonest, latest = times_that_suit(problem, customer, pricing.margin)
-    while (count < enough) & (rank < problem.neighbours.shape[1]):
+    (soonest, latest), rank = times_that_suit(problem, customer, margin), 1
+    ranks = min(
+        problem.neighbours.shape[1], LOOKED_AT * (enough - count) // 2 if loaded else NEIGHBOURS
+    )
+    while (count < enough) & (rank < ranks):
         other = problem.neighbours[customer, rank]
         node = plan.nodes[other]
         plan.nearby[count], plan.nearby[count + 1] = other, node.previous
         suits = node.tour != NOWHERE
-        if timed:
+        if margin < math.inf:
             suits &= (node.last >= soonest) & (node.since <= latest)
+        if loaded:
+            suits &= has_room(problem, plan, max(node.tour, 0), customer)
         count, rank = count + 2 * suits, rank + 1
+    return count
+
+
+@inline
+def _list_neighbours(
+    problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int, count: int, wanted: int
+) -> int:
+    """Each call is compiled without the tests that it does not need."""
+    enough = count + 2 * wanted
+    if plan.state[0].glimpsed:
+        return _list_suitable(problem, plan, customer, count, enough, pricing.margin, False)
+    if problem.by_cost and problem.rules.loads:
+        return _list_suitable(problem, plan, customer, count, enough, math.inf, True)
+    return _list_suitable(problem, plan, customer, count, enough, math.inf, False)
+
+
+@inline
+def _list_depots(problem: Problem, plan: LinkedPlan, tours: int, count: int) -> int:
+    """Both ends of so many tours. Where cost counts, these are in use, and the spare ones join."""
+    if problem.by_cost:
+        for _ in range(tours):
+            vehicle = plan.nodes[below(plan.random, problem.customers)].tour
+            count = count if vehicle == NOWHERE else _list_ends(problem, plan, vehicle, count)
+        return _list_spare(plan, count)
+    vehicle = below(plan.random, problem.vehicles) if 0 < tours < problem.vehicles else 0
+    for _ in range(tours):
+        count = _list_ends(problem, plan, vehicle, count)
+        vehicle = vehicle + 1 if vehicle + 1 < problem.vehicles else 0
     return count
 
 
@@ -178,37 +249,39 @@ def cheapest_position(
     """Beside the customer's served neighbours, at some depots, and at so many positions that are
     listed already. One that is wanted at any price is tried everywhere if need be."""
     served, vehicles = problem.customers - plan.totals[0].unserved, problem.vehicles
-    if served + vehicles <= EVERYWHERE * pricing.nearby:
-        return cheapest_in_tours(problem, plan, pricing, customer, 0, vehicles, most)
-    if plan.state[0].glimpsed:
-        count = _list_neighbours(problem, plan, pricing, customer, listed, True)
-    else:
-        count = _list_neighbours(problem, plan, pricing, customer, listed, False)
-    lonely = count < listed + 4
-    if not (lonely and served <= FEW_SERVED):
-        tours = vehicles if lonely else min(pricing.depots, vehicles)
-        vehicle = below(plan.random, vehicles) if 0 < tours < vehicles else 0
-        for _ in range(tours):
-            count = list_position(plan, count, start_of(problem, vehicle))
-            count = list_position(plan, count, last_of(problem, plan, vehicle))
-            vehicle = vehicle + 1 if vehicle + 1 < vehicles else 0
+    best, wanted = Position(most, NOWHERE), pricing.nearby
+    while served + vehicles > EVERYWHERE * pricing.nearby:
+        count = _list_neighbours(problem, plan, pricing, customer, listed, wanted)
+        lonely = count < listed + 4
+        if lonely and (served <= FEW_SERVED or problem.by_cost):
+            break
+        count = _list_depots(
+            problem, plan, vehicles if lonely else min(pricing.depots, vehicles), count
+        )
         best = _cheapest_listed(problem, plan, pricing, customer, count, most)
-        if best.after != NOWHERE or most < math.inf:
+        if best.after == NOWHERE and most == math.inf:
+            break
+        opens = best.after != NOWHERE and not plan.tours[plan.nodes[best.after].tour].size
+        if not (opens and pricing.cost and wanted < NEIGHBOURS):
             return best
+        wanted = NEIGHBOURS  # All are tried before another vehicle goes out.
     return cheapest_in_tours(problem, plan, pricing, customer, 0, vehicles, most)
 
 
 @inline
 def place(problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int, after: int) -> None:
+    vehicle = plan.nodes[after].tour
     insert(problem, plan, customer, after)
-    reweigh(problem, plan, plan.nodes[after].tour, pricing.exact)
+    reweigh(problem, plan, vehicle, pricing.timed)
+    if problem.by_cost and plan.tours[vehicle].size == 1:
+        list_spare(problem, plan)
 
 
 @inline
 def drop(problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int) -> None:
     vehicle = plan.nodes[customer].tour
     remove(problem, plan, customer)
-    reweigh(problem, plan, vehicle, pricing.exact)
+    reweigh(problem, plan, vehicle, pricing.timed)
 
 
 @inline
@@ -232,9 +305,11 @@ def dearest_customer(
 ) -> tuple[int, float]:
     """The optional customer of the pool that saves most for its value, or NOWHERE, and what it
     saves for a mean value. With `more`, so many stops of the longest tour are candidates too, and
-    what counts most is to end that tour sooner."""
+    what counts most is to end that tour sooner. Where cost counts, it is a random tour."""
     nodes, dearest, most, longest = plan.nodes, NOWHERE, -math.inf, 0
-    for vehicle in range(problem.vehicles if more else 0):
+    if more and pricing.cost:
+        longest = max(nodes[below(plan.random, problem.customers)].tour, 0)
+    for vehicle in range(problem.vehicles if more and not pricing.cost else 0):
         if plan.tours[vehicle].scored > plan.tours[longest].scored:
             longest = vehicle
     for i in range(_list_droppable(problem, plan, longest, more)):
@@ -242,8 +317,13 @@ def dearest_customer(
         node = nodes[customer]
         shortcut = travel_time(problem, node.previous, node.next)
         detour = nodes[node.previous].leg + node.leg - shortcut
-        gain = gain_of_removal(problem, plan, customer, detour, pricing.exact)
-        if more:
+        gain = 0.0
+        if pricing.makespan or pricing.timed:
+            gain = gain_of_removal(problem, plan, customer, detour, pricing.exact)
+        if pricing.cost:
+            alone = int(plan.tours[node.tour].size == 1)
+            saving = pricing.cost * cost_of_change(problem, node.tour, detour, gain, alone)
+        elif more:
             saving = (gain + LESSER * detour) * (1.0 if node.tour == longest else LESSER)
         else:
             saving = -_price(pricing, plan.tours[node.tour], -detour, -gain)

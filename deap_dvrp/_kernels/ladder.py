@@ -27,23 +27,29 @@ def ladder_of(values: np.ndarray) -> np.ndarray:
             sums = np.concatenate([sums, sums + value])
         sums.sort()
         return sums[np.diff(sums, prepend=-np.inf) > VALUE_ROUNDING * sums[-1]]
-    cents, levels = np.rint(values * 100), MOST_LEVELS
-    if (
-        cents.max() < 2**53
-        and np.allclose(cents * values.sum(), values * cents.sum(), 1e-12, 0)
-        and cents.all()
-    ):
-        whole = cents.astype(np.int64)
-        levels = min(levels, int(cents.sum() / np.gcd.reduce(whole)))
-    return np.linspace(0, values.sum(), levels + 1)
+    return np.linspace(0, values.sum(), min(whole_units(values, MOST_LEVELS)[1], MOST_LEVELS) + 1)
+
+
+def whole_units(values: np.ndarray, most: int) -> tuple[np.ndarray, int]:
+    """Whole numbers in about the values' proportions, and their sum or else `most`. They are exact
+    if the values are alike, or are cents that sum to at most so many of their common divisor."""
+    if not len(values) or np.ptp(values) == 0:
+        return np.ones(len(values), np.int64), len(values)
+    cents = np.rint(values * 100)
+    exact = np.allclose(cents * values.sum(), values * cents.sum(), 1e-12, 0)
+    if cents.sum() < 2**53 and exact and cents.all():
+        units = cents.astype(np.int64) // np.gcd.reduce(cents.astype(np.int64))
+        if units.sum() <= most:
+            return units, int(units.sum())
+    return np.maximum(np.rint(values / values.sum() * most), 1).astype(np.int64), most
 
 
 @helper
 def level_for(ladder: np.ndarray, missed: float) -> int:
-    """The first level that misses at least so much."""
+    """The first level that misses at least so much, or else the last."""
     low, high = 0, len(ladder) - 1
     missed -= VALUE_ROUNDING * ladder[high]
-    if missed <= 0 or high == 0:
+    if missed <= ladder[0] or high == 0:
         return 0
     guess = min(int(missed / ladder[high] * high) + 1, high)  # Most ladders are even.
     if ladder[guess - 1] < missed <= ladder[guess]:

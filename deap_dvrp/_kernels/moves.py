@@ -11,6 +11,8 @@ class Moves(NamedTuple):
     # The chances that:
     hand_over: float = 0.0  # a customer goes to a random vehicle
     cluster: float = 0.0  # a whole cluster is taken or left
+    other_vehicle: float = 0.0  # a tour goes to another kind of vehicle before the ruin
+    dissolve: float = 0.0  # the ruin takes a whole tour; after a change of vehicle it often does
     exchange_first: float = 0.0  # an exchange comes first, if it drives little more
     mend: float = 0.7  # the ruin follows even so
     exchange_after: float = 0.0  # an exchange follows, and is accepted by itself

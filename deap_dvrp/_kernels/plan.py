@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .chance import below
 from .jit import helper, inline, kernel, long_kernel
 from .problem import Problem, Vectors
 from .rules import GLIMPSE, TIMES, TOUR_SUMS, clear_tour, copy_glimpse, count_stop, time_tour
@@ -13,6 +14,8 @@ from .travel import travel_into, travel_time
 
 #: The tour of a customer that is not served.
 NOWHERE = -1
+#: Empty tours are listed for at most so many kinds of vehicle at a time.
+SPARE_KINDS = 10
 
 NODE = np.dtype(
     [
@@ -33,7 +36,8 @@ TOUR = np.dtype(
         ("back", "u4"),
         ("driving", "f8"),
         ("busy", "f8"),  # the finish time if there were no waiting
-        ("waiting", "f8"),  # this and `broken` are out of date while it is `changed`
+        ("waiting", "f8"),  # this, the cost and `broken` are out of date while it is `changed`
+        ("cost", "f8"),
         *TOUR_SUMS,
         ("blur", "f8"),  # this and the next three belong to score.py
         ("scored", "f8"),
@@ -45,18 +49,22 @@ TOUR = np.dtype(
     ],
     align=True,
 )
-#: Of the customers left out: their number, the mandatory ones and their penalties, and the value of
-#: the others. Then what the requests still to come add to the score.
+#: Of the customers left out: their number, the faults and penalties of the mandatory ones, and the
+#: value of the others. Then what the requests still to come add to the score.
 TOTALS = np.dtype(
-    [("unserved", "i8"), ("stranded", "i8"), ("penalties", "f8"), ("missed", "f8"), ("later", "f8")]
+    [("unserved", "i8"), ("faults", "i8"), ("penalties", "f8"), ("missed", "f8"), ("later", "f8")]
 )
 STATE = np.dtype(
     [
-        *((name, "i8") for name in ("saved", "touched", "pooled", "long_legs", "stranded")),
+        *(
+            (name, "i8")
+            for name in ("saved", "touched", "pooled", "long_legs", "stranded", "spare")
+        ),
         ("step", "i8"),
         ("refused", "i8"),  # the last step in which a rule refused a position
         ("cursor", "i8"),  # the last centre's place in the chain of customers
-        ("score", "f8"),  # this and the mass as they were before this step
+        ("score", "f8"),  # this, the tours' `Sums` and the mass, as they were before this step
+        *((name, "f8") for name in ("driving", "cost", "finishes", "overtime", "stuck")),
         ("mass", "f8"),  # of all tours: each has exp((finish - reference) / softness)
         ("floor_mass", "f8"),
         ("reference", "f8"),  # about the soft makespan
@@ -90,12 +98,13 @@ class LinkedPlan(NamedTuple):
     dropped: np.ndarray  # customers that a step may yet take back
     long_legs: np.ndarray  # lately, the nodes that began a long leg or one at a depot
     stranded: np.ndarray  # lately, the mandatory customers left out
+    spare: np.ndarray  # lately, the starts of some empty tours
 
 
 @kernel
 def empty_plan(problem: Problem, seed: int) -> LinkedPlan:
     nodes, vehicles = problem.customers + 2 * problem.vehicles, problem.vehicles
-    random, lists = np.empty(1, np.uint64), np.empty((7, 3 * nodes), np.uint32)
+    random, lists = np.empty(1, np.uint64), np.empty((8, 3 * nodes), np.uint32)
     random[0] = seed
     return LinkedPlan(
         np.zeros(nodes, NODE),
@@ -115,6 +124,7 @@ def empty_plan(problem: Problem, seed: int) -> LinkedPlan:
         lists[4],
         lists[5],
         lists[6],
+        lists[7],
     )
 
 
@@ -138,6 +148,21 @@ def is_served(plan: LinkedPlan, node: int) -> bool:
 def add_to_pool(plan: LinkedPlan, customer: int) -> None:
     plan.pool[plan.state[0].pooled] = customer
     plan.state[0].pooled += 1
+
+
+@helper
+def list_spare(problem: Problem, plan: LinkedPlan) -> None:
+    """Where cost counts, many vehicles may stay at home, and one of each kind stands for all."""
+    rules, count = problem.rules, 0
+    kinds = len(rules.kinds) - 1 if problem.by_cost else 0
+    kind = below(plan.random, kinds) if kinds > SPARE_KINDS else 0
+    for _ in range(kinds):
+        for i in range(rules.kinds[kind], rules.kinds[kind + 1] * (count < SPARE_KINDS)):
+            if not plan.tours[rules.by_kind[i]].size:
+                plan.spare[count], count = start_of(problem, rules.by_kind[i]), count + 1
+                break
+        kind = kind + 1 if kind + 1 < kinds else 0
+    plan.state[0].spare = count
 
 
 @inline
@@ -167,11 +192,11 @@ def _outdate(plan: LinkedPlan, tour: Any, before: int, after: int) -> None:
 
 @inline
 def _count_out(problem: Problem, plan: LinkedPlan, customer: int, sign: int) -> None:
-    totals, must = plan.totals[0], sign * problem.mandatory[customer]
+    totals, loss = plan.totals[0], problem.losses[customer]
     totals.unserved += sign
-    totals.stranded += must
-    totals.penalties += must * plan.penalty[customer]
-    totals.missed += (sign - must) * problem.value[customer]
+    totals.faults += sign * loss.faults
+    totals.penalties += sign * loss.urgency * plan.penalty[customer]
+    totals.missed += sign * loss.missed
 
 
 @inline
@@ -275,7 +300,7 @@ def recount(problem: Problem, plan: LinkedPlan) -> None:
             count_stop(problem, tour, vehicle, here, 1)
         nodes[here].order, tour.busy = tour.size + 1, tour.busy + tour.driving
         time_tour(problem, plan, vehicle)
-    totals.unserved = totals.stranded = totals.penalties = totals.missed = 0
+    totals.unserved = totals.faults = totals.penalties = totals.missed = 0
     for customer in range(problem.customers):
         _count_out(problem, plan, customer, int(not is_served(plan, customer)))
 

@@ -26,6 +26,7 @@ def _keep_if_shorter(problem: Problem, plan: LinkedPlan, awake: np.ndarray) -> b
     shorter = new.driving < old.driving * (1 - EPSILON)
     if (
         new.broken
+        or (problem.by_cost and new.cost > old.cost)
         or not shorter
         or new.busy + new.waiting > (old.busy + old.waiting) * (1 + EPSILON / 10)
     ):

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from .._model.era import Era
+from .._model.objectives import COST_MAKESPAN, by_cost
 from .ladder import ladder_of
+from .losses import losses_of
 from .pointer import pinned
-from .rules import Rules, rules_of
+from .rules import Rules, dearest_plan, rules_of, time_apart
 from .travel import Travel, laid_out
 
 #: Times closer than this share of their size count as equal.
@@ -27,12 +30,18 @@ class Problem(NamedTuple):
     travel: Travel  # a missing road takes longer than any plan
     neighbours: np.ndarray  # per customer: itself, then the nearest others
     new: np.ndarray  # the customers that the era before did not have
-    mandatory: np.ndarray
+    mandatory: np.ndarray  # whether leaving it out is a fault
     value: np.ndarray
+    losses: np.ndarray
+    stuck: int  # the faults of a vehicle that is left stuck
     worth: float  # the mean value of an optional customer
     total: float  # and the sum of these values
     ladder: np.ndarray  # the value missed at each level, rising
     floor: float  # no makespan is less
+    spent: float  # what the retired vehicles cost
+    dearest: float  # no plan costs as much more
+    by_cost: bool  # whether the first objective is the cost
+    trades_time: bool  # and the second the makespan
     rules: Rules
 
 
@@ -43,18 +52,26 @@ def problem_of(era: Era) -> Problem:
     problem = _problems.get(era)
     if problem is None:
         travel, rules = rules_of(era)
-        optional, old = era.value[~era.mandatory], set(era.previous)
+        (losses, stuck), old = losses_of(era), set(era.previous)
+        optional, costs = era.value[losses["faults"] == 0], by_cost(era.objectives)
+        apart = partial(time_apart, rules) if costs and rules.waits else None
         fields = Problem(
             len(era.customers),
             era.vehicles,
-            *laid_out(travel, len(era.customers)),
+            *laid_out(travel, len(era.customers), apart),
             np.flatnonzero([id not in old for id in era.customers]),
-            np.array(era.mandatory, bool),
+            losses["faults"] > 0,
             era.value.astype(float),
+            losses,
+            stuck,
             float(optional.mean()) if len(optional) else 1.0,
             float(optional.sum()),
             ladder_of(optional),
             float(era.floor),
+            float(era.retired.cost),
+            dearest_plan(rules),
+            costs,
+            era.objectives == COST_MAKESPAN,
             rules,
         )
         problem = _problems[era] = pinned(fields)
@@ -62,5 +79,5 @@ def problem_of(era: Era) -> Problem:
 
 
 def has_rules(era: Era) -> bool:
-    """Without, every customer is worth 1 and can go anywhere in any tour."""
+    """Without, every customer is worth 1 and can go anywhere in any tour, and no cost counts."""
     return problem_of(era).rules.present

@@ -17,9 +17,9 @@ from .insertion import (
 )
 from .jit import helper
 from .moves import Moves
-from .plan import NOWHERE, LinkedPlan, insert, is_served, remove
+from .plan import NOWHERE, LinkedPlan, insert, remove
 from .problem import Problem
-from .rules import DIFFICULTIES, difficulty, service_time
+from .rules import DIFFICULTIES, difficulty, has_room, service_time
 from .score import Measures, Score, added_score, measure, next_prize
 
 #: If a rule has refused a position within so many steps, mandatory customers are inserted first by
@@ -34,7 +34,7 @@ def order_pool(problem: Problem, plan: LinkedPlan, moves: Moves) -> None:
     """Shuffle it, and perhaps put first the hardest or, with values blurred, the most valuable."""
     pool, keys, count, random = plan.pool, plan.keys, plan.state[0].pooled, plan.random
     shuffle(random, pool, count)
-    ruled = 0 < plan.state[0].refused > plan.state[0].step - LATELY
+    ruled = problem.by_cost or 0 < plan.state[0].refused > plan.state[0].step - LATELY
     by_key = uniform(random) < moves.sorted
     kind = below(random, 2 * DIFFICULTIES) if ruled else 0
     urgent = ruled and uniform(random) < MANDATORY_FIRST
@@ -53,12 +53,13 @@ def order_pool(problem: Problem, plan: LinkedPlan, moves: Moves) -> None:
 @helper
 def passing_leg(problem: Problem, plan: LinkedPlan, centre: int, best: int) -> int:
     """The node that begins the long leg which passes an unserved customer most cheaply."""
-    least = math.inf
+    least, balanced = math.inf, plan.state[0].balanced
     for i in range(plan.state[0].long_legs):
         after = plan.long_legs[i]
-        if is_served(plan, after):
+        vehicle = plan.nodes[after].tour
+        if vehicle != NOWHERE and (balanced or has_room(problem, plan, vehicle, centre)):
             price = detour_behind(problem, plan, centre, after) + service_time(problem, centre)
-            price *= plan.tours[plan.nodes[after].tour].weight
+            price *= plan.tours[vehicle].weight if balanced else 1.0
             least, best = (price, after) if price < least else (least, best)
     return best
 
@@ -112,7 +113,7 @@ def try_drops(
     """End a step: drop the dearest customers one by one for as long as the patience lasts, and go
     back to the best plan on the way. Each is scored, and offered to the archive."""
     best = measure(problem, plan, score)
-    offer(problem, plan, archive, best)
+    offer(plan, archive, best)
     if not moves.patience:
         return best
     least, fruitless = added_score(problem, plan, score, best), 0
@@ -123,7 +124,7 @@ def try_drops(
             break
         remove(problem, plan, customer)
         measures = measure(problem, plan, score)
-        offer(problem, plan, archive, measures)
+        offer(plan, archive, measures)
         added = added_score(problem, plan, score, measures)
         plan.dropped[fruitless], fruitless = customer, fruitless + 1
         if added < least:

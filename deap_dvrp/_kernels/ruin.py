@@ -6,8 +6,9 @@ from __future__ import annotations
 from .chance import below, uniform
 from .jit import helper
 from .moves import Moves
-from .plan import NOWHERE, LinkedPlan, add_to_pool, is_served, remove
+from .plan import NOWHERE, LinkedPlan, add_to_pool, is_served, remove, start_of
 from .problem import Problem
+from .rules import time_tour
 
 #: A split string keeps up to this many stops.
 KEPT = 4
@@ -62,6 +63,32 @@ def _remove_strings(
         if strings == 0:
             break
     return gap
+
+
+@helper
+def shed(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
+    """Move random stops of a tour to the pool until it keeps the rules."""
+    time_tour(problem, plan, vehicle)
+    while plan.tours[vehicle].broken:
+        customer = start_of(problem, vehicle)
+        for _ in range(1 + below(plan.random, plan.tours[vehicle].size)):
+            customer = plan.nodes[customer].next
+        remove(problem, plan, customer)
+        add_to_pool(plan, customer)
+        time_tour(problem, plan, vehicle)
+
+
+@helper
+def dissolve(problem: Problem, plan: LinkedPlan, centre: int, spared: int) -> None:
+    """Move all stops of the nearest tour to the pool, unless it is the `spared` or is long."""
+    for rank in range(problem.neighbours.shape[1]):
+        vehicle = plan.nodes[problem.neighbours[centre, rank]].tour
+        if vehicle != NOWHERE and vehicle != spared:
+            start, size = plan.nodes[start_of(problem, vehicle)], plan.tours[vehicle].size
+            for _ in range(size if size <= LARGE_SIZE else 0):
+                add_to_pool(plan, start.next)
+                remove(problem, plan, start.next)
+            return
 
 
 @helper

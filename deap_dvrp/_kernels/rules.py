@@ -1,4 +1,4 @@
-"""The one kernel file that knows the rules: requests, windows, loads, skills and shifts.
+"""The one kernel file that knows the rules: requests, windows, loads, skills, shifts and costs.
 
 It times and loads a tour, and answers "what if this came here?". `_model/route.py` is its plain
 form. What a node's times say of the way there is known up to the tour's `front`, and what they say
@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._model.era import Era
+from .._model.objectives import by_cost
 from .._model.place import slack
 from .._model.reasons import ruled_out
 from .jit import helper, inline
@@ -30,6 +31,7 @@ TIMES = np.dtype(
         ("clock", "f8"),  # the same if it never waited
         ("reverse", "f8"),  # and if each leg took as long as the other direction
         ("load", "f8"),
+        ("leeway", "f8"),  # how much later it could have set off, and kept the windows so far
         ("earliest", "f8"),  # arriving before this ends the tour no sooner
         ("latest", "f8"),  # arriving after this breaks a rule, here or later
         ("late", "?"),  # whether it has missed a window
@@ -44,7 +46,7 @@ GLIMPSE = [
     ("urgency", "f8"),  # the share of a delay after this stop that would have reached the end
 ]
 #: What each tour sums over its stops.
-TOUR_SUMS = [("load", "f8"), ("unable", "i8")]
+TOUR_SUMS = [("room", "f8"), ("unable", "i8")]
 
 #: Bounds include their slack. A start that can make nobody wait is minus infinity.
 PLACE = np.dtype([(name, "f8") for name in ("service", "request", "opens", "closes", "demand")])
@@ -54,6 +56,13 @@ VEHICLE = np.dtype(
         ("idle", "f8"),  # its finish time without a further stop
         ("shift_end", "f8"),
         ("capacity", "f8"),
+        ("fixed", "f8"),  # what it has cost when it is ready, if it serves anyone
+        ("per_driving", "f8"),
+        ("per_time", "f8"),
+        ("idle_cost", "f8"),  # without a further stop
+        ("opening", "f8"),  # about what a first further stop costs, apart from its detour
+        ("used", "?"),  # whether it has served anyone
+        ("out", "?"),  # whether it has set off
         ("stuck", "?"),  # without a further stop it misses its shift's end, or has no road
     ],
     align=True,
@@ -62,6 +71,8 @@ VEHICLE = np.dtype(
 SHORT_TOUR = 50
 #: How many kinds of `difficulty` there are.
 DIFFICULTIES = 3
+#: Between two customers, waiting counts for this share of the same time in driving.
+WAIT_APART = 0.2
 #: The cost of an expected request that a vehicle cannot take.
 NEVER = 1e30
 
@@ -75,6 +86,13 @@ class Rules(NamedTuple):
     present: bool  # whether values differ, or any plan can break a rule
     waits: bool  # whether a vehicle can be too early
     deadline: float  # the first time at which it can be too late for a customer
+    loads: bool  # whether a vehicle can be full
+    paid_time: bool  # whether any time on duty costs
+    rate: float  # about what a unit of driving time costs, above 0
+    least_rate: float  # and at least, apart from the time on duty
+    kind: np.ndarray  # per vehicle; those of one kind can swap their tours
+    by_kind: np.ndarray  # the vehicles
+    kinds: np.ndarray  # where each kind begins in that, and then its length
 
 
 class Expected(NamedTuple):
@@ -112,12 +130,14 @@ def rules_of(era: Era) -> tuple[np.ndarray, Rules]:
     out = np.array([bool(stops) for stops in era.fixed or [()] * m], bool)
     no_road = np.isinf(travel[n : n + m, n + m :].diagonal())
     fleet["stuck"] = (out & (era.finish > fleet["shift_end"])) | no_road
+    loads = bool(era.demand.sum() > era.capacity.min(initial=np.inf))
     present = bool(m) and bool(
         roadless
+        or by_cost(era.objectives)
         or era.window_start.any()
         or np.isfinite(era.window_end).any()
         or (era.value[~era.mandatory] != 1).any()
-        or era.demand.sum() > era.capacity.min()
+        or loads
         or not era.able.all()
     )
     if roadless:
@@ -129,7 +149,77 @@ def rules_of(era: Era) -> tuple[np.ndarray, Rules]:
     waits = bool(np.isfinite(begins).any())
     deadline = float(era.window_end[:n].min(initial=np.inf))
     able = np.array(era.able, bool, order="C")
-    return travel, Rules(places, fleet, able, soonest, horizon, present, waits, deadline)
+    rate, paid = _set_costs(era, fleet, out), bool(era.time_cost.any())
+    least = float(fleet["per_driving"].min(initial=np.inf))
+    facts = horizon, present, waits, deadline, loads, paid, rate or _nominal_rate(fleet, horizon)
+    return travel, Rules(places, fleet, able, soonest, *facts, least, *_kinds(era, fleet))
+
+
+def _set_costs(era: Era, fleet: np.ndarray, used: np.ndarray) -> float:
+    """Return the mean cost of a unit of driving time."""
+    per_driving, per_time, home = era.distance_cost * era.speed, era.time_cost, way_home(era)
+    on_duty = np.maximum(era.ready - era.left, 0)
+    fixed = era.fixed_cost + era.distance_cost * era.distance + per_time * on_duty
+    idle = used * np.maximum(fixed + per_driving * home + per_time * (era.finish - era.ready), 0)
+    fleet["fixed"], fleet["per_driving"], fleet["per_time"] = fixed, per_driving, per_time
+    fleet["idle_cost"], fleet["opening"] = idle, fixed + (per_driving + per_time) * home - idle
+    fleet["used"], fleet["out"] = used, np.isfinite(era.left)
+    return float((per_driving + per_time).sum()) / max(era.vehicles, 1)
+
+
+def _nominal_rate(fleet: np.ndarray, horizon: float) -> float:
+    """Where driving is free: one at which no detour is worth a vehicle."""
+    return float(fleet["fixed"].max(initial=0)) / horizon or 1.0
+
+
+def way_home(era: Era) -> np.ndarray:
+    """Each vehicle's driving without a further stop. It drives round a missing road."""
+    n, m = len(era.customers), era.vehicles
+    return np.minimum(
+        era.travel[n : n + m, n + m :].diagonal(), np.maximum(era.finish - era.ready, 0)
+    )
+
+
+def _kinds(era: Era, fleet: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    n, m, kinds = len(era.customers), era.vehicles, dict[tuple, int]()
+    kind = np.empty(m, int)
+    names = ["ready", "idle", "shift_end", "capacity"]
+    names += ["opening", "per_driving", "per_time", "out"] * by_cost(era.objectives)
+    for k, own in enumerate(fleet[names].tolist()):
+        start, end = n + k, n + m + k
+        arrays = era.travel[start, :n], era.travel[:n, end], era.travel[start, end], era.able[:, k]
+        key = own, era.window_start[end], *(array.tobytes() for array in arrays)
+        kind[k] = kinds.setdefault(key, len(kinds))
+    return kind, np.argsort(kind, kind="stable"), np.cumsum([0, *np.bincount(kind)])
+
+
+def time_apart(rules: Rules, rows: np.ndarray, there: np.ndarray, back: np.ndarray) -> np.ndarray:
+    """Travel times between some customers and all, with the least waiting and lateness that either
+    order has, after Vidal et al. (2013)."""
+    places = rules.places[: there.shape[1]]
+    opens = np.maximum(np.maximum(places["opens"], places["request"]), 0)
+    every = opens, places["closes"], places["service"]
+    some = tuple(column[rows, None] for column in every)
+
+    def apart(first: tuple, leg: np.ndarray, second: tuple) -> np.ndarray:
+        takes = first[2] + leg
+        waits, late = second[0] - takes - first[1], first[0] + takes - second[1]
+        return leg + WAIT_APART * np.maximum(waits, 0) + np.maximum(late, 0)
+
+    return np.minimum(apart(some, there, every), apart(every, back, some))
+
+
+def dearest_plan(rules: Rules) -> float:
+    """No plan's further stops cost as much."""
+    fleet = rules.fleet
+    return float(
+        (fleet["fixed"] + (fleet["per_driving"] + fleet["per_time"]) * rules.horizon).sum() + 1
+    )
+
+
+def dearest_opening(rules: Rules) -> float:
+    """The most that it costs to send out a vehicle, in driving time."""
+    return float(rules.fleet["opening"].max(initial=0)) / rules.rate
 
 
 def has_shift_end(era: Era) -> bool:
@@ -158,7 +248,37 @@ def idle_finish(problem: Problem, vehicle: int) -> float:
 @inline
 def idle_faults(problem: Problem, vehicle: int) -> int:
     """A vehicle that is left stuck outweighs all stranded customers."""
-    return (problem.customers + 1) * problem.rules.fleet[vehicle].stuck
+    return problem.stuck * problem.rules.fleet[vehicle].stuck
+
+
+@inline
+def idle_cost(problem: Problem, vehicle: int) -> float:
+    return problem.rules.fleet[vehicle].idle_cost
+
+
+@inline
+def cost_of_tour(
+    problem: Problem, vehicle: int, driving: float, busy: float, waiting: float, leeway: float
+) -> float:
+    """Of a vehicle's whole day. It sets off as late as it can, which spares some of its waiting."""
+    own = problem.rules.fleet[vehicle]
+    duty = busy - own.ready + max(waiting - max(leeway, 0.0), 0.0)
+    return own.fixed + own.per_driving * driving + own.per_time * duty
+
+
+@inline
+def cost_on_arrival(problem: Problem, vehicle: int, driving: float, end: Any) -> float:
+    """The same, from the times at its end."""
+    return cost_of_tour(problem, vehicle, driving, end.clock, end.free - end.clock, end.leeway)
+
+
+@inline
+def outdoes(problem: Problem, one: Any, other: Any) -> bool:
+    """Whether, of two ways through the same customers to the same last, one is surely as good."""
+    cheaper = (one.clock <= other.clock) & (
+        (one.leeway >= other.leeway) | (not problem.rules.paid_time)
+    )
+    return (one.free <= other.free) & (cheaper | (not problem.by_cost))
 
 
 @inline
@@ -171,6 +291,7 @@ def set_out(problem: Problem, vehicle: int, times: Any) -> None:
     """Set the times of a vehicle at its place."""
     times.free = times.clock = times.reverse = problem.rules.fleet[vehicle].ready
     times.load, times.late = 0.0, False
+    times.leeway = 0.0 if problem.rules.fleet[vehicle].out else math.inf
 
 
 @inline
@@ -179,6 +300,7 @@ def _advance(problem: Problem, before: Any, leg: float, node: int, after: Any) -
     place = problem.rules.places[node]
     arrive = _arrival(place, before.free, leg)
     after.free, after.late = arrive + place.service, before.late | (arrive > place.closes)
+    after.leeway = min(before.leeway, place.closes - (before.clock + leg))
     after.clock, after.load = before.clock + (leg + place.service), before.load + place.demand
 
 
@@ -211,7 +333,7 @@ def count_stop(problem: Problem, tour: Any, vehicle: int, customer: int, sign: i
     place = problem.rules.places[customer]
     tour.busy += sign * place.service
     if problem.rules.present:
-        tour.load += sign * place.demand
+        tour.room -= sign * place.demand
         tour.unable += sign * (not problem.rules.able[customer, vehicle])
 
 
@@ -220,7 +342,8 @@ def clear_tour(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
     """Give a tour the sums and times of one that has no stops and drives nowhere."""
     tour, start = plan.tours[vehicle], problem.customers + vehicle
     set_out(problem, vehicle, plan.times[start])
-    tour.busy, tour.load, tour.unable = plan.times[start].free, 0.0, 0
+    tour.busy, tour.unable = plan.times[start].free, 0
+    tour.room = problem.rules.fleet[vehicle].capacity
     tour.front, tour.back = start, start + problem.vehicles
     end = plan.times[tour.back]
     end.earliest, end.latest = -math.inf, problem.rules.fleet[vehicle].shift_end
@@ -273,8 +396,8 @@ def ahead(problem: Problem, plan: LinkedPlan, node: int) -> Any:
 
 @helper
 def time_tour(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
-    """After a change, set exactly how long a tour waits and whether it is `broken`."""
-    tour, rules, late = plan.tours[vehicle], problem.rules, False
+    """After a change, set exactly how long a tour waits, its cost, and whether it is `broken`."""
+    tour, rules, late, leeway = plan.tours[vehicle], problem.rules, False, 0.0
     tour.waiting, tour.changed = 0.0, False
     if times_matter(problem, tour.busy):
         start = problem.customers + vehicle
@@ -284,9 +407,12 @@ def time_tour(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
         arrive = _arrival(rules.places[there], before.free, leg)
         tour.waiting = max(arrive, after.earliest) - (before.clock + leg)
         late = before.late | (arrive > after.latest)
+        leeway = min(before.leeway, after.latest - (before.clock + leg))
     own = rules.fleet[vehicle]
     late |= tour.busy + tour.waiting > own.shift_end
-    tour.broken = (late | (tour.load > own.capacity) | (tour.unable > 0)) & (tour.size > 0)
+    tour.broken = (late | (tour.room < 0) | (tour.unable > 0)) & (tour.size > 0)
+    cost = cost_of_tour(problem, vehicle, tour.driving, tour.busy, tour.waiting, leeway)
+    tour.cost = cost if tour.size else own.idle_cost
 
 
 @inline
@@ -358,25 +484,58 @@ def estimate_delay(problem: Problem, node: Any, customer: int, there: float, add
 
 
 @inline
-def delay_of_insertion(
+def try_insertion(
     problem: Problem, plan: LinkedPlan, customer: int, after: int, detour: float
-) -> float:
-    """How much later the tour ends with the customer behind a node; infinite if a rule breaks."""
-    rules, node = problem.rules, plan.nodes[after]
+) -> tuple[bool, float]:
+    """Whether the tour keeps the rules with the customer behind a node, and how much later it then
+    ends."""
+    rules, node, fits = problem.rules, plan.nodes[after], True
     place, tour, own = rules.places[customer], plan.tours[node.tour], rules.fleet[node.tour]
+    takes = detour + place.service
     if rules.present:
-        fits = tour.busy + detour + place.service <= own.shift_end
-        if not fits & (tour.load + place.demand <= own.capacity) & rules.able[customer, node.tour]:
-            return math.inf
-    if not times_matter(problem, tour.busy + detour + place.service):
-        return detour + place.service
+        fits = (tour.busy + takes <= own.shift_end) & (place.demand <= tour.room)
+        fits &= rules.able[customer, node.tour]
+    if not fits or not times_matter(problem, tour.busy + takes):
+        return fits, takes
     free, following = behind(problem, plan, after).free, rules.places[node.next]
     arrive = _arrival(place, free, travel_into(problem, customer, after))
     then = _arrival(following, arrive + place.service, travel_time(problem, customer, node.next))
     times = ahead(problem, plan, node.next)
-    if (arrive > place.closes) | (then > times.latest):
-        return math.inf
-    return max(then, times.earliest) - max(_arrival(following, free, node.leg), times.earliest)
+    fits &= (arrive <= place.closes) & (then <= times.latest)
+    return fits, max(then, times.earliest) - max(
+        _arrival(following, free, node.leg), times.earliest
+    )
+
+
+@inline
+def has_room(problem: Problem, plan: LinkedPlan, vehicle: int, customer: int) -> bool:
+    return problem.rules.places[customer].demand <= plan.tours[vehicle].room
+
+
+@inline
+def cost_of_change(
+    problem: Problem, vehicle: int, driving: float, duty: float, opens: int
+) -> float:
+    """About what it adds to a tour. With -1 for `opens`, the tour is left without a stop."""
+    own = problem.rules.fleet[vehicle]
+    return own.per_driving * driving + own.per_time * duty + own.opening * opens
+
+
+@helper
+def cost_of_insertion(
+    problem: Problem, plan: LinkedPlan, customer: int, after: int, detour: float, delay: float
+) -> float:
+    """Exactly, for a timed tour that keeps the rules with it and ends so much later."""
+    node, place, leeway = plan.nodes[after], problem.rules.places[customer], 0.0
+    tour, takes = plan.tours[node.tour], detour + place.service
+    waiting = tour.waiting + delay - takes
+    if problem.rules.waits:
+        before = behind(problem, plan, after)
+        arrive = before.clock + travel_into(problem, customer, after)
+        latest = ahead(problem, plan, node.next).latest - (before.clock + node.leg + takes)
+        leeway = min(before.leeway, place.closes - arrive, latest)
+    driving, busy = tour.driving + detour, tour.busy + takes
+    return cost_of_tour(problem, node.tour, driving, busy, waiting, leeway) - tour.cost
 
 
 @inline
@@ -403,7 +562,7 @@ def estimate_splice(
     rules, nodes, vehicle = problem.rules, plan.nodes, plan.nodes[a].tour
     tour, own, there = plan.tours[vehicle], rules.fleet[vehicle], nodes[b].next
     cut, kept = behind(problem, plan, b), plan.times[a]
-    here, clock, free, load = a, kept.clock, kept.free, tour.load - (cut.load - kept.load)
+    here, clock, free, load = a, kept.clock, kept.free, kept.load - cut.load
     fits, timed = True, times_matter(problem, 2 * tour.busy)
     if c != d:
         first = nodes[c].next
@@ -433,7 +592,7 @@ def estimate_splice(
         fits, arrive = fits & (arrive <= times.latest), max(arrive, times.earliest)
     if c == d and a >= problem.customers and there >= problem.customers:
         return clock + leg, own.idle
-    fits &= (load <= own.capacity) & (arrive + rest <= own.shift_end)
+    fits &= (load <= tour.room) & (arrive + rest <= own.shift_end)
     return clock + leg + rest, arrive + rest if fits else math.inf
 
 
@@ -504,7 +663,7 @@ def load_requests(
     problem: Problem, plan: LinkedPlan, requests: Expected, vehicle: int, costs: np.ndarray
 ) -> None:
     """Raise each cost to as large a share of the spare time as the request takes of the room."""
-    room = max(problem.rules.fleet[vehicle].capacity - plan.tours[vehicle].load, 1 / NEVER)
+    room = max(plan.tours[vehicle].room, 1 / NEVER)
     rate, demand, able = spare_time(problem, plan, vehicle) / room, requests.demand, requests.able
     for r in range(len(costs)):
         cost = max(costs[r], max(demand[r] * rate, 0.0))

@@ -1,7 +1,8 @@
 """What annealing minimises: a weighted sum, whose weights the caller passes in.
 
 The makespan counts as a soft maximum of the finish times, once for each vehicle. Under the true
-maximum a customer can hardly change its vehicle, since either tour must stay as long as it is.
+maximum a customer can hardly change its vehicle, since either tour must stay as long as it is. All
+else is a sum over the tours, so that a step need only look at those that it has changed.
 """
 
 from __future__ import annotations
@@ -22,6 +23,8 @@ from .rules import idle_faults, idle_finish, near_waits, take_glimpse, time_tour
 BLUR = 0.25
 #: Insertions keep this many such widths clear of a request that would delay the tour.
 CAUTION = 1.0
+#: Driving always counts this much, so that it is not wasted where it is free.
+LEAST_DRIVING = 0.003
 #: Masses are taken from a new reference once their mean has drifted by this factor. Beyond the
 #: second, they may have overflowed.
 DRIFTED, OVERFLOWED = 1.4, 1e100
@@ -30,8 +33,11 @@ DRIFTED, OVERFLOWED = 1.4, 1e100
 class Score(NamedTuple):
     """Customers left out count by their value, in mean values."""
 
-    makespan: float  # the weights of these two
+    makespan: float  # the weights of these three
     driving: float
+    cost: float
+    deadline: float  # time beyond this weighs the next, divided by the softness
+    overtime: float
     stranded: float  # what a stranded customer costs, times its own penalty
     baseline: np.ndarray  # per level, what is taken off; or empty
     stiffness: float  # each customer further from the target level raises the prize by this
@@ -39,24 +45,52 @@ class Score(NamedTuple):
     market: Market  # with no requests, unless the plan is to make room for those expected
 
 
-class Measures(NamedTuple):
-    score: float  # but for the customers missed; infinite if a rule is broken
-    makespan: float
+class Sums(NamedTuple):
     driving: float
-    faults: int  # as `decode` counts them
+    cost: float
+    finishes: float  # of the tours with a stop
+    overtime: float
+    stuck: float  # vehicles
+
+
+class Measures(NamedTuple):
+    """Those in the middle are as in the price of `decode`."""
+
+    score: float  # but for the customers missed; infinite if a rule is broken
+    first: float
+    second: float
+    tie: float
+    faults: int
+    sums: Sums
 
 
 @inline
-def _finish(problem: Problem, plan: LinkedPlan, vehicle: int) -> float:
-    tour = plan.tours[vehicle]
+def _finish(problem: Problem, tour: Any, vehicle: int) -> float:
     return tour.busy + tour.waiting if tour.size else idle_finish(problem, vehicle)
+
+
+@inline
+def _add(problem: Problem, score: Score, sums: Sums, tour: Any, vehicle: int, sign: int) -> Sums:
+    finish = _finish(problem, tour, vehicle)
+    return Sums(
+        sums.driving + sign * tour.driving,
+        sums.cost + sign * tour.cost,
+        sums.finishes + sign * (finish if tour.size else 0.0),
+        sums.overtime + sign * max(finish - score.deadline, 0.0),
+        sums.stuck + sign * (not tour.size and idle_faults(problem, vehicle) > 0),
+    )
+
+
+@inline
+def _keep(state: Any, sums: Sums) -> None:
+    state.driving, state.cost, state.finishes, state.overtime, state.stuck = sums
 
 
 @inline
 def _weigh(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
     """A tour's weight is about what its time adds to the score; 1 at the reference."""
     state, tour = plan.state[0], plan.tours[vehicle]
-    tour.scored = _finish(problem, plan, vehicle) + (tour.blur if tour.size else 0.0)
+    tour.scored = _finish(problem, tour, vehicle) + (tour.blur if tour.size else 0.0)
     above = tour.scored - state.reference
     tour.weight = (state.softness + max(above, 0.0)) / (state.softness - min(above, 0.0))
 
@@ -116,16 +150,20 @@ def _glimpse(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
 
 
 @helper
-def set_softness(problem: Problem, plan: LinkedPlan, softness: float) -> None:
-    """Weigh all tours anew."""
-    state = plan.state[0]
-    state.softness = softness
+def weigh_anew(problem: Problem, plan: LinkedPlan, score: Score, softness: float) -> None:
+    """Sum and weigh all tours."""
+    state, sums = plan.state[0], Sums(0.0, problem.spent, 0.0, 0.0, 0.0)
+    state.softness, state.balanced, state.glimpsed = softness, score.makespan > 0, False
     for vehicle in range(problem.vehicles):
+        sums = _add(problem, score, sums, plan.tours[vehicle], vehicle, 1)
+        plan.tours[vehicle].blur = 0.0
         _weigh(problem, plan, vehicle)
-        if problem.rules.waits:
+    _keep(state, sums)
+    if state.balanced or not problem.by_cost:
+        for vehicle in range(problem.vehicles if problem.rules.waits else 0):
             _blur(problem, plan, vehicle)
-    _recentre(problem, plan)
-    state.glimpsed = times_matter(problem, state.reference)
+        _recentre(problem, plan)
+        state.glimpsed = times_matter(problem, state.reference)
     for vehicle in range(problem.vehicles if state.glimpsed else 0):
         _glimpse(problem, plan, vehicle)
 
@@ -133,27 +171,35 @@ def set_softness(problem: Problem, plan: LinkedPlan, softness: float) -> None:
 @helper
 def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Measures:
     """The score takes its slow parts as they last were."""
-    state, totals = plan.state[0], plan.totals[0]
+    state, totals, broken = plan.state[0], plan.totals[0], False
+    sums = Sums(state.driving, state.cost, state.finishes, state.overtime, state.stuck)
     for i in range(state.touched):
-        tour = plan.tours[plan.touched[i]]
+        vehicle, tour = plan.touched[i], plan.tours[plan.touched[i]]
         if tour.changed:
-            reweigh(problem, plan, plan.touched[i], True)
+            reweigh(problem, plan, vehicle, True)
         if score.makespan:
             tour.mass = _mass(state, tour.scored)
-    makespan, driving, mass, stuck, broken = problem.floor, 0.0, state.floor_mass, 0, False
-    for vehicle in range(problem.vehicles):
+        sums = _add(problem, score, sums, plan.saved_tours[i], vehicle, -1)
+        sums, broken = _add(problem, score, sums, tour, vehicle, 1), broken | tour.broken
+    makespan, mass = problem.floor, state.floor_mass
+    for vehicle in range(
+        problem.vehicles if problem.trades_time or state.balanced or not problem.by_cost else 0
+    ):
         tour = plan.tours[vehicle]
-        makespan = max(makespan, _finish(problem, plan, vehicle))
-        driving, mass, broken = driving + tour.driving, mass + tour.mass, broken | tour.broken
-        stuck += 0 if tour.size else idle_faults(problem, vehicle)
-    total = score.driving * driving + score.stranded * (totals.penalties + stuck) + totals.later
+        makespan, mass = max(makespan, _finish(problem, tour, vehicle)), mass + tour.mass
+    total = score.driving * sums.driving + score.cost * sums.cost + totals.later
+    total += score.overtime / state.softness * sums.overtime
+    total += score.stranded * (totals.penalties + sums.stuck * (problem.customers + 1))
     if score.makespan:
         if 1 / OVERFLOWED < mass < OVERFLOWED:
             soft = state.reference + state.softness * math.log(mass / problem.vehicles)
         else:
             soft = _soft_makespan(problem, plan)
         total += score.makespan * problem.vehicles * soft
-    return Measures(math.inf if broken else total, makespan, driving, totals.stranded + stuck)
+    first, tie = (sums.cost, sums.finishes) if problem.by_cost else (makespan, sums.driving)
+    second = makespan if problem.trades_time else totals.missed
+    faults = totals.faults + int(sums.stuck) * problem.stuck
+    return Measures(math.inf if broken else total, first, second, tie, faults, sums)
 
 
 @inline
@@ -206,6 +252,11 @@ def score_of_finishes(
 ) -> float:
     """What it would add if two tours, or one named twice, finished at these times."""
     state, first, second = plan.state[0], plan.tours[a], plan.tours[b]
+    if not score.makespan:
+        over = max(at_a - score.deadline, 0.0) - max(first.scored - score.deadline, 0.0)
+        if a != b:
+            over += max(at_b - score.deadline, 0.0) - max(second.scored - score.deadline, 0.0)
+        return score.overtime / state.softness * over
     mass = state.mass - first.mass + _mass(state, at_a + first.blur)
     if a != b:
         mass += _mass(state, at_b + second.blur) - second.mass
@@ -217,10 +268,13 @@ def score_of_finishes(
 def accept(problem: Problem, plan: LinkedPlan, measures: Measures) -> None:
     """Make the plan that was measured last the one that steps are compared with."""
     state = plan.state[0]
-    state.score, state.mass = measures.score, state.floor_mass
-    for vehicle in range(problem.vehicles):
-        state.mass += plan.tours[vehicle].mass
+    state.score = measures.score
+    _keep(state, measures.sums)
     for i in range(state.touched if state.glimpsed else 0):
         _glimpse(problem, plan, plan.touched[i])
-    if not 1 / DRIFTED < state.mass / problem.vehicles < DRIFTED:
-        _recentre(problem, plan)
+    if state.balanced:
+        state.mass = state.floor_mass
+        for vehicle in range(problem.vehicles):
+            state.mass += plan.tours[vehicle].mass
+        if not 1 / DRIFTED < state.mass / problem.vehicles < DRIFTED:
+            _recentre(problem, plan)

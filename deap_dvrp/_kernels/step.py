@@ -6,15 +6,15 @@ import math
 
 from .chance import below, uniform
 from .clusters import leave_cluster, take_cluster
-from .exchange import Limits, exchange
+from .exchange import Limits, change_vehicle, exchange
 from .insertion import Pricing, cheapest_in_tours, drop, place
 from .jit import helper, inline
 from .moves import Moves, Scale
-from .plan import NOWHERE, LinkedPlan, is_served, start_of
+from .plan import NOWHERE, LinkedPlan, is_served, list_spare, start_of
 from .problem import Problem
 from .recreate import drop_dear, insert_pool, order_pool, passing_leg
-from .ruin import ruin
-from .score import Score, next_prize, reweigh_touched
+from .ruin import dissolve, ruin, shed
+from .score import LEAST_DRIVING, Score, next_prize, reweigh_touched
 from .travel import NEIGHBOURS
 
 #: The chances that a step is aimed at a stranded customer, and at a tour that sets the makespan.
@@ -23,8 +23,6 @@ STRANDED_CHANCE, LONG_TOUR_CHANCE = 0.5, 0.35
 NEAR_NEWS = 6
 #: Insertions aim up to this many legs below the makespan.
 CAP_SLACK = 0.5
-#: Beside a makespan, each step draws its price of driving: up to twice the score's, and this.
-LEAST_DRIVING = 0.003
 #: A neighbour counts if it is passed within so many stops of a time that suits the customer.
 MARGIN = 4.0
 #: One large ruin in so many tries all neighbours, which finds the long legs that pass by.
@@ -32,6 +30,8 @@ THOROUGH = 10
 #: A customer is called in if it would put off the end by about this many legs, or pays for more.
 #: By a small chance all are, since one that seems out of reach may have a way round.
 LATE_SLACK, HOPE = 2.0, 0.05
+#: The chance that a tour which has changed its vehicle takes in a neighbouring tour.
+MERGE_CHANCE = 0.4
 #: An exchange that comes first may add this many legs of driving.
 ALLOWANCE = 2.0
 #: The widest gap within a cluster is between a leg divided and multiplied by this.
@@ -68,21 +68,25 @@ def draw_pricing(
     problem: Problem, plan: LinkedPlan, score: Score, moves: Moves, scale: Scale
 ) -> Pricing:
     state, random = plan.state[0], plan.random
-    driving, cap = score.driving, problem.rules.horizon
+    driving, delay, cap = score.driving, score.overtime / state.softness, score.deadline
+    steepness = 0.0
     if score.makespan:
         driving = 2 * (driving + LEAST_DRIVING) * uniform(random)
-        cap = state.reference - CAP_SLACK * scale.leg * uniform(random)
+        delay, cap = score.makespan, state.reference - CAP_SLACK * scale.leg * uniform(random)
+        steepness = 0.5 / max(state.softness, moves.ramp * scale.leg)
     return Pricing(
         driving,
-        score.makespan,
+        delay,
         cap,
-        0.5 / max(state.softness, moves.ramp * scale.leg),
+        steepness,
         moves.idle,
         MARGIN * scale.stop,
         moves.noise * scale.leg * uniform(random) ** 3,
         NEIGHBOURS if THOROUGH * uniform(random) < moves.large else moves.nearby,
         moves.depots,
         moves.exact,
+        score.cost,
+        moves.exact and (delay > 0 or (score.cost > 0 and problem.rules.paid_time)),
     )
 
 
@@ -95,21 +99,29 @@ def _ruin_and_recreate(
     pricing: Pricing,
     scale: Scale,
     centre: int,
+    broken: int,
 ) -> None:
+    """The first so many tours that the step has touched may break a rule."""
     state, random = plan.state[0], plan.random
     prize = next_prize(problem, plan, score, plan.totals[1].missed)
     latest = pricing.cap + state.softness + max(prize, 0.0)
     latest -= LATE_SLACK * scale.leg * math.log(1 - uniform(random))
+    own = plan.nodes[centre].tour
     gap = ruin(problem, plan, moves, centre, math.inf if uniform(random) < HOPE else latest)
-    reweigh_touched(problem, plan, pricing.exact)
-    gap = passing = start_of(problem, 0) if gap == NOWHERE else gap
+    if moves.dissolve and uniform(random) < (MERGE_CHANCE if broken else moves.dissolve):
+        dissolve(problem, plan, centre, own if broken else NOWHERE)
+    for i in range(broken):
+        shed(problem, plan, plan.touched[i])
+    reweigh_touched(problem, plan, pricing.timed)
+    list_spare(problem, plan)
+    gap = passing = gap if gap != NOWHERE and is_served(plan, gap) else start_of(problem, 0)
     if uniform(random) < moves.passing and not is_served(plan, centre):
         passing = passing_leg(problem, plan, centre, gap)
     order_pool(problem, plan, moves)
     if moves.patience:  # Where the front is flat, a walk must still be able to take more.
         prize = max(prize, scale.stop)
     insert_pool(problem, plan, moves, pricing, prize, (gap, passing))
-    if moves.newcomers and not moves.patience and not state.forced:
+    if problem.total and moves.newcomers and not moves.patience and not state.forced:
         drop_dear(problem, plan, score, pricing)
 
 
@@ -148,7 +160,8 @@ def change(
             take_cluster(problem, plan, pricing, centre, gap)
     else:
         limits = Limits(limit, ALLOWANCE * scale.leg * uniform(random))
-        tried = uniform(random) < moves.exchange_first
+        swapped = kind > 1 - moves.other_vehicle and change_vehicle(problem, plan, centre)
+        tried = uniform(random) < moves.exchange_first and not swapped
         exchanged = tried and exchange(problem, plan, score, limits, centre)
         if not exchanged or uniform(random) < moves.mend:
-            _ruin_and_recreate(problem, plan, score, moves, pricing, scale, centre)
+            _ruin_and_recreate(problem, plan, score, moves, pricing, scale, centre, 2 * swapped)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
 NEIGHBOURS = 100
 #: Rows handled at once, which bounds temporary arrays.
 BLOCK_ROWS = 128
+
+#: For some customers and the times from them to all and back: how far apart they are.
+Apart = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 
 class Travel(NamedTuple):
@@ -40,11 +44,14 @@ def travel_into(problem: Problem, there: int, here: int) -> float:
     return problem.travel.into[there, problem.travel.column[here]]
 
 
-def laid_out(times: np.ndarray, customers: int) -> tuple[Travel, np.ndarray]:
+def laid_out(times: np.ndarray, customers: int, apart: Apart | None) -> tuple[Travel, np.ndarray]:
     """Also returns the neighbours of each customer: itself, and then the nearest others."""
     one_way = not _is_symmetric(times)
     into = np.ascontiguousarray(times.T) if one_way else times
-    neighbours, order = _nearest(times, into, customers), np.arange(len(times), dtype=np.uint32)
+    neighbours, order = (
+        _nearest(times, into, customers, apart),
+        np.arange(len(times), dtype=np.uint32),
+    )
     _nearest_neighbour_tour(times, neighbours, order, np.zeros(customers, bool))
     out_of, some = times.take(order, axis=1), neighbours[:32, :3]
     for first in range(0, len(times) * one_way, BLOCK_ROWS):
@@ -63,12 +70,15 @@ def _is_symmetric(travel: np.ndarray) -> bool:
     return all(np.array_equal(travel[a, b], travel[b, a].T) for a, b in pairs)
 
 
-def _nearest(travel: np.ndarray, into: np.ndarray, customers: int) -> np.ndarray:
+def _nearest(
+    travel: np.ndarray, into: np.ndarray, customers: int, apart: Apart | None
+) -> np.ndarray:
     count = min(customers, NEIGHBOURS)
     neighbours = np.empty((customers, count), np.uint32)
     for first in range(0, customers, BLOCK_ROWS):
         rows = np.arange(first, min(first + BLOCK_ROWS, customers))
-        round_trips = travel[rows, :customers] + into[rows, :customers]
+        there, back = travel[rows, :customers], into[rows, :customers]
+        round_trips = apart(rows, there, back) if apart else there + back
         round_trips[rows - first, rows] = -1
         limits = np.partition(round_trips, count - 1, axis=1)[:, count - 1]
         for row, trips, limit in zip(rows, round_trips, limits, strict=True):

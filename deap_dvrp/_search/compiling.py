@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from .._kernels.cache import cache_folder, compiling
-from .._kernels.decode import time_path
-from .._kernels.exact import quickest_plans
+from .._kernels.decode import time_path, time_plan
+from .._kernels.exact import best_plans
 from .._kernels.problem import problem_of
 from .._kernels.ranking import add_crowding, rank_points
 from .._kernels.vectors import check, flip_and_swap
@@ -44,7 +44,8 @@ def _run_each_kernel() -> None:
         v, a, p = first_plans([], era, 2)[0]
         mutate(Individual(v, a, p), era, 1)
         polished(era, False, (v, a, p))
-        quickest_plans(problem_of(era))
+        best_plans(problem_of(era), np.inf)
+        time_plan(problem_of(era), era.mandatory, v, a, p)
         time_path(problem_of(era), np.array([2, 0, 3], np.int32))
         flip_and_swap(era.mandatory, 1, v, a, p, 0.0, 0, 0)
         check(era.mandatory, 1, v, a, p)

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._kernels.construct import construct, split_evenly
 from .._kernels.decode import Price
-from .._kernels.exact import EXACT_ERA, quickest_plans
+from .._kernels.exact import EXACT_ERA, best_plans
 from .._kernels.problem import Vectors, has_rules, problem_of
 from .._model.era import Era
 from .levels import best_by_level, kept_levels, spread, spread_levels
@@ -25,13 +25,14 @@ RULED_TEMPLATES = 24
 def vectors_for(tours: Sequence[Sequence[str]], era: Era) -> Vectors:
     """Mandatory customers that the tours lack come last, where decoding takes them if they fit."""
     number = {id: index for index, id in enumerate(era.customers)}
-    v, a = np.zeros(len(number), np.int32), era.mandatory.copy()
-    order = []
-    for vehicle, tour in enumerate(tours):
-        own = [number.pop(id) for id in tour if id in number]
-        v[own], a[own] = vehicle, True
-        order += own
-    return v, a, np.array(order + list(number.values()), np.int32)
+    return _numbered([[number.pop(id) for id in tour if id in number] for tour in tours], era)
+
+
+def _numbered(tours: Sequence[list[int]], era: Era) -> Vectors:
+    v, a = np.zeros(len(era.customers), np.int32), np.zeros(len(era.customers), bool)
+    order = [customer for tour in tours for customer in tour]
+    v[order], a[order] = [k for k, tour in enumerate(tours) for _ in tour], True
+    return v, a | era.mandatory, np.array(order + np.flatnonzero(~a).tolist(), np.int32)
 
 
 def extended(vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool = False) -> Vectors:
@@ -77,7 +78,7 @@ def first_plans(templates: Sequence[Vectors], era: Era, size: int) -> list[Vecto
     v, _, p = vectors_for((), era)
     for balanced in True, False:
         _, a, order = plans.add(extended((v, ~everyone, p), everyone, era, balanced))
-    if era.customers:
+    if era.customers and not problem_of(era).by_cost:
         split_evenly(problem_of(era), v, order)
         plans.add((v, a, order))
     plans.add_emptier()
@@ -101,6 +102,8 @@ class _Plans:
     def add_emptier(self) -> None:
         """Drop the dearest customers level by level, from the last plan and the nearest other."""
         era, prices, best = self._era, self._prices, best_by_level(self._prices)
+        if problem_of(era).trades_time:
+            return
         known, reached, ladder = list(best), min(best), problem_of(era).ladder
         for level in spread_levels(era, reached, self._size):
             nearest, missed = known[bisect_left(known, level) - 1], ladder[level - 1 : level + 1]
@@ -120,9 +123,17 @@ def _some(templates: Sequence[Vectors], era: Era) -> Sequence[Vectors]:
 
 
 def _exact(era: Era) -> list[Vectors]:
-    makespans, owners, ranks = quickest_plans(problem_of(era))
-    groups = np.flatnonzero(np.isfinite(makespans))
-    served = groups[:, None] >> np.arange(len(era.customers)) & 1 == 1
-    orders = np.argsort(np.where(served, ranks[groups], EXACT_ERA + 1), axis=1, kind="stable")
-    v, p = owners[groups].astype(np.int32), orders.astype(np.int32)
-    return list(zip(v, served | era.mandatory, p, strict=True))
+    """Against the makespan, the cheapest plan is sought again and again with an earlier
+    deadline."""
+    problem, found, deadline, fewest = problem_of(era), list[Vectors](), np.inf, np.inf
+    while True:
+        plans = [_numbered(tours, era) for tours in best_plans(problem, deadline)]
+        if not problem.trades_time:
+            return plans
+        prices = [price_vectors(plan, era) for plan in plans]
+        order = [(faults, cost, end) for cost, _, _, end, faults, _ in prices]
+        faults, _, end = min(order, default=(np.inf, 0, np.inf))
+        if faults > fewest or end >= deadline:
+            return found
+        found.append(plans[order.index(min(order))])
+        deadline, fewest = end * (1 - 1e-10), faults

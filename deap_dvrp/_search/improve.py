@@ -40,6 +40,7 @@ def evaluated(
 
 
 def _evaluate(individuals: list[Individual], toolbox: base.Toolbox) -> None:
+    """A plan that is not ``feasible`` gets the worst fitness, as under a ``DeltaPenalty``."""
     for plan, values in zip(individuals, toolbox.map(toolbox.evaluate, individuals), strict=True):
         try:
             plan.fitness.values = values
@@ -51,6 +52,9 @@ def _evaluate(individuals: list[Individual], toolbox: base.Toolbox) -> None:
                 "evaluate must return a tuple with one number for each weight of the fitness, "
                 f"not {values!r}{hint}"
             ) from error
+        if hasattr(toolbox, "feasible") and not toolbox.feasible(plan):
+            weights = plan.fitness.weights
+            plan.fitness.values = [-math.copysign(math.inf, weight) for weight in weights]
 
 
 def search_locally(

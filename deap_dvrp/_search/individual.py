@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import deepcopy
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from .._base.errors import InputError
 from .._kernels.decode import decode
 from .._kernels.problem import problem_of
 from .._model.era import Era
+from .routes import Route, in_order, routes_of
 
 if TYPE_CHECKING:
     from .batch import Batch
@@ -28,7 +28,7 @@ _OLD_NOTES = ("_stage", "_cycle", "_finds", "_price")
 
 
 class Fitness(base.Fitness):
-    """Minimises all its values: makespan and missed, or however many ``evaluate`` returns."""
+    """Minimises all its values: the two objectives, or however many ``evaluate`` returns."""
 
     weights: tuple[float, ...] = (-1.0, -1.0)
 
@@ -116,12 +116,15 @@ class Individual:
     def tours(self, era: Era) -> tuple[tuple[str, ...], ...]:
         """Per vehicle of the era, the ids of the customers to visit, less any that would break
         a rule."""
-        a = decode(problem_of(era), self._v, self._a, self._p)[0]
-        served = self._p[a[self._p]]
-        vehicles = self._v[served]
-        ids = era.ids[served[np.argsort(vehicles, kind="stable")]].tolist()
-        ends = np.bincount(vehicles, minlength=era.vehicles).cumsum().tolist()
-        return tuple(tuple(ids[first:stop]) for first, stop in pairwise([0, *ends]))
+        vectors = self._v, self._a, self._p
+        order, parts = in_order(vectors, decode(problem_of(era), era.mandatory, *vectors)[0], era)
+        ids = era.ids[order].tolist()
+        return tuple(tuple(ids[part]) for part in parts)
+
+    def routes(self, era: Era) -> tuple[Route, ...]:
+        """Per vehicle of the era, its :class:`Route`: the same stops with their times and loads,
+        and its distance and cost. It is compiled, and meant for an ``evaluate`` of your own."""
+        return routes_of((self._v, self._a, self._p), era)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Individual:
         return self._with(self._v, self._a, self._p, memo)

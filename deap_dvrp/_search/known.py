@@ -9,7 +9,7 @@ import numpy as np
 
 from .._kernels.archive import Records
 from .._kernels.decode import Price
-from .._kernels.problem import has_rules
+from .._kernels.problem import has_rules, problem_of
 from .._model.era import Era
 from .levels import level_count, levels_per_customer, spread_levels
 
@@ -17,23 +17,27 @@ from .levels import level_count, levels_per_customer, spread_levels
 FULLER = 3.0
 #: A front with this share of its greatest size is taken to be thinned.
 NEARLY_FULL = 0.8
+#: Beyond the ends of a front by makespan, finds are told apart at these multiples of theirs.
+SOONER, LATER = 1 - np.geomspace(0.7, 1e-4, 24), 1 + np.geomspace(1e-3, 3, 12)
 
 
 class KnownFront(NamedTuple):
     records: Records
     aims: np.ndarray  # the level that ends each slot of the records
-    makespan: np.ndarray  # this and the total driving are interpolated to every level
-    driving: np.ndarray
+    first: np.ndarray  # this objective and its tie-break are interpolated to every level
+    tie: np.ndarray
 
 
 def known_front(best: Sequence[Price], era: Era, size: int) -> KnownFront:
     """From the best price of each known level, by rising level. With rules, none is dominated."""
-    makespan, levels, driving = np.array(best).T[:3]
+    if problem_of(era).trades_time:
+        return _by_makespan(best, size)
+    first, levels, tie = np.array([price[:3] for price in best]).T
     levels, every = levels.astype(int), np.arange(level_count(era))
-    _, fullest, _, _, faults = best[0]
+    _, fullest, _, _, faults, _ = best[0]
     aims, width = np.array(spread_levels(era, fullest, size)), levels_per_customer(era)
     slot = np.searchsorted(aims, every)
-    quickest = np.append(np.minimum.accumulate(makespan), np.inf)
+    quickest = np.append(np.minimum.accumulate(first), np.inf)
     records, least = quickest[np.searchsorted(levels, every, "right") - 1], np.zeros(len(every))
     if len(aims) == len(every) and not has_rules(era):  # Dominated levels are kept too.
         records = np.full(len(every), np.inf)
@@ -41,20 +45,36 @@ def known_front(best: Sequence[Price], era: Era, size: int) -> KnownFront:
         # In a thinned front, only the last customer's worth of each band is wanted.
         records[fullest:][(every <= aims[slot] - width)[fullest:]] = -np.inf
     wanted = records[levels] > -np.inf
-    records[levels[wanted]], least[levels] = makespan[wanted], driving
-    leg = makespan[0] / max(len(era.customers), 1)
+    records[levels[wanted]], least[levels] = first[wanted], tie
+    leg = first[0] / max(len(era.customers), 1)
     longer = FULLER * leg * np.maximum(fullest - every, 0) / width
     return KnownFront(
-        Records(records, least, slot, faults),
+        Records(problem_of(era).ladder, records, least, slot, faults),
         aims,
-        np.interp(every, levels, makespan) + longer,
-        np.interp(every, levels, driving) + longer * era.vehicles,
+        np.interp(every, levels, first) + longer,
+        np.interp(every, levels, tie) + longer * era.vehicles,
     )
+
+
+def _by_makespan(best: Sequence[Price], size: int) -> KnownFront:
+    """Its levels end just before and after each known makespan, and evenly between."""
+    cost, _, _, ends = np.array([price[:4] for price in best]).T
+    steps = ends[0] * SOONER, np.linspace(ends[0], ends[-1], size), ends[-1] * LATER
+    ladder = np.unique(np.concatenate([*steps, ends * (1 - 1e-9), ends * (1 + 1e-9)]))
+    records = np.append(cost, np.inf)[np.searchsorted(ends * (1 - 1e-10), ladder, "right") - 1]
+    slots, zero = np.arange(len(ladder)), np.zeros(1, int)
+    return KnownFront(Records(ladder, records, 0 * ladder, slots, best[0][4]), zero, cost, cost)
 
 
 def single_level(era: Era, level: int, faults: int) -> KnownFront:
     """For a walk without a front: a find is at that level, or less than a customer fuller."""
     every = np.arange(level_count(era))
     wanted, zeros = (every <= level) & (every > level - levels_per_customer(era)), 0.0 * every
-    records = Records(np.where(wanted, np.inf, -np.inf), zeros, np.ones_like(every), faults)
+    records = Records(
+        problem_of(era).ladder,
+        np.where(wanted, np.inf, -np.inf),
+        zeros,
+        np.ones_like(every),
+        faults,
+    )
     return KnownFront(records, np.array([level]), zeros, zeros)

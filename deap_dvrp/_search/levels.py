@@ -1,5 +1,5 @@
 """Levels: the memetic search keeps one plan for each number unserved, or with rules for each
-value missed that is not dominated."""
+value of the second objective that is not dominated."""
 
 from __future__ import annotations
 
@@ -38,22 +38,22 @@ def spread_levels(era: Era, fullest: int, size: int) -> list[int]:
 
 
 def best_by_level(prices: Sequence[Price]) -> dict[int, int]:
-    """By rising level, the index of the least makespan, and among those of the least driving.
-    Only those that strand fewest count."""
+    """By rising level, the index of the least first objective that wins the tie. Only
+    those with the fewest faults count."""
     best: dict[int, int] = {}
     for index in least_faulty(prices):
-        makespan, level, driving, _, _ = prices[index]
+        first, level, tie, _, _, _ = prices[index]
         holder = best.setdefault(level, index)
         if holder != index:
-            record, _, least, _, _ = prices[holder]
-            tied = abs(makespan - record) <= EPSILON * record
-            if driving < least if tied else makespan < record:
+            record, _, least, _, _, _ = prices[holder]
+            tied = abs(first - record) <= EPSILON * record
+            if tie < least if tied else first < record:
                 best[level] = index
     return dict(sorted(best.items()))
 
 
 def non_dominated(best: dict[int, int], prices: Sequence[Price]) -> list[int]:
-    """The levels that finish sooner than every level that serves more."""
+    """The levels whose first objective is less than that of every lower level."""
     levels, record = [], np.inf
     for level, index in best.items():
         if prices[index][0] < record * (1 - EPSILON):
@@ -68,6 +68,8 @@ def kept_levels(best: dict[int, int], prices: Sequence[Price], era: Era, size: i
     if len(levels) <= size:
         return levels
     ends, quickest = spread_levels(era, levels[0], size), dict[int, int]()
+    if problem_of(era).trades_time:
+        ends = [levels[0] + step for step in spread(levels[-1] + 1 - levels[0], size)]
     for level in levels:
         band = bisect_left(ends, level)
         if prices[best[level]][0] <= prices[best[quickest.setdefault(band, level)]][0]:

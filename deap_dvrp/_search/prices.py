@@ -19,11 +19,14 @@ _prices: WeakKeyDictionary[Era, dict[int, tuple[tuple[float, ...], Price]]] = We
 
 
 def objectives(priced: Price, problem: Problem) -> tuple[float, float]:
+    """Each fault adds more to both than any plan can have."""
     if not problem.rules.present:
         return priced[:2]
-    makespan, _, _, missed, faults = priced
-    most = float(problem.ladder[-1]) + 1 if faults else 0.0
-    return makespan + faults * problem.rules.horizon, missed + faults * most
+    (first, _, _, second, faults, _), horizon = priced, problem.rules.horizon
+    if faults:
+        first += faults * (problem.dearest if problem.by_cost else horizon)
+        second += faults * (horizon if problem.trades_time else float(problem.ladder[-1]) + 1)
+    return first, second
 
 
 def vectors_of(individual: Individual) -> Vectors:
@@ -35,13 +38,13 @@ def price_now(individual: Individual, era: Era) -> Price:
 
 
 def price_vectors(vectors: Vectors, era: Era) -> Price:
-    return decode(problem_of(era), *vectors)[1]
+    return decode(problem_of(era), era.mandatory, *vectors)[1]
 
 
 def decoded(vectors: Vectors, era: Era) -> Vectors:
     """Checked copies for a kernel: `a` says who is really served, and those skipped come last."""
     problem, (v, a, p) = problem_of(era), vectors
-    served = decode(problem, v, a, p)[0]
+    served = decode(problem, era.mandatory, v, a, p)[0]
     if problem.rules.present:
         p = p[np.argsort((a > served)[p], kind="stable")]
     return v.copy(), served, p.copy()
@@ -68,21 +71,21 @@ def follows_model(individuals: Sequence[Individual], prices: Sequence[Price], er
     """Whether every fitness is just what :func:`evaluate` gives."""
     problem = problem_of(era)
     for individual, priced in zip(individuals, prices, strict=True):
-        makespan, missed = objectives(priced, problem)
-        if individual.fitness.wvalues != (-makespan, -missed):
+        first, second = objectives(priced, problem)
+        if individual.fitness.wvalues != (-first, -second):
             return False
     return True
 
 
 def least_faulty(prices: Sequence[Price]) -> list[int]:
-    """The indices of those that strand fewest."""
+    """The indices of those with the fewest faults."""
     least = min((priced[4] for priced in prices), default=0)
     return [index for index, priced in enumerate(prices) if priced[4] == least]
 
 
 def can_strand_fewer(era: Era, faults: int) -> bool:
     """Whether a plan with so many leaves out a mandatory customer that might fit."""
-    return faults > 0 and faults > int(np.count_nonzero(hopeless(era) & era.mandatory))
+    return faults > 0 and faults > int(problem_of(era).losses["faults"][hopeless(era)].sum())
 
 
 def hopeless(era: Era) -> np.ndarray:

@@ -5,9 +5,10 @@ Carrying it out draws nothing and changes nothing that it gets, so any worker ca
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from .._kernels.moves import Moves, Scale
 from .._kernels.plan import LinkedPlan, empty_plan, unpack_links
 from .._kernels.problem import Vectors, problem_of
 from .._kernels.prospects import NO_MARKET
-from .._kernels.score import BLUR, Score
+from .._kernels.rules import dearest_opening
+from .._kernels.score import BLUR, LEAST_DRIVING, Score
 from .._model.era import Era
 from .individual import Individual
 from .known import KnownFront
@@ -31,8 +33,8 @@ WALKERS = 4
 SHORTEST_LEG = 1e-9
 #: What a stranded customer costs, in legs, where none may be traded for another.
 STRANDED = 1e5
-#: Where one may, it costs so many prizes at first, and this share more at each survey.
-STRANDED_PRIZES, GROWTH = 3.0, 0.5
+#: In a walk that only fills the plan, it costs so many prizes.
+STRANDED_PRIZES = 3.0
 #: In a walk that is held to its level, each customer off it adds this many stops to the prize at
 #: once, and so many legs in each step for good.
 STIFFNESS, DRIFT = 0.02, 2e-4
@@ -50,8 +52,9 @@ class Phase(NamedTuple):
     """One run of annealing. Pairs go from its beginning to its end.
 
     A walk scores its level in one of three ways. With a `reach` it is judged by its height above
-    the known front, so that it is drawn to where that is weak. With a `prize` it only fills the
-    plan, and weighs what it misses against driving. Otherwise a prize is steered to hold its level.
+    the known front, so that it is drawn to where that is weak. With a `prize` it weighs what it
+    misses by that, and with an infinite one it misses least. Otherwise a prize is steered to hold
+    its level.
     """
 
     during: Pair  # as shares of the budget
@@ -63,6 +66,10 @@ class Phase(NamedTuple):
     reach: float = 0.0  # straying this many customers from its level costs one temperature
     prize: float = 0.0  # in mean legs, for a customer of mean value
     returns: bool = False  # whether it begins where the first such phase began
+    #: What it minimises, if not the era's first objective. With driving, it only fills the plan.
+    aim: Literal["first", "driving", "makespan"] = "first"
+    growth: float = 0.0  # the share by which a stranded customer gets dearer at each survey
+    deadline: float = math.inf  # finishing later has a price
 
 
 class Memory(NamedTuple):
@@ -82,7 +89,7 @@ class Walk:
 
     def __post_init__(self) -> None:
         self.done, self.end = self.phases[0].during[0], self.phases[-1].during[1]
-        self.fills = self.phases[0].prize > 0
+        self.fills = self.phases[0].aim == "driving"
 
     def advance(self, before: float, after: float) -> Pair:
         """The part that a generation covers. Half a generation is not left for the next."""
@@ -131,7 +138,7 @@ def carry_out(
         count = max(1, round(steps * job.effort * (stop - start) / (end - begin)))
         part = _part_of(phase, (start - first) / (last - first), (stop - first) / (last - first))
         prize = _anneal(era, plan, archive, job.front, part, count, prize, vectors)
-    links = archive.links[archive.finds["makespan"] < np.inf]
+    links = archive.links[archive.finds["first"] < np.inf]
     v, a, p = (np.empty((len(links), len(each)), each.dtype) for each in vectors)
     unpack_links(links, (v, a, p))
     finds = list(zip(v, a, p, strict=True))
@@ -157,10 +164,26 @@ def _part_of(phase: Phase, begin: float, end: float) -> Phase:
 def _scale(era: Era, vectors: Vectors) -> tuple[Scale, bool]:
     """Of decoded vectors, and whether they strand a customer that might fit."""
     problem, (v, served, p) = problem_of(era), vectors
-    makespan, _, driving, _, faults = price_vectors((v, served | era.mandatory, p), era)
-    leg = driving / (int(np.count_nonzero(served)) + era.vehicles)
-    leg = max(leg, problem.travel.spacing, SHORTEST_LEG * makespan) or 1.0
+    first, _, _, second, faults, leg = price_vectors((v, served | era.mandatory, p), era)
+    late = second if problem.trades_time else 0.0 if problem.by_cost else first
+    leg = max(leg, problem.travel.spacing, SHORTEST_LEG * late) or 1.0
     return Scale(leg, leg + float(era.service.sum()) / len(p)), can_strand_fewer(era, faults)
+
+
+def _score(era: Era, phase: Phase, scale: Scale) -> Score:
+    """In units of time."""
+    problem, share, (leg, stop) = problem_of(era), phase.driving_share, scale
+    stranded = STRANDED * (leg + problem.by_cost * dearest_opening(problem.rules))
+    deadline = min(phase.deadline, problem.rules.horizon)
+    score = Score(0.0, 1.0, 0.0, deadline, 0.0, stranded, _NO_BASELINE, 0.0, 0.0, NO_MARKET)
+    if phase.aim == "driving":
+        return score
+    if phase.aim == "makespan" or not problem.by_cost:
+        hope = HOPE * BLUR * phase.softness[1] * stop * problem.rules.waits
+        return score._replace(makespan=1.0 - share, driving=share, hope=hope)
+    driving = LEAST_DRIVING if era.distance_cost.any() or era.time_cost.any() else 1.0
+    overtime = stop * (phase.deadline < math.inf)
+    return score._replace(driving=driving, cost=1 / problem.rules.rate, overtime=overtime)
 
 
 def _anneal(
@@ -174,28 +197,26 @@ def _anneal(
     vectors: Vectors,
 ) -> float:
     """Anneal the vectors in place, and return the prize that holds their level."""
-    problem, (scale, strands), share = problem_of(era), _scale(era, vectors), phase.driving_share
+    problem, (scale, strands) = problem_of(era), _scale(era, vectors)
     (leg, stop), levels = scale, np.array([round(phase.levels[0])])
     heat = phase.heat[0] * leg, phase.heat[1] * leg
     softness = phase.softness[0] * stop, phase.softness[1] * stop
-    hope = HOPE * BLUR * softness[1] * problem.rules.waits
-    score = Score(1.0 - share, share, STRANDED * leg, _NO_BASELINE, 0.0, hope, NO_MARKET)
-    drift = growth = 0.0
+    score, drift = _score(era, phase, scale), 0.0
     if phase.prize:
-        plan.state["prize"] = phase.prize * leg
-        score = score._replace(makespan=0.0, driving=1.0, hope=0.0)
-        if strands:
-            score, growth = score._replace(stranded=STRANDED_PRIZES * phase.prize * leg), GROWTH
+        plan.state["prize"] = min(phase.prize * leg, score.stranded / 100)
+        if strands and phase.aim == "driving":
+            score = score._replace(stranded=STRANDED_PRIZES * phase.prize * leg)
     elif phase.reach:
-        baseline = score.makespan * era.vehicles * front.makespan + share * front.driving
+        baseline = score.makespan * era.vehicles * front.first + score.driving * front.tie
+        baseline = score.cost * front.first if problem.by_cost else baseline
         score = score._replace(baseline=baseline, stiffness=2 * heat[0] / phase.reach**2)
-    else:
+    elif problem.total:
         plan.state["prize"], drift = prize, DRIFT * leg
         score = score._replace(stiffness=STIFFNESS * stop)
         passed = np.linspace(*phase.levels, TARGETS)
         levels = front.aims[np.searchsorted((front.aims[:-1] + front.aims[1:]) / 2, passed)]
     targets = problem.ladder[levels] / problem.worth
-    schedule = Schedule(steps, scale, heat, softness, targets, drift, growth)
+    schedule = Schedule(steps, scale, heat, softness, targets, drift, phase.growth * strands)
     v, a, p = vectors
     anneal(problem, plan, score, schedule, phase.moves, archive, (v[None], a[None], p[None]))
     return float(plan.state["prize"][0]) if drift else prize
@@ -205,8 +226,8 @@ def _neighbours(era: Era, plan: LinkedPlan, job: Job, scale: Scale) -> list[Vect
     """At so high a temperature, every step that keeps the rules is accepted."""
     problem, random = problem_of(era), np.random.default_rng(job.seed)
     v, a, p = map(np.array, zip(*(decoded(each, era) for each in job.samples), strict=True))
-    share, heat = random.random(), STRANDED * scale.leg / 100
-    score = Score(1 - share, share, STRANDED * scale.leg, _NO_BASELINE, 0.0, 0.0, NO_MARKET)
+    phase = job.phases[0]._replace(aim="makespan", driving_share=random.random(), deadline=math.inf)
+    score, heat = _score(era, phase, scale)._replace(hope=0.0), STRANDED * scale.leg / 100
     steps, softness = int(random.integers(SAMPLE_STEPS)) + 1, (scale.stop, scale.stop)
     schedule = Schedule(steps, scale, (heat, heat), softness, np.zeros(1), 0.0, 0.0)
     plan.state["prize"] = scale.stop * random.exponential(2)

@@ -12,14 +12,16 @@ from dataclasses import dataclass
 from functools import partial
 
 from .._kernels.decode import Price
-from .._kernels.problem import Vectors, has_rules
+from .._kernels.problem import Vectors, has_rules, problem_of
 from .._model.era import Era
 from .batch import batch_of
 from .individual import Individual
 from .known import known_front, single_level
-from .levels import best_by_level, non_dominated
+from .levels import best_by_level, level_count, non_dominated
 from .pareto import undominated, weighted
 from .prices import draw_seed, follows_model, least_faulty, price_now, prices_of, vectors_of
+from .schedules.cheapest import Schedule, beside_cheapest
+from .schedules.deadlines import deadline_phase, with_deadlines
 from .schedules.restarts import lone_phase, restarted
 from .schedules.rounds import Rounds, is_large
 from .schedules.situation import Situation
@@ -29,6 +31,8 @@ from .walk import WALKERS, Job, Memory, Pair, Walk, carry_out, default_steps
 SAMPLES = 32
 #: The focus is looked for again after this share of the budget.
 FOCUS_PERIOD = 0.1
+#: On its own, the mutation takes a deadline within about this share of the makespan.
+LONE_SPREAD = 0.1
 
 Focus = Callable[[Sequence[Individual]], Individual]
 
@@ -50,11 +54,13 @@ class Annealing:
         self._aim: tuple[int, int] | None = None  # the period that it was found in, and its level
 
     @property
-    def in_rounds(self) -> bool:
-        """Whether the next generation goes on with the rounds of a large era."""
+    def walks_far(self) -> bool:
+        """Whether the next generation goes on with long walks: the rounds of a large era, or the
+        one walk of a cheapest plan."""
         before, after = self._span
         going = self._rounds is not None and not self._rounds.is_over((after, 2 * after - before))
-        return going and self._reported
+        alone = problem_of(self.era).by_cost and level_count(self.era) == 1 and not self.steered
+        return self._reported and (going or (alone and not problem_of(self.era).trades_time))
 
     def parents(
         self, population: Sequence[Individual], span: Pair, focus: Focus | None
@@ -63,11 +69,18 @@ class Annealing:
         self.steered = self.steered or not follows_model(population, prices, self.era)
         favourites = self._favourites(population, prices) if self.steered else []
         now = self._situation(population, prices, favourites, span, focus)
+        problem = problem_of(self.era)
         if span[0] < self._span[0] / 2:  # A search begins.
-            self._under_way, self._rounds = [], Rounds(now) if is_large(self.era) else None
+            sweeps = is_large(self.era) and (level_count(self.era) > 1 or not problem.by_cost)
+            self._under_way, self._rounds = [], Rounds(now) if sweeps else None
         if self._rounds is not None and stretch == 1 and self._rounds.is_over(span):
-            self._under_way, self._rounds = [], None
-        walks = (self._rounds.walks if self._rounds else restarted)(self._under_way, now)
+            self._rounds = None
+            self._under_way = [walk for walk in self._under_way if walk.end >= 1]
+        schedule: Schedule = self._rounds.walks if self._rounds else restarted
+        schedule = with_deadlines if problem.trades_time else schedule
+        if problem.by_cost and not self.steered:
+            schedule = partial(beside_cheapest, schedule)
+        walks = schedule(self._under_way, now)
         self._under_way, self._span, self._reported, parents = [], span, False, []
         weights = sum(walk.weight for walk in walks)
         for walk in walks:
@@ -135,9 +148,15 @@ def mutate(individual: Individual, era: Era, steps: int) -> None:
     """Carry out the individual's task, or else a quick walk of its own."""
     task, batch = individual._task, batch_of(individual)
     if task is None or task.walk is None:
-        _, level, _, _, faults = price_now(individual, era)
-        phase = lone_phase(era, level)
-        front = single_level(era, int(phase.levels[0]), faults)
+        priced = price_now(individual, era)
+        if problem_of(era).trades_time:
+            phase = deadline_phase(
+                (0.0, 1.0), 1.0, priced[3] * random.lognormvariate(0, LONE_SPREAD)
+            )
+            front = known_front([priced], era, 2)
+        else:
+            phase = lone_phase(era, priced[1])
+            front = single_level(era, int(phase.levels[0]), priced[4])
         job = Job((phase,), phase.during, 1.0, front, Memory(), draw_seed())
         end, finds, _ = carry_out(era, steps, (job, vectors_of(individual)))
         individual.v, individual.a, individual.p = finds[-1] if finds else end

@@ -19,11 +19,12 @@ def check_individual(individual: Individual, *, era: Era) -> None:
 
 
 def evaluate(individual: Individual, *, era: Era) -> tuple[float, float]:
-    """Return the makespan and the value missed, after checking the individual.
+    """Return the era's two objectives, after checking the individual.
 
-    Without values, the second is the number unserved. A customer that would break a rule is
-    skipped. Each one that is stranded adds more to both than any plan can have, so that every
-    selection prefers to strand fewer.
+    By default they are the makespan and the value missed, which without values is the number
+    unserved. A customer that would break a rule is skipped. Each one that is stranded adds more to
+    both than any plan can have, and by its value, so that every selection prefers to strand less.
+    Under cost and makespan, so does each one that is missed.
     """
     return objectives(price_now(individual, era), problem_of(era))
 

@@ -52,7 +52,7 @@ def sel_levels(
 ) -> list[Individual]:
     """Keep the best plan for each number unserved, or for `front_size` evenly spread numbers.
 
-    With rules, it keeps those that strand fewest and that no other dominates.
+    With rules, it keeps those that strand least and that no other dominates.
 
     If they are more than `k`, they are thinned evenly, and both ends stay. Room that is left goes
     to the others in their order.

@@ -54,8 +54,9 @@ class Walks:
     ) -> list[Individual]:
         """Clones: the walks that are under way, and new ones from the front.
 
-        There are four, or in a large era two to nine. `span` holds the shares of the budget that
-        are spent before and after this generation.
+        There are four, or in a large era two to nine. A cost objective adds one, which is the only
+        one where every customer is mandatory. `span` holds the shares of the budget that are spent
+        before and after this generation.
         """
         self.generations += 1
         return self._annealing.parents(population, span, self.focus)
@@ -68,12 +69,13 @@ class Walks:
     def adapt(self, settings: LoopSettings) -> LoopSettings:
         """Return the settings for the next generation. What you have set stays.
 
-        A large era gets long generations. μ grows to `front_size` once the fitness turns out to be
-        your own, whose front may have more plans than there are numbers unserved.
+        A large era gets long generations, and so does one whose front is a single cheapest plan.
+        μ grows to `front_size` once the fitness turns out to be your own, whose front may have more
+        plans than there are numbers unserved.
         """
         if self._annealing.steered and settings.mu == self._preset_mu:
             settings = replace(settings, mu=self._annealing.front_size + WALKERS)
-        if self._annealing.in_rounds and settings.generation_share is None:
+        if self._annealing.walks_far and settings.generation_share is None:
             settings = replace(settings, generation_share=LONG_GENERATION)
         return settings
 

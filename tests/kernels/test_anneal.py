@@ -19,9 +19,9 @@ from deap_dvrp._kernels.score import Score
 from deap_dvrp._search.prices import decoded, vectors_of
 
 from ..naive import random_instance, tours_of
-from ..ruled import finish, random_day
+from ..ruled import costly_day, figures, finish
 
-EVERY_MOVE = Moves(0.1, 0.1, 0.4, 0.5, 0.8, 0.1, 0.2, 0.4, 0.5, depots=1)
+EVERY_MOVE = Moves(0.1, 0.1, 0.2, 0.1, 0.4, 0.5, 0.8, 0.1, 0.2, 0.4, 0.5, 0.4, depots=1)
 
 
 def long_tours(seed, customers):
@@ -42,18 +42,25 @@ def plain(seed, customers):
 
 
 days = st.one_of(
-    st.tuples(st.sampled_from([random_day, plain]), st.integers(1, 30)),
+    st.tuples(st.sampled_from([costly_day, plain]), st.integers(1, 30)),
     st.tuples(st.sampled_from([long_tours, plain]), st.just(140)),
 )
 
 
 @settings(max_examples=250)
-@given(days, st.integers(0, 999), st.booleans(), st.sampled_from([0.0, 2.5]), st.booleans())
-def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience, balanced):
+@given(
+    days,
+    st.integers(0, 999),
+    st.booleans(),
+    st.sampled_from([0.0, 2.5]),
+    st.booleans(),
+    st.sampled_from([None, "cost", "cost,makespan"]),
+)
+def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience, balanced, pair):
     """It stops short of the survey that would derive all times anew."""
     instance, vehicles = day[0](seed, day[1])
     era, fleet = (
-        dvrp.Era.first(instance, vehicles, clairvoyant=True),
+        dvrp.Era.first(instance, vehicles, clairvoyant=True, objectives=pair),
         dvrp.Dispatcher(instance, vehicles).vehicles,
     )
     problem, (v, a, p) = (
@@ -62,14 +69,26 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
     )
     levels = np.arange(len(problem.ladder))
     archive = empty_archive(
-        problem, Records(levels + np.inf, levels * 0.0, np.minimum(levels, 40), 10**6)
+        problem,
+        Records(problem.ladder, levels + np.inf, levels * 0.0, np.minimum(levels, 40), 2**62),
     )
     plan, moves = (
         empty_plan(problem, seed),
         EVERY_MOVE._replace(exact=exact or not balanced, patience=patience),
     )
     plan.state["prize"] = 60.0
-    score = Score(float(balanced), 0.1, 1e4, np.empty(0), 0.0, 5.0, NO_MARKET)
+    score = Score(
+        float(balanced),
+        0.1,
+        float(bool(pair) and not balanced),
+        300.0,
+        float(pair == "cost,makespan"),
+        1e4,
+        np.empty(0),
+        0.0,
+        5.0,
+        NO_MARKET,
+    )
     schedule = Schedule(PERIOD, Scale(10.0, 12.0), (30.0, 3.0), (9.0, 9.0), np.zeros(1), 0.0, 0.0)
     anneal(problem, plan, score, schedule, moves, archive, (v[None], a[None], p[None]))
 
@@ -82,13 +101,22 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
         assert None not in ends and sorted(vectors[2]) == list(range(len(p)))
         return ends
 
+    def cost(*vectors):
+        tours = (list(era.ids[tour]) for tour in tours_of(dvrp.Individual(*vectors), era))
+        return sum(
+            figures(instance, own, [], tour, 0, own.time_cost)[0] for own, tour in zip(fleet, tours)
+        )
+
     kept = np.where(plan.tours["size"], plan.tours["busy"] + plan.tours["waiting"], era.finish)
     assert kept == pytest.approx(finishes(v, a, p))
-    assert plan.totals[0]["missed"] == pytest.approx(era.value[~a & ~era.mandatory].sum(), abs=1e-9)
-    found = archive.finds["makespan"] < math.inf
+    missed = era.value[~a & ~era.mandatory].sum() * (pair != "cost,makespan")
+    assert plan.totals[0]["missed"] == pytest.approx(missed, abs=1e-9)
+    assert plan.state[0]["cost"] == pytest.approx(cost(v, a, p), abs=1e-5)
+    found = archive.finds["first"] < math.inf
     rows = tuple(np.empty((found.sum(), len(p)), each.dtype) for each in (v, a, p))
     unpack_links(archive.links[found], rows)
     assert found.any()
     for find, *vectors in zip(archive.finds[found], *rows):
-        assert max(finishes(*vectors)) == pytest.approx(find["makespan"])
-        assert find["faults"] % (len(p) + 1) == np.count_nonzero(era.mandatory & ~vectors[1])
+        first = cost(*vectors) if pair else max(finishes(*vectors))
+        assert first == pytest.approx(find["first"], abs=1e-5)
+        assert find["faults"] % problem.stuck == problem.losses["faults"][~vectors[1]].sum()

@@ -84,7 +84,7 @@ class Outlook:
         plan, price, (v, a, p) = self._plan, float(self._market.terms["price"][0]), vectors
         leg = self.worth / (price or 1.0) / LEGS_PER_REQUEST
         plan.state["prize"] = must = MUST * self.worth
-        score = Score(0.0, price, must, np.empty(0), 0.0, ALLOWANCE * self.worth, self._market)
+        score = Score(0.0, price, 0.0, self._problem.rules.horizon, 0.0, must, np.empty(0), 0.0, ALLOWANCE * self.worth, self._market)
         schedule = Schedule(steps, Scale(leg, leg), (0.0, 0.0), (leg, leg), np.zeros(1), 0.0, 0.0)
         moves, rows = MOVES._replace(noise=self.worth / leg), (v[None], a[None], p[None])
         anneal(self._problem, plan, score, schedule, moves, self._archive, rows)

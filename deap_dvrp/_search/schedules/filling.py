@@ -10,8 +10,9 @@ import math
 import random
 
 from ..._kernels.moves import Moves
+from ..._kernels.problem import problem_of
 from ..._kernels.rules import has_shift_end
-from ..walk import Pair, Phase
+from ..walk import WALKERS, Pair, Phase
 from .situation import Situation
 
 MOVES = Moves(
@@ -36,6 +37,9 @@ PRIZES = (6.0, 15.0)
 HEAT, COOLING = 0.5, 0.08
 #: Shorter walks start cooler: one of a step per customer at this share.
 QUICK_HEAT = 0.055
+#: A stranded customer gets this share dearer at each survey. Where values differ, that would hide
+#: whom it is best to strand, so it is done only by this chance.
+GROWTH, GROWTH_CHANCE = 0.5, 0.5
 #: While the rules leave out a customer that might fit, so many of four walks only fill the
 #: plan: with a shift end or someone stranded, and otherwise.
 FILLERS, FEW_FILLERS = 3, 1
@@ -48,10 +52,23 @@ def fillers(now: Situation) -> int:
     return FILLERS if (now.strands or has_shift_end(now.era)) and not elsewhere else FEW_FILLERS
 
 
-def filling_phase(now: Situation, during: Pair, effort: float = 1.0) -> Phase:
-    steps = effort * (during[1] - during[0]) / now.budget_for(len(now.era.customers))
+def filling_phase(now: Situation, during: Pair, share: float = 1 / WALKERS) -> Phase:
+    """For a walk that has this share of the steps."""
+    steps = now.steps_within(during[1] - during[0], share)
     prize = PRIZES[0] * (PRIZES[1] / PRIZES[0]) ** random.random()
     heat = prize * min(HEAT, QUICK_HEAT * math.sqrt(steps)) * random.lognormvariate(0, 0.5)
     moves = RESCUE_MOVES if now.strands else MOVES
-    levels = now.fullest[1], now.fullest[1]
-    return Phase(during, levels, (heat, heat * COOLING), (1.0, 1.0), moves, prize=prize)
+    problem = problem_of(now.era)
+    levels = (0 if problem.trades_time else now.fullest[1],) * 2
+    alike = len(set(problem.losses["faults"][problem.mandatory].tolist())) < 2
+    growth = GROWTH * (alike or random.random() < GROWTH_CHANCE)
+    return Phase(
+        during,
+        levels,
+        (heat, heat * COOLING),
+        (1.0, 1.0),
+        moves,
+        prize=prize,
+        aim="driving",
+        growth=growth,
+    )

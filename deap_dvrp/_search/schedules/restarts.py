@@ -7,11 +7,13 @@ import math
 import random
 
 from ..._kernels.moves import Moves
+from ..._kernels.problem import problem_of
 from ..._kernels.rules import has_shift_end
 from ..._model.era import Era
 from ..divisions import perhaps_relieved
 from ..levels import level_count, levels_per_customer
 from ..walk import WALKERS, Pair, Phase, Walk
+from . import cheapest
 from .filling import fillers, filling_phase
 from .situation import Situation
 
@@ -28,6 +30,7 @@ MOVES = Moves(
     gamble=0.9,
     patience=3.5,
 )
+COST_MOVES = cheapest.MOVES._replace(cluster=0.02, passing=0.5, patience=2.0)
 #: With so few customers, greedy insertion soon repeats itself and can miss the best order. So
 #: prices get noise, mostly little but up to this many mean legs.
 TINY_ERA, TINY_NOISE = 10, 20.0
@@ -81,7 +84,7 @@ def restarted(walks: list[Walk], now: Situation) -> list[Walk]:
         else:
             phase = _cooling(now)
         start = now.starts.get(int(phase.levels[0]), next(iter(now.starts.values())))
-        if not (phase.prize or settling):
+        if not (phase.prize or settling or problem_of(now.era).by_cost):
             start = perhaps_relieved(start, now.era)
         walks.append(Walk(start, (phase,)))
     return walks
@@ -95,7 +98,7 @@ def _filling_time(now: Situation) -> Pair:
 
 
 def _phase(era: Era, during: Pair, level: int, heat: float, reach: float, share: float) -> Phase:
-    heats, moves = (heat, min(COLDEST, heat)), MOVES
+    heats, moves = (heat, min(COLDEST, heat)), COST_MOVES if problem_of(era).by_cost else MOVES
     if len(era.customers) <= TINY_ERA:
         moves = moves._replace(noise=TINY_NOISE)
     softness = SOFTNESS * heats[0] / era.vehicles, SOFTNESS * heats[1] / era.vehicles

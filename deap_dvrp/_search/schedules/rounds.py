@@ -83,14 +83,14 @@ class Rounds:
         if self._rescues:
             end = min(2 * now.span[0] + FIRST_RESCUE, LAST_RESCUE)
             if now.strands and (filling or now.span[1] < end):
-                return filling or [_filler(now, end, WALKERS / 2) for _ in range(2)]
+                return filling or [_filler(now, end, 0.5) for _ in range(2)]
             self._rescues, filling = False, []
         sweeping = [walk for walk in walks if not walk.fills] or self._next_round(now)
         if not (count := fillers(now)):
             return sweeping
         if not filling:
             end = FILLED * self.end if now.span[1] < FILLED * self.end else self.end
-            filling = [_filler(now, end, count)]
+            filling = [_filler(now, end, count / WALKERS)]
         filling[0].weight = len(sweeping) * count / (WALKERS - count)
         return filling + sweeping
 
@@ -102,8 +102,8 @@ class Rounds:
         return walks_of(round_, now, (before, max(after, end)))
 
 
-def _filler(now: Situation, end: float, effort: float) -> Walk:
-    phase = filling_phase(now, (now.span[0], max(now.span[1], end)), effort)
+def _filler(now: Situation, end: float, share: float) -> Walk:
+    phase = filling_phase(now, (now.span[0], max(now.span[1], end)), share)
     return Walk(next(iter(now.starts.values())), (phase,))
 
 

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..._kernels.decode import Price
-from ..._kernels.problem import has_rules
+from ..._kernels.problem import has_rules, problem_of
 from ..._model.era import Era
 from ..individual import Individual
 from ..known import KnownFront
 from ..prices import can_strand_fewer, hopeless
-from ..walk import Pair
+from ..walk import WALKERS, Pair
 
 
 class Situation(NamedTuple):
@@ -28,6 +28,10 @@ class Situation(NamedTuple):
         """The share of the budget in which a walk makes so many."""
         return (self.span[1] - self.span[0]) * steps / self.steps
 
+    def steps_within(self, budget: float, share: float) -> float:
+        """Per customer, for a walk that has a share of the steps during so much of the budget."""
+        return WALKERS * share * budget / self.budget_for(len(self.era.customers))
+
     @property
     def strands(self) -> bool:
         """Whether a mandatory customer is left out that might fit."""
@@ -36,7 +40,5 @@ class Situation(NamedTuple):
     @property
     def misses(self) -> bool:
         """Whether even the fullest plan lacks an optional customer that might fit."""
-        lost = hopeless(self.era) & ~self.era.mandatory
-        return has_rules(self.era) and bool(
-            self.fullest[3] > self.era.value[lost].sum() * (1 + 1e-9)
-        )
+        lost = problem_of(self.era).losses["missed"][hopeless(self.era)].sum()
+        return has_rules(self.era) and bool(self.fullest[3] > lost * (1 + 1e-9))

@@ -19,6 +19,7 @@ from ..divisions import perhaps_relieved, planned_anew
 from ..individual import Individual
 from ..levels import levels_per_customer
 from ..walk import Memory, Pair, Phase, Walk
+from . import cheapest
 from .situation import Situation
 
 MOVES = Moves(
@@ -35,10 +36,11 @@ MOVES = Moves(
     idle=0.04,
     bid=0.5,
 )
+COST_MOVES = cheapest.MOVES._replace(stride=10, passing=0.5)
 #: The share of the driving in the score, without and with waiting. More would keep vehicles from
 #: going out to help, and less would let tours sprawl before a wait.
 DRIVING_SHARE, DRIVING_SHARE_WAITING = 0.005, 0.08
-#: Beyond where the makespan is within this share of its least, the front needs no walks.
+#: Beyond where the first objective is within this share of its least, the front needs no walks.
 FLAT = 0.004
 #: Before its sweeps, a walk cools to this temperature and softness.
 COOLED_HEAT, COOLED_SOFTNESS = 0.2, 1.0
@@ -78,7 +80,7 @@ def _spread_out(round_: Round, now: Situation) -> tuple[list[int], float]:
     aims = now.front.aims
     if round_.aimed and now.focus is not None:
         return [now.focus()] * round_.walks, round_.reach * (aims[-1] - aims[0])
-    quickest = np.minimum.accumulate(now.front.makespan[aims])
+    quickest = np.minimum.accumulate(now.front.first[aims])
     flat = int(np.argmax(quickest <= quickest[-1] * (1 + FLAT)))
     top = min(len(aims) - 1, flat + len(aims) // 50)
     homes = aims[np.linspace(0, top, round_.walks)[:-1].round().astype(int)].tolist()
@@ -90,7 +92,8 @@ def _start(round_: Round, now: Situation, home: int) -> Individual:
     plan = now.starts[levels[max(0, bisect_right(levels, home) - 1)]]
     if round_.afresh:
         return planned_anew(plan, now.era)
-    return perhaps_relieved(plan, now.era) if round_.annealing else plan
+    balanced = round_.annealing and not problem_of(now.era).by_cost
+    return perhaps_relieved(plan, now.era) if balanced else plan
 
 
 def _phases(
@@ -103,7 +106,9 @@ def _phases(
     sweeping = (1 - round_.annealing) * (up + down) / (2 * (reach + little))
     cooled = end - (end - begin) * sweeping if round_.annealing else begin
     turn = end - (end - cooled) * down / (up + down)
-    moves = MOVES._replace(news=round_.news * (len(problem.new) < problem.customers))
+    moves = (COST_MOVES if problem.by_cost else MOVES)._replace(
+        news=round_.news * (len(problem.new) < problem.customers)
+    )
     share = DRIVING_SHARE_WAITING if problem.rules.waits else DRIVING_SHARE
     heat, softness = (round_.heat,) * 2, (factor * round_.softness,) * 2
     sweep = Phase((cooled, turn), (home, home + up), heat, softness, moves, share, returns=True)
@@ -117,8 +122,9 @@ def _phases(
 
 def _slope(now: Situation, home: int) -> float:
     """What a customer more adds to the score there, as far as the front is known."""
-    aims, makespan = now.front.aims, now.front.makespan
+    problem, aims, first = problem_of(now.era), now.front.aims, now.front.first
     reach = max(1, round(SLOPE_REACH * (aims[-1] - aims[0])))
     low, high = max(aims[0], home - reach), min(aims[-1], home + reach)
-    slope = max(makespan[low] - makespan[high], 0) / max(high - low, 1)
-    return float(now.era.vehicles * slope * levels_per_customer(now.era))
+    slope = max(first[low] - first[high], 0) / max(high - low, 1)
+    weight = 1 / problem.rules.rate if problem.by_cost else now.era.vehicles
+    return float(weight * slope * levels_per_customer(now.era))

@@ -1,0 +1,49 @@
+"""What it weighs to leave a customer out.
+
+Faults come before both objectives, and are whole numbers, so that sums of them compare exactly. In
+falling order they count the vehicles that are stuck, the value stranded and the customers stranded.
+Where the front trades cost against makespan, the value missed follows as the least of them.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._model.era import Era
+from .._model.objectives import COST_MAKESPAN
+from .ladder import whole_units
+
+LOSS = np.dtype(
+    [
+        ("faults", "i8"),
+        ("urgency", "f8"),  # its faults as annealing feels them: about 1 for a mean value
+        ("missed", "f8"),  # its value, if the front trades that
+    ]
+)
+#: Values are told apart in at most so many units in all.
+MOST_UNITS = 10**7
+#: Among equal values stranded, each customer adds this to the urgency.
+HEAD_COUNT = 1e-3
+#: Where optional customers are faults too, a mandatory one is this many times as urgent.
+MANDATORY = 30.0
+
+
+def losses_of(era: Era) -> tuple[np.ndarray, int]:
+    """Per customer, and the faults of a stuck vehicle."""
+    losses, must, values = np.zeros(len(era.customers), LOSS), era.mandatory, era.value
+    lesser = ~must & (era.objectives == COST_MAKESPAN)
+    room = 2**61 / (len(values) + 1) / (era.vehicles + 1)
+    most = int(min(MOST_UNITS, room**0.5 / 2 if lesser.any() else room))
+    losses["missed"] = np.where(must | lesser, 0, values)
+    for group in lesser, must:
+        if group.any():
+            units, urgency = (
+                whole_units(values[group], most)[0],
+                values[group] / values[group].mean(),
+            )
+            if group is must and np.ptp(units):
+                units, urgency = units * (len(units) + 1) + 1, urgency + HEAD_COUNT
+            below = losses["urgency"].max() * MANDATORY / urgency.min() or 1.0
+            losses["faults"][group] = units * (losses["faults"].sum() + 1)
+            losses["urgency"][group] = urgency * below
+    return losses, max(int(losses["faults"].sum()), len(values)) + 1

@@ -1,0 +1,102 @@
+"""The walk that looks for the cheapest of the plans that miss least.
+
+That plan is the default decision under a cost objective, and often the whole front. One long walk
+gets further than several short ones, so it has most of the budget to itself.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from ..._kernels.moves import Moves
+from ..._kernels.problem import problem_of
+from ..levels import level_count
+from ..prices import price_now
+from ..walk import Phase, Walk
+from .filling import filling_phase
+from .situation import Situation
+
+#: Of every walk whose score is the cost.
+MOVES = Moves(
+    other_vehicle=0.1,
+    dissolve=0.01,
+    exchange_first=0.05,
+    exchange_after=0.7,
+    large=0.02,
+    sorted=0.65,
+    split=0.5,
+    strings=4,
+    length=6,
+    same_tour=0.2,
+    newcomers=12,
+    nearby=12,
+    depots=2,
+    passing=0.5,
+    bid=0.7,
+)
+#: A walk of one step per customer starts at the first temperature, and longer ones start hotter, up
+#: to the second. All end at the third.
+QUICK_HEAT, HOTTEST, COLDEST = 0.06, 1.0, 0.04
+#: No walk has more steps than this many per customer: restarts then pay better.
+LONGEST_WALK = 8000.0
+#: Its share of the budget beside the rest of a front: without a focus, and with one elsewhere.
+SHARE, SHARE_ELSEWHERE = 0.35, 0.05
+#: While someone is stranded, a walk that only fills the plan has the first share of the steps until
+#: so much of the budget is spent, and then the second. It lasts at least the last.
+RESCUE_SHARES, RESCUE_UNTIL, SHORTEST_RESCUE = (0.75, 0.25), 0.3, 0.1
+
+Schedule = Callable[[list[Walk], Situation], list[Walk]]
+
+
+def beside_cheapest(schedule: Schedule, walks: list[Walk], now: Situation) -> list[Walk]:
+    """That walk, and those that the schedule has for the rest of the front."""
+    problem, others = problem_of(now.era), [walk for walk in walks if not _is_cheapest(walk)]
+    if level_count(now.era) > 1 or (problem.trades_time and not now.strands):
+        elsewhere = now.focus is not None and now.focus() != _home(now)
+        others, share = schedule(others, now), SHARE_ELSEWHERE if elsewhere else SHARE
+    elif now.strands:
+        share = 1 - RESCUE_SHARES[now.span[0] > RESCUE_UNTIL]
+        others = [walk for walk in others if walk.fills] or [_rescue(now, 1 - share)]
+    else:
+        others, share = [], 1.0
+    walk, best = (
+        next(filter(_is_cheapest, walks), None) or _walk(now, share),
+        now.starts[_home(now)],
+    )
+    _, level, _, _, faults, _ = price_now(walk.plan, now.era)
+    if faults > now.fullest[4] or (level > now.fullest[1] and not problem.trades_time):
+        walk.plan = best
+    walk.weight = sum(other.weight for other in others) * share / (1 - share) if others else 1.0
+    return [walk, *others]
+
+
+def _is_cheapest(walk: Walk) -> bool:
+    return walk.phases[0].prize == math.inf
+
+
+def _home(now: Situation) -> int:
+    return (max if problem_of(now.era).trades_time else min)(now.starts)
+
+
+def heat_for(steps: float) -> tuple[float, float]:
+    """Of a walk with so many steps per customer."""
+    heat = min(HOTTEST, QUICK_HEAT * math.sqrt(steps))
+    return heat, min(COLDEST, heat)
+
+
+def _walk(now: Situation, share: float) -> Walk:
+    before, after = now.span
+    steps = now.steps_within(1 - before, share)
+    walks = math.ceil(steps / LONGEST_WALK) or 1
+    during = before, max(after, before + (1 - before) / walks)
+    phase = Phase(
+        during, (0, 0), heat_for(max(steps / walks, 0.1)), (1.0, 1.0), MOVES, prize=math.inf
+    )
+    return Walk(now.starts[_home(now)], (phase,))
+
+
+def _rescue(now: Situation, share: float) -> Walk:
+    before, after = now.span
+    during = before, max(after, min(1.0, 2 * before + SHORTEST_RESCUE))
+    return Walk(now.starts[_home(now)], (filling_phase(now, during, share),))
