@@ -32,6 +32,7 @@ from ._presets import make_toolbox
 from ._search.compiling import compile_kernels
 from ._search.individual import Fitness, Individual
 from ._search.loop import evolve
+from ._search.routes import Route
 from ._search.settings import LoopSettings
 from ._version import __version__
 from ._views.report import write_report
@@ -51,6 +52,7 @@ __all__ = [
     "Place",
     "Plan",
     "Quote",
+    "Route",
     "Run",
     "Schedule",
     "Status",

@@ -1,17 +1,23 @@
-"""The paper's measures of a run. Points are (makespan, unserved), both minimised."""
+"""The paper's measures of a run.
+
+Points are (makespan, unserved), both minimised. Under a cost objective they are (cost, missed) or
+(cost, makespan), and what is said here of the makespan and the unserved holds for those.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base.errors import InputError, one_of
-from ._model.plan import Plan
-from ._model.run import Run, Status, atlas_of, finishes
+from ._model.objectives import COST_MAKESPAN, by_cost
+from ._model.plan import Plan, point_of
+from ._model.run import Run, Status, atlas_of, figures, finishes, still_optional
 
 __all__ = [
     "Indicator",
@@ -21,6 +27,7 @@ __all__ = [
     "hypervolume_indicator",
     "overall_front",
     "reference_point",
+    "second_bound",
     "upper_bound",
     "wilcoxon_mann_whitney",
     "workloads",
@@ -30,33 +37,43 @@ __all__ = [
 _MARGIN = 1.0
 
 
+def _point(plan: Plan) -> tuple[float, float]:
+    return point_of(plan) if by_cost(plan.objectives) else (plan.makespan, plan.unserved)
+
+
 def _points(front: Iterable[Plan] | ArrayLike) -> np.ndarray:
-    rows = [(p.makespan, p.unserved) if isinstance(p, Plan) else p for p in front]  # type: ignore[union-attr]
+    rows = [_point(p) if isinstance(p, Plan) else p for p in front]  # type: ignore[union-attr]
     points = np.array(rows, dtype=float) if rows else np.empty((0, 2))
     if points.ndim != 2 or points.shape[1] != 2:
         raise InputError("a front must hold plans, or pairs of makespan and unserved")
     return points
 
 
-def _optional(run: Run) -> set[str]:
-    """The dynamic customers of the whole day that did not cancel."""
-    places = atlas_of(run).places
-    return {
-        id for id, s in run.statuses.items() if s != Status.CANCELLED and not places[id].mandatory
-    }
-
-
 def upper_bound(run: Run, era: int = -1) -> int:
     """The most optional customers of the whole day that can still go unserved in an era: all of
     them, known or not, but the fixed ones."""
-    return len(_optional(run).difference(*run.eras[era].driven))
+    return len(still_optional(run, era))
+
+
+def _amount(run: Run, ids: set[str]) -> float:
+    places = atlas_of(run).places
+    return math.fsum(places[id].value for id in ids) if by_cost(run.objectives) else len(ids)
+
+
+def second_bound(run: Run, era: int = -1) -> float:
+    """The :func:`upper_bound` in terms of the run's second objective. A makespan has none."""
+    left = still_optional(run, era)
+    return math.inf if run.objectives == COST_MAKESPAN else _amount(run, left)
 
 
 def overall_front(run: Run, era: int = -1) -> np.ndarray:
     """An era's front as an array of points, with unserved counted over all optional customers of
     the day. Unlike a plan's own count, this compares across eras and with a clairvoyant run."""
-    left = _optional(run).difference(*run.eras[era].driven)
-    return _points([(p.makespan, len(left.difference(*p.tours))) for p in run.eras[era].front])
+    left = still_optional(run, era)
+    front = run.eras[era].front
+    if run.objectives == COST_MAKESPAN:
+        return _points(front)
+    return _points([(point_of(p)[0], _amount(run, left.difference(*p.tours))) for p in front])
 
 
 def reference_point(fronts: Iterable[Iterable[Plan] | ArrayLike]) -> tuple[float, float]:
@@ -83,14 +100,14 @@ class Indicator:
 
     Attributes
     ----------
-    bound : int
+    bound : int or float
         Points with more unserved were chopped off.
     reference : (float, float)
     online, clairvoyant : tuple of float
         The indicator of each run; less is better.
     """
 
-    bound: int
+    bound: float
     reference: tuple[float, float]
     online: tuple[float, ...]
     clairvoyant: tuple[float, ...]
@@ -105,7 +122,7 @@ def hypervolume_indicator(online: Sequence[Run], clairvoyant: Sequence[Run]) -> 
     """
     if not online or not clairvoyant:
         raise InputError("the indicator needs at least one online and one clairvoyant run")
-    bound = min(map(upper_bound, online))
+    bound = min(map(second_bound, online))
     fronts = [front[front[:, 1] <= bound] for front in map(overall_front, [*online, *clairvoyant])]
     reference = reference_point(fronts)
     best = hypervolume(np.vstack(fronts), reference)
@@ -138,11 +155,17 @@ class Workload:
         Its time on the road.
     finish : float
         When it is done; 0 if it never leaves.
+    distance, cost, waiting : float
+        They are 0 if it serves nobody.
     """
 
     customers: int
     driving: float
     finish: float
+    # Equality goes by the first three, as programs written for release 0.2 expect.
+    distance: float = field(default=0.0, compare=False)
+    cost: float = field(default=0.0, compare=False)
+    waiting: float = field(default=0.0, compare=False)
 
 
 def workloads(run: Run) -> list[Workload]:
@@ -152,8 +175,11 @@ def workloads(run: Run) -> list[Workload]:
             sum(run.statuses.get(stop.id) == Status.SERVED for stop in route),
             sum(stop.arrive - stop.depart for stop in route),
             finish,
+            day.distance,
+            day.cost,
+            day.waiting,
         )
-        for route, finish in zip(run.routes, finishes(run), strict=True)
+        for route, finish, day in zip(run.routes, finishes(run), figures(run), strict=True)
     ]
 
 

@@ -15,7 +15,7 @@ PUBLIC = {
     "Dispatcher Era EraRecord Fitness Front "
     "Individual InputError Instance LoopSettings "
     "Place Plan "
-    "Run Schedule Status Stop __version__ evolve generate_instance greed knee make_toolbox "
+    "Route Run Schedule Status Stop __version__ evolve generate_instance greed knee make_toolbox "
     "measures most_served operators per_era population_greed random_choice read_instance solve "
     "write_fronts write_geojson write_report write_schedule",
     "deap_dvrp.operators": "Walks "
@@ -23,7 +23,7 @@ PUBLIC = {
     "init_population ls_lkh ls_nearby ls_polish mut_flip_swap "
     "mut_ruin_recreate sel_levels sel_nsga2 sel_walkers",
     "deap_dvrp.measures": "Indicator Workload f1_measure hypervolume hypervolume_indicator "
-    "overall_front reference_point upper_bound wilcoxon_mann_whitney workloads",
+    "overall_front reference_point second_bound upper_bound wilcoxon_mann_whitney workloads",
     "deap_dvrp.plots": "animate_day plot_decisions plot_f1_measure plot_fronts plot_hypervolume "
     "plot_indicator plot_timeline plot_tour_grid plot_tours",
 }
@@ -33,23 +33,28 @@ MEMBERS = {
     "request retire routes run save status statuses",
     dvrp.Era: "able capacity demand planned value window_end window_start "
     "customers finish first fixed floor ids mandatory previous "
-    "ready request service time travel vehicles",
+    "ready request service time travel vehicles "
+    "distance distance_cost fixed_cost left load objectives retired speed time_cost waiting",
     dvrp.EraRecord: "holds reasons "
     "chosen driven dropped front known logbook "
     "moved optional plan ready seconds time",
-    dvrp.Front: "number plans time",
-    dvrp.Individual: "a p tours v",
-    dvrp.Instance: "account capacity depots details "
+    dvrp.Front: "number objectives plans time",
+    dvrp.Individual: "a p routes tours v",
+    dvrp.Instance: "account capacity depots details fleet in_metres "
     "customers day_start depot end_depot from_coordinates "
     "from_graph from_matrix leg_times place places street_path",
     dvrp.LoopSettings: "crossover evaluations generation_cost generation_share mu polish seconds",
     dvrp.Place: "demand skills value window_end window_start "
     "id mandatory request_time service_time",
-    dvrp.Plan: "expected missed stranded copies fitness makespan tours unserved",
-    dvrp.Run: "events reasons vehicles eras load makespan routes save schedule settings statuses",
+    dvrp.Plan: "expected missed stranded copies fitness makespan tours unserved "
+    "cost distance objectives vehicles waiting",
+    dvrp.Route: "arrive cost customers depart distance finish loads stops waiting",
+    dvrp.Run: "events reasons vehicles eras load makespan routes save schedule settings statuses "
+    "cost distance objectives",
     dvrp.Stop: "arrive depart done id late",
-    dvrp.Vehicle: "capacity end id shift_end shift_start skills start",
-    dvrp.Quote: "added arrive fits makespan reason vehicle",
+    dvrp.Vehicle: "capacity end id shift_end shift_start skills start "
+    "distance_cost fixed_cost time_cost",
+    dvrp.Quote: "added arrive cost fits makespan reason vehicle",
     dvrp.Event: "declined eras id index kind late moved stranded time until vehicle was",
 }
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._kernels.problem import problem_of
 from .._model.era import Era
 from .._search.individual import Individual
 
@@ -14,7 +15,9 @@ class Calm:
         self._owner = np.full(len(number), -1)
         for vehicle, tour in enumerate(era.planned):
             self._owner[[number[id] for id in tour if id in number]] = vehicle
-        self._groups = _interchangeable(era) if any(era.planned) else []
+        rules = problem_of(era).rules
+        groups = np.split(rules.by_kind, rules.kinds[1:-1])
+        self._groups = [group.tolist() for group in groups if len(group) > 1]
 
     def moved(self, plan: Individual) -> int:
         return int(np.count_nonzero(plan.a & (self._owner >= 0) & (plan.v != self._owner)))
@@ -34,13 +37,10 @@ class Calm:
             ]
         plan.v = label[plan.v]
 
-
-def _interchangeable(era: Era) -> list[list[int]]:
-    n, m = len(era.customers), era.vehicles
-    groups: dict[tuple, list[int]] = {}
-    for k in range(m):
-        start, end = n + k, n + m + k
-        times = era.ready[k], era.finish[k], era.window_start[end], era.window_end[end]
-        arrays = era.travel[start, :n], era.travel[:n, end], era.travel[start, end], era.able[:, k]
-        groups.setdefault((*times, era.capacity[k], *(a.tobytes() for a in arrays)), []).append(k)
-    return [group for group in groups.values() if len(group) > 1]
+    def compact(self, plan: Individual) -> None:
+        """Where cost counts, of vehicles that are alike the first ones go out. In place."""
+        if problem_of(self._era).by_cost:
+            label, used = np.arange(self._era.vehicles), set(plan.v[plan.a].tolist())
+            for group in self._groups:
+                label[sorted(group, key=lambda k: k not in used)] = group
+            plan.v = label[plan.v]

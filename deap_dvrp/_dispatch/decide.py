@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from .._base.errors import InputError, number
-from .._model.plan import Front, Plan
+from .._model.objectives import COST_MAKESPAN, Objectives, by_cost
+from .._model.plan import Front, Plan, point_of
 from .._model.vehicle import Vehicle
 
 DecisionMaker = Callable[[Front], Plan]
@@ -47,16 +48,20 @@ def reads_tours(decide: object) -> bool:
     return any(map(reads_tours, filter(callable, decide.arguments)))
 
 
-def default_for(vehicles: Iterable[Vehicle], foresight: bool) -> DecisionMaker:
-    if foresight:
+def default_for(
+    vehicles: Iterable[Vehicle], foresight: bool, objectives: Objectives
+) -> DecisionMaker:
+    if foresight and objectives != COST_MAKESPAN:
         return least_expected()
-    return most_served() if any(own.shift_end < math.inf for own in vehicles) else greed()
+    shifts = any(own.shift_end < math.inf for own in vehicles)
+    return most_served() if shifts or by_cost(objectives) else greed()
 
 
 def greed(d: float = 0.5) -> DecisionMaker:
-    """Take rank max(1, ⌈d · size⌉) of the front: 0 is the least makespan, 1 serves the most.
+    """Take rank max(1, ⌈d · size⌉) of the front: 0 is the least first objective, and 1 the least
+    second.
 
-    In a front by fitness, 0 is the least first value.
+    By default, 0 ends soonest and 1 serves most. In a front by fitness, 0 is the least first value.
     """
     return _Rule(f"greed({number('greed', d, 0, 1)})", _by_rank, (d, False))
 
@@ -70,7 +75,8 @@ def population_greed(d: float = 0.5) -> DecisionMaker:
 def most_served(limit: float = math.inf) -> DecisionMaker:
     """Serve the most value with a makespan of at most `limit`, or else finish as early as possible.
 
-    Without a limit it is the fullest plan, which is the default on a day with a shift end.
+    Of plans that serve as much, it takes the least first objective. Without a limit it is the
+    default on a day with a shift end, and under a cost objective.
     """
     if limit == math.inf:
         return _Rule("most_served()", _within, (limit,))
@@ -116,7 +122,8 @@ def _within(front: Front, limit: float) -> Plan:
             stacklevel=2,
         )
         return min(front, key=lambda plan: (plan.makespan, plan.missed))
-    return min(fitting, key=lambda plan: (plan.missed, plan.makespan))
+    least = min(plan.missed for plan in fitting) * (1 + 1e-9)
+    return min((plan for plan in fitting if plan.missed <= least), key=point_of)
 
 
 def _least_expected(front: Front) -> Plan:
@@ -126,13 +133,10 @@ def _least_expected(front: Front) -> Plan:
 
 
 def _knee(front: Front) -> Plan:
-    first = min(front, key=lambda plan: (plan.makespan, plan.missed))
-    last = min(front, key=lambda plan: (plan.missed, plan.makespan))
-    width, height = last.makespan - first.makespan, first.missed - last.missed
-    return max(
-        front,
-        key=lambda p: (first.missed - p.missed) * width - (p.makespan - first.makespan) * height,
-    )
+    points = list(map(point_of, front))
+    (left, top), (bottom, right) = min(points), min(point[::-1] for point in points)
+    below = [(top - y) * (right - left) - (x - left) * (top - bottom) for x, y in points]
+    return front[below.index(max(below))]
 
 
 def _any(front: Front) -> Plan:

@@ -6,35 +6,40 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from deap import base, tools
 
 from .._kernels.decode import Price
-from .._kernels.problem import EPSILON, has_rules
+from .._kernels.problem import EPSILON, Vectors, has_rules
 from .._model.era import Era
+from .._model.figures import Figures
 from .._model.plan import Plan
 from .._search.greedy import vectors_for
 from .._search.improve import evaluated
 from .._search.individual import Individual
 from .._search.levels import best_by_level, non_dominated, spread
 from .._search.pareto import thinned, undominated, weighted
-from .._search.prices import follows_model, least_faulty, price_now
+from .._search.prices import follows_model, least_faulty, price_now, vectors_of
+from .._search.routes import figures_of
 from .calm import Calm
 from .search import Outcome
 from .settings import Settings
 
-#: A fitness value of at least the first, and this many times the makespan, is taken for a penalty.
+#: A fitness value of at least the first, and this many times the first objective, is taken for a
+#: penalty.
 PENALTY, PENALTY_RATIO = 1e6, 1e3
 
 
 def plans_of(
     outcome: Outcome, era: Era, active: list[int], vehicles: int, settings: Settings
 ) -> tuple[Plan, ...]:
-    """No plan's fitness is dominated. They rise by makespan, or by their first fitness value."""
+    """No plan's fitness is dominated. They rise by the first objective, or by their first fitness
+    value."""
     if not active:
-        return (plan_of(era, era.floor, ((),) * vehicles, 1, ()),)
+        return (_with_tours(era, era.floor, era.retired, ((),) * vehicles),)
     population, toolbox = outcome.population, outcome.toolbox
     committed = _committed(era, population[0], toolbox, settings)
     population, prices, points, own = points_of(committed + population, era, toolbox, settings)
@@ -46,11 +51,12 @@ def plans_of(
             for other in equals if not own else ():  # The user may tell the vehicles apart.
                 calm.relabel(population[other])
             index = min(equals, key=lambda i: calm.moved(population[i]))
-        tours = dict(zip(active, population[index].tours(era), strict=True))
-        by_vehicle = tuple(tours.get(vehicle, ()) for vehicle in range(vehicles))
+        elif not (own or any(era.planned)):
+            calm.compact(population[index])
         fitness = tuple(map(float, population[index].fitness.values)) if own else ()
         copies = sum(all(population[i] is not plan for plan in committed) for i in alike)
-        plans.append(plan_of(era, prices[index][0], by_vehicle, max(copies, 1), fitness))
+        plan = plan_of(era, vectors_of(population[index]), active, vehicles)
+        plans.append(replace(plan, copies=max(copies, 1), fitness=fitness))
     return tuple(plans)
 
 
@@ -68,12 +74,22 @@ def points_of(
     kept = least_faulty(prices)
     population, prices = [population[i] for i in kept], [prices[i] for i in kept]
     if toolbox is not None:
+        if hasattr(toolbox, "feasible") and not any(map(toolbox.feasible, population)):
+            population = _as_evaluated(population, toolbox)
         kept = _acceptable(population, prices, toolbox, era)
         population, prices = [population[i] for i in kept], [prices[i] for i in kept]
     own = toolbox is not None and not follows_model(population, prices, era)
     if own and settings.front_by == "fitness":
         return Points(population, prices, _by_fitness(population, prices, settings.front_size), own)
     return Points(population, prices, _by_model(prices, settings.front_size), own)
+
+
+def _as_evaluated(population: list[Individual], toolbox: base.Toolbox) -> list[Individual]:
+    """Copies without the penalty for not being feasible."""
+    copies = [individual.__deepcopy__({}) for individual in population]
+    for copy in copies:
+        copy.fitness.values = toolbox.evaluate(copy)
+    return copies
 
 
 def _committed(
@@ -90,24 +106,31 @@ def _committed(
     return [plan] if toolbox is None else evaluated([plan], toolbox, [like])[:1]
 
 
-def plan_of(
-    era: Era, makespan: float, tours: tuple[tuple[str, ...], ...], copies: int, fitness: tuple
+def plan_of(era: Era, vectors: Vectors, active: list[int], vehicles: int) -> Plan:
+    """With a tour for each of so many vehicles, of which the era has the `active`."""
+    tours = dict(zip(active, Individual(*vectors).tours(era), strict=True))
+    by_vehicle = tuple(tours.get(vehicle, ()) for vehicle in range(vehicles))
+    return _with_tours(era, *figures_of(vectors, era), by_vehicle)
+
+
+def _with_tours(
+    era: Era, makespan: float, figures: Figures, tours: tuple[tuple[str, ...], ...]
 ) -> Plan:
+    known: dict[str, Any] = figures._asdict() | {"objectives": era.objectives}
     if not has_rules(era) and era.vehicles:  # Nobody is stranded, and each is worth 1.
-        return Plan(makespan, len(era.customers) - sum(map(len, tours)), tours, copies, fitness)
+        return Plan(makespan, len(era.customers) - sum(map(len, tours)), tours, **known)
     served = set().union(*tours)
     out = np.array([id not in served for id in era.customers], bool)
-    stranded = tuple(era.ids[out & era.mandatory])
-    values = era.value[out & ~era.mandatory]
-    return Plan(makespan, len(values), tours, copies, fitness, math.fsum(values.tolist()), stranded)
+    values, stranded = era.value[out & ~era.mandatory].tolist(), tuple(era.ids[out & era.mandatory])
+    return Plan(makespan, len(values), tours, missed=math.fsum(values), stranded=stranded, **known)
 
 
 def _by_model(prices: list[Price], size: int) -> list[tuple[int, list[int]]]:
-    """For each point, the index that drives least, and all that lie on it."""
+    """For each point, the index that wins the tie, and all that lie on it."""
     best = best_by_level(prices)
     levels, alike = non_dominated(best, prices), {level: list[int]() for level in best}
-    for index, (makespan, level, *_) in enumerate(prices):
-        if makespan <= prices[best[level]][0] * (1 + EPSILON):
+    for index, (first, level, *_) in enumerate(prices):
+        if first <= prices[best[level]][0] * (1 + EPSILON):
             alike[level].append(index)
     return [(best[levels[i]], alike[levels[i]]) for i in reversed(spread(len(levels), size))]
 

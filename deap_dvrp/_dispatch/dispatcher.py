@@ -17,12 +17,13 @@ from .._base.storage import PathLike, digest, write_document
 from .._model.event import Event
 from .._model.fleet import Fleet
 from .._model.instance import Instance
+from .._model.objectives import objectives_in
 from .._model.place import Place, limit
 from .._model.plan import Front, Plan
 from .._model.route import Stop
 from .._model.run import EraRecord, Run, Status
 from .._model.times import time_of
-from .._model.vehicle import Vehicle, fleet_for, placed
+from .._model.vehicle import Vehicle, fleet_for, placed, vehicles_for
 from .._search.individual import Individual
 from .._search.levels import FRONT_SIZE
 from .decide import DecisionMaker, default_for, name_of, parse_rule
@@ -62,6 +63,10 @@ class Dispatcher:
     instance : Instance
         The depots and any customers. Each stays out of sight until its request time.
     vehicles : int or list of Vehicle
+        Default: one, or under a cost objective the instance's ``fleet`` if it has one.
+    objectives : str or pair of str
+        What a front trades: ``"makespan,missed"``, ``"cost,missed"`` or just ``"cost"``, or
+        ``"cost,makespan"``. See :doc:`/cost`.
     capacity, shift_end : float, optional
         They narrow every vehicle. With a day start, this and any other time may be text
         such as ``"16:30"``.
@@ -103,7 +108,7 @@ class Dispatcher:
         Compiled by :func:`evolve` into each era's logbook.
     front_by : {"model", "fitness"}
         A plan whose fitness is dominated is never offered. Of the rest, a front holds those that
-        are best in makespan and missed, or with ``"fitness"`` all, by rising first value.
+        are best in the two objectives, or with ``"fitness"`` all, by rising first value.
     focus : bool or callable
         A decision maker, or True for the one that :func:`solve` has by default. Most of the budget
         goes near the plan that it would take, and the rest of the front is coarser. It is asked up
@@ -113,7 +118,7 @@ class Dispatcher:
     def __init__(
         self,
         instance: Instance,
-        vehicles: int | Sequence[Vehicle] = 1,
+        vehicles: int | Sequence[Vehicle] | None = None,
         *,
         preset: str = "memetic",
         clock: str = "causal",
@@ -135,20 +140,22 @@ class Dispatcher:
         history: Sequence[Any] | None = None,
         forecast: Forecast | None = None,
         focus: bool | DecisionMaker = False,
+        objectives: str | Iterable[str] | None = None,
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(
                 f"instance must be an Instance, as from read_instance, not {instance!r}"
             )
         shift_end = time_of("shift_end", shift_end, instance.day_start)
-        own = fleet_for(instance, vehicles, capacity, shift_end)
+        pair = objectives_in(objectives)
+        own = fleet_for(instance, vehicles_for(instance, vehicles, pair), capacity, shift_end)
         if history is not None or forecast is not None:
             _check_foresight(own, clairvoyant, history, forecast)
         past = [] if history is None else past_days(history, instance)
         self._lookahead = Lookahead(forecast) if past or forecast else None
         aim = focus if callable(focus) else None
         if aim is None and flag("focus", focus):
-            aim = default_for(own, self._lookahead is not None)
+            aim = default_for(own, self._lookahead is not None, pair)
         if aim is not None and toolbox is None and preset == "paper":
             raise InputError("focus needs the memetic preset: the paper's spreads its own budget")
         self._search = Search(toolbox, algorithm, stats, workers, aim)
@@ -172,8 +179,9 @@ class Dispatcher:
             history=f"{len(past)} days, {digest(past)[:12]}" if past else None,
             forecast=None if forecast is None else name_of(forecast),
             focus=None if aim is None else name_of(aim),
+            objectives=pair,
         )
-        self._state = State(settings, Fleet.at_depot(instance, own, clock, ("makespan", "missed")), past=past)
+        self._state = State(settings, Fleet.at_depot(instance, own, clock, pair), past=past)
 
     @property
     def instance(self) -> Instance:
@@ -289,6 +297,7 @@ class Dispatcher:
 
         With `wait`, a vehicle with a shift end stays at its last stop for as long as it can, since
         more eras are to come. With foresight, it does so for as long as requests are expected.
+        In both cases a vehicle whose time is not paid sets off as early as it can.
         """
         return close_era(self._state, plan, flag("wait", wait))
 

@@ -11,6 +11,7 @@ from time import perf_counter
 from .._base.errors import InputError
 from .._kernels.problem import has_rules
 from .._model.era import freeze
+from .._model.objectives import by_cost
 from .._model.plan import Front, Plan
 from .._model.reasons import FITS, reasons_in
 from .._model.run import EraRecord
@@ -58,7 +59,7 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
         )
         if lookahead is not None:
             plans, refusals, state.last_request = lookahead.look(
-                state, era, plans, _effort(outcome)
+                state, era, plans, 0 if by_cost(era.objectives) else _effort(outcome)
             )
     front = Front(plans, len(state.eras), now)
     musts = {id for id, must in zip(era.customers, era.mandatory, strict=True) if must}
@@ -110,10 +111,11 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     )
     fleet = state.fleet.copy()
     until, holds = math.inf if wait else state.last_request, []
+    fleet.expecting = until > state.now and fleet.clock == "causal"
     for vehicle, tour in enumerate(plan.tours):
-        waits = until > state.now and fleet.clock == "causal"
-        holds.append(holds_for(fleet, vehicle, tour, state.now, until) if waits else {})
-        fleet.send(vehicle, tour, state.now, holds[-1])
+        out = holds_for(fleet, vehicle, tour, state.now, until) if fleet.expecting else {}
+        fleet.send(vehicle, tour, state.now, out)
+        holds.append(dict(fleet.holds[vehicle]))
     reasons = {id: why for id, why in offer.reasons.items() if id not in after}
     if plan.expected != min(other.expected or 0 for other in offer.front):  # Someone else decided.
         reasons = {id: why for id, why in reasons.items() if not why.startswith(FITS)}

@@ -10,9 +10,12 @@ import numpy as np
 from deap import base
 
 from .._base.errors import InputError
+from .._kernels.decode import Price
 from .._model.era import Era
+from .._model.objectives import by_cost
 from .._model.plan import Front, Plan
 from .._search.individual import Individual
+from .._search.prices import vectors_of
 from .decide import DecisionMaker, reads_tours
 from .deliver import plan_of, points_of
 from .settings import Settings
@@ -38,7 +41,7 @@ class Preview:
             )
             plans = tuple(
                 replace(
-                    self._plan(offered[index], prices[index][0], prices[index][3]),
+                    self._plan(offered[index], prices[index]),
                     copies=len(alike),
                     fitness=tuple(map(float, offered[index].fitness.values)) if own else (),
                 )
@@ -49,13 +52,11 @@ class Preview:
             raise InputError(f"focus must return a plan of the front that it gets, not {chosen!r}")
         return offered[points[plans.index(chosen)][0]]
 
-    def _plan(self, individual: Individual, makespan: float, missed: float) -> Plan:
+    def _plan(self, individual: Individual, priced: Price) -> Plan:
         """Foresight has not priced it yet, so it expects to miss only what it misses now."""
-        if reads_tours(self.decide):
-            tours = dict(zip(self.active, individual.tours(self.era), strict=True))
-            by_vehicle = tuple(tours.get(vehicle, ()) for vehicle in range(self.vehicles))
-            plan = plan_of(self.era, makespan, by_vehicle, 1, ())
+        if reads_tours(self.decide) or by_cost(self.era.objectives):
+            plan = plan_of(self.era, vectors_of(individual), self.active, self.vehicles)
         else:
-            plan = Plan(makespan, int(np.count_nonzero(~individual.a)), (), missed=missed)
+            plan = Plan(priced[0], int(np.count_nonzero(~individual.a)), (), missed=priced[3])
         looks_ahead = self.settings.history or self.settings.forecast
         return replace(plan, expected=plan.missed) if looks_ahead else plan

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from .._base.errors import flag, one_of, positive, whole
 from .._model.fleet import CLOCKS
+from .._model.objectives import MAKESPAN_MISSED, Objectives, objectives_in
 from .._model.place import limit
 from .._model.vehicle import MAX_VEHICLES
 from .._presets import PRESETS
@@ -33,6 +34,7 @@ class Settings:
     history: str | None = None  # how many past days, and their digest
     forecast: str | None = None
     focus: str | None = None  # the name of the decision maker
+    objectives: Objectives = MAKESPAN_MISSED
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {
@@ -46,6 +48,7 @@ class Settings:
             "promise": flag("promise", self.promise),
             "answer_at_once": flag("answer_at_once", self.answer_at_once),
             "keep_vehicle": flag("keep_vehicle", self.keep_vehicle),
+            "objectives": objectives_in(self.objectives),
         }
         for name in "capacity", "shift_end":
             bound = limit(name, getattr(self, name))

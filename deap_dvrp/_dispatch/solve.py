@@ -43,7 +43,7 @@ def era_times(
 
 def solve(
     instance: Instance,
-    vehicles: int | Sequence[Vehicle] = 1,
+    vehicles: int | Sequence[Vehicle] | None = None,
     *,
     eras: int | str | None = None,
     era_length: float | None = None,
@@ -66,7 +66,7 @@ def solve(
         era is then enough. Customers who ask after the last era begins are "too late".
     decide : callable, optional
         Takes a :class:`Front` and returns one of its plans. Default: ``greed(0.5)``, or with a
-        shift end ``most_served()``, and with foresight ``least_expected()``.
+        shift end or a cost objective ``most_served()``, and with foresight ``least_expected()``.
     callback : callable, optional
         Called with each era's :class:`EraRecord` once its plan is committed.
     checkpoint : path, optional
@@ -74,9 +74,10 @@ def solve(
         belongs to another instance or other settings. Your own functions are told apart by name
         only.
     **options
-        As for :class:`Dispatcher`: `preset`, `clock`, `clairvoyant`, `seed`, `evaluations`,
-        `seconds`, `workers`, `front_size`, `promise`, `toolbox`, `algorithm`, `stats`, and so on.
-        ``focus=True`` spends most of the budget near the plan that `decide` would take.
+        As for :class:`Dispatcher`: `objectives`, `preset`, `clock`, `clairvoyant`, `seed`,
+        `evaluations`, `seconds`, `workers`, `front_size`, `promise`, `toolbox`, `algorithm`,
+        `stats`, and so on. ``focus=True`` spends most of the budget near the plan that `decide`
+        would take.
     """
     day = Day(
         instance,
@@ -100,7 +101,7 @@ class Day:
     def __init__(
         self,
         instance: Instance,
-        vehicles: int | Sequence[Vehicle],
+        vehicles: int | Sequence[Vehicle] | None,
         eras: int | str | None,
         era_length: float | str | None,
         decide: DecisionMaker | None,
@@ -116,7 +117,9 @@ class Day:
         settings = state_of(desk).settings
         shifts = any(vehicle.shift_end < math.inf for vehicle in desk.vehicles)
         foresight = bool(settings.history or settings.forecast)
-        decide = default_for(desk.vehicles, foresight) if decide is None else decide
+        decide = (
+            default_for(desk.vehicles, foresight, settings.objectives) if decide is None else decide
+        )
         decide = decide if ask is None else ask(decide)
         if isinstance(era_length, str):
             era_length = duration_of("era_length", era_length, instance)

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import overload
 
 from .._base.errors import number, whole
 from .._base.storage import Json
+from .figures import Figures
+from .objectives import MAKESPAN_MISSED, Objectives, by_cost
 from .tables import Tabular
 
 
@@ -28,7 +30,7 @@ class Plan:
     copies : int
         How many individuals of the final population lie on this point.
     fitness : tuple of float
-        What your ``evaluate`` gave; by default the makespan and what is missed.
+        What your ``evaluate`` gave; by default the two objectives.
     missed : float
         The value of the unserved; without values, their number.
     stranded : tuple of str
@@ -36,6 +38,12 @@ class Plan:
     expected : float or None
         With a history or a forecast: the value that is expected to be missed by the end of the
         day if this plan is chosen, its own included.
+    cost, distance, vehicles, waiting
+        What the vehicles that serve anyone cost, how far they drive, how many they are, and how
+        long they wait between setting off and being done. All cover the whole day. They are None in
+        plans from a file of version 1 or 2.
+    objectives : tuple of str
+        The names of the two attributes that its front trades.
     """
 
     makespan: float
@@ -46,42 +54,52 @@ class Plan:
     missed: float = -1.0
     stranded: tuple[str, ...] = ()
     expected: float | None = None
+    # These follow from the tours, so a plan equals one that was made or stored without them.
+    cost: float | None = field(default=None, compare=False)
+    distance: float | None = field(default=None, compare=False)
+    vehicles: int | None = field(default=None, compare=False)
+    waiting: float | None = field(default=None, compare=False)
+    objectives: Objectives = MAKESPAN_MISSED
 
     def __post_init__(self) -> None:
         if self.missed < 0:
             object.__setattr__(self, "missed", float(self.unserved))
         if not self.fitness:
-            object.__setattr__(self, "fitness", self._objectives)
-
-    @property
-    def _objectives(self) -> tuple[float, float]:
-        return self.makespan, self.missed
+            object.__setattr__(self, "fitness", point_of(self))
 
     def __repr__(self) -> str:
         stops = "+".join(str(len(tour)) for tour in self.tours[:10]) + "+…" * (len(self.tours) > 10)
         own = f", fitness {', '.join(f'{value:g}' for value in self.fitness)}"
         return (
-            f"<Plan: ends {self.makespan:g}, {self.unserved} unserved, {stops} stops"
+            "<Plan: "
+            + (f"costs {self.cost:g}, " if by_cost(self.objectives) else "")
+            + f"ends {self.makespan:g}, {self.unserved} unserved, {stops} stops"
             + f", {self.missed:g} missed" * (self.missed != self.unserved)
             + f", {len(self.stranded)} stranded" * bool(self.stranded)
             + f"{own * has_own_fitness(self)}>"
         )
 
 
+def point_of(plan: Plan) -> tuple[float, float]:
+    """Its two objectives."""
+    return getattr(plan, plan.objectives[0]), getattr(plan, plan.objectives[1])
+
+
 def has_own_fitness(plan: Plan) -> bool:
-    return plan.fitness != plan._objectives
+    return plan.fitness != point_of(plan)
 
 
 def plan_row(plan: Plan, own_fitness: bool) -> Json:
     row: Json = {"makespan": plan.makespan, "unserved": plan.unserved}
     row |= {"missed": plan.missed, "stranded": len(plan.stranded)}
     row |= {} if plan.expected is None else {"expected": plan.expected}
-    return row | {f"fitness_{i}": value for i, value in enumerate(plan.fitness) if own_fitness}
+    row |= {f"fitness_{i}": value for i, value in enumerate(plan.fitness) if own_fitness}
+    return row | {name: getattr(plan, name) for name in Figures._fields}
 
 
 @dataclass(frozen=True, repr=False)
 class Front(Sequence[Plan], Tabular):
-    """A sequence of plans by rising makespan and falling missed, one per point.
+    """A sequence of plans by their rising first objective and falling second, one per point.
 
     With ``front_by="fitness"``, they rise by their first fitness value instead.
 
@@ -98,6 +116,11 @@ class Front(Sequence[Plan], Tabular):
     number: int = 0
     time: float = 0.0
 
+    @property
+    def objectives(self) -> Objectives:
+        """The names of the two that it trades."""
+        return self.plans[0].objectives if self.plans else MAKESPAN_MISSED
+
     def __len__(self) -> int:
         return len(self.plans)
 
@@ -113,22 +136,24 @@ class Front(Sequence[Plan], Tabular):
         return [plan_row(plan, own) | {"tours": plan.tours} for plan in self]
 
     def __repr__(self) -> str:
-        ends = [plan.makespan for plan in self] or [math.nan]
+        firsts = [point_of(plan)[0] for plan in self] or [math.nan]
+        verb = "costing" if by_cost(self.objectives) else "ending"
         return (
             f"<Front of era {self.number} at {self.time:g}: {len(self)} plans, "
-            f"ending {min(ends):g} to {max(ends):g}>"
+            f"{verb} {min(firsts):g} to {max(firsts):g}>"
         )
 
 
 def front_to_json(front: Front) -> list[Json]:
     """JSON has no infinity, so such a fitness value is the text "inf" or "-inf"."""
     return [
-        vars(plan) | {"fitness": [x if math.isfinite(x) else str(x) for x in plan.fitness]}
+        {name: value for name, value in vars(plan).items() if name != "objectives"}
+        | {"fitness": [x if math.isfinite(x) else str(x) for x in plan.fitness]}
         for plan in front
     ]
 
 
-def front_from_json(data: list[Json], era: int, time: float) -> Front:
+def front_from_json(data: list[Json], era: int, time: float, objectives: Objectives) -> Front:
     """Ids are interned, since the plans of a run repeat each of them thousands of times."""
     plans = (
         Plan(
@@ -139,8 +164,17 @@ def front_from_json(data: list[Json], era: int, time: float) -> Front:
             tuple(map(float, plan.get("fitness", ()))),
             number("missed", plan.get("missed", plan["unserved"])),
             tuple(plan.get("stranded", ())),
-            None if plan.get("expected") is None else number("expected", plan["expected"]),
+            _if_known(plan, "expected"),
+            number("cost", plan["cost"]) if by_cost(objectives) else _if_known(plan, "cost"),
+            _if_known(plan, "distance"),
+            None if plan.get("vehicles") is None else whole("vehicles", plan["vehicles"], 0),
+            _if_known(plan, "waiting"),
+            objectives,
         )
         for plan in data
     )
     return Front(tuple(plans), era, number("time", time))
+
+
+def _if_known(plan: Json, name: str) -> float | None:
+    return None if plan.get(name) is None else number(name, plan[name])

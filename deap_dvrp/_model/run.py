@@ -11,7 +11,9 @@ from .._base.errors import number, whole
 from .._base.storage import Json, PathLike, read_document, write_document
 from .atlas import Atlas, Leg
 from .event import Event, as_expected, event_from_json, event_to_json
+from .figures import Figures, figures_of, legs_of, start_hold, total
 from .logbook import Logbook
+from .objectives import Objectives, by_cost, objectives_in
 from .place import Place
 from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, plan_row
 from .reasons import FITS
@@ -30,7 +32,7 @@ from .route import (
 from .tables import Tabular
 from .vehicle import Vehicle, shown_id, vehicle_to_json, vehicles_from_json
 
-FORMAT, VERSION = "deap-dvrp-run", 2
+FORMAT, VERSION = "deap-dvrp-run", 3
 
 
 class Status(str, Enum):
@@ -176,6 +178,21 @@ class Run(Tabular):
         """When the last vehicle is done."""
         return max(finishes(self))
 
+    @property
+    def cost(self) -> float:
+        """What the vehicles that serve anyone cost, with all that was reported."""
+        return total(figures(self)).cost
+
+    @property
+    def distance(self) -> float:
+        """How far they drive."""
+        return total(figures(self)).distance
+
+    @property
+    def objectives(self) -> Objectives:
+        """The names of the two that its fronts trade."""
+        return self.eras[0].front.objectives
+
     def schedule(self, era: int, plan: int | None = None) -> Schedule:
         """Per vehicle, the fixed and planned legs of an era's plan; by default the chosen one."""
         record, atlas, routes = self.eras[era], self._atlas, Schedule(self.vehicles)
@@ -190,8 +207,15 @@ class Run(Tabular):
             if last := last_stop(vehicle, stops):
                 stops[-1] = _before_delays(last, atlas.places[last.id], ready, self.statuses)
             ids = still_to_visit(vehicle, stops, record.front[index].tours[k])
-            times, own = (atlas.times[leg] for leg in _legs(ids)), holds[k] if holds else {}
-            stops += timed_stops(ids[1:], times, ready, atlas.places.__getitem__, own)
+            times, own = [atlas.times[leg] for leg in _legs(ids)], holds[k] if holds else {}
+            place = atlas.places.__getitem__
+            if (
+                index != record.chosen
+                and not last
+                and (vehicle.time_cost or by_cost(self.objectives))
+            ):
+                own = start_hold(vehicle, timed_stops(ids[1:], times, ready, place, {}), place)
+            stops += timed_stops(ids[1:], times, ready, place, own)
             routes.append(stops or standstill(vehicle))
         return routes
 
@@ -248,7 +272,11 @@ def atlas_of(run: Run) -> Atlas:
 
 def without_map(run: Run) -> Run:
     """Enough for the measures, in a fraction of the memory."""
-    return replace(run, _atlas=replace(run._atlas, points={}, times={}, streets={}, backdrop=None))
+    legs = legs_used((), run.routes, run.vehicles)
+    driven = {leg: time for leg, time in run._atlas.times.items() if leg in legs}
+    return replace(
+        run, _atlas=replace(run._atlas, points={}, times=driven, streets={}, backdrop=None)
+    )
 
 
 def without_details(run: Run) -> Run:
@@ -274,6 +302,30 @@ def finishes(run: Run, routes: Sequence[Sequence[Stop]] | None = None) -> list[f
     """When each vehicle is done."""
     pairs = zip(run.vehicles, routes or run.routes, strict=True)
     return [finish_of(vehicle, route, run._atlas.places.__getitem__) for vehicle, route in pairs]
+
+
+def still_optional(run: Run, era: int) -> set[str]:
+    """The optional customers of the whole day that did not cancel, and are not fixed in an era."""
+    places, statuses = run._atlas.places, run.statuses
+    optional = {
+        id for id, s in statuses.items() if s != Status.CANCELLED and not places[id].mandatory
+    }
+    return optional.difference(*run.eras[era].driven)
+
+
+def _distance(run: Run, vehicle: int) -> float:
+    ids = [run.vehicles[vehicle].start, *(stop.id for stop in run.routes[vehicle])]
+    times, speed = run._atlas.times, run.settings.get("speed", 1.0)
+    return sum(times[a, b] for a, b in _legs(ids) if a != b) * speed
+
+
+def figures(run: Run) -> list[Figures]:
+    """Of each vehicle's day."""
+    place = run._atlas.places.__getitem__
+    return [
+        figures_of(own, legs_of(own, route), place, _distance(run, k))
+        for k, (own, route) in enumerate(zip(run.vehicles, run.routes, strict=True))
+    ]
 
 
 def _before_delays(stop: Stop, place: Place, ready: float, statuses: dict[str, Status]) -> Stop:
@@ -314,11 +366,14 @@ def legs_used(
 
 def record_to_json(record: EraRecord) -> Json:
     fields = {name: value for name, value in vars(record).items() if name != "logbook"}
-    return {"time": record.time, **fields, "front": front_to_json(record.front)}
+    front = {"objectives": record.front.objectives, "front": front_to_json(record.front)}
+    return {"time": record.time, **fields, **front}
 
 
 def record_from_json(data: Json, index: int) -> EraRecord:
-    front = front_from_json(data["front"], index, data["time"])
+    front = front_from_json(
+        data["front"], index, data["time"], objectives_in(data.get("objectives"))
+    )
     return EraRecord(
         front,
         whole("chosen", data["chosen"], 0, len(front) - 1),

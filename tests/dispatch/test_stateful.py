@@ -18,7 +18,7 @@ from deap_dvrp._dispatch.storage.state import state_to_json
 from deap_dvrp._dispatch.storage.store import Store
 
 from ..naive import random_instance
-from ..ruled import random_day
+from ..ruled import costly_day
 
 pauses = st.sampled_from([0, 0, 7, 30, 90])
 numbers = st.integers(0, 100)
@@ -32,7 +32,8 @@ class Day(RuleBasedStateMachine):
     )
     def open(self, seed, promise):
         options = {"seed": seed, "evaluations": 1} | ({promise: True} if promise else {})
-        day = random_day(seed, 6) if seed % 4 else (random_instance(seed, 6), 1 + seed % 3)
+        options["objectives"] = [None, "cost", "cost,makespan"][seed % 3]
+        day = costly_day(seed, 6) if seed % 4 else (random_instance(seed, 6), 1 + seed % 3)
         self.desk, self.twin = (dvrp.Dispatcher(*day, **options) for _ in "ab")
         self.folder = tempfile.TemporaryDirectory()
         self.store, self.calls = Store(Path(self.folder.name, "twin.sqlite")), 0

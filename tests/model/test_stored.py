@@ -19,21 +19,13 @@ def test_run_round_trip(run, tmp_path):
     assert dvrp.Run.load(tmp_path / "run.json") == run
 
 
-@pytest.mark.parametrize(
-    ("kind", "name"), [(dvrp.Run, "run-1.json"), (dvrp.Dispatcher, "dispatcher-1.json")]
-)
-def test_version_1_opens_whole(kind, name, tmp_path):
+@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("kind", [dvrp.Run, dvrp.Dispatcher])
+def test_each_version_opens_whole(kind, version, tmp_path):
+    name = f"{kind.__name__.lower()}-{version}.json"
     kind.load(STORED / name).save(tmp_path / name)
     old, new = (json.loads((folder / name).read_text()) for folder in (STORED, tmp_path))
-    assert_holds_all_of(new, old | {"version": 2})
-
-
-@pytest.mark.parametrize(
-    ("kind", "name"), [(dvrp.Run, "run-2.json"), (dvrp.Dispatcher, "dispatcher-2.json")]
-)
-def test_version_2_opens_whole(kind, name, tmp_path):
-    kind.load(STORED / name).save(tmp_path / name)
-    assert_holds_all_of(*(json.loads((folder / name).read_text()) for folder in (tmp_path, STORED)))
+    assert_holds_all_of(new, old | {"version": 3})
 
 
 def assert_holds_all_of(new, old):

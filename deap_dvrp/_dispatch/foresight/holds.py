@@ -13,12 +13,14 @@ def holds_for(
 ) -> dict[str, float]:
     """A hold before the leg home, for as long as the shift allows, and at most `until`.
 
-    Waiting before other legs uses up time that later requests need. A full vehicle goes to unload.
+    Waiting before other legs uses up time that later requests need. A full vehicle goes to unload,
+    and one whose time is paid goes home.
     """
     own, stops = fleet.vehicles[vehicle], fleet.planned(vehicle, tour, now)
     if (
         vehicle in fleet.retired
         or own.shift_end == math.inf
+        or own.time_cost
         or not stops
         or stops[-1].id != own.end
     ):

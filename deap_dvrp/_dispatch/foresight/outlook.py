@@ -18,7 +18,6 @@ from ..._model.era import Era
 from ..._model.plan import Plan
 from ..._model.reasons import FITS
 from ..._search.greedy import extended, vectors_for
-from ..._search.individual import Individual
 from ..._search.prices import copy_of, decoded, draw_seed, price_vectors
 from ..deliver import plan_of
 
@@ -73,7 +72,7 @@ class Outlook:
         prospects = self._prospects(own, int(steps) * bool(era.customers))
         if steps:
             vectors[0][:], vectors[1][:], vectors[2][:] = own[0], own[1] | era.mandatory, own[2]
-        return float(price_vectors(vectors, era)[3] + self._base - prospects)
+        return float(era.value[~own[1] & ~era.mandatory].sum() + self._base - prospects)
 
     def keeps_as_many(self, vectors: Vectors, other: Vectors) -> bool:
         return price_vectors(vectors, self._era)[4] <= price_vectors(other, self._era)[4]
@@ -84,7 +83,8 @@ class Outlook:
         plan, price, (v, a, p) = self._plan, float(self._market.terms["price"][0]), vectors
         leg = self.worth / (price or 1.0) / LEGS_PER_REQUEST
         plan.state["prize"] = must = MUST * self.worth
-        score = Score(0.0, price, 0.0, self._problem.rules.horizon, 0.0, must, np.empty(0), 0.0, ALLOWANCE * self.worth, self._market)
+        horizon, hope = self._problem.rules.horizon, ALLOWANCE * self.worth
+        score = Score(0.0, price, 0.0, horizon, 0.0, must, np.empty(0), 0.0, hope, self._market)
         schedule = Schedule(steps, Scale(leg, leg), (0.0, 0.0), (leg, leg), np.zeros(1), 0.0, 0.0)
         moves, rows = MOVES._replace(noise=self.worth / leg), (v[None], a[None], p[None])
         anneal(self._problem, plan, score, schedule, moves, self._archive, rows)
@@ -123,17 +123,15 @@ def foresee(
     for loss, vectors in (
         _rerouted(outlook, starts, losses, EFFORT * evaluations) if evaluations else ()
     ):
-        tours = dict(zip(active, Individual(*vectors).tours(era), strict=True))
-        own = tuple(tours.get(k, ()) for k in range(len(plans[0].tours)))
-        priced.append((loss, plan_of(era, price_vectors(vectors, era)[0], own, 1, ())))
+        priced.append((loss, plan_of(era, vectors, active, len(plans[0].tours))))
     lift = max(0.0, *(plan.missed - loss for loss, plan in priced))  # None serves more than comes.
     options = [replace(plan, expected=max(plan.missed, loss + lift)) for loss, plan in priced]
-    best = min(options, key=lambda plan: (len(plan.stranded), plan.expected, plan.missed))
-    front = (
-        _merged(options[: len(plans)], options[len(plans) :], best)
-        if evaluations
-        else tuple(options)
-    )
+    values = dict(zip(era.customers, era.value.tolist(), strict=True))
+    lost = [(round(sum(map(values.__getitem__, p.stranded)), 9), len(p.stranded)) for p in options]
+    order = *range(len(plans), len(options)), *range(len(plans))  # Rerouted plans come first.
+    rivals = [options[index] for index in order if lost[index] == min(lost)]
+    best = min(sorted(rivals, key=options.index), key=lambda plan: (plan.expected, plan.missed))
+    front = _merged(rivals, best) if evaluations else tuple(options)
     return front, _refusals(options, best)
 
 
@@ -165,14 +163,12 @@ def _rerouted(
     return [(lean_loss, lean), (full_loss, full)]
 
 
-def _merged(front: list[Plan], rerouted: list[Plan], best: Plan) -> tuple[Plan, ...]:
+def _merged(plans: list[Plan], best: Plan) -> tuple[Plan, ...]:
     """A front holds no dominated plan. So it loses those that beat or equal the best one in both
     of today's objectives, which the best one outweighs later in the day."""
     kept = [best]
-    for plan in [*rerouted, *front]:
-        if len(plan.stranded) == len(best.stranded) and all(
-            _trade_off(plan, other) for other in kept
-        ):
+    for plan in plans:
+        if all(_trade_off(plan, other) for other in kept):
             kept.append(plan)
     return tuple(sorted(kept, key=lambda plan: plan.makespan))
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from operator import attrgetter
 
 from ..._model.era import freeze
 from ..._model.fleet import Fleet
 from ..._model.reasons import reasons_in
 from ..._model.route import Stop
-from .repair import inserted
+from .repair import added_cost, inserted
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Quote:
     makespan : float
         When the last vehicle would be done.
     reason : str
+    cost : float
+        What it adds to the day's cost.
     """
 
     fits: bool
@@ -35,24 +38,26 @@ class Quote:
     added: float | None = None
     makespan: float | None = None
     reason: str | None = None
+    cost: float | None = field(default=None, compare=False)  # Release 0.2 compares without it.
 
 
 def quote_for(fleet: Fleet, id: str, now: float) -> Quote:
-    """Of the vehicles that can take a customer, the one with the least makespan, then detour."""
+    """Of the vehicles that can take a customer, the one with the least first objective, then
+    detour."""
     place, everyone = fleet.instance.place(id), range(len(fleet.routes))
     routes = [fleet.route_with(k, fleet.tour(k, now), now) for k in everyone]
     ends, quotes = [fleet.finish(k, routes[k]) for k in everyone], []
     for vehicle in fleet.active:
         if tour := inserted(fleet, vehicle, id, now):
-            stops = fleet.planned(vehicle, tour, now)
+            stops = fleet.planned(vehicle, tour, now, fleet.start_hold(vehicle, tour, now))
             added = _driving(stops) - _driving(routes[vehicle][fleet.fixed_count(vehicle, now) :])
             makespan = max(fleet.finish(vehicle, stops), *ends[:vehicle], *ends[vehicle + 1 :], 0)
+            arrive, cost = stops[tour.index(id)].arrive, added_cost(fleet, vehicle, tour, now)
             quotes.append(
-                (makespan, added + place.service_time, vehicle, stops[tour.index(id)].arrive)
+                Quote(True, vehicle, arrive, added + place.service_time, makespan, None, cost)
             )
     if quotes:
-        makespan, added, vehicle, arrive = min(quotes)
-        return Quote(True, vehicle, arrive, added, makespan)
+        return min(quotes, key=attrgetter(fleet.objectives[0], "added"))
     reasons = reasons_in(freeze(fleet, now, True, candidates=[place]))
     return Quote(False, reason=reasons.get(id, "no route has room for it"))
 

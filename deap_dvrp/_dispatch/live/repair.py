@@ -9,6 +9,7 @@ import numpy as np
 from ..._base.errors import LARGEST_NUMBER
 from ..._model.fleet import Fleet
 from ..._model.instance import rows_of, travel_of
+from ..._model.objectives import by_cost
 from ..._model.route import past
 from ..._model.vehicle import ANYWHERE, can_do
 
@@ -22,7 +23,8 @@ def mend(fleet: Fleet, vehicle: int, now: float, tour: list[str] | None = None) 
     while breach := fleet.breach(vehicle, tour, now):
         tour.remove(breach)
         orphans.append(breach)
-    holds = None if vehicle in fleet.retired else fleet.holds.get(vehicle)
+    end, held = fleet.vehicles[vehicle].end, fleet.holds.get(vehicle, {})
+    holds = {end: held[end]} if end in held and vehicle not in fleet.retired else None
     if holds:
         finish = fleet.finish(vehicle, fleet.planned(vehicle, tour, now, holds))
         if past(finish, fleet.vehicles[vehicle].shift_end) or fleet.breach(
@@ -34,13 +36,25 @@ def mend(fleet: Fleet, vehicle: int, now: float, tour: list[str] | None = None) 
 
 
 def rehome(fleet: Fleet, customers: Iterable[str], now: float, own: int | None = None) -> None:
-    """Give each to its `own` vehicle if that can take it, or else to the one that ends soonest."""
+    """Give each to its `own` vehicle if that can take it, or else to the one that ends soonest.
+    Where cost counts, it is the one that costs least."""
     for customer in sorted(customers, key=lambda id: not fleet.instance.place(id).mandatory):
         tours = {k: tour for k in fleet.active if (tour := inserted(fleet, k, customer, now))}
-        ends = {k: fleet.finish(k, fleet.planned(k, tour, now)) for k, tour in tours.items()}
+        prices = {
+            k: added_cost(fleet, k, tour, now)
+            if by_cost(fleet.objectives)
+            else fleet.finish(k, fleet.planned(k, tour, now))
+            for k, tour in tours.items()
+        }
         if tours:
-            taker = min(tours, key=lambda k: (k != own, ends[k]))
+            taker = min(tours, key=lambda k: (k != own, prices[k]))
             fleet.send(taker, tours[taker], now)
+
+
+def added_cost(fleet: Fleet, vehicle: int, tour: list[str], now: float) -> float:
+    """If this takes the place of the vehicle's tour."""
+    before = fleet.figures(vehicle, fleet.tour(vehicle, now), now)
+    return fleet.figures(vehicle, tour, now).cost - before.cost
 
 
 def inserted(fleet: Fleet, vehicle: int, customer: str, now: float) -> list[str] | None:

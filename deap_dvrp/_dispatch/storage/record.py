@@ -27,6 +27,7 @@ def run_of(state: State, running: bool) -> Run:
     settings: dict[str, Any] = vars(state.settings) | {"lkh": False, "replaced": {}} | state.ran
     settings |= {
         "vehicles": len(fleet.vehicles),
+        "objectives": list(fleet.objectives),
         "speed": travel.speed,
         "rounding": travel.rounding,
     }

@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from ..._base.errors import InputError, number, whole
+from ..._base.errors import InputError, flag, number, whole
 from ..._base.storage import Json, pack, unpack
 from ..._model.event import Event, event_from_json, event_to_json
 from ..._model.fleet import Fleet
@@ -21,7 +21,7 @@ from ..._search.individual import Individual
 from ..._search.lkh import lkh_solver
 from ..settings import Settings
 
-FORMAT, VERSION = "deap-dvrp-dispatcher", 2
+FORMAT, VERSION = "deap-dvrp-dispatcher", 3
 
 
 @dataclass
@@ -131,6 +131,8 @@ def head_to_json(state: State) -> Json:
         "reported": list(fleet.reported.items()),
         "holds": list(fleet.holds.items()),
         "retired": sorted(fleet.retired),
+        "expecting": fleet.expecting,
+        "in_metres": fleet.instance.in_metres,
         "no_offer": state.no_offer,
         "ran": state.ran,
         "last_request": state.last_request,
@@ -182,7 +184,11 @@ def state_from_json(
     )
     vehicles = vehicles_from_json(data, settings.vehicles, instance.depot, instance.end_depot)
     fleet = Fleet(
-        replace(instance, details=dict(data.get("details", {}))),
+        replace(
+            instance,
+            details=dict(data.get("details", {})),
+            in_metres=flag("in_metres", data.get("in_metres", False)),
+        ),
         settings.clock,
         vehicles,
         [list(map(stop_from_json, route)) for route in data["routes"]],
@@ -191,6 +197,8 @@ def state_from_json(
         set(data["cancelled"]),
         dict(data.get("reported", ())),
         dict(data.get("holds", ())),
+        settings.objectives,
+        flag("expecting", data.get("expecting", False)),
     )
     if not len(fleet.routes) == len(fleet.held_until) == len(vehicles):
         raise ValueError("it has not one route per vehicle")

@@ -110,6 +110,8 @@ class Store:
         if self._saved is None:
             return self.create(state)
         with self._open("written") as db:
+            if db.execute("PRAGMA user_version").fetchone()[0] < VERSION:
+                db.execute(f"PRAGMA user_version = {VERSION}")
             numbers = self._write(db, state)
             if event_id is not None and answered is not None:
                 if "routes" in answered["answer"]:
