@@ -11,8 +11,9 @@ from itertools import chain
 
 from .._base.errors import InputError
 from .._base.storage import Json, PathLike, write_atomically
+from .._model.figures import figure_names, shown_figures
 from .._model.plan import has_own_fitness
-from .._model.run import Run, atlas_of, finishes
+from .._model.run import Run, atlas_of, figures, finishes
 from .._model.times import show_time
 from .._model.vehicle import shown_id
 
@@ -39,10 +40,12 @@ def write_fronts(run: Run, path: PathLike) -> None:
     """Write ``era,time,plan,makespan,unserved,chosen`` as CSV, a row for each plan of each era.
 
     With values or anyone stranded, ``missed`` and ``stranded`` follow, and with foresight
-    ``expected``. A fitness of your own follows as ``fitness_0``, ``fitness_1`` and so on.
+    ``expected``. A fitness of your own follows as ``fitness_0``, ``fitness_1`` and so on. Last
+    come ``cost``, ``distance`` or ``distance_km``, ``vehicles_used`` and ``waiting``.
     """
     plans = [plan for era in run.eras for plan in era.front]
     own = max((len(plan.fitness) for plan in plans if has_own_fitness(plan)), default=0)
+    in_metres = atlas_of(run).in_metres
     foreseen = plans[0].expected is not None
     ruled = any(plan.stranded or plan.missed != plan.unserved for plan in plans)
     rows = (
@@ -51,6 +54,7 @@ def write_fronts(run: Run, path: PathLike) -> None:
         + (plan.missed, len(plan.stranded)) * ruled
         + (plan.expected,) * foreseen
         + (*plan.fitness, *[""] * own)[:own]
+        + shown_figures(plan, in_metres)
         for number, era in enumerate(run.eras)
         for index, plan in enumerate(era.front)
     )
@@ -59,7 +63,8 @@ def write_fronts(run: Run, path: PathLike) -> None:
         + ("missed", "stranded") * ruled
         + ("expected",) * foreseen
     )
-    write_csv(path, (*header, *(f"fitness_{index}" for index in range(own))), rows)
+    fitness = (f"fitness_{index}" for index in range(own))
+    write_csv(path, (*header, *fitness, *figure_names(in_metres)), rows)
 
 
 def write_geojson(run: Run, path: PathLike) -> None:
@@ -71,10 +76,15 @@ def write_geojson(run: Run, path: PathLike) -> None:
     if not atlas.points:
         raise InputError(f"{path}: GeoJSON needs coordinates, and this run has none")
     features, visits, reasons = [], {}, run.reasons
-    for own, route, finish in zip(run.vehicles, run.routes, finishes(run), strict=True):
+    for own, route, finish, day in zip(
+        run.vehicles, run.routes, finishes(run), figures(run), strict=True
+    ):
         vehicle, ids = shown_id(own), [stop.id for stop in route]
         line = atlas.line([own.start, *ids])
         properties: Json = {"vehicle": vehicle, "stops": ids, "finish": shown_time(run, finish)}
+        properties |= zip(
+            figure_names(atlas.in_metres), shown_figures(day, atlas.in_metres), strict=True
+        )
         features.append(_feature("LineString", line if len(line) > 1 else line * 2, properties))
         for stop in route:
             if stop.id in run.statuses:

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from .._base.storage import Json, PathLike, write_atomically
+from .._model.figures import figure_names, shown_distance
 from .._model.route import done_at
-from .._model.run import Run, Status, atlas_of
+from .._model.run import Run, Status, atlas_of, figures
 from .._model.vehicle import shown_id
 from .export import shown_time, write_csv
 
@@ -27,8 +28,8 @@ def write_schedule(run: Run, path: PathLike) -> None:
     The columns are ``vehicle,stop,id,status,depart,arrive``, in which ``depart`` is the departure
     from the stop before. Then come ``service_begins``, ``service_ends``, when the vehicle
     ``leaves`` this stop, the window, the ``demand``, the ``load`` after it, the place, a
-    ``remark``, and the
-    instance's other columns.
+    ``remark``, and the instance's other columns. Each vehicle's last row ends with the ``cost``,
+    the ``distance`` or ``distance_km`` and the ``waiting`` of its day, as ``day_cost`` and so on.
 
     It is CSV, unless the path ends in ``.xlsx``: that has a sheet for each vehicle, and one for
     the customers left out.
@@ -37,7 +38,12 @@ def write_schedule(run: Run, path: PathLike) -> None:
     axes = (("lat", "lon") if atlas.geographic else ("x", "y")) if atlas.points else ()
     own = (*FIRST, *ADDED, *axes, "remark")
     titles = dict.fromkeys(title for details in atlas.details.values() for title in details)
-    header = [*own, *(f"{title} (yours)" if title in own else title for title in titles)]
+    sums = [f"day_{name}" for name in figure_names(atlas.in_metres) if name != "vehicles_used"]
+    header = [
+        *own,
+        *(f"{title} (yours)" if title in (*own, *sums) else title for title in titles),
+        *sums,
+    ]
 
     def cells(row: Json) -> list[Any]:
         place, details = atlas.places[row["id"]], atlas.details.get(row["id"], {})
@@ -52,11 +58,16 @@ def write_schedule(run: Run, path: PathLike) -> None:
                 shown_time(run, place.window_end) if place.window_end < math.inf else ""
             )
             row["demand"] = place.demand or ""
-        return [*(row.get(name, "") for name in own), *(details.get(title, "") for title in titles)]
+        yours = (details.get(title, "") for title in titles)
+        return [*(row.get(name, "") for name in own), *yours, *[""] * len(sums)]
 
     sheets = [
         (vehicle.id, list(map(cells, _legs(run, k)))) for k, vehicle in enumerate(run.vehicles)
     ]
+    for (_, rows), day in zip(sheets, figures(run), strict=True):
+        if day.vehicles:
+            distance = shown_distance(day.distance, atlas.in_metres)
+            rows[-1][-len(sums) :] = (round(each, 6) for each in (day.cost, distance, day.waiting))
     visited, reasons = {stop.id for route in run.routes for stop in route}, run.reasons
     left = (
         {"id": id, "status": s, "remark": reasons.get(id, "")} for id, s in run.statuses.items()

@@ -40,11 +40,11 @@ def test_the_schedule_by_hand(cli, solved):
         header, *rows = csv.reader(file)
     assert ",".join(header) == (
         "vehicle,stop,id,status,depart,arrive,service_begins,service_ends,leaves,window_start,"
-        "window_end,demand,load,x,y,remark,Phone,status (yours)"
+        "window_end,demand,load,x,y,remark,Phone,status (yours),day_cost,day_distance,day_waiting"
     )
     assert (
         ",".join(rows[0])
-        == "A/1,1,b,served,08:00:00,08:20:00,08:20:00,08:25:00,08:50:00,,,3.0,3.0,20.0,0.0,,007,"
+        == "A/1,1,b,served,08:00:00,08:20:00,08:20:00,08:25:00,08:50:00,,,3.0,3.0,20.0,0.0,,007,,,,"
     )
     assert rows[1][2:] == [
         "'=a",
@@ -63,6 +63,7 @@ def test_the_schedule_by_hand(cli, solved):
         "",
         "'=1+1",
         "new",
+        *[""] * 3,
     ]
     assert (rows[-1][3], rows[-1][15]) == ("stranded", "no vehicle has the skill")
     features = json.loads((solved / "g.json").read_text())["features"]
