@@ -44,6 +44,7 @@ def run(arguments: argparse.Namespace) -> None:
         desk = Dispatcher(*day, **search)
         session = Session(desk, resume(state, desk, search))
         options.say_accounts(*day)
+        options.hint_at_costs(arguments, desk.vehicles)
         say(f"ready at time {desk.now:g}, after {len(state_of(desk).eras)} eras")
         for line in lines_of(sys.stdin.buffer):
             print(session.reply(line), flush=True)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import sys
 from dataclasses import dataclass
+from itertools import pairwise
 
 from .._base.errors import InputError
 from .._dispatch.decide import DecisionMaker
-from .._model.plan import Front, Plan
+from .._model.instance import Instance
+from .._model.plan import Front, Plan, point_of
 from .._model.times import show_time
 from .summary import plan_columns
 from .terminal import say, table
@@ -18,11 +20,11 @@ BAR_WIDTH = 20
 @dataclass(frozen=True)
 class Person:
     suggest: DecisionMaker
-    day_start: str | None
+    instance: Instance
 
     def __call__(self, front: Front) -> Plan:
         say("")
-        say(f"Era {front.number}, at {show_time(front.time, self.day_start)}")
+        say(f"Era {front.number}, at {show_time(front.time, self.instance.day_start)}")
         for line in self._table(front):
             say(line)
         if len(front) == 1:
@@ -44,8 +46,8 @@ class Person:
             say(f"{answer!r} is not one of the plans.")
 
     def _table(self, front: Front) -> list[str]:
-        pairs = zip(front, front[1:], strict=False)
-        costs = [(b.makespan - a.makespan) / (a.missed - b.missed) for a, b in pairs]
+        pairs = pairwise(map(point_of, front))
+        costs = [(b[0] - a[0]) / (a[1] - b[1]) for a, b in pairs]
         shown = [("", "")] + [
             (
                 f"+{show_time(cost, None)}",
@@ -53,10 +55,13 @@ class Person:
             )
             for cost in costs
         ]
-        more = plan_columns(list(front))
+        start = self.instance.day_start
+        more = plan_columns(list(front), start, self.instance.in_metres)
         each = "per further " + ("unit of value" if "missed" in more else "customer")
+        if front.objectives[1] == "makespan":
+            each = f"per {'minute' if start else 'unit of time'} sooner"
         rows = (
-            (index, show_time(plan.makespan, self.day_start), *own, *shown[index])
-            for index, (plan, *own) in enumerate(zip(front, *more.values(), strict=True))
+            (index, *own, *shown[index])
+            for index, own in enumerate(zip(*more.values(), strict=True))
         )
-        return table(("plan", "makespan", *more, each, ""), rows)
+        return table(("plan", *more, each, ""), rows)

@@ -17,7 +17,8 @@ from .._files.units import DAY_UNITS, UNIT_CHOICES
 from .._model.fleet import CLOCKS
 from .._model.geometry import ROUNDINGS
 from .._model.instance import Instance
-from .._model.vehicle import Vehicle
+from .._model.objectives import by_cost, objectives_in
+from .._model.vehicle import Vehicle, has_costs
 from .._presets import PRESETS
 from .._search.levels import FRONT_SIZE
 from .terminal import say
@@ -29,6 +30,7 @@ READING = [
 SEARCH = [
     *("preset", "clock", "seed", "evaluations", "seconds", "workers", "front_size", "promise"),
     *("capacity", "shift_end", "answer_at_once", "keep_vehicle", "history", "focus"),
+    "objectives",
 ]
 
 
@@ -92,7 +94,7 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="RULE,...",
         help=(
             f"take all, none or some of {', '.join(RULES)} from the files "
-            "(default: all; TSPLIB: none)"
+            "(default: all; TSPLIB: none, unless cost is an objective)"
         ),
     )
     add(
@@ -105,7 +107,12 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_search_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("fleet").add_argument
-    add("--vehicles", type=int, metavar="N", help="so many alike (default: 1)")
+    add(
+        "--vehicles",
+        type=int,
+        metavar="N",
+        help="so many alike (default: 1, or for cost a benchmark file's own)",
+    )
     add("--fleet", metavar="FILE", help="or a table with a row for each")
     add(
         "--fleet-column", action="append", metavar="ROLE=HEADER", help="as --column, for that table"
@@ -114,6 +121,12 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
     add("--capacity", type=float, metavar="Q", help="the most that any vehicle carries")
     add("--shift-end", type=time, metavar="T", help="when every vehicle must be done")
     add = parser.add_argument_group("search").add_argument
+    add(
+        "--objectives",
+        metavar="A[,B]",
+        help="what a front trades: makespan,missed (the default), cost,missed or just cost, "
+        "or cost,makespan",
+    )
     add("--preset", choices=PRESETS, default=PRESETS[0], help="default: memetic")
     add("--clock", choices=CLOCKS, default=CLOCKS[0], help="what counts as fixed (default: causal)")
     add("--seed", type=int, metavar="N", help="default: drawn at random, and recorded")
@@ -161,7 +174,7 @@ def reading_options(arguments: argparse.Namespace) -> Json:
     }
 
 
-def day_of(arguments: argparse.Namespace) -> tuple[Instance, int | list[Vehicle]]:
+def day_of(arguments: argparse.Namespace) -> tuple[Instance, int | list[Vehicle] | None]:
     """Read the places and the fleet."""
     if arguments.fleet and arguments.vehicles is not None:
         raise InputError("give --vehicles or --fleet, not both")
@@ -170,9 +183,12 @@ def day_of(arguments: argparse.Namespace) -> tuple[Instance, int | list[Vehicle]
     with warnings.catch_warnings():
         if arguments.fleet:
             warnings.simplefilter("ignore", UnusedDepots)
-        instance = read_instance(arguments.file, **reading_options(arguments))
+        reading = reading_options(arguments)
+        if by_cost(objectives_in(arguments.objectives)):
+            reading["rules"] = arguments.rules or "all"
+        instance = read_instance(arguments.file, **reading)
     if not arguments.fleet:
-        return instance, 1 if arguments.vehicles is None else arguments.vehicles
+        return instance, arguments.vehicles
     fleet = read_fleet(
         arguments.fleet,
         instance,
@@ -190,6 +206,11 @@ def say_accounts(*read: object) -> None:
     for each in read:
         for line in str(getattr(each, "account", "")).splitlines():
             say(line)
+
+
+def hint_at_costs(arguments: argparse.Namespace, vehicles: Iterable[Vehicle]) -> None:
+    if arguments.objectives is None and any(map(has_costs, vehicles)):
+        say("hint: the fleet has costs, which count only with --objectives cost")
 
 
 def inputs(arguments: argparse.Namespace) -> list[str | None]:

@@ -57,8 +57,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=greeds,
         metavar="D",
         help=(
-            "0 ends soonest, 1 serves most; D,D,... by era (default: 0.5; with a "
-            "shift end, the most value)"
+            "0 takes the least first objective, and 1 the least second; D,D,... by era (default: "
+            "0.5; with a shift end or for cost, the cheapest or quickest plan that misses least)"
         ),
     )
     add("--population-greed", type=float, metavar="D", help="the paper's d-strategy")
@@ -108,11 +108,12 @@ def run(arguments: argparse.Namespace) -> None:
         decide,
         arguments.checkpoint,
         search,
-        (lambda suggest: Person(suggest, instance.day_start)) if arguments.interactive else None,
+        (lambda suggest: Person(suggest, instance)) if arguments.interactive else None,
     )
     options.say_accounts(instance, vehicles)
     desk, count = day.desk, len(day.times)
     say(f"{len(instance.customers)} customers; {_units(instance)}; seed {day.seed}")
+    options.hint_at_costs(arguments, desk.vehicles)
     if desk.eras:
         say(f"going on from {arguments.checkpoint}: {len(desk.eras)} of {count} eras are done")
 

@@ -4,36 +4,71 @@ from __future__ import annotations
 
 import textwrap
 from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 from .._files.text import printable
+from .._model.figures import legs_of, shown_figures, total
+from .._model.objectives import by_cost
 from .._model.plan import Plan
 from .._model.reasons import FITS
 from .._model.route import last_stop
-from .._model.run import Run, Status, atlas_of, finishes
+from .._model.run import Run, Status, atlas_of, figures, finishes
 from .._model.times import show_time
 from .._model.vehicle import ANYWHERE
+from ..measures import workloads
 from .terminal import table
 
 #: Of a day with more eras, only the first and the last few are listed.
 LISTED_ERAS = 30
+#: More vehicles than this that stay at one depot are only counted.
+LISTED_IDLE = 10
 
 
-def plan_columns(plans: list[Plan]) -> dict[str, list[object]]:
-    """Those beyond `unserved` that say something about these plans."""
-    columns: dict[str, list[object]] = {"unserved": [plan.unserved for plan in plans]}
+def plan_columns(
+    plans: list[Plan], day_start: str | None, in_metres: bool
+) -> dict[str, list[object]]:
+    """The objectives, and what else says something about these plans."""
+    figures = figure_columns(plans, day_start, in_metres)
+    columns = {"cost": figures.pop("cost")} if by_cost(plans[0].objectives) else {}
+    columns["makespan"] = [show_time(plan.makespan, day_start) for plan in plans]
+    columns["unserved"] = [plan.unserved for plan in plans]
     if any(plan.missed != plan.unserved for plan in plans):
         columns["missed"] = [f"{plan.missed:g}" for plan in plans]
     if any(plan.stranded for plan in plans):
         columns["stranded"] = [len(plan.stranded) for plan in plans]
     if plans[0].expected is not None:
         columns["expected"] = [f"{plan.expected or 0:.1f}" for plan in plans]
-    return columns
+    return columns | figures
+
+
+def figure_columns(
+    rows: Sequence[Any], day_start: str | None, in_metres: bool
+) -> dict[str, list[object]]:
+    """Of plans, or of vehicles' days."""
+    cost, distance, used, waiting = zip(
+        *(shown_figures(row, in_metres) for row in rows), strict=True
+    )
+    return {
+        "vehicles": list(used),
+        "km" if in_metres else "distance": list(map(_amount, distance)),
+        "waiting": [_duration(time, day_start) for time in waiting],
+        "cost": list(map(_amount, cost)),
+    }
+
+
+def _amount(amount: float | str) -> str:
+    return amount if isinstance(amount, str) else show_time(round(amount, 6), None)
+
+
+def _duration(time: float | str, day_start: str | None) -> str:
+    return _amount(time) if day_start is None or isinstance(time, str) else f"{time:.0f} min"
 
 
 def summary(run: Run) -> list[str]:
     counts = Counter(run.statuses.values())
     totals = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
-    return [*_eras(run), "", *_routes(run), "", totals, *_left_out(run)]
+    return [*_eras(run), "", *_routes(run), "", *_days(run), "", totals, *_left_out(run)]
 
 
 def trips_home(run: Run) -> int:
@@ -46,12 +81,13 @@ def trips_home(run: Run) -> int:
 
 
 def _eras(run: Run) -> list[str]:
-    start, more = atlas_of(run).day_start, plan_columns([era.plan for era in run.eras])
+    start, in_metres = atlas_of(run).day_start, atlas_of(run).in_metres
+    more = plan_columns([era.plan for era in run.eras], start, in_metres)
     lines = table(
-        ("era", "time", "known", "front", "makespan", *more, "dropped", "moved"),
+        ("era", "time", "known", "front", *more, "dropped", "moved"),
         (
             (number, show_time(era.time, start), era.known, len(era.front))
-            + (show_time(era.plan.makespan, start), *own, len(era.dropped), len(era.moved))
+            + (*own, len(era.dropped), len(era.moved))
             for number, (era, *own) in enumerate(zip(run.eras, *more.values(), strict=True))
         ),
     )
@@ -61,10 +97,10 @@ def _eras(run: Run) -> list[str]:
 
 
 def _routes(run: Run) -> list[str]:
-    lines = []
+    lines, staying = [], dict[str, list[str]]()
     for vehicle, route, finish in zip(run.vehicles, run.routes, finishes(run), strict=True):
         if last_stop(vehicle, route) is None:
-            lines += _wrapped(f"vehicle {vehicle.id} stays at {vehicle.start}")
+            staying.setdefault(vehicle.start, []).append(vehicle.id)
             continue
         stops = route[route[0].id == vehicle.start :]
         ids = " > ".join([vehicle.start, *(stop.id + " (late)" * stop.late for stop in stops)])
@@ -72,7 +108,36 @@ def _routes(run: Run) -> list[str]:
         lines += _wrapped(
             f"vehicle {vehicle.id}, {end} at {show_time(finish, atlas_of(run).day_start)}: {ids}"
         )
+    for depot, own in staying.items():
+        who = (
+            f"vehicles {', '.join(own)} stay"
+            if len(own) <= LISTED_IDLE
+            else f"{len(own)} vehicles stay"
+        )
+        lines += _wrapped(f"{who if own[1:] else f'vehicle {own[0]} stays'} at {depot}")
     return lines
+
+
+def _days(run: Run) -> list[str]:
+    """A row for each vehicle that serves anyone, and their sum."""
+    start, days, loads = atlas_of(run).day_start, figures(run), workloads(run)
+    used = [k for k, day in enumerate(days) if day.vehicles]
+    columns = figure_columns(
+        [*(days[k] for k in used), total(days)], start, atlas_of(run).in_metres
+    )
+    del columns["vehicles"]
+    first = [legs_of(run.vehicles[k], run.routes[k])[0].depart for k in used]
+    served, driving = [loads[k].customers for k in used], [loads[k].driving for k in used]
+    rows = zip(
+        [*(run.vehicles[k].id for k in used), f"all {len(used)}"],
+        [*served, sum(served)],
+        [*(show_time(time, start) for time in first), ""],
+        [*(show_time(loads[k].finish, start) for k in used), ""],
+        [_duration(time, start) for time in (*driving, sum(driving))],
+        *columns.values(),
+        strict=True,
+    )
+    return table(("vehicle", "served", "leaves", "done", "driving", *columns), rows)
 
 
 def _left_out(run: Run) -> list[str]:
