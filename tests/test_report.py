@@ -80,6 +80,7 @@ def test_keyboard_and_the_difference_to_the_chosen_plan(show, line):
     assert page.locator("#difference li").all_text_contents() == [
         "Against the chosen plan, it ends 20 later and serves 1 more.",
         "Also serves (1): b",
+        "Over the whole day it uses 1 vehicle: distance 40, waiting 0, cost 40.",
     ]
     page.keyboard.press("Shift+ArrowLeft")
     assert page.locator("#era-name").text_content() == "Era 0, at 0"
@@ -192,3 +193,26 @@ def test_users_text_stays_text(show, coordinates):
     for place in "#events", "#left", "#stops th", "#stops button", "#timeline":
         assert evil in "".join(page.locator(place).all_text_contents())
     assert page.locator("#map").is_visible() == (coordinates is not None)
+
+
+@pytest.mark.parametrize(("pair", "axis"), [("cost", "unserved"), ("cost,makespan", "makespan")])
+def test_a_front_of_cost_has_its_axes_figures_and_late_starts(show, pair, axis):
+    instance = dvrp.generate_instance(12, window=150, horizon=300, seed=3)
+    vans = [dvrp.Vehicle(fixed_cost=50, time_cost=0.5)] * 4
+    run = dvrp.solve(instance, vans, objectives=pair, clairvoyant=True, seed=1)
+    page, front = show(run), run.eras[0].front
+    assert len(front) > 1 and "cost of the whole day" in page.locator("#front").text_content()
+    assert axis in page.locator("#front").text_content()
+    page.locator("#front").focus()
+    page.keyboard.press("Home")
+    for index, plan in enumerate(front):
+        shown = re.search(
+            r"uses (\d+) .*, cost ([\d.]*\d)", page.locator("#difference").text_content()
+        )
+        assert list(map(float, shown.groups())) == pytest.approx(
+            [plan.vehicles, plan.cost], abs=0.01
+        )
+        leaves = re.findall(r"leaves \S+ at ([\d.]+)", page.locator("#stops").text_content())
+        departures = [route[0].depart for route in run.schedule(0, index)]
+        assert list(map(float, leaves)) == pytest.approx(departures, abs=0.06)
+        page.keyboard.press("ArrowRight")

@@ -54,9 +54,9 @@ def plot_indicator(groups: Groups, ax: Axes | None = None) -> Axes:
     return _boxes(groups, ax, "hypervolume indicator (less is better)")
 
 
-def plot_f1_measure(groups: Groups, ax: Axes | None = None) -> Axes:
+def plot_f1_measure(groups: Groups, ax: Axes | None = None, *, objective: str = "makespan") -> Axes:
     """f1-measures, as ``{instance: {strategy: values}}``. Left of the line, online is ahead."""
-    ax = _boxes(groups, ax, "makespan, online minus clairvoyant")
+    ax = _boxes(groups, ax, f"{objective}, online minus clairvoyant")
     ax.axvline(0, color=GREY, lw=1, zorder=0)
     return ax
 

@@ -9,8 +9,9 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from .._model.run import Run
-from ..measures import overall_front, upper_bound
+from .._base.errors import InputError
+from .._model.run import Run, atlas_of
+from ..measures import overall_front, second_bound
 from ._style import GREY, MARKERS, axes, colour, literal, time_axis
 
 #: With more eras than this, only this many are numbered.
@@ -18,9 +19,15 @@ NUMBERED_ERAS = 12
 
 
 def _objectives(ax: Axes, run: Run) -> None:
-    ax.set(xlabel="makespan", ylabel="unserved, of all optional customers of the day")
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    time_axis(ax.xaxis, run)
+    first, second = run.objectives
+    valued = first == "cost" and any(place.value != 1 for place in atlas_of(run).places.values())
+    missed = f"{'value missed' if valued else 'unserved'}, of all optional customers of the day"
+    ax.set(xlabel=first, ylabel=missed if second == "missed" else second)
+    if second == "missed":
+        ax.yaxis.set_major_locator(MaxNLocator(integer=not valued, min_n_ticks=1))
+    for axis, name in (ax.xaxis, first), (ax.yaxis, second):
+        if name == "makespan":
+            time_axis(axis, run)
 
 
 def plot_fronts(run: Run, ax: Axes | None = None, *, clairvoyant: Run | None = None) -> Axes:
@@ -29,7 +36,12 @@ def plot_fronts(run: Run, ax: Axes | None = None, *, clairvoyant: Run | None = N
     A `clairvoyant` run of the same instance is drawn in grey.
     """
     ax, count = axes(ax), len(run.eras)
+    bounded = run.objectives[1] == "missed"
     if clairvoyant is not None:
+        if clairvoyant.objectives != run.objectives:
+            raise InputError(
+                "the clairvoyant run has other objectives, so its front cannot be drawn here"
+            )
         ax.plot(*overall_front(clairvoyant).T, "+", color=GREY, ms=4, label="clairvoyant")
     numbered = np.linspace(0, count - 1, min(count, NUMBERED_ERAS)).round()
     for number, era in enumerate(run.eras):
@@ -38,18 +50,18 @@ def plot_fronts(run: Run, ax: Axes | None = None, *, clairvoyant: Run | None = N
         line = "" if run.settings.get("front_by") == "fitness" else "-"  # Those are no staircase.
         ax.plot(*points.T, MARKERS[number % len(MARKERS)] + line, color=shade, ms=2.5, lw=0.5)
         if number in numbered:
-            ax.axhline(upper_bound(run, number), color=shade, ls="--", lw=0.6, alpha=0.6)
+            if bounded:
+                ax.axhline(second_bound(run, number), color=shade, ls="--", lw=0.6, alpha=0.6)
             ring = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": shade, "lw": 1.5}
             x, y = points[era.chosen]
             ax.text(x, y, f"E{number}", ha="center", va="center", size=7, bbox=ring)
     ax.plot([], [], "o", mfc="white", mec=GREY, ms=9, label="chosen plan of era E0, E1, …")
-    ax.plot([], [], "--", color=GREY, lw=0.8, label="upper bound")
-    ax.legend(fontsize=8, loc="lower left", framealpha=0.7)
     _objectives(ax, run)
-    ax.set_ylabel(
-        f"{ax.get_ylabel()}\n(so that eras compare; the report counts only those open in an era)",
-        size=9,
-    )
+    if bounded:
+        ax.plot([], [], "--", color=GREY, lw=0.8, label="upper bound")
+        note = "(so that eras compare; the report counts only those open in an era)"
+        ax.set_ylabel(f"{ax.get_ylabel()}\n{note}", size=9)
+    ax.legend(fontsize=8, loc="lower left" if bounded else "upper right", framealpha=0.7)
     return ax
 
 

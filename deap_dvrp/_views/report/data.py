@@ -9,10 +9,12 @@ from dataclasses import replace
 
 from ..._base.storage import Json
 from ..._model.event import event_to_json
+from ..._model.figures import Figures
+from ..._model.objectives import by_cost
 from ..._model.place import place_to_json
 from ..._model.plan import Front, front_to_json, has_own_fitness
 from ..._model.route import stop_to_json
-from ..._model.run import EraRecord, Run, atlas_of, legs_used
+from ..._model.run import EraRecord, Run, atlas_of, figures, legs_used
 from ..._model.vehicle import vehicle_to_json
 from ..palette import COLOURS
 
@@ -57,6 +59,9 @@ def _data(run: Run, most: int) -> Json:
         "source": atlas.source,
         "day_start": atlas.day_start,
         "geographic": atlas.geographic,
+        "in_metres": atlas.in_metres,
+        "objectives": run.objectives,
+        "days": figures(run),
         "places": [
             place_to_json(place)
             | {"point": atlas.points.get(id), "status": run.statuses.get(id)}
@@ -97,12 +102,14 @@ def _era(era: EraRecord, kept: list[int], code: dict[str, str]) -> str:
     plans, whole = [], set(kept)
     for index, plan in enumerate(front_to_json(era.front)):
         if index not in whole:
-            plans.append([round(plan["makespan"], 3), plan["missed"]])
+            cost = [round(plan["cost"], 3)] if by_cost(era.front.objectives) else []
+            plans.append([round(plan["makespan"], 3), plan["missed"], *cost])
             continue
         own = [tours.setdefault(text(tour), len(tours)) for tour in plan["tours"]]
         fitness = plan["fitness"] if has_own_fitness(era.front[index]) else None
         more = plan["unserved"], own, text(plan["stranded"]), plan["expected"], fitness
-        plans.append([plan["makespan"], plan["missed"], *more])
+        cost, *rest = (plan[name] and round(plan[name], 6) for name in Figures._fields)
+        plans.append([plan["makespan"], plan["missed"], cost, *more, *rest])
     record = {"time": era.time, "chosen": era.chosen, "ready": era.ready, "front": plans}
     record |= {"fixed": list(map(len, era.driven)), "tours": list(tours)}
     record |= {"holds": [list(holds.items()) for holds in era.holds]}

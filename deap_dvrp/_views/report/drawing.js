@@ -32,11 +32,17 @@ function ticks([low, high], step, offset = 0) {
   return Array.from({ length: Math.floor((high + offset) / step) - first + 1 }, (_, i) => (first + i) * step - offset);
 }
 
-function timeAxis(svg, range, x, width, bottom) {
-  const rough = (range[1] - range[0]) / (width / 75);
+function timeTicks(range, count) {
+  const rough = (range[1] - range[0]) / count;
   const onClock = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720].find((step) => step >= rough) ?? 1440 * Math.ceil(rough / 1440);
-  for (const tick of run.day_start === null ? ticks(range, roundStep(rough)) : ticks(range, onClock, startMinutes)) {
+  return run.day_start === null ? ticks(range, roundStep(rough)) : ticks(range, onClock, startMinutes);
+}
+
+function drawAcross(svg, marks, shown, x, bottom) {
+  for (const tick of marks) {
     add(svg, "line", { class: "grid", x1: x(tick), x2: x(tick), y1: 6, y2: bottom });
-    add(svg, "text", { class: "tick", x: x(tick), y: bottom + 15, "text-anchor": "middle" }, showTime(tick));
+    add(svg, "text", { class: "tick", x: x(tick), y: bottom + 15, "text-anchor": "middle" }, shown(tick));
   }
 }
+
+const timeAxis = (svg, range, x, width, bottom) => drawAcross(svg, timeTicks(range, width / 75), showTime, x, bottom);

@@ -5,6 +5,7 @@ const customers = [...places.values()].filter((place) => place.status);
 const reasons = new Map(run.reasons);
 const cancelledAt = new Map(run.events.filter((event) => event.kind === "cancel").map((event) => [event.id, event.eras]));
 const lastEra = run.eras.length - 1;
+const byCost = run.objectives[0] === "cost";
 
 function numbersIn(text, width) {
   const numbers = [];
@@ -22,8 +23,8 @@ const legOf = (from, to) => run.legs[codeOf(from) + codeOf(to)] ?? [0, ""];
 // In a very long day, some plans of earlier eras are only points: they have no tours.
 function eraAt(number) {
   const era = JSON.parse(run.eras[number]);
-  const front = era.front.map(([makespan, missed, unserved, tours, stranded, expected, fitness]) => ({
-    makespan, missed, unserved, expected, fitness,
+  const front = era.front.map(([makespan, missed, cost, unserved, tours, stranded, expected, fitness, distance, vehicles, waiting]) => ({
+    makespan, missed, cost, unserved, expected, fitness, distance, vehicles, waiting,
     tours: tours?.map((tour) => idsIn(era.tours[tour])),
     stranded: idsIn(stranded ?? ""),
   }));
@@ -46,18 +47,27 @@ function legsOf(era, plan, vehicle) {
     if (event.eras > era.number && event.vehicle === vehicle) stops.splice(event.index, event.was.length, ...event.was);
   }
   stops = stops.slice(0, era.fixed[vehicle] ?? 0).map((stop) => ({ ...stop, fixed: true }));
-  const [{ start, end }, tour] = [run.vehicles[vehicle], plan.tours[vehicle] ?? []];
+  const [{ start, end, time_cost }, tour] = [run.vehicles[vehicle], plan.tours[vehicle] ?? []];
   const holds = new Map(plan === era.front[era.chosen] ? era.holds[vehicle] : []);
-  let [here, ready] = [stops.at(-1)?.id ?? start, era.ready[vehicle]];
+  const [here, ready] = [stops.at(-1)?.id ?? start, era.ready[vehicle]];
   if (ready === undefined) return [];
-  for (const id of end === "anywhere" || (here === end && !tour.length) ? tour : [...tour, end]) {
+  const ids = end === "anywhere" || (here === end && !tour.length) ? tour : [...tour, end];
+  const home = stops.every((stop, index) => !index && stop.id === start);
+  if (plan !== era.front[era.chosen] && home && tour.length && (byCost || time_cost)) holds.set(tour[0], lastDeparture(timed(here, ready, ids, holds)));
+  return [...stops, ...timed(here, ready, ids, holds)];
+}
+
+function timed(here, ready, ids, holds) {
+  return ids.map((id) => {
     const [[time], place] = [legOf(here, id), places.get(id)];
     const depart = Math.max(ready, place.request_time, place.window_start - time, holds.get(id) ?? 0);
-    stops.push({ id, depart, arrive: depart + time, fixed: false });
     [here, ready] = [id, depart + time + place.service_time];
-  }
-  return stops;
+    return { id, depart, arrive: depart + time, fixed: false };
+  });
 }
+
+// The last one that ends no later and keeps every window.
+const lastDeparture = (stops) => stops.slice(0, -1).reduceRight((next, { id, depart, arrive }) => Math.min(next - places.get(id).service_time, places.get(id).window_end) - (arrive - depart), stops.at(-1).depart);
 
 // Per vehicle its stops, each with when service begins and ends, and the load after it.
 function schedule(era, plan) {
@@ -108,6 +118,10 @@ function difference(plan, chosen) {
 }
 
 const showNumber = (value) => (typeof value === "number" ? String(Math.abs(value) >= 1 ? +value.toFixed(1) : +value.toPrecision(3)) : value);
+const showDuration = (time) => showNumber(time) + (run.day_start === null ? "" : " min");
+const showDistance = (distance) => (run.in_metres ? `${showNumber(distance / 1000)} km` : showNumber(distance));
+const showCost = (cost) => (cost >= 1 ? cost.toFixed(2).replace(/\.00$/, "") : showNumber(cost));
+const showFigures = (cost, distance, waiting) => `distance ${showDistance(distance)}, waiting ${showDuration(waiting)}, cost ${showCost(cost)}`;
 const startMinutes = run.day_start?.split(":").reduce((sum, part, index) => sum + (part * 60) / 60 ** index, 0);
 const vehicleName = (vehicle) => `${/^\d+$/.test(run.vehicles[vehicle].id) ? "Vehicle " : ""}${run.vehicles[vehicle].id}`;
 

@@ -15,12 +15,13 @@ function describe(era, plan) {
   } else {
     const { added, dropped, moved } = difference(plan, chosen);
     const [later, more] = [plan.makespan - chosen.makespan, chosen.unserved - plan.unserved];
-    const time = showNumber(Math.abs(later)) + (run.day_start === null ? "" : " min");
-    add(list, "li", {}, `Against the chosen plan, it ends ${time} ${later > 0 ? "later" : "sooner"} and serves ${Math.abs(more)} ${more >= 0 ? "more" : "fewer"}.`);
+    const dearer = byCost ? `costs ${showCost(Math.abs(plan.cost - chosen.cost))} ${plan.cost > chosen.cost ? "more" : "less"}, ` : "";
+    add(list, "li", {}, `Against the chosen plan, it ${dearer}ends ${showDuration(Math.abs(later))} ${later > 0 ? "later" : "sooner"} and serves ${Math.abs(more)} ${more >= 0 ? "more" : "fewer"}.`);
     line("Also serves", added);
     line("Leaves out", dropped);
     line("Gives to another vehicle", moved);
   }
+  if (plan.cost !== null) add(list, "li", {}, `Over the whole day it uses ${counted(plan.vehicles, "vehicle")}: ${showFigures(plan.cost, plan.distance, plan.waiting)}.`);
   line("Stranded", plan.stranded);
   if (plan.expected !== null) add(list, "li", {}, `Expected to miss ${showNumber(plan.expected)} from now to the end of the day${plan === chosen ? "" : `, against ${showNumber(chosen.expected)}`}.`);
   if (plan.fitness) add(list, "li", {}, `Your fitness: ${plan.fitness.map(showNumber).join(", ")}`);
@@ -50,7 +51,7 @@ function show(eraNumber, planNumber) {
   const [routes, now] = [schedule(era, plan), timeOf(era, plan)];
   const left = leftOut(era, plan, routes);
   const events = eventsOf(era, plan).filter((event) => !["arrived", "finished"].includes(event.kind) || event.late.length + event.moved.length + event.stranded.length + event.declined.length);
-  const headline = `Plan ${view.plan}: done at ${showTime(plan.makespan)}, ${plan.unserved} unserved` + (plan.missed === plan.unserved ? "" : `, worth ${showNumber(plan.missed)}`);
+  const headline = `Plan ${view.plan}: ${byCost ? `costs ${showCost(plan.cost)}, ` : ""}done at ${showTime(plan.makespan)}, ${plan.unserved} unserved` + (plan.missed === plan.unserved ? "" : `, worth ${showNumber(plan.missed)}`);
   byId("era").value = number;
   byId("era-name").textContent = `Era ${number}, at ${showTime(era.time)}`;
   byId("earlier").disabled = number === 0;
@@ -65,7 +66,7 @@ function show(eraNumber, planNumber) {
   if (drawable) drawMap({ routes, left, now, only: view.vehicle, found: camera.scene?.found ?? [] });
   describe(era, plan);
   listEvents(events);
-  listStops(routes, now, view.vehicle, pickVehicle);
+  listStops(routes, now, view.vehicle, pickVehicle, isOutcome(era, plan) ? run.days : []);
   listLeftOut(left);
   search(byId("search").value);
 }
@@ -108,10 +109,12 @@ window.onresize = () => {
 byId("map-section").hidden = !drawable;
 if (drawable) steerMap(byId("map"));
 show(lastEra);
+const [cost, distance, used, waiting] = run.days.reduce((sum, day) => sum.map((value, index) => value + day[index]));
 const tally = (status) => customers.filter((place) => place.status === status).length;
 const dayEnd = Math.max(...schedule(view.era, view.era.front[view.era.chosen]).map(finishOf));
 document.title = byId("title").textContent = run.source ?? "The day, era by era";
 byId("summary").textContent =
   `${counted(run.routes.length, "vehicle")}, ${counted(run.eras.length, "era")}. ` +
   `${run.settings.now === undefined ? "In the end" : `At ${showTime(run.settings.now)},`} ${tally("served")} of ${counted(customers.length, "customer")} are served` +
-  `${tally("stranded") ? ` and ${tally("stranded")} stranded` : ""}. The last vehicle is done at ${showTime(dayEnd)}.`;
+  `${tally("stranded") ? ` and ${tally("stranded")} stranded` : ""}. The last vehicle is done at ${showTime(dayEnd)}. ` +
+  `The day uses ${counted(used, "vehicle")}: ${showFigures(cost, distance, waiting)}.`;

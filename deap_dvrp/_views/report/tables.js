@@ -27,7 +27,7 @@ function stateOf(stop, now) {
   return stop.late ? `${state}, late` : state;
 }
 
-function listStops(routes, now, only, pick) {
+function listStops(routes, now, only, pick, days) {
   byId("stops").replaceChildren();
   routes.forEach((stops, vehicle) => {
     const own = run.vehicles[vehicle];
@@ -40,6 +40,8 @@ function listStops(routes, now, only, pick) {
     button.onclick = () => pick(vehicle);
     add(sheet, "p", { class: "note printed" }, [run.source, byId("era-name").textContent, own.shift_end === null ? "" : `shift ${showTime(own.shift_start)}–${showTime(own.shift_end)}`].filter(Boolean).join(" · "));
     if (!stops.length) return;
+    const [cost, distance, used, waiting] = days[vehicle] ?? [];
+    if (used) add(sheet, "p", { class: "note" }, `Its day: ${showFigures(cost, distance, waiting)}.`);
     const titles = ["Stop", "Begins", "Ends", "Leaves", ...(anyWindow ? ["Window"] : []), ...(loaded ? ["Load"] : []), "Status"];
     addTable(sheet, titles, stops.map((stop, index) => ({
       id: stop.id,
