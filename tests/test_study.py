@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import deap_dvrp as dvrp
 from deap_dvrp._study.design import read_design
 from deap_dvrp._study.executors import run_locally, run_on_dask
 
@@ -102,7 +103,7 @@ def test_seeds_and_keys_follow_from_a_runs_own_settings(tmp_path):
         ("memetic", "nowhere:toolbox", "cannot load"),
         ("uniform-30", "missing", "no file matches"),
         ("eras = 3", "eras = ", "line 6"),
-        ("eras = 3", "version = 3", "version 3"),
+        ("eras = 3", "version = 4", "version 4"),
         ("eras = 3", "reading = {sped = 1}", "unknown key 'sped'"),
         ("uniform-30", "town-requests", "reading.day_start is needed"),
         ("eras = 3", "histories = {week = '*-100.csv'}", "give shift_end"),
@@ -152,6 +153,17 @@ def test_a_version_2_study_crosses_histories_on_a_day_with_rules(cli):
     runs = table("runs")
     assert [(row["history"], row["vehicles"]) for row in runs] == [("none", "3"), ("other", "3")]
     assert all(row["stranded"] == "0" and float(row["missed"]) > 0 for row in runs)
+
+
+def test_a_version_3_study_measures_fronts_of_cost(cli):
+    flags = "--data", DATA, "--output", "study-results", "--workers", 1
+    assert cli("study", ROOT / "tests/stored/study-3.toml", *flags)[0] == 0
+    for row in table("runs"):
+        run = dvrp.Run.load(Path("study-results", row["file"]))
+        driving = sum(stop.arrive - stop.depart for route in run.routes for stop in route)
+        assert float(row["cost"]) == pytest.approx(driving) and float(row["missed"]) == 0
+        assert float(row["reference_cost"]) > driving
+    assert {"cost", "missed", "f1"} <= set(table("f1")[0])
 
 
 def test_a_cluster_without_workers_is_pointed_out(tmp_path, monkeypatch):

@@ -17,7 +17,8 @@ from .._files.fleet import read_fleet
 from .._files.text import decode
 from .._model.fleet import CLOCKS
 from .._model.instance import instance_to_json
-from .._model.vehicle import MAX_VEHICLES
+from .._model.objectives import MAKESPAN_MISSED, Objectives, by_cost, objectives_in
+from .._model.vehicle import MAX_VEHICLES, Vehicle
 from .._presets import PRESETS
 from .._search.lkh import lkh_solver
 from .._version import __version__
@@ -30,9 +31,17 @@ if sys.version_info >= (3, 11):
 else:
     import tomli as tomllib
 
-VERSION = 2
+VERSION = 3
 #: These keys are handed to `solve`.
-OPTIONS = ("capacity", "shift_end", "promise", "answer_at_once", "keep_vehicle", "focus")
+OPTIONS = (
+    "capacity",
+    "shift_end",
+    "promise",
+    "answer_at_once",
+    "keep_vehicle",
+    "focus",
+    "objectives",
+)
 DEFAULTS: Json = {
     "version": VERSION,
     "instances": [],
@@ -61,6 +70,7 @@ class Design:
     inputs: dict[tuple[str, str], Inputs]  # by instance and history
     folder: str  # of the study file
     sources: dict[str, bytes]  # the user's code that lies in it, by path
+    objectives: Objectives = MAKESPAN_MISSED
 
     def inputs_of(self, job: Job) -> Inputs:
         return self.inputs[job.instance, job.history]
@@ -83,7 +93,7 @@ def read_design(path: PathLike, data: PathLike | None = None) -> Design:
         raise InputError(cause if cause.startswith(str(path)) else f"{path}: {cause}") from error
     names = {name for job in jobs for name in (job.algorithm, job.decider) if ":" in name}
     sources = {file: text for name in names for file, text in sources_of(name, str(folder)).items()}
-    return Design(jobs, inputs, str(folder), sources)
+    return Design(jobs, inputs, str(folder), sources, objectives_in(study["objectives"]))
 
 
 def _filled(table: object, defaults: Json) -> Json:
@@ -106,6 +116,8 @@ def _values(table: Json, name: str, kind: type, may_be_empty: bool = False) -> l
 def _inputs(study: Json, root: Path) -> dict[tuple[str, str], Inputs]:
     """The history "" is none. A history never holds the day that it is for."""
     reading, paths = _filled(study["reading"], READING), dict[str, Path]()
+    costs = by_cost(objectives_in(study["objectives"]))
+    reading["rules"] = reading["rules"] or ("all" if costs else None)
     for pattern in _values(study, "instances", str):
         for match in matches(pattern, root):
             if paths.setdefault(match.stem, match) != match:
@@ -126,9 +138,11 @@ def _inputs(study: Json, root: Path) -> dict[tuple[str, str], Inputs]:
     inputs = {}
     for name, path in paths.items():
         file = study["fleet"] and root / str(study["fleet"]).replace("{instance}", name)
-        fleet = (
-            list(read_fleet(file, days[path], rules=reading["rules"] or "all")) if file else None
-        )
+        fleet: list[Vehicle] | None = None
+        if file:
+            fleet = read_fleet(file, days[path], rules=reading["rules"] or "all")
+        elif costs and study["vehicles"] is DEFAULTS["vehicles"]:
+            fleet = list(days[path].fleet) or None
         for history, files in histories.items():
             past = [days[other] for other in files if other.resolve() != path.resolve()]
             inputs[name, history] = Inputs(days[path], fleet, past)
@@ -173,6 +187,8 @@ def _jobs(study: Json, inputs: dict[tuple[str, str], Inputs], folder: str) -> li
     if study["fleet"] and fleets != [1]:
         raise InputError("give vehicles or a fleet, not both")
     deciders = _values(study, "deciders", str)
+    if study["deciders"] is DEFAULTS["deciders"] and by_cost(objectives_in(study["objectives"])):
+        deciders = ["default"]
     clocks = [one_of("clocks", clock, CLOCKS) for clock in _values(study, "clocks", str)]
     presets = [name for name in _values(study, "algorithms", str) if name in PRESETS]
     defaults = {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from operator import itemgetter
 from pathlib import Path
 
@@ -25,7 +26,7 @@ KINDS = ("fronts", "decisions", "tours", "hypervolume", "indicator", "f1")
 
 
 def write_figures(
-    folder: Path, tables: Tables, jobs: list[Job], load: Callable[[Job], Run]
+    folder: Path, tables: Tables, jobs: list[Job], load: Callable[[Job], Run], first: str
 ) -> None:
     for kind in KINDS:  # Those of an earlier design must not pass for this one's.
         for clock in CLOCKS:
@@ -46,7 +47,7 @@ def write_figures(
         }
         # An algorithm is compared with its own clairvoyant runs if there are any.
         baselines.sort(key=lambda job: job.algorithm != algorithm)
-        for name, figure in *_examples(own, baselines, load), *_box_plots(rows, baselines):
+        for name, figure in *_examples(own, baselines, load), *_box_plots(rows, baselines, first):
             figure.suptitle(
                 literal(
                     f"{algorithm}, on the {clock} clock" + f", history {history}" * bool(history)
@@ -119,7 +120,7 @@ def _nested(
 
 
 def _box_plots(
-    rows: Mapping[str, list[Json]], baselines: list[Job]
+    rows: Mapping[str, list[Json]], baselines: list[Job], first: str
 ) -> Iterator[tuple[str, Figure]]:
     runs = [row for row in rows["runs"] if row["decider"] != CLAIRVOYANT]
     height = 1.8 + 0.5 * len({row["instance"] for row in runs})
@@ -133,7 +134,7 @@ def _box_plots(
     middle = deciders[len(deciders) // 2]  # as in the paper, which shows the 0.5-strategy
     for name, table, plot, series in (
         ("indicator", "indicators", plots.plot_indicator, "side"),
-        ("f1", "f1", plots.plot_f1_measure, "decider"),
+        ("f1", "f1", partial(plots.plot_f1_measure, objective=first), "decider"),
     ):
         own = [row for row in rows[table] if row["baseline"] == baselines[0].algorithm]
         own = [row for row in own if name == "f1" or row["decider"] == middle]

@@ -8,6 +8,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,12 +33,17 @@ class Inputs(NamedTuple):
 
     def to_json(self) -> list:
         fleet = None if self.fleet is None else list(map(vehicle_to_json, self.fleet))
-        return [instance_to_json(self.instance), fleet, list(map(instance_to_json, self.past))]
+        return [
+            instance_to_json(self.instance) | {"in_metres": self.instance.in_metres},
+            fleet,
+            list(map(instance_to_json, self.past)),
+        ]
 
     @classmethod
     def from_json(cls, data: list) -> Inputs:
         fleet = data[1] and [Vehicle(**vehicle) for vehicle in data[1]]
-        return cls(instance_from_json(data[0]), fleet, list(map(instance_from_json, data[2])))
+        instance = replace(instance_from_json(data[0]), in_metres=data[0]["in_metres"])
+        return cls(instance, fleet, list(map(instance_from_json, data[2])))
 
 
 def matches(pattern: str, root: Path) -> list[Path]:

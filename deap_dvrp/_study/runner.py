@@ -18,7 +18,7 @@ from .design import Design
 from .executors import run_locally, run_on_dask
 from .figures import write_figures
 from .job import Job
-from .tables import COLUMNS, Tables, add_instance, ending_of, factors, front_rows, grouped
+from .tables import Tables, add_instance, columns_for, ending_of, factors, front_rows, grouped
 
 
 def run_study(design: Design, output: Path, workers: int, scheduler: str | None) -> dict[Job, str]:
@@ -59,15 +59,18 @@ def run_study(design: Design, output: Path, workers: int, scheduler: str | None)
             bar.update()
 
     done = [job for job in design.jobs if job not in failures]
-    tables: Tables = {name: [] for name in COLUMNS}
+    headers = columns_for(design.objectives)
+    tables: Tables = {name: [] for name in headers}
     for jobs in grouped(done, lambda job: job.instance).values():
         add_instance(tables, {job: ending_of(Run.load(path(job))) for job in jobs})
     tables["failures"] = [factors(j) | {"error": failures[j]} for j in design.jobs if j in failures]
     fronts = (row for job in done for row in front_rows(job, Run.load(path(job))))
-    for name, columns in COLUMNS.items():
+    for name, columns in headers.items():
         rows = fronts if name == "fronts" else tables[name]
         write_csv(output / f"{name}.csv", columns, ([row[c] for c in columns] for row in rows))
-    write_figures(output / "figures", tables, done, lambda job: Run.load(path(job)))
+    write_figures(
+        output / "figures", tables, done, lambda job: Run.load(path(job)), design.objectives[0]
+    )
     return failures
 
 

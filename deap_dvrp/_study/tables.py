@@ -9,34 +9,55 @@ from typing import Any, TypeVar
 
 from .. import measures
 from .._base.storage import Json
-from .._model.run import Run, Status, atlas_of, without_map
+from .._model.figures import total
+from .._model.objectives import Objectives, by_cost
+from .._model.run import Run, Status, atlas_of, figures, still_optional, without_map
 from .design import FACTORS
 from .job import CLAIRVOYANT, Job
 
 Tables = dict[str, list[Json]]
 Item = TypeVar("Item")
 
-REFERENCE = ("reference_makespan", "reference_unserved")
-COLUMNS: dict[str, tuple[str, ...]] = {
-    "runs": (
-        *FACTORS,
-        "seed",
-        "makespan",
-        "unserved",
-        "hypervolume",
-        *REFERENCE,
-        "seconds",
-        "file",
-    ),
-    "fronts": (*FACTORS, "era", "time", "upper_bound", "makespan", "unserved", "chosen"),
-    "workloads": (*FACTORS, "vehicle", "customers", "driving", "finish"),
-    "indicators": (*FACTORS, "baseline", "side", "indicator", "bound", *REFERENCE),
-    "f1": (*FACTORS, "baseline", "unserved", "makespan", "f1"),
-    "fleet_tests": ("instance", "algorithm", "clock", "fewer", "more", "gain", "p"),
-    "failures": (*FACTORS, "error"),
-}
-COLUMNS = {name: (*columns, "history") for name, columns in COLUMNS.items()}
-COLUMNS["runs"] += ("missed", "stranded")
+#: What is added to a row of a run or a plan.
+FIGURES = "cost", "distance", "vehicles_used", "waiting"
+
+
+def axes_of(objectives: Objectives) -> Objectives:
+    """What the tables call the two values of a point."""
+    return objectives if by_cost(objectives) else ("makespan", "unserved")
+
+
+def _references(objectives: Objectives) -> list[str]:
+    return [f"reference_{name}" for name in axes_of(objectives)]
+
+
+def columns_for(objectives: Objectives) -> dict[str, tuple[str, ...]]:
+    """By table. Columns that a release has added come after its ``history``."""
+    (first, second), reference = axes_of(objectives), _references(objectives)
+    tables = {
+        "runs": (
+            *FACTORS,
+            "seed",
+            "makespan",
+            "unserved",
+            "hypervolume",
+            *reference,
+            "seconds",
+            "file",
+        ),
+        "fronts": (*FACTORS, "era", "time", "upper_bound", "makespan", "unserved", "chosen"),
+        "workloads": (*FACTORS, "vehicle", "customers", "driving", "finish"),
+        "indicators": (*FACTORS, "baseline", "side", "indicator", "bound", *reference),
+        "f1": (*FACTORS, "baseline", second, first, "f1"),
+        "fleet_tests": ("instance", "algorithm", "clock", "fewer", "more", "gain", "p"),
+        "failures": (*FACTORS, "error"),
+    }
+    added = {
+        "runs": ("missed", "stranded", *FIGURES),
+        "fronts": ("missed",) * (second == "missed") + FIGURES,
+        "workloads": ("distance", "cost", "waiting"),
+    }
+    return {name: (*columns, "history", *added.get(name, ())) for name, columns in tables.items()}
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Any]) -> dict[Any, list[Item]]:
@@ -58,9 +79,10 @@ def add_instance(tables: Tables, runs: Mapping[Job, Run]) -> None:
         for job, run in runs.items()
     }
     for job, run in runs.items():
-        row = factors(job) | dict(zip(REFERENCE, reference, strict=True))
+        row = factors(job) | dict(zip(_references(run.objectives), reference, strict=True))
+        row |= zip(FIGURES, total(figures(run)), strict=True)
         row |= {"seed": job.seed, "makespan": run.makespan, "hypervolume": volumes[job]}
-        row["unserved"] = int(measures.overall_front(run)[run.eras[-1].chosen, 1])
+        row["unserved"] = _unserved(run, -1)[run.eras[-1].chosen]
         row |= {"seconds": sum(era.seconds for era in run.eras), "file": f"runs/{job.key}.json"}
         places, statuses = atlas_of(run).places, run.statuses
         left = [places[id] for id in statuses if statuses[id] in (Status.DECLINED, Status.TOO_LATE)]
@@ -90,9 +112,24 @@ def front_rows(job: Job, run: Run) -> Iterator[Json]:
             "time": era.time,
             "upper_bound": measures.upper_bound(run, number),
         }
-        for index, (makespan, unserved) in enumerate(measures.overall_front(run, number).tolist()):
-            chosen = "yes" if index == era.chosen else "no"
-            yield (row | {"makespan": makespan, "unserved": int(unserved), "chosen": chosen})
+        points = zip(
+            era.front,
+            _unserved(run, number),
+            measures.overall_front(run, number)[:, 1].tolist(),
+            strict=True,
+        )
+        for index, (plan, unserved, second) in enumerate(points):
+            own = {"makespan": plan.makespan, "unserved": unserved, "missed": second}
+            own |= zip(
+                FIGURES, (plan.cost, plan.distance, plan.vehicles, plan.waiting), strict=True
+            )
+            yield row | own | {"chosen": "yes" if index == era.chosen else "no"}
+
+
+def _unserved(run: Run, era: int) -> list[int]:
+    """For each plan, of all optional customers of the day."""
+    left = still_optional(run, era)
+    return [len(left.difference(*plan.tours)) for plan in run.eras[era].front]
 
 
 def ending_of(run: Run) -> Run:
@@ -112,7 +149,12 @@ def _add_comparison(
     clairvoyant = [runs[job] for job in baseline]
     found = measures.hypervolume_indicator([runs[job] for job in online], clairvoyant)
     shared = factors(online[0]) | {"baseline": baseline[0].algorithm}
-    context = shared | {"bound": found.bound} | dict(zip(REFERENCE, found.reference, strict=True))
+    objectives = clairvoyant[0].objectives
+    context = (
+        shared
+        | {"bound": found.bound}
+        | dict(zip(_references(objectives), found.reference, strict=True))
+    )
     for side, jobs, values in (
         ("online", online, found.online),
         (CLAIRVOYANT, baseline, found.clairvoyant),
@@ -123,10 +165,11 @@ def _add_comparison(
             )
     for job in online:
         gaps = measures.f1_measure(runs[job], clairvoyant).tolist()
-        for (makespan, unserved), gap in zip(
+        for (first, second), gap in zip(
             measures.overall_front(runs[job]).tolist(), gaps, strict=True
         ):
-            point = {"unserved": int(unserved), "makespan": makespan, "f1": gap}
+            values = first, second if by_cost(objectives) else int(second)
+            point = dict(zip(axes_of(objectives), values, strict=True)) | {"f1": gap}
             tables["f1"].append(shared | {"repetition": job.repetition} | point)
 
 
