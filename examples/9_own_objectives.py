@@ -3,7 +3,7 @@ Your own constraint and objective
 =================================
 
 No vehicle may make more than seven stops in the day, which DEAP's ``DeltaPenalty`` enforces. And
-total driving is a third objective.
+the distance of the whole day is a third objective.
 """
 
 from deap import base, tools
@@ -16,12 +16,7 @@ instance = dvrp.generate_instance(30, seed=1)
 def mine(era: dvrp.Era) -> base.Toolbox:
     def evaluate(plan: dvrp.Individual) -> tuple[float, float, float]:
         makespan, unserved = dvrp.operators.evaluate(plan, era=era)
-        count, driving = len(era.customers), 0.0
-        served = plan.p[plan.a[plan.p]]
-        for k in range(era.vehicles):
-            path = [count + k, *served[plan.v[served] == k], count + era.vehicles + k]
-            driving += era.travel[path[:-1], path[1:]].sum()
-        return makespan, unserved, driving
+        return makespan, unserved, sum(route.distance for route in plan.routes(era))
 
     def within_cap(plan: dvrp.Individual) -> bool:
         stops = zip(era.fixed, plan.tours(era), strict=True)
