@@ -10,7 +10,7 @@ from .._model.account import Account
 from .._model.instance import Instance
 from .._model.vehicle import ANYWHERE, COSTS, Vehicle, VehicleList, fleet_for, has_costs
 from .columns import BLANKS, Columns
-from .costs import CostReader, bare_amount, choose_costs
+from .costs import CostReader, bare_amount, choose_costs, looks_like_money
 from .header import first_table
 from .ids import choose_id
 from .moments import parse_day_start
@@ -100,7 +100,8 @@ def read_fleet(
     if instance.in_metres and "distance_cost" not in found and any(map(has_costs, fleet)):
         warn(
             table.sheet.path,
-            "it gives no cost of distance, so each metre costs 1; a column 'Cost per km' sets it",
+            "it gives no cost of distance, so each metre costs 1, which outweighs the other "
+            "prices; add a column 'Cost per km', with 0 where driving is free",
         )
     return fleet
 
@@ -126,8 +127,12 @@ def _choose(found: Columns, homes: dict[str, str], costs: bool) -> None:
     for index in set(found.left_out()) - found.settled:
         title, cells = table.titles[index], found.sample(index)
         timed = cells and all(is_time(cell) or is_load(cell) or range_in(cell) for cell in cells)
-        if timed or (
-            cells and plain(title).startswith(("skil", "cap", "shift", "start", "end", "depot"))
+        if (
+            timed
+            or (costs and looks_like_money(title, cells))
+            or (
+                cells and plain(title).startswith(("skil", "cap", "shift", "start", "end", "depot"))
+            )
         ):
             warn(
                 table.sheet.path,

@@ -54,6 +54,9 @@ def costs(vehicle):
         ("Van,Daily cost,Cost per km,Hourly rate\nv,£80,£0.50,£18\n", (80, 0.0005, 0.3)),
         ("Van;Fixed cost (EUR);€/km;Cost per minute\nv;80,5;0,5;2\n", (80.5, 0.0005, 2)),
         ("Van,Cost (per mile),Driver wage/hr\nv,1.609344,\n", (0, 0.001, 0)),
+        ("Van,Day hire,Pence per mile,Driver £/h\nv,£9/day,160.9344,£24.00/hr\n", (9, 0.001, 0.4)),
+        ("Van,Cost per 100 km\nv,50\n", (0, 0.0005, 0)),
+        ("Van,Mileage rate\nv,£1.609344\n", (0, 0.001, 0)),
     ],
 )
 def test_costs_are_converted_to_metres_and_minutes(table, expected):
@@ -65,6 +68,7 @@ def test_costs_are_converted_to_metres_and_minutes(table, expected):
     [
         ("Cost per km", "2", "no unit of distance.*--fleet-column distance_cost="),
         ("Hourly rate", "2", "no unit of time.*--day-start"),
+        ("Fixed cost", "9/week", "is per week"),
         ("Fixed cost", "ask Jo", "must be a finite number"),
     ],
 )
@@ -82,6 +86,23 @@ def test_a_named_column_gives_the_plane_its_unit():
         2,
         0,
     )
+
+
+@pytest.mark.parametrize("title", ["Van hire", "Overtime rate per hour", "Fixed cost per month"])
+def test_a_price_that_is_none_of_the_three_is_left_out_aloud(title):
+    with pytest.warns(UserWarning, match=f"{title}' is not used"):
+        assert costs(fleet(f"Van,{title}\nv,£95.00\n", day_start="08:00")[1][0]) == (0, 1, 0)
+
+
+def test_an_empty_price_per_km_is_not_one_per_metre():
+    with pytest.warns(UserWarning, match="empty, driving costs nothing"):
+        vans = fleet("Van,Cost per km\nv,2\nw,\n")[1]
+    assert [van.distance_cost for van in vans] == [0.002, 0]
+
+
+def test_a_named_price_without_a_unit_says_which_it_gets():
+    with pytest.warns(UserWarning, match="read as a price per metre"):
+        fleet("Van,Fuel\nv,2\n", columns={"distance_cost": "Fuel"})
 
 
 def test_a_metre_at_the_default_cost_is_spoken_of():
