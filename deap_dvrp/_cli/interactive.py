@@ -46,14 +46,16 @@ class Person:
             say(f"{answer!r} is not one of the plans.")
 
     def _table(self, front: Front) -> list[str]:
-        pairs = pairwise(map(point_of, front))
-        costs = [(b[0] - a[0]) / (a[1] - b[1]) for a, b in pairs]
+        steps = [(b[0] - a[0], a[1] - b[1]) for a, b in pairwise(map(point_of, front))]
+        rates = [more / less for more, less in steps]
+        # Plans may end a moment apart, so there a bar shows what the step itself costs.
+        bars = [more for more, _ in steps] if front.objectives[1] == "makespan" else rates
         shown = [("", "")] + [
             (
-                f"+{show_time(cost, None)}",
-                ("#" * round(BAR_WIDTH * cost / max(costs))).ljust(BAR_WIDTH),
+                f"+{rate:.2f}" if max(rates) >= 1 else f"+{rate:.3g}",
+                ("#" * round(BAR_WIDTH * bar / max(bars))).ljust(BAR_WIDTH),
             )
-            for cost in costs
+            for rate, bar in zip(rates, bars, strict=True)
         ]
         start = self.instance.day_start
         more = plan_columns(list(front), start, self.instance.in_metres)

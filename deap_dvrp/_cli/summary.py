@@ -131,7 +131,7 @@ def _days(run: Run) -> list[str]:
     rows = zip(
         [*(run.vehicles[k].id for k in used), f"all {len(used)}"],
         [*served, sum(served)],
-        [*(show_time(time, start) for time in first), ""],
+        [*(show_time(round(time, 6), start) for time in first), ""],
         [*(show_time(loads[k].finish, start) for k in used), ""],
         [_duration(time, start) for time in (*driving, sum(driving))],
         *columns.values(),

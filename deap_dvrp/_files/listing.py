@@ -45,6 +45,5 @@ class Listing:
     def state_fleet(self, vehicles: list[Vehicle], how: str = "it allows up to") -> None:
         self.fleet = tuple(vehicles)
         self.account.notes.append(
-            f"{how} {len(vehicles)} vehicles; they are used under --objectives cost, unless "
-            "--vehicles or --fleet says otherwise"
+            f"under --objectives cost without --vehicles or --fleet, {how} {len(vehicles)} vehicles"
         )

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.storage import Json, PathLike, write_atomically
-from .._model.figures import figure_names, shown_distance
+from .._model.figures import figure_names, legs_of, shown_distance
 from .._model.route import done_at
 from .._model.run import Run, Status, atlas_of, figures
 from .._model.vehicle import shown_id
@@ -81,7 +81,7 @@ def write_schedule(run: Run, path: PathLike) -> None:
 
 def _legs(run: Run, vehicle: int) -> list[Json]:
     own, route, places = run.vehicles[vehicle], run.routes[vehicle], atlas_of(run).places
-    rows, load = [], 0.0
+    rows, load, route = [], 0.0, legs_of(own, route) or route
     for number, stop in enumerate(route, 1):
         place, status = places[stop.id], run.statuses.get(stop.id, "depot")
         times = {"depart": stop.depart, "arrive": stop.arrive}

@@ -28,7 +28,7 @@ def read_vehicles(file: VrplibFile, listing: Listing, rules: Collection[str]) ->
     if rules and re.fullmatch("[1-9][0-9]{0,4}", stated):
         count, how = int(file.spec("vehicles")[1]), "it allows up to"
     elif 0 < listing.capacity < math.inf:
-        count, how = _enough(listing, listing.capacity), "it sets no limit, so it gets"
+        count, how = _enough(listing, listing.capacity), "since it sets no limit, it gets"
     else:
         return
     fleet = _vehicles(file, count, rules)
