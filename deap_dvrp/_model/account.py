@@ -33,6 +33,8 @@ class Account:
     left_out: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     time_unit: str | None = None
+    kinds: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)  # for the fleet
+    doubt: str | None = field(default=None, repr=False, compare=False)  # matters on a live day
     options: Any = field(default=None, repr=False, compare=False)  # for reading past days alike
 
     def __str__(self) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -15,8 +15,9 @@ from .._base.errors import InputError, PlaceError
 from .._base.storage import Json
 from .account import Account
 from .geometry import as_points
+from .load import KILOGRAMS, Load, amounts, in_kinds
 from .network_builder import network_from_graph
-from .place import Place, limit, place_to_json
+from .place import Place, following, limit, place_to_json
 from .travel import Travel
 
 if TYPE_CHECKING:
@@ -40,8 +41,10 @@ class Instance:
         In the unit of the travel times. Default: 0.
     ``mandatory``
         Default: true exactly where the request time is 0.
-    ``window_starts``, ``window_ends``, ``demands``, ``values``, ``skills``
+    ``window_starts``, ``window_ends``, ``values``, ``skills``
         As in :class:`Place`. None leaves an entry at its default.
+    ``demands``, ``deliveries``, ``pickup_ids``
+        Likewise.
     ``depots``
         Ids of further depots, for a fleet's vehicles to start or end at.
 
@@ -65,6 +68,9 @@ class Instance:
         The vehicles that a benchmark file states. They are the default under a cost objective.
     in_metres : bool
         Whether distances are known to be metres.
+    kinds : tuple of str
+        The names of the kinds of load. A load or a capacity that is a plain number is of the first.
+        With only one kind, all loads are plain numbers.
     """
 
     places: tuple[Place, ...]
@@ -78,6 +84,9 @@ class Instance:
     details: dict[str, dict[str, str]] = field(default_factory=dict)
     fleet: tuple[Vehicle, ...] = ()
     in_metres: bool = False
+    kinds: tuple[str, ...] = ()
+    #: By id and role, the loads of further kinds that a reader has only guessed.
+    _other_loads: Mapping[str, Mapping[str, Mapping[str, float]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         vars(self)["depots"] = tuple(dict.fromkeys([self.depot, self.end_depot, *self.depots]))
@@ -167,6 +176,20 @@ class Instance:
         return tuple(p for p in self.places if p.id not in self.depots)
 
     @cached_property
+    def has_deliveries(self) -> bool:
+        """Whether any customer gets goods from a depot."""
+        return any(customer.delivery for customer in self.customers)
+
+    @cached_property
+    def has_goods(self) -> bool:
+        """Whether it has deliveries, pairs or several kinds of load."""
+        return any(p.delivery or p.pickup_id or isinstance(p.demand, dict) for p in self.customers)
+
+    @cached_property
+    def _drop_offs(self) -> dict[str, str]:
+        return {p.pickup_id: p.id for p in self.places if p.pickup_id is not None}
+
+    @cached_property
     def _index(self) -> dict[str, int]:
         return {place.id: index for index, place in enumerate(self.places)}
 
@@ -228,6 +251,36 @@ def drivable_times(instance: Instance, origins: np.ndarray, destinations: np.nda
     return times
 
 
+def with_other_loads(instance: Instance, others: Mapping[str, Any]) -> Instance:
+    return replace(instance, _other_loads=others)
+
+
+def with_kinds_of(instance: Instance, capacities: Iterable[Load]) -> Instance:
+    """With the further kinds of load that a reader has found, if a capacity is given for them."""
+    limited, others = {k for each in capacities for k in amounts(each)}, instance._other_loads
+    found = (kind for own in others.values() for load in own.values() for kind in load)
+    if not (more := [kind for kind in dict.fromkeys(found) if kind in limited]):
+        return instance
+    kinds = *(instance.kinds or [""]), *more
+
+    def widened(place: Place, role: str) -> Load:
+        other = others.get(place.id, {}).get(role, {})
+        own = amounts(in_kinds(getattr(place, role), kinds))
+        return {**own, **{kind: other[kind] for kind in more if kind in other}}
+
+    places = (
+        replace(p, demand=widened(p, "demand"), delivery=widened(p, "delivery"))
+        for p in instance.places
+    )
+    return replace(instance, places=tuple(places), kinds=kinds, _other_loads={})
+
+
+def order_of(instance: Instance, id: str) -> list[str]:
+    """The one stop of a customer's order, or the two of its pair."""
+    first = instance.place(id).pickup_id or id
+    return [first, instance._drop_offs[first]] if first in instance._drop_offs else [first]
+
+
 def has_place(instance: Instance, id: str) -> bool:
     return id in instance._index
 
@@ -249,10 +302,13 @@ def assemble(
     mandatory: Iterable[bool | None] | None = None,
     window_starts: Iterable[float | None] | None = None,
     window_ends: Iterable[float | None] | None = None,
-    demands: Iterable[float | None] | None = None,
+    demands: Iterable[Load] | None = None,
     values: Iterable[float | None] | None = None,
     skills: Iterable[object] | None = None,
     depots: Iterable[object] = (),
+    deliveries: Iterable[Load] | None = None,
+    pickup_ids: Iterable[object] | None = None,
+    kinds: Iterable[str] = (),
 ) -> Instance:
     """Check the places, and only then ask for their travel times, which may take long."""
     check_size(count)
@@ -275,6 +331,8 @@ def assemble(
         _column("demands", demands, count, None),
         _column("values", values, count, None),
         _column("skills", skills, count, None),
+        _column("deliveries", deliveries, count, None),
+        [id if id is None else str(id) for id in _column("pickup_ids", pickup_ids, count, None)],
         strict=True,
     )
     places: dict[str, Place] = {}
@@ -288,8 +346,41 @@ def assemble(
         except InputError as error:
             raise PlaceError(str(error), index) from error
         places[name] = replace(place, mandatory=False) if name in homes else place
+    _join_pairs(places, homes)
+    kinds = _name_kinds(places, kinds)
     times = travel(names, names.index(start))
-    return Instance(tuple(places.values()), start, end, times, depots=homes)
+    return Instance(tuple(places.values()), start, end, times, depots=homes, kinds=kinds)
+
+
+def _join_pairs(places: dict[str, Place], depots: Sequence[str]) -> None:
+    taken: dict[str, str] = {}
+    for index, (id, place) in enumerate(places.items()):
+        if (pickup := place.pickup_id) is None:
+            continue
+        try:
+            if pickup not in places or pickup in depots or id in depots:
+                raise InputError(f"{id!r} and its pickup {pickup!r} must both be customers")
+            if taken.setdefault(pickup, id) != id:
+                raise InputError(f"{pickup!r} has two drop-offs, {taken[pickup]!r} and {id!r}")
+            places[id] = following(place, places[pickup])
+        except InputError as error:
+            raise PlaceError(str(error), index) from error
+
+
+def _name_kinds(places: dict[str, Place], given: Iterable[str]) -> tuple[str, ...]:
+    """Return the kinds of load, and write each load as a day with these does."""
+    loads = [load for p in places.values() for load in (p.demand, p.delivery) if load]
+    named = sorted(dict.fromkeys(kind for load in loads for kind in amounts(load)), key=bool)
+    kinds = tuple(dict.fromkeys([*given, *named]))
+    kinds = tuple(kind for kind in kinds if kind not in [k for k in kinds if k in KILOGRAMS][1:])
+    for id, place in places.items() if any(kinds) else ():
+        places[id] = with_kinds(place, kinds)
+    return kinds if any(kinds) else ()
+
+
+def with_kinds(place: Place, kinds: Sequence[str]) -> Place:
+    demand, delivery = (in_kinds(load, kinds) for load in (place.demand, place.delivery))
+    return replace(place, demand=demand, delivery=delivery)
 
 
 def _column(name: str, values: Iterable[Any] | None, count: int, default: object) -> list[Any]:
@@ -315,6 +406,7 @@ def instance_to_json(instance: Instance) -> Json:
             else {}
         )
         | ({"capacity": instance.capacity} if instance.capacity < math.inf else {})
+        | ({"kinds": instance.kinds} if len(instance.kinds) > 1 else {})
     )
 
 
@@ -322,4 +414,5 @@ def instance_from_json(data: Json) -> Instance:
     places = tuple(Place(**place) for place in data["places"])
     travel = Travel.from_json(data["travel"])
     more = tuple(data.get("depots", ())), limit("capacity", data.get("capacity"))
-    return Instance(places, data["depot"], data["end_depot"], travel, data["day_start"], *more)
+    ends, kinds = (data["depot"], data["end_depot"]), tuple(map(str, data.get("kinds", ())))
+    return Instance(places, *ends, travel, data["day_start"], *more, kinds=kinds)

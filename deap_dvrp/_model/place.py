@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from .._base.errors import InputError, flag, number, positive
 from .._base.storage import Json
+from .load import Load, checked_load
+from .load import limit as limit
 
 #: The fields of a place that release 0.1 lacks. Files leave them out where they have defaults.
-RULE_FIELDS = ("window_start", "window_end", "demand", "value", "skills")
+RULE_FIELDS = ("window_start", "window_end", "demand", "value", "skills", "delivery", "pickup_id")
+#: A drop-off has those of its pickup.
+SHARED_FIELDS = ("request_time", "mandatory", "value")
 
 
 def checked_id(id: object) -> str:
@@ -22,11 +26,6 @@ def checked_id(id: object) -> str:
     if any("\ud800" <= letter <= "\udfff" for letter in id):
         raise InputError(f"the id {id!r} is not valid Unicode")
     return id
-
-
-def limit(name: str, value: object) -> float:
-    """A bound, of which None and infinity mean that there is none."""
-    return math.inf if value is None or value == math.inf else number(name, value)
 
 
 def skill_names(name: str, skills: object) -> tuple[str, ...]:
@@ -61,12 +60,18 @@ class Place:
         Whether every plan must serve it; false for a depot.
     window_start, window_end : float
         Service begins within these times. A depot's window narrows the shifts of its vehicles.
-    demand : float
-        The load that stays on the vehicle until it is back at its end depot.
+    demand : float or dict
+        The load that is collected here, and is aboard until the next depot or its drop-off. With
+        several kinds of load, it is an amount by kind, such as ``{"kg": 80, "m3": 2}``.
     value : float
         What serving it is worth.
     skills : tuple of str
         Its vehicle must have them all.
+    delivery : float or dict
+        The load that is brought here from a depot.
+    pickup_id : str or None
+        It is the drop-off of the customer with this id, whose `demand` leaves the vehicle here. The
+        two are served as one, and share the pickup's request time, value and `mandatory`.
     """
 
     id: str
@@ -75,9 +80,11 @@ class Place:
     mandatory: bool = False
     window_start: float = 0.0
     window_end: float = math.inf
-    demand: float = 0.0
+    demand: Load = 0.0
     value: float = 1.0
     skills: tuple[str, ...] = ()
+    delivery: Load = 0.0
+    pickup_id: str | None = None
 
     def __post_init__(self) -> None:
         of, own = f" of {checked_id(self.id)!r}", vars(self)
@@ -95,9 +102,31 @@ class Place:
 
 
 _DEFAULTS = {field.name: field.default for field in fields(Place)}
-_RULE_CHECKS: dict[str, Any] = dict(
-    zip(RULE_FIELDS, (number, limit, number, positive, skill_names), strict=True)
-)
+_RULE_CHECKS: dict[str, Any] = {
+    "window_start": number,
+    "window_end": limit,
+    "demand": checked_load,
+    "value": positive,
+    "skills": skill_names,
+    "delivery": checked_load,
+    "pickup_id": lambda _, id: checked_id(id),
+}
+
+
+def drop_off_id(pickup: str) -> str:
+    """For a pair that is given with one id."""
+    return f"{pickup} drop-off"
+
+
+def following(drop_off: Place, pickup: Place) -> Place:
+    """A drop-off with what it shares with its pickup."""
+    if pickup.pickup_id is not None:
+        raise InputError(f"the pickup of {drop_off.id!r} is {pickup.id!r}, which is a drop-off")
+    for own in pickup, drop_off:
+        if own.delivery:
+            raise InputError(f"{own.id!r} is one stop of a pair, so it cannot get a delivery too")
+    shared = {name: getattr(pickup, name) for name in SHARED_FIELDS}
+    return replace(drop_off, pickup_id=pickup.id, **shared)
 
 
 def place_to_json(place: Place) -> Json:
