@@ -13,10 +13,12 @@ import numpy as np
 
 from .figures import Figures, idle_from, legs_of, total, waiting_on
 from .fleet import Fleet
+from .goods import Goods, goods_of
 from .instance import Instance, rows_of, travel_of
+from .load import amounts
 from .objectives import MAKESPAN_MISSED, Objectives, objectives_in
 from .place import Place
-from .vehicle import ANYWHERE, COSTS, Vehicle, can_do, fleet_for, vehicles_for
+from .vehicle import ANYWHERE, COSTS, Vehicle, can_do, fleet_for, loaded_day, vehicles_for
 
 _LEFT_OUT: Any = None
 _ID = attrgetter("id")
@@ -73,6 +75,11 @@ class Era:
         it carries.
     retired : tuple
         The cost, distance, number and waiting of the retired vehicles that served anyone.
+    goods : Goods or None
+        On a day with deliveries, pairs, reloads or several kinds of load. ``demand``, ``capacity``
+        and ``load`` are then of its first kind.
+    stops : tuple of tuple of str
+        As ``planned``, with the depots at which vehicles reload.
     """
 
     time: float
@@ -103,6 +110,8 @@ class Era:
     waiting: np.ndarray = _LEFT_OUT
     load: np.ndarray = _LEFT_OUT
     retired: Figures = Figures()
+    goods: Goods | None = None
+    stops: tuple[tuple[str, ...], ...] = ()
 
     def __post_init__(self) -> None:
         n, m, nodes = len(self.customers), self.vehicles, len(self.travel)
@@ -120,6 +129,7 @@ class Era:
             if getattr(self, name) is None:
                 object.__setattr__(self, name, np.full(shape, default))
         object.__setattr__(self, "objectives", objectives_in(self.objectives))
+        object.__setattr__(self, "stops", self.stops or self.planned)
 
     @classmethod
     def first(
@@ -131,10 +141,13 @@ class Era:
         capacity: float | None = None,
         shift_end: float | None = None,
         objectives: str | Iterable[str] | None = None,
+        reload: str | None = None,
     ) -> Era:
         """The era at time 0. If `clairvoyant`, it knows every customer and waits for requests."""
         pair = objectives_in(objectives)
-        own = fleet_for(instance, vehicles_for(instance, vehicles, pair), capacity, shift_end)
+        given = vehicles_for(instance, vehicles, pair)
+        instance = loaded_day(instance, given)
+        own = fleet_for(instance, given, capacity, shift_end, reload)
         fleet = Fleet.at_depot(instance, own, "causal", pair)
         return freeze(fleet, 0.0, clairvoyant)
 
@@ -147,6 +160,11 @@ class Era:
     def ids(self) -> np.ndarray:
         """`customers` as an array, which an array of their numbers can index."""
         return np.array(self.customers, object)
+
+    @cached_property
+    def orders(self) -> np.ndarray:
+        """Whether each customer counts by itself. A drop-off whose pickup is free does not."""
+        return np.ones(len(self.customers), bool) if self.goods is None else self.goods.pickup < 0
 
     def __repr__(self) -> str:
         return f"<Era at {self.time:g}: {len(self.customers)} customers, {self.vehicles} vehicles>"
@@ -175,15 +193,20 @@ def freeze(
     finish = np.array([fleet.finish(k, fleet.route_with(k, [], now)) for k in everyone])
     ids, planned = tuple(c.id for c in free), tuple(tuple(fleet.tour(k, now)) for k in active)
     ends = [v.start if v.end == ANYWHERE else v.end for v in own]
-    travel = travel_of(instance).among(rows_of(instance, [*ids, *(p for p, _ in positions), *ends]))
+    rows = rows_of(instance, [*ids, *(p for p, _ in positions), *ends])
+    travel = travel_of(instance).among(rows)
     travel[:, [k - len(own) for k, v in enumerate(own) if v.end == ANYWHERE]] = 0
+    cargos = [fleet.cargo(k, now) for k in active]
+    goods = goods_of(fleet, free, cargos, rows, now)
+    kind, owed = ("", set[str]()) if goods is None else (goods.kinds[0], fleet.away(now))
+    load = np.array([cargo.load.get(kind, 0.0) for cargo in cargos])
     zeros = [0.0] * len(own)
     opening = [0.0 if v.end == ANYWHERE else instance.place(v.end).window_start for v in own]
-    left, distance, waiting, load = np.reshape([_so_far(fleet, k, now) for k in active], (-1, 4)).T
+    left, distance, waiting = np.reshape([_so_far(fleet, k, now) for k in active], (-1, 3)).T
     return Era(
         time=now,
         customers=ids,
-        mandatory=np.array([c.mandatory or c.id in promised for c in free], dtype=bool),
+        mandatory=np.array([c.mandatory or c.id in promised or c.id in owed for c in free], bool),
         travel=travel,
         request=np.array([customer.request_time for customer in free] + zeros * 2),
         service=np.array([customer.service_time for customer in free] + zeros * 2),
@@ -191,14 +214,14 @@ def freeze(
         finish=finish[active],
         floor=float(finish[sorted(fleet.retired)].max(initial=0.0)),
         previous=previous,
-        fixed=tuple(tuple(filterfalse(fleet.vehicles[k].end.__eq__, fixed[k])) for k in active),
+        fixed=tuple(tuple(filterfalse(instance.depots.__contains__, fixed[k])) for k in active),
         window_start=np.array([c.window_start for c in free] + zeros + opening),
         window_end=np.array(
             [c.window_end for c in free] + [np.inf] * len(own) + [v.shift_end for v in own]
         ),
-        demand=np.array([customer.demand for customer in free]),
+        demand=np.array([amounts(c.demand).get(kind, 0.0) if goods else c.demand for c in free]),
         value=np.array([customer.value for customer in free]),
-        capacity=np.array([v.capacity for v in own]) - load,
+        capacity=np.array([amounts(v.capacity).get(kind, np.inf) for v in own]) - load,
         able=_able(free, own, planned if keep_vehicle else ()),
         planned=planned,
         objectives=fleet.objectives,
@@ -211,16 +234,18 @@ def freeze(
         waiting=waiting,
         load=load,
         retired=total(fleet.figures(k, [], now) for k in sorted(fleet.retired)),
+        goods=goods,
+        stops=tuple(tuple(fleet.stops(k, now)) for k in active) if goods else (),
     )
 
 
-def _so_far(fleet: Fleet, vehicle: int, now: float) -> tuple[float, float, float, float]:
+def _so_far(fleet: Fleet, vehicle: int, now: float) -> tuple[float, float, float]:
     own, place = fleet.vehicles[vehicle], fleet.instance.place
     if not (legs := legs_of(own, fleet.fixed(vehicle, now))):
-        return np.inf, 0.0, 0.0, 0.0
+        return np.inf, 0.0, 0.0
     since = fleet.position(vehicle, now)[1] - idle_from(own, legs[-1], place)
     waiting = waiting_on(own, legs, place) + since
-    return legs[0].depart, fleet.distance(vehicle, legs), waiting, fleet.load(vehicle, now)
+    return legs[0].depart, fleet.distance(vehicle, legs), waiting
 
 
 def _able(free: list[Place], own: list[Vehicle], kept: Sequence[Sequence[str]]) -> np.ndarray:

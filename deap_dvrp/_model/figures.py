@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from .route import Places, Stop, done_at, finish_of
-from .vehicle import Vehicle
+from .vehicle import Vehicle, depots_of
 
 
 class Figures(NamedTuple):
@@ -28,20 +28,25 @@ def legs_of(vehicle: Vehicle, route: Sequence[Stop]) -> Sequence[Stop]:
     return route[1:] if route and route[0].id == vehicle.start == vehicle.end else route
 
 
+def customers_of(vehicle: Vehicle, stops: Sequence[Stop]) -> list[Stop]:
+    depots = depots_of(vehicle)
+    return [stop for stop in stops if stop.id not in depots]
+
+
 def idle_from(vehicle: Vehicle, stop: Stop, place: Places) -> float:
     """All time at a depot counts as waiting."""
-    return stop.arrive if stop.id == vehicle.end else done_at(stop, place(stop.id))
+    return stop.arrive if stop.id in depots_of(vehicle) else done_at(stop, place(stop.id))
 
 
 def waiting_on(vehicle: Vehicle, legs: Sequence[Stop], place: Places) -> float:
     """From the first departure to the last service."""
     after = (max(b.depart - idle_from(vehicle, a, place), 0.0) for a, b in pairwise(legs))
-    before = (max(place(s.id).window_start - s.arrive, 0.0) for s in legs if s.id != vehicle.end)
+    before = (max(place(s.id).window_start - s.arrive, 0.0) for s in customers_of(vehicle, legs))
     return sum(after) + sum(before)
 
 
 def figures_of(vehicle: Vehicle, legs: Sequence[Stop], place: Places, distance: float) -> Figures:
-    if all(stop.id == vehicle.end for stop in legs):
+    if not customers_of(vehicle, legs):
         return Figures()
     duty = finish_of(vehicle, legs, place) - legs[0].depart
     cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * duty
@@ -50,8 +55,9 @@ def figures_of(vehicle: Vehicle, legs: Sequence[Stop], place: Places, distance: 
 
 def start_hold(vehicle: Vehicle, legs: Sequence[Stop], place: Places) -> dict[str, float]:
     """For a vehicle that has not left: a hold until the last departure that ends no later and keeps
-    every window. It is empty if the vehicle cannot leave later."""
-    if not legs or legs[0].id == vehicle.end:
+    every window. It is empty if the vehicle cannot leave later, or first drives to a depot that it
+    visits again, since a hold is for the last visit."""
+    if not customers_of(vehicle, legs) or any(stop.id == legs[0].id for stop in legs[1:]):
         return {}
     depart = legs[-1].depart
     for stop in reversed(legs[:-1]):

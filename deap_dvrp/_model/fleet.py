@@ -7,11 +7,14 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from operator import attrgetter
 from typing import Any
 
-from .figures import Figures, figures_of, legs_of, start_hold
-from .instance import Instance, drivable_times, rows_of, travel_of
+from .cargo import NO_STOCK, Cargo, first_misload, goods_for, loaded_for, trips_of
+from .figures import Figures, customers_of, figures_of, legs_of, start_hold
+from .instance import Instance, drivable_times, order_of, rows_of, travel_of
+from .load import added
 from .objectives import MAKESPAN_MISSED, Objectives, by_cost
 from .route import (
     Stop,
@@ -19,7 +22,6 @@ from .route import (
     finish_of,
     first_breach,
     last_stop,
-    load_after,
     past,
     standstill,
     still_to_visit,
@@ -32,7 +34,10 @@ CLOCKS = ("causal", "paper")
 
 @dataclass
 class Fleet:
-    """Plain state: each vehicle's route under the last decision, and what has happened since."""
+    """Plain state: each vehicle's route under the last decision, and what has happened since.
+
+    A `tour` that a method takes may hold reloads.
+    """
 
     instance: Instance
     clock: str
@@ -47,6 +52,8 @@ class Fleet:
     objectives: Objectives = MAKESPAN_MISSED
     #: Whether the last decision expected more requests.
     expecting: bool = False
+    #: By vehicle and customer: once the stop with this index is fixed, the goods for it are aboard.
+    loaded: dict[int, Mapping[str, int]] = field(default_factory=dict)
 
     @classmethod
     def at_depot(
@@ -76,10 +83,23 @@ class Fleet:
     def fixed(self, vehicle: int, now: float) -> list[Stop]:
         return self.routes[vehicle][: self.fixed_count(vehicle, now)]
 
-    def tour(self, vehicle: int, now: float) -> list[str]:
-        """The customers that are planned but not fixed."""
+    def stops(self, vehicle: int, now: float) -> list[str]:
+        """The customers and reloads that are planned but not fixed."""
         rest = self.routes[vehicle][self.fixed_count(vehicle, now) :]
-        return [stop.id for stop in rest if stop.id != self.vehicles[vehicle].end]
+        return self.tidied(vehicle, [stop.id for stop in rest], now)
+
+    def tidied(self, vehicle: int, ids: Sequence[str], now: float) -> list[str]:
+        """Planned stops without the depots that no customer follows, or that the vehicle is at."""
+        here, depots, stops = self.position(vehicle, now)[0], self.instance.depots, list[str]()
+        for id, following in pairwise([*ids, depots[0]]):
+            if id not in depots or (following not in depots and id != here):
+                stops.append(here := id)
+        return stops
+
+    def tour(self, vehicle: int, now: float) -> list[str]:
+        """The customers among these."""
+        rest = self.routes[vehicle][self.fixed_count(vehicle, now) :]
+        return [stop.id for stop in customers_of(self.vehicles[vehicle], rest)]
 
     def free(self, stop: Stop) -> float:
         """When the vehicle is done at a stop."""
@@ -96,10 +116,49 @@ class Fleet:
             ready = max(ready, now, self.held_until[vehicle])
         return here, ready
 
-    def load(self, vehicle: int, now: float) -> float:
-        """What it carries after its fixed stops."""
-        own = self.vehicles[vehicle]
-        return load_after(own, self.fixed(vehicle, now), self.instance.place, self.cancelled)
+    def cargo(self, vehicle: int, now: float) -> Cargo:
+        """After its fixed stops. Goods that have lost their stop stay until the next depot."""
+        own, fixed, place = self.vehicles[vehicle], self.fixed(vehicle, now), self.instance.place
+        trip, load = self._trip(vehicle, len(fixed)), dict[str, float]()
+        aboard = self._undelivered(vehicle, trip)
+        for id in aboard:
+            load = added(load, goods_for(place(id), place))
+        for stop in fixed[trip.start :]:
+            if stop.id not in self.cancelled and order_of(self.instance, stop.id)[:-1] != [stop.id]:
+                load = added(load, place(stop.id).demand)
+        last = last_stop(own, fixed)
+        if (last.id if last else own.start) == (own.reload or own.start):
+            return Cargo(load, aboard, math.inf)
+        return Cargo(load, aboard, NO_STOCK if last else 0.0)
+
+    def away(self, now: float) -> set[str]:
+        """The customers whose goods are on a vehicle that has yet to reach a depot."""
+        away = set[str]()
+        for vehicle in self.loaded:
+            count, route = self.fixed_count(vehicle, now), self.routes[vehicle]
+            away.update(self._undelivered(vehicle, self._trip(vehicle, count)))
+            if (
+                count
+                and route[count - 1].arrive > now
+                and route[count - 1].id in self.instance.depots
+            ):
+                away.update(self._undelivered(vehicle, self._trip(vehicle, count - 1)))
+        return away
+
+    def _trip(self, vehicle: int, stop: int) -> range:
+        """The indices of the customers before this one, since the last depot."""
+        first, route = stop, self.routes[vehicle]
+        while first and route[first - 1].id not in self.instance.depots:
+            first -= 1
+        return range(first, stop)
+
+    def _undelivered(self, vehicle: int, trip: range) -> list[str]:
+        own = [id for id, index in self.loaded.get(vehicle, {}).items() if index in trip]
+        if not own:
+            return own
+        done = {self.routes[vehicle][index].id for index in trip} - self.cancelled
+        place = self.instance.place
+        return [id for id in own if id not in done and place(id).pickup_id not in self.cancelled]
 
     def planned(
         self,
@@ -113,7 +172,9 @@ class Fleet:
         ready, legs = self.position(vehicle, now)[1], self.instance.leg_times(ids)
         if not tour and math.inf in legs:
             legs = drivable_times(self.instance, *rows_of(self.instance, ids)[:, None]).tolist()
-        return timed_stops(ids[1:], legs, ready, self.instance.place, holds or {})
+        return timed_stops(
+            self.vehicles[vehicle], ids[1:], legs, ready, self.instance.place, holds or {}
+        )
 
     def route_with(
         self,
@@ -157,9 +218,10 @@ class Fleet:
         holds: Mapping[str, float] | None = None,
     ) -> str | None:
         """The first customer of the tour with which the vehicle would break a rule."""
-        stops = self.planned(vehicle, tour, now, holds)
-        own, load = self.vehicles[vehicle], self.load(vehicle, now)
-        return first_breach(own, stops, load, self.instance.place)
+        own, place = self.vehicles[vehicle], self.instance.place
+        late = first_breach(own, self.planned(vehicle, tour, now, holds), place)
+        heavy = first_misload(own, tour, self.cargo(vehicle, now), place)
+        return min(filter(None, [late, heavy]), key=tour.index, default=None)
 
     def send(
         self,
@@ -172,6 +234,8 @@ class Fleet:
         is held at its start too."""
         own, first = self.vehicles[vehicle], max(0, self.fixed_count(vehicle, now) - 1)
         holds = self.holds[vehicle] = self.start_hold(vehicle, tour, now) | dict(holds or {})
+        if self.instance.has_goods:
+            self._note_goods(vehicle, tour, now)
         route = self.routes[vehicle] = self.route_with(vehicle, tour, now, holds)
         for index, stop in enumerate(route[first:], first):
             late = past(stop.arrive, self.instance.place(stop.id).window_end)
@@ -179,3 +243,21 @@ class Fleet:
                 late |= past(self.finish(vehicle, route[: index + 1]), own.shift_end)
             if (late := late and stop.id not in self.cancelled) != stop.late:
                 route[index] = replace(stop, late=bool(late))
+
+    def _note_goods(self, vehicle: int, tour: Sequence[str], now: float) -> None:
+        """Where the goods for the stops of this tour come aboard, unless they are."""
+        fixed, place, new = self.fixed_count(vehicle, now), self.instance.place, dict[str, int]()
+        aboard = self.cargo(vehicle, now).aboard
+        for indices in trips_of(self.vehicles[vehicle], tour):
+            trip = tour[indices.start : indices.stop]
+            new |= {
+                p.id: fixed + indices.start for p in loaded_for(trip, place) if p.id not in aboard
+            }
+            index = dict(zip(trip, indices, strict=True))
+            pairs = ((id, place(id).pickup_id) for id in trip)
+            new |= {id: fixed + index[pickup] for id, pickup in pairs if pickup in index}
+        for other, own in self.loaded.items():
+            if not new.keys().isdisjoint(own):
+                self.loaded[other] = {id: index for id, index in own.items() if id not in new}
+        kept = self.loaded.get(vehicle, {}).items()
+        self.loaded[vehicle] = {id: index for id, index in kept if index < fixed} | new

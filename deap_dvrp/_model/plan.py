@@ -44,6 +44,8 @@ class Plan:
         plans from a file of version 1 or 2.
     objectives : tuple of str
         The names of the two attributes that its front trades.
+    stops : tuple of tuple of str
+        As `tours`, with the depots at which vehicles reload.
     """
 
     makespan: float
@@ -60,8 +62,11 @@ class Plan:
     vehicles: int | None = field(default=None, compare=False)
     waiting: float | None = field(default=None, compare=False)
     objectives: Objectives = MAKESPAN_MISSED
+    stops: tuple[tuple[str, ...], ...] = ()
 
     def __post_init__(self) -> None:
+        if not self.stops or self.stops == self.tours:
+            object.__setattr__(self, "stops", self.tours)
         if self.missed < 0:
             object.__setattr__(self, "missed", float(self.unserved))
         if not self.fitness:
@@ -147,7 +152,8 @@ class Front(Sequence[Plan], Tabular):
 def front_to_json(front: Front) -> list[Json]:
     """JSON has no infinity, so such a fitness value is the text "inf" or "-inf"."""
     return [
-        {name: value for name, value in vars(plan).items() if name != "objectives"}
+        {name: value for name, value in vars(plan).items() if name not in ("objectives", "stops")}
+        | ({} if plan.stops is plan.tours else {"stops": plan.stops})
         | {"fitness": [x if math.isfinite(x) else str(x) for x in plan.fitness]}
         for plan in front
     ]
@@ -170,6 +176,7 @@ def front_from_json(data: list[Json], era: int, time: float, objectives: Objecti
             None if plan.get("vehicles") is None else whole("vehicles", plan["vehicles"], 0),
             _if_known(plan, "waiting"),
             objectives,
+            tuple(tuple(map(sys.intern, own)) for own in plan.get("stops", ())),
         )
         for plan in data
     )

@@ -9,6 +9,8 @@ from .place import slack
 
 #: How the reason begins for a request that foresight refuses.
 FITS = "it fits"
+NO_GOODS = "no vehicle has its goods, or can fetch them"
+TOO_FAR_APART = "its drop-off closes before a vehicle can come from its pickup"
 
 
 def ruled_out(era: Era) -> dict[str, np.ndarray]:
@@ -19,18 +21,38 @@ def ruled_out(era: Era) -> dict[str, np.ndarray]:
     back = there + era.service[:n, None] + era.travel[:n, n + m :]
     closes = era.window_end + slack(era.window_end)
     in_window = there <= closes[:n, None]
-    light = era.demand[:, None] <= era.capacity + slack(abs(era.capacity))
+    light, stocked = _light(era), np.ones((n, m), bool) if era.goods is None else ~era.goods.lacks
     in_shift = back <= closes[n + m :]
     if np.isinf(back).any():  # The way round a missing road is not known here.
         in_window, in_shift = in_window | np.isinf(there), in_shift | np.isinf(back)
     fits = {
         "no vehicle has the skill": era.able,
         "too heavy": light,
+        NO_GOODS: stocked,
         "cannot be reached in its window": in_window,
         "cannot be served within a shift": in_shift,
-        "no vehicle meets all its rules": era.able & light & in_window & in_shift,
+        "no vehicle meets all its rules": era.able & light & stocked & in_window & in_shift,
     }
+    if era.goods is not None and not era.orders.all():
+        drop_offs = np.flatnonzero(~era.orders)
+        pickups = era.goods.pickup[drop_offs]
+        free = there[pickups] + era.service[pickups, None] + era.travel[pickups, drop_offs, None]
+        fits[TOO_FAR_APART] = np.ones((n, m), bool)
+        fits[TOO_FAR_APART][drop_offs] = (free <= closes[drop_offs, None]) | np.isinf(free)
+        for reason, fit in fits.items():
+            fits[reason] = both = fit.copy()
+            both[pickups] = both[drop_offs] = fit[pickups] & fit[drop_offs]
     return {reason: ~fit.any(axis=1) for reason, fit in fits.items()}
+
+
+def _light(era: Era) -> np.ndarray:
+    """Whether each vehicle could have room for each customer's load."""
+    if (goods := era.goods) is None:
+        return era.demand[:, None] <= era.capacity + slack(abs(era.capacity))
+    unloads = (goods.aboard[:, None] == np.arange(era.vehicles)).T @ np.minimum(goods.change, 0)
+    room = goods.capacity - np.where(goods.reload[:, None] < 0, goods.load + unloads, 0)
+    needs = np.maximum(goods.brought, goods.change)
+    return np.asarray((needs[:, None] <= room + slack(abs(room))).all(axis=2))
 
 
 def reasons_in(era: Era) -> dict[str, str]:
@@ -39,6 +61,6 @@ def reasons_in(era: Era) -> dict[str, str]:
         return dict.fromkeys(era.customers, "every vehicle is retired")
     reasons: dict[str, str] = {}
     for reason, concerned in ruled_out(era).items():
-        for customer in np.flatnonzero(concerned).tolist():
-            reasons.setdefault(era.customers[customer], reason)
+        for customer in np.flatnonzero(concerned & era.orders).tolist():
+            reasons.setdefault((era.goods.orders if era.goods else era.customers)[customer], reason)
     return reasons

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress, count
 from operator import is_not
@@ -11,7 +11,7 @@ from operator import is_not
 from .._base.errors import flag, number
 from .._base.storage import Json
 from .place import Place, slack
-from .vehicle import ANYWHERE, Vehicle, can_do
+from .vehicle import ANYWHERE, Vehicle, can_do, depots_of
 
 Places = Callable[[str], Place]
 
@@ -48,18 +48,25 @@ def done_at(stop: Stop, place: Place) -> float:
 
 
 def timed_stops(
-    ids: Iterable[str],
+    vehicle: Vehicle,
+    ids: Sequence[str],
     leg_times: Iterable[float],
     ready: float,
     place: Places,
     holds: Mapping[str, float],
 ) -> list[Stop]:
-    """Set off just in time, and never towards a customer that has not yet asked."""
-    stops = []
-    for id, leg in zip(ids, leg_times, strict=True):
-        there = place(id)
-        depart = max(ready, there.request_time, there.window_start - leg, holds.get(id, 0.0))
-        stops.append(Stop(id, depart, depart + leg))
+    """Set off just in time, never towards a customer that has not yet asked, and on no trip before
+    its deliveries are ordered. A depot's hold is for its last visit."""
+    places, depots, stops = list(map(place, ids)), depots_of(vehicle), []
+    waits, ordered, held = [], 0.0, dict(holds)
+    for there in reversed(places):
+        ordered = (
+            0.0 if there.id in depots else max(ordered, there.request_time * bool(there.delivery))
+        )
+        waits.append(max(ordered, there.request_time, held.pop(there.id, 0.0)))
+    for there, leg, wait in zip(places, leg_times, reversed(waits), strict=True):
+        depart = max(ready, wait, there.window_start - leg)
+        stops.append(Stop(there.id, depart, depart + leg))
         ready = depart + leg + there.service_time
     return stops
 
@@ -90,34 +97,23 @@ def finish_of(vehicle: Vehicle, route: Sequence[Stop], place: Places) -> float:
     return done_at(last, place(last.id)) if vehicle.end == ANYWHERE else last.arrive
 
 
-def load_after(
-    vehicle: Vehicle, stops: Sequence[Stop], place: Places, cancelled: Collection[str]
-) -> float:
-    load = 0.0
-    for stop in reversed(stops):
-        if stop.id == vehicle.end:
-            break
-        load += 0.0 if stop.id in cancelled else place(stop.id).demand
-    return load
-
-
 def past(value: float, bound: float) -> bool:
     return value > bound and value > bound + 2 * slack(bound)
 
 
-def first_breach(vehicle: Vehicle, stops: Sequence[Stop], load: float, place: Places) -> str | None:
-    """Of planned stops that begin with this load, the first customer that breaks a rule. A shift
-    that is overrun is blamed on the last."""
-    customers = [stop for stop in stops if stop.id != vehicle.end]
-    for stop in customers:
+def first_breach(vehicle: Vehicle, stops: Sequence[Stop], place: Places) -> str | None:
+    """Of planned stops, the first customer that is late or lacks a skill. A depot that is reached
+    too late is blamed on the customer after it, and a shift that is overrun on the last."""
+    last, closed = None, False
+    for stop in stops:
         there = place(stop.id)
-        load += there.demand
-        late, heavy = past(stop.arrive, there.window_end), past(load, vehicle.capacity)
-        if late or heavy or not can_do(vehicle, there.skills) or stop.arrive == math.inf:
-            return stop.id
+        closed = closed or past(stop.arrive, there.window_end) or stop.arrive == math.inf
+        if stop.id not in depots_of(vehicle):
+            last = stop.id
+            if closed or not can_do(vehicle, there.skills):
+                return last
     finish = finish_of(vehicle, stops, place)
-    overrun = past(finish, vehicle.shift_end) or finish == math.inf
-    return customers[-1].id if customers and overrun else None
+    return last if past(finish, vehicle.shift_end) or finish == math.inf else None
 
 
 def shared_start(old: list[Stop], new: list[Stop]) -> int:

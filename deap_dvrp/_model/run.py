@@ -206,7 +206,7 @@ class Run(Tabular):
             stops, ready = stops[: len(record.driven[k])], record.ready[k]
             if last := last_stop(vehicle, stops):
                 stops[-1] = _before_delays(last, atlas.places[last.id], ready, self.statuses)
-            ids = still_to_visit(vehicle, stops, record.front[index].tours[k])
+            ids = still_to_visit(vehicle, stops, record.front[index].stops[k])
             times, own = [atlas.times[leg] for leg in _legs(ids)], holds[k] if holds else {}
             place = atlas.places.__getitem__
             if (
@@ -214,8 +214,10 @@ class Run(Tabular):
                 and not last
                 and (vehicle.time_cost or by_cost(self.objectives))
             ):
-                own = start_hold(vehicle, timed_stops(ids[1:], times, ready, place, {}), place)
-            stops += timed_stops(ids[1:], times, ready, place, own)
+                own = start_hold(
+                    vehicle, timed_stops(vehicle, ids[1:], times, ready, place, {}), place
+                )
+            stops += timed_stops(vehicle, ids[1:], times, ready, place, own)
             routes.append(stops or standstill(vehicle))
         return routes
 
@@ -289,6 +291,7 @@ def _check_whole(run: Run) -> None:
         raise ValueError("it has no eras or no routes")
     for era in run.eras:
         counts = {len(era.driven), len(era.ready), *(len(plan.tours) for plan in era.front)}
+        counts |= {len(plan.stops) for plan in era.front}
         if len(counts) > 1 or len(era.driven) > len(run.routes):
             raise ValueError("an era has another number of vehicles")
     if set(run.statuses) != set(atlas.places) - set(atlas.depots):
@@ -310,7 +313,7 @@ def still_optional(run: Run, era: int) -> set[str]:
     optional = {
         id for id, s in statuses.items() if s != Status.CANCELLED and not places[id].mandatory
     }
-    return optional.difference(*run.eras[era].driven)
+    return {id for id in optional if not places[id].pickup_id}.difference(*run.eras[era].driven)
 
 
 def _distance(run: Run, vehicle: int) -> float:
@@ -359,7 +362,7 @@ def legs_used(
         for k, driven in enumerate(record.driven):
             last = [Stop(id, 0, 0) for id in driven[-1:]]
             legs.update(_legs([vehicles[k].start, *driven][-2:]))
-            for tour in {plan.tours[k] for plan in record.front}:
+            for tour in {plan.stops[k] for plan in record.front}:
                 legs.update(_legs(still_to_visit(vehicles[k], last, tour)))
     return legs
 

@@ -7,6 +7,7 @@ from operator import attrgetter
 
 from ..._model.era import freeze
 from ..._model.fleet import Fleet
+from ..._model.instance import order_of
 from ..._model.reasons import reasons_in
 from ..._model.route import Stop
 from .repair import added_cost, inserted
@@ -44,8 +45,9 @@ class Quote:
 def quote_for(fleet: Fleet, id: str, now: float) -> Quote:
     """Of the vehicles that can take a customer, the one with the least first objective, then
     detour."""
-    place, everyone = fleet.instance.place(id), range(len(fleet.routes))
-    routes = [fleet.route_with(k, fleet.tour(k, now), now) for k in everyone]
+    order = list(map(fleet.instance.place, order_of(fleet.instance, id)))
+    service, everyone = sum(place.service_time for place in order), range(len(fleet.routes))
+    routes = [fleet.route_with(k, fleet.stops(k, now), now) for k in everyone]
     ends, quotes = [fleet.finish(k, routes[k]) for k in everyone], []
     for vehicle in fleet.active:
         if tour := inserted(fleet, vehicle, id, now):
@@ -53,12 +55,10 @@ def quote_for(fleet: Fleet, id: str, now: float) -> Quote:
             added = _driving(stops) - _driving(routes[vehicle][fleet.fixed_count(vehicle, now) :])
             makespan = max(fleet.finish(vehicle, stops), *ends[:vehicle], *ends[vehicle + 1 :], 0)
             arrive, cost = stops[tour.index(id)].arrive, added_cost(fleet, vehicle, tour, now)
-            quotes.append(
-                Quote(True, vehicle, arrive, added + place.service_time, makespan, None, cost)
-            )
+            quotes.append(Quote(True, vehicle, arrive, added + service, makespan, None, cost))
     if quotes:
         return min(quotes, key=attrgetter(fleet.objectives[0], "added"))
-    reasons = reasons_in(freeze(fleet, now, True, candidates=[place]))
+    reasons = reasons_in(freeze(fleet, now, True, candidates=order))
     return Quote(False, reason=reasons.get(id, "no route has room for it"))
 
 

@@ -1,0 +1,90 @@
+"""What a vehicle carries, and the rules of goods. This is their plain form.
+
+A trip runs from one depot to the next. Its deliveries are aboard from its start, a collection is
+aboard until its end, and a pair's load from the pickup to the drop-off.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from .load import Load, added, amounts
+from .place import Place
+from .route import Places, past
+from .vehicle import Vehicle, depots_of
+
+#: The `stock` of a vehicle that can load no delivery where it is.
+NO_STOCK = -1.0
+
+
+class Cargo(NamedTuple):
+    """Of a vehicle after its fixed stops."""
+
+    load: Mapping[str, float]
+    aboard: Collection[str] = ()  # the stops whose goods are part of that
+    stock: float = NO_STOCK  # it can load the deliveries that were ordered by then
+
+
+def goods_for(there: Place, place: Places) -> Load:
+    """What is handed over at a stop."""
+    return there.delivery if there.pickup_id is None else place(there.pickup_id).demand
+
+
+def trips_of(vehicle: Vehicle, ids: Sequence[str]) -> Iterator[range]:
+    """The indices of each stretch of customers between two depots, empty ones too."""
+    first, depots = 0, depots_of(vehicle)
+    for index, id in enumerate(ids):
+        if id in depots:
+            yield range(first, index)
+            first = index + 1
+    yield range(first, len(ids))
+
+
+def loaded_for(trip: Sequence[str], place: Places) -> list[Place]:
+    """The stops whose goods come from the depot. So do those of a pair that were brought back."""
+    own = map(place, trip)
+    return [p for p in own if p.delivery or (p.pickup_id is not None and p.pickup_id not in trip)]
+
+
+def loads_along(
+    vehicle: Vehicle, ids: Sequence[str], place: Places, cancelled: Collection[str]
+) -> Iterator[tuple[list[Place], Mapping[str, float]]]:
+    """At a route's start and at each of its stops: what is loaded there, and the load after it."""
+    for indices in trips_of(vehicle, ids):
+        trip, load = ids[indices.start : indices.stop], dict[str, float]()
+        loaded = loaded_for(trip, place)
+        for there in loaded:
+            load = added(load, goods_for(there, place))
+        yield loaded, load
+        for there in map(place, trip):
+            if there.id not in cancelled:
+                load = added(added(load, there.demand), goods_for(there, place), -1)
+            yield [], load
+
+
+def overloaded(vehicle: Vehicle, load: Mapping[str, float]) -> bool:
+    return any(past(load.get(kind, 0.0), most) for kind, most in amounts(vehicle.capacity).items())
+
+
+def first_misload(vehicle: Vehicle, ids: Sequence[str], cargo: Cargo, place: Places) -> str | None:
+    """Of planned stops, the first customer whose goods are not aboard or do not fit. Both stops of
+    a pair are taken to be in one trip and in order, unless its pickup is fixed."""
+    for indices in trips_of(vehicle, ids):
+        trip, peak, load = ids[indices.start : indices.stop], cargo.load, cargo.load
+        from_depot = {there.id for there in loaded_for(trip, place)}.difference(cargo.aboard)
+        for there in map(place, trip):
+            if there.id in from_depot:
+                peak = added(peak, goods_for(there, place))
+            else:
+                load = added(load, goods_for(there, place), -1)
+            load = added(load, there.demand)
+            peak = {kind: max(peak.get(kind, 0.0), load.get(kind, 0.0)) for kind in {*peak, *load}}
+            unstocked = there.id in from_depot and there.request_time > cargo.stock
+            if unstocked or overloaded(vehicle, peak):
+                return there.id
+        if stale := [id for id in ids[indices.stop :] if id in cargo.aboard]:
+            return stale[0]
+        cargo = Cargo({}, (), math.inf)
+    return None
