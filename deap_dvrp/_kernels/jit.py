@@ -5,18 +5,19 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 
 from .cache import cache_on_disk
-from .linking import HelperCompiler, widen_integers
+from .linking import HelperCompiler, redirect, widen_integers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba looks only at a kernel's own file to see whether its cache is stale, though kernels take in
 # code from the whole folder. So this goes into each entry's name.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
 
 
@@ -40,5 +41,24 @@ long_kernel = _compiler(cache_on_disk, nogil=True)
 #: Called only by kernels. It cannot allocate, and in return numba counts no references to its
 #: arrays, which would otherwise take most of the search's time.
 helper = _compiler(widen_integers, **_HELPER)
+#: A helper that may allocate. Like a kernel, it reads no array through a pointer.
+allocating = _compiler(widen_integers, **_HELPER | {"_nrt": True})
 #: A helper of the innermost loops, copied into each caller.
 inline = _compiler(widen_integers, **_HELPER, forceinline=True)
+
+
+def with_goods(plain: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Marks a helper that takes the place of another wherever the problem, which is the first
+    argument, has `goods`."""
+
+    def decorate(special: Function) -> Function:
+        redirect(plain, special, lambda problem: problem.field("goods") != numba.types.none)
+        return special
+
+    return decorate
+
+
+def plain_form(function: Function) -> Function:
+    """A helper as it is written, for the one that takes its place to call."""
+    own = cast(Any, function).py_func
+    return cast(Function, helper(FunctionType(own.__code__, own.__globals__)))

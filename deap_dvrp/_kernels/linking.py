@@ -7,6 +7,7 @@ helper from Python, so that would only double the wait.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from numba import types
@@ -44,3 +45,17 @@ def widen_integers(helper: Any) -> None:
         return template_for(wide, keywords)
 
     helper.get_call_template = widened
+
+
+def redirect(helper: Any, other: Any, applies: Callable[[Any], bool]) -> None:
+    """Compile a call of one helper as that of another, if its first argument's type says so."""
+    template_for, overload_for = helper.get_call_template, helper.get_overload
+
+    def template(arguments: Any, keywords: Any) -> Any:
+        own = other.get_call_template if applies(arguments[0]) else template_for
+        return own(arguments, keywords)
+
+    helper.get_call_template = template
+    helper.get_overload = lambda kinds: (other.get_overload if applies(kinds[0]) else overload_for)(
+        kinds
+    )

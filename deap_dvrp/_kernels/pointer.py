@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from operator import getitem, setitem
 from typing import Any, TypeVar, cast
+from zlib import crc32
 
 import numpy as np
 from llvmlite import ir
@@ -71,7 +72,7 @@ class Pointer(types.Type):
 
     @property
     def mangling_args(self) -> tuple[str, tuple]:
-        return f"Pointer{self.dtype.instance_class.__name__}", ()
+        return f"Pointer{self.dtype.instance_class.__name__}{crc32(self.name.encode())}", ()
 
     def field(self, name: str) -> Any:
         kind = self.dtype[self.dtype.fields.index(name)]
