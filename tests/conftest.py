@@ -57,6 +57,6 @@ def cli(capsys, tmp_path, monkeypatch):
 def schedules(monkeypatch):
     """That of each run of annealing, as the walks make them."""
     seen, anneal = [], walk.anneal
-    dvrp.compile_kernels()
+    dvrp.compile_kernels(goods=False)
     monkeypatch.setattr(walk, "anneal", lambda *args: seen.append(args[3]) or anneal(*args))
     return seen

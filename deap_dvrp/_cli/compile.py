@@ -9,6 +9,11 @@ from .._search.compiling import compile_kernels
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--no-goods",
+        action="store_true",
+        help="leave out the second compilation, for reloads, pairs and mixed loads",
+    )
     parser.epilog = (
         "The first search would do this otherwise. Set NUMBA_CACHE_DIR to choose the folder, and "
         "NUMBA_CPU_NAME=generic if the result is to serve other processors. Later runs need the "
@@ -17,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    folder = compile_kernels()
+    folder = compile_kernels(goods=not arguments.no_goods)
     if folder is None:
         raise InputError(
             "the compiled search was not saved; set NUMBA_CACHE_DIR to a writable folder"

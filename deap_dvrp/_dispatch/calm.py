@@ -15,6 +15,7 @@ class Calm:
         self._owner = np.full(len(number), -1)
         for vehicle, tour in enumerate(era.planned):
             self._owner[[number[id] for id in tour if id in number]] = vehicle
+        self._owner[~era.orders] = -1
         rules = problem_of(era).rules
         groups = np.split(rules.by_kind, rules.kinds[1:-1])
         self._groups = [group.tolist() for group in groups if len(group) > 1]
@@ -40,7 +41,10 @@ class Calm:
     def compact(self, plan: Individual) -> None:
         """Where cost counts, of vehicles that are alike the first ones go out. In place."""
         if problem_of(self._era).by_cost:
-            label, used = np.arange(self._era.vehicles), set(plan.v[plan.a].tolist())
+            label, used = (
+                np.arange(self._era.vehicles),
+                set(plan.v[plan.a & self._era.orders].tolist()),
+            )
             for group in self._groups:
                 label[sorted(group, key=lambda k: k not in used)] = group
             plan.v = label[plan.v]

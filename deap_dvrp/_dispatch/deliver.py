@@ -19,11 +19,11 @@ from .._model.figures import Figures
 from .._model.plan import Plan
 from .._search.greedy import vectors_for
 from .._search.improve import evaluated
-from .._search.individual import Individual
+from .._search.individual import Individual, made
 from .._search.levels import best_by_level, non_dominated, spread
 from .._search.pareto import thinned, undominated, weighted
 from .._search.prices import follows_model, least_faulty, price_now, vectors_of
-from .._search.routes import figures_of
+from .._search.routes import Tours, figures_of, tours_of
 from .calm import Calm
 from .search import Outcome
 from .settings import Settings
@@ -99,7 +99,7 @@ def _committed(
     paper has no such rule, so on its clock that holds only in an era with rules."""
     if not any(era.planned):
         return []
-    plan = type(like)(*vectors_for(era.planned, era))
+    plan = made(type(like), vectors_for(era.stops, era))
     complete = np.count_nonzero(plan.a) == sum(map(len, era.planned))
     if not (has_rules(era) or (complete and settings.clock == "causal")):
         return []
@@ -108,20 +108,21 @@ def _committed(
 
 def plan_of(era: Era, vectors: Vectors, active: list[int], vehicles: int) -> Plan:
     """With a tour for each of so many vehicles, of which the era has the `active`."""
-    tours = dict(zip(active, Individual(*vectors).tours(era), strict=True))
-    by_vehicle = tuple(tours.get(vehicle, ()) for vehicle in range(vehicles))
-    return _with_tours(era, *figures_of(vectors, era), by_vehicle)
+    own = [dict(zip(active, each, strict=True)) for each in tours_of(vectors, era)]
+    tours, stops = (tuple(each.get(k, ()) for k in range(vehicles)) for each in own)
+    return _with_tours(era, *figures_of(vectors, era), tours, stops)
 
 
 def _with_tours(
-    era: Era, makespan: float, figures: Figures, tours: tuple[tuple[str, ...], ...]
+    era: Era, makespan: float, figures: Figures, tours: Tours, stops: Tours = ()
 ) -> Plan:
-    known: dict[str, Any] = figures._asdict() | {"objectives": era.objectives}
+    known: dict[str, Any] = figures._asdict() | {"objectives": era.objectives, "stops": stops}
     if not has_rules(era) and era.vehicles:  # Nobody is stranded, and each is worth 1.
         return Plan(makespan, len(era.customers) - sum(map(len, tours)), tours, **known)
     served = set().union(*tours)
-    out = np.array([id not in served for id in era.customers], bool)
-    values, stranded = era.value[out & ~era.mandatory].tolist(), tuple(era.ids[out & era.mandatory])
+    out = np.array([id not in served for id in era.customers], bool) & era.orders
+    names = era.ids if era.goods is None else np.array(era.goods.orders, object)
+    values, stranded = era.value[out & ~era.mandatory].tolist(), tuple(names[out & era.mandatory])
     return Plan(makespan, len(values), tours, missed=math.fsum(values), stranded=stranded, **known)
 
 

@@ -71,6 +71,7 @@ def _survey(problem: Problem, plan: LinkedPlan, schedule: Schedule) -> None:
     for here in range(customers + problem.vehicles):
         node = plan.nodes[here]
         long = (node.leg > LONG_LEG * schedule.scale.leg) | (max(here, node.next) >= customers)
+        long |= node.via
         unused = problem.by_cost & (min(here, node.next) >= customers)
         plan.long_legs[state.long_legs] = here
         state.long_legs += long & is_served(plan, here) & (not unused)
@@ -79,7 +80,7 @@ def _survey(problem: Problem, plan: LinkedPlan, schedule: Schedule) -> None:
         plan.long_legs[state.long_legs] = plan.spare[i]
         state.long_legs += 1
     for customer in range(customers if plan.totals[0].faults else 0):
-        left = problem.mandatory[customer] and not is_served(plan, customer)
+        left = problem.losses[customer].faults > 0 and not is_served(plan, customer)
         if left and problem.rules.soonest[customer] < math.inf:
             plan.penalty[customer] += schedule.growth
             plan.stranded[state.stranded] = customer
@@ -183,7 +184,7 @@ def anneal(
     what they are."""
     linked, weights, kept = pointer(plan), pointer(score), pointer(archive)
     for row in range(len(rows[0])):
-        vectors = rows[0][row], rows[1][row], rows[2][row]
+        vectors = rows[0][row], rows[1][row], rows[2][row], rows[3][row]
         load(problem, linked, vectors)
         plan.state[0].cursor = below(plan.random, problem.customers)
         _anneal(problem, linked, weights, pointer(schedule), pointer(moves), kept)

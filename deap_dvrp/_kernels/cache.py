@@ -81,12 +81,14 @@ def cache_folder(kernel: Any) -> Path | None:
 
 
 class _CompileNotice(event.Listener):
-    began: float | None = None
+    def __init__(self, what: str) -> None:
+        self.what = what
+        self.began: float | None = None
 
     def on_start(self, event: Any) -> None:
         if self.began is None:
             self.began = perf_counter()
-            start = "Compiling the search. This takes 30 to 90 seconds on most machines"
+            start = f"Compiling {self.what}. This takes 30 to 90 seconds on most machines"
             _say(
                 f"{start}, and only once for this installation and kind of processor."
                 if ForgivingCache.works
@@ -98,9 +100,9 @@ class _CompileNotice(event.Listener):
 
 
 @contextlib.contextmanager
-def compiling() -> Iterator[None]:
+def compiling(what: str) -> Iterator[None]:
     """If a kernel has to be compiled within this, say so, and in the end how long all took."""
-    notice = _CompileNotice()
+    notice = _CompileNotice(what)
     with event.install_listener("numba:compile", notice):
         yield
     if notice.began is not None:

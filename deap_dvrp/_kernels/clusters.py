@@ -39,9 +39,9 @@ def take_cluster(
         for rank in range(min(LINKS, problem.neighbours.shape[1])):
             other = problem.neighbours[member, rank]
             if not is_served(plan, other) and travel_time(problem, member, other) <= gap:
-                after = cheapest_position(problem, plan, pricing, other, 0, math.inf).after
-                if after != NOWHERE:
-                    place(problem, plan, pricing, other, after)
+                at = cheapest_position(problem, plan, pricing, other, 0, math.inf)
+                if at.after != NOWHERE:
+                    place(problem, plan, pricing, other, at)
                     add_to_pool(plan, other)
         if done == plan.state[0].pooled:
             return

@@ -11,7 +11,7 @@ from .jit import helper, long_kernel
 from .plan import NOWHERE, LinkedPlan, add_to_pool, empty_plan, list_spare, load, store
 from .pointer import keep_alive, pointer
 from .problem import Problem, Vectors
-from .rules import TIMES, set_out, visit
+from .rules import set_out, visit
 from .score import LEAST_DRIVING, reweigh
 
 #: A customer is tried beside so many served neighbours, and at the ends of so many tours.
@@ -26,7 +26,7 @@ BISECTIONS = 20
 def _pricing(problem: Problem, plan: LinkedPlan, balanced: bool) -> Pricing:
     """Time has a price only beyond the makespan."""
     if problem.by_cost and not (balanced and problem.trades_time):
-        cost, paid = 1 / problem.rules.rate, problem.rules.paid_time
+        cost, paid = 1 / problem.rules.rate, problem.rules.paid_time or problem.rules.trips
         return Pricing(
             LEAST_DRIVING, 0.0, math.inf, 0.0, 0.0, 0.0, 0.0, NEARBY, DEPOTS, True, cost, paid
         )
@@ -47,9 +47,9 @@ def _construct(
     list_spare(problem, plan)
     for i in range(len(wanted)):
         pricing = pointer(_pricing(problem, plan, balanced))
-        after = cheapest_position(problem, plan, pricing, wanted[i], 0, math.inf).after
-        if after != NOWHERE:
-            place(problem, plan, pricing, wanted[i], after)
+        at = cheapest_position(problem, plan, pricing, wanted[i], 0, math.inf)
+        if at.after != NOWHERE:
+            place(problem, plan, pricing, wanted[i], at)
     pricing = pointer(_pricing(problem, plan, balanced))
     while plan.totals[0].missed < missed:
         more = 0 if pricing.cost else problem.customers
@@ -85,8 +85,8 @@ def _fill(problem: Problem, v: np.ndarray, p: np.ndarray, times: np.ndarray, lim
     end = here + problem.vehicles
     while slot < len(p):
         there = p[slot]
-        visit(problem, vehicle, times[here], here, there, times[there])
-        visit(problem, vehicle, times[there], there, end, times[end])
+        visit(problem, vehicle, times[here], here, there, False, times[there])
+        visit(problem, vehicle, times[there], there, end, False, times[end])
         if times[end].free <= limit or vehicle == problem.vehicles - 1:
             v[there], here, slot = vehicle, there, slot + 1
         else:
@@ -98,7 +98,7 @@ def _fill(problem: Problem, v: np.ndarray, p: np.ndarray, times: np.ndarray, lim
 @long_kernel
 def split_evenly(problem: Problem, v: np.ndarray, p: np.ndarray) -> None:
     """Set `v` so that the order `p` is cut into tours of about equal finish times."""
-    times = np.empty(problem.customers + 2 * problem.vehicles, TIMES)
+    times = np.empty(problem.customers + 2 * problem.vehicles, problem.times)
     low, high = 0.0, _fill(problem, v, p, times, math.inf)
     for _ in range(BISECTIONS):
         limit = (low + high) / 2

@@ -1,17 +1,15 @@
-"""Turns any `v`, `a` and `p` into a plan that keeps the rules, and prices it."""
+"""Turns any vectors into a plan that keeps the rules, and prices it."""
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from .jit import helper, kernel
+from .jit import allocating, helper, kernel
 from .ladder import level_for
-from .problem import Problem
+from .problem import Problem, Vectors
 from .rules import (
-    TIMES,
     cost_on_arrival,
     idle_cost,
     idle_faults,
@@ -34,21 +32,20 @@ SIZE, DRIVING, FINISH, COST, WAITING, LATER = range(6)
 
 
 class Timed(NamedTuple):
-    served: np.ndarray
+    vectors: Vectors  # decoded
     tours: np.ndarray  # a column for each vehicle
-    stops: np.ndarray  # rows of departure, arrival and added load, with a column for each customer
+    stops: np.ndarray  # rows of departure and arrival, with a column for each customer
+
+
+class Trail(NamedTuple):
+    times: np.ndarray  # per node
+    links: np.ndarray  # each node's predecessor, and two rows to spare
 
 
 @helper
-def _follow(
-    problem: Problem,
-    v: np.ndarray,
-    p: np.ndarray,
-    served: np.ndarray,
-    times: np.ndarray,
-    previous: np.ndarray,
-    tours: np.ndarray,
-) -> None:
+def follow(problem: Problem, vectors: Vectors, trail: Trail, tours: np.ndarray) -> None:
+    """Decode in place, and set the size and the driving of each tour."""
+    (v, served, p, _), times, previous = vectors, trail.times, trail.links[0]
     customers, ends = problem.customers, problem.customers + problem.vehicles
     for k in range(problem.vehicles):
         previous[ends + k] = customers + k
@@ -57,23 +54,27 @@ def _follow(
         there = p[slot]
         k = v[there]
         here = previous[there] = previous[ends + k]
-        if served[there] and visit(problem, k, times[here], here, there, times[there]):
+        if served[there] and visit(problem, k, times[here], here, there, False, times[there]):
             previous[ends + k] = there
         else:
             served[there] = False
     for k in range(problem.vehicles):
         last, end = previous[ends + k], ends + k
-        while last < customers and not visit(problem, k, times[last], last, end, times[end]):
+        while last < customers and not visit(problem, k, times[last], last, end, False, times[end]):
             served[last], last = False, previous[last]
         tours[DRIVING, k] = travel_time(problem, last, end)
     for customer in range(customers):
         if served[customer]:
             tours[SIZE, v[customer]] += 1
             tours[DRIVING, v[customer]] += travel_time(problem, previous[customer], customer)
+
+
+@helper
+def _sum_up(problem: Problem, times: np.ndarray, tours: np.ndarray) -> None:
     for k in range(problem.vehicles):
         tours[FINISH, k], tours[COST, k] = idle_finish(problem, k), idle_cost(problem, k)
         if tours[SIZE, k]:
-            home = times[ends + k]
+            home = times[problem.customers + problem.vehicles + k]
             tours[FINISH, k], tours[WAITING, k] = home.free, home.free - home.clock
             tours[COST, k] = cost_on_arrival(problem, k, tours[DRIVING, k], home)
             tours[LATER, k] = max(min(tours[WAITING, k], home.leeway), 0.0)
@@ -100,56 +101,45 @@ def _price(problem: Problem, served: np.ndarray, tours: np.ndarray) -> Price:
     return first, level, tie, second, faults, driving / max(legs, 1.0)
 
 
-@kernel
-def decode(
-    problem: Problem, mandatory: np.ndarray, v: np.ndarray, a: np.ndarray, p: np.ndarray
-) -> tuple[np.ndarray, Price]:
-    """Who is served, and the price.
+@allocating
+def _followed(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> tuple[Timed, Trail]:
+    """A customer is skipped if it would break a rule. Then a tour that cannot get home in time
+    loses stops from its end."""
+    check(mandatory, problem.vehicles, vectors)
+    (v, a, p, r), nodes = vectors, problem.customers + 2 * problem.vehicles
+    wanted = np.zeros(problem.customers * problem.rules.reloads, np.bool_)
+    for customer in range(min(len(r), len(wanted))):
+        wanted[customer] = r[customer]
+    own, tours = (v.copy(), a.copy(), p.copy(), wanted), np.zeros((LATER + 1, problem.vehicles))
+    trail = Trail(np.empty(nodes, problem.times), np.empty((3, nodes), np.int64))
+    follow(problem, own, trail, tours)
+    _sum_up(problem, trail.times, tours)
+    return Timed(own, tours, np.empty((2, problem.customers))), trail
 
-    A customer is skipped if it would break a rule. Then a tour that cannot get home in time loses
-    stops from its end.
-    """
-    check(mandatory, problem.vehicles, v, a, p)
-    served, nodes = a.copy(), problem.customers + 2 * problem.vehicles
-    tours = np.zeros((LATER + 1, problem.vehicles))
-    _follow(problem, v, p, served, np.empty(nodes, TIMES), np.empty(nodes, np.int64), tours)
-    return served, _price(problem, served, tours)
+
+@kernel
+def price(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> Price:
+    timed = _followed(problem, mandatory, vectors)[0]
+    return _price(problem, timed.vectors[1], timed.tours)
 
 
 @helper
-def _time_stops(problem: Problem, times: np.ndarray, previous: np.ndarray, timed: Timed) -> None:
+def time_stops(problem: Problem, trail: Trail, timed: Timed) -> None:
     for customer in range(problem.customers):
-        if timed.served[customer]:
-            arrive = times[customer].free - service_time(problem, customer)
-            timed.stops[0, customer] = arrive - travel_time(problem, previous[customer], customer)
-            timed.stops[1, customer], timed.stops[2, customer] = arrive, times[customer].load
+        if timed.vectors[1][customer]:
+            arrive = trail.times[customer].free - service_time(problem, customer)
+            leg = travel_time(problem, trail.links[0, customer], customer)
+            timed.stops[0, customer], timed.stops[1, customer] = arrive - leg, arrive
 
 
 @kernel
-def time_plan(
-    problem: Problem, mandatory: np.ndarray, v: np.ndarray, a: np.ndarray, p: np.ndarray
-) -> Timed:
-    """Decode it, with all details."""
-    check(mandatory, problem.vehicles, v, a, p)
-    nodes, tours = problem.customers + 2 * problem.vehicles, np.zeros((LATER + 1, problem.vehicles))
-    timed = Timed(a.copy(), tours, np.zeros((3, problem.customers)))
-    times, previous = np.empty(nodes, TIMES), np.empty(nodes, np.int64)
-    _follow(problem, v, p, timed.served, times, previous, tours)
-    _time_stops(problem, times, previous, timed)
-    return timed
+def _decode(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> tuple:
+    """numba takes long to hand out a named tuple."""
+    timed, trail = _followed(problem, mandatory, vectors)
+    time_stops(problem, trail, timed)
+    return timed.vectors, timed.tours, timed.stops
 
 
-@kernel
-def time_path(problem: Problem, path: np.ndarray) -> tuple[float, float]:
-    """The first objective and its tie-break, from a vehicle's place through some customers to its
-    end. The first is infinite if that breaks a rule."""
-    vehicle, times = path[0] - problem.customers, np.empty(1, TIMES)[0]
-    set_out(problem, vehicle, times)
-    driving, valid = 0.0, True
-    for i in range(1, len(path)):
-        valid &= visit(problem, vehicle, times, path[i - 1], path[i], times)
-        driving += travel_time(problem, path[i - 1], path[i])
-    first, tie = times.free, driving
-    if problem.by_cost:
-        first, tie = cost_on_arrival(problem, vehicle, driving, times), times.free
-    return first if valid else math.inf, tie
+def decode(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> Timed:
+    """Copies of the vectors that say what is really done, with its times."""
+    return Timed(*_decode(problem, mandatory, vectors))

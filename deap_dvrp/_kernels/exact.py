@@ -1,7 +1,7 @@
 """The best plan for every set of customers, in an era with very few of them.
 
-Sets are bits. A tour is a number whose hexadecimal digits are its customers plus 1, the last
-lowest.
+Sets are bits. A tour is a number whose hexadecimal digits are its stops plus 1, the last
+lowest. A stop is a customer, and counts from their number on if a reload comes before it.
 """
 
 from __future__ import annotations
@@ -15,19 +15,21 @@ from .jit import helper, inline, long_kernel
 from .pointer import pointer
 from .problem import EPSILON, Problem
 from .rules import (
-    TIMES,
     cost_on_arrival,
     idle_cost,
     idle_faults,
     idle_finish,
+    leg_time,
+    may_reload,
+    must_follow,
     outdoes,
     set_out,
     visit,
 )
 from .travel import travel_time
 
-#: Eras with rules and up to this many free customers are solved exactly.
-EXACT_ERA = 8
+#: Eras with rules and up to this many free customers are solved exactly; with trips, the second.
+EXACT_ERA, EXACT_TRIPS = 8, 6
 #: The best for a set: of one vehicle, or of all so far. The first is infinite while there is none.
 BEST = np.dtype([("faults", "i8"), ("first", "f8"), ("tie", "f8"), ("tour", "i8")])
 
@@ -48,7 +50,7 @@ def best_plans(problem: Problem, deadline: float) -> list[list[list[int]]]:
     sets, n, m = 1 << problem.customers, problem.customers, problem.vehicles
     (tours, plans), parts = np.zeros((2, sets), BEST), np.zeros((m, sets), int)
     plans["first"][1:], plans["first"][0] = np.inf, 0 if problem.by_cost else problem.floor
-    times, path = np.zeros((sets, n), TIMES), np.zeros(n + 2, TIMES)
+    times, path = np.zeros((sets, n), problem.times), np.zeros(n + 2, problem.times)
     _solve(problem, Tables(times, path, np.zeros(n + 1), tours, plans, parts, float(deadline)))
     found, codes = [], parts.tolist()
     for group in np.flatnonzero(plans["first"] < np.inf).tolist():
@@ -56,7 +58,7 @@ def best_plans(problem: Problem, deadline: float) -> list[list[list[int]]]:
         for own in reversed(codes):
             tour = [int(digit, 16) - 1 for digit in f"{own[group]:x}" if own[group]]
             found[-1].insert(0, tour)
-            group -= sum(1 << customer for customer in tour)
+            group -= sum(1 << stop % n for stop in tour)
     return found
 
 
@@ -69,9 +71,9 @@ def _improves(best: Any, faults: int, first: float, tie: float) -> bool:
 
 @helper
 def _end_tour(problem: Problem, tables: Tables, k: int, group: int, tour: int, size: int) -> None:
-    last, end, best = (tour & 15) - 1, problem.customers + problem.vehicles + k, tables.tours[group]
-    home = tables.path[size + 1]
-    if visit(problem, k, tables.path[size], last, end, home) and home.free < tables.deadline:
+    last, end = ((tour & 15) - 1) % problem.customers, problem.customers + problem.vehicles + k
+    home, best = tables.path[size + 1], tables.tours[group]
+    if visit(problem, k, tables.path[size], last, end, False, home) and home.free < tables.deadline:
         first, tie = home.free, tables.driving[size] + travel_time(problem, last, end)
         if problem.by_cost:
             first, tie = cost_on_arrival(problem, k, tie, home), home.free
@@ -91,22 +93,27 @@ def _best_tours(problem: Problem, tables: Tables, k: int) -> None:
         idle.first = idle_cost(problem, k) if problem.by_cost else idle_finish(problem, k)
     idle.faults = idle_faults(problem, k)
     set_out(problem, k, path[0])
-    group = tour = size = there = 0
-    while size or there < n:
-        here = (tour & 15) - 1 if size else n + k
-        if there == n:
-            group, tour, size, there = group ^ (1 << here), tour >> 4, size - 1, here + 1
+    group = tour = size = stop = 0
+    stops = 2 * n if problem.rules.reloads else n
+    while size or stop < stops:
+        last = (tour & 15) - 1
+        here = (last - n if last >= n else last) if size else n + k
+        if stop == stops:
+            group, tour, size, stop = group ^ (1 << here), tour >> 4, size - 1, last + 1
             continue
-        larger, times = group | (1 << there), path[size + 1]
+        there, via = stop - n if stop >= n else stop, stop >= n
+        larger, times, first = group | (1 << there), path[size + 1], must_follow(problem, there)
         known = tables.times[larger, there]
-        fits = larger != group and visit(problem, k, path[size], here, there, times)
+        fits = larger != group and (first < 0 or group >> first & 1 > 0)
+        fits = fits and (not via or may_reload(problem, k, here, there))
+        fits = fits and visit(problem, k, path[size], here, there, via, times)
         if not fits or outdoes(problem, known, times):
-            there += 1
+            stop += 1
             continue
         if times.free < known.free:
             tables.times[larger, there] = times
-        tables.driving[size + 1] = tables.driving[size] + travel_time(problem, here, there)
-        group, tour, size, there = larger, (tour << 4) + there + 1, size + 1, 0
+        tables.driving[size + 1] = tables.driving[size] + leg_time(problem, k, here, there, via)
+        group, tour, size, stop = larger, (tour << 4) + stop + 1, size + 1, 0
         _end_tour(problem, tables, k, group, tour, size)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .chance import below, uniform
 from .jit import helper, inline
-from .plan import NOWHERE, LinkedPlan, insert, is_served, last_of, list_spare, remove, start_of
+from .plan import NOWHERE, LinkedPlan, insert, is_served, last_of, list_spare, start_of, take_out
 from .problem import Problem
 from .rules import (
     cost_of_change,
@@ -52,6 +52,8 @@ class Pricing(NamedTuple):
 class Position(NamedTuple):
     price: float
     after: int  # NOWHERE if every position tried breaks a rule or is too dear
+    way: int  # these two belong to `goods/insertion.py`
+    second: int
 
 
 @inline
@@ -63,7 +65,20 @@ def detour_behind(problem: Problem, plan: LinkedPlan, customer: int, after: int)
 
 
 @inline
-def _price(pricing: Pricing, tour: Any, detour: float, delay: float) -> float:
+def detour_of(problem: Problem, plan: LinkedPlan, customer: int) -> float:
+    """The driving that a served order adds."""
+    node = plan.nodes[customer]
+    return plan.nodes[node.previous].leg + node.leg - travel_time(problem, node.previous, node.next)
+
+
+@inline
+def is_open_order(problem: Problem, plan: LinkedPlan, customer: int) -> bool:
+    """Whether a customer that was taken out, or is wanted, is one to look for a position for."""
+    return True
+
+
+@inline
+def price_of_delay(pricing: Pricing, tour: Any, detour: float, delay: float) -> float:
     old = max(tour.scored - pricing.cap, 0.0)
     new = max(tour.busy + tour.waiting + tour.blur + delay - pricing.cap, 0.0)
     weight = 0.0 if pricing.exact else min(tour.weight, 1.0)
@@ -87,7 +102,7 @@ def _best_estimate(
             delay = pricing.idle * delay + estimate_delay(problem, node, customer, there, delay)
         price = delay * (plan.tours[node.tour].weight + pricing.driving)
         least, best = (price, after) if price < least else (least, best)
-    return Position(least, best)
+    return Position(least, best, 0, 0)
 
 
 @helper
@@ -107,7 +122,7 @@ def _best_exact(
         tour = plan.tours[vehicle]
         if pricing.cost:
             cost = pricing.cost * cost_of_change(problem, vehicle, detour, 0.0, int(not tour.size))
-        if _price(pricing, tour, detour, delay) + cost >= least:
+        if price_of_delay(pricing, tour, detour, delay) + cost >= least:
             continue
         fits, later = try_insertion(problem, plan, customer, after, detour)
         if fits:
@@ -115,17 +130,19 @@ def _best_exact(
                 cost = pricing.cost * cost_of_insertion(
                     problem, plan, customer, after, detour, later
                 )
-            price = _price(pricing, tour, detour, later + delay * problem.rules.waits) + cost
+            price = (
+                price_of_delay(pricing, tour, detour, later + delay * problem.rules.waits) + cost
+            )
             if pricing.noise:
                 price += pricing.noise * uniform(plan.random)
             least, best = (price, after) if price < least else (least, best)
         else:
             plan.state[0].refused = plan.state[0].step
-    return Position(least, best)
+    return Position(least, best, 0, 0)
 
 
 @inline
-def _cheapest_listed(
+def cheapest_listed(
     problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int, count: int, most: float
 ) -> Position:
     if not pricing.exact:
@@ -134,7 +151,7 @@ def _cheapest_listed(
         else:
             best = _best_estimate(problem, plan, pricing, customer, count, False)
         if best.price >= most:
-            return Position(most, NOWHERE)
+            return Position(most, NOWHERE, 0, 0)
         if not problem.rules.present:
             return best
         detour = detour_behind(problem, plan, customer, best.after)
@@ -157,7 +174,7 @@ def _list_spare(plan: LinkedPlan, count: int) -> int:
 
 
 @inline
-def _list_ends(problem: Problem, plan: LinkedPlan, vehicle: int, count: int) -> int:
+def list_ends(problem: Problem, plan: LinkedPlan, vehicle: int, count: int) -> int:
     count = list_position(plan, count, start_of(problem, vehicle))
     return list_position(plan, count, last_of(problem, plan, vehicle))
 
@@ -173,6 +190,8 @@ def cheapest_in_tours(
     most: float,
 ) -> Position:
     """Anywhere in this range of tours."""
+    if not is_open_order(problem, plan, customer):
+        return Position(most, NOWHERE, 0, 0)
     several = problem.by_cost and stop - first > 1
     count = _list_spare(plan, 0) if several else 0
     for vehicle in range(first, stop):
@@ -183,7 +202,7 @@ def cheapest_in_tours(
         after = start_of(problem, vehicle)
         for _ in range(plan.tours[vehicle].size + 1):
             count, after = list_position(plan, count, after), plan.nodes[after].next
-    return _cheapest_listed(problem, plan, pricing, customer, count, most)
+    return cheapest_listed(problem, plan, pricing, customer, count, most)
 
 
 @inline
@@ -233,11 +252,11 @@ def _list_depots(problem: Problem, plan: LinkedPlan, tours: int, count: int) -> 
     if problem.by_cost:
         for _ in range(tours):
             vehicle = plan.nodes[below(plan.random, problem.customers)].tour
-            count = count if vehicle == NOWHERE else _list_ends(problem, plan, vehicle, count)
+            count = count if vehicle == NOWHERE else list_ends(problem, plan, vehicle, count)
         return _list_spare(plan, count)
     vehicle = below(plan.random, problem.vehicles) if 0 < tours < problem.vehicles else 0
     for _ in range(tours):
-        count = _list_ends(problem, plan, vehicle, count)
+        count = list_ends(problem, plan, vehicle, count)
         vehicle = vehicle + 1 if vehicle + 1 < problem.vehicles else 0
     return count
 
@@ -249,8 +268,10 @@ def cheapest_position(
     """Beside the customer's served neighbours, at some depots, and at so many positions that are
     listed already. One that is wanted at any price is tried everywhere if need be."""
     served, vehicles = problem.customers - plan.totals[0].unserved, problem.vehicles
-    best, wanted = Position(most, NOWHERE), pricing.nearby
-    while served + vehicles > EVERYWHERE * pricing.nearby:
+    best, wanted = Position(most, NOWHERE, 0, 0), pricing.nearby
+    while served + vehicles > EVERYWHERE * pricing.nearby and is_open_order(
+        problem, plan, customer
+    ):
         count = _list_neighbours(problem, plan, pricing, customer, listed, wanted)
         lonely = count < listed + 4
         if lonely and (served <= FEW_SERVED or problem.by_cost):
@@ -258,7 +279,7 @@ def cheapest_position(
         count = _list_depots(
             problem, plan, vehicles if lonely else min(pricing.depots, vehicles), count
         )
-        best = _cheapest_listed(problem, plan, pricing, customer, count, most)
+        best = cheapest_listed(problem, plan, pricing, customer, count, most)
         if best.after == NOWHERE and most == math.inf:
             break
         opens = best.after != NOWHERE and not plan.tours[plan.nodes[best.after].tour].size
@@ -269,9 +290,11 @@ def cheapest_position(
 
 
 @inline
-def place(problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int, after: int) -> None:
-    vehicle = plan.nodes[after].tour
-    insert(problem, plan, customer, after)
+def place(
+    problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int, at: Position
+) -> None:
+    vehicle = plan.nodes[at.after].tour
+    insert(problem, plan, customer, at.after)
     reweigh(problem, plan, vehicle, pricing.timed)
     if problem.by_cost and plan.tours[vehicle].size == 1:
         list_spare(problem, plan)
@@ -280,7 +303,7 @@ def place(problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int, a
 @inline
 def drop(problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int) -> None:
     vehicle = plan.nodes[customer].tour
-    remove(problem, plan, customer)
+    take_out(problem, plan, customer)
     reweigh(problem, plan, vehicle, pricing.timed)
 
 
@@ -315,9 +338,7 @@ def dearest_customer(
     for i in range(_list_droppable(problem, plan, longest, more)):
         customer = plan.nearby[i]
         node = nodes[customer]
-        shortcut = travel_time(problem, node.previous, node.next)
-        detour = nodes[node.previous].leg + node.leg - shortcut
-        gain = 0.0
+        detour, gain = detour_of(problem, plan, customer), 0.0
         if pricing.makespan or pricing.timed:
             gain = gain_of_removal(problem, plan, customer, detour, pricing.exact)
         if pricing.cost:
@@ -326,7 +347,7 @@ def dearest_customer(
         elif more:
             saving = (gain + LESSER * detour) * (1.0 if node.tour == longest else LESSER)
         else:
-            saving = -_price(pricing, plan.tours[node.tour], -detour, -gain)
+            saving = -price_of_delay(pricing, plan.tours[node.tour], -detour, -gain)
         saving /= problem.value[customer]
         most, dearest = (saving, customer) if saving > most else (most, dearest)
     return dearest, most * problem.worth

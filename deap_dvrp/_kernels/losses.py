@@ -1,8 +1,9 @@
 """What it weighs to leave a customer out.
 
 Faults come before both objectives, and are whole numbers, so that sums of them compare exactly. In
-falling order they count the vehicles that are stuck, the value stranded and the customers stranded.
-Where the front trades cost against makespan, the value missed follows as the least of them.
+falling order they count the vehicles that are stuck, the goods left aboard, the value stranded and
+the customers stranded. Where the front trades cost against makespan, the value missed follows as
+the least of them. A pair counts as its pickup.
 """
 
 from __future__ import annotations
@@ -30,11 +31,13 @@ MANDATORY = 30.0
 
 def losses_of(era: Era) -> tuple[np.ndarray, int]:
     """Per customer, and the faults of a stuck vehicle."""
-    losses, must, values = np.zeros(len(era.customers), LOSS), era.mandatory, era.value
-    lesser = ~must & (era.objectives == COST_MAKESPAN)
-    room = 2**61 / (len(values) + 1) / (era.vehicles + 1)
+    losses, values = np.zeros(len(era.customers), LOSS), era.value
+    aboard = np.zeros(len(values), bool) if era.goods is None else era.goods.aboard >= 0
+    must, optional = era.mandatory & era.orders & ~aboard, era.orders & ~era.mandatory
+    lesser = optional & (era.objectives == COST_MAKESPAN)
+    room = 2**61 / (len(values) + 1) / (era.vehicles + 1) / (aboard.sum() + 1)
     most = int(min(MOST_UNITS, room**0.5 / 2 if lesser.any() else room))
-    losses["missed"] = np.where(must | lesser, 0, values)
+    losses["missed"] = np.where(optional & ~lesser, values, 0)
     for group in lesser, must:
         if group.any():
             units, urgency = (
@@ -46,4 +49,6 @@ def losses_of(era: Era) -> tuple[np.ndarray, int]:
             below = losses["urgency"].max() * MANDATORY / urgency.min() or 1.0
             losses["faults"][group] = units * (losses["faults"].sum() + 1)
             losses["urgency"][group] = urgency * below
+    losses["urgency"][aboard] = losses["urgency"].max(initial=0) * MANDATORY or 1.0
+    losses["faults"][aboard] = losses["faults"].sum() + 1
     return losses, max(int(losses["faults"].sum()), len(values)) + 1

@@ -9,22 +9,37 @@ import numpy as np
 from .chance import below
 from .jit import helper, inline, kernel, long_kernel
 from .problem import Problem, Vectors
-from .rules import GLIMPSE, TIMES, TOUR_SUMS, clear_tour, copy_glimpse, count_stop, time_tour
+from .rules import (
+    GLIMPSE,
+    TOUR_SUMS,
+    clear_tour,
+    copy_glimpse,
+    count_stop,
+    leg_time,
+    reload_time,
+    time_tour,
+)
 from .travel import travel_into, travel_time
 
 #: The tour of a customer that is not served.
 NOWHERE = -1
 #: Empty tours are listed for at most so many kinds of vehicle at a time.
 SPARE_KINDS = 10
+#: So many times belong to no node, and serve for trials.
+SPARE_TIMES = 2
+#: A copied link has this bit if its leg leads through a reload.
+VIA = 1 << 31
 
 NODE = np.dtype(
     [
         ("next", "u4"),
         ("previous", "u4"),
-        ("tour", "i4"),
+        ("tour", "i2"),
+        ("via", "?"),  # whether the leg to the next node leads through a reload
+        ("came", "?"),  # and whether that before did, when the customer was removed
         ("saved_in", "u4"),  # the last step that changed it
         ("order", "f8"),  # rises along the tour
-        ("leg", "f8"),  # travel time to the next node
+        ("leg", "f8"),  # driving time to the next node
         *GLIMPSE,
     ]
 )
@@ -72,6 +87,7 @@ STATE = np.dtype(
         ("target", "f8"),  # the value missed to aim at, in mean values
         ("prize", "f8"),  # for a customer of mean value
         ("forced", "f8"),  # is added to that, to serve everyone or nobody
+        ("closed", "?"),  # whether no further vehicle may go out
         ("balanced", "?"),  # whether the makespan counts
         ("retimed", "?"),  # whether this step has written any times
         ("glimpsed", "?"),  # whether the nodes' glimpses are kept
@@ -108,7 +124,7 @@ def empty_plan(problem: Problem, seed: int) -> LinkedPlan:
     random[0] = seed
     return LinkedPlan(
         np.zeros(nodes, NODE),
-        np.zeros(nodes, TIMES),
+        np.zeros(nodes + SPARE_TIMES, problem.times),
         np.zeros(vehicles, TOUR),
         np.zeros(2, TOTALS),
         np.zeros(1, STATE),
@@ -154,7 +170,7 @@ def add_to_pool(plan: LinkedPlan, customer: int) -> None:
 def list_spare(problem: Problem, plan: LinkedPlan) -> None:
     """Where cost counts, many vehicles may stay at home, and one of each kind stands for all."""
     rules, count = problem.rules, 0
-    kinds = len(rules.kinds) - 1 if problem.by_cost else 0
+    kinds = len(rules.kinds) - 1 if problem.by_cost and not plan.state[0].closed else 0
     kind = below(plan.random, kinds) if kinds > SPARE_KINDS else 0
     for _ in range(kinds):
         for i in range(rules.kinds[kind], rules.kinds[kind + 1] * (count < SPARE_KINDS)):
@@ -200,21 +216,29 @@ def _count_out(problem: Problem, plan: LinkedPlan, customer: int, sign: int) -> 
 
 
 @inline
-def _note(
-    problem: Problem, plan: LinkedPlan, before: int, customer: int, after: int, sign: int
-) -> Any:
-    """Before a customer joins between two nodes, or with -1 leaves. Return their tour."""
+def note_change(plan: LinkedPlan, before: int, after: int) -> Any:
+    """Before anything changes between two nodes. Return their tour."""
     state, vehicle = plan.state[0], plan.nodes[before].tour
     tour = plan.tours[vehicle]
     _save(plan, before)
-    _save(plan, customer)
     _save(plan, after)
     if tour.saved_in != state.step:
         plan.touched[state.touched], plan.saved_tours[state.touched] = vehicle, tour
         tour.saved_in, state.touched = state.step, state.touched + 1
-    tour.size, tour.changed = tour.size + sign, True
+    tour.changed = True
     _outdate(plan, tour, before, after)
-    count_stop(problem, tour, vehicle, customer, sign)
+    return tour
+
+
+@inline
+def _note(
+    problem: Problem, plan: LinkedPlan, before: int, customer: int, after: int, sign: int
+) -> Any:
+    """Before a customer joins between two nodes, or with -1 leaves."""
+    _save(plan, customer)
+    tour = note_change(plan, before, after)
+    tour.size += sign
+    count_stop(problem, tour, plan.nodes[before].tour, customer, sign)
     _count_out(problem, plan, customer, -sign)
     return tour
 
@@ -260,11 +284,24 @@ def insert(problem: Problem, plan: LinkedPlan, customer: int, after: int) -> Non
         _renumber(problem, plan, node.tour)
 
 
+@inline
+def take_out(problem: Problem, plan: LinkedPlan, customer: int) -> None:
+    """Remove all stops of a customer's order."""
+    remove(problem, plan, customer)
+
+
+@inline
+def put_back(problem: Problem, plan: LinkedPlan, customer: int) -> None:
+    """The order that was taken out last, just as it was."""
+    insert(problem, plan, customer, plan.nodes[customer].previous)
+
+
 @helper
 def is_unchanged(plan: LinkedPlan) -> bool:
     for i in range(plan.state[0].saved):
         now, then = plan.nodes[plan.saved[i]], plan.saved_nodes[i]
-        if now.tour != then.tour or (now.tour != NOWHERE and now.next != then.next):
+        rerouted = (now.next != then.next) | (now.via != then.via)
+        if now.tour != then.tour or (now.tour != NOWHERE and rerouted):
             return False
     return True
 
@@ -294,6 +331,7 @@ def recount(problem: Problem, plan: LinkedPlan) -> None:
         while True:
             node = nodes[here]
             here, node.order, tour.driving = node.next, tour.size, tour.driving + node.leg
+            tour.busy += reload_time(problem, vehicle, node.via)
             if here >= problem.customers:
                 break
             tour.size += 1
@@ -308,20 +346,22 @@ def recount(problem: Problem, plan: LinkedPlan) -> None:
 @helper
 def load(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
     """From decoded vectors."""
-    (v, a, p), nodes, customers = vectors, plan.nodes, problem.customers
+    (v, a, p, r), nodes, customers = vectors, plan.nodes, problem.customers
     for vehicle in range(problem.vehicles):
         start, end = customers + vehicle, customers + problem.vehicles + vehicle
         nodes[start].tour = nodes[end].tour = vehicle
-        nodes[start].next, nodes[end].previous = end, start
+        nodes[start].next, nodes[end].previous, nodes[start].via = end, start, False
     for slot in range(customers):
         customer = p[slot]
         node, end = nodes[customer], customers + problem.vehicles + v[customer]
         node.tour, node.previous, node.next = NOWHERE, nodes[end].previous, end
+        node.via = False
         if a[customer]:
-            node.tour = v[customer]
+            node.tour, nodes[node.previous].via = v[customer], len(r) > 0 and r[customer]
             nodes[node.previous].next = nodes[end].previous = customer
     for here in range(customers + problem.vehicles):
-        nodes[here].leg = travel_time(problem, here, nodes[here].next)
+        node = nodes[here]
+        node.leg = leg_time(problem, node.tour, here, node.next, node.via)
     recount(problem, plan)
 
 
@@ -330,19 +370,24 @@ def copy_links(plan: LinkedPlan, links: np.ndarray) -> None:
     """The quickest way to keep a plan: each node's successor, but for the ends."""
     nodes = plan.nodes
     for node in range(len(links)):
-        links[node] = nodes[node].next
+        links[node] = nodes[node].next + VIA * nodes[node].via
 
 
 @helper
 def _unpack(links: np.ndarray, vectors: Vectors) -> None:
-    (v, a, p), slot = vectors, 0
+    (v, a, p, r), slot = vectors, 0
     for customer in range(len(p)):
         v[customer], a[customer] = 0, False
+    for customer in range(len(r)):
+        r[customer] = False
     for vehicle in range(len(links) - len(p)):
-        customer = links[len(p) + vehicle]
-        while customer < len(p):
+        link = links[len(p) + vehicle]
+        while link % VIA < len(p):
+            customer = link % VIA
             v[customer], a[customer], p[slot] = vehicle, True, customer
-            customer, slot = links[customer], slot + 1
+            if link >= VIA:
+                r[customer] = True
+            link, slot = links[customer], slot + 1
     for other in range(len(p)):
         if not a[other]:
             p[slot], slot = other, slot + 1
@@ -360,4 +405,4 @@ def store(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
 def unpack_links(links: np.ndarray, rows: Vectors) -> None:
     """Write each row of copied links to that row of the vectors."""
     for row in range(len(links)):
-        _unpack(links[row], (rows[0][row], rows[1][row], rows[2][row]))
+        _unpack(links[row], (rows[0][row], rows[1][row], rows[2][row], rows[3][row]))

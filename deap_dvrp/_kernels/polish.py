@@ -174,19 +174,21 @@ def _polish(problem: Problem, plan: LinkedPlan, awake: np.ndarray, nearby: bool)
 
 @helper
 def _write_order(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
-    (v, a, p), last = vectors, plan.nearby
+    (v, a, p, r), last = vectors, plan.nearby
     for vehicle in range(problem.vehicles):
         last[vehicle] = start_of(problem, vehicle)
     for slot in range(problem.customers):
         if a[p[slot]]:
-            vehicle = v[p[slot]]
-            p[slot] = last[vehicle] = plan.nodes[last[vehicle]].next
+            vehicle, node = v[p[slot]], plan.nodes[last[v[p[slot]]]]
+            p[slot] = last[vehicle] = node.next
+            if len(r):
+                r[node.next] = node.via
 
 
 @long_kernel
 def polish(problem: Problem, vectors: Vectors, nearby: bool) -> None:
-    """Improve `p` of decoded vectors in place, with all moves or only those to `nearby` customers.
-    Each tour keeps the places that it had in it."""
+    """Improve `p` and `r` of decoded vectors in place, with all moves or only those to `nearby`
+    customers. Each tour keeps the places that it had in it."""
     plan = empty_plan(problem, problem.vehicles)  # Any seed will do.
     linked, awake = pointer(plan), np.ones(len(plan.nodes), np.bool_)
     load(problem, linked, vectors)

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from .._model.era import Era
 from .._model.objectives import COST_MAKESPAN, by_cost
+from .goods.tables import TRIP_TIMES, tables_of
 from .ladder import ladder_of
 from .losses import losses_of
 from .pointer import pinned
-from .rules import Rules, dearest_plan, rules_of, time_apart
+from .rules import TIMES, Rules, dearest_plan, rules_of, time_apart
 from .travel import Travel, laid_out
 
 #: Times closer than this share of their size count as equal.
 EPSILON = 1e-12
+_TIMES_OF_TRIPS = np.dtype([*((n, TIMES[n]) for n in TIMES.names or ()), *TRIP_TIMES], align=True)
 
-Vectors = tuple[np.ndarray, np.ndarray, np.ndarray]
+#: v, a, p and r. The last is empty in an era without reloads.
+Vectors = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 
 class Problem(NamedTuple):
@@ -30,7 +33,7 @@ class Problem(NamedTuple):
     travel: Travel  # a missing road takes longer than any plan
     neighbours: np.ndarray  # per customer: itself, then the nearest others
     new: np.ndarray  # the customers that the era before did not have
-    mandatory: np.ndarray  # whether leaving it out is a fault
+    mandatory: np.ndarray  # whether leaving it out is a fault, or not its own choice
     value: np.ndarray
     losses: np.ndarray
     stuck: int  # the faults of a vehicle that is left stuck
@@ -43,6 +46,8 @@ class Problem(NamedTuple):
     by_cost: bool  # whether the first objective is the cost
     trades_time: bool  # and the second the makespan
     rules: Rules
+    goods: Any  # the `Tables`, or None where the plain rules do
+    times: np.dtype  # of what `rules.py` keeps for each node
 
 
 _problems: WeakKeyDictionary[Era, Problem] = WeakKeyDictionary()
@@ -53,14 +58,14 @@ def problem_of(era: Era) -> Problem:
     if problem is None:
         travel, rules = rules_of(era)
         (losses, stuck), old = losses_of(era), set(era.previous)
-        optional, costs = era.value[losses["faults"] == 0], by_cost(era.objectives)
+        optional, costs = era.value[era.orders & (losses["faults"] == 0)], by_cost(era.objectives)
         apart = partial(time_apart, rules) if costs and rules.waits else None
         fields = Problem(
             len(era.customers),
             era.vehicles,
             *laid_out(travel, len(era.customers), apart),
             np.flatnonzero([id not in old for id in era.customers]),
-            losses["faults"] > 0,
+            (losses["faults"] > 0) | ~era.orders,
             era.value.astype(float),
             losses,
             stuck,
@@ -73,6 +78,8 @@ def problem_of(era: Era) -> Problem:
             costs,
             era.objectives == COST_MAKESPAN,
             rules,
+            tables_of(era.goods, rules.horizon) if era.goods and rules.trips else None,
+            _TIMES_OF_TRIPS if rules.trips else TIMES,
         )
         problem = _problems[era] = pinned(fields)
     return problem
@@ -81,3 +88,8 @@ def problem_of(era: Era) -> Problem:
 def has_rules(era: Era) -> bool:
     """Without, every customer is worth 1 and can go anywhere in any tour, and no cost counts."""
     return problem_of(era).rules.present
+
+
+def no_reloads(era: Era) -> np.ndarray:
+    """The vector r of a plan that wants none."""
+    return np.zeros(len(era.customers) if era.goods and era.goods.depots else 0, bool)

@@ -17,7 +17,7 @@ from .insertion import (
 )
 from .jit import helper
 from .moves import Moves
-from .plan import NOWHERE, LinkedPlan, insert, remove
+from .plan import NOWHERE, LinkedPlan, put_back, take_out
 from .problem import Problem
 from .rules import DIFFICULTIES, difficulty, has_room, service_time
 from .score import Measures, Score, added_score, measure, next_prize
@@ -86,9 +86,9 @@ def insert_pool(
             service = min(pricing.makespan * service_time(problem, customer), own)
             most = service + (own - service) * (moves.bid + gamble)
         listed = list_position(plan, list_position(plan, 0, also[0]), also[1])
-        after = cheapest_position(problem, plan, pricing, customer, listed, most).after
-        if after != NOWHERE:
-            place(problem, plan, pricing, customer, after)
+        at = cheapest_position(problem, plan, pricing, customer, listed, most)
+        if at.after != NOWHERE:
+            place(problem, plan, pricing, customer, at)
 
 
 @helper
@@ -122,7 +122,7 @@ def try_drops(
         customer = dearest_customer(problem, plan, pricing, DROP_CANDIDATES)[0]
         if customer == NOWHERE:
             break
-        remove(problem, plan, customer)
+        take_out(problem, plan, customer)
         measures = measure(problem, plan, score)
         offer(plan, archive, measures)
         added = added_score(problem, plan, score, measures)
@@ -130,5 +130,5 @@ def try_drops(
         if added < least:
             best, least, fruitless = measures, added, 0
     for i in range(fruitless - 1, -1, -1):
-        insert(problem, plan, plan.dropped[i], plan.nodes[plan.dropped[i]].previous)
+        put_back(problem, plan, plan.dropped[i])
     return best

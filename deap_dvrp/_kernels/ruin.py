@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 from .chance import below, uniform
-from .jit import helper
+from .jit import helper, inline
 from .moves import Moves
 from .plan import NOWHERE, LinkedPlan, add_to_pool, is_served, remove, start_of
 from .problem import Problem
@@ -65,6 +65,11 @@ def _remove_strings(
     return gap
 
 
+@inline
+def complete_pool(problem: Problem, plan: LinkedPlan) -> None:
+    """Remove the other stops of the pool's orders too."""
+
+
 @helper
 def shed(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
     """Move random stops of a tour to the pool until it keeps the rules."""
@@ -75,6 +80,7 @@ def shed(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
             customer = plan.nodes[customer].next
         remove(problem, plan, customer)
         add_to_pool(plan, customer)
+        complete_pool(problem, plan)
         time_tour(problem, plan, vehicle)
 
 

@@ -1,7 +1,9 @@
 """The one kernel file that knows the rules: requests, windows, loads, skills, shifts and costs.
 
 It times and loads a tour, and answers "what if this came here?". `_model/route.py` is its plain
-form. What a node's times say of the way there is known up to the tour's `front`, and what they say
+form, and `goods/rules.py` the one that it takes for reloads, pairs and mixed loads.
+
+What a node's times say of the way there is known up to the tour's `front`, and what they say
 of the way home from its `back` on. A change pushes these two marks apart, and a question moves them
 only as far as it needs, so that a step's work does not grow with the length of its tours.
 """
@@ -17,6 +19,7 @@ from .._model.era import Era
 from .._model.objectives import by_cost
 from .._model.place import slack
 from .._model.reasons import ruled_out
+from .goods.tables import as_collections, longest_reloads
 from .jit import helper, inline
 from .travel import travel_into, travel_time
 
@@ -88,6 +91,8 @@ class Rules(NamedTuple):
     deadline: float  # the first time at which it can be too late for a customer
     loads: bool  # whether a vehicle can be full
     paid_time: bool  # whether any time on duty costs
+    reloads: bool  # whether any vehicle may
+    trips: bool  # whether it needs the forms in `goods`, which time a tour after every change
     rate: float  # about what a unit of driving time costs, above 0
     least_rate: float  # and at least, apart from the time on duty
     kind: np.ndarray  # per vehicle; those of one kind can swap their tours
@@ -119,18 +124,24 @@ def rules_of(era: Era) -> tuple[np.ndarray, Rules]:
         longest = np.where(np.isinf(travel), 0, travel).max(axis=1)
     starts = np.concatenate([era.ready, era.request, era.window_start, [era.floor]])
     horizon = float(starts.max() + longest.sum() + era.service.sum() + 1)
+    horizon += longest_reloads(era.goods) if era.goods else 0.0
+    collected = as_collections(era)
+    demand, room = collected or (era.demand, np.full(m, np.inf))
     places, fleet = np.zeros(len(travel), PLACE), np.zeros(m, VEHICLE)
-    places["service"], places["demand"][:n] = era.service, era.demand
+    places["service"], places["demand"][:n] = era.service, demand
+    if collected is None and era.goods:  # It only says who is hard to place.
+        places["demand"][:n] += era.goods.brought[:, 0]
     for name, start in ("request", era.request), ("opens", era.window_start):
         places[name] = np.where(start > first, start, -np.inf)
     places["closes"] = np.minimum(era.window_end + slack(era.window_end), horizon)
     fleet["ready"], fleet["idle"] = era.ready, era.finish
     fleet["shift_end"] = places["closes"][n + m :]
-    fleet["capacity"] = np.maximum(era.capacity, 0) + slack(abs(era.capacity) + era.demand.sum())
+    fleet["capacity"] = np.maximum(room, 0) + slack(abs(room) + demand.sum())
     out = np.array([bool(stops) for stops in era.fixed or [()] * m], bool)
     no_road = np.isinf(travel[n : n + m, n + m :].diagonal())
     fleet["stuck"] = (out & (era.finish > fleet["shift_end"])) | no_road
-    loads = bool(era.demand.sum() > era.capacity.min(initial=np.inf))
+    loads = bool(demand.sum() > room.min(initial=np.inf))
+    able = np.array(era.able & ~era.goods.lacks if era.goods else era.able, bool, order="C")
     present = bool(m) and bool(
         roadless
         or by_cost(era.objectives)
@@ -138,7 +149,8 @@ def rules_of(era: Era) -> tuple[np.ndarray, Rules]:
         or np.isfinite(era.window_end).any()
         or (era.value[~era.mandatory] != 1).any()
         or loads
-        or not era.able.all()
+        or collected is None
+        or not able.all()
     )
     if roadless:
         travel = np.minimum(travel, 2 * horizon)
@@ -148,11 +160,12 @@ def rules_of(era: Era) -> tuple[np.ndarray, Rules]:
         soonest[np.any(list(ruled_out(era).values()), axis=0)] = np.inf
     waits = bool(np.isfinite(begins).any())
     deadline = float(era.window_end[:n].min(initial=np.inf))
-    able = np.array(era.able, bool, order="C")
     rate, paid = _set_costs(era, fleet, out), bool(era.time_cost.any())
     least = float(fleet["per_driving"].min(initial=np.inf))
-    facts = horizon, present, waits, deadline, loads, paid, rate or _nominal_rate(fleet, horizon)
-    return travel, Rules(places, fleet, able, soonest, *facts, least, *_kinds(era, fleet))
+    facts = present, waits, deadline, loads, paid, bool(era.goods and era.goods.depots)
+    rate = rate or _nominal_rate(fleet, horizon)
+    kinds, trips = _kinds(era, fleet, able), collected is None
+    return travel, Rules(places, fleet, able, soonest, horizon, *facts, trips, rate, least, *kinds)
 
 
 def _set_costs(era: Era, fleet: np.ndarray, used: np.ndarray) -> float:
@@ -180,14 +193,24 @@ def way_home(era: Era) -> np.ndarray:
     )
 
 
-def _kinds(era: Era, fleet: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _kinds(
+    era: Era, fleet: np.ndarray, able: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     n, m, kinds = len(era.customers), era.vehicles, dict[tuple, int]()
     kind = np.empty(m, int)
     names = ["ready", "idle", "shift_end", "capacity"]
     names += ["opening", "per_driving", "per_time", "out"] * by_cost(era.objectives)
+    goods = era.goods
+    carriers = (goods.capacity, goods.load, goods.stock, goods.reload) if goods else ()
     for k, own in enumerate(fleet[names].tolist()):
         start, end = n + k, n + m + k
-        arrays = era.travel[start, :n], era.travel[:n, end], era.travel[start, end], era.able[:, k]
+        arrays: tuple = (
+            era.travel[start, :n],
+            era.travel[:n, end],
+            era.travel[start, end],
+            able[:, k],
+        )
+        arrays += tuple(each[k] for each in carriers)
         key = own, era.window_start[end], *(array.tobytes() for array in arrays)
         kind[k] = kinds.setdefault(key, len(kinds))
     return kind, np.argsort(kind, kind="stable"), np.cumsum([0, *np.bincount(kind)])
@@ -238,6 +261,28 @@ def times_matter(problem: Problem, finish: float) -> bool:
 @inline
 def service_time(problem: Problem, node: int) -> float:
     return problem.rules.places[node].service
+
+
+@inline
+def must_follow(problem: Problem, customer: int) -> int:
+    """The customer that has to come earlier in its tour, or -1."""
+    return -1
+
+
+@inline
+def may_reload(problem: Problem, vehicle: int, here: int, there: int) -> bool:
+    """Between two nodes."""
+    return False
+
+
+@inline
+def leg_time(problem: Problem, vehicle: int, here: int, there: int, via: bool) -> float:
+    return travel_time(problem, here, there)
+
+
+@inline
+def reload_time(problem: Problem, vehicle: int, via: bool) -> float:
+    return 0.0
 
 
 @inline
@@ -305,8 +350,10 @@ def _advance(problem: Problem, before: Any, leg: float, node: int, after: Any) -
 
 
 @inline
-def visit(problem: Problem, vehicle: int, before: Any, here: int, there: int, after: Any) -> bool:
-    """Advance from one node to another, and say whether that keeps the rules."""
+def visit(
+    problem: Problem, vehicle: int, before: Any, here: int, there: int, via: bool, after: Any
+) -> bool:
+    """Advance from one node to another, perhaps `via` a reload. Say if that keeps the rules."""
     rules = problem.rules
     _advance(problem, before, travel_time(problem, here, there), there, after)
     if after.late or after.load > rules.fleet[vehicle].capacity:
@@ -350,7 +397,7 @@ def clear_tour(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
 
 
 @helper
-def _move_front(problem: Problem, plan: LinkedPlan, tour: Any, node: int) -> None:
+def move_front(problem: Problem, plan: LinkedPlan, tour: Any, node: int) -> None:
     nodes, times, here = plan.nodes, plan.times, tour.front
     if tour.size <= SHORT_TOUR:
         node = problem.customers + problem.vehicles + nodes[here].tour
@@ -365,7 +412,7 @@ def _move_front(problem: Problem, plan: LinkedPlan, tour: Any, node: int) -> Non
 
 
 @helper
-def _move_back(problem: Problem, plan: LinkedPlan, tour: Any, node: int) -> None:
+def move_back(problem: Problem, plan: LinkedPlan, tour: Any, node: int) -> None:
     nodes, times, there = plan.nodes, plan.times, tour.back
     if tour.size <= SHORT_TOUR:
         node = problem.customers + nodes[there].tour
@@ -381,7 +428,7 @@ def behind(problem: Problem, plan: LinkedPlan, node: int) -> Any:
     """A served node's times, true of the way there."""
     tour = plan.tours[plan.nodes[node].tour]
     if plan.nodes[node].order > plan.nodes[tour.front].order:
-        _move_front(problem, plan, tour, node)
+        move_front(problem, plan, tour, node)
     return plan.times[node]
 
 
@@ -390,7 +437,7 @@ def ahead(problem: Problem, plan: LinkedPlan, node: int) -> Any:
     """A served node's times, true of the way home."""
     tour = plan.tours[plan.nodes[node].tour]
     if plan.nodes[node].order < plan.nodes[tour.back].order:
-        _move_back(problem, plan, tour, node)
+        move_back(problem, plan, tour, node)
     return plan.times[node]
 
 

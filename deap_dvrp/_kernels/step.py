@@ -13,7 +13,7 @@ from .moves import Moves, Scale
 from .plan import NOWHERE, LinkedPlan, is_served, list_spare, start_of
 from .problem import Problem
 from .recreate import drop_dear, insert_pool, order_pool, passing_leg
-from .ruin import dissolve, ruin, shed
+from .ruin import complete_pool, dissolve, ruin, shed
 from .score import LEAST_DRIVING, Score, next_prize, reweigh_touched
 from .travel import NEIGHBOURS
 
@@ -69,7 +69,7 @@ def draw_pricing(
 ) -> Pricing:
     state, random = plan.state[0], plan.random
     driving, delay, cap = score.driving, score.overtime / state.softness, score.deadline
-    steepness = 0.0
+    steepness, trips = 0.0, problem.rules.trips
     if score.makespan:
         driving = 2 * (driving + LEAST_DRIVING) * uniform(random)
         delay, cap = score.makespan, state.reference - CAP_SLACK * scale.leg * uniform(random)
@@ -84,9 +84,9 @@ def draw_pricing(
         moves.noise * scale.leg * uniform(random) ** 3,
         NEIGHBOURS if THOROUGH * uniform(random) < moves.large else moves.nearby,
         moves.depots,
-        moves.exact,
+        moves.exact or trips,
         score.cost,
-        moves.exact and (delay > 0 or (score.cost > 0 and problem.rules.paid_time)),
+        trips or (moves.exact and (delay > 0 or (score.cost > 0 and problem.rules.paid_time))),
     )
 
 
@@ -110,11 +110,17 @@ def _ruin_and_recreate(
     gap = ruin(problem, plan, moves, centre, math.inf if uniform(random) < HOPE else latest)
     if moves.dissolve and uniform(random) < (MERGE_CHANCE if broken else moves.dissolve):
         dissolve(problem, plan, centre, own if broken else NOWHERE)
+    complete_pool(problem, plan)
     for i in range(broken):
         shed(problem, plan, plan.touched[i])
     reweigh_touched(problem, plan, pricing.timed)
     list_spare(problem, plan)
-    gap = passing = gap if gap != NOWHERE and is_served(plan, gap) else start_of(problem, 0)
+    if gap == NOWHERE or not is_served(plan, gap):
+        vehicle = 0
+        while state.closed and vehicle + 1 < problem.vehicles and not plan.tours[vehicle].size:
+            vehicle += 1
+        gap = start_of(problem, vehicle)
+    passing = gap
     if uniform(random) < moves.passing and not is_served(plan, centre):
         passing = passing_leg(problem, plan, centre, gap)
     order_pool(problem, plan, moves)
@@ -131,9 +137,9 @@ def _hand_over(problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: i
     if is_served(plan, customer):
         drop(problem, plan, pricing, customer)
     k = below(plan.random, problem.vehicles)
-    after = cheapest_in_tours(problem, plan, pricing, customer, k, k + 1, math.inf).after
-    if after != NOWHERE:
-        place(problem, plan, pricing, customer, after)
+    at = cheapest_in_tours(problem, plan, pricing, customer, k, k + 1, math.inf)
+    if at.after != NOWHERE:
+        place(problem, plan, pricing, customer, at)
 
 
 @helper

@@ -1,4 +1,4 @@
-"""Kernels on the vectors v, a and p themselves: their check, and the paper's mutation."""
+"""Kernels on the vectors v, a, p and r themselves: their check, and the paper's mutation."""
 
 from __future__ import annotations
 
@@ -7,14 +7,15 @@ import numpy as np
 from .._base.errors import InputError
 from .chance import below, uniform
 from .jit import helper, kernel
+from .problem import Vectors
 
 
 @kernel
-def check(
-    mandatory: np.ndarray, vehicles: int, v: np.ndarray, a: np.ndarray, p: np.ndarray
-) -> None:
+def check(mandatory: np.ndarray, vehicles: int, vectors: Vectors) -> None:
     """Kernels check no bounds, so each one that takes an individual starts here."""
-    customers = len(mandatory)
+    (v, a, p, r), customers = vectors, len(mandatory)
+    if len(r) and len(r) != customers:
+        raise InputError("r must be empty, or have one entry per free customer of the era")
     if len(v) != customers or len(a) != customers or len(p) != customers:
         raise InputError("v, a and p must each have one entry per free customer of the era")
     seen = np.zeros(customers, np.bool_)
@@ -37,16 +38,14 @@ def _another(state: np.ndarray, current: int, count: int) -> int:
 def flip_and_swap(
     mandatory: np.ndarray,
     vehicles: int,
-    v: np.ndarray,
-    a: np.ndarray,
-    p: np.ndarray,
+    vectors: Vectors,
     swap_probability: float,
     swaps: int,
     seed: int,
 ) -> None:
     """Algorithm 3, in place."""
-    check(mandatory, vehicles, v, a, p)
-    state = np.empty(1, np.uint64)
+    check(mandatory, vehicles, vectors)
+    (v, a, p, r), state = vectors, np.empty(1, np.uint64)
     state[0] = seed
     customers, optional = len(p), 0
     for must in mandatory:
@@ -56,6 +55,8 @@ def flip_and_swap(
             a[i] = not a[i]
         if vehicles > 1 and uniform(state) * customers < 1:
             v[i] = _another(state, v[i], vehicles)
+        if len(r) and uniform(state) * customers < 1:
+            r[i] = not r[i]
     if customers > 1 and uniform(state) < swap_probability:
         for _ in range(swaps):
             i = below(state, customers)

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from deap import base
 
-from .individual import Individual
+from .individual import Individual, vectors_of
 
 Result = TypeVar("Result")
 
@@ -59,7 +59,7 @@ def batch_of(individual: Individual) -> Batch:
 
 
 def _key(individual: Individual) -> Hashable:
-    return individual.v.tobytes(), individual.a.tobytes(), individual.p.tobytes()
+    return tuple(vector.tobytes() for vector in vectors_of(individual))
 
 
 def vary(

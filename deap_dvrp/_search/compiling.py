@@ -8,24 +8,27 @@ from pathlib import Path
 import numpy as np
 
 from .._kernels.cache import cache_folder, compiling
-from .._kernels.decode import time_path, time_plan
+from .._kernels.construct import construct, split_evenly
 from .._kernels.exact import best_plans
+from .._kernels.goods.tables import as_collections
 from .._kernels.problem import problem_of
 from .._kernels.ranking import add_crowding, rank_points
 from .._kernels.vectors import check, flip_and_swap
 from .._model.era import Era
 from .._model.instance import Instance
 from .greedy import first_plans
-from .individual import Individual
+from .individual import Individual, made
+from .prices import copy_of
 from .seeding import seeded
 from .tours import polished
 from .walks import mutate
 
 
-def compile_kernels() -> Path | None:
+def compile_kernels(*, goods: bool = True) -> Path | None:
     """Compile the search now, unless the cache on disk has it. Otherwise the first search does.
 
-    One compilation serves every kind of day.
+    One compilation serves most days. A second, which `goods` asks for, serves those with reloads,
+    pairs, several kinds of load, or deliveries beside collections.
 
     Returns
     -------
@@ -33,20 +36,25 @@ def compile_kernels() -> Path | None:
         The folder that caches it, or None if none can be written. It lies under
         ``NUMBA_CACHE_DIR`` if that is set, or else in the package or in your own cache folder.
     """
-    _run_each_kernel()
+    for reload in [None, "0"][: 1 + goods]:
+        _run_each_kernel(reload)
     return cache_folder(rank_points)
 
 
+def compile_for(era: Era) -> None:
+    _run_each_kernel(None if as_collections(era) else "0")
+
+
 @cache
-def _run_each_kernel() -> None:
-    era = Era.first(Instance.from_coordinates(np.eye(3, 2)))
-    with compiling(), seeded(0):
-        v, a, p = first_plans([], era, 2)[0]
-        mutate(Individual(v, a, p), era, 1)
-        polished(era, False, (v, a, p))
+def _run_each_kernel(reload: str | None) -> None:
+    era = Era.first(Instance.from_coordinates(np.eye(3, 2)), reload=reload)
+    with compiling("the search" + " for days with goods" * bool(reload)), seeded(0):
+        vectors = first_plans([], era, 2)[0]
+        mutate(made(Individual, vectors), era, 1)
+        polished(era, False, vectors)
+        construct(problem_of(era), 0, copy_of(vectors), np.zeros(0, int), True, 0.0)
+        split_evenly(problem_of(era), vectors[0], vectors[2])
         best_plans(problem_of(era), np.inf)
-        time_plan(problem_of(era), era.mandatory, v, a, p)
-        time_path(problem_of(era), np.array([2, 0, 3], np.int32))
-        flip_and_swap(era.mandatory, 1, v, a, p, 0.0, 0, 0)
-        check(era.mandatory, 1, v, a, p)
+        flip_and_swap(era.mandatory, 1, vectors, 0.0, 0, 0)
+        check(era.mandatory, 1, vectors)
         add_crowding(np.zeros(1), *rank_points(np.zeros((1, 2))), np.zeros(1))

@@ -7,35 +7,36 @@ import random
 
 import numpy as np
 
-from .._kernels.decode import time_path
+from .._kernels.decode import FINISH, decode
 from .._kernels.problem import Vectors, problem_of
 from .._model.era import Era
 from .greedy import extended
 from .individual import Individual
-from .prices import decoded, price_now, price_vectors, vectors_of
+from .prices import price_now, price_vectors, serving, vectors_of
 
 #: The chance that a walk which starts hot first relieves the longest tour.
 RELIEF_CHANCE = 0.35
 
 
 def planned_anew(plan: Individual, era: Era) -> Individual:
-    return _completed((plan.v, np.zeros_like(plan.a), plan.p), plan, era)
+    return _completed(serving(vectors_of(plan), np.zeros_like(plan.a)), plan, era)
 
 
 def perhaps_relieved(plan: Individual, era: Era) -> Individual:
     """A random vehicle leaves its stops to the others, and takes half of the longest tour."""
     if era.vehicles == 1 or random.random() >= RELIEF_CHANCE:
         return plan
-    (v, a, p), n, m = decoded(vectors_of(plan), era), len(era.customers), era.vehicles
-    tours = [p[a[p] & (v[p] == k)] for k in range(m)]
-    paths = [np.array([n + k, *tour, n + m + k], np.int32) for k, tour in enumerate(tours)]
-    longest = int(np.argmax([time_path(problem_of(era), path)[0] for path in paths]))
+    ((v, a, p, r), figures, _), m = (
+        decode(problem_of(era), era.mandatory, vectors_of(plan)),
+        era.vehicles,
+    )
+    tours, longest = [p[a[p] & (v[p] == k)] for k in range(m)], int(np.argmax(figures[FINISH]))
     helper = (longest + random.randrange(1, m)) % m
     a[tours[helper]], v[tours[longest][len(tours[longest]) // 2 :]] = False, helper
-    return _completed((v, a, p), plan, era)
+    return _completed((v, a, p, r), plan, era)
 
 
 def _completed(partial: Vectors, old: Individual, era: Era) -> Individual:
     """With all the old plan's customers that fit; or that plan, if it strands fewer."""
     new = extended(partial, old.a, era, True)
-    return old._with(*new, {}) if price_vectors(new, era)[4] <= price_now(old, era)[4] else old
+    return old._with(new, {}) if price_vectors(new, era)[4] <= price_now(old, era)[4] else old

@@ -10,11 +10,11 @@ import numpy as np
 
 from .._kernels.construct import construct, split_evenly
 from .._kernels.decode import Price
-from .._kernels.exact import EXACT_ERA, best_plans
-from .._kernels.problem import Vectors, has_rules, problem_of
+from .._kernels.exact import EXACT_ERA, EXACT_TRIPS, best_plans
+from .._kernels.problem import Vectors, has_rules, no_reloads, problem_of
 from .._model.era import Era
 from .levels import best_by_level, kept_levels, spread, spread_levels
-from .prices import can_strand_fewer, copy_of, decoded, draw_seed, price_vectors
+from .prices import can_strand_fewer, copy_of, decoded, draw_seed, price_vectors, serving
 
 #: Templates are carried over for about so many insertions in all, but never fewer than the second.
 MOST_INSERTIONS, FEWEST_TEMPLATES = 8000, 4
@@ -23,48 +23,65 @@ RULED_TEMPLATES = 24
 
 
 def vectors_for(tours: Sequence[Sequence[str]], era: Era) -> Vectors:
-    """Mandatory customers that the tours lack come last, where decoding takes them if they fit."""
-    number = {id: index for index, id in enumerate(era.customers)}
-    return _numbered([[number.pop(id) for id in tour if id in number] for tour in tours], era)
+    """Of tours that may hold reloads. Mandatory customers that they lack come last, where decoding
+    takes them if they fit."""
+    number, n = {id: index for index, id in enumerate(era.customers)}, len(era.customers)
+    depots = {depot.id for depot in era.goods.depots} if era.goods else set()
+
+    def stops(tour: Sequence[str]) -> list[int]:
+        legs = zip(("", *tour), tour, strict=False)
+        return [number.pop(id) + n * (before in depots) for before, id in legs if id in number]
+
+    return _numbered(list(map(stops, tours)), era)
 
 
 def _numbered(tours: Sequence[list[int]], era: Era) -> Vectors:
-    v, a = np.zeros(len(era.customers), np.int32), np.zeros(len(era.customers), bool)
-    order = [customer for tour in tours for customer in tour]
+    """A stop counts from the number of customers on if a reload comes before it."""
+    n, r = len(era.customers), no_reloads(era)
+    v, a = np.zeros(n, np.int32), np.zeros(n, bool)
+    reloads, order = np.divmod(np.array([stop for tour in tours for stop in tour], int), n or 1)
     v[order], a[order] = [k for k, tour in enumerate(tours) for _ in tour], True
-    return v, a | era.mandatory, np.array(order + np.flatnonzero(~a).tolist(), np.int32)
+    r[order[reloads > 0]] = True
+    return v, a | era.mandatory, np.concatenate([order, np.flatnonzero(~a)], dtype=np.int32), r
 
 
 def extended(vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool = False) -> Vectors:
     """With the wanted customers where they are cheapest: in random order, but if that strands
     someone, the mandatory first."""
-    v, a, p = decoded((vectors[0], vectors[1] | era.mandatory, vectors[2]), era)
-    a &= vectors[1]
-    order = np.flatnonzero(wanted & ~a).tolist()
+    kept = vectors[1] if era.goods is None else vectors[1][_pickups(era)]
+    start = decoded(serving(vectors, kept | era.mandatory), era)
+    start[1][:] &= kept
+    order = np.flatnonzero(wanted & ~start[1] & era.orders).tolist()
     random.shuffle(order)
     if has_rules(era):
-        plan = _constructed(copy_of((v, a, p)), era, order, balanced, -np.inf)
+        plan = _constructed(copy_of(start), era, order, balanced, -np.inf)
         if era.mandatory[order].all() or not can_strand_fewer(era, price_vectors(plan, era)[4]):
             return plan
-        order.sort(key=era.mandatory.__getitem__, reverse=True)
-    return _constructed((v, a, p), era, order, balanced, -np.inf)
+        aboard = np.zeros(len(kept), int) if era.goods is None else era.goods.aboard >= 0
+        order.sort(key=lambda customer: (aboard[customer], era.mandatory[customer]), reverse=True)
+    return _constructed(start, era, order, balanced, -np.inf)
+
+
+def _pickups(era: Era) -> np.ndarray:
+    """Each customer, but for a drop-off its pickup."""
+    assert era.goods is not None
+    return np.where(era.orders, np.arange(len(era.orders)), era.goods.pickup)
 
 
 def _constructed(
     vectors: Vectors, era: Era, order: list[int], balanced: bool, missed: float
 ) -> Vectors:
-    problem, (v, a, p) = problem_of(era), vectors
     if era.customers:
-        construct(problem, draw_seed(), vectors, np.array(order, int), balanced, missed)
-    return v, a | era.mandatory, p
+        construct(problem_of(era), draw_seed(), vectors, np.array(order, int), balanced, missed)
+    return serving(vectors, vectors[1] | era.mandatory)
 
 
 def first_plans(templates: Sequence[Vectors], era: Era, size: int) -> list[Vectors]:
     """A front of about this size, the fullest first."""
     plans, ruled, templates = _Plans(era, size), has_rules(era), _some(templates, era)
     if ruled and any(era.planned):
-        templates = [plans.add(vectors_for(era.planned, era)), *templates]
-    if ruled and len(era.customers) <= EXACT_ERA:
+        templates = [plans.add(vectors_for(era.stops, era)), *templates]
+    if ruled and len(era.customers) <= (EXACT_TRIPS if problem_of(era).rules.trips else EXACT_ERA):
         for plan in _exact(era):
             plans.add(plan)
         return plans.front()
@@ -75,12 +92,12 @@ def first_plans(templates: Sequence[Vectors], era: Era, size: int) -> list[Vecto
         plans.add(extended(complete, with_new, era, not ruled))
     if templates:
         plans.add(extended(plans.front()[0], everyone, era, not ruled))
-    v, _, p = vectors_for((), era)
+    v, _, p, r = vectors_for((), era)
     for balanced in True, False:
-        _, a, order = plans.add(extended((v, ~everyone, p), everyone, era, balanced))
+        _, a, order, _ = plans.add(extended((v, ~everyone, p, r), everyone, era, balanced))
     if era.customers and not problem_of(era).by_cost:
         split_evenly(problem_of(era), v, order)
-        plans.add((v, a, order))
+        plans.add((v, a, order, r))
     plans.add_emptier()
     return plans.front()
 

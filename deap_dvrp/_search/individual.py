@@ -11,16 +11,15 @@ from deap import base
 from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
-from .._kernels.decode import decode
-from .._kernels.problem import problem_of
+from .._kernels.problem import Vectors
 from .._model.era import Era
-from .routes import Route, in_order, routes_of
+from .routes import Route, routes_of, tours_of
 
 if TYPE_CHECKING:
     from .batch import Batch
     from .walks import Task
 
-_VECTORS = ("_v", "_a", "_p")
+_VECTORS = ("_v", "_a", "_p", "_r")
 _NOTES = ("_task", "_batch")
 _OWN_ATTRIBUTES = {*_VECTORS, "fitness", *_NOTES}
 #: What pickles of release 0.1 hold of a search under way.
@@ -60,6 +59,9 @@ class Individual:
     A vehicle visits its active customers in the order in which `p` lists them. Fixed stops are
     not encoded, so no operator can break one. Individuals are equal if their vectors are.
 
+    A pair follows the `v` and `a` of its pickup, and the earlier of its two entries in `p` is the
+    pickup. Reloads are made where they are needed, and where :attr:`r` wants them.
+
     Derive your own type by subclassing or with ``creator.create``, keep the constructor's three
     arguments, and pass it to :func:`make_toolbox`. Cloning copies its extra attributes.
 
@@ -80,6 +82,7 @@ class Individual:
     # Notes of a search under way, for `walks.py` and `batch.py`. Clones share them.
     _task: Task | None = None
     _batch: Batch | None = None
+    _r = np.zeros(0, np.bool_)
 
     def __init__(self, v: ArrayLike, a: ArrayLike, p: ArrayLike) -> None:
         self.v, self.a, self.p = v, a, p
@@ -113,28 +116,33 @@ class Individual:
     def p(self, values: ArrayLike) -> None:
         self._p = _vector("p", values, np.int32)
 
+    @property
+    def r(self) -> np.ndarray:
+        """Whether a reload is wanted before each customer, as a bool array that may be changed in
+        place. It may be empty, and is so in an era without reloads."""
+        return self._r
+
+    @r.setter
+    def r(self, values: ArrayLike) -> None:
+        self._r = _vector("r", values, np.bool_)
+
     def tours(self, era: Era) -> tuple[tuple[str, ...], ...]:
         """Per vehicle of the era, the ids of the customers to visit, less any that would break
         a rule."""
-        vectors = self._v, self._a, self._p
-        order, parts = in_order(vectors, decode(problem_of(era), era.mandatory, *vectors)[0], era)
-        ids = era.ids[order].tolist()
-        return tuple(tuple(ids[part]) for part in parts)
+        return tours_of(vectors_of(self), era)[0]
 
     def routes(self, era: Era) -> tuple[Route, ...]:
         """Per vehicle of the era, its :class:`Route`: the same stops with their times and loads,
         and its distance and cost. It is compiled, and meant for an ``evaluate`` of your own."""
-        return routes_of((self._v, self._a, self._p), era)
+        return routes_of(vectors_of(self), era)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Individual:
-        return self._with(self._v, self._a, self._p, memo)
+        return self._with(vectors_of(self), memo)
 
-    def _with(
-        self, v: np.ndarray, a: np.ndarray, p: np.ndarray, memo: dict[int, Any]
-    ) -> Individual:
+    def _with(self, vectors: Vectors, memo: dict[int, Any]) -> Individual:
         """A clone with copies of these vectors, which have the right types already."""
-        twin = object.__new__(type(self))
-        twin._v, twin._a, twin._p = v.copy(), a.copy(), p.copy()
+        twin, (v, a, p, r) = object.__new__(type(self)), vectors
+        twin._v, twin._a, twin._p, twin._r = v.copy(), a.copy(), p.copy(), r.copy() if len(r) else r
         twin.fitness = self.fitness.__deepcopy__(memo)
         twin._task, twin._batch = self._task, self._batch
         if not self.__dict__.keys() <= _OWN_ATTRIBUTES:
@@ -152,8 +160,22 @@ class Individual:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Individual):
             return NotImplemented
-        return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in _VECTORS)
+        own, others = ((x._v, x._a, x._p, np.flatnonzero(x._r)) for x in (self, other))
+        return all(map(np.array_equal, own, others))
 
     def __repr__(self) -> str:
         v, a, p = self._v.tolist(), self._a.astype(int).tolist(), self._p.tolist()
-        return f"{type(self).__name__}(v={v}, a={a}, p={p})"
+        r = f", r={self._r.astype(int).tolist()}" * bool(self._r.any())
+        return f"{type(self).__name__}(v={v}, a={a}, p={p}{r})"
+
+
+def vectors_of(individual: Individual) -> Vectors:
+    return individual._v, individual._a, individual._p, individual._r
+
+
+def made(kind: type[Individual], vectors: Vectors) -> Individual:
+    """With copies of the vectors. A user's type takes only the first three."""
+    individual = kind(*vectors[:3])
+    if len(vectors[3]):
+        individual.r = vectors[3]
+    return individual

@@ -9,10 +9,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._base.errors import InputError
-from .._kernels.decode import Price, decode
+from .._kernels.decode import Price, decode, price
 from .._kernels.problem import Problem, Vectors, problem_of
 from .._model.era import Era
 from .individual import Individual
+from .individual import vectors_of as vectors_of
 
 # Each evaluation makes a new tuple of fitness values, so that tuple stands for the vectors.
 _prices: WeakKeyDictionary[Era, dict[int, tuple[tuple[float, ...], Price]]] = WeakKeyDictionary()
@@ -29,29 +30,34 @@ def objectives(priced: Price, problem: Problem) -> tuple[float, float]:
     return first, second
 
 
-def vectors_of(individual: Individual) -> Vectors:
-    return individual._v, individual._a, individual._p
-
-
 def price_now(individual: Individual, era: Era) -> Price:
     return price_vectors(vectors_of(individual), era)
 
 
 def price_vectors(vectors: Vectors, era: Era) -> Price:
-    return decode(problem_of(era), era.mandatory, *vectors)[1]
+    return price(problem_of(era), era.mandatory, vectors)
 
 
 def decoded(vectors: Vectors, era: Era) -> Vectors:
     """Checked copies for a kernel: `a` says who is really served, and those skipped come last."""
-    problem, (v, a, p) = problem_of(era), vectors
-    served = decode(problem, era.mandatory, v, a, p)[0]
+    problem = problem_of(era)
+    v, served, p, r = decode(problem, era.mandatory, vectors).vectors
     if problem.rules.present:
-        p = p[np.argsort((a > served)[p], kind="stable")]
-    return v.copy(), served, p.copy()
+        p = p[np.argsort((vectors[1] > served)[p], kind="stable")]
+    return v, served, p, r
 
 
 def copy_of(vectors: Vectors) -> Vectors:
-    return vectors[0].copy(), vectors[1].copy(), vectors[2].copy()
+    return vectors[0].copy(), vectors[1].copy(), vectors[2].copy(), vectors[3].copy()
+
+
+def serving(vectors: Vectors, a: np.ndarray) -> Vectors:
+    """The same arrays, with this `a`."""
+    return vectors[0], a, vectors[2], vectors[3]
+
+
+def as_rows(vectors: Vectors) -> Vectors:
+    return vectors[0][None], vectors[1][None], vectors[2][None], vectors[3][None]
 
 
 def prices_of(individuals: Sequence[Individual], era: Era) -> list[Price]:

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._kernels.decode import time_path
+from .._kernels.decode import COST, DRIVING, FINISH, SIZE, decode
 from .._kernels.polish import polish
 from .._kernels.problem import Vectors, problem_of
 from .._model.era import Era
@@ -22,25 +22,36 @@ _solved: WeakKeyDictionary[Era, dict[bytes, np.ndarray]] = WeakKeyDictionary()
 _lkh_lock = threading.Lock()  # LKH keeps its state in globals.
 
 
-def polished(era: Era, nearby: bool, vectors: Vectors) -> np.ndarray:
-    """The new `p`."""
+def polished(era: Era, nearby: bool, vectors: Vectors) -> Vectors:
+    """Of these, `p` and `r` are new."""
     vectors = decoded(vectors, era)
     polish(problem_of(era), vectors, nearby)
-    return vectors[2]
+    return vectors
 
 
-def by_lkh(era: Era, vectors: Vectors) -> np.ndarray:
-    problem, (v, a, p) = problem_of(era), decoded(vectors, era)
+def by_lkh(era: Era, vectors: Vectors) -> Vectors:
+    """Each trip by itself, as if it were the whole tour."""
+    v, a, p, r = vectors = decoded(vectors, era)
     for vehicle in range(era.vehicles):
-        slots = np.flatnonzero(a[p] & (v[p] == vehicle))
-        if len(slots) < 2:
-            continue
-        start = len(p) + vehicle
-        path = np.array([start, *p[slots], start + era.vehicles], np.int32)
-        shortest = _shortest_path(era, path)
-        if time_path(problem, shortest) < time_path(problem, path):
-            p[slots] = shortest[1:-1]
-    return p
+        slots, start = np.flatnonzero(a[p] & (v[p] == vehicle)), len(p) + vehicle
+        for trip in np.split(slots, np.flatnonzero(r[p[slots]]) if len(r) else []):
+            if len(trip) < 2:
+                continue
+            order, reloads = p.copy(), r.copy()
+            path = np.array([start, *p[trip], start + era.vehicles], np.int32)
+            order[trip] = _shortest_path(era, path)[1:-1]
+            if len(r):
+                reloads[order[trip]] = r[p[trip]]
+            if _merit(era, (v, a, order, reloads), vehicle) < _merit(era, vectors, vehicle):
+                p[:], r[:] = order, reloads
+    return vectors
+
+
+def _merit(era: Era, vectors: Vectors, vehicle: int) -> tuple[float, ...]:
+    """Of one tour: the fewer that it skips, then the first objective and its tie-break."""
+    problem = problem_of(era)
+    tour = decode(problem, vectors[1] & False, vectors).tours[:, vehicle]
+    return -tour[SIZE], *tour[[COST, FINISH] if problem.by_cost else [FINISH, DRIVING]]
 
 
 def _shortest_path(era: Era, path: np.ndarray) -> np.ndarray:
@@ -76,7 +87,8 @@ def _short_order(times: np.ndarray) -> np.ndarray:
     rows, every = np.array([*range(1, n + 1), 0, n + 1]), np.ones(n, bool)
     ids, travel = tuple(map(str, range(n))), times[np.ix_(rows, rows)]
     era = Era(0.0, ids, every, travel, zeros, zeros, zeros[:1], zeros[:1])
-    p = polished(era, False, (np.zeros(n, np.int32), every, np.arange(n, dtype=np.int32)))
+    vectors = np.zeros(n, np.int32), every, np.arange(n, dtype=np.int32), every[:0]
+    p = polished(era, False, vectors)[2]
     return rows[[n, *p, n + 1]]
 
 

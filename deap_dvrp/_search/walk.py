@@ -23,7 +23,7 @@ from .._kernels.score import BLUR, LEAST_DRIVING, Score
 from .._model.era import Era
 from .individual import Individual
 from .known import KnownFront
-from .prices import can_strand_fewer, copy_of, decoded, price_vectors
+from .prices import as_rows, can_strand_fewer, copy_of, decoded, price_vectors, serving
 
 Pair = tuple[float, float]
 
@@ -70,6 +70,7 @@ class Phase(NamedTuple):
     aim: Literal["first", "driving", "makespan"] = "first"
     growth: float = 0.0  # the share by which a stranded customer gets dearer at each survey
     deadline: float = math.inf  # finishing later has a price
+    fleet: tuple[int, ...] = ()  # the only vehicles that may go out, if not all
 
 
 class Memory(NamedTuple):
@@ -139,13 +140,13 @@ def carry_out(
         part = _part_of(phase, (start - first) / (last - first), (stop - first) / (last - first))
         prize = _anneal(era, plan, archive, job.front, part, count, prize, vectors)
     links = archive.links[archive.finds["first"] < np.inf]
-    v, a, p = (np.empty((len(links), len(each)), each.dtype) for each in vectors)
-    unpack_links(links, (v, a, p))
-    finds = list(zip(v, a, p, strict=True))
+    v, a, p, r = (np.empty((len(links), len(each)), each.dtype) for each in vectors)
+    unpack_links(links, (v, a, p, r))
+    finds = list(zip(v, a, p, r, strict=True))
     if job.samples:
         finds += _neighbours(era, plan, job, _scale(era, vectors)[0])
     if problem.rules.present:
-        for _, served, _ in vectors, *finds:
+        for _, served, _, _ in vectors, *finds:
             served |= era.mandatory
     return vectors, finds, Memory(prize, plan.penalty, origin)
 
@@ -163,11 +164,11 @@ def _part_of(phase: Phase, begin: float, end: float) -> Phase:
 
 def _scale(era: Era, vectors: Vectors) -> tuple[Scale, bool]:
     """Of decoded vectors, and whether they strand a customer that might fit."""
-    problem, (v, served, p) = problem_of(era), vectors
-    first, _, _, second, faults, leg = price_vectors((v, served | era.mandatory, p), era)
+    problem, wanted = problem_of(era), vectors[1] | era.mandatory
+    first, _, _, second, faults, leg = price_vectors(serving(vectors, wanted), era)
     late = second if problem.trades_time else 0.0 if problem.by_cost else first
     leg = max(leg, problem.travel.spacing, SHORTEST_LEG * late) or 1.0
-    return Scale(leg, leg + float(era.service.sum()) / len(p)), can_strand_fewer(era, faults)
+    return Scale(leg, leg + float(era.service.sum()) / len(wanted)), can_strand_fewer(era, faults)
 
 
 def _score(era: Era, phase: Phase, scale: Scale) -> Score:
@@ -198,6 +199,9 @@ def _anneal(
 ) -> float:
     """Anneal the vectors in place, and return the prize that holds their level."""
     problem, (scale, strands) = problem_of(era), _scale(era, vectors)
+    if phase.fleet:
+        vectors[1][:] &= np.isin(vectors[0], phase.fleet)
+    plan.state["closed"], strands = bool(phase.fleet), strands or bool(phase.fleet)
     (leg, stop), levels = scale, np.array([round(phase.levels[0])])
     heat = phase.heat[0] * leg, phase.heat[1] * leg
     softness = phase.softness[0] * stop, phase.softness[1] * stop
@@ -217,19 +221,18 @@ def _anneal(
         levels = front.aims[np.searchsorted((front.aims[:-1] + front.aims[1:]) / 2, passed)]
     targets = problem.ladder[levels] / problem.worth
     schedule = Schedule(steps, scale, heat, softness, targets, drift, phase.growth * strands)
-    v, a, p = vectors
-    anneal(problem, plan, score, schedule, phase.moves, archive, (v[None], a[None], p[None]))
+    anneal(problem, plan, score, schedule, phase.moves, archive, as_rows(vectors))
     return float(plan.state["prize"][0]) if drift else prize
 
 
 def _neighbours(era: Era, plan: LinkedPlan, job: Job, scale: Scale) -> list[Vectors]:
     """At so high a temperature, every step that keeps the rules is accepted."""
     problem, random = problem_of(era), np.random.default_rng(job.seed)
-    v, a, p = map(np.array, zip(*(decoded(each, era) for each in job.samples), strict=True))
+    v, a, p, r = map(np.array, zip(*(decoded(each, era) for each in job.samples), strict=True))
     phase = job.phases[0]._replace(aim="makespan", driving_share=random.random(), deadline=math.inf)
     score, heat = _score(era, phase, scale)._replace(hope=0.0), STRANDED * scale.leg / 100
     steps, softness = int(random.integers(SAMPLE_STEPS)) + 1, (scale.stop, scale.stop)
     schedule = Schedule(steps, scale, (heat, heat), softness, np.zeros(1), 0.0, 0.0)
     plan.state["prize"] = scale.stop * random.exponential(2)
-    anneal(problem, plan, score, schedule, SAMPLING, no_archive(problem), (v, a, p))
-    return list(zip(v, a, p, strict=True))
+    anneal(problem, plan, score, schedule, SAMPLING, no_archive(problem), (v, a, p, r))
+    return list(zip(v, a, p, r, strict=True))

@@ -159,14 +159,14 @@ def mutate(individual: Individual, era: Era, steps: int) -> None:
             front = single_level(era, int(phase.levels[0]), priced[4])
         job = Job((phase,), phase.during, 1.0, front, Memory(), draw_seed())
         end, finds, _ = carry_out(era, steps, (job, vectors_of(individual)))
-        individual.v, individual.a, individual.p = finds[-1] if finds else end
+        individual.v, individual.a, individual.p, individual.r = finds[-1] if finds else end
         return
     work = partial(carry_out, era, steps)
     end, finds, memory = batch.compute(work, _order, individual, (carry_out, era, steps))
-    individual.v, individual.a, individual.p = end
+    individual.v, individual.a, individual.p, individual.r = end
     individual._task = Task(task.walks)
     task.walks.report(task.walk, individual, memory)
-    batch.offer([individual._with(*vectors, {}) for vectors in finds])
+    batch.offer([individual._with(vectors, {}) for vectors in finds])
 
 
 def _order(individual: Individual) -> tuple[Job, Vectors] | None:

@@ -13,9 +13,9 @@ def check_individual(individual: Individual, *, era: Era) -> None:
     """Raise :class:`~deap_dvrp.InputError` unless the individual keeps the rules of the era.
 
     `v`, `a` and `p` have one entry per free customer, `v` holds vehicles of the era, `a` is true
-    for every mandatory customer, and `p` is a permutation.
+    for every mandatory customer, and `p` is a permutation. `r` is empty, or as long.
     """
-    check(era.mandatory, era.vehicles, *vectors_of(individual))
+    check(era.mandatory, era.vehicles, vectors_of(individual))
 
 
 def evaluate(individual: Individual, *, era: Era) -> tuple[float, float]:

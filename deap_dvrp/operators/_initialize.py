@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.errors import InputError
-from .._kernels.problem import Vectors, problem_of
+from .._kernels.problem import Vectors, no_reloads, problem_of
 from .._kernels.vectors import check
 from .._model.era import Era
 from .._search.greedy import first_plans
-from .._search.individual import Individual
+from .._search.individual import Individual, made
 from .._search.levels import FRONT_SIZE
 from .._search.prices import vectors_of
 
@@ -29,7 +29,8 @@ def init_individual(*, era: Era, individual: type[Individual] = Individual) -> I
     customers = len(era.customers)
     v = random.choices(range(era.vehicles), k=customers)
     result = individual(v, era.mandatory, random.sample(range(customers), customers))
-    _activate_some(result.a, np.flatnonzero(~era.mandatory).tolist())
+    result.r = no_reloads(era)
+    _activate_some(result.a, np.flatnonzero(era.orders & ~era.mandatory).tolist())
     return result
 
 
@@ -49,16 +50,16 @@ def init_population(
         return [init_individual(era=era, individual=individual) for _ in range(n)]
     numbers = _renumbering(era)
     new = problem_of(era).new.tolist()
-    new_optional = [customer for customer in new if not era.mandatory[customer]]
+    new_optional = [customer for customer in new if era.orders[customer] > era.mandatory[customer]]
     population = []
     for index in range(n):
-        v, a, kept = _inherit(templates[index % len(templates)], numbers, era)
+        v, a, kept, r = _inherit(templates[index % len(templates)], numbers, era)
         p = kept.tolist()
         for customer in new:
             v[customer] = random.randrange(era.vehicles)
             p.insert(random.randint(0, len(p)), customer)
         _activate_some(a, new_optional)
-        population.append(individual(v, a | era.mandatory, p))
+        population.append(made(individual, (v, a | era.mandatory, np.array(p), r)))
     return population
 
 
@@ -78,7 +79,7 @@ def init_greedy(
     """
     numbers = _renumbering(era)
     first = first_plans([_completed(each, numbers, era) for each in templates], era, front_size)
-    return [individual(*vectors) for vectors in first + first[:1] * (FEWEST - len(first))]
+    return [made(individual, vectors) for vectors in first + first[:1] * (FEWEST - len(first))]
 
 
 def _activate_some(a: np.ndarray, customers: list[int]) -> None:
@@ -93,17 +94,19 @@ def _renumbering(era: Era) -> np.ndarray:
 
 def _completed(template: Individual, numbers: np.ndarray, era: Era) -> Vectors:
     """The template in this era's numbers, with the new customers left out."""
-    v, a, kept = _inherit(template, numbers, era)
-    return v, a, np.concatenate([kept, problem_of(era).new]).astype(np.int32)
+    v, a, kept, r = _inherit(template, numbers, era)
+    return v, a, np.concatenate([kept, problem_of(era).new]).astype(np.int32), r
 
 
 def _inherit(template: Individual, numbers: np.ndarray, era: Era) -> Vectors:
-    """v, a and the order of the template's customers that are still free, renumbered."""
+    """v, a, the order and r of the template's customers that are still free, renumbered."""
     if len(template.p) != len(numbers):
         raise InputError("a template must have one entry per customer of era.previous")
-    check(np.zeros(len(numbers), bool), era.vehicles, *vectors_of(template))
+    check(np.zeros(len(numbers), bool), era.vehicles, vectors_of(template))
     v, a = np.zeros(len(era.customers), np.int32), np.zeros(len(era.customers), bool)
     free = numbers >= 0
     v[numbers[free]], a[numbers[free]] = template.v[free], template.a[free]
-    order = numbers[template.p]
-    return v, a, order[order >= 0]
+    order, r = numbers[template.p], no_reloads(era)
+    if len(r) and len(template.r):
+        r[numbers[free]] = template.r[free]
+    return v, a, order[order >= 0], r

@@ -6,6 +6,7 @@ import random
 
 import numpy as np
 
+from .._kernels.problem import no_reloads
 from .._kernels.vectors import flip_and_swap
 from .._model.era import Era
 from .._search.individual import Individual
@@ -19,10 +20,13 @@ def mut_flip_swap(
     """Algorithm 3, in place.
 
     On average one optional customer is taken or left, and one customer gets another vehicle.
-    With `swap_probability`, two entries of `p` are exchanged `swaps` times.
+    With `swap_probability`, two entries of `p` are exchanged `swaps` times. In an era with
+    reloads, one is wanted more or less on average.
     """
-    v, a, p = vectors_of(individual)
-    flip_and_swap(era.mandatory, era.vehicles, v, a, p, swap_probability, swaps, draw_seed())
+    if not len(individual.r) and era.goods:
+        individual.r = no_reloads(era)
+    vectors = vectors_of(individual)
+    flip_and_swap(era.mandatory, era.vehicles, vectors, swap_probability, swaps, draw_seed())
     return (individual,)
 
 
@@ -33,7 +37,10 @@ def cx_string(first: Individual, second: Individual, *, era: Era) -> tuple[Indiv
     """
     for individual in first, second:
         check_individual(individual, era=era)
-    for individual, string in (first, _string_of(second)), (second, _string_of(first)):
+    strings = [(_string_of(other), other.r.copy()) for other in (second, first)]
+    for individual, (string, reloads) in zip((first, second), strings, strict=True):
+        if len(individual.r) and len(reloads):
+            individual.r[string[1:]] = reloads[string[1:]]
         if len(string):
             p, stays = individual.p, np.ones(len(individual.p), bool)
             stays[string] = False

@@ -63,7 +63,7 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
         dvrp.Era.first(instance, vehicles, clairvoyant=True, objectives=pair),
         dvrp.Dispatcher(instance, vehicles).vehicles,
     )
-    problem, (v, a, p) = (
+    problem, (v, a, p, r) = (
         problem_of(era),
         decoded(vectors_of(operators.init_individual(era=era)), era),
     )
@@ -90,10 +90,10 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
         NO_MARKET,
     )
     schedule = Schedule(PERIOD, Scale(10.0, 12.0), (30.0, 3.0), (9.0, 9.0), np.zeros(1), 0.0, 0.0)
-    anneal(problem, plan, score, schedule, moves, archive, (v[None], a[None], p[None]))
+    anneal(problem, plan, score, schedule, moves, archive, (v[None], a[None], p[None], r[None]))
 
     def finishes(*vectors):
-        tours = tours_of(dvrp.Individual(*vectors), era)
+        tours = tours_of(dvrp.Individual(*vectors[:3]), era)
         ends = [
             finish(instance, own, [], list(era.ids[tour]), 0) if tour else era.finish[k]
             for k, (own, tour) in enumerate(zip(fleet, tours))
@@ -102,7 +102,7 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
         return ends
 
     def cost(*vectors):
-        tours = (list(era.ids[tour]) for tour in tours_of(dvrp.Individual(*vectors), era))
+        tours = (list(era.ids[tour]) for tour in tours_of(dvrp.Individual(*vectors[:3]), era))
         return sum(
             figures(instance, own, [], tour, 0, own.time_cost)[0] for own, tour in zip(fleet, tours)
         )
@@ -113,7 +113,7 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
     assert plan.totals[0]["missed"] == pytest.approx(missed, abs=1e-9)
     assert plan.state[0]["cost"] == pytest.approx(cost(v, a, p), abs=1e-5)
     found = archive.finds["first"] < math.inf
-    rows = tuple(np.empty((found.sum(), len(p)), each.dtype) for each in (v, a, p))
+    rows = tuple(np.empty((found.sum(), len(p)), each.dtype) for each in (v, a, p, r))
     unpack_links(archive.links[found], rows)
     assert found.any()
     for find, *vectors in zip(archive.finds[found], *rows):

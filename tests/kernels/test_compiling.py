@@ -26,6 +26,8 @@ with event.install_recorder("numba:compile") as compiled:
         (day(220, seed=1), {"clairvoyant": True}),
         (day(220, seed=1, **rules), {"clairvoyant": True, "capacity": 99}),
         (one_way, {}),
+        (day(20, seed=1, pairs=0.5, deliveries=0.3), {"reload": "start"}),
+        (day(5, seed=1, pairs=0.5), {"preset": "paper"}),
     ]:
         dvrp.solve(instance, 2, evaluations=1, seed=1, **options)
 print(len(compiled.buffer))

@@ -83,6 +83,8 @@ def _late_requests(day: Instance) -> Iterable[Json]:
     for place, row in zip(
         day.customers, rows_of(day, (c.id for c in day.customers)).tolist(), strict=True
     ):
+        if place.pickup_id is not None:  # A pair is expected as its pickup.
+            continue
         fields = place_to_json(place)
         fields["time"] = fields.pop("request_time")
         if travel.points is not None:
@@ -120,12 +122,17 @@ def past_days(history: Any, instance: Instance) -> list[list[Json]]:
     return days
 
 
+def _bulk(place: Place) -> float:
+    """Expected requests are taken for collections, and those of several kinds for light."""
+    return sum(load for load in (place.demand, place.delivery) if not isinstance(load, dict))
+
+
 def _requests(days: list[list[Json]]) -> Requests:
     rows = [request for day in days for request in day]
     places = [
         Place(**{name: value for name, value in row.items() if name != "site"}) for row in rows
     ]
-    numbers = [(p.service_time, p.window_start, p.window_end, p.demand, p.value) for p in places]
+    numbers = [(p.service_time, p.window_start, p.window_end, _bulk(p), p.value) for p in places]
     times = np.array([place.request_time for place in places])
     sites = np.array([row["site"] for row in rows])
     return Requests(

@@ -50,7 +50,9 @@ class Lookahead:
             )
             return tuple(replace(plan, expected=plan.missed + later) for plan in plans), {}, 0.0
         starts = starts_of(plans, era, fleet.active, evaluations > 0)
-        served = set(compress(era.customers, np.any([a for _, a, _ in starts], axis=0).tolist()))
+        served = set(
+            compress(era.customers, np.any([start[1] for start in starts], axis=0).tolist())
+        )
         future = future_of(requests, era, fleet, self._surroundings, served)
         return *foresee(plans, starts, era, future, fleet.active, evaluations), float(
             requests.times[-1]

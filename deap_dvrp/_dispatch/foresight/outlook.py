@@ -18,7 +18,7 @@ from ..._model.era import Era
 from ..._model.plan import Plan
 from ..._model.reasons import FITS
 from ..._search.greedy import extended, vectors_for
-from ..._search.prices import copy_of, decoded, draw_seed, price_vectors
+from ..._search.prices import as_rows, copy_of, decoded, draw_seed, price_vectors, serving
 from ..deliver import plan_of
 
 #: Rerouting takes this many steps for each evaluation of the search.
@@ -71,8 +71,10 @@ class Outlook:
         era, own = self._era, decoded(vectors, self._era)
         prospects = self._prospects(own, int(steps) * bool(era.customers))
         if steps:
-            vectors[0][:], vectors[1][:], vectors[2][:] = own[0], own[1] | era.mandatory, own[2]
-        return float(era.value[~own[1] & ~era.mandatory].sum() + self._base - prospects)
+            for old, new in zip(vectors, serving(own, own[1] | era.mandatory), strict=True):
+                old[:] = new
+        missed = era.value[era.orders & ~own[1] & ~era.mandatory].sum()
+        return float(missed + self._base - prospects)
 
     def keeps_as_many(self, vectors: Vectors, other: Vectors) -> bool:
         return price_vectors(vectors, self._era)[4] <= price_vectors(other, self._era)[4]
@@ -80,22 +82,22 @@ class Outlook:
     def _prospects(self, vectors: Vectors, steps: int) -> float:
         """After so many steps without a temperature, in which the same customers stay served. The
         score is in value, and estimates a step by its driving at the price of time."""
-        plan, price, (v, a, p) = self._plan, float(self._market.terms["price"][0]), vectors
+        plan, price = self._plan, float(self._market.terms["price"][0])
         leg = self.worth / (price or 1.0) / LEGS_PER_REQUEST
         plan.state["prize"] = must = MUST * self.worth
         horizon, hope = self._problem.rules.horizon, ALLOWANCE * self.worth
         score = Score(0.0, price, 0.0, horizon, 0.0, must, np.empty(0), 0.0, hope, self._market)
         schedule = Schedule(steps, Scale(leg, leg), (0.0, 0.0), (leg, leg), np.zeros(1), 0.0, 0.0)
-        moves, rows = MOVES._replace(noise=self.worth / leg), (v[None], a[None], p[None])
+        moves, rows = MOVES._replace(noise=self.worth / leg), as_rows(vectors)
         anneal(self._problem, plan, score, schedule, moves, self._archive, rows)
         return -float(plan.totals["later"][0] + price * plan.tours["driving"].sum())
 
 
 def starts_of(plans: tuple[Plan, ...], era: Era, active: list[int], reroute: bool) -> list[Vectors]:
     """The plans of the front, and then the committed plan without and with the others that fit."""
-    starts = [vectors_for([plan.tours[k] for k in active], era) for plan in plans]
+    starts = [vectors_for([plan.stops[k] for k in active], era) for plan in plans]
     if reroute and any(era.planned):
-        kept = extended(vectors_for(era.planned, era), era.mandatory, era, False)
+        kept = extended(vectors_for(era.stops, era), era.mandatory, era, False)
         both = kept, extended(kept, np.ones(len(era.customers), bool), era, False)
         faults = price_vectors(starts[0], era)[4]
         starts += [each for each in both if price_vectors(each, era)[4] == faults]
@@ -152,7 +154,7 @@ def _rerouted(
         return [(outlook.loss(pair[0], steps), pair[0])]
     lean, full = sorted(pair, key=lambda vectors: int(vectors[1].sum()))
     full_loss = outlook.loss(full, FIRST_SHARE * steps)
-    derived = full[0].copy(), full[1] & lean[1], full[2].copy()
+    derived = serving(copy_of(full), full[1] & lean[1])
     lean_loss = outlook.loss(lean)
     if outlook.keeps_as_many(derived, lean) and (loss := outlook.loss(derived)) < lean_loss:
         lean, lean_loss = derived, loss
