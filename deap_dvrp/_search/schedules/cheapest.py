@@ -14,6 +14,7 @@ from ..._kernels.problem import problem_of
 from ..levels import level_count
 from ..prices import price_now
 from ..walk import Phase, Walk
+from .fewer import SAVING_SHARE, saves_a_vehicle, with_fewer_vehicles
 from .filling import filling_phase
 from .situation import Situation
 
@@ -35,6 +36,12 @@ MOVES = Moves(
     passing=0.5,
     bid=0.7,
 )
+#: With reloads, trips are short and share a tour, so a ruin is small. With pairs it removes twice
+#: as many stops, and an exchange seldom fits.
+TRIP_MOVES = MOVES._replace(strings=3, same_tour=0.8, depots=1, dissolve=0.0)
+PAIR_MOVES = MOVES._replace(strings=3, length=4, nearby=20, exchange_after=0.1, dissolve=0.03)
+#: So few moves keep pairs valid that their walks begin and end this many times as hot.
+PAIR_HEAT = 3.0, 7.0
 #: A walk of one step per customer starts at the first temperature, and longer ones start hotter, up
 #: to the second. All end at the third.
 QUICK_HEAT, HOTTEST, COLDEST = 0.06, 1.0, 0.04
@@ -59,13 +66,14 @@ def beside_cheapest(schedule: Schedule, walks: list[Walk], now: Situation) -> li
         share = 1 - RESCUE_SHARES[now.span[0] > RESCUE_UNTIL]
         others = [walk for walk in others if walk.fills] or [_rescue(now, 1 - share)]
     else:
-        others, share = [], 1.0
+        others, share = with_fewer_vehicles(others, now), 1 - SAVING_SHARE
     walk, best = (
         next(filter(_is_cheapest, walks), None) or _walk(now, share),
         now.starts[_home(now)],
     )
     _, level, _, _, faults, _ = price_now(walk.plan, now.era)
-    if faults > now.fullest[4] or (level > now.fullest[1] and not problem.trades_time):
+    lacks = faults > now.fullest[4] or (level > now.fullest[1] and not problem.trades_time)
+    if lacks or saves_a_vehicle(best, walk.plan, now):
         walk.plan = best
     walk.weight = sum(other.weight for other in others) * share / (1 - share) if others else 1.0
     return [walk, *others]
@@ -90,9 +98,16 @@ def _walk(now: Situation, share: float) -> Walk:
     steps = now.steps_within(1 - before, share)
     walks = math.ceil(steps / LONGEST_WALK) or 1
     during = before, max(after, before + (1 - before) / walks)
-    phase = Phase(
-        during, (0, 0), heat_for(max(steps / walks, 0.1)), (1.0, 1.0), MOVES, prize=math.inf
-    )
+    (hot, cold), moves = heat_for(max(steps / walks, 0.1)), MOVES
+    if now.era.orders.mean() < 0.75:
+        hot, cold, moves = (
+            PAIR_HEAT[0] * hot,
+            min(PAIR_HEAT[1] * cold, PAIR_HEAT[0] * hot),
+            PAIR_MOVES,
+        )
+    elif problem_of(now.era).rules.reloads:
+        moves = TRIP_MOVES
+    phase = Phase(during, (0, 0), (hot, cold), (1.0, 1.0), moves, prize=math.inf)
     return Walk(now.starts[_home(now)], (phase,))
 
 
