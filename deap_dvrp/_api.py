@@ -22,6 +22,7 @@ from ._files.schedule import write_schedule
 from ._model.account import Account
 from ._model.era import Era
 from ._model.event import Event
+from ._model.goods import Goods
 from ._model.instance import Instance
 from ._model.place import Place
 from ._model.plan import Front, Plan
@@ -45,6 +46,7 @@ __all__ = [
     "Event",
     "Fitness",
     "Front",
+    "Goods",
     "Individual",
     "InputError",
     "Instance",

@@ -170,9 +170,13 @@ class Workload:
 
 def workloads(run: Run) -> list[Workload]:
     """The workload of each vehicle."""
+    places = atlas_of(run).places
     return [
         Workload(
-            sum(run.statuses.get(stop.id) == Status.SERVED for stop in route),
+            sum(
+                run.statuses.get(s.id) == Status.SERVED and not places[s.id].pickup_id
+                for s in route
+            ),
             sum(stop.arrive - stop.depart for stop in route),
             finish,
             day.distance,

@@ -135,12 +135,17 @@ def brute_force(desk, now, clock, clairvoyant, objectives="makespan,missed"):
                     known = best.setdefault((k, frozenset(tour)), [])
                     if not any(a <= time and b <= cost for a, b in known):
                         known.append((time, cost))
+    return least_front(best, free, len(fixed), objectives)
+
+
+def least_front(best, free, vehicles, objectives):
+    """From the finishes and costs with which each vehicle can serve each set."""
     points = []
-    for owners in itertools.product(range(-1, len(fixed)), repeat=len(free)):
+    for owners in itertools.product(range(-1, vehicles), repeat=len(free)):
         groups = [
-            (k, frozenset(c.id for c, o in zip(free, owners) if o == k)) for k in range(len(fixed))
+            (k, frozenset(c.id for c, o in zip(free, owners) if o == k)) for k in range(vehicles)
         ]
-        out = [c for c, owner in zip(free, owners) if owner < 0]
+        out = [c for c, owner in zip(free, owners) if owner < 0 and not c.pickup_id]
         lost, missed = (
             round(sum(c.value for c in out if c.mandatory == must), 9) for must in (1, 0)
         )

@@ -12,7 +12,7 @@ import deap_dvrp as dvrp
 
 PUBLIC = {
     "deap_dvrp": "compile_kernels Account Event Quote Vehicle least_expected read_fleet "
-    "Dispatcher Era EraRecord Fitness Front "
+    "Dispatcher Era EraRecord Fitness Front Goods "
     "Individual InputError Instance LoopSettings "
     "Place Plan "
     "Route Run Schedule Status Stop __version__ evolve generate_instance greed knee make_toolbox "
@@ -34,26 +34,28 @@ MEMBERS = {
     dvrp.Era: "able capacity demand planned value window_end window_start "
     "customers finish first fixed floor ids mandatory previous "
     "ready request service time travel vehicles "
-    "distance distance_cost fixed_cost left load objectives retired speed time_cost waiting",
+    "distance distance_cost fixed_cost left load objectives retired speed time_cost waiting "
+    "goods orders stops",
     dvrp.EraRecord: "holds reasons "
     "chosen driven dropped front known logbook "
     "moved optional plan ready seconds time",
     dvrp.Front: "number objectives plans time",
-    dvrp.Individual: "a p routes tours v",
-    dvrp.Instance: "account capacity depots details fleet in_metres "
+    dvrp.Individual: "a p r routes tours v",
+    dvrp.Instance: "account capacity depots details fleet in_metres kinds has_deliveries has_goods "
     "customers day_start depot end_depot from_coordinates "
     "from_graph from_matrix leg_times place places street_path",
     dvrp.LoopSettings: "crossover evaluations generation_cost generation_share mu polish seconds",
-    dvrp.Place: "demand skills value window_end window_start "
+    dvrp.Place: "delivery pickup_id "
+    "demand skills value window_end window_start "
     "id mandatory request_time service_time",
     dvrp.Plan: "expected missed stranded copies fitness makespan tours unserved "
-    "cost distance objectives vehicles waiting",
-    dvrp.Route: "arrive cost customers depart distance finish loads stops waiting",
+    "cost distance objectives stops vehicles waiting",
+    dvrp.Route: "arrive cost customers depart distance finish loads reloads stops waiting",
     dvrp.Run: "events reasons vehicles eras load makespan routes save schedule settings statuses "
     "cost distance objectives",
     dvrp.Stop: "arrive depart done id late",
     dvrp.Vehicle: "capacity end id shift_end shift_start skills start "
-    "distance_cost fixed_cost time_cost",
+    "distance_cost fixed_cost reload time_cost",
     dvrp.Quote: "added arrive cost fits makespan reason vehicle",
     dvrp.Event: "declined eras id index kind late moved stranded time until vehicle was",
 }

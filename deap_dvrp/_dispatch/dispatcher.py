@@ -6,7 +6,7 @@ import math
 import secrets
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from copy import copy
+from copy import copy, deepcopy
 from dataclasses import replace
 from typing import Any
 
@@ -16,21 +16,21 @@ from .._base.errors import InputError, flag, listing, number, one_of, whole
 from .._base.storage import PathLike, digest, write_document
 from .._model.event import Event
 from .._model.fleet import Fleet
-from .._model.instance import Instance
+from .._model.instance import Instance, order_of, with_kinds
+from .._model.load import Load
 from .._model.objectives import objectives_in
 from .._model.place import Place, limit
 from .._model.plan import Front, Plan
 from .._model.route import Stop
 from .._model.run import EraRecord, Run, Status
 from .._model.times import time_of
-from .._model.vehicle import Vehicle, fleet_for, placed, vehicles_for
-from .._search.individual import Individual
+from .._model.vehicle import Vehicle, fleet_for, loaded_day, placed, vehicles_for
 from .._search.levels import FRONT_SIZE
 from .decide import DecisionMaker, default_for, name_of, parse_rule
 from .eras import close_era, open_era
 from .foresight.forecast import Forecast, past_days
 from .foresight.lookahead import Lookahead
-from .live import changes
+from .live import changes, requests
 from .live.quote import Quote, quote_for
 from .search import Algorithm, Search, ToolboxMaker
 from .settings import Settings
@@ -40,8 +40,6 @@ from .storage.store import read_state
 
 #: A number, or on a day with a start also a clock time such as "16:30".
 Time = float | str
-#: The fields of a request that say where it is.
-WHERE = ("x", "y", "lat", "lon", "node", "times_to", "times_from")
 EVENT_NOUNS = {
     "cancel": "cancellation",
     "correct": "correction",
@@ -67,6 +65,8 @@ class Dispatcher:
     objectives : str or pair of str
         What a front trades: ``"makespan,missed"``, ``"cost,missed"`` or just ``"cost"``, or
         ``"cost,makespan"``. See :doc:`/cost`.
+    reload : str, optional
+        The depot at which every vehicle may reload, unless it has its own. See :doc:`/goods`.
     capacity, shift_end : float, optional
         They narrow every vehicle. With a day start, this and any other time may be text
         such as ``"16:30"``.
@@ -141,6 +141,7 @@ class Dispatcher:
         forecast: Forecast | None = None,
         focus: bool | DecisionMaker = False,
         objectives: str | Iterable[str] | None = None,
+        reload: str | None = None,
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(
@@ -148,7 +149,10 @@ class Dispatcher:
             )
         shift_end = time_of("shift_end", shift_end, instance.day_start)
         pair = objectives_in(objectives)
-        own = fleet_for(instance, vehicles_for(instance, vehicles, pair), capacity, shift_end)
+        given = vehicles_for(instance, vehicles, pair)
+        instance = loaded_day(instance, given)
+        own = fleet_for(instance, given, limit("capacity", capacity), shift_end, reload)
+        _check_clock(clock, instance.customers, own)
         if history is not None or forecast is not None:
             _check_foresight(own, clairvoyant, history, forecast)
         past = [] if history is None else past_days(history, instance)
@@ -180,6 +184,7 @@ class Dispatcher:
             forecast=None if forecast is None else name_of(forecast),
             focus=None if aim is None else name_of(aim),
             objectives=pair,
+            reload=reload,
         )
         self._state = State(settings, Fleet.at_depot(instance, own, clock, pair), past=past)
 
@@ -235,10 +240,12 @@ class Dispatcher:
         mandatory: bool | None = None,
         window_start: Time | None = None,
         window_end: Time | None = None,
-        demand: float | None = None,
+        demand: Load = None,
         value: float | None = None,
         skills: str | Iterable[str] = (),
         details: Mapping[str, str] | None = None,
+        delivery: Load = None,
+        dropoff: Mapping[str, Any] | None = None,
     ) -> None:
         """Add a customer.
 
@@ -254,24 +261,30 @@ class Dispatcher:
             When it asks: now by default, and an earlier stamp counts as now. This moves no time.
         mandatory : bool, optional
             Default: only if `time` is 0.
-        window_start, window_end, demand, value, skills
+        window_start, window_end, demand, delivery, value, skills
             As in :class:`Place`.
         details : mapping, optional
             Text by heading, such as an address, for the schedule and the report.
+        dropoff : mapping, optional
+            Makes it a pair, whose `demand` is taken to a second stop. This has where that is, and
+            may have its ``id``, ``service_time``, window, ``skills`` and ``details``. Its travel
+            times include those of the pickup.
         """
         state, stamp = self._state, self._clock("time", time)
         time = self.now if stamp is None else max(number("the time", stamp), self.now)
         window = self._clock("window_start", window_start), self._clock("window_end", window_end)
-        rules: Any = *window, demand, value, skills
+        rules: Any = *window, demand, value, skills, delivery
         customer = Place(
             id, time, service_time, time == 0 if mandatory is None else mandatory, *rules
         )
         if customer.mandatory and not state.fleet.active:
             raise InputError(f"{id!r} is mandatory, and every vehicle is retired")
-        instance = changes.with_customer(
-            self.instance, customer, (x, y), (lat, lon), node, (times_to, times_from)
-        )
-        state.fleet.instance = changes.with_details(instance, id, details)
+        where = x, y, lat, lon, node, times_to, times_from
+        instance = requests.with_customer(self.instance, customer, where, details)
+        if dropoff is not None:
+            instance = requests.with_drop_off(instance, id, dropoff)
+        _check_clock(state.settings.clock, instance.places[-1:], ())
+        state.fleet.instance = instance
         if time == state.now or state.settings.clairvoyant:
             self._outdate(f"the request of {id!r}")
 
@@ -311,22 +324,19 @@ class Dispatcher:
         None gives a window, a demand or a value its default again. Once a vehicle has set off
         there, its place, demand and skills stay. A refused request is considered anew.
         """
-        old, where = self.instance.place(id), [fields.pop(name, None) for name in WHERE]
-        if unknown := fields.keys() - (vars(old).keys() - {"id", "request_time"}):
+        old, where = self.instance.place(id), [fields.pop(name, None) for name in requests.WHERE]
+        if unknown := fields.keys() - (vars(old).keys() - {"id", "request_time", "pickup_id"}):
             raise InputError(f"a correction cannot change {listing(sorted(unknown))}")
         for name in fields.keys() & {"window_start", "window_end"}:
             fields[name] = self._clock(name, fields[name])
-        x, y, lat, lon, node, away, towards = where
-        place, moved = replace(old, **fields), None
+        place, moved = with_kinds(replace(old, **fields), self.instance.kinds), None
         if any(part is not None for part in where):
-            moved = changes.travel_with(
-                self.instance, id, (x, y), (lat, lon), node, (away, towards)
-            )
+            moved = requests.travel_with(self.instance, id, where)
         event = self._live(
             "correct", now, lambda f, time: changes.correct(f, place, moved, time), id=id
         )
         if event.vehicle is None and id not in self._state.promised:
-            self._state.considered.discard(id)
+            self._state.considered.difference_update(order_of(self.instance, id))
         return event
 
     def delay(self, vehicle: int | str, until: Time, now: Time | None = None) -> Event:
@@ -363,18 +373,17 @@ class Dispatcher:
         event = self._live(
             "retire", now, lambda f, t: changes.retire(f, k, t, state.promised), vehicle=k
         )
-        state.population = [  # Individuals number only the active vehicles.
-            Individual(
-                (plan.v - (plan.v > active.index(k))) % max(1, len(active) - 1), plan.a, plan.p
-            )
-            for plan in state.population
-        ]
+        state.population = list(map(deepcopy, state.population))
+        for plan in state.population:  # Individuals number only the active vehicles.
+            plan.v = (plan.v - (plan.v > active.index(k))) % max(1, len(active) - 1)
         return event
 
     def join(self, vehicle: Vehicle, now: Time | None = None) -> Event:
         """Add a vehicle to the fleet. The next plan can use it."""
         settings, k = self._state.settings, len(self.vehicles)
-        own = placed(vehicle, k, self.instance, settings.capacity, settings.shift_end)
+        own = placed(
+            vehicle, k, self.instance, settings.capacity, settings.shift_end, settings.reload
+        )
         if self._lookahead is not None:
             _check_foresight([own], False, None, None)
         return self._live(
@@ -466,8 +475,9 @@ class Dispatcher:
         time, fleet = self._time(now), state.fleet.copy()
         about.setdefault("vehicle", change(fleet, time))
         event = Event(kind, time, len(state.eras), **about)
-        event = with_consequences(event, state.fleet, fleet, state.promised)
-        state.fleet, state.now = fleet, time
+        promised = state.promised | away if (away := fleet.away(time)) else state.promised
+        event = with_consequences(event, state.fleet, fleet, promised)
+        state.fleet, state.now, state.promised = fleet, time, promised
         state.events.append(event)
         whose = (
             f"vehicle {fleet.vehicles[event.vehicle or 0].id}"
@@ -480,6 +490,16 @@ class Dispatcher:
     def _outdate(self, what: str) -> None:
         if self._state.offer is not None:
             self._state.offer, self._state.no_offer = None, f"{what} has outdated the latest one"
+
+
+def _check_clock(clock: str, customers: Iterable[Place], vehicles: Iterable[Vehicle]) -> None:
+    if clock == "paper":
+        goods = any(each.delivery or each.pickup_id for each in customers)
+        if goods or any(own.reload for own in vehicles):
+            raise InputError(
+                "deliveries, pairs and reloads need the causal clock; --column delivery= reads "
+                "every load as a collection"
+            )
 
 
 def _check_foresight(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import math
 from dataclasses import replace
+from itertools import compress
 from operator import attrgetter
 from time import perf_counter
 
@@ -15,8 +16,8 @@ from .._model.objectives import by_cost
 from .._model.plan import Front, Plan
 from .._model.reasons import FITS, reasons_in
 from .._model.run import EraRecord
-from .._search.compiling import compile_kernels
-from .._search.individual import Individual
+from .._search.compiling import compile_for
+from .._search.individual import Individual, made, vectors_of
 from .._search.seeding import seeded
 from .deliver import plans_of
 from .focus import Preview
@@ -35,7 +36,6 @@ LARGE_ERA = 1000
 
 def open_era(state: State, search: Search, lookahead: Lookahead | None, now: float) -> Front:
     fleet, settings, vehicles = state.fleet, state.settings, range(len(state.fleet.vehicles))
-    compile_kernels()
     if len(state.encoded) > LARGE_ERA:
         gc.collect()
     began = perf_counter()
@@ -48,6 +48,9 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
         state.candidates(),
         settings.keep_vehicle,
     )
+    frozen = perf_counter()
+    compile_for(era)
+    began += perf_counter() - frozen
     preview = search.focus and Preview(
         search.focus, era, len(state.eras), fleet.active, len(vehicles), settings
     )
@@ -62,16 +65,20 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
                 state, era, plans, 0 if by_cost(era.objectives) else _effort(outcome)
             )
     front = Front(plans, len(state.eras), now)
-    musts = {id for id, must in zip(era.customers, era.mandatory, strict=True) if must}
+    musts = set(compress(era.customers, era.mandatory))
+    musts.update(compress(era.goods.orders if era.goods else (), era.mandatory))
     reasons = reasons_in(era) if has_rules(era) or not era.vehicles else {}
-    unseen = sum(id not in state.considered for id in era.customers)
+    orders = list(compress(era.customers, era.orders))
+    known = state.considered.union(era.customers) - fleet.cancelled
+    if fleet.instance.has_goods:
+        known = {id for id in known if not fleet.instance.place(id).pickup_id}
     state.offer = EraRecord(
         front=front,
         chosen=0,
         driven=tuple(tuple(map(_ID, fleet.fixed(k, now))) for k in vehicles),
         ready=tuple(fleet.position(k, now)[1] for k in vehicles),
-        known=len(state.considered) - len(state.considered & fleet.cancelled) + unseen,
-        optional=tuple(id for id in era.customers if id not in musts),
+        known=len(known),
+        optional=tuple(id for id in orders if id not in musts),
         dropped=(),
         moved=(),
         seconds=perf_counter() - began,
@@ -81,7 +88,7 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
         }
         | refusals,
     )
-    state.population = [Individual(plan.v, plan.a, plan.p) for plan in outcome.population]
+    state.population = [made(Individual, vectors_of(plan)) for plan in outcome.population]
     state.ran |= outcome.ran
     state.now, state.encoded = now, era.customers
     state.searches += 1
@@ -107,12 +114,16 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
         offer,
         chosen=offer.front.index(plan),
         dropped=tuple(id for id in before if id in left_out),
-        moved=tuple(id for id, vehicle in before.items() if after.get(id, vehicle) != vehicle),
+        moved=tuple(
+            id
+            for id, vehicle in before.items()
+            if after.get(id, vehicle) != vehicle and not state.fleet.instance.place(id).pickup_id
+        ),
     )
     fleet = state.fleet.copy()
     until, holds = math.inf if wait else state.last_request, []
     fleet.expecting = until > state.now and fleet.clock == "causal"
-    for vehicle, tour in enumerate(plan.tours):
+    for vehicle, tour in enumerate(plan.stops):
         out = holds_for(fleet, vehicle, tour, state.now, until) if fleet.expecting else {}
         fleet.send(vehicle, tour, state.now, out)
         holds.append(dict(fleet.holds[vehicle]))

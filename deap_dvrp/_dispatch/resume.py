@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import os
 import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from .._base.errors import InputError
 from .._base.storage import Json, PathLike, check_writable, digest
 from .._model.instance import Instance, instance_to_json, travel_of
+from .._model.load import Load
+from .._model.vehicle import COSTS, Vehicle
 from .dispatcher import Dispatcher, state_of, take_over
 from .storage.state import State
 from .storage.store import Store, is_store, read_state
@@ -31,7 +37,13 @@ def resume(path: PathLike, desk: Dispatcher, options: Json) -> Store:
 def _check_same(path: PathLike, saved: State, fresh: State, any_seed: bool) -> None:
     stored, wanted = (vars(state.settings) | state.notes for state in (saved, fresh))
     old = stored.get("first_version") == 1
-    if stored.get("instance") != wanted.pop("instance"):
+    same = stored.get("instance") == wanted.pop("instance")
+    if not same and stored.get("instance") == _digest_of_collections(fresh.fleet.instance):
+        warnings.warn(
+            f"{path}: was begun with every load as a collection of one kind, and goes on so",
+            stacklevel=2,
+        )
+    elif not same:
         if not (old and _same_places(saved.fleet.instance, fresh.fleet.instance)):
             raise InputError(
                 f"{path}: belongs to another instance; name a new file to start afresh"
@@ -49,8 +61,34 @@ def _check_same(path: PathLike, saved: State, fresh: State, any_seed: bool) -> N
                 f"{path}: was saved with other settings: {name} is {stored.get(name)!r}, "
                 f"not {value!r}"
             )
-    if not old and saved.fleet.vehicles[: len(fresh.fleet.vehicles)] != fresh.fleet.vehicles:
-        raise InputError(f"{path}: was saved with another fleet")
+    vehicles, kinds = saved.fleet.vehicles[: len(fresh.fleet.vehicles)], fresh.fleet.instance.kinds
+    if not old and vehicles != fresh.fleet.vehicles:
+        if vehicles != [_plain_vehicle(own, kinds) for own in fresh.fleet.vehicles]:
+            raise InputError(f"{path}: was saved with another fleet")
+        warnings.warn(
+            f"{path}: was begun without the fleet's costs, reloads and further capacities, and "
+            "goes on so",
+            stacklevel=2,
+        )
+
+
+def _first_kind(load: Load, kinds: Sequence[str], default: float) -> float:
+    return load.get(kinds[0] if kinds else "", default) if isinstance(load, dict) else load
+
+
+def _plain_vehicle(vehicle: Vehicle, kinds: Sequence[str]) -> Vehicle:
+    """As release 0.2 read its row."""
+    capacity, costs = _first_kind(vehicle.capacity, kinds, math.inf), dict[str, Any](COSTS)
+    return replace(vehicle, capacity=capacity, reload=None, **costs)
+
+
+def _digest_of_collections(instance: Instance) -> str:
+    """As release 0.2 read a table with deliveries or further kinds of load."""
+    places = (
+        replace(p, demand=_first_kind(p.demand or p.delivery, instance.kinds, 0.0), delivery=0.0)
+        for p in instance.places
+    )
+    return digest(instance_to_json(replace(instance, places=tuple(places), kinds=())))
 
 
 def _same_places(saved: Instance, fresh: Instance) -> bool:

@@ -35,6 +35,7 @@ class Settings:
     forecast: str | None = None
     focus: str | None = None  # the name of the decision maker
     objectives: Objectives = MAKESPAN_MISSED
+    reload: str | None = None
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {

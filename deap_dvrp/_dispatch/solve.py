@@ -11,7 +11,7 @@ from .._base.errors import InputError, positive, whole
 from .._base.storage import Json, PathLike
 from .._files.timing import duration_of
 from .._model.instance import Instance
-from .._model.run import EraRecord, Run
+from .._model.run import EraRecord, Run, Status
 from .._model.vehicle import Vehicle
 from .._search.seeding import seeded
 from .decide import DecisionMaker, default_for, name_of
@@ -60,7 +60,8 @@ def solve(
     ----------
     eras : int or "requests"
         The number of eras, or one at time 0 and one at every request. A clairvoyant run has one.
-        Default: 7, but ``"requests"`` with a shift end or `answer_at_once`.
+        Default: 7, but ``"requests"`` with a shift end or `answer_at_once`. By default there is
+        also one whenever a vehicle without reloads comes home while a late delivery is left out.
     era_length : float, optional
         Default: such that the last era begins with the last request. Without late requests, one
         era is then enough. Customers who ask after the last era begins are "too late".
@@ -124,6 +125,7 @@ class Day:
         if isinstance(era_length, str):
             era_length = duration_of("era_length", era_length, instance)
         self.default_eras = eras is None and not (shifts or settings.answer_at_once)
+        self._fetches = eras is None and not (settings.answer_at_once or settings.clairvoyant)
         if eras is None and not self.default_eras and era_length is not None:
             latest = max((customer.request_time for customer in instance.customers), default=0)
             eras = math.ceil(latest / positive("era_length", era_length)) + 1
@@ -142,18 +144,43 @@ class Day:
     def drive(self, callback: Callable[[EraRecord], object] | None) -> None:
         """Go through the eras that are left."""
         desk = self.desk
-        for time in self.times[len(state_of(desk).eras) :]:
-            front = desk.plan(time)
+        while (time := self._next_time()) < math.inf:
+            front, notes = desk.plan(time), state_of(desk).notes
             with seeded(self.seed, "decide", front.number):
                 record = desk.commit(
                     self._decide(front), wait=self._waits and time < self.times[-1]
                 )
+            if time not in self.times:
+                notes["homecomings"] = notes.get("homecomings", 0) + 1
             if self._store is not None:
                 self._store.save(state_of(desk))
             if callback is not None:
                 callback(record)
 
+    @property
+    def count(self) -> int:
+        """The eras, with those that homecomings have added so far."""
+        return len(self.times) + state_of(self.desk).notes.get("homecomings", 0)
+
+    def _next_time(self) -> float:
+        """While a late delivery is left out, a vehicle that comes home for it gets an era too."""
+        state = state_of(self.desk)
+        fleet, later = state.fleet, self.times[len(state.eras) - self.count + len(self.times) :]
+        if not (self._fetches and fleet.instance.has_deliveries):
+            return min(later[:1], default=math.inf)
+        statuses, out = state.statuses(state.now), (Status.DECLINED, Status.STRANDED)
+        waiting = [c for c in fleet.instance.customers if c.delivery and statuses[c.id] in out]
+        until = max((c.window_end for c in waiting if c.request_time), default=0)
+        own = zip(fleet.vehicles, fleet.routes, strict=True)
+        homecomings = (
+            route[-1].arrive
+            for vehicle, route in own
+            if route and vehicle.start == vehicle.end and not vehicle.reload
+            if state.now < route[-1].arrive < min(until, vehicle.shift_end)
+        )
+        return min([*later[:1], *homecomings], default=math.inf)
+
     def run(self) -> Run:
         run = self.desk.run()
-        own = {"decide": name_of(self._decide), "eras": len(self.times)}
+        own = {"decide": name_of(self._decide), "eras": self.count}
         return replace(run, settings=run.settings | own)

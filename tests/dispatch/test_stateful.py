@@ -17,6 +17,7 @@ from deap_dvrp._dispatch.dispatcher import state_of
 from deap_dvrp._dispatch.storage.state import state_to_json
 from deap_dvrp._dispatch.storage.store import Store
 
+from ..hauled import carries
 from ..naive import random_instance
 from ..ruled import costly_day
 
@@ -33,13 +34,21 @@ class Day(RuleBasedStateMachine):
     def open(self, seed, promise):
         options = {"seed": seed, "evaluations": 1} | ({promise: True} if promise else {})
         options["objectives"] = [None, "cost", "cost,makespan"][seed % 3]
-        day = costly_day(seed, 6) if seed % 4 else (random_instance(seed, 6), 1 + seed % 3)
-        self.desk, self.twin = (dvrp.Dispatcher(*day, **options) for _ in "ab")
+        self.desk, self.twin = (dvrp.Dispatcher(*self.day(seed), **options) for _ in "ab")
         self.folder = tempfile.TemporaryDirectory()
         self.store, self.calls = Store(Path(self.folder.name, "twin.sqlite")), 0
         self.promise, self.front, self.schedules = promise, None, []
         self.promised, self.refused, self.retired, self.reported = set(), set(), {}, set()
         self.decide(0, seed)
+
+    def day(self, seed):
+        return costly_day(seed, 6) if seed % 4 else (random_instance(seed, 6), 1 + seed % 3)
+
+    def goods(self, x, y):
+        return {"demand": y % 3}
+
+    def orders(self, ids):
+        return {self.desk.instance.place(id).pickup_id or id for id in ids}
 
     def teardown(self):
         if hasattr(self, "folder"):
@@ -82,7 +91,7 @@ class Day(RuleBasedStateMachine):
                 {s.id for route in routes for s in route} for routes in (before, self.desk.routes)
             )
             lost = old - new - {*self.desk.instance.depots, result.id if name == "cancel" else None}
-            assert {id for id in lost if self.desk.status(id) != "cancelled"} == {
+            assert self.orders(id for id in lost if self.desk.status(id) != "cancelled") == {
                 *result.stranded,
                 *result.declined,
             }
@@ -106,7 +115,7 @@ class Day(RuleBasedStateMachine):
             "time": max(0, self.desk.now + pause - 3),
             "service_time": y % 5,
         }
-        fields |= {"window_end": self.desk.now + 3 * x, "demand": y % 3, "mandatory": mandatory}
+        fields |= {"window_end": self.desk.now + 3 * x, "mandatory": mandatory} | self.goods(x, y)
         quote = self.call("quote", **fields)
         if quote and quote.fits:
             assert fields["time"] <= quote.arrive <= fields["window_end"] + TINY
@@ -128,7 +137,9 @@ class Day(RuleBasedStateMachine):
             if self.promise == "answer_at_once":
                 self.refused |= set(record.optional) - served.keys()
             statuses = self.desk.statuses()
-            assert {id for id in statuses if statuses[id] == "stranded"} == set(plan.stranded)
+            assert self.orders(id for id in statuses if statuses[id] == "stranded") == set(
+                plan.stranded
+            )
             self.promised |= set(served) if self.promise else set()
             self.schedules.append(self.desk.run().schedule(-1))
             assert [[s.arrive for s in r] for r in self.schedules[-1]] == [
@@ -152,7 +163,7 @@ class Day(RuleBasedStateMachine):
             {"service_time": x % 20},
         ]
         if self.call("correct", self.customer(pick), **fields[kind]):
-            self.refused.discard(self.customer(pick))
+            self.refused -= self.orders([self.customer(pick)])
             self.schedules = [None] * len(self.schedules)  # They are timed by today's places.
 
     @rule(vehicle=st.integers(0, 2), pause=pauses, length=pauses)
@@ -195,15 +206,19 @@ class Day(RuleBasedStateMachine):
         for era, schedule in enumerate(self.schedules):
             assert schedule is None or run.schedule(era)[: len(schedule)] == schedule
 
+    def assert_light(self, vehicle, route, statuses):
+        ids = [stop.id for stop in route if statuses.get(stop.id) != "cancelled"]
+        assert carries(self.desk.instance, vehicle, ids)
+
     @invariant()
     def no_rule_is_broken_in_silence(self):
         desk, statuses = self.desk, self.desk.statuses()
         for vehicle, route in zip(desk.vehicles, desk.routes):
-            here, free, load = vehicle.start, 0, 0
+            here, free = vehicle.start, 0
+            self.assert_light(vehicle, route, statuses)
             for stop in route:
                 place, served = desk.instance.place(stop.id), statuses.get(stop.id) != "cancelled"
-                load = 0 if stop.id == vehicle.end else load + served * place.demand
-                assert free - TINY <= stop.depart <= stop.arrive and load <= vehicle.capacity
+                assert free - TINY <= stop.depart <= stop.arrive
                 assert "*" in vehicle.skills or set(place.skills) <= set(vehicle.skills)
                 free = (
                     stop.done

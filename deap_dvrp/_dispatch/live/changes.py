@@ -2,106 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
-
-from ..._base.errors import LARGEST_NUMBER, InputError, listing, number, whole
+from ..._base.errors import InputError, listing, whole
 from ..._model.fleet import Fleet
-from ..._model.geometry import as_points
 from ..._model.instance import (
-    Instance,
-    check_size,
-    has_place,
+    order_of,
     rows_of,
     travel_of,
     with_travel,
 )
-from ..._model.place import Place, limit
+from ..._model.place import Place, following
 from ..._model.route import Stop
 from ..._model.travel import Travel
 from ..._model.vehicle import MAX_VEHICLES, Vehicle
 from .repair import mend
-
-Times = Mapping[str, float]
-
-
-def travel_with(
-    instance: Instance,
-    id: str,
-    point: tuple[object, object],
-    position: tuple[object, object],
-    node: object,
-    times: tuple[Times | None, Times | None],
-) -> Travel:
-    """The travel times with one more place: at (x, y), at (lat, lon), at a node, or by its
-    times."""
-    travel, start = travel_of(instance), int(rows_of(instance, [instance.depot])[0])
-    geographic, tabulated = position != (None, None), times != (None, None)
-    if geographic + (point != (None, None)) + (node is not None) > 1 or (
-        tabulated and node is not None
-    ):
-        raise InputError("give only one of: x and y, lat and lon, node")
-    where = None
-    if geographic or point != (None, None):
-        pair = (
-            zip(("lat", "lon"), position, strict=True)
-            if geographic
-            else zip("xy", point, strict=True)
-        )
-        where = as_points(
-            [[number(name, value, -LARGEST_NUMBER) for name, value in pair]], geographic
-        )
-    if tabulated:
-        if travel.network is not None:
-            raise InputError("on a road network, give a node or coordinates, not travel times")
-        away, towards = (
-            _times(instance, "times_to", times[0], id),
-            _times(instance, "times_from", times[1], id),
-        )
-        travel = travel.with_times(away, towards, where, geographic)
-    elif where is not None:
-        travel = travel.with_point(where, geographic, id, start)
-    elif node is None:
-        raise InputError("a request needs x and y, lat and lon, a node, or times_to and times_from")
-    elif travel.network is None:
-        raise InputError("there is no road network, so a request cannot name a node")
-    else:
-        travel = travel.with_node(travel.network.find([node]), id, start)
-    return travel
-
-
-def with_customer(instance: Instance, customer: Place, *where: Any) -> Instance:
-    if has_place(instance, customer.id):
-        raise InputError(f"the id {customer.id!r} is already in use")
-    check_size(len(instance.places) + 1)
-    return with_travel(
-        instance, (*instance.places, customer), travel_with(instance, customer.id, *where)
-    )
-
-
-def with_details(instance: Instance, id: str, details: object) -> Instance:
-    if not details:
-        return instance
-    if not isinstance(details, Mapping) or not all(
-        isinstance(text, str) for pair in details.items() for text in pair
-    ):
-        raise InputError(f"details must map headings to text, not {details!r}")
-    return replace(instance, details=instance.details | {id: dict(details)})
-
-
-def _times(instance: Instance, name: str, times: Times | None, own: str) -> np.ndarray:
-    if not isinstance(times, Mapping):
-        raise InputError(f"{name} must map each place's id to a travel time, not {times!r}")
-    rows_of(instance, times)
-    ids = [place.id for place in instance.places]
-    times = {own: 0.0, **times}
-    missing = [id for id in ids if id not in times]
-    if missing:
-        raise InputError(f"{name} lacks {listing(missing)}")
-    return np.array([limit(f"{name}[{id!r}]", times[id]) for id in ids])
 
 
 def _customer(fleet: Fleet, id: str) -> None:
@@ -120,19 +36,28 @@ def visit_of(fleet: Fleet, id: str) -> tuple[int, int] | None:
     return None
 
 
+def _is_fixed(fleet: Fleet, visit: tuple[int, int] | None, now: float) -> bool:
+    return visit is not None and visit[1] < fleet.fixed_count(visit[0], now)
+
+
 def cancel(fleet: Fleet, id: str, now: float) -> int | None:
-    """Returns the vehicle concerned."""
+    """Either stop of a pair cancels what is left of it. Returns the vehicle concerned."""
     _customer(fleet, id)
-    fleet.cancelled.add(id)
-    if (visit := visit_of(fleet, id)) is None:
-        return None
-    vehicle, index = visit
-    stop = fleet.routes[vehicle][index]
-    if index < fleet.fixed_count(vehicle, now) and stop.arrive <= now:
-        raise InputError(f"{id!r} cannot be cancelled: it is served, or being served")
-    fleet.routes[vehicle][index] = replace(stop, done=stop.arrive)
-    mend(fleet, vehicle, now)
-    return vehicle
+    order, concerned = order_of(fleet.instance, id), None
+    _customer(fleet, order[-1])
+    for own in order:
+        if (visit := visit_of(fleet, own)) is not None:
+            vehicle, index = visit
+            stop = fleet.routes[vehicle][index]
+            if index < fleet.fixed_count(vehicle, now) and stop.arrive <= now:
+                if own == order[-1]:
+                    raise InputError(f"{id!r} cannot be cancelled: it is served, or being served")
+                continue
+            fleet.routes[vehicle][index], concerned = replace(stop, done=stop.arrive), vehicle
+        fleet.cancelled.add(own)
+    if concerned is not None:
+        mend(fleet, concerned, now)
+    return concerned
 
 
 def correct(fleet: Fleet, place: Place, moved: Travel | None, now: float) -> int | None:
@@ -140,7 +65,7 @@ def correct(fleet: Fleet, place: Place, moved: Travel | None, now: float) -> int
     _customer(fleet, place.id)
     instance, visit = fleet.instance, visit_of(fleet, place.id)
     old, (row,) = instance.place(place.id), rows_of(instance, [place.id])
-    if visit and visit[1] < fleet.fixed_count(visit[0], now):
+    if visit and _is_fixed(fleet, visit, now):
         if (
             fleet.free(fleet.routes[visit[0]][visit[1]]) < now
             or visit[1] < fleet.fixed_count(visit[0], now) - 1
@@ -151,7 +76,16 @@ def correct(fleet: Fleet, place: Place, moved: Travel | None, now: float) -> int
                 f"a vehicle has set off to {place.id!r}, so only its times and value can "
                 "change; cancel it and request it anew"
             )
-    places = [place if each is old else each for each in instance.places]
+    if place.delivery != old.delivery and (
+        place.id in fleet.away(now) or _is_fixed(fleet, visit, now)
+    ):
+        raise InputError(f"the goods for {place.id!r} are aboard, so its delivery cannot change")
+    order = [place if id == place.id else instance.place(id) for id in order_of(instance, place.id)]
+    order[1:] = (following(drop_off, order[0]) for drop_off in order[1:])
+    if place not in order:
+        raise InputError(f"{place.id!r} has that of its pickup; correct {order[0].id!r} instead")
+    new = {own.id: own for own in order}
+    places = [new.get(each.id, each) for each in instance.places]
     fleet.instance = with_travel(
         instance, places, moved.with_last_at(row) if moved else travel_of(instance)
     )
@@ -224,7 +158,7 @@ def report(fleet: Fleet, vehicle: int, id: str, time: float, now: float, finishe
     ):  # It must have been quicker there.
         route[index - 1] = replace(before, arrive=min(before.arrive, depart), done=depart)
     done = time if finished or id in fleet.cancelled else None
-    tour = [later.id for later in route[index + 1 :] if later.id != own.end]
+    tour = [later.id for later in route[index + 1 :]]
     route[index:] = [Stop(id, depart, arrive, done=done)]
     fleet.reported[vehicle], fleet.held_until[vehicle] = index + 1, 0.0
     mend(fleet, vehicle, now, tour)

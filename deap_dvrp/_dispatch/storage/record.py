@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -47,7 +48,8 @@ def read_run(path: PathLike) -> Run:
     """A run file, or the state of a day that is still running."""
     if is_store(path) or FORMAT.encode() in read_bytes(path)[:100]:
         state = read_state(path)
-        return run_of(state, len(state.eras) != len(state.notes.get("times", ())))
+        eras = len(state.notes.get("times", ())) + state.notes.get("homecomings", 0)
+        return run_of(state, len(state.eras) != eras)
     return Run.load(path)
 
 
@@ -66,12 +68,16 @@ def with_consequences(event: Event, before: Fleet, after: Fleet, promised: set[s
             )
     lost = [id for id in owners[0] if id not in owners[1] and id not in after.cancelled]
     must = {id for id in lost if id in promised or after.instance.place(id).mandatory}
+
+    def orders(ids: Iterable[str]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(after.instance.place(id).pickup_id or id for id in ids))
+
     return replace(
         event,
-        moved=tuple(
+        moved=orders(
             id for id, vehicle in owners[0].items() if owners[1].get(id, vehicle) != vehicle
         ),
-        stranded=tuple(id for id in lost if id in must),
-        declined=tuple(id for id in lost if id not in must),
+        stranded=orders(id for id in lost if id in must),
+        declined=orders(id for id in lost if id not in must),
         late=tuple(late),
     )

@@ -17,7 +17,7 @@ from ..._model.place import Place
 from ..._model.route import stop_from_json, stop_to_json
 from ..._model.run import EraRecord, Status, record_from_json, record_to_json
 from ..._model.vehicle import vehicle_to_json, vehicles_from_json
-from ..._search.individual import Individual
+from ..._search.individual import Individual, made
 from ..._search.lkh import lkh_solver
 from ..settings import Settings
 
@@ -116,7 +116,18 @@ class State:
                 if stop.id in statuses:
                     begun = Status.SERVED if fleet.free(stop) <= now else Status.FIXED
                     statuses[stop.id] = begun if index < fixed else Status.PLANNED
-        return statuses | dict.fromkeys(fleet.cancelled, Status.CANCELLED)
+        statuses |= dict.fromkeys(fleet.cancelled, Status.CANCELLED)
+        for customer in fleet.instance.customers if fleet.instance.has_goods else ():
+            if (pickup := customer.pickup_id) is not None:
+                own = statuses[customer.id]
+                if statuses[pickup] in (Status.FIXED, Status.SERVED):
+                    own = _UNDER_WAY.get(own, own)
+                statuses[pickup] = statuses[customer.id] = own
+        return statuses
+
+
+#: Both stops of a pair have the status of its drop-off; but these, once its pickup is fixed.
+_UNDER_WAY = {Status.PLANNED: Status.FIXED, Status.DECLINED: Status.STRANDED}
 
 
 def head_to_json(state: State) -> Json:
@@ -130,6 +141,8 @@ def head_to_json(state: State) -> Json:
         "held_until": fleet.held_until,
         "reported": list(fleet.reported.items()),
         "holds": list(fleet.holds.items()),
+        "loaded": list(fleet.loaded.items()),
+        "kinds": fleet.instance.kinds,
         "retired": sorted(fleet.retired),
         "expecting": fleet.expecting,
         "in_metres": fleet.instance.in_metres,
@@ -140,12 +153,14 @@ def head_to_json(state: State) -> Json:
 
 
 def population_to_json(state: State) -> Json:
-    shape = len(state.population), len(state.encoded)
+    shape, population = (len(state.population), len(state.encoded)), state.population
+    vectors = {name: [getattr(plan, name) for plan in population] for name in "vap"}
+    if any(len(plan.r) for plan in population):
+        vectors["r"] = [plan.r if len(plan.r) else np.zeros_like(plan.a) for plan in population]
     return {
         "encoded": state.encoded,
         "population": {
-            name: pack(np.reshape([getattr(plan, name) for plan in state.population], shape), "<i2")
-            for name in "vap"
+            name: pack(np.reshape(rows, shape), "<i2") for name, rows in vectors.items()
         },
     }
 
@@ -188,6 +203,7 @@ def state_from_json(
             instance,
             details=dict(data.get("details", {})),
             in_metres=flag("in_metres", data.get("in_metres", False)),
+            kinds=tuple(map(str, data.get("kinds", ()))),
         ),
         settings.clock,
         vehicles,
@@ -199,12 +215,18 @@ def state_from_json(
         dict(data.get("holds", ())),
         settings.objectives,
         flag("expecting", data.get("expecting", False)),
+        {
+            whole("loaded", k, 0, len(vehicles) - 1): {id: whole(id, i, 0) for id, i in own.items()}
+            for k, own in data.get("loaded", ())
+        },
     )
     if not len(fleet.routes) == len(fleet.held_until) == len(vehicles):
         raise ValueError("it has not one route per vehicle")
     on_routes = [stop.id for route in fleet.routes for stop in route]
     rows_of(instance, [*on_routes, *fleet.cancelled, *data["promised"], *data["encoded"]])
-    vectors = (unpack(data["population"][name], "<i2") for name in "vap")
+    rows_of(instance, [id for own in fleet.loaded.values() for id in own])
+    v, a, p = (unpack(data["population"][name], "<i2") for name in "vap")
+    r = unpack(data["population"]["r"], "<i2") if "r" in data["population"] else a[:, :0]
     if eras is None:
         eras = [record_from_json(era, index) for index, era in enumerate(data["eras"])]
     return State(
@@ -212,7 +234,7 @@ def state_from_json(
         fleet,
         number("now", data["now"]),
         whole("searches", data["searches"], 0),
-        [Individual(v, a, p) for v, a, p in zip(*vectors, strict=True)],
+        [made(Individual, vectors) for vectors in zip(v, a, p, r, strict=True)],
         tuple(data["encoded"]),
         History(eras),
         data["offer"] and record_from_json(data["offer"], len(eras)),

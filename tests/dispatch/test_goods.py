@@ -1,0 +1,89 @@
+"""Goods on a live day, worked out by hand on a line."""
+
+import pytest
+
+import deap_dvrp as dvrp
+
+
+def ids(route):
+    return [stop.id for stop in route]
+
+
+def sent(instance, vehicles=1, **options):
+    desk = dvrp.Dispatcher(instance, vehicles, objectives="cost", seed=1, **options)
+    desk.commit(desk.plan()[-1])
+    return desk
+
+
+def on_a_line(**places):
+    """The first stop must come first."""
+    points, closes = [(0, 0), (10, 0), (20, 0)], [None, 10, None]
+    return dvrp.Instance.from_coordinates(
+        points, ids=["yard", "a", "b"], window_ends=closes, **places
+    )
+
+
+@pytest.mark.parametrize(
+    "places", [{"deliveries": [0, 1, 1]}, {"demands": [0, 1, 0], "pickup_ids": [None, None, "a"]}]
+)
+def test_goods_are_stranded_until_their_broken_van_is_back(places, tmp_path):
+    desk = sent(on_a_line(**places), 2)
+    order = desk.instance.place("b").pickup_id or "b"
+    assert desk.retire(0, 5).stranded == (order,) and desk.status(order) == "stranded"
+    desk.save(tmp_path / "desk.json")
+    desk = dvrp.Dispatcher.load(tmp_path / "desk.json")
+    record = desk.commit(desk.plan(19)[0])
+    assert record.plan.stranded == (order,) and "goods" in record.reasons[order]
+    desk.commit(desk.plan(20)[0])
+    assert ids(desk.routes[1])[-2:] == ["b", "yard"] and desk.run().statuses[order] == "served"
+
+
+def test_a_late_delivery_is_quoted_with_its_reload():
+    day, late = on_a_line(deliveries=[0, 1, 1]), {"x": 15, "y": 0, "time": 5, "delivery": 1}
+    assert "goods" in sent(day).quote(**late).reason
+    quote = sent(day, reload="yard").quote(**late)
+    assert (quote.arrive, quote.cost) == (55, 30)
+
+
+def test_cancelled_goods_take_room_until_the_depot():
+    desk = sent(on_a_line(deliveries=[0, 1, 4]), capacity=5)
+    desk.cancel("b", 5)
+    assert [desk.quote(x=5, y=0, demand=load).fits for load in (1, 2)] == [True, False]
+
+
+def test_a_pair_is_requested_quoted_and_cancelled_as_one():
+    desk, pair = sent(on_a_line(), capacity=3), {"x": 15, "y": 0, "demand": 3}
+    pair["dropoff"] = {"x": 25, "y": 0, "service_time": 2}
+    assert desk.quote(**pair).added == 12
+    desk.request("c", **pair)
+    desk.commit(desk.plan()[0])
+    assert ids(desk.routes[0]).index("c") < ids(desk.routes[0]).index("c drop-off")
+    desk.cancel("c drop-off", 1)
+    assert ids(desk.routes[0]) == ["a", "b", "yard"] and desk.status("c") == "cancelled"
+
+
+def test_what_is_aboard_cannot_be_corrected():
+    desk = sent(on_a_line(deliveries=[0, 1, 1]))
+    desk.correct("b", delivery=2)
+    with pytest.raises(dvrp.InputError, match="are aboard"):
+        desk.correct("b", 1, delivery=3)
+
+
+def test_a_vehicle_that_comes_home_fetches_a_late_delivery(tmp_path):
+    day = on_a_line(deliveries=[0, 1, 1], request_times=[0, 0, 5])
+    for _ in "ab":  # The second time, all is in the checkpoint.
+        run = dvrp.solve(day, shift_end=100, seed=1, checkpoint=tmp_path / "state")
+        assert [era.time for era in run.eras] == [0, 5, 20]
+        assert ids(run.routes[0]) == ["a", "yard", "b", "yard"]
+
+
+def test_a_history_of_goods_is_taken():
+    options = {"horizon": 300, "deliveries": 0.4, "pairs": 0.4, "same_depot": True}
+    today, *past = (dvrp.generate_instance(12, seed=seed, **options) for seed in range(3))
+    run = dvrp.solve(today, 2, shift_end=900, history=past, reload="depot", evaluations=300, seed=1)
+    assert all(era.plan.expected >= era.plan.missed for era in run.eras)
+
+
+def test_goods_need_the_causal_clock():
+    with pytest.raises(dvrp.InputError, match="causal clock"):
+        dvrp.solve(on_a_line(deliveries=[0, 1, 1]), clock="paper")

@@ -1,0 +1,98 @@
+"""The same random days with goods: no event moves them to another vehicle, or loses them."""
+
+from hypothesis import settings
+from hypothesis.stateful import invariant
+
+from ..hauled import counted, goods_day, trips
+from .test_stateful import Day
+
+
+class GoodsDay(Day):
+    def day(self, seed):
+        self.carriers = {}  # by customer: the vehicle, and the stop that put the goods aboard
+        return goods_day(seed, 7)
+
+    def goods(self, x, y):
+        return [{"demand": 1}, {"delivery": 2}, {"demand": 2, "dropoff": True}][y % 3]
+
+    def call(self, name, *args, **kwargs):
+        if "dropoff" in kwargs:
+            times = kwargs["times_to"] | {args[0] if args else "quote": 9}
+            kwargs["dropoff"] = {"times_to": times, "times_from": times}
+        before, result = self.desk.routes, super().call(name, *args, **kwargs)
+        for k, route in enumerate(before):
+            for id, index in self.loadings(route):
+                if self.has_begun(k, index, route[index].id) and not self.is_back(k, index):
+                    self.carriers[id] = k, index, route[index].id
+        return result
+
+    def loadings(self, route):
+        instance, first, ids = self.desk.instance, 0, [stop.id for stop in route]
+        for index, place in enumerate(map(instance.place, ids)):
+            first = index + 1 if place.id in instance.depots else first
+            if place.pickup_id in ids[first:]:
+                yield place.id, ids.index(place.pickup_id)
+            elif place.delivery or place.pickup_id:
+                yield place.id, first
+
+    def has_begun(self, k, index, id):
+        return [
+            (s.id, s.depart < self.desk.now) for s in self.desk.routes[k][index : index + 1]
+        ] == [(id, True)]
+
+    def rest_of_trip(self, k, index):
+        route = self.desk.routes[k][index:]
+        depots = [i for i, stop in enumerate(route) if stop.id in self.desk.instance.depots]
+        return route[: depots[0] + 1] if depots else route
+
+    def is_back(self, k, index):
+        last = self.rest_of_trip(k, index)[-1]
+        return last.id in self.desk.instance.depots and last.arrive <= self.desk.now
+
+    @invariant()
+    def goods_stay_aboard_until_they_are_handed_over_or_back(self):
+        for id, (k, index, first) in list(self.carriers.items()):
+            if not self.has_begun(k, index, first) or self.is_back(k, index):
+                del self.carriers[id]
+            elif id not in [stop.id for stop in self.rest_of_trip(k, index)]:
+                assert id not in [stop.id for route in self.desk.routes for stop in route]
+                assert self.desk.status(id) in ("stranded", "cancelled")
+
+    def assert_light(self, vehicle, route, statuses):
+        """With the goods that have lost their stop."""
+        instance, k = self.desk.instance, self.desk.vehicles.index(vehicle)
+        served, first = [stop.id for stop in route if statuses.get(stop.id) != "cancelled"], 0
+        for _, stops in trips(instance, vehicle, [stop.id for stop in route]):
+            ids, load = [place.id for place in stops], counted({})
+            for id, (carrier, index, _) in self.carriers.items():
+                if (carrier, index) == (k, first) and id not in ids:
+                    load.update(counted(instance.place(id).delivery))
+            for place in stops:
+                load.update(counted(place.delivery))
+                if place.pickup_id and place.pickup_id not in ids:
+                    load.update(counted(instance.place(place.pickup_id).demand))
+            for place in (place for place in stops if place.id in served):
+                assert all(load[kind] <= most for kind, most in counted(vehicle.capacity).items())
+                load.update(counted(place.demand))
+                load.subtract(
+                    counted(
+                        instance.place(place.pickup_id).demand
+                        if place.pickup_id
+                        else place.delivery
+                    )
+                )
+            assert all(load[kind] <= most for kind, most in counted(vehicle.capacity).items())
+            first += len(stops) + 1
+
+    @invariant()
+    def each_customer_has_one_true_status(self):
+        statuses, visits = self.desk.statuses(), [s.id for route in self.desk.routes for s in route]
+        for place in self.desk.instance.customers:
+            assert visits.count(place.id) <= 1
+            assert statuses[place.id] == statuses[place.pickup_id or place.id]
+            if place.id not in visits:
+                assert statuses[place.id] not in ("planned", "fixed", "served")
+
+
+TestGoodsDay = GoodsDay.TestCase
+TestGoodsDay.settings = settings(max_examples=30, stateful_step_count=20)

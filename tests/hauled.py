@@ -1,0 +1,190 @@
+"""Random days with every kind of goods, and their fronts by brute force.
+
+A whole route is timed and loaded here from its first leg, so nothing here knows an Era.
+"""
+
+import itertools
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+import deap_dvrp as dvrp
+
+from .ruled import costly_day, fixed_stops, least_front
+
+
+def goods_day(seed, customers):
+    """A day of `ruled.py`, on which each rule of goods is present about half of the time."""
+    day, fleet = costly_day(seed, customers)
+    random = np.random.default_rng([seed, 2])
+    kinds, delivers, paired, reloads = random.random(4) < (0.4, 0.7, 0.5, 0.6)
+
+    def load(least=1, most=6):
+        amounts = random.integers(least, most, 2).tolist()
+        return dict(zip(("kg", "m3"), amounts)) if kinds else amounts[0]
+
+    rows = [{}, {}]
+    for place in day.customers:
+        if paired and rows[-1].keys() == {"demands"} and random.random() < 0.7:
+            rows.append({"pickup_ids": int(place.id) - 1})
+        else:
+            roles = [["deliveries"]] * 3 * int(delivers) + [["demands", "deliveries"]] * int(
+                delivers
+            )
+            roles += [["demands"]] * 3
+            rows.append({role: load() for role in roles[random.integers(len(roles))]})
+    places = {
+        role: [row.get(role) for row in rows] for role in ("demands", "deliveries", "pickup_ids")
+    }
+    for name in "request_time", "service_time", "window_start", "window_end", "value":
+        places[f"{name}s"] = [getattr(place, name) for place in day.places]
+    places["service_times"][0] = random.choice([0, 6])
+    places |= {name: [getattr(p, name) for p in day.places] for name in ("mandatory", "skills")}
+    ids = [place.id for place in day.places]
+    matrix = [[day.leg_times([a, b])[0] for b in ids] for a in ids]
+    reload = [str(random.choice(["0", "0", "1", ""])) * int(reloads) for _ in fleet]
+    return dvrp.Instance.from_matrix(matrix, depots=["1"], **places), [
+        replace(own, capacity=load(4, 11), reload=depot) for own, depot in zip(fleet, reload)
+    ]
+
+
+def counted(load):
+    return Counter(load if isinstance(load, dict) else {"": load})
+
+
+def legs_of(vehicle, fixed):
+    return [s for i, s in enumerate(fixed) if i or not s.id == vehicle.start == vehicle.end]
+
+
+def trips(instance, vehicle, ids):
+    """Each depot that a route is at, and the customers that follow."""
+    found = [(vehicle.start, [])]
+    for id in ids:
+        if id in instance.depots:
+            found.append((id, []))
+        else:
+            found[-1][1].append(instance.place(id))
+    return found
+
+
+def carries(instance, vehicle, ids):
+    """Whether the goods of a whole route are aboard, and fit."""
+    limits = vehicle.capacity if isinstance(vehicle.capacity, dict) else {"": vehicle.capacity}
+    for number, (origin, stops) in enumerate(trips(instance, vehicle, ids)):
+        load, picked = Counter(), set()
+        for place in stops:
+            load.update(counted(place.delivery))
+            stocked = origin == (vehicle.reload or vehicle.start)
+            if place.delivery and not (stocked or number == place.request_time == 0):
+                return False
+        for place in [None, *stops]:
+            if place and place.pickup_id:
+                if place.pickup_id not in picked:
+                    return False
+                picked.remove(place.pickup_id)
+                load.subtract(counted(instance.place(place.pickup_id).demand))
+            elif place:
+                picked |= {place.id} & {other.pickup_id for other in instance.places}
+                load.update(counted(place.demand))
+                load.subtract(counted(place.delivery))
+            if any(load[kind] > most + 1e-9 for kind, most in limits.items()):
+                return False
+        if picked:
+            return False
+    return True
+
+
+def timed(instance, vehicle, legs, stops, not_before):
+    """The first departure and the finish; None if a time is missed."""
+    here, time, first = vehicle.start, vehicle.shift_start, None
+    if legs:
+        here, first = legs[-1].id, legs[0].depart
+        time = legs[-1].arrive + instance.place(here).service_time
+    if not stops and vehicle.end in (here, "anywhere"):
+        return first, (time if vehicle.end == "anywhere" else legs[-1].arrive) if legs else 0.0
+    time, ahead = max(time, not_before), [*stops, *[vehicle.end] * (vehicle.end != "anywhere")]
+    for index, id in enumerate(ahead):
+        place, (leg,) = instance.place(id), instance.leg_times([here, id])
+        for later in trips(instance, vehicle, ahead[index:])[0][1]:
+            time = max(time, later.request_time if later.delivery else 0)
+        depart = max(time, place.request_time, place.window_start - leg)
+        first, here = depart if first is None else first, id
+        if depart + leg > place.window_end + 1e-9:
+            return None
+        time = depart + leg + place.service_time
+    end = time if vehicle.end == "anywhere" else depart + leg
+    return None if (stops or legs) and end > vehicle.shift_end + 1e-9 else (first, end)
+
+
+def day_of(instance, vehicle, fixed, stops, now):
+    """The finish and the cost; None if a rule is broken."""
+    legs = legs_of(vehicle, fixed)
+    ids = [*(stop.id for stop in legs), *stops]
+    served = [instance.place(id) for id in ids if id not in instance.depots]
+    if not all(set(place.skills) <= set(vehicle.skills) for place in served):
+        return None
+    if not carries(instance, vehicle, ids) or not (
+        times := timed(instance, vehicle, legs, stops, now)
+    ):
+        return None
+    start, end = times
+    if not served:
+        return end, 0
+    latest = end
+    while vehicle.time_cost and not legs and latest - start > 1e-8:
+        middle = (start + latest) / 2
+        later = timed(instance, vehicle, legs, stops, middle)
+        start, latest = (middle, latest) if later and later[1] < end + 1e-9 else (start, middle)
+    path = [vehicle.start, *ids] + [vehicle.end] * (vehicle.end not in ("anywhere", ids[-1]))
+    driving = vehicle.distance_cost * sum(instance.leg_times(path))
+    return end, vehicle.fixed_cost + driving + vehicle.time_cost * (end - start)
+
+
+def aboard(instance, vehicle, fixed, stops):
+    """The deliveries of the trip under way, if the vehicle goes on to these stops."""
+    so_far = trips(instance, vehicle, [stop.id for stop in fixed])
+    whole = trips(instance, vehicle, [*(stop.id for stop in fixed), *stops])[len(so_far) - 1][1]
+    return {place.id for place in whole if place.delivery and so_far[-1][1]}
+
+
+def options_of(desk, k, now, free):
+    """Every valid way in which a vehicle can go on, with its finish and cost."""
+    instance, vehicle, fixed = desk.instance, desk.vehicles[k], fixed_stops(desk, now, "causal")[k]
+    loaded = aboard(instance, vehicle, fixed, [s.id for s in desk.routes[k][len(fixed) :]])
+    ways = [[], [vehicle.reload]] if vehicle.reload else [[]]
+    here = fixed[-1].id if fixed else vehicle.start
+    for size in range(len(free) + 1):
+        for tour in itertools.permutations(free, size):
+            for reloads in itertools.product(ways, repeat=size):
+                stops = [id for depot, stop in zip(reloads, tour) for id in (*depot, stop)]
+                if stops[:1] != [here] and aboard(instance, vehicle, fixed, stops) == loaded:  # noqa: SIM102
+                    if day := day_of(instance, vehicle, fixed, stops, now):
+                        yield frozenset(tour), day
+
+
+def brute_force(desk, now, clairvoyant, objectives):
+    """How many are stranded where the least value is, and the points of the front."""
+    gone = {stop.id for stops in fixed_stops(desk, now, "causal") for stop in stops}
+    known = [c for c in desk.instance.customers if clairvoyant or c.request_time <= now]
+    free, best = [c for c in known if c.id not in gone], {}
+    for k in range(len(desk.vehicles)):
+        for group, (time, cost) in options_of(desk, k, now, [c.id for c in free]):
+            others = best.setdefault((k, group), [])
+            if not any(a <= time and b <= cost for a, b in others):
+                others.append((time, cost))
+    return least_front(best, free, len(desk.vehicles), objectives)
+
+
+def assert_keeps_the_rules(desk, front, now):
+    instance, fixed = desk.instance, fixed_stops(desk, now, "causal")
+    for plan in front:
+        days = []
+        for own, legs, route, stops in zip(desk.vehicles, fixed, desk.routes, plan.stops):
+            before = [stop.id for stop in route[len(legs) :]]
+            assert aboard(instance, own, legs, stops) == aboard(instance, own, legs, before)
+            assert set(stops).intersection(instance.depots) <= {own.reload}
+            days.append(day_of(instance, own, legs, stops, now))
+        assert None not in days and math.isclose(max(days)[0], plan.makespan, abs_tol=1e-6)
+        assert math.isclose(sum(cost for _, cost in days), plan.cost, abs_tol=1e-5)
