@@ -129,6 +129,7 @@ class Columns:
         """Check the choice, and write it into the account."""
         table, titles = self.table, list(map(plain, self.table.titles))
         for role, index in self.index.items():
+            role = role.partition(":")[0]
             twins = {i for i, title in enumerate(titles) if title == titles[index]}
             # Of two such as "Weight (kg)" and "Weight (lb)", the other gets a warning instead.
             if (
@@ -139,7 +140,9 @@ class Columns:
             ):
                 raise table.error(f"two columns are called {table.titles[index]!r}")
         last = table.rows[-1].cells
-        needed = [i for role, i in self.index.items() if not self.roles[role].rule]
+        needed = [
+            i for role, i in self.index.items() if not self.roles[role.partition(":")[0]].rule
+        ]
         if table.sheet.open_ended and len(last) <= max(needed, default=-1):
             raise table.error(f"the file is cut off after {last}", -1)
         by_position = sorted(self.index, key=self.index.__getitem__)

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from .._base.errors import InputError, PlaceError
 from .._model.account import Account
-from .._model.instance import Instance
+from .._model.instance import Instance, with_kinds_of
 from .._model.vehicle import ANYWHERE, COSTS, Vehicle, VehicleList, fleet_for, has_costs
+from .capacities import choose_capacities, read_capacities
 from .columns import BLANKS, Columns
 from .costs import CostReader, bare_amount, choose_costs, looks_like_money
 from .header import first_table
 from .ids import choose_id
+from .kinds import Kind, is_load
 from .moments import parse_day_start
 from .numerals import decimal_mark
 from .reading import Reading, rules_in
 from .roles import VEHICLE_ROLES, plain
 from .source import Source
-from .terms import is_load, load_reader, skills_in
+from .table import TRUTHS
+from .terms import skills_in
 from .text import warn
 from .timing import Timing, day_unit, is_time, range_in
 
@@ -37,7 +41,8 @@ def read_fleet(
     decimal: str | None = None,
 ) -> VehicleList:
     """Read a table ``id,start,end,shift_start,shift_end,capacity,skills`` for an instance. It
-    may also have ``fixed_cost``, ``distance_cost`` and ``time_cost``.
+    may also have ``fixed_cost``, ``distance_cost``, ``time_cost``, ``reload``, and further
+    capacities such as ``capacity:m3``.
 
     The instance gives the depots, the day start and the units. The other arguments are as for
     :func:`read_instance`. The result is a list of :class:`Vehicle`, which also has an ``account``.
@@ -49,8 +54,8 @@ def read_fleet(
     table = first_table(sheets, VEHICLE_ROLES, reading.columns.values())
     found = Columns(table, VEHICLE_ROLES, reading, "--fleet-column")
     homes = {name.casefold(): name for name in (ANYWHERE, *instance.depots)}
-    _choose(found, homes, "costs" in reading.rules)
-    numeric = (cell for role in (*SHIFT, "capacity") for cell in found.cells(role))
+    kinds = _choose(found, instance, homes, reading.rules)
+    numeric = (cell for role in (*SHIFT, *kinds) for cell in found.cells(role))
     mark = decimal or decimal_mark(numeric, table.sheet.delimiter)
     timing = Timing(found, reading, mark, SHIFT)
     stated = timing.stated()
@@ -84,15 +89,16 @@ def read_fleet(
         found.read("id", name),
         *(found.read(role, home) for role in ("start", "end")),
         *map(timing.read, SHIFT),
-        found.read("capacity", load_reader(found, "capacity", mark, known.units.get("demand"))),
+        read_capacities(found, kinds, mark),
         found.read("skills", spelt) if "skills" in reading.rules else ["*"] * len(table.rows),
         *map(costs.read, COSTS),
+        found.read("reload", home),
         strict=True,
     )
     fleet = VehicleList()
     try:
-        fleet.extend(Vehicle(*row) for row in rows)
-        fleet_for(instance, fleet)
+        fleet.extend(_with_reload(Vehicle(*row), instance) for row in rows)
+        fleet_for(with_kinds_of(instance, (own.capacity for own in fleet)), fleet)
     except InputError as error:
         row = error.index if isinstance(error, PlaceError) else min(len(fleet), len(table.rows) - 1)
         raise table.error(error, row) from error
@@ -106,8 +112,21 @@ def read_fleet(
     return fleet
 
 
-def _choose(found: Columns, homes: dict[str, str], costs: bool) -> None:
-    table = found.table
+def _with_reload(vehicle: Vehicle, instance: Instance) -> Vehicle:
+    """A yes stands for its start."""
+    if (
+        vehicle.reload in instance.depots
+        or (said := TRUTHS.get((vehicle.reload or "no").casefold())) is None
+    ):
+        return vehicle
+    return replace(vehicle, reload=(vehicle.start or instance.depot) if said else None)
+
+
+def _choose(
+    found: Columns, instance: Instance, homes: dict[str, str], rules: Collection[str]
+) -> dict[str, Kind]:
+    """Return the kinds of load, by the roles of their capacities."""
+    table, costs = found.table, "costs" in rules
     choose_id(found)
     for role in "start", "end":  # Under such a header there may be a depot or a time.
         found.choose(
@@ -117,7 +136,8 @@ def _choose(found: Columns, homes: dict[str, str], costs: bool) -> None:
         found.choose(role, is_time, strict=True)
     if not any(role in found for role in SHIFT):
         found.choose("shift", range_in)
-    found.choose("capacity", is_load, strict=True)
+    kinds = choose_capacities(found, instance, "loads" in rules)
+    found.choose("reload", lambda cell: cell.casefold() in (*homes, *TRUTHS), strict=True)
     found.choose("skills", bool)
     for role in COSTS:
         found.choose(role, bool)
@@ -131,7 +151,10 @@ def _choose(found: Columns, homes: dict[str, str], costs: bool) -> None:
             timed
             or (costs and looks_like_money(title, cells))
             or (
-                cells and plain(title).startswith(("skil", "cap", "shift", "start", "end", "depot"))
+                cells
+                and plain(title).startswith(
+                    ("skil", "cap", "shift", "start", "end", "depot", "reload")
+                )
             )
         ):
             warn(
@@ -139,3 +162,4 @@ def _choose(found: Columns, homes: dict[str, str], costs: bool) -> None:
                 f"the column {title!r} is not used; --fleet-column ROLE={title!r} makes it "
                 f"one of {', '.join(VEHICLE_ROLES)}",
             )
+    return kinds

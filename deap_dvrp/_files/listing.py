@@ -25,7 +25,9 @@ class Entry:
     mandatory: bool | None = None
     window_start: float | None = None
     window_end: float | None = None
-    demand: float | None = None
+    loads: dict[str, dict[str, float]] = field(default_factory=dict)  # by role and kind
+    other_loads: dict[str, dict[str, float]] = field(default_factory=dict)  # of guessed kinds
+    pickup_id: str | None = None
     value: float | None = None
     skills: str | None = None
     names: tuple[str, ...] = ()  # what else `--depot` may call it
@@ -41,6 +43,7 @@ class Listing:
     matrix: np.ndarray | None = None
     capacity: float = math.inf
     fleet: tuple[Vehicle, ...] = ()
+    kinds: tuple[str, ...] = ()
 
     def state_fleet(self, vehicles: list[Vehicle], how: str = "it allows up to") -> None:
         self.fleet = tuple(vehicles)

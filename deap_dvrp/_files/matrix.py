@@ -51,6 +51,12 @@ def read_osrm(path: PathLike, text: str, count: int) -> np.ndarray:
     return times
 
 
+def labels_of(sheets: Iterable[Sheet], names: Sequence[str]) -> set[str]:
+    """Those of the names that the matrix has a column for."""
+    written = set(map(_composed, _find_header(sheets, set(map(_composed, names)))[1].cells))
+    return {name for name in names if _composed(name) in written}
+
+
 def read_matrix(
     sheets: Iterable[Sheet], ids: Sequence[str], decimal: str | None, notes: list[str]
 ) -> np.ndarray:

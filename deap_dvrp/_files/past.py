@@ -8,7 +8,9 @@ from typing import Any
 
 from .._base.storage import Json
 from .._model.instance import Instance, travel_of
+from .._model.load import in_kinds
 from .._model.place import RULE_FIELDS
+from .loads import ROLES
 from .moments import parse_day_start
 from .reader import MAX_INSTANCE_BYTES
 from .reading import Reading
@@ -30,9 +32,9 @@ def read_past_day(path: Any, today: Instance) -> Iterator[Json]:
     sheets = Source(path, MAX_INSTANCE_BYTES, encoding).sheets()
     found = read_table(sheets, replace(reading, start=start or None), ways, ())
     for entry in found.entries:
-        fields = {
-            name: getattr(entry, name) for name in ("id", "node", "service_time", *RULE_FIELDS)
-        }
+        plain = (name for name in RULE_FIELDS if name not in ROLES)
+        fields = {name: getattr(entry, name) for name in ("id", "node", "service_time", *plain)}
+        fields |= {role: in_kinds(load, found.kinds) for role, load in entry.loads.items()}
         fields |= zip(("lat", "lon") if found.geographic else "xy", entry.point or (), strict=False)
-        if not entry.is_depot:
+        if not (entry.is_depot or entry.pickup_id):  # A pair is expected as its pickup.
             yield fields | {"time": entry.request_time}

@@ -11,7 +11,7 @@ import numpy as np
 from .._base.errors import InputError, PlaceError, listing, one_of, positive
 from .._base.storage import MAX_BYTES, PathLike
 from .._model.geometry import ROUNDINGS
-from .._model.instance import Instance, assemble, travel_of
+from .._model.instance import Instance, assemble, travel_of, with_other_loads
 from .._model.times import clock_text
 from .listing import Entry, Listing
 from .moments import parse_day_start
@@ -143,7 +143,7 @@ def read_instance(
         instance = _assembled(name, found, depots[:2], ways)
         found.account.notes.append(f"these depots cannot be used: {listing(depots[2:])}")
     return replace(
-        instance,
+        with_other_loads(instance, {e.id: e.other_loads for e in found.entries if e.other_loads}),
         day_start=None if start is None else clock_text(start.minutes),
         capacity=found.capacity,
         account=found.account,
@@ -156,7 +156,7 @@ def read_instance(
 
 def _assembled(path: PathLike, found: Listing, depots: Sequence[str], ways: Ways) -> Instance:
     entries = found.entries
-    fields = ("request_time", "service_time", "window_start", "window_end", "demand", "value")
+    fields = ("request_time", "service_time", "window_start", "window_end", "value", "pickup_id")
     columns: dict[str, Any] = {f"{name}s": [getattr(e, name) for e in entries] for name in fields}
     try:
         return assemble(
@@ -168,6 +168,9 @@ def _assembled(path: PathLike, found: Listing, depots: Sequence[str], ways: Ways
             depots=depots[2:],
             mandatory=[entry.mandatory for entry in entries],
             skills=[entry.skills for entry in entries],
+            demands=[entry.loads.get("demand") for entry in entries],
+            deliveries=[entry.loads.get("delivery") for entry in entries],
+            kinds=found.kinds,
             **columns,
         )
     except PlaceError as error:

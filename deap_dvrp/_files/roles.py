@@ -25,6 +25,19 @@ _THING = (
     "location|customer|client|auftrag)"
 )
 _LOADS = "(demand|load|weight|gewicht)"
+#: A role that begins so is that of a row's second place.
+DROP_OFF = "dropoff_"
+_FIRST, _SECOND = (
+    "(pick ?up|origin|from|start|source)",
+    "(drop ?off|drop|destination|dest|to|end|delivery)",
+)
+_PLACE = {"lat": "lat|latitude", "lon": "lon|lng|long|longitude", "x": "x", "y": "y"}
+_PLACE |= {"coordinates": "coordinates|coords|location|position", "node": "node"}
+_TIMES = {
+    "window_start": f"({_WINDOW} )?{_OPENS}( time)?",
+    "window_end": f"({_WINDOW} )?({_CLOSES}|by|deadline)( time)?",
+    "service_time": "service( time)?|duration",
+}
 
 PLACE_ROLES = {
     "id": Role(
@@ -87,9 +100,20 @@ PLACE_ROLES = {
         "windows",
     ),
     "demand": Role("demand load", rf"((total|gross|{_THING}) )?{_LOADS}", "loads"),
+    "delivery": Role("delivery deliveries", "", "loads"),
+    "pickup_id": Role("pickupid", "pick ?up (order |job |stop )?(id|no|ref)"),
     "value": Role("value prize profit score reward", "", "values"),
     "skills": Role("skills skill", "(required|needed) skills?|skills? (required|needed)", "skills"),
 }
+for _role, _words in (_PLACE | _TIMES).items():
+    _own, _ends = PLACE_ROLES[_role], "(pick ?up|origin)" if _role in _TIMES else _FIRST
+    _second = "(drop ?off|delivery)" if _role in _TIMES else _SECOND
+    PLACE_ROLES[_role] = _own._replace(
+        words=f"{_own.words or '$^'}|{_ends} ({_words})|({_words}) {_ends}"
+    )
+    PLACE_ROLES[DROP_OFF + _role] = Role(
+        (DROP_OFF + _role).replace("_", ""), f"{_second} ({_words})|({_words}) {_second}", _own.rule
+    )
 _VEHICLE = "(vehicle|van|truck|car|driver|technician|engineer|crew|courier|fahrzeug)"
 VEHICLE_ROLES = {
     "id": Role(
@@ -118,6 +142,7 @@ VEHICLE_ROLES = {
         "loads",
     ),
     "skills": Role("skills skill", "qualifications?|certifications?", "skills"),
+    "reload": Role("reload reloaddepot", "(reload|refill)s?( at| point| location)?"),
     **{role: Role(role.replace("_", ""), "", "costs") for role in COSTS},
 }
 #: What a header that plays no role may still be about, and the roles to suggest for it.
@@ -133,7 +158,7 @@ SUSPECTS = (
     ),
     (
         "demand|load|weight|kg|lbs?|volume|quantity|qty|pallets?|parcels|boxes|units|items|capacity|size|menge",
-        "demand=",
+        "demand=, delivery=",
     ),
     (
         "priority|prio|urgency|urgent|importance|value|revenue|price|profit|score|prioritat",

@@ -40,7 +40,7 @@ def read_solomon(path: PathLike, text: str, rules: Collection[str]) -> Listing:
                 raise error_at(path, line, error) from error
             entry = Entry(line, words[0], not entries, (x, y), service_time=service)
             entry.window_start, entry.window_end = opens, closes
-            entry.demand = demand if "loads" in rules else None
+            entry.loads = {"demand": {"": demand}} if "loads" in rules else {}
             entries.append(entry)
     listing = Listing(entries, Account(str(path)))
     listing.state_fleet([ALIKE] * min(int(fleet[1]), MAX_VEHICLES))

@@ -13,10 +13,21 @@ from .doubts import doubt_left_out, doubt_places
 from .header import first_table
 from .ids import choose_id, choose_type, read_types
 from .listing import Entry, Listing
+from .loads import ROLES as LOAD_ROLES
+from .loads import LoadColumn, choose_loads, read_loads
 from .moments import parse_moment
 from .numerals import decimal_mark, read_number, readings
+from .pairs import (
+    DROP_OFF_SERVICE,
+    DROP_OFF_TIMES,
+    choose_pickup_id,
+    choose_second_place,
+    drop_offs,
+    read_pickup_ids,
+    share_with_drop_offs,
+)
 from .reading import Reading
-from .roles import PLACE_ROLES, is_named, plain
+from .roles import DROP_OFF, PLACE_ROLES, is_named, plain
 from .sheet import Sheet
 from .terms import choose_terms, read_terms
 from .timing import Timing, date_in, day_unit, is_duration, is_time
@@ -51,38 +62,49 @@ def read_table(
     columns = Columns(table, PLACE_ROLES, reading, "--column")
     other_names = choose_id(columns, depots)
     choose_type(columns)
+    choose_second_place(columns)
     place = _choose_place(columns, travel)
+    choose_pickup_id(columns)
     _choose_times(columns, reading)
+    loads = choose_loads(columns, reading)
     choose_terms(columns, reading)
     _choose_date(columns)
     columns.close()
-    mark = reading.decimal or _mark(columns)
+    mark = reading.decimal or _mark(columns, loads)
     kinds = read_types(columns)
     ids = columns.read("id", str) if "id" in columns else map(str, range(1, len(kinds) + 1))
     entries = [
         Entry(row.line, id, bool(kind) or (table.header is None and number < 2))
         for number, (row, id, kind) in enumerate(zip(table.rows, ids, kinds, strict=True))
     ]
-    _read_places(columns, entries, place, mark)
-    _read_times(columns, entries, reading, mark, travel)
+    for row, entry in enumerate(entries):
+        entry.names = tuple(table.cells[index][row] for index in other_names)
+    homes = [e.is_depot or not {e.id, *e.names}.isdisjoint(depots) for e in entries]
+    seconds = drop_offs(columns, entries, homes)
+    for prefix, own in ("", entries), (DROP_OFF, seconds):
+        _read_places(columns, own, [prefix + role for role in place], travel.on_roads, mark)
+    _read_times(columns, entries, seconds, reading, mark, travel)
+    read_pickup_ids(columns, entries)
     for role in "optional", "mandatory":
         for entry, truth in zip(entries, columns.read(role, partial(_truth, role)), strict=True):
             entry.mandatory = entry.mandatory if truth is None else truth == (role == "mandatory")
-    for row, entry in enumerate(entries):
-        entry.names = tuple(table.cells[index][row] for index in other_names)
     if "request_time" in columns and not is_named(columns.title("request_time"), "request_time"):
         for entry in entries:  # A depot's row may well say when it was created.
             entry.request_time *= not (entry.is_depot or entry.id in depots)
-    read_terms(columns, entries, reading, mark, depots)
+    read_terms(columns, entries, reading, mark, homes)
+    rows = [*entries, *filter(None, seconds)]
+    carried = read_loads(columns, loads, entries, {e.pickup_id for e in rows}, homes, reading, mark)
     _read_details(columns, entries)
+    share_with_drop_offs(columns, entries, seconds)
     if "id" not in columns:
         columns.account.notes.append("ids are row numbers, from 1")
     geographic = "lat" in place or "coordinates" in place
-    doubt_left_out(columns, [*TIMES, "service_time", "mandatory", "demand", "value", "skills"])
-    doubt_places(columns, entries, geographic, not (travel.on_roads or travel.tabulated))
+    doubt_left_out(columns, [*TIMES, "service_time", "mandatory", *LOAD_ROLES, "value", "skills"])
+    doubt_places(columns, rows, geographic, not (travel.on_roads or travel.tabulated))
     # Rows marked as the end depot go last, wherever they stand.
     order = sorted(range(len(entries)), key=lambda row: kinds[row].startswith("end"))
-    return Listing([entries[row] for row in order], columns.account, geographic)
+    listed = [entry for row in order for entry in (entries[row], seconds[row]) if entry]
+    return Listing(listed, columns.account, geographic, kinds=carried)
 
 
 def _choose_place(columns: Columns, travel: Travelling) -> list[str]:
@@ -110,7 +132,7 @@ def _choose_place(columns: Columns, travel: Travelling) -> list[str]:
         columns.choose("coordinates", _PAIR.fullmatch)
         place = ["coordinates"] * ("coordinates" in columns and any(columns.cells("coordinates")))
     has_nodes = "node" in columns or any(True for _ in columns.options("node"))
-    if travel.on_roads and has_nodes:
+    if (travel.on_roads or travel.tabulated) and has_nodes:
         columns.choose("node", bool)
         return ["node", *place]
     if place or travel.tabulated:
@@ -147,69 +169,91 @@ def _choose_date(columns: Columns) -> None:
         columns.choose("date", date_in)
 
 
-def _mark(columns: Columns) -> str | None:
+def _mark(columns: Columns, loads: list[LoadColumn]) -> str | None:
     """Columns that release 0.1 did not read have a say only where the others prove nothing."""
     delimiter = columns.table.sheet.delimiter
     cells = [cell for role in NUMERIC for cell in columns.cells(role) if "." in cell or "," in cell]
     if not any(len(readings(cell)) == 1 for cell in cells[:2000]):
-        more = (columns.cells(role) for role in ("window_start", "window_end", "demand", "value"))
+        more = [columns.cells(role) for role in ("window_start", "window_end", "value")]
+        more += [columns.table.cells[load.place] for load in loads]
         cells += [cell for column in more for cell in column if len(readings(cell)) == 1]
     return decimal_mark(cells, delimiter)
 
 
 def _read_places(
-    columns: Columns, entries: list[Entry], place: list[str], mark: str | None
+    columns: Columns,
+    entries: Sequence[Entry | None],
+    place: list[str],
+    on_roads: bool,
+    mark: str | None,
 ) -> None:
-    nodes = columns.read("node", str) if "node" in place else [""] * len(entries)
-    roles = [role for role in place if role != "node"]
+    """On roads, a node takes the place of a point. Beside a matrix it names a row."""
+    if not any(entries):
+        return
+    if missing := [role for role in place if role not in columns and not role.endswith("node")]:
+        raise columns.table.error(f"a row's second place needs a column for {missing[0]}")
+    roles, by_node = (
+        [role for role in place if not role.endswith("node")],
+        "node" in place[0] if place else False,
+    )
+    nodes = columns.read(place[0], str) if by_node else [""] * len(entries)
+    skipped = [
+        entry is None or bool(node and on_roads) for entry, node in zip(entries, nodes, strict=True)
+    ]
+
+    def cells_of(role: str, filler: str) -> list[str]:
+        return [filler if skip else c for skip, c in zip(skipped, columns.cells(role), strict=True)]
 
     def numbers(role: str) -> list[float]:
-        cells = [
-            "0" if node else cell for node, cell in zip(nodes, columns.cells(role), strict=True)
-        ]
-        return columns.read(role, lambda cell: read_number(role, cell, mark), cells)
+        return columns.read(role, lambda cell: read_number(role, cell, mark), cells_of(role, "0"))
 
     def pair(cell: str) -> tuple[float, float]:
         found = _PAIR.fullmatch(cell)
         if not found:
             raise InputError(f"coordinates must be like '48.2, 16.3', not {cell!r}")
         first, second = (float(number.replace(",", ".")) for number in found.group(2, 3))
-        lon_first = found[1] or plain(columns.title("coordinates")).startswith(("lon", "lng"))
+        lon_first = found[1] or plain(columns.title(roles[0])).startswith(("lon", "lng"))
         return (second, first) if lon_first else (first, second)
 
     points: list[tuple[float, float]] = []
-    if roles == ["coordinates"]:
-        cells = [
-            "0 0" if node else c for node, c in zip(nodes, columns.cells(roles[0]), strict=True)
-        ]
-        points = columns.read(roles[0], pair, cells)
+    if len(roles) == 1:
+        points = columns.read(roles[0], pair, cells_of(roles[0], "0 0"))
     elif roles:
         points = list(zip(*map(numbers, roles), strict=True))  # type: ignore[arg-type]
     for row, entry in enumerate(entries):
-        if nodes[row] or place == ["node"]:
-            entry.node = nodes[row]
-        elif points:
-            entry.point = points[row]
+        if entry is not None:
+            entry.node = nodes[row] if nodes[row] or (by_node and on_roads and not roles) else None
+            entry.point = points[row] if points and not skipped[row] else None
 
 
 def _read_times(
-    columns: Columns, entries: list[Entry], reading: Reading, mark: str | None, travel: Travelling
+    columns: Columns,
+    entries: list[Entry],
+    seconds: list[Entry | None],
+    reading: Reading,
+    mark: str | None,
+    travel: Travelling,
 ) -> None:
-    timing = Timing(columns, reading, mark, TIMES, ["service_time"])
+    spans = ["service_time", DROP_OFF_SERVICE]
+    timing = Timing(columns, reading, mark, (*TIMES, *DROP_OFF_TIMES), spans)
     try:
         unit = columns.account.time_unit = day_unit(timing.stated() | travel.units, reading)
     except InputError as error:
         raise columns.table.error(error) from error
     timing.fix(unit)
-    rows = zip(entries, *map(timing.read, (*TIMES, "service_time")), strict=True)
-    for row, (entry, request, opens, closes, service) in enumerate(rows):
-        entry.request_time, entry.service_time = request or 0.0, service or 0.0
-        entry.window_start, entry.window_end = opens, closes
-        if opens is not None and closes is not None and closes < opens:
-            start, end = (timing.cells[role][row] for role in TIMES[1:])
-            raise columns.table.error(
-                f"the window of {entry.id!r} closes at {end}, before it opens at {start}", row
-            )
+    for entry, request in zip(entries, timing.read("request_time"), strict=True):
+        entry.request_time = request or 0.0
+    for own, window, span in (entries, TIMES[1:], spans[0]), (seconds, DROP_OFF_TIMES, spans[1]):
+        rows = zip(own, *map(timing.read, (*window, span)), strict=True)
+        for row, (stop, opens, closes, service) in enumerate(rows):
+            if stop is None:
+                continue
+            stop.window_start, stop.window_end, stop.service_time = opens, closes, service or 0.0
+            if opens is not None and closes is not None and closes < opens:
+                start, end = (timing.cells[role][row] for role in window)
+                raise columns.table.error(
+                    f"the window of {stop.id!r} closes at {end}, before it opens at {start}", row
+                )
 
 
 def _truth(role: str, cell: str) -> bool | None:

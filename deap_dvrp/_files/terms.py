@@ -1,4 +1,4 @@
-"""A table's windows, loads, values and skills. A column that cannot mean any is left out."""
+"""A table's windows, values and skills. A column that cannot mean any is left out."""
 
 from __future__ import annotations
 
@@ -13,11 +13,6 @@ from .numerals import read_number, readings
 from .reading import Reading
 from .roles import plain
 from .timing import is_time, range_in
-from .units import KILOGRAMS, LOAD_UNITS, amounts, header_unit
-
-
-def is_load(cell: str) -> bool:
-    return bool(readings(cell) or amounts(cell, LOAD_UNITS))
 
 
 def choose_terms(columns: Columns, reading: Reading) -> None:
@@ -38,7 +33,6 @@ def choose_terms(columns: Columns, reading: Reading) -> None:
         cells = columns.sample(columns.index[role]) if role in columns else []
         if reading.start is None and any(parse_moment((range_in(c) or [c])[0]) for c in cells):
             columns.leave_out(role, "has clock times, which need --day-start")
-    columns.choose("demand", is_load)
     words = {str(word).casefold() for word in reading.values}
     columns.choose("value", (lambda cell: cell.casefold() in words) if words else readings)
     if words and "value" not in columns:
@@ -55,33 +49,6 @@ def choose_terms(columns: Columns, reading: Reading) -> None:
     columns.choose("skills", bool)
 
 
-def load_reader(
-    columns: Columns, role: str, mark: str | None, unit: str | None
-) -> Callable[[str], float | None]:
-    """Reads loads in the given unit, or else in the first that the column states."""
-    own = header_unit(columns.title(role), LOAD_UNITS) if role in columns else None
-    stated = (
-        parts[0][1]
-        for cell in columns.cells(role)
-        if cell[-1:].isalpha() and (parts := amounts(cell, LOAD_UNITS))
-    )
-    first = own or next(stated, None)
-    target = unit or first or "kg"
-    if first:
-        columns.account.units[role] = first
-
-    def parse(cell: str) -> float | None:
-        if cell.casefold() in BLANKS or cell.casefold() in ("unlimited", "inf"):
-            return None
-        parts = amounts(cell, LOAD_UNITS) if cell[-1].isalpha() else []
-        return sum(
-            read_number(role, amount, mark, 0) * (KILOGRAMS[each] / KILOGRAMS[target])
-            for amount, each in parts or [(cell, first or target)]
-        )
-
-    return parse
-
-
 def skills_in(cell: str) -> str:
     return "" if cell.casefold() in BLANKS else re.sub(r"[,|\n]", ";", cell)
 
@@ -91,7 +58,7 @@ def read_terms(
     entries: list[Entry],
     reading: Reading,
     mark: str | None,
-    depots: Sequence[str],
+    homes: Sequence[bool],
 ) -> None:
     words = {str(word).casefold(): value for word, value in reading.values.items()}
 
@@ -106,16 +73,11 @@ def read_terms(
             raise InputError(f"value must be a number, not {cell!r}; words need --values")
         return read_number("value", cell, mark)
 
-    homes = [e.is_depot or not {e.id, *e.names}.isdisjoint(depots) for e in entries]
-    parsers = {
-        "demand": load_reader(columns, "demand", mark, None),
-        "value": value,
-        "skills": skills_in,
-    }
+    parsers: dict[str, Callable[[str], object]] = {"value": value, "skills": skills_in}
     for role, parse in parsers.items():
         if role in columns:
             cells = [
                 "" if home else cell for home, cell in zip(homes, columns.cells(role), strict=True)
             ]
-            for entry, parsed in zip(entries, columns.read(role, parse, cells), strict=True):  # type: ignore[arg-type]
+            for entry, parsed in zip(entries, columns.read(role, parse, cells), strict=True):
                 setattr(entry, role, parsed)

@@ -19,7 +19,7 @@ from .._model.instance import check_size
 from .listing import Entry, Listing
 from .numerals import read_number
 from .text import error_at, warn
-from .vrplib_fleet import FLEET_PARTS, read_vehicles
+from .vrplib_fleet import FLEET_PARTS, RELOADS, read_vehicles
 
 PLANE_TYPES = {"EUC_2D": "none", "CEIL_2D": "up", "ATT": "att", "EXACT_2D": "none"}
 #: For each triangular layout: whether it fills the upper triangle row by row, and its diagonal.
@@ -37,6 +37,7 @@ RULE_PARTS = {
     "prize",
     "cost_limit",
     "vehicles",
+    RELOADS,
     *FLEET_PARTS,
 }
 DESCRIPTIVE = {"node_coord_type", "display_data_type", "display_data"}
@@ -213,7 +214,7 @@ class VrplibFile:
                 entry.window_start, entry.window_end = window
         if "loads" in rules:
             for entry, (demand,) in each("demand", 1):
-                entry.demand = demand
+                entry.loads = {"demand": {"": demand}}
             if "capacity" in self.specs:
                 line, word = self.spec("capacity")
                 listing.capacity = self.number(line, "CAPACITY", word, 0)

@@ -9,7 +9,6 @@ SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "day": 86400.0}
 DAY_UNITS = ("s", "min", "h")
 #: Beside units, a column of numbers can hold clock times such as 9.30 or 0930, or Unix times.
 UNIT_CHOICES = (*SECONDS, "clock", "unix")
-KILOGRAMS = {"g": 0.001, "kg": 1.0, "lb": 0.45359237, "t": 1000.0}
 METRES = {
     word: size
     for size, names in (

@@ -20,6 +20,7 @@ FLEET_PARTS = {
     "vehicles_fixed_cost": ("fixed_cost", "costs"),
     "vehicles_unit_distance_cost": ("distance_cost", "costs"),
 }
+RELOADS = "vehicles_reload_depot"
 
 
 def read_vehicles(file: VrplibFile, listing: Listing, rules: Collection[str]) -> None:
@@ -32,6 +33,8 @@ def read_vehicles(file: VrplibFile, listing: Listing, rules: Collection[str]) ->
     else:
         return
     fleet = _vehicles(file, count, rules)
+    if "loads" in rules and RELOADS in file.sections:
+        fleet = _with_reloads(file, listing, fleet)
     if count > MAX_VEHICLES:
         kinds: dict[Vehicle, list[Vehicle]] = {}
         for vehicle in fleet:
@@ -45,10 +48,30 @@ def read_vehicles(file: VrplibFile, listing: Listing, rules: Collection[str]) ->
     listing.state_fleet(fleet[:MAX_VEHICLES], how)
 
 
+def _with_reloads(file: VrplibFile, listing: Listing, fleet: list[Vehicle]) -> list[Vehicle]:
+    """In such a file, loads are deliveries, and a release time makes no customer optional."""
+    by_id = {entry.id: entry for entry in listing.entries}
+    for line in file.section(RELOADS)[1:]:
+        vehicle, *depots = line.split()
+        if len(depots) > 1 or not vehicle.isdecimal() or not 0 < int(vehicle[:9]) <= len(fleet):
+            raise file.error(line, f"expected one of the VEHICLES and one depot, not {line!r}")
+        for depot in (file.entry(line, id, by_id) for id in depots):
+            if not depot.is_depot:
+                raise file.error(line, f"node {depot.id} is no depot")
+            fleet[int(vehicle) - 1] = replace(fleet[int(vehicle) - 1], reload=depot.id)
+    for entry in listing.entries:
+        entry.loads = {"delivery": entry.loads["demand"]} if entry.loads else {}
+        entry.mandatory = entry.mandatory is not False
+    listing.account.notes.append("its vehicles reload, so its loads are deliveries")
+    return fleet
+
+
 def _enough(listing: Listing, capacity: float) -> int:
     """So many could carry all loads twice. Windows may need more."""
     places = listing.entries
-    loads = sum(entry.demand or 0 for entry in places) / (capacity or math.inf)
+    loads = sum(load[""] for entry in places for load in entry.loads.values()) / (
+        capacity or math.inf
+    )
     timed = any(entry.window_end is not None for entry in places)
     return min(max(2 * math.ceil(loads), 3, timed * len(places) // 2), len(places), MAX_VEHICLES)
 

@@ -14,7 +14,7 @@ from .._model.network import Network
 from .._model.travel import Travel
 from .graphml import read_graphml
 from .listing import Listing
-from .matrix import is_osrm, read_matrix, read_osrm
+from .matrix import is_osrm, labels_of, read_matrix, read_osrm
 from .roles import is_named
 from .source import Source
 from .table import Travelling
@@ -87,7 +87,18 @@ class Ways:
     def _matrix(self, source: Source, found: Listing, ids: Sequence[str]) -> np.ndarray:
         # A matrix without ids has the order of the table's rows, in which the end need not be last.
         order = np.argsort([entry.line for entry in found.entries], kind="stable")
-        if source.text and is_osrm(source.text):
+        nodes = [entry.node or entry.id for entry in found.entries]
+        osrm = bool(source.text and is_osrm(source.text))
+        labels = (
+            labels_of(source.sheets(), [*ids, *nodes]) if nodes != list(ids) and not osrm else ()
+        )
+        if any(id not in labels and node in labels for id, node in zip(ids, nodes, strict=True)):
+            rows = [id if id in labels else node for id, node in zip(ids, nodes, strict=True)]
+            number = {row: index for index, row in enumerate(dict.fromkeys(rows))}
+            times = read_matrix(source.sheets(), list(number), self.decimal, found.account.notes)
+            times, order = times[np.ix_(*[[number[row] for row in rows]] * 2)], np.arange(len(ids))
+            found.account.notes.append("a stop whose id the matrix lacks has the row of its node")
+        elif source.text and osrm:
             times = read_osrm(source.name, source.text, len(ids))
         else:
             times = read_matrix(
