@@ -216,3 +216,23 @@ def test_a_front_of_cost_has_its_axes_figures_and_late_starts(show, pair, axis):
         departures = [route[0].depart for route in run.schedule(0, index)]
         assert list(map(float, leaves)) == pytest.approx(departures, abs=0.06)
         page.keyboard.press("ArrowRight")
+
+
+def test_every_plan_shows_its_trips_as_the_run_times_them(show):
+    options = {"demand": 5, "deliveries": 0.5, "pairs": 0.4, "horizon": 200, "same_depot": True}
+    instance = dvrp.generate_instance(10, seed=2, **options)
+    run = dvrp.solve(instance, capacity=6, reload="depot", clairvoyant=True, seed=1)
+    page = show(run)
+    assert "of 8 customers" in page.locator("header").text_content()
+    page.locator("#front").focus()
+    page.keyboard.press("Home")
+    for index in range(len(run.eras[0].front)):
+        (route,) = run.schedule(0, index)
+        trips = [b.depart for a, b in zip([route[-1], *route], route) if a.id == "depot"]
+        shown = re.findall(
+            r"Trip \d+ leaves depot at ([\d.]+)", page.locator("#stops").text_content()
+        )
+        if len(trips) > 1:
+            assert list(map(float, shown)) == pytest.approx(trips, abs=0.06)
+        page.keyboard.press("ArrowRight")
+    assert len(trips) > 1

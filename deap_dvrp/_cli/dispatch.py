@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+import warnings
 
 from filelock import FileLock, Timeout
 
@@ -44,6 +45,9 @@ def run(arguments: argparse.Namespace) -> None:
         desk = Dispatcher(*day, **search)
         session = Session(desk, resume(state, desk, search))
         options.say_accounts(*day)
+        account = day[0].account
+        if account and account.doubt in account.notes:
+            warnings.warn(f"{account.source}: {account.doubt}", stacklevel=1)
         options.hint_at_costs(arguments, desk.vehicles)
         say(f"ready at time {desk.now:g}, after {len(state_of(desk).eras)} eras")
         for line in lines_of(sys.stdin.buffer):

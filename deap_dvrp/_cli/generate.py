@@ -29,6 +29,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--demand", type=int, metavar="N", help="give each a load from 1 to N")
     add("--value", type=int, metavar="N", help="give each a value from 1 to N")
     add("--skills", type=int, default=0, metavar="N", help="let half need one of N skills")
+    add(
+        "--deliveries",
+        type=float,
+        default=0.0,
+        metavar="SHARE",
+        help="that get goods from the depot",
+    )
+    add("--pairs", type=float, default=0.0, metavar="SHARE", help="that are pickups and drop-offs")
     add("--seed", type=int, metavar="N", help="default: drawn at random")
     add("--output", metavar="FILE", help="default: standard output")
 

@@ -30,7 +30,7 @@ READING = [
 SEARCH = [
     *("preset", "clock", "seed", "evaluations", "seconds", "workers", "front_size", "promise"),
     *("capacity", "shift_end", "answer_at_once", "keep_vehicle", "history", "focus"),
-    "objectives",
+    *("objectives", "reload"),
 ]
 
 
@@ -119,6 +119,7 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--fleet-sheet", metavar="NAME", help="as --sheet, for that table")
     add("--capacity", type=float, metavar="Q", help="the most that any vehicle carries")
+    add("--reload", metavar="DEPOT", help="where vehicles may unload and load again within a plan")
     add("--shift-end", type=time, metavar="T", help="when every vehicle must be done")
     add = parser.add_argument_group("search").add_argument
     add(
@@ -181,7 +182,7 @@ def day_of(arguments: argparse.Namespace) -> tuple[Instance, int | list[Vehicle]
     if not arguments.fleet and (arguments.fleet_column or arguments.fleet_sheet):
         raise InputError("--fleet-column and --fleet-sheet need --fleet")
     with warnings.catch_warnings():
-        if arguments.fleet:
+        if arguments.fleet or arguments.reload:
             warnings.simplefilter("ignore", UnusedDepots)
         reading = reading_options(arguments)
         if by_cost(objectives_in(arguments.objectives)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import shlex
 
 from .._base.errors import InputError
 from .._dispatch.decide import (
@@ -14,6 +15,8 @@ from .._dispatch.decide import (
     population_greed,
     random_choice,
 )
+from .._dispatch.dispatcher import state_of
+from .._dispatch.live.advice import helpful_reload
 from .._dispatch.solve import Day
 from .._model.instance import Instance, travel_of
 from .._model.run import EraRecord
@@ -111,16 +114,17 @@ def run(arguments: argparse.Namespace) -> None:
         (lambda suggest: Person(suggest, instance)) if arguments.interactive else None,
     )
     options.say_accounts(instance, vehicles)
-    desk, count = day.desk, len(day.times)
-    say(f"{len(instance.customers)} customers; {_units(instance)}; seed {day.seed}")
+    desk, orders = day.desk, sum(not customer.pickup_id for customer in instance.customers)
+    pairs = f", {n} of them pairs" if (n := len(instance.customers) - orders) else ""
+    say(f"{orders} customers{pairs}; {_units(instance)}; seed {day.seed}")
     options.hint_at_costs(arguments, desk.vehicles)
     if desk.eras:
-        say(f"going on from {arguments.checkpoint}: {len(desk.eras)} of {count} eras are done")
+        say(f"going on from {arguments.checkpoint}: {len(desk.eras)} of {day.count} eras are done")
 
     def progress(era: EraRecord) -> None:
-        number = era.front.number
+        number, count = era.front.number, day.count
         if count <= 30 or (number + 1) % (count // 10) == 0:
-            say(f"era {number} searched in {era.seconds:.2f} s ({number + 1} of {count})")
+            say(f"era {number} searched in {era.seconds:.2f} s ({number + 1} of {day.count})")
 
     try:
         day.drive(progress)
@@ -131,13 +135,15 @@ def run(arguments: argparse.Namespace) -> None:
                 result.save(arguments.output)
             views.write_exports(result, arguments)
             print("\n".join(summary(result)))
-            if day.default_eras and (trips := trips_home(result)):
+            if depot := helpful_reload(state_of(desk)):
+                say(f"hint: --reload {shlex.quote(depot)} would serve more, with a second trip")
+            elif day.default_eras and (trips := trips_home(result)):
                 say(
                     f"hint: vehicles drove home and set out again {trips} times; with "
                     "--shift-end they wait out, and plan at every request"
                 )
-            if len(desk.eras) < count:
-                say(f"stopped after {len(desk.eras)} of {count} eras")
+            if len(desk.eras) < day.count:
+                say(f"stopped after {len(desk.eras)} of {day.count} eras")
 
 
 def _units(instance: Instance) -> str:

@@ -66,15 +66,24 @@ def _duration(time: float | str, day_start: str | None) -> str:
 
 
 def summary(run: Run) -> list[str]:
-    counts = Counter(run.statuses.values())
+    counts = Counter(_orders(run).values())
     totals = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
     return [*_eras(run), "", *_routes(run), "", *_days(run), "", totals, *_left_out(run)]
 
 
+def _orders(run: Run) -> dict[str, Status]:
+    """A pair counts once."""
+    places = atlas_of(run).places
+    return {id: status for id, status in run.statuses.items() if not places[id].pickup_id}
+
+
 def trips_home(run: Run) -> int:
+    """Those that had no purpose."""
+    if any(place.delivery for place in atlas_of(run).places.values()):
+        return 0
     pairs = zip(run.vehicles, run.routes, strict=True)
     return sum(
-        stop.id == own.end and stop.arrive > stop.depart
+        stop.id == own.end != own.reload and stop.arrive > stop.depart
         for own, route in pairs
         for stop in route[:-1]
     )
@@ -143,7 +152,7 @@ def _days(run: Run) -> list[str]:
 def _left_out(run: Run) -> list[str]:
     groups: dict[str, list[str]] = {}
     reasons = run.reasons
-    for id, status in run.statuses.items():
+    for id, status in _orders(run).items():
         if status == Status.TOO_LATE:
             groups.setdefault("too late, as they asked after the last era", []).append(id)
         elif status == Status.STRANDED or id in reasons:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import number, positive, whole
+from .._base.errors import InputError, number, positive, whole
 from .._model.geometry import distances
 from .._model.instance import MAX_CUSTOMERS, Instance, travel_of
 from .._model.place import RULE_FIELDS, place_to_json
@@ -33,6 +33,8 @@ def generate_instance(
     demand: int | None = None,
     value: int | None = None,
     skills: int = 0,
+    deliveries: float = 0.0,
+    pairs: float = 0.0,
 ) -> Instance:
     """Make an instance with the depots ``"start"`` and ``"end"``, and customers ``"1"``, ``"2"``, …
 
@@ -56,6 +58,9 @@ def generate_instance(
         Each customer gets a whole number from 1 up to this.
     skills : int
         Every other customer needs one of so many skills, called ``"s1"``, ``"s2"``, …
+    deliveries, pairs : float
+        The shares of the customers whose load is brought from the depot, and of those that are a
+        stop of a pair. A drop-off has the next id after its pickup. Without `demand`, loads are 1.
     """
     whole("customers", customers, 0, MAX_CUSTOMERS)
     whole("clusters", clusters, 0, min(customers, MAX_CLUSTERS))
@@ -78,6 +83,10 @@ def generate_instance(
     if whole("skills", skills, 0, 1000):
         needs = random.integers(1 - skills, skills + 1, customers)
         rules["skills"] = np.array([f"s{need}" if need > 0 else "" for need in needs])
+    if number("deliveries", deliveries, 0, 1) + number("pairs", pairs, 0, 1) > 1:
+        raise InputError("the shares of deliveries and of pairs must not be more than 1 together")
+    if deliveries or pairs:
+        _add_goods(rules, points[len(depots) :], deliveries, pairs, random)
     return Instance.from_coordinates(
         _rounded(points, size),
         ids=[*depots, *range(1, customers + 1)],
@@ -86,6 +95,28 @@ def generate_instance(
         service_times=[0.0] * len(depots) + [service_time] * customers,
         **{name: [None] * len(depots) + column.tolist() for name, column in rules.items()},
     )
+
+
+def _add_goods(
+    rules: dict[str, Any],
+    points: np.ndarray,
+    deliveries: float,
+    pairs: float,
+    random: np.random.Generator,
+) -> None:
+    """A drop-off's window opens once a vehicle can have come from its pickup."""
+    count = len(points)
+    pickups = 2 * random.permutation(count // 2)[: int(pairs * count / 2)]
+    single = np.setdiff1d(np.arange(count), [pickups, pickups + 1])
+    delivered = random.permutation(single)[: round(deliveries * count)]
+    loads = rules.get("demands", np.ones(count, int))
+    rules["demands"], rules["deliveries"], rules["pickup_ids"] = np.full((3, count), None)
+    rules["demands"][single], rules["demands"][pickups] = loads[single], loads[pickups]
+    rules["deliveries"][delivered], rules["demands"][delivered] = loads[delivered], None
+    rules["pickup_ids"][pickups + 1] = pickups + 1
+    way = np.ceil(distances(points[pickups], points[pickups + 1], False))
+    for name in {"window_starts", "window_ends"} & rules.keys():
+        rules[name][pickups + 1] = rules[name][pickups] + way
 
 
 def _rounded(values: np.ndarray, scale: float) -> np.ndarray:

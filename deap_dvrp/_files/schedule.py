@@ -5,11 +5,15 @@ from __future__ import annotations
 import io
 import math
 import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from .._base.storage import Json, PathLike, write_atomically
+from .._model.cargo import goods_for, loads_along
 from .._model.figures import figure_names, legs_of, shown_distance
+from .._model.load import Load, amounts, shown_load
+from .._model.place import Place
 from .._model.route import done_at
 from .._model.run import Run, Status, atlas_of, figures
 from .._model.vehicle import shown_id
@@ -17,6 +21,8 @@ from .export import shown_time, write_csv
 
 FIRST = ("vehicle", "stop", "id", "status", "depart", "arrive")
 ADDED = ("service_begins", "service_ends", "leaves", "window_start", "window_end", "demand", "load")
+#: On a day with goods.
+GOODS = ("trip", "action", "delivery", "to_load")
 LEFT_OUT = "Left out"
 #: Excel's limits on the name of a sheet and on the text of a cell.
 NAME_LENGTH, CELL_LENGTH = 31, 32_767
@@ -31,12 +37,17 @@ def write_schedule(run: Run, path: PathLike) -> None:
     ``remark``, and the instance's other columns. Each vehicle's last row ends with the ``cost``,
     the ``distance`` or ``distance_km`` and the ``waiting`` of its day, as ``day_cost`` and so on.
 
+    On a day with deliveries, pairs or reloads, ``trip``, ``action``, ``delivery`` and ``to_load``
+    follow the remark. The last names the stops whose goods are loaded at a depot. A vehicle that
+    loads before it first leaves has a row for that, as stop 0.
+
     It is CSV, unless the path ends in ``.xlsx``: that has a sheet for each vehicle, and one for
     the customers left out.
     """
     atlas = atlas_of(run)
     axes = (("lat", "lon") if atlas.geographic else ("x", "y")) if atlas.points else ()
-    own = (*FIRST, *ADDED, *axes, "remark")
+    goods = any(p.delivery or p.pickup_id for p in atlas.places.values())
+    own = (*FIRST, *ADDED, *axes, "remark", *GOODS * (goods or any(v.reload for v in run.vehicles)))
     titles = dict.fromkeys(title for details in atlas.details.values() for title in details)
     sums = [f"day_{name}" for name in figure_names(atlas.in_metres) if name != "vehicles_used"]
     header = [
@@ -57,7 +68,10 @@ def write_schedule(run: Run, path: PathLike) -> None:
             row["window_end"] = (
                 shown_time(run, place.window_end) if place.window_end < math.inf else ""
             )
-            row["demand"] = place.demand or ""
+            row["demand"], row["delivery"] = (
+                _cell(place.demand),
+                _cell(goods_for(place, atlas.places.__getitem__)),
+            )
         yours = (details.get(title, "") for title in titles)
         return [*(row.get(name, "") for name in own), *yours, *[""] * len(sums)]
 
@@ -70,7 +84,8 @@ def write_schedule(run: Run, path: PathLike) -> None:
             rows[-1][-len(sums) :] = (round(each, 6) for each in (day.cost, distance, day.waiting))
     visited, reasons = {stop.id for route in run.routes for stop in route}, run.reasons
     left = (
-        {"id": id, "status": s, "remark": reasons.get(id, "")} for id, s in run.statuses.items()
+        {"id": id, "status": s, "remark": reasons.get(atlas.places[id].pickup_id or id, "")}
+        for id, s in run.statuses.items()
     )
     sheets.append((LEFT_OUT, [cells(row) for row in left if row["id"] not in visited]))
     if Path(path).suffix.lower() == ".xlsx":
@@ -79,24 +94,46 @@ def write_schedule(run: Run, path: PathLike) -> None:
         write_csv(path, header, (row for _, rows in sheets for row in rows))
 
 
+def _cell(load: Load) -> float | str:
+    """A number, or with several kinds a text."""
+    own = {kind: round(amount, 9) for kind, amount in amounts(load).items()}
+    return shown_load(own) if own.keys() - {""} else own.get("") or ""
+
+
+def _action(place: Place, pickups: Collection[str | None]) -> str:
+    if place.pickup_id or place.id in pickups:
+        return "drop off" if place.pickup_id else "pick up"
+    return " and ".join(["deliver"] * bool(place.delivery) + ["collect"] * bool(place.demand))
+
+
 def _legs(run: Run, vehicle: int) -> list[Json]:
     own, route, places = run.vehicles[vehicle], run.routes[vehicle], atlas_of(run).places
-    rows, load, route = [], 0.0, legs_of(own, route) or route
-    for number, stop in enumerate(route, 1):
-        place, status = places[stop.id], run.statuses.get(stop.id, "depot")
-        times = {"depart": stop.depart, "arrive": stop.arrive}
-        if status not in ("depot", Status.CANCELLED):
-            times |= {
-                "service_begins": max(stop.arrive, place.window_start),
-                "service_ends": done_at(stop, place),
-            }
-            load += place.demand
+    route, rows, trip = tuple(legs_of(own, route)) or route, [], 0
+    cancelled = {stop.id for stop in route if run.statuses.get(stop.id) == Status.CANCELLED}
+    ids, pickups = [stop.id for stop in route], {place.pickup_id for place in places.values()}
+    cargo = loads_along(own, ids, places.__getitem__, cancelled)
+    for number, (id, (loaded, load)) in enumerate(zip([own.start, *ids], cargo, strict=True)):
+        place, status, times = places[id], run.statuses.get(id, "depot"), dict[str, float]()
+        goes_on = number < len(ids) and ids[number] in run.statuses
+        trip += status == "depot" and goes_on
+        row: Json = {"vehicle": shown_id(own), "stop": number, "id": id, "status": status}
+        row |= {"load": _cell(load), "trip": trip or "", "to_load": ", ".join(p.id for p in loaded)}
+        row["action"] = _action(place, pickups)
+        if status == "depot":
+            row["action"] = "load" if loaded else "unload" * (goes_on and trip > 1)
+        if number:
+            stop = route[number - 1]
+            times, row["remark"] = (
+                {"depart": stop.depart, "arrive": stop.arrive},
+                "late" * stop.late,
+            )
+            if status not in ("depot", Status.CANCELLED):
+                times["service_begins"] = max(stop.arrive, place.window_start)
+                times["service_ends"] = done_at(stop, place)
         if number < len(route):
             times["leaves"] = route[number].depart
-        load = 0.0 if stop.id == own.end else load
-        row: Json = {"vehicle": shown_id(own), "stop": number, "id": stop.id, "status": status}
-        row |= {"load": round(load, 9) or "", "remark": "late" * stop.late}
-        rows.append(row | {name: shown_time(run, time) for name, time in times.items()})
+        if number or loaded:
+            rows.append(row | {name: shown_time(run, time) for name, time in times.items()})
     return rows
 
 

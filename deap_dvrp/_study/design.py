@@ -18,7 +18,7 @@ from .._files.text import decode
 from .._model.fleet import CLOCKS
 from .._model.instance import instance_to_json
 from .._model.objectives import MAKESPAN_MISSED, Objectives, by_cost, objectives_in
-from .._model.vehicle import MAX_VEHICLES, Vehicle
+from .._model.vehicle import MAX_VEHICLES, Vehicle, loaded_day
 from .._presets import PRESETS
 from .._search.lkh import lkh_solver
 from .._version import __version__
@@ -41,6 +41,7 @@ OPTIONS = (
     "keep_vehicle",
     "focus",
     "objectives",
+    "reload",
 )
 DEFAULTS: Json = {
     "version": VERSION,
@@ -71,6 +72,7 @@ class Design:
     folder: str  # of the study file
     sources: dict[str, bytes]  # the user's code that lies in it, by path
     objectives: Objectives = MAKESPAN_MISSED
+    has_goods: bool = False
 
     def inputs_of(self, job: Job) -> Inputs:
         return self.inputs[job.instance, job.history]
@@ -93,7 +95,11 @@ def read_design(path: PathLike, data: PathLike | None = None) -> Design:
         raise InputError(cause if cause.startswith(str(path)) else f"{path}: {cause}") from error
     names = {name for job in jobs for name in (job.algorithm, job.decider) if ":" in name}
     sources = {file: text for name in names for file, text in sources_of(name, str(folder)).items()}
-    return Design(jobs, inputs, str(folder), sources, objectives_in(study["objectives"]))
+    goods = bool(study["reload"]) or any(
+        day.instance.has_goods or any(own.reload for own in day.fleet or ())
+        for day in inputs.values()
+    )
+    return Design(jobs, inputs, str(folder), sources, objectives_in(study["objectives"]), goods)
 
 
 def _filled(table: object, defaults: Json) -> Json:
@@ -143,6 +149,7 @@ def _inputs(study: Json, root: Path) -> dict[tuple[str, str], Inputs]:
             fleet = read_fleet(file, days[path], rules=reading["rules"] or "all")
         elif costs and study["vehicles"] is DEFAULTS["vehicles"]:
             fleet = list(days[path].fleet) or None
+        days[path] = loaded_day(days[path], fleet)
         for history, files in histories.items():
             past = [days[other] for other in files if other.resolve() != path.resolve()]
             inputs[name, history] = Inputs(days[path], fleet, past)

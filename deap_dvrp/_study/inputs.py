@@ -34,7 +34,8 @@ class Inputs(NamedTuple):
     def to_json(self) -> list:
         fleet = None if self.fleet is None else list(map(vehicle_to_json, self.fleet))
         return [
-            instance_to_json(self.instance) | {"in_metres": self.instance.in_metres},
+            instance_to_json(self.instance)
+            | {"in_metres": self.instance.in_metres, "kinds": self.instance.kinds},
             fleet,
             list(map(instance_to_json, self.past)),
         ]

@@ -16,8 +16,8 @@ def plot_timeline(
 ) -> Axes:
     """A row per vehicle: thin while it drives, thick while it serves, empty while it waits.
 
-    Fixed legs are paler than planned ones, and vertical lines mark the decisions so far. `era`
-    and `plan` are as for :func:`plot_tours`.
+    Fixed legs are paler than planned ones, a square marks a depot between two trips, and vertical
+    lines mark the decisions so far. `era` and `plan` are as for :func:`plot_tours`.
     """
     ax, record, places = axes(ax), run.eras[era], atlas_of(run).places
     for vehicle, route in enumerate(run.schedule(era, plan)):
@@ -32,6 +32,9 @@ def plot_timeline(
             ax.broken_barh(
                 serving, (vehicle - 0.3, 0.6), color=colour(vehicle), alpha=alpha, lw=0.7
             )
+        depots = [stop.arrive for stop in route[:-1] if stop.id not in run.statuses and stop.arrive]
+        if depots:
+            ax.plot(depots, [vehicle] * len(depots), "s", mfc="white", mec="black", ms=5, mew=0.8)
     for earlier in run.eras[: record.front.number + 1]:
         ax.axvline(earlier.time, color=GREY, lw=0.6, ls=":", zorder=0)
     ax.set(xlabel="time", ylabel="vehicle", ylim=(len(run.routes) - 0.5, -0.5))

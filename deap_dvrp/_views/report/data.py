@@ -105,7 +105,7 @@ def _era(era: EraRecord, kept: list[int], code: dict[str, str]) -> str:
             cost = [round(plan["cost"], 3)] if by_cost(era.front.objectives) else []
             plans.append([round(plan["makespan"], 3), plan["missed"], *cost])
             continue
-        own = [tours.setdefault(text(tour), len(tours)) for tour in plan["tours"]]
+        own = [tours.setdefault(text(tour), len(tours)) for tour in era.front[index].stops]
         fitness = plan["fitness"] if has_own_fitness(era.front[index]) else None
         more = plan["unserved"], own, text(plan["stranded"]), plan["expected"], fitness
         cost, *rest = (plan[name] and round(plan[name], 6) for name in Figures._fields)

@@ -1,7 +1,9 @@
 // The run, and what follows from it. Ids are users' text: they are only ever Map keys and text nodes.
 const run = JSON.parse(document.getElementById("run").textContent);
-const places = new Map(run.places.map((place, number) => [place.id, { window_start: 0, window_end: Infinity, demand: 0, ...place, number }]));
+const places = new Map(run.places.map((place, number) => [place.id, { window_start: 0, window_end: Infinity, demand: 0, delivery: 0, ...place, number }]));
 const customers = [...places.values()].filter((place) => place.status);
+const pickups = new Set(customers.map((place) => place.pickup_id));
+const isOrder = (id) => Boolean(places.get(id).status) && !places.get(id).pickup_id;
 const reasons = new Map(run.reasons);
 const cancelledAt = new Map(run.events.filter((event) => event.kind === "cancel").map((event) => [event.id, event.eras]));
 const lastEra = run.eras.length - 1;
@@ -53,14 +55,36 @@ function legsOf(era, plan, vehicle) {
   if (ready === undefined) return [];
   const ids = end === "anywhere" || (here === end && !tour.length) ? tour : [...tour, end];
   const home = stops.every((stop, index) => !index && stop.id === start);
-  if (plan !== era.front[era.chosen] && home && tour.length && (byCost || time_cost)) holds.set(tour[0], lastDeparture(timed(here, ready, ids, holds)));
+  if (plan !== era.front[era.chosen] && home && tour.length && !ids.includes(tour[0], 1) && (byCost || time_cost)) holds.set(tour[0], lastDeparture(timed(here, ready, ids, holds)));
   return [...stops, ...timed(here, ready, ids, holds)];
 }
 
+// The customers from this index up to the next depot.
+function tripFrom(ids, index) {
+  const trip = [];
+  while (places.get(ids[index])?.status) trip.push(places.get(ids[index++]));
+  return trip;
+}
+
+// Loads are Maps by kind; that of a plain number has no name.
+const amounts = (load) => new Map(typeof load === "object" ? Object.entries(load ?? {}) : [["", load]]);
+const added = (load, more, sign = 1) => new Map([...load, ...[...amounts(more)].map(([kind, amount]) => [kind, +((load.get(kind) ?? 0) + sign * amount).toFixed(9)])]);
+const goodsFor = (place) => (place.pickup_id ? places.get(place.pickup_id).demand : place.delivery);
+const showLoad = (load) => [...load].filter(([, amount]) => amount).map(([kind, amount]) => `${showNumber(amount)} ${kind}`.trim()).join(", ") || "0";
+
+// What is loaded for the trip that begins at this index.
+function loading(ids, index) {
+  const trip = tripFrom(ids, index);
+  const goods = trip.filter((place) => place.delivery || (place.pickup_id && !trip.includes(places.get(place.pickup_id))));
+  return { goods, load: goods.reduce((load, place) => added(load, goodsFor(place)), new Map()) };
+}
+
 function timed(here, ready, ids, holds) {
-  return ids.map((id) => {
+  return ids.map((id, index) => {
     const [[time], place] = [legOf(here, id), places.get(id)];
-    const depart = Math.max(ready, place.request_time, place.window_start - time, holds.get(id) ?? 0);
+    const ordered = index && places.get(here).status ? [] : tripFrom(ids, index).map((stop) => (stop.delivery ? stop.request_time : 0));
+    const hold = ids.includes(id, index + 1) ? 0 : (holds.get(id) ?? 0);
+    const depart = Math.max(ready, place.request_time, place.window_start - time, hold, ...ordered);
     [here, ready] = [id, depart + time + place.service_time];
     return { id, depart, arrive: depart + time, fixed: false };
   });
@@ -69,16 +93,20 @@ function timed(here, ready, ids, holds) {
 // The last one that ends no later and keeps every window.
 const lastDeparture = (stops) => stops.slice(0, -1).reduceRight((next, { id, depart, arrive }) => Math.min(next - places.get(id).service_time, places.get(id).window_end) - (arrive - depart), stops.at(-1).depart);
 
-// Per vehicle its stops, each with when service begins and ends, and the load after it.
+// Per vehicle its stops, each with when service begins and ends, and the load after it. The first of a trip has what was loaded for it.
 function schedule(era, plan) {
-  return run.vehicles.map(({ start, end }, vehicle) => {
-    let load = 0;
-    return legsOf(era, plan, vehicle).filter((stop, index) => index || stop.id !== start).map((stop) => {
+  return run.vehicles.map(({ start }, vehicle) => {
+    const legs = legsOf(era, plan, vehicle).filter((stop, index) => index || stop.id !== start);
+    const ids = legs.map((stop) => stop.id);
+    let load = new Map();
+    return legs.map((stop, index) => {
       const place = places.get(stop.id);
       const serves = Boolean(place.status) && !isCancelled(stop.id, era, plan);
       const begins = serves ? Math.max(stop.arrive, place.window_start) : stop.arrive;
-      load = stop.id === end ? 0 : load + serves * place.demand;
-      return { ...stop, serves, begins, ends: stop.done ?? begins + serves * place.service_time, load };
+      const trip = place.status && !places.get(ids[index - 1])?.status ? loading(ids, index) : null;
+      load = place.status ? (trip?.load ?? load) : new Map();
+      if (serves) load = added(added(load, place.demand), goodsFor(place), -1);
+      return { ...stop, serves, begins, ends: stop.done ?? begins + serves * place.service_time, load, trip };
     });
   });
 }
@@ -88,12 +116,12 @@ const finishOf = (stops) => stops.at(-1)?.ends ?? 0;
 function leftOut(era, plan, routes) {
   const visited = new Set(routes.flat().map((stop) => stop.id));
   const stranded = new Set(plan.stranded);
-  return customers.filter(({ id }) => !visited.has(id)).map(({ id, status, request_time }) => {
+  return customers.filter(({ id, pickup_id }) => !visited.has(id) && (!pickup_id || visited.has(pickup_id))).map(({ id, status, request_time, pickup_id }) => {
     if (isCancelled(id, era, plan)) return { id, state: "cancelled", why: "" };
     const unseen = isOutcome(era, plan) ? ["too late", "not yet known"].includes(status) : request_time > era.time && !run.settings.clairvoyant;
     if (unseen) return status === "too late" && isOutcome(era, plan) ? { id, state: status, why: "asked after the last era" } : { id, state: "not yet known" };
-    const must = isOutcome(era, plan) ? status === "stranded" : stranded.has(id);
-    return { id, state: must ? "stranded" : "unserved", why: reasons.get(id) ?? (must ? "no room was found beside the others" : "not in this plan") };
+    const must = isOutcome(era, plan) ? status === "stranded" : stranded.has(pickup_id ?? id);
+    return { id, state: must ? "stranded" : "unserved", why: reasons.get(pickup_id ?? id) ?? (must ? "no room was found beside the others" : "not in this plan") };
   });
 }
 
@@ -106,7 +134,7 @@ function course(ids) {
   return [places.get(ids[0]).point, ...later];
 }
 
-const vehiclesOf = (plan) => new Map(plan.tours.flatMap((tour, vehicle) => tour.map((id) => [id, vehicle])));
+const vehiclesOf = (plan) => new Map(plan.tours.flatMap((tour, vehicle) => tour.filter(isOrder).map((id) => [id, vehicle])));
 
 function difference(plan, chosen) {
   const [now, then] = [vehiclesOf(plan), vehiclesOf(chosen)];

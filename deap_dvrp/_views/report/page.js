@@ -110,11 +110,12 @@ byId("map-section").hidden = !drawable;
 if (drawable) steerMap(byId("map"));
 show(lastEra);
 const [cost, distance, used, waiting] = run.days.reduce((sum, day) => sum.map((value, index) => value + day[index]));
-const tally = (status) => customers.filter((place) => place.status === status).length;
+const orders = customers.filter(({ id }) => isOrder(id));
+const tally = (status) => orders.filter((place) => place.status === status).length;
 const dayEnd = Math.max(...schedule(view.era, view.era.front[view.era.chosen]).map(finishOf));
 document.title = byId("title").textContent = run.source ?? "The day, era by era";
 byId("summary").textContent =
   `${counted(run.routes.length, "vehicle")}, ${counted(run.eras.length, "era")}. ` +
-  `${run.settings.now === undefined ? "In the end" : `At ${showTime(run.settings.now)},`} ${tally("served")} of ${counted(customers.length, "customer")} are served` +
+  `${run.settings.now === undefined ? "In the end" : `At ${showTime(run.settings.now)},`} ${tally("served")} of ${counted(orders.length, "customer")} are served` +
   `${tally("stranded") ? ` and ${tally("stranded")} stranded` : ""}. The last vehicle is done at ${showTime(dayEnd)}. ` +
   `The day uses ${counted(used, "vehicle")}: ${showFigures(cost, distance, waiting)}.`;

@@ -1,6 +1,7 @@
 // The stops of each vehicle, those left out, and the search through both.
 const headings = [...new Set(run.places.flatMap((place) => place.details.map(([heading]) => heading)))];
 const anyWindow = customers.some(windowed);
+const anyGoods = customers.some((place) => place.delivery || place.pickup_id) || run.vehicles.some(({ reload }) => reload);
 const detailsOf = (id) => headings.map((heading) => new Map(places.get(id).details).get(heading) ?? "");
 
 function showWindow({ window_start, window_end, status }) {
@@ -27,6 +28,22 @@ function stateOf(stop, now) {
   return stop.late ? `${state}, late` : state;
 }
 
+function showAction({ id, status, demand, delivery, pickup_id }, trip) {
+  if (!status) return trip ? (trip.goods.length ? "reload" : "unload") : "";
+  if (pickup_id) return `drop off from ${pickup_id}`;
+  const collected = demand ? [`${pickups.has(id) ? "pick up" : "collect"} ${showLoad(amounts(demand))}`] : pickups.has(id) ? ["pick up"] : [];
+  return [...(delivery ? [`deliver ${showLoad(amounts(delivery))}`] : []), ...collected].join("; ");
+}
+
+// What to load before each trip.
+function listTrips(sheet, start, stops) {
+  const trips = stops.flatMap(({ trip, depart }, index) => (trip ? [{ ...trip, depart, depot: stops[index - 1]?.id ?? start }] : []));
+  trips.forEach(({ goods, load, depart, depot }, number) => {
+    const what = goods.length ? `with ${showLoad(load)}, for ${goods.map(({ id }) => id).join(", ")}` : "empty";
+    if (trips.length > 1 || goods.length) add(sheet, "p", { class: "note trip" }, `Trip ${number + 1} leaves ${depot} at ${showTime(depart)} ${what}.`);
+  });
+}
+
 function listStops(routes, now, only, pick, days) {
   byId("stops").replaceChildren();
   routes.forEach((stops, vehicle) => {
@@ -42,7 +59,8 @@ function listStops(routes, now, only, pick, days) {
     if (!stops.length) return;
     const [cost, distance, used, waiting] = days[vehicle] ?? [];
     if (used) add(sheet, "p", { class: "note" }, `Its day: ${showFigures(cost, distance, waiting)}.`);
-    const titles = ["Stop", "Begins", "Ends", "Leaves", ...(anyWindow ? ["Window"] : []), ...(loaded ? ["Load"] : []), "Status"];
+    if (anyGoods) listTrips(sheet, own.start, stops);
+    const titles = ["Stop", "Begins", "Ends", "Leaves", ...(anyWindow ? ["Window"] : []), ...(anyGoods ? ["Goods"] : []), ...(loaded ? ["Load"] : []), "Status"];
     addTable(sheet, titles, stops.map((stop, index) => ({
       id: stop.id,
       kind: `${stop.fixed ? "fixed" : "planned"}${stop.fixed && stop.ends <= now ? " past" : ""}${stop.late ? " late" : ""}`,
@@ -51,7 +69,8 @@ function listStops(routes, now, only, pick, days) {
         stop.serves ? showTime(stop.ends) : "",
         stops[index + 1] ? showTime(stops[index + 1].depart) : "",
         ...(anyWindow ? [showWindow(places.get(stop.id))] : []),
-        ...(loaded ? [showNumber(stop.load)] : []),
+        ...(anyGoods ? [showAction(places.get(stop.id), stops[index + 1]?.trip)] : []),
+        ...(loaded ? [showLoad(places.get(stop.id).status ? stop.load : (stops[index + 1]?.trip?.load ?? stop.load))] : []),
         stateOf(stop, now),
       ],
     })));

@@ -1,5 +1,5 @@
 // What each vehicle does when.
-const loaded = customers.some((place) => place.demand);
+const loaded = customers.some((place) => place.demand || place.delivery);
 const windowed = (place) => place.window_start > 0 || place.window_end < Infinity;
 
 function drawTimeline(svg, era, routes, now, events) {
@@ -19,8 +19,12 @@ function drawTimeline(svg, era, routes, now, events) {
     const middle = top + row * 0.5;
     add(svg, "text", { x: 10 + 7 * letters, y: middle + 3, "text-anchor": "end" }, shortened(own.id, letters));
     if (loaded && stops.length) {
-      const level = scale([0, own.capacity || Math.max(1e-9, ...stops.map((stop) => stop.load))], top + row - 4, top);
-      const steps = stops.map((stop) => `H${x(stop.begins)}V${level(stop.load)}`).join("");
+      // With several kinds, it is the one of which the vehicle is fullest.
+      const limits = amounts(own.capacity);
+      const most = Math.max(1e-9, ...stops.flatMap((stop) => [...stop.load.values(), ...(stop.trip?.load.values() ?? [])]));
+      const share = (load) => Math.max(0, ...[...load].map(([kind, amount]) => amount / (limits.size ? (limits.get(kind) ?? Infinity) || most : most)));
+      const level = scale([0, 1], top + row - 4, top);
+      const steps = stops.map((stop) => (stop.trip ? `H${x(stop.depart)}V${level(share(stop.trip.load))}` : "") + `H${x(stop.begins)}V${level(share(stop.load))}`).join("");
       add(svg, "path", { class: "load", d: `M${x(stops[0].depart)} ${level(0)}${steps}H${x(finishOf(stops))}V${level(0)}Z`, fill: colour(vehicle), opacity: 0.13 });
     }
     stops.forEach((stop, index) => {
@@ -31,6 +35,7 @@ function drawTimeline(svg, era, routes, now, events) {
         if (x(to) > x(from) + 1) add(group, "line", { class: "waiting", x1: x(from), x2: x(to), y1: middle, y2: middle, stroke: colour(vehicle), "stroke-dasharray": "1.5 2.5", "stroke-width": 1.5 });
       }
       bar(group, "driving", stop.depart, stop.arrive, middle - row * 0.05, row * 0.1);
+      if (!place.status && index + 1 < stops.length) bar(group, "reload", stop.arrive, stop.arrive + place.service_time, middle - row * 0.25, row * 0.5, { fill: "#fff", stroke: INK, "stroke-width": 0.8 });
       if (!stop.serves) return;
       bar(group, "serving", stop.begins, stop.ends, middle - row * 0.17, row * 0.34);
       if (windowed(place)) {
