@@ -72,3 +72,42 @@ with open(folder / "town-day.csv", "w", newline="") as file:
     for name, node in ("West", 3 * SIDE + 4), ("East", 11 * SIDE + 9):
         table.writerow([name, "depot", "", town.nodes[node]["y"], town.nodes[node]["x"], *[""] * 8])
     table.writerows(map(visit, range(1, 41), random.sample(list(town), 40)))
+
+
+def spot() -> list[float]:
+    node = town.nodes[random.choice(list(town))]
+    return [node["y"], node["x"]]
+
+
+with open(folder / "town-deliveries.csv", "w", newline="") as file:
+    table = csv.writer(file, lineterminator="\n")
+    table.writerow(
+        [
+            "Order",
+            "Type",
+            "Lat",
+            "Lon",
+            "Order time",
+            "Duration (min)",
+            "Weight (kg)",
+            "Volume (m3)",
+        ]
+    )
+    table.writerow(["Shop", "depot", *spot(), "", 10, "", ""])
+    for number in range(1, 25):
+        ordered = clock(random.randint(8 * 60 + 15, 10 * 60)) if number > 16 else ""
+        kind = "pickup" if number % 8 == 0 else "delivery"
+        load = random.choice([10, 25, 60]), random.choice([0.1, 0.2, 0.6])
+        table.writerow([f"D{number:02}", kind, *spot(), ordered, 5, *load])
+
+with open(folder / "town-courier.csv", "w", newline="") as file:
+    table = csv.writer(file, lineterminator="\n")
+    table.writerow(
+        ["Job", "Type", "Pickup lat", "Pickup lon", "Dropoff lat", "Dropoff lon", "Order time"]
+        + ["Dropoff by", "Duration (min)", "Parcels"]
+    )
+    table.writerow(["Base", "depot", *spot(), *[""] * 6])
+    for number in range(1, 15):
+        ordered = 8 * 60 + (random.randint(5, 100) if number > 6 else 0)
+        times = clock(ordered), clock(ordered + 90)
+        table.writerow([f"C{number:02}", "", *spot(), *spot(), *times, 3, random.randint(1, 3)])
