@@ -36,7 +36,11 @@ def choose_capacities(found: Columns, instance: Instance, loads: bool) -> dict[s
         alike = [i for i in [*usual, *fitting] if kind.family and own[i].family == kind.family]
         if alike and role not in found.named:
             found.take(role, alike[0])
+        if role in found:
             taken[role] = kind
+    if unknown := [role for role in found.index if ":" in role and role not in taken]:
+        roles = ["capacity", *(f"capacity:{name}" for name in list(kinds)[1:])]
+        raise found.table.error(f"the day has no {unknown[0]}, only {', '.join(roles)}")
     if "capacity" not in found and "capacity" not in found.named:
         found.choose("capacity", is_load, strict=True)
         for index in fitting if len(kinds) == 1 and not first.family else ():

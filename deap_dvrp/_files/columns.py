@@ -32,13 +32,14 @@ class Columns:
         #: Columns that are left out for a reason that has been given.
         self.settled: set[int] = set()
         self._options = candidates(table.titles, roles)
-        self.named = {one_of("a column's role", role, roles) for role in reading.columns}
+        self.named = set(reading.columns)
         for role, title in reading.columns.items():
+            bare = str(role).partition(":")[0]  # A load may be of a kind, as in demand:m3.
+            of_kind = bare in roles and roles[bare].rule == "loads"
+            rule = roles[one_of("a column's role", bare if of_kind else role, roles)].rule
             self.settled.update(self._options.pop(role, ()))
-            if title and roles[role].rule not in ("", *reading.rules):
-                raise InputError(
-                    f"a column is named for {role}, but --rules lacks {roles[role].rule}"
-                )
+            if title and rule not in ("", *reading.rules):
+                raise InputError(f"a column is named for {role}, but --rules lacks {rule}")
             if title:
                 self.take(role, self._find(str(title)))
         for role in list(self._options):

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._model.geometry import distances
 from .columns import Columns
+from .kinds import is_load
 from .listing import Entry
 from .moments import parse_moment
 from .roles import SUSPECTS, plain, rank
@@ -27,6 +28,7 @@ def doubt_left_out(columns: Columns, roles: list[str]) -> None:
     for index in set(columns.left_out()) - columns.settled:
         title, cells = table.titles[index], columns.sample(index)
         open_roles = [role for role in roles if role not in columns and role not in columns.named]
+        open_roles = [role for role in open_roles if role != "delivery" or all(map(is_load, cells))]
         meant = [
             r for r in open_roles if difflib.get_close_matches(plain(title), [plain(r)], cutoff=0.7)
         ]

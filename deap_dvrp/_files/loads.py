@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from .._base.errors import InputError
+from .._base.errors import InputError, listing
 from .columns import Columns
 from .kinds import WEIGHT, Kind, is_load, kind_of, load_reader, named_role
 from .listing import Entry
@@ -17,7 +17,7 @@ from .units import words_of
 
 ROLES = "demand", "delivery"
 _SAYS = {
-    "delivery": "deliver(y|ies|ed)?|drop|drop ?off|unload(ing)?|linehaul|lieferung",
+    "delivery": "(re)?deliver(y|ies|ed)?|drop|drop ?off|unload(ing)?|linehaul|lieferung",
     "demand": "pick ?ups?|collect(ed|ions?)?|returns?|backhaul|abholung",
 }
 _LETTERS = {"d": "delivery", "p": "demand"}
@@ -36,10 +36,10 @@ class LoadColumn(NamedTuple):
 
 
 def _said(text: str) -> str | None:
+    """The role that a header or a type speaks of, if it is only one."""
     spaced = " ".join(words_of(text))
-    return next(
-        (role for role, words in _SAYS.items() if re.search(rf"\b({words})\b", spaced)), None
-    )
+    roles = [role for role, words in _SAYS.items() if re.search(rf"\b({words})\b", spaced)]
+    return roles[0] if len(roles) == 1 else None
 
 
 def _is_kind_of_load(title: str) -> bool:
@@ -67,12 +67,15 @@ def choose_loads(columns: Columns, reading: Reading) -> list[LoadColumn]:
     if "delivery" not in columns.named or "demand" in columns.named:
         columns.choose("demand", is_load)
     columns.choose("delivery", lambda cell: is_load(cell) and not re.fullmatch(r"\d{6,}", cell))
-    chosen = {columns.index.pop(role): role for role in ROLES if role in columns}
+    own = [*ROLES, *(role for role in columns.index if ":" in role)]
+    chosen = {columns.index.pop(role): role for role in own if role in columns}
     others = columns.left_out() if "loads" in reading.rules and "demand" not in refused else []
     others = [i for i in others if i not in chosen and _is_load(titles[i], columns.sample(i))]
     found: list[LoadColumn] = []
     for index in [*chosen, *sorted(others, key=lambda i: not _is_sure(titles[i]))]:
         title, taken = titles[index], chosen.get(index, "")
+        if ":" in taken:  # The user has named its kind.
+            title, taken = taken, ""
         kind = kind_of(title, columns.table.cells[index])
         said = taken if taken in columns.named else named_role(title) or _said(title)
         role = said or taken or (found[0].role if found else "demand")
@@ -94,16 +97,16 @@ def choose_loads(columns: Columns, reading: Reading) -> list[LoadColumn]:
     return found
 
 
-def _row_roles(columns: Columns) -> list[str | None]:
-    """What each row's type says of its load."""
+def _row_types(columns: Columns) -> list[tuple[str, str | None]]:
+    """Each row's type, and what that says of its load."""
     for index in [columns.index["type"]] if "type" in columns else columns.options("type"):
         cells = columns.table.cells[index]
         roles = {cell: _said(cell) for cell in set(cells)}
         if {cell.casefold() for cell in roles if len(cell) == 1} <= _LETTERS.keys():
             roles |= {cell: _LETTERS[cell.casefold()] for cell in roles if len(cell) == 1}
         if any(roles.values()):
-            return [roles[cell] for cell in cells]
-    return [None] * len(columns.table.rows)
+            return [(cell, roles[cell]) for cell in cells]
+    return []
 
 
 def read_loads(
@@ -120,7 +123,8 @@ def read_loads(
     kinds: dict[str, Kind] = {}
     if found and found[0].guessed:
         columns.account.kinds[""] = Kind()
-    typed = _row_roles(columns) if reading.columns.get("delivery", True) else [None] * len(entries)
+    types = _row_types(columns) if reading.columns.get("delivery", True) else []
+    typed = [role for _, role in types] or [None] * len(entries)
     for column in found:
         known = kinds.get(column.kind.family)
         kind = known if known and known.unit else column.kind
@@ -151,7 +155,7 @@ def read_loads(
                 own = entry.other_loads if column.guessed else entry.loads
                 own.setdefault("demand" if paired and alone else role, {})[kind.name] = load
         _account_for(columns, column, kind, kind is next(iter(kinds.values())))
-    _doubt_direction(columns, found, entries, any(typed), any(picked))
+    _doubt_direction(columns, found, entries, types, any(picked))
     sure = {column.kind.family for column in found if not column.guessed}
     return tuple(kind.name for family, kind in kinds.items() if family in sure)
 
@@ -171,15 +175,29 @@ def _account_for(columns: Columns, column: LoadColumn, kind: Kind, first: bool) 
 
 
 def _doubt_direction(
-    columns: Columns, found: list[LoadColumn], entries: list[Entry], typed: bool, pairs: bool
+    columns: Columns,
+    found: list[LoadColumn],
+    entries: list[Entry],
+    types: list[tuple[str, str | None]],
+    pairs: bool,
 ) -> None:
     account, loaded = columns.account, [entry for entry in entries if entry.loads]
-    if typed and (count := sum("delivery" in entry.loads for entry in loaded)):
-        account.notes.append(f"by their type, the loads of {count} of the rows are deliveries")
-    if typed or not loaded or found[0].said or pairs:
+    if not loaded or pairs or len({column.role for column in found}) > 1:
+        return
+    used = dict(own for own, entry in zip(types, entries, strict=False) if entry.loads)
+    if brought := [word for word, role in used.items() if role == "delivery"]:
+        account.notes.append(f"loads of these types are deliveries: {listing(brought[:8])}")
+    unclear = [word for word, role in used.items() if role is None]
+    if brought and unclear and not found[0].said:
+        warn(
+            columns.table.sheet.path,
+            f"loads of the types {listing(unclear[:8])} are taken as collected; if they are "
+            f"delivered, give --column delivery={columns.table.titles[found[0].place]!r}",
+        )
+    if types or found[0].said:
         return
     title = columns.table.titles[found[0].place]
-    if plain(title) != "demand" and len({column.role for column in found}) == 1:
+    if plain(title) != "demand":
         account.doubt = (
             f"{title!r} is taken as collected at each stop; if it is delivered from the depot, "
             f"give --column delivery={title!r}, and else --column demand={title!r}"

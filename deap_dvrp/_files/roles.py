@@ -34,7 +34,7 @@ _FIRST, _SECOND = (
 _PLACE = {"lat": "lat|latitude", "lon": "lon|lng|long|longitude", "x": "x", "y": "y"}
 _PLACE |= {"coordinates": "coordinates|coords|location|position", "node": "node"}
 _TIMES = {
-    "window_start": f"({_WINDOW} )?{_OPENS}( time)?",
+    "window_start": f"({_WINDOW} )?({_OPENS}|after)( time)?",
     "window_end": f"({_WINDOW} )?({_CLOSES}|by|deadline)( time)?",
     "service_time": "service( time)?|duration",
 }
@@ -106,8 +106,11 @@ PLACE_ROLES = {
     "skills": Role("skills skill", "(required|needed) skills?|skills? (required|needed)", "skills"),
 }
 for _role, _words in (_PLACE | _TIMES).items():
-    _own, _ends = PLACE_ROLES[_role], "(pick ?up|origin)" if _role in _TIMES else _FIRST
-    _second = "(drop ?off|delivery)" if _role in _TIMES else _SECOND
+    _own, _ends = (
+        PLACE_ROLES[_role],
+        "(pick ?up|origin|collect|collection)" if _role in _TIMES else _FIRST,
+    )
+    _second = "(drop ?off|deliver|delivery)" if _role in _TIMES else _SECOND
     PLACE_ROLES[_role] = _own._replace(
         words=f"{_own.words or '$^'}|{_ends} ({_words})|({_words}) {_ends}"
     )

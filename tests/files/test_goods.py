@@ -82,6 +82,20 @@ def test_a_vehicle_made_in_python_may_have_another_unit():
         dvrp.solve(read(day("weight (t)", 4, 5)), [dvrp.Vehicle(capacity={"m3": 6})])
 
 
+def test_kinds_can_be_named_on_both_sides():
+    instance = read(day("Weight,Plts", "1,3", "1,3"), columns={"demand:pallets": "Plts"})
+    table, columns = "id,Capacity,Max plts\nv,9,5\n", {"capacity:pallets": "Max plts"}
+    (van,) = dvrp.read_fleet(io.StringIO(table), instance, columns=columns)
+    assert van.capacity == {"weight": 9, "pallets": 5}
+    with pytest.raises(dvrp.InputError, match="no capacity:m3, only capacity, capacity:pallets"):
+        dvrp.read_fleet(io.StringIO(table), instance, columns={"capacity:m3": "Max plts"})
+
+
+def test_a_type_that_does_not_say_which_way_is_warned_of():
+    with pytest.warns(UserWarning, match="types 'Express' are taken as collected"):
+        assert loads(read(day("Weight", 4, 5, kinds=("Redelivery", "Express")))) == [(0, 4), (5, 0)]
+
+
 def test_a_further_kind_that_cannot_be_read_never_refuses_the_table():
     with pytest.warns(UserWarning, match="'Pallets' is not used"):
         assert loads(read(day("demand,Pallets", "4,-1", "5,2"))) == [(4, 0), (5, 0)]
@@ -89,7 +103,7 @@ def test_a_further_kind_that_cannot_be_read_never_refuses_the_table():
 
 def test_a_row_with_two_places_is_a_pair():
     instance = read(
-        "Job,Type,To x,To y,From x,From y,Dropoff by,Duration,Weight,Note\n"
+        "Job,Type,To x,To y,From x,From y,Deliver by,Duration,Weight,Note\n"
         "base,depot,,,0,0\nride,,30,0,10,0,09:00,2,4,fragile\nvisit,,,,20,0,,5,1\n",
         day_start="08:00",
     )
@@ -149,7 +163,7 @@ def test_the_schedule_says_what_to_load_for_each_trip(cli):
     ] == [
         ["yard", "1", "load", "a", "4.0"],
         ["a", "1", "deliver and collect", "", "1.0"],
-        ["yard", "2", "load", "b", "5.0"],
+        ["yard", "2", "unload and load", "b", "5.0"],
         ["b", "2", "deliver", "", ""],
         ["yard", "2", "", "", ""],
     ]
