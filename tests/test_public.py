@@ -57,7 +57,7 @@ MEMBERS = {
     dvrp.Vehicle: "capacity end id shift_end shift_start skills start "
     "distance_cost fixed_cost reload time_cost",
     dvrp.Quote: "added arrive cost fits makespan reason vehicle",
-    dvrp.Event: "declined eras id index kind late moved stranded time until vehicle was",
+    dvrp.Event: "aboard declined eras id index kind late moved stranded time until vehicle was",
 }
 
 

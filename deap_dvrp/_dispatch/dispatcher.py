@@ -284,6 +284,7 @@ class Dispatcher:
         if dropoff is not None:
             instance = requests.with_drop_off(instance, id, dropoff)
         _check_clock(state.settings.clock, instance.places[-1:], ())
+        requests.doubt_kinds(instance, id, self.vehicles)
         state.fleet.instance = instance
         if time == state.now or state.settings.clairvoyant:
             self._outdate(f"the request of {id!r}")

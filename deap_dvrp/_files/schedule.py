@@ -11,6 +11,7 @@ from typing import Any
 
 from .._base.storage import Json, PathLike, write_atomically
 from .._model.cargo import goods_for, loads_along
+from .._model.event import riding_along
 from .._model.figures import figure_names, legs_of, shown_distance
 from .._model.load import Load, amounts, shown_load
 from .._model.place import Place
@@ -108,10 +109,12 @@ def _action(place: Place, pickups: Collection[str | None]) -> str:
 
 def _legs(run: Run, vehicle: int) -> list[Json]:
     own, route, places = run.vehicles[vehicle], run.routes[vehicle], atlas_of(run).places
-    route, rows, trip = tuple(legs_of(own, route)) or route, [], 0
+    route, rows, trip, unloads = tuple(legs_of(own, route)) or route, [], 0, False
     cancelled = {stop.id for stop in route if run.statuses.get(stop.id) == Status.CANCELLED}
     ids, pickups = [stop.id for stop in route], {place.pickup_id for place in places.values()}
-    cargo = loads_along(own, ids, places.__getitem__, cancelled)
+    cargo = loads_along(
+        own, ids, places.__getitem__, cancelled, riding_along(route, vehicle, run.events)
+    )
     for number, (id, (loaded, load)) in enumerate(zip([own.start, *ids], cargo, strict=True)):
         place, status, times = places[id], run.statuses.get(id, "depot"), dict[str, float]()
         goes_on = number < len(ids) and ids[number] in run.statuses
@@ -120,7 +123,8 @@ def _legs(run: Run, vehicle: int) -> list[Json]:
         row |= {"load": _cell(load), "trip": trip or "", "to_load": ", ".join(p.id for p in loaded)}
         row["action"] = _action(place, pickups)
         if status == "depot":
-            row["action"] = "load" if loaded else "unload" * (goes_on and trip > 1)
+            row["action"] = " and ".join(["unload"] * unloads + ["load"] * bool(loaded))
+        unloads = bool(row["load"])
         if number:
             stop = route[number - 1]
             times, row["remark"] = (

@@ -49,12 +49,18 @@ def loaded_for(trip: Sequence[str], place: Places) -> list[Place]:
 
 
 def loads_along(
-    vehicle: Vehicle, ids: Sequence[str], place: Places, cancelled: Collection[str]
+    vehicle: Vehicle,
+    ids: Sequence[str],
+    place: Places,
+    cancelled: Collection[str],
+    riding: Mapping[str, int],
 ) -> Iterator[tuple[list[Place], Mapping[str, float]]]:
-    """At a route's start and at each of its stops: what is loaded there, and the load after it."""
+    """At a route's start and at each of its stops: what is loaded there, and the load after it.
+    The goods that are `riding` along were aboard on the way to the stop with that index."""
     for indices in trips_of(vehicle, ids):
         trip, load = ids[indices.start : indices.stop], dict[str, float]()
-        loaded = loaded_for(trip, place)
+        along = (id for id, at in riding.items() if indices.start <= at <= indices.stop)
+        loaded = loaded_for([*trip, *(id for id in along if id not in trip)], place)
         for there in loaded:
             load = added(load, goods_for(there, place))
         yield loaded, load

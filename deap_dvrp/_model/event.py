@@ -33,6 +33,8 @@ class Event:
         Stops that are now past their window or shift.
     index, was
         The vehicle's fixed stops from this index on, as they were expected before.
+    aboard : tuple of str
+        Deliveries that lost their stop, and stay on the vehicle until its next depot.
     """
 
     kind: str
@@ -47,6 +49,7 @@ class Event:
     late: tuple[str, ...] = ()
     index: int = 0
     was: tuple[Stop, ...] = ()
+    aboard: tuple[str, ...] = ()
 
 
 CONSEQUENCES = ("moved", "stranded", "declined", "late")
@@ -63,6 +66,16 @@ def as_expected(
     return stops
 
 
+def riding_along(route: Sequence[Stop], vehicle: int, events: Iterable[Event]) -> dict[str, int]:
+    """Deliveries that lost their stop while aboard, each with a stop of the trip that it was on."""
+    own = (event for event in events if event.vehicle == vehicle and event.aboard)
+    return {
+        id: max(sum(stop.depart < event.time for stop in route) - 1, 0)
+        for event in own
+        for id in event.aboard
+    }
+
+
 def event_to_json(event: Event) -> Json:
     return vars(event) | {"was": list(map(stop_to_json, event.was))}
 
@@ -73,4 +86,5 @@ def event_from_json(data: Json) -> Event:
     whole("index", data["index"], 0)
     lists: Json = {name: tuple(data[name]) for name in CONSEQUENCES}
     lists["was"] = tuple(map(stop_from_json, data["was"]))
+    lists["aboard"] = tuple(data.get("aboard", ()))
     return Event(**data | lists)

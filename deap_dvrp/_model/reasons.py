@@ -9,7 +9,7 @@ from .place import slack
 
 #: How the reason begins for a request that foresight refuses.
 FITS = "it fits"
-NO_GOODS = "no vehicle has its goods, or can fetch them"
+NO_GOODS = "its goods are not to be had until a vehicle is back at a depot"
 TOO_FAR_APART = "its drop-off closes before a vehicle can come from its pickup"
 
 

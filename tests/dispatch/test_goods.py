@@ -1,5 +1,7 @@
 """Goods on a live day, worked out by hand on a line."""
 
+import csv
+
 import pytest
 
 import deap_dvrp as dvrp
@@ -36,6 +38,24 @@ def test_goods_are_stranded_until_their_broken_van_is_back(places, tmp_path):
     assert record.plan.stranded == (order,) and "goods" in record.reasons[order]
     desk.commit(desk.plan(20)[0])
     assert ids(desk.routes[1])[-2:] == ["b", "yard"] and desk.run().statuses[order] == "served"
+
+
+def test_the_schedule_keeps_goods_that_ride_back(tmp_path):
+    desk = sent(on_a_line(deliveries=[0, 1, 4]))
+    assert desk.cancel("b", 5).aboard == ("b",)
+    dvrp.write_schedule(desk.run(), tmp_path / "s.csv")
+    rows = list(csv.DictReader((tmp_path / "s.csv").read_text().splitlines()))[:3]
+    assert [(row["action"], row["to_load"], row["load"]) for row in rows] == [
+        ("load", "a, b", "5.0"),
+        ("deliver", "", "4.0"),
+        ("unload", "", ""),
+    ]
+
+
+def test_an_unknown_kind_of_load_is_warned_of():
+    desk = sent(on_a_line(demands=[0, {"kg": 1, "pallets": 1}, 0]), capacity=5)
+    with pytest.warns(UserWarning, match="no capacity limits the 'pallet' of 'c'"):
+        desk.request("c", x=1, y=1, demand={"pallet": 9})
 
 
 def test_a_late_delivery_is_quoted_with_its_reload():

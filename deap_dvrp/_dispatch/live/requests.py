@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -19,9 +21,11 @@ from ..._model.instance import (
     with_kinds,
     with_travel,
 )
+from ..._model.load import kinds_carried
 from ..._model.place import Place, drop_off_id, following, limit
 from ..._model.times import time_of
 from ..._model.travel import Travel
+from ..._model.vehicle import Vehicle
 
 #: The arguments that say where a request is.
 WHERE = ("x", "y", "lat", "lon", "node", "times_to", "times_from")
@@ -89,6 +93,19 @@ def with_drop_off(instance: Instance, pickup: str, given: object) -> Instance:
     return with_customer(
         instance, following(Place(**fields), instance.place(pickup)), where, details
     )
+
+
+def doubt_kinds(instance: Instance, id: str, vehicles: Sequence[Vehicle]) -> None:
+    """A kind that the day does not know may be a misspelt one."""
+    place, capacities = instance.place(id), [own.capacity for own in vehicles]
+    named = kinds_carried(instance.kinds, [place.demand, place.delivery])
+    known = kinds_carried(instance.kinds, capacities)
+    if (new := [k for k in named if k not in known]) and any(c != math.inf for c in capacities):
+        warnings.warn(
+            f"no capacity limits the {listing(new)} of {id!r}; the day's loads are "
+            f"{listing([kind or 'plain numbers' for kind in known])}",
+            stacklevel=3,
+        )
 
 
 def _with_details(instance: Instance, id: str, details: object) -> Instance:

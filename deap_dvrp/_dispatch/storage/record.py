@@ -69,6 +69,9 @@ def with_consequences(event: Event, before: Fleet, after: Fleet, promised: set[s
     lost = [id for id in owners[0] if id not in owners[1] and id not in after.cancelled]
     must = {id for id in lost if id in promised or after.instance.place(id).mandatory}
 
+    left = [id for id in owners[0] if id not in owners[1] and after.instance.place(id).delivery]
+    away = after.away(event.time) if left else ()
+
     def orders(ids: Iterable[str]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(after.instance.place(id).pickup_id or id for id in ids))
 
@@ -80,4 +83,5 @@ def with_consequences(event: Event, before: Fleet, after: Fleet, promised: set[s
         stranded=orders(id for id in lost if id in must),
         declined=orders(id for id in lost if id not in must),
         late=tuple(late),
+        aboard=tuple(id for id in left if id in away),
     )

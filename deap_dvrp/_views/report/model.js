@@ -72,9 +72,11 @@ const added = (load, more, sign = 1) => new Map([...load, ...[...amounts(more)].
 const goodsFor = (place) => (place.pickup_id ? places.get(place.pickup_id).demand : place.delivery);
 const showLoad = (load) => [...load].filter(([, amount]) => amount).map(([kind, amount]) => `${showNumber(amount)} ${kind}`.trim()).join(", ") || "0";
 
-// What is loaded for the trip that begins at this index.
-function loading(ids, index) {
-  const trip = tripFrom(ids, index);
+// What is loaded for the trip that begins at this index, with the goods that lose their stop on the way.
+function loading(legs, index, events) {
+  const trip = tripFrom(legs.map((stop) => stop.id), index);
+  const during = ({ time }) => legs[index].depart < time && time <= (legs[index + trip.length]?.arrive ?? Infinity);
+  trip.push(...new Set(events.filter(during).flatMap((event) => event.aboard).map((id) => places.get(id)).filter((place) => !trip.includes(place))));
   const goods = trip.filter((place) => place.delivery || (place.pickup_id && !trip.includes(places.get(place.pickup_id))));
   return { goods, load: goods.reduce((load, place) => added(load, goodsFor(place)), new Map()) };
 }
@@ -98,12 +100,13 @@ function schedule(era, plan) {
   return run.vehicles.map(({ start }, vehicle) => {
     const legs = legsOf(era, plan, vehicle).filter((stop, index) => index || stop.id !== start);
     const ids = legs.map((stop) => stop.id);
+    const events = eventsOf(era, plan).filter((event) => event.vehicle === vehicle);
     let load = new Map();
     return legs.map((stop, index) => {
       const place = places.get(stop.id);
       const serves = Boolean(place.status) && !isCancelled(stop.id, era, plan);
       const begins = serves ? Math.max(stop.arrive, place.window_start) : stop.arrive;
-      const trip = place.status && !places.get(ids[index - 1])?.status ? loading(ids, index) : null;
+      const trip = place.status && !places.get(ids[index - 1])?.status ? loading(legs, index, events) : null;
       load = place.status ? (trip?.load ?? load) : new Map();
       if (serves) load = added(added(load, place.demand), goodsFor(place), -1);
       return { ...stop, serves, begins, ends: stop.done ?? begins + serves * place.service_time, load, trip };
