@@ -137,7 +137,7 @@ def _choose(
     if not any(role in found for role in SHIFT):
         found.choose("shift", range_in)
     kinds = choose_capacities(found, instance, "loads" in rules)
-    found.choose("reload", lambda cell: cell.casefold() in (*homes, *TRUTHS), strict=True)
+    found.choose("reload", lambda cell: cell.casefold() in (*homes, *TRUTHS))
     found.choose("skills", bool)
     for role in COSTS:
         found.choose(role, bool)
