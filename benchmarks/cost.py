@@ -21,6 +21,8 @@ import deap_dvrp as dvrp
 SECONDS_PER_CUSTOMER = 0.05
 #: Of the front of cost against makespan: our seconds, PyVRP's, and its number of shift ends.
 SOONER_SECONDS, SWEEP_SECONDS, SWEEP_STEPS = 5.0, 20.0, 10
+#: Of 0 to 5. At this, it takes about as long as we do.
+VROOM_EXPLORATION = 1
 
 
 class Set(NamedTuple):
@@ -62,7 +64,7 @@ def with_pyvrp(path: Path, kind: Set, seconds: float, seed: int) -> float:
 
 
 def with_vroom(path: Path, kind: Set, seconds: float, seed: int) -> float:
-    """At its highest exploration, on one thread. It takes the time that it needs."""
+    """On one thread. It takes the time that it needs."""
     import vroom
 
     def whole(times: np.ndarray) -> list:
@@ -80,7 +82,7 @@ def with_vroom(path: Path, kind: Set, seconds: float, seed: int) -> float:
         windows = [vroom.TimeWindow(opens[i], closes[i])] if timed_day else []
         fields = {"delivery": [int(demand)], "default_service": service[i], "time_windows": windows}
         problem.add_job(vroom.Job(i, i, **fields))
-    summary = problem.solve(exploration_level=5, nb_threads=1).summary
+    summary = problem.solve(exploration_level=VROOM_EXPLORATION, nb_threads=1).summary
     return np.inf if summary.unassigned else summary.cost / kind.scale
 
 
