@@ -38,10 +38,12 @@ class Plan:
     expected : float or None
         With a history or a forecast: the value that is expected to be missed by the end of the
         day if this plan is chosen, its own included.
-    cost, distance, vehicles, waiting
-        What the vehicles that serve anyone cost, how far they drive, how many they are, and how
-        long they wait between setting off and being done. All cover the whole day. They are None in
-        plans from a file of version 1 or 2.
+    cost, distance, waiting : float or None
+        What the vehicles that serve anyone cost, how far they drive, and how long they wait between
+        setting off and being done. All cover the whole day. They are None in plans from a file of
+        version 1 or 2.
+    vehicles : int or None
+        How many serve anyone.
     objectives : tuple of str
         The names of the two attributes that its front trades.
     stops : tuple of tuple of str
