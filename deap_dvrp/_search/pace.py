@@ -24,6 +24,8 @@ class Span(tuple[float, float]):
 
     #: How many times its cost the generation is to spend.
     stretch = 1
+    #: Whether its end rests on a guess, since no generation has been timed yet.
+    guessed = False
 
 
 class Pace:
@@ -68,7 +70,7 @@ class Pace:
         ends = now + self._stretch * self._generation_seconds
         self._progress = max(self._spent / self._budget, ends / seconds)
         span = Span((before, self._progress))
-        span.stretch = self._stretch
+        span.stretch, span.guessed = self._stretch, self.generation == 1 and seconds < math.inf
         return span
 
     def end_generation(self) -> None:

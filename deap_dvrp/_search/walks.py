@@ -70,7 +70,9 @@ class Annealing:
         favourites = self._favourites(population, prices) if self.steered else []
         now = self._situation(population, prices, favourites, span, focus)
         problem = problem_of(self.era)
-        if span[0] < self._span[0] / 2:  # A search begins.
+        # Long walks set their heat by the budget, so they begin anew once the pace is known.
+        timed = getattr(self._span, "guessed", False) and (self._rounds or problem.by_cost)
+        if span[0] < self._span[0] / 2 or timed:  # A search begins.
             sweeps = is_large(self.era) and (level_count(self.era) > 1 or not problem.by_cost)
             self._under_way, self._rounds = [], Rounds(now) if sweeps else None
         if self._rounds is not None and stretch == 1 and self._rounds.is_over(span):

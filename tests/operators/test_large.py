@@ -122,12 +122,15 @@ def test_generations_stay_short_for_a_mutation_or_by_a_setting_of_the_users(larg
     assert len(dvrp.evolve(toolbox.initialize(), toolbox)[1]) == 60
 
 
-def test_long_generations_keep_and_use_a_time_budget(large, monkeypatch):
-    """On a clock that only the sweeps advance, by 20 microseconds a step."""
+@pytest.mark.parametrize(("step", "hottest"), [(2e-5, (2, 2.5)), (6e-5, (1, 1.5))])
+def test_long_generations_keep_a_time_budget_and_heat_by_the_true_pace(
+    large, monkeypatch, step, hottest
+):
+    """On a clock that only the sweeps advance."""
     now, heats, anneal = [0.0], [], walk.anneal
 
     def timed(*args):
-        now[0] += 2e-5 * args[3].steps
+        now[0] += step * args[3].steps
         heats.append(args[3].temperature[1] / args[3].scale.leg)
         anneal(*args)
 
@@ -136,8 +139,8 @@ def test_long_generations_keep_and_use_a_time_budget(large, monkeypatch):
     toolbox = dvrp.make_toolbox(dvrp.Era.first(large, 3, clairvoyant=True))
     toolbox.settings = replace(toolbox.settings, evaluations=None, seconds=8)
     logbook = dvrp.evolve(toolbox.initialize(), toolbox)[1]
-    assert now[0] == pytest.approx(8, rel=0.01) and len(logbook) < 30
-    assert heats[0] > 1 and heats[-1] == pytest.approx(min(heats))
+    assert now[0] == pytest.approx(8, abs=4000 * step) and len(logbook) < 30
+    assert hottest[0] < max(heats) < hottest[1] and heats[-1] == pytest.approx(min(heats))
 
 
 def test_the_restarts_that_follow_the_rounds_get_short_generations(schedules):

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..._kernels.problem import problem_of
 from ..._model.era import Era
-from ..walk import WALKERS, Pair, Walk
+from ..walk import WALKERS, Pair, Walk, default_steps
 from .filling import fillers, filling_phase
 from .situation import Situation
 from .sweeps import Round, walks_of
@@ -16,9 +16,9 @@ LARGE = 200
 #: A walk starts no hotter than this for each step that it has per customer.
 HEAT_PER_STEP = 0.07
 #: There are 2, 4 or 8 walks. From so many steps per customer in all, their number doubles.
-MORE_WALKS = (100, 3000)
+MORE_WALKS = (400, 3000)
 #: Several rounds need so many generations, and so many steps per customer.
-FEWEST_GENERATIONS, FEWEST_STEPS = 8, 40
+FEWEST_GENERATIONS, FEWEST_STEPS = 8, 20
 #: A customer is covered by a mandatory one among so many nearest.
 COVER = 30
 #: If none is, restarts get the end of the budget: at least this share, and all but so many steps
@@ -65,8 +65,8 @@ class Rounds:
     """The rounds of one search."""
 
     def __init__(self, now: Situation) -> None:
-        era, generations = now.era, 1 / (now.span[1] - now.span[0])
-        steps = generations * WALKERS * now.steps / len(era.customers)
+        era, steps = now.era, now.steps_within(1 - now.span[0], 1.0)
+        generations = steps * len(era.customers) / (WALKERS * default_steps(era))
         rest = uncovered(era) * max(RESTARTS_SHARE, 1 - SWEEP_STEPS / steps)
         rest = max(rest * (rest >= LEAST_SHARE), STEERED_SHARE * now.steered)
         self.end = 1 - rest  # from here on, restarts take over
@@ -109,12 +109,12 @@ def _filler(now: Situation, end: float, share: float) -> Walk:
 
 def _rounds_for(generations: float, steps: float, now: Situation) -> list[Round]:
     """For a budget of so many short generations, and so many steps per customer."""
-    if generations < FEWEST_GENERATIONS or steps < FEWEST_STEPS:
+    if generations < FEWEST_GENERATIONS or steps < FEWEST_STEPS or now.guessed:
         aimed = replace(QUICK_ROUND, share=0.7, reach=0.1, aimed=True)
         return [replace(QUICK_ROUND, share=0.3), aimed] if now.focus else [QUICK_ROUND]
     usual, rounds = 2 << sum(steps >= least for least in MORE_WALKS), []
     for each in FOCUSED_ROUNDS if now.focus else ROUNDS:
-        count = each.walks or usual
+        count = min(each.walks, 2 * usual) or usual
         hottest = min(each.hottest, HEAT_PER_STEP * steps * each.share * each.annealing / count)
         rounds.append(replace(each, walks=count, hottest=hottest))
     return rounds

@@ -24,6 +24,11 @@ class Situation(NamedTuple):
     focus: Callable[[], int] | None  # gives the level to aim at
     steered: bool  # whether the fitness is the user's own
 
+    @property
+    def guessed(self) -> bool:
+        """Whether no generation has been timed yet, so that the budget's steps are a guess."""
+        return getattr(self.span, "guessed", False)
+
     def budget_for(self, steps: float) -> float:
         """The share of the budget in which a walk makes so many."""
         return (self.span[1] - self.span[0]) * steps / self.steps
