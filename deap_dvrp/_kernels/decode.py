@@ -18,7 +18,7 @@ from .rules import (
     set_out,
     visit,
 )
-from .travel import travel_time
+from .travel import AHEAD, expect_leg, travel_time
 from .vectors import check
 
 #: The first objective, the level, what breaks a tie, the second objective, the faults of losses.py,
@@ -51,7 +51,8 @@ def follow(problem: Problem, vectors: Vectors, trail: Trail, tours: np.ndarray) 
         previous[ends + k] = customers + k
         set_out(problem, k, times[customers + k])
     for slot in range(customers):
-        there = p[slot]
+        there, soon = p[slot], min(slot + AHEAD, customers - 1)
+        expect_leg(problem, p[max(soon - 1, 0)], p[soon])
         k = v[there]
         here = previous[there] = previous[ends + k]
         if served[there] and visit(problem, k, times[here], here, there, False, times[there]):

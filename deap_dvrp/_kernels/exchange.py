@@ -15,7 +15,7 @@ from .plan import LinkedPlan, add_to_pool, insert, is_served, last_of, remove, s
 from .problem import Problem
 from .rules import cost_of_change, estimate_splice
 from .score import Score, score_of_finishes
-from .travel import travel_time
+from .travel import AHEAD, expect_leg, travel_time
 
 #: The partner of a move is one of this many nearest served customers.
 PARTNERS = 4
@@ -60,6 +60,9 @@ def lay(
 ) -> None:
     """Insert a slice of the pool behind a node."""
     for i in range(first, stop):
+        soon = plan.pool[min(i + AHEAD, stop - 1)]
+        expect_leg(problem, soon, soon)
+        expect_leg(problem, soon, after if backwards else plan.nodes[after].next)
         insert(problem, plan, plan.pool[i], after)
         if not backwards:
             after = plan.pool[i]

@@ -10,7 +10,7 @@ from .plan import LinkedPlan, begin_step, empty_plan, is_served, load, start_of,
 from .pointer import keep_alive, pointer
 from .problem import EPSILON, Problem, Vectors
 from .rules import estimate_splice, may_shift, time_tour
-from .travel import travel_into, travel_time
+from .travel import AHEAD, CACHED, expect_visit, travel_into, travel_time
 
 #: Or-opt moves strings of up to this many customers.
 LONGEST_STRING = 3
@@ -165,6 +165,9 @@ def _polish(problem: Problem, plan: LinkedPlan, awake: np.ndarray, nearby: bool)
     while changed:
         changed = False
         for customer in range(problem.customers):
+            soon = min(customer + AHEAD, problem.customers - 1)
+            if problem.customers > CACHED and awake[soon]:
+                expect_visit(problem, soon)
             if is_served(plan, customer) and not nearby:
                 changed |= _improve(problem, plan, customer, awake)
             elif is_served(plan, customer) and awake[customer]:

@@ -21,6 +21,7 @@ from .plan import NOWHERE, LinkedPlan, put_back, take_out
 from .problem import Problem
 from .rules import DIFFICULTIES, difficulty, has_room, service_time
 from .score import Measures, Score, added_score, measure, next_prize
+from .travel import CACHED, expect_leg, expect_visit
 
 #: If a rule has refused a position within so many steps, mandatory customers are inserted first by
 #: this chance.
@@ -54,6 +55,9 @@ def order_pool(problem: Problem, plan: LinkedPlan, moves: Moves) -> None:
 def passing_leg(problem: Problem, plan: LinkedPlan, centre: int, best: int) -> int:
     """The node that begins the long leg which passes an unserved customer most cheaply."""
     least, balanced = math.inf, plan.state[0].balanced
+    for i in range(plan.state[0].long_legs if problem.customers > CACHED else 0):
+        expect_leg(problem, centre, plan.long_legs[i])
+        expect_leg(problem, centre, plan.nodes[plan.long_legs[i]].next)
     for i in range(plan.state[0].long_legs):
         after = plan.long_legs[i]
         vehicle = plan.nodes[after].tour
@@ -75,6 +79,11 @@ def insert_pool(
 ) -> None:
     """In its order, but for optional customers that cost more than this step bids for them. The
     positions behind two nodes are `also` tried for everyone."""
+    for i in range(plan.state[0].pooled if problem.customers > CACHED else 0):
+        expect_visit(problem, plan.pool[i])
+        for node in also[0] + 0, also[1] + 0:  # The sums make both as wide.
+            expect_leg(problem, plan.pool[i], node)
+            expect_leg(problem, plan.pool[i], plan.nodes[node].next)
     odds = uniform(plan.random)
     gamble = moves.gamble * odds / (1 - odds)
     for i in range(plan.state[0].pooled):

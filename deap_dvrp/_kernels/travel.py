@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .jit import inline, long_kernel
+from .prefetch import prefetch
 
 if TYPE_CHECKING:
     from .problem import Problem
@@ -17,6 +18,10 @@ if TYPE_CHECKING:
 NEIGHBOURS = 100
 #: Rows handled at once, which bounds temporary arrays.
 BLOCK_ROWS = 128
+#: With more customers than the first, a loop asks for memory so many turns ahead.
+CACHED, AHEAD = 500, 12
+#: Each so many columns are looked at to guess how far a customer's nearest reach.
+SAMPLED = 8
 
 #: For some customers and the times from them to all and back: how far apart they are.
 Apart = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
@@ -42,6 +47,18 @@ def travel_time(problem: Problem, here: int, there: int) -> float:
 def travel_into(problem: Problem, there: int, here: int) -> float:
     """The same time, read from the row of its end."""
     return problem.travel.into[there, problem.travel.column[here]]
+
+
+@inline
+def expect_leg(problem: Problem, here: int, there: int) -> None:
+    prefetch(problem.travel.out_of, here, problem.travel.column[there])
+
+
+@inline
+def expect_visit(problem: Problem, customer: int) -> None:
+    """The times to its nearest neighbours will soon be read."""
+    for rank in range(AHEAD):
+        expect_leg(problem, customer, problem.neighbours[customer, rank])
 
 
 def laid_out(times: np.ndarray, customers: int, apart: Apart | None) -> tuple[Travel, np.ndarray]:
@@ -78,13 +95,16 @@ def _nearest(
     for first in range(0, customers, BLOCK_ROWS):
         rows = np.arange(first, min(first + BLOCK_ROWS, customers))
         there, back = travel[rows, :customers], into[rows, :customers]
-        round_trips = apart(rows, there, back) if apart else there + back
-        round_trips[rows - first, rows] = -1
-        limits = np.partition(round_trips, count - 1, axis=1)[:, count - 1]
-        for row, trips, limit in zip(rows, round_trips, limits, strict=True):
+        trips = apart(rows, there, back) if apart else there if into is travel else there + back
+        sample = trips[:, :: SAMPLED if customers > 2 * SAMPLED * count else 1]
+        rank = count - 1 if sample.shape == trips.shape else 3 * count // (2 * SAMPLED)
+        for row, own, limit in zip(rows, trips, np.partition(sample, rank)[:, rank], strict=True):
+            near = np.flatnonzero(own <= limit)
+            if len(near) < count:
+                near = np.flatnonzero(own <= np.partition(own, count - 1)[count - 1])
             # A stable sort breaks ties alike on every processor; a partition does not.
-            near = np.flatnonzero(trips <= limit)
-            neighbours[row] = near[np.argsort(trips[near], kind="stable")[:count]]
+            near = near[np.argsort(own[near], kind="stable")]
+            neighbours[row, 0], neighbours[row, 1:] = row, near[near != row][: count - 1]
     return neighbours
 
 
