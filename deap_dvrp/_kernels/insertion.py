@@ -283,6 +283,8 @@ def cheapest_position(
         if best.after == NOWHERE and most == math.inf:
             break
         opens = best.after != NOWHERE and not plan.tours[plan.nodes[best.after].tour].size
+        if opens and problem.rules.reloads:  # Each trip is like a further vehicle.
+            opens = cost_of_change(problem, plan.nodes[best.after].tour, 0.0, 0.0, 1) > 0
         if not (opens and pricing.cost and wanted < NEIGHBOURS):
             return best
         wanted = NEIGHBOURS  # All are tried before another vehicle goes out.

@@ -20,7 +20,9 @@ from .rules import (
     go_on,
     is_drop_off,
     is_too_late,
+    least_reload,
     leg_time,
+    may_join,
     may_reload,
     partner_of,
     scratch,
@@ -133,36 +135,63 @@ def _cheapest_way(
     return best
 
 
+@helper
+def _cheapest_ways(
+    problem: Problem,
+    plan: LinkedPlan,
+    pricing: Pricing,
+    customer: int,
+    after: int,
+    adds: bool,
+    best: Position,
+) -> Position:
+    """Of those that add a reload behind a node, or of the others."""
+    node = plan.nodes[after]
+    if plan.tours[node.tour].changed:
+        time_tour(problem, plan, node.tour)
+    ways = COMES * may_reload(problem, node.tour, after, customer)
+    ways |= GOES * may_reload(problem, node.tour, customer, node.next)
+    first = (COMES | GOES) if node.via else COMES  # the first that adds one
+    for way in range(first, ways + 1) if adds else range(first):
+        if way & ways == way:
+            at = Position(best.price, after, way, 0)
+            found = _cheapest_way(problem, plan, pricing, customer, at)
+            best = best if found.after == NOWHERE else found
+    return best
+
+
 @with_goods(plain.cheapest_listed)
 @helper
 def _cheapest_listed(
     problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int, count: int, most: float
 ) -> Position:
-    """No way through a depot is taken to be shorter than the direct one."""
-    best, search = Position(most, NOWHERE, 0, 0), scratch(problem, plan, 0)
+    """No way through a depot is taken to be shorter than the direct one. The ways that add a reload
+    come last, when a low price is known and rules most of them out."""
+    best, search, kept = Position(most, NOWHERE, 0, 0), scratch(problem, plan, 0), 0
     search.tried += 1
+    per_detour = pricing.driving + pricing.cost * problem.rules.least_rate  # at the least
     for i in range(count):
         after = plan.nearby[i] + 0
+        detour = detour_behind(problem, plan, customer, after)
+        if per_detour * detour >= best.price:
+            continue
         vehicle, there = plan.nodes[after].tour, plan.nodes[after].next
         known, plan.times[after].tried = plan.times[after].tried == search.tried, search.tried
-        detour = detour_behind(problem, plan, customer, after)
         if known | (_least_price(problem, plan, pricing, vehicle, detour) >= best.price):
             continue
-        done = soonest_done(problem, plan, customer, after)
-        if is_too_late(problem, plan, done, customer, there):
+        done, via = soonest_done(problem, plan, customer, after), plan.nodes[after].via
+        in_time = not is_too_late(problem, plan, done, customer, there)
+        plan.nearby[kept], fits = after, in_time & problem.rules.able[customer, vehicle]
+        kept += fits
+        if fits & (via | may_join(problem, plan, customer, after)):
+            best = _cheapest_ways(problem, plan, pricing, customer, after, False, best)
+        else:
             plan.state[0].refused = plan.state[0].step
-            continue
-        if not problem.rules.able[customer, vehicle]:
-            continue
-        if plan.tours[vehicle].changed:
-            time_tour(problem, plan, vehicle)
-        ways = COMES * may_reload(problem, vehicle, after, customer)
-        ways |= GOES * may_reload(problem, vehicle, customer, there)
-        for way in range(ways + 1):
-            if way & ways == way:
-                at = Position(best.price, after, way, 0)
-                found = _cheapest_way(problem, plan, pricing, customer, at)
-                best = best if found.after == NOWHERE else found
+    for i in range(kept * problem.rules.reloads):
+        after = plan.nearby[i] + 0
+        vehicle, detour = plan.nodes[after].tour, least_reload(problem, plan, customer, after)
+        if _least_price(problem, plan, pricing, vehicle, detour) < best.price:
+            best = _cheapest_ways(problem, plan, pricing, customer, after, True, best)
     return best
 
 

@@ -287,6 +287,31 @@ def soonest_done(problem: Problem, plan: LinkedPlan, customer: int, after: int) 
 
 
 @inline
+def may_join(problem: Problem, plan: LinkedPlan, customer: int, after: int) -> bool:
+    """False if the trip of a timed leg surely cannot bring a customer's goods as well."""
+    goods, vehicle = problem.goods, plan.nodes[after].tour
+    before, rest = plan.times[after], plan.times[plan.nodes[after].next]
+    release = goods.orders[customer].release
+    fits = (release <= min(before.last, before.stock)) & (release + before.span <= rest.latest)
+    for kind in range(goods.load.shape[1]):
+        peak = before.peak[kind] + goods.brought[customer, kind] + rest.due[kind]
+        fits &= peak <= goods.capacity[vehicle, kind]
+    return fits
+
+
+@inline
+def least_reload(problem: Problem, plan: LinkedPlan, customer: int, after: int) -> float:
+    """The least detour to a customer behind a node, if it comes with a further reload."""
+    node = plan.nodes[after]
+    if problem.goods.carriers[node.tour].depot < 0:
+        return math.inf
+    comes = leg_time(problem, node.tour, after, customer, True)
+    goes = leg_time(problem, node.tour, customer, node.next, True)
+    there, back = travel_into(problem, customer, after), travel_time(problem, customer, node.next)
+    return (comes + goes if node.via else min(comes + back, there + goes)) - node.leg
+
+
+@inline
 def cost_of(problem: Problem, vehicle: int, driving: float, outcome: Outcome) -> float:
     waiting = outcome.finish - outcome.busy
     return cost_of_tour(problem, vehicle, driving, outcome.busy, waiting, outcome.leeway)
