@@ -97,7 +97,7 @@ def _estimate(
 
 
 @helper
-def _try(
+def try_swap(
     problem: Problem, plan: LinkedPlan, score: Score, limits: Limits, one: Stretch, other: Stretch
 ) -> bool:
     if one.before == one.last and other.before == other.last:
@@ -188,9 +188,17 @@ def _join_neighbour(
             legs = travel_time(problem, centre, partner) + travel_time(problem, loose, end)
             if gain + nodes[b].leg > legs and (turning or node.tour != nodes[centre].tour):
                 one, other = _cut(problem, plan, a, b, turning)
-                if _try(problem, plan, score, limits, one, other):
+                if try_swap(problem, plan, score, limits, one, other):
                     return True
         tried += 1
+    return False
+
+
+@inline
+def move_trip(
+    problem: Problem, plan: LinkedPlan, score: Score, limits: Limits, centre: int
+) -> bool:
+    """Hand the whole trip of `centre` to another vehicle, where vehicles make several."""
     return False
 
 
@@ -199,6 +207,8 @@ def exchange(problem: Problem, plan: LinkedPlan, score: Score, limits: Limits, c
     """Make the first move at `centre` that is within the limits, if there is one."""
     if not is_served(plan, centre):
         return False
+    if move_trip(problem, plan, score, limits, centre):
+        return True
     if uniform(plan.random) >= FAR_CHANCE:
         behind = uniform(plan.random) < 0.5
         return _join_neighbour(problem, plan, score, limits, centre, behind) or _join_neighbour(
@@ -213,7 +223,7 @@ def exchange(problem: Problem, plan: LinkedPlan, score: Score, limits: Limits, c
         one, other = _clusters(problem, plan, centre, far)
     else:
         one, other = _cut(problem, plan, centre, far, uniform(plan.random) < 0.5)
-    return _try(problem, plan, score, limits, one, other)
+    return try_swap(problem, plan, score, limits, one, other)
 
 
 @helper

@@ -7,6 +7,7 @@ gets further than several short ones, so it has most of the budget to itself.
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable
 
 from ..._kernels.moves import Moves
@@ -38,10 +39,13 @@ MOVES = Moves(
 )
 #: With reloads, trips are short and share a tour, so a ruin is small. With pairs it removes twice
 #: as many stops, and an exchange seldom fits.
-TRIP_MOVES = MOVES._replace(strings=3, same_tour=0.8, depots=1, dissolve=0.0)
+TRIP_MOVES = MOVES._replace(
+    strings=3, same_tour=0.9, nearby=8, dissolve=0.0, exchange_first=0.2, exchange_after=0.3
+)
 PAIR_MOVES = MOVES._replace(strings=3, length=4, nearby=20, exchange_after=0.1, dissolve=0.03)
-#: So few moves keep pairs valid that their walks begin and end this many times as hot.
-PAIR_HEAT = 3.0, 7.0
+#: Walks begin and end this many times as hot: with pairs, which few moves keep valid, and with
+#: reloads, whose legs through the depot lengthen the mean.
+PAIR_HEAT, TRIP_HEAT = (3.0, 7.0), (0.6, 0.35)
 #: A walk of one step per customer starts at the first temperature, and longer ones start hotter, up
 #: to the second. All end at the third.
 QUICK_HEAT, HOTTEST, COLDEST = 0.06, 1.0, 0.04
@@ -98,16 +102,13 @@ def _walk(now: Situation, share: float) -> Walk:
     steps = now.steps_within(1 - before, share)
     walks = math.ceil(steps / LONGEST_WALK) or 1
     during = before, max(after, before + (1 - before) / walks)
-    (hot, cold), moves = heat_for(max(steps / walks, 0.1)), MOVES
+    moves, factors = MOVES, (1.0, 1.0)
     if now.era.orders.mean() < 0.75:
-        hot, cold, moves = (
-            PAIR_HEAT[0] * hot,
-            min(PAIR_HEAT[1] * cold, PAIR_HEAT[0] * hot),
-            PAIR_MOVES,
-        )
+        moves, factors = PAIR_MOVES, PAIR_HEAT
     elif problem_of(now.era).rules.reloads:
-        moves = TRIP_MOVES
-    phase = Phase(during, (0, 0), (hot, cold), (1.0, 1.0), moves, prize=math.inf)
+        moves, factors = TRIP_MOVES, TRIP_HEAT
+    hot, cold = map(operator.mul, factors, heat_for(max(steps / walks, 0.1)))
+    phase = Phase(during, (0, 0), (hot, min(cold, hot)), (1.0, 1.0), moves, prize=math.inf)
     return Walk(now.starts[_home(now)], (phase,))
 
 
