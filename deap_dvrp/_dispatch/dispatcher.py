@@ -24,7 +24,8 @@ from .._model.plan import Front, Plan
 from .._model.route import Stop
 from .._model.run import EraRecord, Run, Status
 from .._model.times import time_of
-from .._model.vehicle import Vehicle, fleet_for, loaded_day, placed, vehicles_for
+from .._model.roster import fleet_for, loaded_day, placed, vehicles_for
+from .._model.vehicle import Vehicle
 from .._search.levels import FRONT_SIZE
 from .decide import DecisionMaker, default_for, name_of, parse_rule
 from .eras import close_era, open_era

@@ -9,7 +9,8 @@ from typing import Any
 from .._base.errors import InputError, PlaceError
 from .._model.account import Account
 from .._model.instance import Instance, with_kinds_of
-from .._model.vehicle import ANYWHERE, COSTS, Vehicle, VehicleList, fleet_for, has_costs
+from .._model.roster import VehicleList, fleet_for
+from .._model.vehicle import ANYWHERE, COSTS, Vehicle, has_costs
 from .capacities import choose_capacities, read_capacities
 from .columns import BLANKS, Columns
 from .costs import CostReader, bare_amount, choose_costs, looks_like_money

@@ -35,6 +35,7 @@ class Account:
     time_unit: str | None = None
     kinds: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)  # for the fleet
     doubt: str | None = field(default=None, repr=False, compare=False)  # matters on a live day
+    guessed: set[str] = field(default_factory=set, repr=False, compare=False)  # doubtful roles
     options: Any = field(default=None, repr=False, compare=False)  # for reading past days alike
 
     def __str__(self) -> str:

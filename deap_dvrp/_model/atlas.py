@@ -10,9 +10,10 @@ import numpy as np
 
 from .._base.errors import LARGEST_NUMBER, flag, number
 from .._base.storage import Json, pack, unpack
-from .instance import Instance, drivable_times, rows_of, travel_of
+from .instance import Instance, drivable_times, rows_of, travel_of, vroom_of
 from .network import Network
-from .place import Place, place_to_json
+from .place import BREAK, REST, Place, place_to_json
+from .route import without_break
 from .times import parse_clock
 
 Leg = tuple[str, str]
@@ -38,6 +39,7 @@ class Atlas:
     source: str | None = field(default=None, compare=False)  # the name of the instance's file
     backdrop: Json | None = None  # the streets around the places; see `_backdrop`
     in_metres: bool = False
+    vroom: Json | None = None  # what an answer in VROOM's format needs, if that was read
 
     @classmethod
     def of(cls, instance: Instance, legs: Iterable[Leg]) -> Atlas:
@@ -72,10 +74,16 @@ class Atlas:
             Path(instance.account.source).name if instance.account else None,
             _backdrop(travel.network, travel.points),
             instance.in_metres,
+            vroom_of(instance),
         )
+
+    def place(self, id: str) -> Place:
+        """Of any stop of a route."""
+        return REST if id == BREAK else self.places[id]
 
     def line(self, ids: Sequence[str]) -> list[Point]:
         """The points that a vehicle passes when it visits these places in order."""
+        ids = without_break(ids)
         line = [self.points[ids[0]]]
         for leg in zip(ids, ids[1:], strict=False):
             line += self.streets[leg][1:] if self.streets else [self.points[leg[1]]]
@@ -102,7 +110,7 @@ class Atlas:
             "source": self.source,
             "backdrop": self.backdrop,
             "in_metres": self.in_metres,
-        }
+        } | ({"vroom": self.vroom} if self.vroom else {})
 
     @classmethod
     def from_json(cls, data: Json) -> Atlas:
@@ -133,6 +141,7 @@ class Atlas:
             data.get("source") and str(data["source"]),
             data.get("backdrop"),
             flag("in_metres", data.get("in_metres", False)),
+            data.get("vroom"),
         )
 
 

@@ -11,14 +11,16 @@ from typing import Any
 
 import numpy as np
 
+from .crews import Crews, crews_of
 from .figures import Figures, idle_from, legs_of, total, waiting_on
 from .fleet import Fleet
 from .goods import Goods, goods_of
 from .instance import Instance, rows_of, travel_of
 from .load import amounts
 from .objectives import MAKESPAN_MISSED, Objectives, objectives_in
-from .place import Place
-from .vehicle import ANYWHERE, COSTS, Vehicle, can_do, fleet_for, loaded_day, vehicles_for
+from .place import BREAK, Place
+from .roster import fleet_for, loaded_day, objectives_for, vehicles_for
+from .vehicle import ANYWHERE, COSTS, Vehicle, has_kinds, may_serve
 
 _LEFT_OUT: Any = None
 _ID = attrgetter("id")
@@ -60,7 +62,8 @@ class Era:
     capacity : float array of shape (m,)
         The load that each vehicle can still take.
     able : bool array of shape (n, m)
-        Whether a vehicle has a customer's skills, and is not barred by ``keep_vehicle``.
+        Whether a vehicle has a customer's skills, and is not barred by the customer's ``vehicle``
+        or by ``keep_vehicle``.
     planned : tuple of tuple of str
         Per vehicle, the free customers of the committed plan.
     objectives : tuple of str
@@ -76,10 +79,15 @@ class Era:
     retired : tuple
         The cost, distance, number and waiting of the retired vehicles that served anyone.
     goods : Goods or None
-        On a day with deliveries, pairs, reloads or several kinds of load. ``demand``, ``capacity``
-        and ``load`` are then of its first kind.
+        On a day with deliveries, pairs, reloads, several kinds of load or ``crews``. ``demand``,
+        ``capacity`` and ``load`` are then of its first kind.
     stops : tuple of tuple of str
         As ``planned``, with the depots at which vehicles reload.
+    crews : Crews or None
+        If a vehicle has a speed of its own, a limit or a break, or a customer has several windows.
+        ``window_start`` and ``window_end`` then span all of those.
+    assigned : bool array of shape (n,)
+        Whether a customer names its vehicle.
     """
 
     time: float
@@ -112,6 +120,8 @@ class Era:
     retired: Figures = Figures()
     goods: Goods | None = None
     stops: tuple[tuple[str, ...], ...] = ()
+    crews: Crews | None = None
+    assigned: np.ndarray = _LEFT_OUT
 
     def __post_init__(self) -> None:
         n, m, nodes = len(self.customers), self.vehicles, len(self.travel)
@@ -120,6 +130,7 @@ class Era:
             ("window_end", nodes, np.inf),
             ("demand", n, 0.0),
             ("value", n, 1.0),
+            ("assigned", n, False),
             ("capacity", m, np.inf),
             ("able", (n, m), True),
             *((name, m, default) for name, default in COSTS.items()),
@@ -144,7 +155,7 @@ class Era:
         reload: str | None = None,
     ) -> Era:
         """The era at time 0. If `clairvoyant`, it knows every customer and waits for requests."""
-        pair = objectives_in(objectives)
+        pair = objectives_for(instance, objectives)
         given = vehicles_for(instance, vehicles, pair)
         instance = loaded_day(instance, given)
         own = fleet_for(instance, given, capacity, shift_end, reload)
@@ -190,14 +201,18 @@ def freeze(
         if customer.id not in gone and (clairvoyant or customer.request_time <= now)
     ]
     positions = [fleet.position(vehicle, now) for vehicle in active]
-    finish = np.array([fleet.finish(k, fleet.route_with(k, [], now)) for k in everyone])
+    idle = (fleet.route_with(k, fleet.rested(k, [], now), now) for k in everyone)
+    finish = np.array([fleet.finish(k, route) for k, route in enumerate(idle)])
     ids, planned = tuple(c.id for c in free), tuple(tuple(fleet.tour(k, now)) for k in active)
     ends = [v.start if v.end == ANYWHERE else v.end for v in own]
     rows = rows_of(instance, [*ids, *(p for p, _ in positions), *ends])
     travel = travel_of(instance).among(rows)
     travel[:, [k - len(own) for k, v in enumerate(own) if v.end == ANYWHERE]] = 0
     cargos = [fleet.cargo(k, now) for k in active]
-    goods = goods_of(fleet, free, cargos, rows, now)
+    crews, goods = crews_of(fleet, free, now), None
+    if crews or instance.has_goods or any(v.reload or has_kinds(v) for v in own):
+        goods = goods_of(fleet, free, cargos, rows, now)
+    other_stops = {*instance.depots, BREAK}
     kind, owed = ("", set[str]()) if goods is None else (goods.kinds[0], fleet.away(now))
     load = np.array([cargo.load.get(kind, 0.0) for cargo in cargos])
     zeros = [0.0] * len(own)
@@ -214,7 +229,7 @@ def freeze(
         finish=finish[active],
         floor=float(finish[sorted(fleet.retired)].max(initial=0.0)),
         previous=previous,
-        fixed=tuple(tuple(filterfalse(instance.depots.__contains__, fixed[k])) for k in active),
+        fixed=tuple(tuple(filterfalse(other_stops.__contains__, fixed[k])) for k in active),
         window_start=np.array([c.window_start for c in free] + zeros + opening),
         window_end=np.array(
             [c.window_end for c in free] + [np.inf] * len(own) + [v.shift_end for v in own]
@@ -236,6 +251,8 @@ def freeze(
         retired=total(fleet.figures(k, [], now) for k in sorted(fleet.retired)),
         goods=goods,
         stops=tuple(tuple(fleet.stops(k, now)) for k in active) if goods else (),
+        crews=crews,
+        assigned=np.array([customer.vehicle is not None for customer in free], bool),
     )
 
 
@@ -249,12 +266,13 @@ def _so_far(fleet: Fleet, vehicle: int, now: float) -> tuple[float, float, float
 
 
 def _able(free: list[Place], own: list[Vehicle], kept: Sequence[Sequence[str]]) -> np.ndarray:
-    rows = {skills: [can_do(v, skills) for v in own] for skills in {c.skills for c in free}}
+    alike = {(c.skills, c.vehicle): c for c in free}
+    rows = {needs: [may_serve(v, c) for v in own] for needs, c in alike.items()}
     able = np.ones((len(free), len(own)), bool)
     owners = {id: vehicle for vehicle, tour in enumerate(kept) for id in tour}
     for index, customer in enumerate(free):
         if customer.id in owners:
             able[index] = np.arange(len(own)) == owners[customer.id]
-        elif customer.skills:
-            able[index] = rows[customer.skills]
+        elif customer.skills or customer.vehicle:
+            able[index] = rows[customer.skills, customer.vehicle]
     return able

@@ -30,7 +30,8 @@ class Event:
         Planned customers that another vehicle took over, and those that none could: the mandatory
         or promised ones, and the others.
     late : tuple of str
-        Stops that are now past their window or shift.
+        Stops that are now past their window or shift, and ``"(break)"`` if a break can no longer
+        begin in time.
     index, was
         The vehicle's fixed stops from this index on, as they were expected before.
     aboard : tuple of str

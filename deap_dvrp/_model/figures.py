@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from .route import Places, Stop, done_at, finish_of
-from .vehicle import Vehicle, depots_of
+from .place import BREAK, latest_arrival
+from .route import Places, Stop, begins_at, done_at, finish_of
+from .vehicle import Vehicle, depots_of, is_customer
 
 
 class Figures(NamedTuple):
@@ -23,14 +25,19 @@ def total(figures: Iterable[Figures]) -> Figures:
     return Figures(*map(sum, zip(Figures(), *figures, strict=True)))
 
 
-def legs_of(vehicle: Vehicle, route: Sequence[Stop]) -> Sequence[Stop]:
+def without_standstill(vehicle: Vehicle, route: Sequence[Stop]) -> Sequence[Stop]:
     """Without the stay at its depot with which the route of an unused vehicle begins."""
     return route[1:] if route and route[0].id == vehicle.start == vehicle.end else route
 
 
+def legs_of(vehicle: Vehicle, route: Sequence[Stop]) -> Sequence[Stop]:
+    """From the first departure on."""
+    stops = without_standstill(vehicle, route)
+    return stops[1:] if stops and stops[0].id == BREAK else stops
+
+
 def customers_of(vehicle: Vehicle, stops: Sequence[Stop]) -> list[Stop]:
-    depots = depots_of(vehicle)
-    return [stop for stop in stops if stop.id not in depots]
+    return [stop for stop in stops if is_customer(vehicle, stop.id)]
 
 
 def idle_from(vehicle: Vehicle, stop: Stop, place: Places) -> float:
@@ -39,9 +46,9 @@ def idle_from(vehicle: Vehicle, stop: Stop, place: Places) -> float:
 
 
 def waiting_on(vehicle: Vehicle, legs: Sequence[Stop], place: Places) -> float:
-    """From the first departure to the last service."""
+    """From the first departure to the last service. A break is no waiting."""
     after = (max(b.depart - idle_from(vehicle, a, place), 0.0) for a, b in pairwise(legs))
-    before = (max(place(s.id).window_start - s.arrive, 0.0) for s in customers_of(vehicle, legs))
+    before = (begins_at(s, place(s.id)) - s.arrive for s in customers_of(vehicle, legs))
     return sum(after) + sum(before)
 
 
@@ -53,16 +60,26 @@ def figures_of(vehicle: Vehicle, legs: Sequence[Stop], place: Places, distance: 
     return Figures(cost, distance, 1, waiting_on(vehicle, legs, place))
 
 
-def start_hold(vehicle: Vehicle, legs: Sequence[Stop], place: Places) -> dict[str, float]:
+def leaves_late(vehicle: Vehicle) -> bool:
+    """Whether it is held at its start under any objective."""
+    return bool(vehicle.time_cost) or vehicle.max_duty < math.inf
+
+
+def start_hold(vehicle: Vehicle, stops: Sequence[Stop], place: Places) -> dict[str, float]:
     """For a vehicle that has not left: a hold until the last departure that ends no later and keeps
     every window. It is empty if the vehicle cannot leave later, or first drives to a depot that it
     visits again, since a hold is for the last visit."""
+    legs = legs_of(vehicle, stops)
     if not customers_of(vehicle, legs) or any(stop.id == legs[0].id for stop in legs[1:]):
         return {}
     depart = legs[-1].depart
     for stop in reversed(legs[:-1]):
         there = place(stop.id)
-        depart = min(depart - there.service_time, there.window_end) - (stop.arrive - stop.depart)
+        if stop.id == BREAK:
+            depart = min(depart - vehicle.break_time, vehicle.break_end)
+        else:
+            arrive = latest_arrival(there, max(depart - there.service_time, stop.arrive))
+            depart = arrive - (stop.arrive - stop.depart)
     return {legs[0].id: depart} if depart - legs[0].depart > 1e-9 * depart else {}
 
 

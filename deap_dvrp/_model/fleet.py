@@ -12,22 +12,26 @@ from operator import attrgetter
 from typing import Any
 
 from .cargo import NO_STOCK, Cargo, first_misload, goods_for, loaded_for, trips_of
-from .figures import Figures, customers_of, figures_of, legs_of, start_hold
+from .crew import break_due, day_ends, has_limits, lacks_break, over_limits
+from .figures import Figures, customers_of, figures_of, leaves_late, legs_of, start_hold
 from .instance import Instance, drivable_times, order_of, rows_of, travel_of
 from .load import added
 from .objectives import MAKESPAN_MISSED, Objectives, by_cost
+from .place import BREAK
 from .route import (
     Stop,
     done_at,
     finish_of,
     first_breach,
+    free_since,
     last_stop,
     past,
     standstill,
     still_to_visit,
     timed_stops,
+    without_break,
 )
-from .vehicle import ANYWHERE, Vehicle
+from .vehicle import ANYWHERE, Vehicle, is_customer, pace_of
 
 CLOCKS = ("causal", "paper")
 
@@ -36,7 +40,7 @@ CLOCKS = ("causal", "paper")
 class Fleet:
     """Plain state: each vehicle's route under the last decision, and what has happened since.
 
-    A `tour` that a method takes may hold reloads.
+    A `tour` that a method takes may hold reloads and a break.
     """
 
     instance: Instance
@@ -89,9 +93,10 @@ class Fleet:
         return self.tidied(vehicle, [stop.id for stop in rest], now)
 
     def tidied(self, vehicle: int, ids: Sequence[str], now: float) -> list[str]:
-        """Planned stops without the depots that no customer follows, or that the vehicle is at."""
+        """Planned stops without the break, and without the depots that no customer follows or that
+        the vehicle is at."""
         here, depots, stops = self.position(vehicle, now)[0], self.instance.depots, list[str]()
-        for id, following in pairwise([*ids, depots[0]]):
+        for id, following in pairwise([*without_break(ids), depots[0]]):
             if id not in depots or (following not in depots and id != here):
                 stops.append(here := id)
         return stops
@@ -110,8 +115,10 @@ class Fleet:
     def position(self, vehicle: int, now: float) -> tuple[str, float]:
         """Where the vehicle is after its fixed stops, and when a new leg can start there."""
         own = self.vehicles[vehicle]
-        last = last_stop(own, self.fixed(vehicle, now))
+        last = last_stop(own, fixed := self.fixed(vehicle, now))
         here, ready = (last.id, self.free(last)) if last else (own.start, own.shift_start)
+        if fixed and fixed[-1].id == BREAK:
+            ready = self.free(fixed[-1])
         if self.clock == "causal":
             ready = max(ready, now, self.held_until[vehicle])
         return here, ready
@@ -168,13 +175,46 @@ class Fleet:
         holds: Mapping[str, float] | None = None,
     ) -> list[Stop]:
         """The legs after the fixed ones: the tour, and then the vehicle's end."""
-        ids = still_to_visit(self.vehicles[vehicle], self.fixed(vehicle, now), tour)
-        ready, legs = self.position(vehicle, now)[1], self.instance.leg_times(ids)
-        if not tour and math.inf in legs:
-            legs = drivable_times(self.instance, *rows_of(self.instance, ids)[:, None]).tolist()
-        return timed_stops(
-            self.vehicles[vehicle], ids[1:], legs, ready, self.instance.place, holds or {}
-        )
+        own, fixed, place = self.vehicles[vehicle], self.fixed(vehicle, now), self.instance.place
+        ids, ready = still_to_visit(own, fixed, tour), self.position(vehicle, now)[1]
+        path = without_break(ids)
+        legs = self.instance.leg_times(path)
+        if len(path) == 2 and path[1] == own.end and math.inf in legs:
+            legs = drivable_times(self.instance, *rows_of(self.instance, path)[:, None]).tolist()
+        if own.speed:
+            legs = [leg * self.pace(vehicle) for leg in legs]
+        free = min(ready, free_since(own, fixed, place))
+        return timed_stops(own, ids[1:], legs, ready, place, holds or {}, free)
+
+    def pace(self, vehicle: int) -> float:
+        return pace_of(self.vehicles[vehicle], travel_of(self.instance).speed)
+
+    def break_due(self, vehicle: int, now: float) -> float:
+        """When its break must begin; infinite if it needs none."""
+        own = self.vehicles[vehicle]
+        if not own.break_time or vehicle in self.retired:
+            return math.inf
+        return break_due(own, self.fixed(vehicle, now), self.instance.place)
+
+    def rested(self, vehicle: int, tour: Sequence[str], now: float) -> list[str]:
+        """A tour without a break, with one if it needs that: where it is planned, or else at the
+        last stop at which the rules are kept. If they are at none, it is merely in time."""
+        own, due, place = self.vehicles[vehicle], self.break_due(vehicle, now), self.instance.place
+        if due == math.inf:
+            return list(tour)
+        fixed, stops = self.fixed(vehicle, now), self.planned(vehicle, tour, now)
+        if not (stops and lacks_break(own, fixed + stops, due, place)):
+            return list(tour)
+        ends = [free_since(own, fixed, place), *map(self.free, stops[:-1])]
+        slots = [slot for slot, free in enumerate(ends) if not past(free, due)][::-1]
+        ahead = [stop.id for stop in self.routes[vehicle][len(fixed) :]]
+        if BREAK in ahead:
+            after = ahead[: ahead.index(BREAK)][-1:]
+            slots.sort(key=lambda slot: list(tour[:slot][-1:]) != after)
+        tours = [[*tour[:slot], BREAK, *tour[slot:]] for slot in slots]
+        if not tours or first_breach(own, stops, place):  # No break would mend that.
+            return next(iter(tours), list(tour))
+        return next((each for each in tours if not self.breach(vehicle, each, now)), tours[0])
 
     def route_with(
         self,
@@ -192,7 +232,8 @@ class Fleet:
     def distance(self, vehicle: int, legs: Sequence[Stop]) -> float:
         if not legs:
             return 0.0
-        rows = rows_of(self.instance, [self.vehicles[vehicle].start, *map(attrgetter("id"), legs)])
+        ids = without_break(map(attrgetter("id"), legs))
+        rows = rows_of(self.instance, [self.vehicles[vehicle].start, *ids])
         times = drivable_times(self.instance, rows[:-1], rows[1:])
         return float(times.sum()) * travel_of(self.instance).speed
 
@@ -205,7 +246,7 @@ class Fleet:
     def start_hold(self, vehicle: int, tour: Sequence[str], now: float) -> dict[str, float]:
         """Waiting that is not paid for is time in hand for the requests to come."""
         own = self.vehicles[vehicle]
-        late = own.time_cost or (by_cost(self.objectives) and not self.expecting)
+        late = leaves_late(own) or (by_cost(self.objectives) and not self.expecting)
         if not late or last_stop(own, self.fixed(vehicle, now)):
             return {}
         return start_hold(own, self.planned(vehicle, tour, now), self.instance.place)
@@ -221,7 +262,27 @@ class Fleet:
         own, place = self.vehicles[vehicle], self.instance.place
         late = first_breach(own, self.planned(vehicle, tour, now, holds), place)
         heavy = first_misload(own, tour, self.cargo(vehicle, now), place)
+        if not (late or heavy) and has_limits(own) and self.overruns(vehicle, tour, now, holds):
+            return next((id for id in reversed(tour) if is_customer(own, id)), None)
         return min(filter(None, [late, heavy]), key=tour.index, default=None)
+
+    def overruns(
+        self,
+        vehicle: int,
+        tour: Sequence[str],
+        now: float,
+        holds: Mapping[str, float] | None = None,
+    ) -> bool:
+        """Whether its day would end too late, pass a limit or lack its break."""
+        own, place = self.vehicles[vehicle], self.instance.place
+        holds = self.start_hold(vehicle, tour, now) | dict(holds or {})
+        route = self.route_with(vehicle, tour, now, holds)
+        distance = self.distance(vehicle, route) if own.max_distance < math.inf else 0.0
+        return (
+            past(self.finish(vehicle, route), own.shift_end)
+            or over_limits(own, route, distance, place)
+            or lacks_break(own, route, self.break_due(vehicle, now), place)
+        )
 
     def send(
         self,
@@ -238,9 +299,10 @@ class Fleet:
             self._note_goods(vehicle, tour, now)
         route = self.routes[vehicle] = self.route_with(vehicle, tour, now, holds)
         for index, stop in enumerate(route[first:], first):
-            late = past(stop.arrive, self.instance.place(stop.id).window_end)
+            closes = own.break_end if stop.id == BREAK else self.instance.place(stop.id).window_end
+            late = past(stop.arrive, closes)
             if stop.id == own.end or (index == len(route) - 1 and own.end == ANYWHERE):
-                late |= past(self.finish(vehicle, route[: index + 1]), own.shift_end)
+                late |= past(self.finish(vehicle, route[: index + 1]), day_ends(own, route))
             if (late := late and stop.id not in self.cancelled) != stop.late:
                 route[index] = replace(stop, late=bool(late))
 
@@ -250,9 +312,8 @@ class Fleet:
         aboard = self.cargo(vehicle, now).aboard
         for indices in trips_of(self.vehicles[vehicle], tour):
             trip = tour[indices.start : indices.stop]
-            new |= {
-                p.id: fixed + indices.start for p in loaded_for(trip, place) if p.id not in aboard
-            }
+            leaves = fixed + indices.start + (BREAK in trip[:1])
+            new |= {p.id: leaves for p in loaded_for(trip, place) if p.id not in aboard}
             index = dict(zip(trip, indices, strict=True))
             pairs = ((id, place(id).pickup_id) for id in trip)
             new |= {id: fixed + index[pickup] for id, pickup in pairs if pickup in index}

@@ -12,7 +12,6 @@ from .fleet import Fleet
 from .instance import rows_of, travel_of
 from .load import Load, amounts, kinds_carried
 from .place import Place
-from .vehicle import has_kinds
 
 
 class Goods(NamedTuple):
@@ -66,12 +65,9 @@ class Goods(NamedTuple):
 
 def goods_of(
     fleet: Fleet, free: Sequence[Place], cargos: Sequence[Cargo], rows: np.ndarray, now: float
-) -> Goods | None:
-    """For the active vehicles, and nodes in these rows of the instance. None on a day that has only
-    collections of one kind."""
+) -> Goods:
+    """For the active vehicles, and nodes in these rows of the instance."""
     instance, own = fleet.instance, [fleet.vehicles[k] for k in fleet.active]
-    if not (instance.has_goods or any(v.reload or has_kinds(v) for v in own)):
-        return None
     kinds = kinds_carried(instance.kinds, (v.capacity for v in own))
 
     def table(loads: Iterable[Load], default: float = 0.0) -> np.ndarray:

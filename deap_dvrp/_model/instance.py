@@ -17,7 +17,7 @@ from .account import Account
 from .geometry import as_points
 from .load import KILOGRAMS, Load, amounts, in_kinds
 from .network_builder import network_from_graph
-from .place import Place, following, limit, place_to_json
+from .place import BREAK, REST, Place, following, limit, place_to_json
 from .travel import Travel
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class Instance:
         Default: true exactly where the request time is 0.
     ``window_starts``, ``window_ends``, ``values``, ``skills``
         As in :class:`Place`. None leaves an entry at its default.
-    ``demands``, ``deliveries``, ``pickup_ids``
+    ``demands``, ``deliveries``, ``pickup_ids``, ``vehicles``, ``windows``
         Likewise.
     ``depots``
         Ids of further depots, for a fleet's vehicles to start or end at.
@@ -65,7 +65,8 @@ class Instance:
     details : dict
         By id, a place's cells in the columns that play no role, as text by header.
     fleet : tuple of Vehicle
-        The vehicles that a benchmark file states. They are the default under a cost objective.
+        The vehicles that a benchmark file states. They are the default under a cost objective, and
+        those of a problem for VROOM always are.
     in_metres : bool
         Whether distances are known to be metres.
     kinds : tuple of str
@@ -87,6 +88,8 @@ class Instance:
     kinds: tuple[str, ...] = ()
     #: By id and role, the loads of further kinds that a reader has only guessed.
     _other_loads: Mapping[str, Mapping[str, Mapping[str, float]]] = field(default_factory=dict)
+    #: If it was read from VROOM's format: what an answer in that needs.
+    _vroom: Json | None = None
 
     def __post_init__(self) -> None:
         vars(self)["depots"] = tuple(dict.fromkeys([self.depot, self.end_depot, *self.depots]))
@@ -203,7 +206,7 @@ class Instance:
 
     def place(self, id: str) -> Place:
         """The depot or customer with this id."""
-        return self.places[self._row(id)]
+        return REST if id == BREAK else self.places[self._row(id)]
 
     def leg_times(self, ids: Sequence[str]) -> list[float]:
         """The travel time from each of these places to the next."""
@@ -228,6 +231,10 @@ class Instance:
 def travel_of(instance: Instance) -> Travel:
     """Where the places are and how long it takes between them, by row."""
     return instance._travel
+
+
+def vroom_of(instance: Instance) -> Json | None:
+    return instance._vroom
 
 
 def with_travel(instance: Instance, places: Iterable[Place], travel: Travel) -> Instance:
@@ -285,6 +292,11 @@ def has_place(instance: Instance, id: str) -> bool:
     return id in instance._index
 
 
+def check_not_reserved(id: str) -> None:
+    if id == BREAK:
+        raise InputError(f"no place can be called {BREAK!r}, which stands for a break in a route")
+
+
 def check_size(places: int) -> None:
     if places > MAX_CUSTOMERS + 2:
         raise InputError(f"there are {places:,} places; the limit is {MAX_CUSTOMERS:,} customers")
@@ -309,6 +321,8 @@ def assemble(
     deliveries: Iterable[Load] | None = None,
     pickup_ids: Iterable[object] | None = None,
     kinds: Iterable[str] = (),
+    vehicles: Iterable[object] | None = None,
+    windows: Iterable[object] | None = None,
 ) -> Instance:
     """Check the places, and only then ask for their travel times, which may take long."""
     check_size(count)
@@ -333,6 +347,8 @@ def assemble(
         _column("skills", skills, count, None),
         _column("deliveries", deliveries, count, None),
         [id if id is None else str(id) for id in _column("pickup_ids", pickup_ids, count, None)],
+        _column("vehicles", vehicles, count, None),
+        _column("windows", windows, count, None),
         strict=True,
     )
     places: dict[str, Place] = {}
@@ -340,9 +356,12 @@ def assemble(
         try:
             if name in places:
                 raise InputError(f"the id {name!r} is repeated")
+            check_not_reserved(name)
             place = Place(name, request, service, request == 0 if must is None else must, *rules)
             if name in homes and request != 0:
                 raise InputError(f"the depot {name!r} has the request time {request:g}, not 0")
+            if name in homes and place.windows:
+                raise InputError(f"the depot {name!r} has several windows, and can have only one")
         except InputError as error:
             raise PlaceError(str(error), index) from error
         places[name] = replace(place, mandatory=False) if name in homes else place

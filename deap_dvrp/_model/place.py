@@ -13,9 +13,15 @@ from .._base.errors import InputError, flag, number, positive
 from .._base.storage import Json
 from .load import Load, checked_load
 from .load import limit as limit
+from .windows import Windows, checked_windows, windows_to_json
 
 #: The fields of a place that release 0.1 lacks. Files leave them out where they have defaults.
-RULE_FIELDS = ("window_start", "window_end", "demand", "value", "skills", "delivery", "pickup_id")
+RULE_FIELDS = (
+    *("window_start", "window_end", "demand", "value", "skills", "delivery", "pickup_id"),
+    *("vehicle", "windows"),
+)
+#: In a route, the id of a break.
+BREAK = "(break)"
 #: A drop-off has those of its pickup.
 SHARED_FIELDS = ("request_time", "mandatory", "value")
 
@@ -72,6 +78,12 @@ class Place:
     pickup_id : str or None
         It is the drop-off of the customer with this id, whose `demand` leaves the vehicle here. The
         two are served as one, and share the pickup's request time, value and `mandatory`.
+    vehicle : str or None
+        The id of the only vehicle that may serve it, or the `group` of several.
+    windows : tuple of pairs
+        Up to four windows, each a start and an end. The first that can be reached is used. They set
+        `window_start` and `window_end` to the first start and the last end. With only one window,
+        this is empty.
     """
 
     id: str
@@ -85,6 +97,8 @@ class Place:
     skills: tuple[str, ...] = ()
     delivery: Load = 0.0
     pickup_id: str | None = None
+    vehicle: str | None = None
+    windows: Windows = ()
 
     def __post_init__(self) -> None:
         of, own = f" of {checked_id(self.id)!r}", vars(self)
@@ -94,6 +108,12 @@ class Place:
         for name, check in _RULE_CHECKS.items():
             if own[name] is not _DEFAULTS[name]:
                 own[name] = _DEFAULTS[name] if own[name] is None else check(name + of, own[name])
+        if self.windows:
+            span = self.windows[0][0], self.windows[-1][1]
+            if (self.window_start, self.window_end) not in (span, (0, math.inf)):
+                raise InputError(f"give the windows{of} or one window's start and end, not both")
+            own["window_start"], own["window_end"] = span
+            own["windows"] = self.windows * (len(self.windows) > 1)
         if self.window_end < self.window_start:
             raise InputError(
                 f"the window{of} closes at {self.window_end:g}, before it opens at "
@@ -110,7 +130,25 @@ _RULE_CHECKS: dict[str, Any] = {
     "skills": skill_names,
     "delivery": checked_load,
     "pickup_id": lambda _, id: checked_id(id),
+    "vehicle": lambda _, id: checked_id(str(id) if type(id) is int else id),
+    "windows": checked_windows,
 }
+#: Where a break is taken to be: it has no rules, and its stop says when it is over.
+REST = Place(BREAK)
+
+
+def opens_for(place: Place, arrival: float) -> float:
+    """The start of the window that a vehicle uses if it can be there by then."""
+    for start, end in place.windows:
+        if arrival <= end + slack(end):
+            return start
+    return place.windows[-1][0] if place.windows else place.window_start
+
+
+def latest_arrival(place: Place, limit: float) -> float:
+    """The last moment up to a limit at which service can begin."""
+    ends = [end for start, end in place.windows if start <= limit + slack(limit)]
+    return min(limit, ends[-1] if ends else place.window_end)
 
 
 def drop_off_id(pickup: str) -> str:
@@ -131,7 +169,7 @@ def following(drop_off: Place, pickup: Place) -> Place:
 
 def place_to_json(place: Place) -> Json:
     return {
-        name: value
+        name: windows_to_json(value) if name == "windows" else value
         for name, value in vars(place).items()
         if name not in RULE_FIELDS or value != _DEFAULTS[name]
     }

@@ -47,7 +47,7 @@ class Plan:
     objectives : tuple of str
         The names of the two attributes that its front trades.
     stops : tuple of tuple of str
-        As `tours`, with the depots at which vehicles reload.
+        As `tours`, with the depots at which vehicles reload and their breaks, as ``"(break)"``.
     """
 
     makespan: float

@@ -10,15 +10,18 @@ from .place import slack
 #: How the reason begins for a request that foresight refuses.
 FITS = "it fits"
 NO_GOODS = "its goods are not to be had until a vehicle is back at a depot"
+NOT_AT_HAND = "its own vehicle is not in the fleet, is retired, or lacks a skill"
 TOO_FAR_APART = "its drop-off closes before a vehicle can come from its pickup"
 
 
 def ruled_out(era: Era) -> dict[str, np.ndarray]:
     """For each reason, whom it concerns. Each vehicle is taken to drive straight there and on."""
     n, m = len(era.customers), era.vehicles
-    there = era.travel[n : n + m, :n].T + np.maximum(era.ready, era.request[:n, None])
+    pace = 1.0 if era.crews is None else era.crews.pace
+    out, home = era.travel[n : n + m, :n].T, era.travel[:n, n + m :]
+    there = out * pace + np.maximum(era.ready, era.request[:n, None])
     there = np.maximum(there, era.window_start[:n, None])
-    back = there + era.service[:n, None] + era.travel[:n, n + m :]
+    back = there + era.service[:n, None] + home * pace
     closes = era.window_end + slack(era.window_end)
     in_window = there <= closes[:n, None]
     light, stocked = _light(era), np.ones((n, m), bool) if era.goods is None else ~era.goods.lacks
@@ -26,17 +29,26 @@ def ruled_out(era: Era) -> dict[str, np.ndarray]:
     if np.isinf(back).any():  # The way round a missing road is not known here.
         in_window, in_shift = in_window | np.isinf(there), in_shift | np.isinf(back)
     fits = {
+        NOT_AT_HAND: era.able | ~era.assigned[:, None],
         "no vehicle has the skill": era.able,
         "too heavy": light,
         NO_GOODS: stocked,
         "cannot be reached in its window": in_window,
         "cannot be served within a shift": in_shift,
-        "no vehicle meets all its rules": era.able & light & stocked & in_window & in_shift,
     }
+    if crews := era.crews:
+        way = np.where(np.isinf(out + home), 0, out + home)
+        distance, duty = era.distance + way * era.speed, way * pace + era.service[:n, None]
+        duty = np.where(era.left < np.inf, np.where(np.isinf(back), 0, back) - era.left, duty)
+        fits["beyond every vehicle's range"] = distance <= crews.max_distance + slack(distance)
+        fits["cannot be served within the longest duty"] = duty <= crews.max_duty + slack(abs(duty))
+        fits["every vehicle has its most stops"] = np.tile(crews.stops > 0, (n, 1))
+    fits["no vehicle meets all its rules"] = np.logical_and.reduce(list(fits.values()))
     if era.goods is not None and not era.orders.all():
         drop_offs = np.flatnonzero(~era.orders)
         pickups = era.goods.pickup[drop_offs]
-        free = there[pickups] + era.service[pickups, None] + era.travel[pickups, drop_offs, None]
+        free = there[pickups] + era.service[pickups, None]
+        free += era.travel[pickups, drop_offs, None] * pace
         fits[TOO_FAR_APART] = np.ones((n, m), bool)
         fits[TOO_FAR_APART][drop_offs] = (free <= closes[drop_offs, None]) | np.isinf(free)
         for reason, fit in fits.items():

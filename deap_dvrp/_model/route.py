@@ -10,8 +10,8 @@ from operator import is_not
 
 from .._base.errors import flag, number
 from .._base.storage import Json
-from .place import Place, slack
-from .vehicle import ANYWHERE, Vehicle, can_do, depots_of
+from .place import BREAK, Place, opens_for, slack
+from .vehicle import ANYWHERE, Vehicle, depots_of, is_customer, may_serve
 
 Places = Callable[[str], Place]
 
@@ -23,15 +23,18 @@ class Stop:
     Attributes
     ----------
     id : str
-        The customer or depot that the leg leads to.
+        The customer or depot that the leg leads to, or ``"(break)"``. A break departs and arrives
+        when it begins.
     depart : float
         When the vehicle sets off towards it.
     arrive : float
         When the vehicle gets there, or is expected to.
     late : bool
-        Whether a delay has put this fixed stop past its window, or this end past the shift.
+        Whether a delay has put this fixed stop past its window, this end past the shift, or this
+        break past its latest start.
     done : float or None
-        When the vehicle is free there, if that was reported or the stop was cancelled.
+        When the vehicle is free there, if that was reported, the stop was cancelled, or it is a
+        break.
     """
 
     id: str
@@ -41,10 +44,14 @@ class Stop:
     done: float | None = None
 
 
+def begins_at(stop: Stop, place: Place) -> float:
+    return max(stop.arrive, opens_for(place, stop.arrive))
+
+
 def done_at(stop: Stop, place: Place) -> float:
     if stop.done is not None:
         return stop.done
-    return max(stop.arrive, place.window_start) + place.service_time
+    return begins_at(stop, place) + place.service_time
 
 
 def timed_stops(
@@ -54,21 +61,32 @@ def timed_stops(
     ready: float,
     place: Places,
     holds: Mapping[str, float],
+    free: float,
 ) -> list[Stop]:
     """Set off just in time, never towards a customer that has not yet asked, and on no trip before
-    its deliveries are ordered. A depot's hold is for its last visit."""
-    places, depots, stops = list(map(place, ids)), depots_of(vehicle), []
+    its deliveries are ordered. A depot's hold is for its last visit. A break has no leg time, and
+    may begin when the vehicle is `free`, even before it is `ready` for a leg."""
+    places, depots, stops, legs = list(map(place, ids)), depots_of(vehicle), [], iter(leg_times)
     waits, ordered, held = [], 0.0, dict(holds)
     for there in reversed(places):
         ordered = (
             0.0 if there.id in depots else max(ordered, there.request_time * bool(there.delivery))
         )
         waits.append(max(ordered, there.request_time, held.pop(there.id, 0.0)))
-    for there, leg, wait in zip(places, leg_times, reversed(waits), strict=True):
-        depart = max(ready, wait, there.window_start - leg)
+    for there, wait in zip(places, reversed(waits), strict=True):
+        if there.id == BREAK:
+            begins = max(free, vehicle.break_start)
+            stops.append(Stop(BREAK, begins, begins, done=(free := begins + vehicle.break_time)))
+            continue
+        leg, depart = next(legs), max(ready, free, wait)
+        depart = max(depart, opens_for(there, depart + leg) - leg)
         stops.append(Stop(there.id, depart, depart + leg))
-        ready = depart + leg + there.service_time
+        free = depart + leg + there.service_time
     return stops
+
+
+def without_break(ids: Iterable[str]) -> list[str]:
+    return [id for id in ids if id != BREAK]
 
 
 def standstill(vehicle: Vehicle) -> list[Stop]:
@@ -77,14 +95,22 @@ def standstill(vehicle: Vehicle) -> list[Stop]:
 
 
 def last_stop(vehicle: Vehicle, fixed: Sequence[Stop]) -> Stop | None:
-    """None if the vehicle has not left."""
-    stood = len(fixed) == 1 and fixed[0].id == vehicle.start == vehicle.end
-    return fixed[-1] if fixed and not stood else None
+    """The last leg; None if the vehicle has not left."""
+    count = len(fixed) - (bool(fixed) and fixed[-1].id == BREAK)
+    stood = count == 1 and fixed[0].id == vehicle.start == vehicle.end
+    return fixed[count - 1] if count and not stood else None
+
+
+def free_since(vehicle: Vehicle, fixed: Sequence[Stop], place: Places) -> float:
+    """When the vehicle is done with these stops."""
+    if last_stop(vehicle, fixed) or (fixed and fixed[-1].id == BREAK):
+        return done_at(fixed[-1], place(fixed[-1].id))
+    return vehicle.shift_start
 
 
 def still_to_visit(vehicle: Vehicle, fixed: Sequence[Stop], tour: Sequence[str]) -> list[str]:
     """The vehicle's place, and then where it goes."""
-    here = fixed[-1].id if fixed else vehicle.start
+    here = last.id if (last := last_stop(vehicle, fixed)) else vehicle.start
     at_end = vehicle.end == ANYWHERE or (here == vehicle.end and not tour)
     return [here, *tour] if at_end else [here, *tour, vehicle.end]
 
@@ -102,15 +128,15 @@ def past(value: float, bound: float) -> bool:
 
 
 def first_breach(vehicle: Vehicle, stops: Sequence[Stop], place: Places) -> str | None:
-    """Of planned stops, the first customer that is late or lacks a skill. A depot that is reached
-    too late is blamed on the customer after it, and a shift that is overrun on the last."""
+    """Of planned stops, the first customer that is late or not for this vehicle. A depot that is
+    reached too late is blamed on the customer after it, and a shift that is overrun on the last."""
     last, closed = None, False
     for stop in stops:
         there = place(stop.id)
         closed = closed or past(stop.arrive, there.window_end) or stop.arrive == math.inf
-        if stop.id not in depots_of(vehicle):
+        if is_customer(vehicle, stop.id):
             last = stop.id
-            if closed or not can_do(vehicle, there.skills):
+            if closed or not may_serve(vehicle, there):
                 return last
     finish = finish_of(vehicle, stops, place)
     return last if past(finish, vehicle.shift_end) or finish == math.inf else None

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from .._base.errors import number, whole
 from .._base.storage import Json, PathLike, read_document, write_document
 from .atlas import Atlas, Leg
 from .event import Event, as_expected, event_from_json, event_to_json
-from .figures import Figures, figures_of, legs_of, start_hold, total
+from .figures import Figures, figures_of, leaves_late, legs_of, start_hold, total
 from .logbook import Logbook
 from .objectives import Objectives, by_cost, objectives_in
 from .place import Place
@@ -21,6 +23,7 @@ from .route import (
     Stop,
     done_at,
     finish_of,
+    free_since,
     last_stop,
     past,
     standstill,
@@ -28,9 +31,10 @@ from .route import (
     stop_from_json,
     stop_to_json,
     timed_stops,
+    without_break,
 )
 from .tables import Tabular
-from .vehicle import Vehicle, shown_id, vehicle_to_json, vehicles_from_json
+from .vehicle import Vehicle, pace_of, shown_id, vehicle_to_json, vehicles_from_json
 
 FORMAT, VERSION = "deap-dvrp-run", 3
 
@@ -69,7 +73,7 @@ class EraRecord:
     chosen : int
         Index of the committed plan in the front.
     driven : tuple of tuple of str
-        Per vehicle, the fixed stops after the start depot.
+        Per vehicle, the fixed stops after the start depot, a break included.
     ready : tuple of float
         Per vehicle, when a new leg could start.
     known : int
@@ -204,20 +208,18 @@ class Run(Tabular):
                 continue
             stops = as_expected(self.routes[k], k, record.front.number, self.events)
             stops, ready = stops[: len(record.driven[k])], record.ready[k]
-            if last := last_stop(vehicle, stops):
-                stops[-1] = _before_delays(last, atlas.places[last.id], ready, self.statuses)
+            last, place = last_stop(vehicle, stops), atlas.place
+            if last and last is stops[-1]:
+                stops[-1] = _before_delays(last, place(last.id), ready, self.statuses)
             ids = still_to_visit(vehicle, stops, record.front[index].stops[k])
-            times, own = [atlas.times[leg] for leg in _legs(ids)], holds[k] if holds else {}
-            place = atlas.places.__getitem__
-            if (
-                index != record.chosen
-                and not last
-                and (vehicle.time_cost or by_cost(self.objectives))
-            ):
-                own = start_hold(
-                    vehicle, timed_stops(vehicle, ids[1:], times, ready, place, {}), place
-                )
-            stops += timed_stops(vehicle, ids[1:], times, ready, place, own)
+            pace, own = pace_of(vehicle, self.settings.get("speed", 1.0)), holds[k] if holds else {}
+            times = [atlas.times[leg] * pace for leg in _legs(ids)]
+            timed = partial(timed_stops, vehicle, ids[1:], times, ready, place)
+            free = min(ready, free_since(vehicle, stops, place))
+            late = leaves_late(vehicle) or by_cost(self.objectives)
+            if index != record.chosen and not last and late:
+                own = start_hold(vehicle, timed({}, free), place)
+            stops += timed(own, free)
             routes.append(stops or standstill(vehicle))
         return routes
 
@@ -304,7 +306,7 @@ def _check_whole(run: Run) -> None:
 def finishes(run: Run, routes: Sequence[Sequence[Stop]] | None = None) -> list[float]:
     """When each vehicle is done."""
     pairs = zip(run.vehicles, routes or run.routes, strict=True)
-    return [finish_of(vehicle, route, run._atlas.places.__getitem__) for vehicle, route in pairs]
+    return [finish_of(vehicle, route, run._atlas.place) for vehicle, route in pairs]
 
 
 def still_optional(run: Run, era: int) -> set[str]:
@@ -324,7 +326,7 @@ def _distance(run: Run, vehicle: int) -> float:
 
 def figures(run: Run) -> list[Figures]:
     """Of each vehicle's day."""
-    place = run._atlas.places.__getitem__
+    place = run._atlas.place
     return [
         figures_of(own, legs_of(own, route), place, _distance(run, k))
         for k, (own, route) in enumerate(zip(run.vehicles, run.routes, strict=True))
@@ -342,7 +344,7 @@ def _before_delays(stop: Stop, place: Place, ready: float, statuses: dict[str, S
 
 
 def _legs(ids: Sequence[str]) -> Iterator[Leg]:
-    return zip(ids, ids[1:], strict=False)
+    return pairwise(without_break(ids))
 
 
 def legs_used(
@@ -360,8 +362,9 @@ def legs_used(
         legs.update(_legs([stop.id for stop in event.was]))
     for record in eras:
         for k, driven in enumerate(record.driven):
-            last = [Stop(id, 0, 0) for id in driven[-1:]]
-            legs.update(_legs([vehicles[k].start, *driven][-2:]))
+            path = without_break([vehicles[k].start, *driven[-3:]])
+            last = [Stop(id, 0, 0) for id in path[1:][-1:]]
+            legs.update(_legs(path[-2:]))
             for tour in {plan.stops[k] for plan in record.front}:
                 legs.update(_legs(still_to_visit(vehicles[k], last, tour)))
     return legs

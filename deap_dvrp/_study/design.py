@@ -18,7 +18,8 @@ from .._files.text import decode
 from .._model.fleet import CLOCKS
 from .._model.instance import instance_to_json
 from .._model.objectives import MAKESPAN_MISSED, Objectives, by_cost, objectives_in
-from .._model.vehicle import MAX_VEHICLES, Vehicle, loaded_day
+from .._model.roster import loaded_day
+from .._model.vehicle import MAX_VEHICLES, Vehicle
 from .._presets import PRESETS
 from .._search.lkh import lkh_solver
 from .._version import __version__

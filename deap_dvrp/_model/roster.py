@@ -1,0 +1,204 @@
+"""The vehicles that a day is planned with, made from those that the user has stated."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from .._base.errors import InputError, PlaceError, listing, whole
+from .._base.storage import Json
+from .account import Account
+from .instance import Instance, vroom_of, with_kinds_of
+from .load import Load, amounts, checked_capacity, in_kinds, limit
+from .objectives import Objectives, by_cost, objectives_in
+from .vehicle import ALIKE, ANYWHERE, BREAK_FIELDS, MAX_VEHICLES, Vehicle, has_costs, has_kinds
+
+
+def placed(
+    vehicle: Vehicle,
+    index: int,
+    instance: Instance,
+    capacity: Load,
+    shift_end: float | None,
+    reload: str | None = None,
+) -> Vehicle:
+    """With an id and both depots, and within its depots' windows and the day's own limits."""
+    id, start = vehicle.id or str(index), vehicle.start or instance.depot
+    end = vehicle.end or vehicle.start or instance.end_depot
+    reload = vehicle.reload or reload
+    for name in start, *[end] * (end != ANYWHERE), *filter(None, [reload]):
+        if name not in instance.depots:
+            raise InputError(
+                f"vehicle {id!r}: {name!r} is no depot; those are {listing(instance.depots[:20])}"
+            )
+    opens = max(vehicle.shift_start, instance.place(start).window_start)
+    closes = min(vehicle.shift_end, limit("shift_end", shift_end))
+    if end != ANYWHERE:
+        closes = min(closes, instance.place(end).window_end)
+    room: dict[str, float] = {}
+    for given in vehicle.capacity, checked_capacity("capacity", capacity), instance.capacity:
+        for kind, most in amounts(in_kinds(given, instance.kinds)).items():
+            room[kind] = min(most, room.get(kind, math.inf))
+    if closes < opens:
+        raise InputError(
+            f"vehicle {id!r} cannot start before {opens:g}, but must be done by {closes:g}: see "
+            "its shift, its depots' windows and the day's shift end"
+        )
+    shift: Json = {"shift_start": opens, "shift_end": closes}
+    if why := _no_break(vehicle, opens):
+        warnings.warn(f"vehicle {id!r} gets no break, since {why}", stacklevel=2)
+        shift |= dict.fromkeys(BREAK_FIELDS)
+    return replace(vehicle, id=id, start=start, end=end, capacity=room, reload=reload, **shift)
+
+
+def _no_break(vehicle: Vehicle, shift_start: float) -> str | None:
+    if not vehicle.break_time:
+        stated = vehicle.break_start or vehicle.break_end < math.inf
+        return "it has no break_time" if stated else None
+    if vehicle.break_end == math.inf:
+        return "no break_end says by when that must begin"
+    return "its shift starts after break_end" if vehicle.break_end < shift_start else None
+
+
+def each_of(vehicle: object) -> Iterator[Vehicle]:
+    """The single vehicles that one with a count stands for."""
+    if not isinstance(vehicle, Vehicle):
+        raise InputError(f"vehicles must be a number or a list of Vehicle, not of {vehicle!r}")
+    if vehicle.count == 1:
+        yield vehicle
+        return
+    for number in range(1, vehicle.count + 1):
+        id = vehicle.id and f"{vehicle.id} {number}"
+        yield replace(vehicle, id=id, count=1, group=vehicle.group or vehicle.id)
+
+
+def overlap(one: Vehicle, other: Vehicle) -> bool:
+    return one.shift_start < other.shift_end and other.shift_start < one.shift_end
+
+
+def fleet_for(
+    instance: Instance,
+    vehicles: int | Sequence[Vehicle],
+    capacity: Load = None,
+    shift_end: float | None = None,
+    reload: str | None = None,
+) -> list[Vehicle]:
+    """A number stands for so many alike, with every skill. An id that comes again is a further
+    shift of that vehicle, and gets its number in brackets."""
+    if isinstance(vehicles, str) or not isinstance(vehicles, Sequence):
+        vehicles = [ALIKE] * whole("vehicles", vehicles, 1, MAX_VEHICLES)
+    count = sum(own.count if isinstance(own, Vehicle) else 1 for own in vehicles)
+    whole("the number of vehicles", count, 1, MAX_VEHICLES)
+    fleet, shifts = dict[str, Vehicle](), dict[str, list[Vehicle]]()
+    for index, given in enumerate(vehicles):
+        try:
+            for single in each_of(given):
+                own = placed(single, len(fleet), instance, capacity, shift_end, reload)
+                earlier, id = shifts.setdefault(own.id, []), own.id
+                if any(overlap(own, other) for other in earlier):
+                    raise InputError(f"the vehicle id {id!r} is repeated, and its shifts overlap")
+                earlier.append(own)
+                if earlier[1:]:
+                    own = replace(own, id=f"{id} ({len(earlier)})", group=own.group or id)
+                if fleet.setdefault(own.id, own) is not own:
+                    raise InputError(f"the vehicle id {own.id!r} is repeated")
+        except InputError as error:
+            raise PlaceError(str(error), index) from error
+    return list(fleet.values())
+
+
+class VehicleList(list[Vehicle]):
+    """A list of vehicles, with the `account` of how it was read."""
+
+    account: Account
+    #: Why the costs that its table states could not be read.
+    unpriced: str | None = None
+
+
+def objectives_for(instance: Instance, given: str | Iterable[str] | None) -> Objectives:
+    """A problem for VROOM is about cost."""
+    return objectives_in("cost" if given is None and vroom_of(instance) else given)
+
+
+def vehicles_for(
+    instance: Instance, vehicles: int | Sequence[Vehicle] | None, objectives: Objectives
+) -> int | Sequence[Vehicle]:
+    """Those that a day is planned with."""
+    if by_cost(objectives) and isinstance(vehicles, VehicleList) and vehicles.unpriced:
+        raise InputError(vehicles.unpriced)
+    if vehicles is None and (by_cost(objectives) or vroom_of(instance)) and instance.fleet:
+        return instance.fleet
+    special = any(
+        has_costs(own) or own.reload or own.capacity < instance.capacity for own in instance.fleet
+    )
+    if special and not isinstance(vehicles, Sequence):
+        warnings.warn(
+            "the capacities, costs and reloads of the file's own vehicles are not used; "
+            "--objectives cost without --vehicles uses them",
+            stacklevel=3,
+        )
+    return 1 if vehicles is None else vehicles
+
+
+def loaded_day(instance: Instance, vehicles: object) -> Instance:
+    """With every kind of load that these vehicles have a capacity for, and with the customers'
+    vehicles spelt as they are."""
+    given = vehicles if isinstance(vehicles, Sequence) else ()
+    instance = with_kinds_of(instance, (own.capacity for own in given if isinstance(own, Vehicle)))
+    named = [own.capacity for own in given if isinstance(own, Vehicle) and has_kinds(own)]
+    limited = {kind for each in named for kind in amounts(in_kinds(each, instance.kinds))}
+    loads = [load for p in instance.customers for load in (p.demand, p.delivery) if named and load]
+    carried = {kind for load in loads for kind in amounts(load)}
+    if limited - carried and carried - limited:
+        warnings.warn(
+            f"the capacities in {listing(sorted(limited - carried))} limit no load, and there is "
+            f"none for {listing(sorted(kind or 'plain numbers' for kind in carried - limited))}",
+            stacklevel=3,
+        )
+    return _with_owners(instance, vehicles)
+
+
+def _plain_name(name: str) -> str:
+    """A spreadsheet makes 2 of 002."""
+    return name.casefold().lstrip("0") or name
+
+
+def _with_owners(instance: Instance, vehicles: object) -> Instance:
+    """A guessed column counts only if it names some vehicle of a fleet that has ids."""
+    wanted = dict.fromkeys(place.vehicle for place in instance.customers if place.vehicle)
+    if not wanted:
+        return instance
+    guessed = instance.account is not None and "vehicle" in instance.account.guessed
+    given = (
+        vehicles
+        if isinstance(vehicles, Sequence)
+        else [ALIKE] * (type(vehicles) is int and min(vehicles, MAX_VEHICLES))
+    )
+    singles = [single for own in given for single in each_of(own)]
+    names = [own.id or str(k) * (not guessed) for k, own in enumerate(singles)]
+    names += [own.group for own in singles] + [
+        f"{id} ({n + 1})" for id, count in Counter(names).items() for n in range(1, count)
+    ]
+    spelt = {_plain_name(name): name for name in names if name}
+    owners = {name: name if name in names else spelt.get(_plain_name(name)) for name in wanted}
+    unknown = [name for name, owner in owners.items() if owner is None]
+    if instance.account and guessed and len(unknown) == len(wanted):
+        title = instance.account.columns["vehicle"]
+        message = (
+            f"the column {title!r} is not used: the fleet has no vehicle called {unknown[0]!r}"
+        )
+        warnings.warn(f"{instance.account.source}: {message}", stacklevel=4)
+    else:
+        owners |= {name: name for name in unknown}
+        if unknown and singles:
+            message = (
+                f"some customers ask for a vehicle that the fleet lacks: {listing(unknown[:20])}"
+            )
+            warnings.warn(message, stacklevel=4)
+    places = (
+        replace(p, vehicle=owners.get(p.vehicle)) if p.vehicle else p for p in instance.places
+    )
+    return replace(instance, places=tuple(places))
