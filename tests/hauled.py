@@ -1,4 +1,4 @@
-"""Random days with every kind of goods, and their fronts by brute force.
+"""Random days with every kind of goods and every rule of crews, and their fronts by brute force.
 
 A whole route is timed and loaded here from its first leg, so nothing here knows an Era.
 """
@@ -14,9 +14,12 @@ import deap_dvrp as dvrp
 
 from .ruled import costly_day, fixed_stops, least_front
 
+BREAK = "(break)"
 
-def goods_day(seed, customers):
-    """A day of `ruled.py`, on which each rule of goods is present about half of the time."""
+
+def goods_day(seed, customers, crews=False):
+    """A day of `ruled.py`, on which each rule of goods is present about half of the time, and if
+    wanted each rule of crews too."""
     day, fleet = costly_day(seed, customers)
     random = np.random.default_rng([seed, 2])
     kinds, delivers, paired, reloads = random.random(4) < (0.4, 0.7, 0.5, 0.6)
@@ -45,9 +48,39 @@ def goods_day(seed, customers):
     ids = [place.id for place in day.places]
     matrix = [[day.leg_times([a, b])[0] for b in ids] for a in ids]
     reload = [str(random.choice(["0", "0", "1", ""])) * int(reloads) for _ in fleet]
-    return dvrp.Instance.from_matrix(matrix, depots=["1"], **places), [
-        replace(own, capacity=load(4, 11), reload=depot) for own, depot in zip(fleet, reload)
-    ]
+    fleet = [replace(own, capacity=load(4, 11), reload=depot) for own, depot in zip(fleet, reload)]
+    if crews:
+        fleet = with_crews(np.random.default_rng([seed, 3]), places, fleet)
+    return dvrp.Instance.from_matrix(matrix, depots=["1"], **places), fleet
+
+
+def with_crews(random, places, fleet):
+    count = len(places["values"])
+    speeds, limits, breaks, windows, assigned = random.random(5) < (0.5, 0.6, 0.7, 0.5, 0.4)
+    places["windows"], places["vehicles"] = [None] * count, [None] * count
+    for row in range(2, count):
+        if windows and random.random() < 0.6:
+            times = np.cumsum(random.uniform(5, 90, (random.integers(2, 5), 2))).reshape(-1, 2)
+            places["windows"][row] = times.tolist()
+            places["window_starts"][row] = places["window_ends"][row] = None
+        if assigned and random.random() < 0.3:
+            places["vehicles"][row] = f"v{random.integers(len(fleet))}"
+
+    def crew(own):
+        rules = {
+            "speed": (speeds, random.choice([0.7, 1.6, 3])),
+            "max_stops": (limits, random.integers(1, 3 + count // 3)),
+            "max_distance": (limits, random.uniform(120, 400)),
+            "max_duty": (limits, random.uniform(100, 400)),
+        }
+        chosen = {name: value for name, (on, value) in rules.items() if on * random.random() > 0.4}
+        if breaks and random.random() < 0.8:
+            start = own.shift_start + random.uniform(0, 170)
+            end, time = start + random.choice([0, 30, 120]), random.uniform(10, 50)
+            chosen |= {"break_start": start, "break_end": end, "break_time": time}
+        return chosen
+
+    return [replace(own, id=f"v{k}", **crew(own)) for k, own in enumerate(fleet)]
 
 
 def counted(load):
@@ -55,6 +88,7 @@ def counted(load):
 
 
 def legs_of(vehicle, fixed):
+    """With a break."""
     return [s for i, s in enumerate(fixed) if i or not s.id == vehicle.start == vehicle.end]
 
 
@@ -64,7 +98,7 @@ def trips(instance, vehicle, ids):
     for id in ids:
         if id in instance.depots:
             found.append((id, []))
-        else:
+        elif id != BREAK:
             found[-1][1].append(instance.place(id))
     return found
 
@@ -98,32 +132,46 @@ def carries(instance, vehicle, ids):
 
 def timed(instance, vehicle, legs, stops, not_before):
     """The first departure and the finish; None if a time is missed."""
-    here, time, first = vehicle.start, vehicle.shift_start, None
-    if legs:
-        here, first = legs[-1].id, legs[0].depart
-        time = legs[-1].arrive + instance.place(here).service_time
+    here, time, first, done = vehicle.start, vehicle.shift_start, None, 0.0
+    for stop in legs:
+        if stop.id == BREAK:
+            time = stop.arrive + vehicle.break_time
+            continue
+        here, first = stop.id, stop.depart if first is None else first
+        time = stop.arrive + instance.place(here).service_time
+        done = time if vehicle.end == "anywhere" else stop.arrive
     if not stops and vehicle.end in (here, "anywhere"):
-        return first, (time if vehicle.end == "anywhere" else legs[-1].arrive) if legs else 0.0
-    time, ahead = max(time, not_before), [*stops, *[vehicle.end] * (vehicle.end != "anywhere")]
+        return first, done
+    ahead = [*stops, *[vehicle.end] * (vehicle.end != "anywhere")]
     for index, id in enumerate(ahead):
-        place, (leg,) = instance.place(id), instance.leg_times([here, id])
+        if id == BREAK:
+            if time > vehicle.break_end + 1e-9:
+                return None
+            time = max(time, vehicle.break_start) + vehicle.break_time
+            continue
+        place, leg = instance.place(id), instance.leg_times([here, id])[0] / (vehicle.speed or 1)
+        time = max(time, not_before, place.request_time)
         for later in trips(instance, vehicle, ahead[index:])[0][1]:
             time = max(time, later.request_time if later.delivery else 0)
-        depart = max(time, place.request_time, place.window_start - leg)
-        first, here = depart if first is None else first, id
-        if depart + leg > place.window_end + 1e-9:
+        windows = place.windows or [(place.window_start, place.window_end)]
+        if not (opens := [start for start, end in windows if time + leg <= end + 1e-9]):
             return None
+        depart = max(time, opens[0] - leg)
+        first, here = depart if first is None else first, id
         time = depart + leg + place.service_time
-    end = time if vehicle.end == "anywhere" else depart + leg
-    return None if (stops or legs) and end > vehicle.shift_end + 1e-9 else (first, end)
+        done = time if vehicle.end == "anywhere" else depart + leg
+    return None if (stops or legs) and done > vehicle.shift_end + 1e-9 else (first, done)
 
 
 def day_of(instance, vehicle, fixed, stops, now):
     """The finish and the cost; None if a rule is broken."""
     legs = legs_of(vehicle, fixed)
-    ids = [*(stop.id for stop in legs), *stops]
+    whole = [*(stop.id for stop in legs), *stops]
+    ids, breaks = [id for id in whole if id != BREAK], whole.count(BREAK)
     served = [instance.place(id) for id in ids if id not in instance.depots]
-    if not all(set(place.skills) <= set(vehicle.skills) for place in served):
+    if not all(
+        set(p.skills) <= set(vehicle.skills) and p.vehicle in (None, vehicle.id) for p in served
+    ):
         return None
     if not carries(instance, vehicle, ids) or not (
         times := timed(instance, vehicle, legs, stops, now)
@@ -132,14 +180,22 @@ def day_of(instance, vehicle, fixed, stops, now):
     start, end = times
     if not served:
         return end, 0
-    latest = end
-    while vehicle.time_cost and not legs and latest - start > 1e-8:
+    path = [vehicle.start, *ids] + [vehicle.end] * (vehicle.end not in ("anywhere", ids[-1]))
+    distance, rests = sum(instance.leg_times(path)), bool(vehicle.break_time)
+    if len(served) > vehicle.max_stops or distance > vehicle.max_distance:
+        return None
+    if not rests * (end > vehicle.break_end + 1e-9) <= breaks <= rests:
+        return None
+    left, latest, unheld = any(stop.id != BREAK for stop in legs), end, start
+    while (vehicle.time_cost or vehicle.max_duty < math.inf) and not left and latest - start > 1e-8:
         middle = (start + latest) / 2
         later = timed(instance, vehicle, legs, stops, middle)
         start, latest = (middle, latest) if later and later[1] < end + 1e-9 else (start, middle)
-    path = [vehicle.start, *ids] + [vehicle.end] * (vehicle.end not in ("anywhere", ids[-1]))
-    driving = vehicle.distance_cost * sum(instance.leg_times(path))
-    return end, vehicle.fixed_cost + driving + vehicle.time_cost * (end - start)
+    if end - (unheld if path[1] in path[2:] else start) > vehicle.max_duty + 1e-6:
+        return None  # A hold on a depot is for its last visit.
+    return end, vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * (
+        end - start
+    )
 
 
 def aboard(instance, vehicle, fixed, stops):
@@ -154,14 +210,19 @@ def options_of(desk, k, now, free):
     instance, vehicle, fixed = desk.instance, desk.vehicles[k], fixed_stops(desk, now, "causal")[k]
     loaded = aboard(instance, vehicle, fixed, [s.id for s in desk.routes[k][len(fixed) :]])
     ways = [[], [vehicle.reload]] if vehicle.reload else [[]]
-    here = fixed[-1].id if fixed else vehicle.start
+    here = [vehicle.start, *(stop.id for stop in fixed if stop.id != BREAK)][-1]
+    rests = vehicle.break_time and BREAK not in [stop.id for stop in fixed]
     for size in range(len(free) + 1):
         for tour in itertools.permutations(free, size):
             for reloads in itertools.product(ways, repeat=size):
                 stops = [id for depot, stop in zip(reloads, tour) for id in (*depot, stop)]
-                if stops[:1] != [here] and aboard(instance, vehicle, fixed, stops) == loaded:  # noqa: SIM102
+                if stops[:1] != [here] and aboard(instance, vehicle, fixed, stops) == loaded:
                     if day := day_of(instance, vehicle, fixed, stops, now):
                         yield frozenset(tour), day
+                    for at in range(len(stops) + 1) if rests else ():
+                        rested = [*stops[:at], BREAK, *stops[at:]]
+                        if day := day_of(instance, vehicle, fixed, rested, now):
+                            yield frozenset(tour), day
 
 
 def brute_force(desk, now, clairvoyant, objectives):

@@ -1,4 +1,4 @@
-"""Deliveries, reloads, kinds of load and pairs, against brute force and plain timing."""
+"""Goods and the crews' rules, against brute force and plain timing."""
 
 import numpy as np
 import pytest
@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 import deap_dvrp as dvrp
 from deap_dvrp import operators
 
-from .hauled import assert_keeps_the_rules, brute_force, counted, day_of, goods_day, trips
+from .hauled import BREAK, assert_keeps_the_rules, brute_force, counted, day_of, goods_day, trips
 from .test_cost import pairs, points, seeds
 
 
-def assert_equals_brute_force(seed, customers, pair, clairvoyant):
+def assert_equals_brute_force(seed, customers, pair, clairvoyant, crews):
     options = {"objectives": pair, "clairvoyant": clairvoyant}
-    desk = dvrp.Dispatcher(*goods_day(seed, customers), seed=seed, evaluations=1, **options)
+    desk = dvrp.Dispatcher(*goods_day(seed, customers, crews), seed=seed, evaluations=1, **options)
     for now in 0, 50, 150:
         stranded, expected = brute_force(desk, now, **options)
         front = desk.plan(now)
@@ -24,10 +24,10 @@ def assert_equals_brute_force(seed, customers, pair, clairvoyant):
         desk.commit(front[seed % len(front)])
 
 
-@settings(max_examples=60)
-@given(seeds, st.sampled_from([1, 2, 3, 4, 4]), pairs, st.booleans())
-def test_the_front_equals_brute_force(seed, customers, pair, clairvoyant):
-    assert_equals_brute_force(seed, customers, pair, clairvoyant)
+@settings(max_examples=70)
+@given(seeds, st.sampled_from([1, 2, 3, 3, 4]), pairs, st.booleans(), st.booleans())
+def test_the_front_equals_brute_force(seed, customers, pair, clairvoyant, crews):
+    assert_equals_brute_force(seed, customers, pair, clairvoyant, crews)
 
 
 @pytest.mark.parametrize("pair", ["makespan,missed", "cost,missed"])
@@ -35,13 +35,13 @@ def test_the_search_itself_reaches_the_exact_front(monkeypatch, pair):
     """Without the exact start that so small an era gets."""
     options, equal = {"clairvoyant": True, "objectives": pair}, 0
     exact = [
-        points(dvrp.Dispatcher(*goods_day(s, 6), evaluations=1, **options).plan())
+        points(dvrp.Dispatcher(*goods_day(s, 6, s % 2), evaluations=1, **options).plan())
         for s in range(20)
     ]
     for name in "EXACT_ERA", "EXACT_TRIPS":
         monkeypatch.setattr(f"deap_dvrp._search.greedy.{name}", 0)
     for seed, expected in enumerate(exact):
-        found = points(dvrp.Dispatcher(*goods_day(seed, 6), seed=seed, **options).plan())
+        found = points(dvrp.Dispatcher(*goods_day(seed, 6, seed % 2), seed=seed, **options).plan())
         equal += len(found) == len(expected) and np.allclose(found, expected)
     assert equal >= 19
 
@@ -50,7 +50,7 @@ def test_the_search_itself_reaches_the_exact_front(monkeypatch, pair):
 @given(seeds, pairs, st.sampled_from(["memetic", "memetic", "paper"]), st.booleans())
 def test_a_day_goes_as_its_last_plan_says(seed, pair, preset, clairvoyant):
     options = {"preset": preset, "evaluations": 300, "objectives": pair, "clairvoyant": clairvoyant}
-    desk = dvrp.Dispatcher(*goods_day(seed, 22), seed=seed, **options)
+    desk = dvrp.Dispatcher(*goods_day(seed, 22, seed % 3), seed=seed, **options)
     for now in 0, 50, 150:
         front = desk.plan(now)
         assert_keeps_the_rules(desk, front, now)
@@ -65,7 +65,7 @@ def test_a_day_goes_as_its_last_plan_says(seed, pair, preset, clairvoyant):
 @settings(max_examples=60)
 @given(seeds, pairs)
 def test_any_vectors_are_a_valid_plan_with_these_routes(seed, pair):
-    instance, fleet = goods_day(seed, 14)
+    instance, fleet = goods_day(seed, 14, seed % 2)
     era = dvrp.Era.first(instance, fleet, clairvoyant=True, objectives=pair)
     plan, fleet = operators.init_individual(era=era), dvrp.Dispatcher(instance, fleet).vehicles
     plan.r = np.random.default_rng(seed).random(len(plan.r)) < 0.3
@@ -77,7 +77,11 @@ def test_any_vectors_are_a_valid_plan_with_these_routes(seed, pair):
                 for id, r in zip(route.stops, route.reloads)
                 for stop in [own.reload] * int(r) + [id]
             ]
-            if stops:
+            if stops and route.break_begins is not None:
+                tries = ([*stops[:at], BREAK, *stops[at:]] for at in range(len(stops) + 1))
+                days = [day for each in tries if (day := day_of(instance, own, [], each, 0))]
+                assert pytest.approx((route.finish, route.cost)) in days
+            elif stops:
                 assert (route.finish, route.cost) == pytest.approx(
                     day_of(instance, own, [], stops, 0)
                 )

@@ -23,7 +23,7 @@ from .._search.individual import Individual, made
 from .._search.levels import best_by_level, non_dominated, spread
 from .._search.pareto import thinned, undominated, weighted
 from .._search.prices import follows_model, least_faulty, price_now, vectors_of
-from .._search.routes import Tours, figures_of, tours_of
+from .._search.routes import Tours, figures_in, timed_plan, tours_in
 from .calm import Calm
 from .search import Outcome
 from .settings import Settings
@@ -108,9 +108,10 @@ def _committed(
 
 def plan_of(era: Era, vectors: Vectors, active: list[int], vehicles: int) -> Plan:
     """With a tour for each of so many vehicles, of which the era has the `active`."""
-    own = [dict(zip(active, each, strict=True)) for each in tours_of(vectors, era)]
+    timed = timed_plan(vectors, era)
+    own = [dict(zip(active, each, strict=True)) for each in tours_in(timed, era)]
     tours, stops = (tuple(each.get(k, ()) for k in range(vehicles)) for each in own)
-    return _with_tours(era, *figures_of(vectors, era), tours, stops)
+    return _with_tours(era, *figures_in(timed, era), tours, stops)
 
 
 def _with_tours(

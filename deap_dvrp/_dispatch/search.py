@@ -21,8 +21,10 @@ from .._kernels.rules import has_shift_end
 from .._model.era import Era
 from .._model.logbook import Logbook
 from .._presets import make_toolbox, replaced
+from .._search.greedy import first_plans
 from .._search.improve import evaluated
-from .._search.individual import Individual
+from .._search.individual import Individual, made, vectors_of
+from .._search.levels import FRONT_SIZE
 from .._search.lkh import lkh_solver
 from .._search.loop import evolve
 from .._search.pace import POLISH_GRACE
@@ -126,7 +128,7 @@ class Search:
             try:
                 toolbox = self._toolbox(era, settings)
                 kind = type(toolbox.individual()) if hasattr(toolbox, "individual") else Individual
-                own = evaluated([kind(plan.v, plan.a, plan.p) for plan in plans], toolbox)
+                own = evaluated([made(kind, vectors_of(plan)) for plan in plans], toolbox)
                 return Outcome(own, Logbook(), toolbox, {})
             except Exception as error:  # Code for release 0.1 never saw so small an era.
                 warnings.warn(
@@ -198,6 +200,8 @@ def _every_plan(era: Era) -> list[Individual]:
     """For an era with at most one customer, or with no vehicle."""
     count = len(era.customers)
     serving = [Individual([k] * count, [True] * count, range(count)) for k in range(era.vehicles)]
+    if count and era.vehicles and era.goods:  # A reload or a break may be worth choosing.
+        serving += [made(Individual, own) for own in first_plans([], era, FRONT_SIZE)]
     if count and not era.mandatory.any():
         return [*serving, Individual([0] * count, [False] * count, range(count))]
     return serving[: None if count else 1] or [Individual([], [], [])]

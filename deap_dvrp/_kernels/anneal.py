@@ -38,6 +38,7 @@ from .score import (
     weigh_anew,
 )
 from .step import change, draw_pricing, next_centre
+from .vectors import row_of
 
 #: The plan is surveyed again after so many steps, or after this share of a step per customer.
 PERIOD, PERIOD_SHARE = 128, 0.2
@@ -184,7 +185,7 @@ def anneal(
     what they are."""
     linked, weights, kept = pointer(plan), pointer(score), pointer(archive)
     for row in range(len(rows[0])):
-        vectors = rows[0][row], rows[1][row], rows[2][row], rows[3][row]
+        vectors = row_of(rows, row)
         load(problem, linked, vectors)
         plan.state[0].cursor = below(plan.random, problem.customers)
         _anneal(problem, linked, weights, pointer(schedule), pointer(moves), kept)

@@ -88,7 +88,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, event: Any) -> None:
         if self.began is None:
             self.began = perf_counter()
-            start = f"Compiling {self.what}. This takes 30 to 90 seconds on most machines"
+            start = f"Compiling {self.what}. This takes one to two minutes on most machines"
             _say(
                 f"{start}, and only once for this installation and kind of processor."
                 if ForgivingCache.works

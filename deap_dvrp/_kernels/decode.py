@@ -10,6 +10,7 @@ from .jit import allocating, helper, kernel
 from .ladder import level_for
 from .problem import Problem, Vectors
 from .rules import (
+    LEG,
     cost_on_arrival,
     idle_cost,
     idle_faults,
@@ -27,8 +28,9 @@ from .vectors import check
 Price = tuple[float, int, float, float, int, float]
 #: A makespan's level counts such shares of the horizon.
 MOMENT = 2.0**-40
-#: The rows of what is known about each tour. It can set off so much `LATER` and end no later.
-SIZE, DRIVING, FINISH, COST, WAITING, LATER = range(6)
+#: The rows of what is known about each tour. It can set off so much `LATER` and end no later. Its
+#: break is the stop with the number `BREAK_AT`, from 1 and with reloads, at `BREAK_TIME`.
+SIZE, DRIVING, FINISH, COST, WAITING, LATER, BREAK_AT, BREAK_TIME = range(8)
 
 
 class Timed(NamedTuple):
@@ -40,12 +42,13 @@ class Timed(NamedTuple):
 class Trail(NamedTuple):
     times: np.ndarray  # per node
     links: np.ndarray  # each node's predecessor, and two rows to spare
+    route: np.ndarray  # room to write out a tour
 
 
 @helper
 def follow(problem: Problem, vectors: Vectors, trail: Trail, tours: np.ndarray) -> None:
     """Decode in place, and set the size and the driving of each tour."""
-    (v, served, p, _), times, previous = vectors, trail.times, trail.links[0]
+    (v, served, p, _, _), times, previous = vectors, trail.times, trail.links[0]
     customers, ends = problem.customers, problem.customers + problem.vehicles
     for k in range(problem.vehicles):
         previous[ends + k] = customers + k
@@ -107,12 +110,16 @@ def _followed(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> tupl
     """A customer is skipped if it would break a rule. Then a tour that cannot get home in time
     loses stops from its end."""
     check(mandatory, problem.vehicles, vectors)
-    (v, a, p, r), nodes = vectors, problem.customers + 2 * problem.vehicles
+    (v, a, p, r, d), nodes = vectors, problem.customers + 2 * problem.vehicles
     wanted = np.zeros(problem.customers * problem.rules.reloads, np.bool_)
     for customer in range(min(len(r), len(wanted))):
         wanted[customer] = r[customer]
-    own, tours = (v.copy(), a.copy(), p.copy(), wanted), np.zeros((LATER + 1, problem.vehicles))
-    trail = Trail(np.empty(nodes, problem.times), np.empty((3, nodes), np.int64))
+    own, tours = (
+        (v.copy(), a.copy(), p.copy(), wanted, d),
+        np.zeros((BREAK_TIME + 1, problem.vehicles)),
+    )
+    links, route = np.empty((3, nodes), np.int64), np.empty(problem.rules.legs, LEG)
+    trail = Trail(np.empty(nodes, problem.times), links, route)
     follow(problem, own, trail, tours)
     _sum_up(problem, trail.times, tours)
     return Timed(own, tours, np.empty((2, problem.customers))), trail

@@ -15,7 +15,10 @@ from .jit import helper, inline, long_kernel
 from .pointer import pointer
 from .problem import EPSILON, Problem
 from .rules import (
+    LEG,
+    add_leg,
     cost_on_arrival,
+    end_day,
     idle_cost,
     idle_faults,
     idle_finish,
@@ -38,6 +41,8 @@ class Tables(NamedTuple):
     times: np.ndarray  # per set and last customer, the quickest way so far
     path: np.ndarray  # per stop of the tour at hand, and at its end
     driving: np.ndarray  # up to there
+    legs: np.ndarray  # and the length of the route
+    route: np.ndarray  # the tour at hand, written out
     tours: np.ndarray  # per set
     plans: np.ndarray
     parts: np.ndarray  # per vehicle and set, its tour in the best plan of the vehicles up to it
@@ -51,7 +56,8 @@ def best_plans(problem: Problem, deadline: float) -> list[list[list[int]]]:
     (tours, plans), parts = np.zeros((2, sets), BEST), np.zeros((m, sets), int)
     plans["first"][1:], plans["first"][0] = np.inf, 0 if problem.by_cost else problem.floor
     times, path = np.zeros((sets, n), problem.times), np.zeros(n + 2, problem.times)
-    _solve(problem, Tables(times, path, np.zeros(n + 1), tours, plans, parts, float(deadline)))
+    at_hand = path, np.zeros(n + 1), np.zeros(n + 1, int), np.zeros(2 * n + 2, LEG)
+    _solve(problem, Tables(times, *at_hand, tours, plans, parts, float(deadline)))
     found, codes = [], parts.tolist()
     for group in np.flatnonzero(plans["first"] < np.inf).tolist():
         found.append(list[list[int]]())
@@ -73,7 +79,11 @@ def _improves(best: Any, faults: int, first: float, tie: float) -> bool:
 def _end_tour(problem: Problem, tables: Tables, k: int, group: int, tour: int, size: int) -> None:
     last, end = ((tour & 15) - 1) % problem.customers, problem.customers + problem.vehicles + k
     home, best = tables.path[size + 1], tables.tours[group]
-    if visit(problem, k, tables.path[size], last, end, False, home) and home.free < tables.deadline:
+    if not visit(problem, k, tables.path[size], last, end, False, home):
+        return
+    count = add_leg(problem, tables.route, tables.legs[size], k, last, end, False)
+    kept = end_day(problem, tables.route, count, k, tables.deadline, home) < 0
+    if kept and home.free < tables.deadline:
         first, tie = home.free, tables.driving[size] + travel_time(problem, last, end)
         if problem.by_cost:
             first, tie = cost_on_arrival(problem, k, tie, home), home.free
@@ -113,6 +123,8 @@ def _best_tours(problem: Problem, tables: Tables, k: int) -> None:
         if times.free < known.free:
             tables.times[larger, there] = times
         tables.driving[size + 1] = tables.driving[size] + leg_time(problem, k, here, there, via)
+        legs = add_leg(problem, tables.route, tables.legs[size], k, here, there, via)
+        tables.legs[size + 1] = legs
         group, tour, size, stop = larger, (tour << 4) + stop + 1, size + 1, 0
         _end_tour(problem, tables, k, group, tour, size)
 

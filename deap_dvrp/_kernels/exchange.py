@@ -13,7 +13,7 @@ from .chance import below, uniform
 from .jit import helper, inline
 from .plan import LinkedPlan, add_to_pool, insert, is_served, last_of, remove, start_of
 from .problem import Problem
-from .rules import cost_of_change, estimate_splice
+from .rules import cost_of_change, estimate_splice, pace_of
 from .score import Score, score_of_finishes
 from .travel import AHEAD, expect_leg, travel_time
 
@@ -93,7 +93,8 @@ def _estimate(
         whole >= problem.customers and new.before == new.last,
     )
     opens = int(not plan.tours[vehicle].size) - int(empty)
-    return added, cost_of_change(problem, vehicle, added, added, opens), finish
+    driving = added / pace_of(problem, vehicle)
+    return added, cost_of_change(problem, vehicle, driving, added, opens), finish
 
 
 @helper

@@ -11,6 +11,7 @@ from .jit import helper, inline, kernel, long_kernel
 from .problem import Problem, Vectors
 from .rules import (
     GLIMPSE,
+    LEG,
     TOUR_SUMS,
     clear_tour,
     copy_glimpse,
@@ -20,6 +21,7 @@ from .rules import (
     time_tour,
 )
 from .travel import travel_into, travel_time
+from .vectors import deadline_of, row_of
 
 #: The tour of a customer that is not served.
 NOWHERE = -1
@@ -87,6 +89,7 @@ STATE = np.dtype(
         ("target", "f8"),  # the value missed to aim at, in mean values
         ("prize", "f8"),  # for a customer of mean value
         ("forced", "f8"),  # is added to that, to serve everyone or nobody
+        ("deadline", "f8"),  # the vector d
         ("closed", "?"),  # whether no further vehicle may go out
         ("balanced", "?"),  # whether the makespan counts
         ("retimed", "?"),  # whether this step has written any times
@@ -107,6 +110,7 @@ class LinkedPlan(NamedTuple):
     saved_nodes: np.ndarray  # what the nodes that this step has changed were before
     saved_tours: np.ndarray  # likewise the tours
     keys: np.ndarray  # room to sort the pool
+    route: np.ndarray  # and to write out a tour
     saved: np.ndarray  # the numbers of those nodes
     touched: np.ndarray  # and of those tours
     pool: np.ndarray  # customers that wait to be inserted
@@ -133,6 +137,7 @@ def empty_plan(problem: Problem, seed: int) -> LinkedPlan:
         np.empty(nodes + 1, NODE),
         np.empty(vehicles, TOUR),
         np.empty(nodes),
+        np.empty(problem.rules.legs, LEG),
         lists[0],
         lists[1],
         lists[2],
@@ -346,7 +351,8 @@ def recount(problem: Problem, plan: LinkedPlan) -> None:
 @helper
 def load(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
     """From decoded vectors."""
-    (v, a, p, r), nodes, customers = vectors, plan.nodes, problem.customers
+    (v, a, p, r, _), nodes, customers = vectors, plan.nodes, problem.customers
+    plan.state[0].deadline = deadline_of(vectors)
     for vehicle in range(problem.vehicles):
         start, end = customers + vehicle, customers + problem.vehicles + vehicle
         nodes[start].tour = nodes[end].tour = vehicle
@@ -375,7 +381,7 @@ def copy_links(plan: LinkedPlan, links: np.ndarray) -> None:
 
 @helper
 def _unpack(links: np.ndarray, vectors: Vectors) -> None:
-    (v, a, p, r), slot = vectors, 0
+    (v, a, p, r, _), slot = vectors, 0
     for customer in range(len(p)):
         v[customer], a[customer] = 0, False
     for customer in range(len(r)):
@@ -405,4 +411,4 @@ def store(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
 def unpack_links(links: np.ndarray, rows: Vectors) -> None:
     """Write each row of copied links to that row of the vectors."""
     for row in range(len(links)):
-        _unpack(links[row], (rows[0][row], rows[1][row], rows[2][row], rows[3][row]))
+        _unpack(links[row], row_of(rows, row))

@@ -177,7 +177,7 @@ def _polish(problem: Problem, plan: LinkedPlan, awake: np.ndarray, nearby: bool)
 
 @helper
 def _write_order(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
-    (v, a, p, r), last = vectors, plan.nearby
+    (v, a, p, r, _), last = vectors, plan.nearby
     for vehicle in range(problem.vehicles):
         last[vehicle] = start_of(problem, vehicle)
     for slot in range(problem.customers):

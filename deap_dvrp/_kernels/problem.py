@@ -21,8 +21,9 @@ from .travel import Travel, laid_out
 EPSILON = 1e-12
 _TIMES_OF_TRIPS = np.dtype([*((n, TIMES[n]) for n in TIMES.names or ()), *TRIP_TIMES], align=True)
 
-#: v, a, p and r. The last is empty in an era without reloads.
-Vectors = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+#: v, a, p, r and d. In most eras the last two are empty.
+Vectors = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+NO_DEADLINE = np.zeros(0)
 
 
 class Problem(NamedTuple):
@@ -78,7 +79,7 @@ def problem_of(era: Era) -> Problem:
             costs,
             era.objectives == COST_MAKESPAN,
             rules,
-            tables_of(era.goods, rules.horizon) if era.goods and rules.trips else None,
+            tables_of(era, era.goods, rules.horizon) if era.goods and rules.trips else None,
             _TIMES_OF_TRIPS if rules.trips else TIMES,
         )
         problem = _problems[era] = pinned(fields)
@@ -93,3 +94,11 @@ def has_rules(era: Era) -> bool:
 def no_reloads(era: Era) -> np.ndarray:
     """The vector r of a plan that wants none."""
     return np.zeros(len(era.customers) if era.goods and era.goods.depots else 0, bool)
+
+
+def with_deadline(vectors: Vectors, era: Era, deadline: float) -> Vectors:
+    """The same arrays, for a plan that is to end before then. That matters only where a front
+    trades cost against makespan, and a break could save paid time by ending the day later."""
+    paid = era.crews and (era.crews.break_time * era.time_cost).any()
+    matters = paid and era.objectives == COST_MAKESPAN and deadline < np.inf
+    return *vectors[:4], np.array([deadline], float) if matters else NO_DEADLINE

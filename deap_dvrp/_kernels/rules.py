@@ -1,7 +1,8 @@
 """The one kernel file that knows the rules: requests, windows, loads, skills, shifts and costs.
 
 It times and loads a tour, and answers "what if this came here?". `_model/route.py` is its plain
-form, and `goods/rules.py` the one that it takes for reloads, pairs and mixed loads.
+form. It takes those of `goods/rules.py` for reloads, pairs and mixed loads, and those of
+`goods/crews.py` for the crews' rules.
 
 What a node's times say of the way there is known up to the tour's `front`, and what they say
 of the way home from its `back` on. A change pushes these two marks apart, and a question moves them
@@ -19,7 +20,7 @@ from .._model.era import Era
 from .._model.objectives import by_cost
 from .._model.place import slack
 from .._model.reasons import ruled_out
-from .goods.tables import as_collections, longest_reloads
+from .goods.tables import as_collections, driving_left, longest_reloads, longest_rests, paces
 from .jit import helper, inline
 from .travel import travel_into, travel_time
 
@@ -48,6 +49,15 @@ GLIMPSE = [
     ("last", "f8"),  # and how long without ending after the other tours
     ("urgency", "f8"),  # the share of a delay after this stop that would have reached the end
 ]
+#: A leg of a tour that is written out for `goods/crews.py`, and the stop that it leads to.
+LEG = np.dtype(
+    [
+        ("customer", "i8"),
+        *((name, "f8") for name in ("takes", "service", "opens", "closes", "request", "release")),
+        ("leaves", "f8"),  # it cannot begin before this
+        ("arrive", "f8"),
+    ]
+)
 #: What each tour sums over its stops.
 TOUR_SUMS = [("room", "f8"), ("unable", "i8")]
 
@@ -92,6 +102,7 @@ class Rules(NamedTuple):
     loads: bool  # whether a vehicle can be full
     paid_time: bool  # whether any time on duty costs
     reloads: bool  # whether any vehicle may
+    legs: int  # the most that a tour has when it is written out, or 0 if none ever is
     trips: bool  # whether it needs the forms in `goods`, which time a tour after every change
     rate: float  # about what a unit of driving time costs, above 0
     least_rate: float  # and at least, apart from the time on duty
@@ -123,8 +134,9 @@ def rules_of(era: Era) -> tuple[np.ndarray, Rules]:
     if roadless:
         longest = np.where(np.isinf(travel), 0, travel).max(axis=1)
     starts = np.concatenate([era.ready, era.request, era.window_start, [era.floor]])
-    horizon = float(starts.max() + longest.sum() + era.service.sum() + 1)
-    horizon += longest_reloads(era.goods) if era.goods else 0.0
+    driving, pace = longest.sum() + (longest_reloads(era.goods) if era.goods else 0.0), paces(era)
+    horizon = float(starts.max() + driving * pace.max(initial=1) + era.service.sum() + 1)
+    horizon += longest_rests(era.crews) if era.crews else 0.0
     collected = as_collections(era)
     demand, room = collected or (era.demand, np.full(m, np.inf))
     places, fleet = np.zeros(len(travel), PLACE), np.zeros(m, VEHICLE)
@@ -134,6 +146,9 @@ def rules_of(era: Era) -> tuple[np.ndarray, Rules]:
     for name, start in ("request", era.request), ("opens", era.window_start):
         places[name] = np.where(start > first, start, -np.inf)
     places["closes"] = np.minimum(era.window_end + slack(era.window_end), horizon)
+    if era.crews:
+        over = era.left + era.crews.max_duty
+        places["closes"][n + m :] = np.minimum(places["closes"][n + m :], over + slack(over))
     fleet["ready"], fleet["idle"] = era.ready, era.finish
     fleet["shift_end"] = places["closes"][n + m :]
     fleet["capacity"] = np.maximum(room, 0) + slack(abs(room) + demand.sum())
@@ -141,6 +156,9 @@ def rules_of(era: Era) -> tuple[np.ndarray, Rules]:
     no_road = np.isinf(travel[n : n + m, n + m :].diagonal())
     fleet["stuck"] = (out & (era.finish > fleet["shift_end"])) | no_road
     loads = bool(demand.sum() > room.min(initial=np.inf))
+    if era.crews:
+        fleet["stuck"] |= out & (way_home(era) > driving_left(era, era.crews))
+        loads = bool(era.crews.stops.min() < n)
     able = np.array(era.able & ~era.goods.lacks if era.goods else era.able, bool, order="C")
     present = bool(m) and bool(
         roadless
@@ -153,16 +171,18 @@ def rules_of(era: Era) -> tuple[np.ndarray, Rules]:
         or not able.all()
     )
     if roadless:
-        travel = np.minimum(travel, 2 * horizon)
+        travel = np.minimum(travel, 2 * horizon / pace.min(initial=1))
     begins = np.maximum(places["request"], places["opens"])
-    soonest = begins[:n] + era.service[:n] + travel[:n, n + m :].min(axis=1, initial=horizon)
+    home = (travel[:n, n + m :] * pace).min(axis=1, initial=horizon)
+    soonest = begins[:n] + era.service[:n] + home
     if present:
         soonest[np.any(list(ruled_out(era).values()), axis=0)] = np.inf
     waits = bool(np.isfinite(begins).any())
     deadline = float(era.window_end[:n].min(initial=np.inf))
     rate, paid = _set_costs(era, fleet, out), bool(era.time_cost.any())
     least = float(fleet["per_driving"].min(initial=np.inf))
-    facts = present, waits, deadline, loads, paid, bool(era.goods and era.goods.depots)
+    reloads, legs = bool(era.goods and era.goods.depots), (2 * n + 2) * bool(era.crews)
+    facts = present, waits, deadline, loads, paid, reloads, legs
     rate = rate or _nominal_rate(fleet, horizon)
     kinds, trips = _kinds(era, fleet, able), collected is None
     return travel, Rules(places, fleet, able, soonest, horizon, *facts, trips, rate, least, *kinds)
@@ -175,9 +195,10 @@ def _set_costs(era: Era, fleet: np.ndarray, used: np.ndarray) -> float:
     fixed = era.fixed_cost + era.distance_cost * era.distance + per_time * on_duty
     idle = used * np.maximum(fixed + per_driving * home + per_time * (era.finish - era.ready), 0)
     fleet["fixed"], fleet["per_driving"], fleet["per_time"] = fixed, per_driving, per_time
-    fleet["idle_cost"], fleet["opening"] = idle, fixed + (per_driving + per_time) * home - idle
+    rates = per_driving + per_time * paces(era)
+    fleet["idle_cost"], fleet["opening"] = idle, fixed + rates * home - idle
     fleet["used"], fleet["out"] = used, np.isfinite(era.left)
-    return float((per_driving + per_time).sum()) / max(era.vehicles, 1)
+    return float(rates.sum()) / max(era.vehicles, 1)
 
 
 def _nominal_rate(fleet: np.ndarray, horizon: float) -> float:
@@ -188,9 +209,8 @@ def _nominal_rate(fleet: np.ndarray, horizon: float) -> float:
 def way_home(era: Era) -> np.ndarray:
     """Each vehicle's driving without a further stop. It drives round a missing road."""
     n, m = len(era.customers), era.vehicles
-    return np.minimum(
-        era.travel[n : n + m, n + m :].diagonal(), np.maximum(era.finish - era.ready, 0)
-    )
+    takes = np.maximum(era.finish - era.ready, 0) / paces(era)
+    return np.minimum(era.travel[n : n + m, n + m :].diagonal(), takes)
 
 
 def _kinds(
@@ -201,7 +221,9 @@ def _kinds(
     names = ["ready", "idle", "shift_end", "capacity"]
     names += ["opening", "per_driving", "per_time", "out"] * by_cost(era.objectives)
     goods = era.goods
-    carriers = (goods.capacity, goods.load, goods.stock, goods.reload) if goods else ()
+    carriers: tuple = (goods.capacity, goods.load, goods.stock, goods.reload) if goods else ()
+    if era.crews:
+        carriers += (*era.crews[:-1], driving_left(era, era.crews), era.left)
     for k, own in enumerate(fleet[names].tolist()):
         start, end = n + k, n + m + k
         arrays: tuple = (
@@ -283,6 +305,29 @@ def leg_time(problem: Problem, vehicle: int, here: int, there: int, via: bool) -
 @inline
 def reload_time(problem: Problem, vehicle: int, via: bool) -> float:
     return 0.0
+
+
+@inline
+def pace_of(problem: Problem, vehicle: int) -> float:
+    """It takes so many times the travel times. Its driving is counted in those."""
+    return 1.0
+
+
+@inline
+def add_leg(
+    problem: Problem, route: np.ndarray, count: int, vehicle: int, here: int, there: int, via: bool
+) -> int:
+    """Write out a leg behind so many of a route, and return how many there are then."""
+    return count
+
+
+@inline
+def end_day(
+    problem: Problem, route: np.ndarray, count: int, vehicle: int, deadline: float, end: Any
+) -> int:
+    """Make exact the times at the end of a route that each `visit` has accepted. Return a customer
+    with which it breaks a rule after all, or -1."""
+    return -1
 
 
 @inline
@@ -555,8 +600,14 @@ def try_insertion(
 
 
 @inline
+def has_stops_left(problem: Problem, plan: LinkedPlan, vehicle: int) -> bool:
+    return True
+
+
+@inline
 def has_room(problem: Problem, plan: LinkedPlan, vehicle: int, customer: int) -> bool:
-    return problem.rules.places[customer].demand <= plan.tours[vehicle].room
+    light = problem.rules.places[customer].demand <= plan.tours[vehicle].room
+    return light & has_stops_left(problem, plan, vehicle)
 
 
 @inline
@@ -698,11 +749,12 @@ def fit_requests(
     node, time, service = plan.nodes[after], requests.time, requests.service
     free, latest = behind(problem, plan, after).free, ahead(problem, plan, node.next).latest
     there, back, leg = requests.there[after], requests.back[node.next], node.leg
-    opens, closes = requests.opens, requests.closes
-    for r in range(count):
-        arrive = max(max(free, time[r]) + there[r], opens[r])
-        fits = (arrive <= closes[r]) & (arrive + service[r] + back[r] <= latest)
-        costs[r] = min(costs[r], service[r] + there[r] + back[r] - leg if fits else NEVER)
+    opens, closes, pace = requests.opens, requests.closes, pace_of(problem, node.tour)
+    for r in range(count if has_stops_left(problem, plan, node.tour) else 0):
+        arrive = max(max(free, time[r]) + pace * there[r], opens[r])
+        fits = (arrive <= closes[r]) & (arrive + service[r] + pace * back[r] <= latest)
+        takes = service[r] + pace * there[r] + pace * back[r] - pace * leg
+        costs[r] = min(costs[r], takes if fits else NEVER)
 
 
 @helper

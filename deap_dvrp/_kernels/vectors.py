@@ -1,19 +1,31 @@
-"""Kernels on the vectors v, a, p and r themselves: their check, and the paper's mutation."""
+"""Kernels on the vectors v, a, p, r and d themselves: their check, and the paper's mutation."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
 from .._base.errors import InputError
 from .chance import below, uniform
-from .jit import helper, kernel
+from .jit import allocating, helper, inline, kernel
 from .problem import Vectors
+
+
+@inline
+def deadline_of(vectors: Vectors) -> float:
+    return vectors[4][0] if len(vectors[4]) else math.inf
+
+
+@allocating
+def row_of(rows: Vectors, row: int) -> Vectors:
+    return rows[0][row], rows[1][row], rows[2][row], rows[3][row], rows[4][row]
 
 
 @kernel
 def check(mandatory: np.ndarray, vehicles: int, vectors: Vectors) -> None:
     """Kernels check no bounds, so each one that takes an individual starts here."""
-    (v, a, p, r), customers = vectors, len(mandatory)
+    (v, a, p, r, _), customers = vectors, len(mandatory)
     if len(r) and len(r) != customers:
         raise InputError("r must be empty, or have one entry per free customer of the era")
     if len(v) != customers or len(a) != customers or len(p) != customers:
@@ -45,7 +57,7 @@ def flip_and_swap(
 ) -> None:
     """Algorithm 3, in place."""
     check(mandatory, vehicles, vectors)
-    (v, a, p, r), state = vectors, np.empty(1, np.uint64)
+    (v, a, p, r, _), state = vectors, np.empty(1, np.uint64)
     state[0] = seed
     customers, optional = len(p), 0
     for must in mandatory:

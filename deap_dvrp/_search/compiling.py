@@ -28,7 +28,8 @@ def compile_kernels(*, goods: bool = True) -> Path | None:
     """Compile the search now, unless the cache on disk has it. Otherwise the first search does.
 
     One compilation serves most days. A second, which `goods` asks for, serves those with reloads,
-    pairs, several kinds of load, or deliveries beside collections.
+    pairs, several kinds of load or deliveries beside collections, and those with vehicles' own
+    speeds, limits, breaks or several windows.
 
     Returns
     -------
@@ -36,19 +37,20 @@ def compile_kernels(*, goods: bool = True) -> Path | None:
         The folder that caches it, or None if none can be written. It lies under
         ``NUMBA_CACHE_DIR`` if that is set, or else in the package or in your own cache folder.
     """
-    for reload in [None, "0"][: 1 + goods]:
-        _run_each_kernel(reload)
+    for second in [False, True][: 1 + goods]:
+        _run_each_kernel(second)
     return cache_folder(rank_points)
 
 
 def compile_for(era: Era) -> None:
-    _run_each_kernel(None if as_collections(era) else "0")
+    _run_each_kernel(as_collections(era) is None)
 
 
 @cache
-def _run_each_kernel(reload: str | None) -> None:
-    era = Era.first(Instance.from_coordinates(np.eye(3, 2)), reload=reload)
-    with compiling("the search" + " for days with goods" * bool(reload)), seeded(0):
+def _run_each_kernel(goods: bool) -> None:
+    day = Instance.from_coordinates(np.eye(3, 2))
+    era = Era.first(day, reload=day.depot if goods else None)
+    with compiling("the search" + " for days with goods or crews" * goods), seeded(0):
         vectors = first_plans([], era, 2)[0]
         mutate(made(Individual, vectors), era, 1)
         polished(era, False, vectors)

@@ -26,14 +26,14 @@ def perhaps_relieved(plan: Individual, era: Era) -> Individual:
     """A random vehicle leaves its stops to the others, and takes half of the longest tour."""
     if era.vehicles == 1 or random.random() >= RELIEF_CHANCE:
         return plan
-    ((v, a, p, r), figures, _), m = (
+    ((v, a, p, r, d), figures, _), m = (
         decode(problem_of(era), era.mandatory, vectors_of(plan)),
         era.vehicles,
     )
     tours, longest = [p[a[p] & (v[p] == k)] for k in range(m)], int(np.argmax(figures[FINISH]))
     helper = (longest + random.randrange(1, m)) % m
     a[tours[helper]], v[tours[longest][len(tours[longest]) // 2 :]] = False, helper
-    return _completed((v, a, p, r), plan, era)
+    return _completed((v, a, p, r, d), plan, era)
 
 
 def _completed(partial: Vectors, old: Individual, era: Era) -> Individual:

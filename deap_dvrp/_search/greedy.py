@@ -5,14 +5,23 @@ from __future__ import annotations
 import random
 from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from .._kernels.construct import construct, split_evenly
 from .._kernels.decode import Price
 from .._kernels.exact import EXACT_ERA, EXACT_TRIPS, best_plans
-from .._kernels.problem import Vectors, has_rules, no_reloads, problem_of
+from .._kernels.problem import (
+    NO_DEADLINE,
+    Vectors,
+    has_rules,
+    no_reloads,
+    problem_of,
+    with_deadline,
+)
 from .._model.era import Era
+from .._model.route import without_break
 from .levels import best_by_level, kept_levels, spread, spread_levels
 from .prices import can_strand_fewer, copy_of, decoded, draw_seed, price_vectors, serving
 
@@ -29,7 +38,7 @@ def vectors_for(tours: Sequence[Sequence[str]], era: Era) -> Vectors:
     depots = {depot.id for depot in era.goods.depots} if era.goods else set()
 
     def stops(tour: Sequence[str]) -> list[int]:
-        legs = zip(("", *tour), tour, strict=False)
+        legs = pairwise(["", *without_break(tour)])
         return [number.pop(id) + n * (before in depots) for before, id in legs if id in number]
 
     return _numbered(list(map(stops, tours)), era)
@@ -42,7 +51,13 @@ def _numbered(tours: Sequence[list[int]], era: Era) -> Vectors:
     reloads, order = np.divmod(np.array([stop for tour in tours for stop in tour], int), n or 1)
     v[order], a[order] = [k for k, tour in enumerate(tours) for _ in tour], True
     r[order[reloads > 0]] = True
-    return v, a | era.mandatory, np.concatenate([order, np.flatnonzero(~a)], dtype=np.int32), r
+    return (
+        v,
+        a | era.mandatory,
+        np.concatenate([order, np.flatnonzero(~a)], dtype=np.int32),
+        r,
+        NO_DEADLINE,
+    )
 
 
 def extended(vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool = False) -> Vectors:
@@ -92,12 +107,12 @@ def first_plans(templates: Sequence[Vectors], era: Era, size: int) -> list[Vecto
         plans.add(extended(complete, with_new, era, not ruled))
     if templates:
         plans.add(extended(plans.front()[0], everyone, era, not ruled))
-    v, _, p, r = vectors_for((), era)
+    v, _, p, r, d = vectors_for((), era)
     for balanced in True, False:
-        _, a, order, _ = plans.add(extended((v, ~everyone, p, r), everyone, era, balanced))
+        _, a, order, *_ = plans.add(extended((v, ~everyone, p, r, d), everyone, era, balanced))
     if era.customers and not problem_of(era).by_cost:
         split_evenly(problem_of(era), v, order)
-        plans.add((v, a, order, r))
+        plans.add((v, a, order, r, d))
     plans.add_emptier()
     return plans.front()
 
@@ -144,11 +159,13 @@ def _exact(era: Era) -> list[Vectors]:
     deadline."""
     problem, found, deadline, fewest = problem_of(era), list[Vectors](), np.inf, np.inf
     while True:
-        plans = [_numbered(tours, era) for tours in best_plans(problem, deadline)]
+        best = best_plans(problem, deadline)
+        plans = [with_deadline(_numbered(tours, era), era, deadline) for tours in best]
         if not problem.trades_time:
             return plans
         prices = [price_vectors(plan, era) for plan in plans]
-        order = [(faults, cost, end) for cost, _, _, end, faults, _ in prices]
+        # Decoding may serve more than a set holds, and so end too late.
+        order = [(p[4] if p[3] < deadline else np.inf, p[0], p[3]) for p in prices]
         faults, _, end = min(order, default=(np.inf, 0, np.inf))
         if faults > fewest or end >= deadline:
             return found

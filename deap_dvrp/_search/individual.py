@@ -11,7 +11,7 @@ from deap import base
 from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
-from .._kernels.problem import Vectors
+from .._kernels.problem import NO_DEADLINE, Vectors
 from .._model.era import Era
 from .routes import Route, routes_of, tours_of
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .batch import Batch
     from .walks import Task
 
-_VECTORS = ("_v", "_a", "_p", "_r")
+_VECTORS = ("_v", "_a", "_p", "_r", "_d")
 _NOTES = ("_task", "_batch")
 _OWN_ATTRIBUTES = {*_VECTORS, "fitness", *_NOTES}
 #: What pickles of release 0.1 hold of a search under way.
@@ -60,7 +60,8 @@ class Individual:
     not encoded, so no operator can break one. Individuals are equal if their vectors are.
 
     A pair follows the `v` and `a` of its pickup, and the earlier of its two entries in `p` is the
-    pickup. Reloads are made where they are needed, and where :attr:`r` wants them.
+    pickup. Reloads are made where they are needed, and where :attr:`r` wants them. A break goes
+    where it is best.
 
     Derive your own type by subclassing or with ``creator.create``, keep the constructor's three
     arguments, and pass it to :func:`make_toolbox`. Cloning copies its extra attributes.
@@ -82,7 +83,7 @@ class Individual:
     # Notes of a search under way, for `walks.py` and `batch.py`. Clones share them.
     _task: Task | None = None
     _batch: Batch | None = None
-    _r = np.zeros(0, np.bool_)
+    _r, _d = np.zeros(0, np.bool_), NO_DEADLINE
 
     def __init__(self, v: ArrayLike, a: ArrayLike, p: ArrayLike) -> None:
         self.v, self.a, self.p = v, a, p
@@ -126,6 +127,16 @@ class Individual:
     def r(self, values: ArrayLike) -> None:
         self._r = _vector("r", values, np.bool_)
 
+    @property
+    def d(self) -> np.ndarray:
+        """Empty, or one deadline. Where time on duty costs, a break goes where that is least, but
+        not so that its vehicle misses the deadline. Only ``cost,makespan`` sets one."""
+        return self._d
+
+    @d.setter
+    def d(self, values: ArrayLike) -> None:
+        self._d = _vector("d", values, np.float64)
+
     def tours(self, era: Era) -> tuple[tuple[str, ...], ...]:
         """Per vehicle of the era, the ids of the customers to visit, less any that would break
         a rule."""
@@ -141,8 +152,9 @@ class Individual:
 
     def _with(self, vectors: Vectors, memo: dict[int, Any]) -> Individual:
         """A clone with copies of these vectors, which have the right types already."""
-        twin, (v, a, p, r) = object.__new__(type(self)), vectors
+        twin, (v, a, p, r, d) = object.__new__(type(self)), vectors
         twin._v, twin._a, twin._p, twin._r = v.copy(), a.copy(), p.copy(), r.copy() if len(r) else r
+        twin._d = d.copy() if len(d) else d
         twin.fitness = self.fitness.__deepcopy__(memo)
         twin._task, twin._batch = self._task, self._batch
         if not self.__dict__.keys() <= _OWN_ATTRIBUTES:
@@ -160,17 +172,18 @@ class Individual:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Individual):
             return NotImplemented
-        own, others = ((x._v, x._a, x._p, np.flatnonzero(x._r)) for x in (self, other))
+        own, others = ((x._v, x._a, x._p, np.flatnonzero(x._r), x._d) for x in (self, other))
         return all(map(np.array_equal, own, others))
 
     def __repr__(self) -> str:
         v, a, p = self._v.tolist(), self._a.astype(int).tolist(), self._p.tolist()
         r = f", r={self._r.astype(int).tolist()}" * bool(self._r.any())
-        return f"{type(self).__name__}(v={v}, a={a}, p={p}{r})"
+        d = f", d={self._d.tolist()}" * len(self._d)
+        return f"{type(self).__name__}(v={v}, a={a}, p={p}{r}{d})"
 
 
 def vectors_of(individual: Individual) -> Vectors:
-    return individual._v, individual._a, individual._p, individual._r
+    return individual._v, individual._a, individual._p, individual._r, individual._d
 
 
 def made(kind: type[Individual], vectors: Vectors) -> Individual:
@@ -178,4 +191,10 @@ def made(kind: type[Individual], vectors: Vectors) -> Individual:
     individual = kind(*vectors[:3])
     if len(vectors[3]):
         individual.r = vectors[3]
+    if len(vectors[4]):
+        individual.d = vectors[4]
     return individual
+
+
+def take_vectors(individual: Individual, vectors: Vectors) -> None:
+    individual.v, individual.a, individual.p, individual.r, individual.d = vectors

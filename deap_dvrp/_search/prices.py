@@ -41,23 +41,25 @@ def price_vectors(vectors: Vectors, era: Era) -> Price:
 def decoded(vectors: Vectors, era: Era) -> Vectors:
     """Checked copies for a kernel: `a` says who is really served, and those skipped come last."""
     problem = problem_of(era)
-    v, served, p, r = decode(problem, era.mandatory, vectors).vectors
+    v, served, p, r, d = decode(problem, era.mandatory, vectors).vectors
     if problem.rules.present:
         p = p[np.argsort((vectors[1] > served)[p], kind="stable")]
-    return v, served, p, r
+    return v, served, p, r, d
 
 
 def copy_of(vectors: Vectors) -> Vectors:
-    return vectors[0].copy(), vectors[1].copy(), vectors[2].copy(), vectors[3].copy()
+    v, a, p, r, d = vectors
+    return v.copy(), a.copy(), p.copy(), r.copy(), d.copy()
 
 
 def serving(vectors: Vectors, a: np.ndarray) -> Vectors:
     """The same arrays, with this `a`."""
-    return vectors[0], a, vectors[2], vectors[3]
+    return vectors[0], a, *vectors[2:]
 
 
 def as_rows(vectors: Vectors) -> Vectors:
-    return vectors[0][None], vectors[1][None], vectors[2][None], vectors[3][None]
+    v, a, p, r, d = vectors
+    return v[None], a[None], p[None], r[None], d[None]
 
 
 def prices_of(individuals: Sequence[Individual], era: Era) -> list[Price]:

@@ -7,12 +7,25 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._kernels.decode import COST, DRIVING, FINISH, LATER, SIZE, WAITING, Timed, decode
+from .._kernels.decode import (
+    BREAK_AT,
+    BREAK_TIME,
+    COST,
+    DRIVING,
+    FINISH,
+    LATER,
+    SIZE,
+    WAITING,
+    Timed,
+    decode,
+)
+from .._kernels.goods.tables import paces
 from .._kernels.problem import Vectors, problem_of
 from .._kernels.rules import way_home
 from .._model.era import Era
 from .._model.figures import Figures
 from .._model.objectives import by_cost
+from .._model.place import BREAK
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +49,8 @@ class Route:
     finish : float
         When it is done.
     distance, cost, waiting : float
+    break_begins : float or None
+        When it begins its break, if that is still to come.
     """
 
     stops: tuple[str, ...]
@@ -48,6 +63,7 @@ class Route:
     cost: float
     waiting: float
     reloads: np.ndarray
+    break_begins: float | None = None
 
 
 Tours = tuple[tuple[str, ...], ...]
@@ -55,7 +71,7 @@ Tours = tuple[tuple[str, ...], ...]
 
 def in_order(vectors: Vectors, era: Era) -> tuple[np.ndarray, list[slice]]:
     """Of decoded vectors, the served customers tour by tour, and each tour's part of that."""
-    v, served, p, _ = vectors
+    v, served, p, *_ = vectors
     order = p[served[p]]
     vehicles = v[order]
     ends = np.bincount(vehicles, minlength=era.vehicles).cumsum().tolist()
@@ -65,35 +81,56 @@ def in_order(vectors: Vectors, era: Era) -> tuple[np.ndarray, list[slice]]:
 
 
 def tours_of(vectors: Vectors, era: Era) -> tuple[Tours, Tours]:
-    """Each vehicle's customers, and the same with the depots at which it reloads."""
-    own = decode(problem_of(era), era.mandatory, vectors).vectors
-    order, parts = in_order(own, era)
-    ids = era.ids[order].tolist()
+    return tours_in(timed_plan(vectors, era), era)
+
+
+def timed_plan(vectors: Vectors, era: Era) -> Timed:
+    """A vehicle without a further stop may still have its break to take."""
+    timed = decode(problem_of(era), era.mandatory, vectors)
+    if crews := era.crews:
+        rests = crews.rests & (timed.tours[SIZE] == 0)
+        timed.tours[BREAK_AT, rests] = 1
+        timed.tours[BREAK_TIME, rests] = np.maximum(crews.free, crews.break_start)[rests]
+    return timed
+
+
+def tours_in(timed: Timed, era: Era) -> tuple[Tours, Tours]:
+    """Each vehicle's customers, and the same with its reloads and its break."""
+    order, parts = in_order(timed.vectors, era)
+    ids, r, breaks = era.ids[order].tolist(), timed.vectors[3], timed.tours[BREAK_AT]
     tours = tuple(tuple(ids[part]) for part in parts)
-    if era.goods is None or not own[3].any():
+    if era.goods is None or not (r.any() or breaks.any()):
         return tours, tours
-    reloads, depots = own[3][order].tolist(), [era.goods.depots[k].id for k in era.goods.reload]
-    return tours, tuple(
-        tuple(
-            stop
-            for id, reload in zip(ids[part], reloads[part], strict=True)
-            for stop in (depot, id)[not reload :]
-        )
-        for part, depot in zip(parts, depots, strict=True)
-    )
+    routes = list(map(list, tours))
+    for stops, part, depot, at in zip(routes, parts, era.goods.reload, breaks, strict=True):
+        for index in np.flatnonzero(r[order[part]])[::-1] if len(r) else ():
+            stops.insert(index, era.goods.depots[depot].id)
+        if at:
+            stops.insert(int(at) - 1, BREAK)
+    return tours, tuple(map(tuple, routes))
 
 
 def routes_of(vectors: Vectors, era: Era) -> tuple[Route, ...]:
-    timed = decode(problem_of(era), era.mandatory, vectors)
-    (v, _, _, r), (order, parts) = timed.vectors, in_order(timed.vectors, era)
+    timed = timed_plan(vectors, era)
+    (v, _, _, r, _), (order, parts) = timed.vectors, in_order(timed.vectors, era)
     (depart, arrive), ids = timed.stops[:, order], era.ids[order].tolist()
     reloads = r[order] if len(r) else np.zeros(len(order), bool)
+    breaks = [begins if at else None for at, begins in timed.tours[BREAK_AT:].T.tolist()]
     loads = _loads(era, order, v[order], reloads)
     cost, distance, _, waiting = _by_vehicle(timed, era).tolist()
     days = zip(timed.tours[FINISH].tolist(), distance, cost, waiting, strict=True)
     return tuple(
-        Route(tuple(ids[own]), order[own], depart[own], arrive[own], loads[own], *day, reloads[own])
-        for own, day in zip(parts, days, strict=True)
+        Route(
+            tuple(ids[own]),
+            order[own],
+            depart[own],
+            arrive[own],
+            loads[own],
+            *day,
+            reloads[own],
+            rest,
+        )
+        for own, day, rest in zip(parts, days, breaks, strict=True)
     )
 
 
@@ -113,9 +150,8 @@ def _loads(era: Era, order: np.ndarray, vehicles: np.ndarray, reloads: np.ndarra
     return loads if loads.shape[1] > 1 else loads[:, 0]
 
 
-def figures_of(vectors: Vectors, era: Era) -> tuple[float, Figures]:
+def figures_in(timed: Timed, era: Era) -> tuple[float, Figures]:
     """The makespan, and the figures of the whole fleet."""
-    timed = decode(problem_of(era), era.mandatory, vectors)
     cost, distance, used, waiting = (_by_vehicle(timed, era).sum(axis=1) + era.retired).tolist()
     makespan = float(timed.tours[FINISH].max(initial=era.floor))
     return makespan, Figures(cost, distance, int(used), waiting)
@@ -124,19 +160,26 @@ def figures_of(vectors: Vectors, era: Era) -> tuple[float, Figures]:
 def _by_vehicle(timed: Timed, era: Era) -> np.ndarray:
     """The rows are those of `Figures`. A vehicle that will be held waits less. All time at a depot
     counts as waiting."""
-    (v, served, _, r), tours, home = timed.vectors, timed.tours, way_home(era)
+    (v, served, _, r, _), tours, home = timed.vectors, timed.tours, way_home(era)
     goes, later, waits, departs = tours[SIZE] > 0, tours[LATER], tours[WAITING], timed.stops[0]
-    used = goes | problem_of(era).rules.fleet["used"]
+    used, held = goes | problem_of(era).rules.fleet["used"], era.time_cost > 0
+    ready, rest = era.ready, np.zeros(era.vehicles)
+    if crews := era.crews:  # A break before the first departure is no part of the day.
+        before = (tours[BREAK_AT] == 1) & (era.left == np.inf)
+        ready = np.maximum(ready, before * (tours[BREAK_TIME] + crews.break_time))
+        rest = crews.break_time * ((tours[BREAK_AT] > 0) & ~before)
+        held = held | (crews.max_duty < np.inf)
     if era.goods is not None and r.any():
         stays = np.array([depot.service_time for depot in era.goods.depots])[era.goods.reload]
         order, parts = in_order(timed.vectors, era)
         heads = order[[part.start for part in parts if part.start < part.stop]]
-        departs[heads] = np.where(r[heads], era.ready[v[heads]], departs[heads])
+        departs[heads] = np.where(r[heads], ready[v[heads]], departs[heads])
         waits = waits + stays * np.bincount(v[r], minlength=era.vehicles)
     if not by_cost(era.objectives):
         sets_off = np.full(era.vehicles, np.inf)
         np.minimum.at(sets_off, v[served], departs[served])
-        later = np.where(era.time_cost > 0, later, np.minimum(later, sets_off - era.ready))
-    waiting = era.waiting + np.where(goes, waits - later, era.finish - era.ready - home)
+        later = np.where(held, later, np.minimum(later, sets_off - era.ready))
+    idle = era.finish - era.ready - home * paces(era)
+    waiting = era.waiting + np.where(goes, waits - later, idle) - rest
     distance = era.distance + np.where(goes, tours[DRIVING], home) * era.speed
     return np.array([tours[COST], distance, used, np.maximum(waiting, 0)]) * used

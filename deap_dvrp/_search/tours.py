@@ -9,7 +9,7 @@ import numpy as np
 
 from .._kernels.decode import COST, DRIVING, FINISH, SIZE, decode
 from .._kernels.polish import polish
-from .._kernels.problem import Vectors, problem_of
+from .._kernels.problem import NO_DEADLINE, Vectors, problem_of
 from .._model.era import Era
 from .lkh import shared_lkh
 from .prices import decoded
@@ -31,7 +31,7 @@ def polished(era: Era, nearby: bool, vectors: Vectors) -> Vectors:
 
 def by_lkh(era: Era, vectors: Vectors) -> Vectors:
     """Each trip by itself, as if it were the whole tour."""
-    v, a, p, r = vectors = decoded(vectors, era)
+    v, a, p, r, d = vectors = decoded(vectors, era)
     for vehicle in range(era.vehicles):
         slots, start = np.flatnonzero(a[p] & (v[p] == vehicle)), len(p) + vehicle
         for trip in np.split(slots, np.flatnonzero(r[p[slots]]) if len(r) else []):
@@ -42,7 +42,7 @@ def by_lkh(era: Era, vectors: Vectors) -> Vectors:
             order[trip] = _shortest_path(era, path)[1:-1]
             if len(r):
                 reloads[order[trip]] = r[p[trip]]
-            if _merit(era, (v, a, order, reloads), vehicle) < _merit(era, vectors, vehicle):
+            if _merit(era, (v, a, order, reloads, d), vehicle) < _merit(era, vectors, vehicle):
                 p[:], r[:] = order, reloads
     return vectors
 
@@ -87,7 +87,7 @@ def _short_order(times: np.ndarray) -> np.ndarray:
     rows, every = np.array([*range(1, n + 1), 0, n + 1]), np.ones(n, bool)
     ids, travel = tuple(map(str, range(n))), times[np.ix_(rows, rows)]
     era = Era(0.0, ids, every, travel, zeros, zeros, zeros[:1], zeros[:1])
-    vectors = np.zeros(n, np.int32), every, np.arange(n, dtype=np.int32), every[:0]
+    vectors = np.zeros(n, np.int32), every, np.arange(n, dtype=np.int32), every[:0], NO_DEADLINE
     p = polished(era, False, vectors)[2]
     return rows[[n, *p, n + 1]]
 

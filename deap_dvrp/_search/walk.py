@@ -16,7 +16,7 @@ from .._kernels.anneal import Schedule, anneal
 from .._kernels.archive import Archive, empty_archive, no_archive
 from .._kernels.moves import Moves, Scale
 from .._kernels.plan import LinkedPlan, empty_plan, unpack_links
-from .._kernels.problem import Vectors, problem_of
+from .._kernels.problem import Vectors, problem_of, with_deadline
 from .._kernels.prospects import NO_MARKET
 from .._kernels.rules import dearest_opening
 from .._kernels.score import BLUR, LEAST_DRIVING, Score
@@ -125,6 +125,8 @@ def carry_out(
     vectors, (prize, penalty, origin), (begin, end) = decoded(order[1], era), job.memory, job.part
     if not era.customers:
         return vectors, [], job.memory
+    quickest = job.phases[0].aim == "makespan"
+    vectors = with_deadline(vectors, era, 0.0 if quickest else job.phases[0].deadline)
     plan, archive = empty_plan(problem, job.seed), empty_archive(problem, job.front.records)
     if penalty is not None:
         plan.penalty[:] = penalty
@@ -140,13 +142,14 @@ def carry_out(
         part = _part_of(phase, (start - first) / (last - first), (stop - first) / (last - first))
         prize = _anneal(era, plan, archive, job.front, part, count, prize, vectors)
     links = archive.links[archive.finds["first"] < np.inf]
-    v, a, p, r = (np.empty((len(links), len(each)), each.dtype) for each in vectors)
-    unpack_links(links, (v, a, p, r))
-    finds = list(zip(v, a, p, r, strict=True))
+    v, a, p, r, d = (np.empty((len(links), len(each)), each.dtype) for each in vectors)
+    unpack_links(links, (v, a, p, r, d))
+    d[:] = vectors[4]
+    finds = list(zip(v, a, p, r, d, strict=True))
     if job.samples:
         finds += _neighbours(era, plan, job, _scale(era, vectors)[0])
     if problem.rules.present:
-        for _, served, _, _ in vectors, *finds:
+        for _, served, *_ in vectors, *finds:
             served |= era.mandatory
     return vectors, finds, Memory(prize, plan.penalty, origin)
 
@@ -228,11 +231,12 @@ def _anneal(
 def _neighbours(era: Era, plan: LinkedPlan, job: Job, scale: Scale) -> list[Vectors]:
     """At so high a temperature, every step that keeps the rules is accepted."""
     problem, random = problem_of(era), np.random.default_rng(job.seed)
-    v, a, p, r = map(np.array, zip(*(decoded(each, era) for each in job.samples), strict=True))
+    samples = (with_deadline(decoded(each, era), era, math.inf) for each in job.samples)
+    v, a, p, r, d = map(np.array, zip(*samples, strict=True))
     phase = job.phases[0]._replace(aim="makespan", driving_share=random.random(), deadline=math.inf)
     score, heat = _score(era, phase, scale)._replace(hope=0.0), STRANDED * scale.leg / 100
     steps, softness = int(random.integers(SAMPLE_STEPS)) + 1, (scale.stop, scale.stop)
     schedule = Schedule(steps, scale, (heat, heat), softness, np.zeros(1), 0.0, 0.0)
     plan.state["prize"] = scale.stop * random.exponential(2)
-    anneal(problem, plan, score, schedule, SAMPLING, no_archive(problem), (v, a, p, r))
-    return list(zip(v, a, p, r, strict=True))
+    anneal(problem, plan, score, schedule, SAMPLING, no_archive(problem), (v, a, p, r, d))
+    return list(zip(v, a, p, r, d, strict=True))

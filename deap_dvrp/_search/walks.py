@@ -15,7 +15,7 @@ from .._kernels.decode import Price
 from .._kernels.problem import Vectors, has_rules, problem_of
 from .._model.era import Era
 from .batch import batch_of
-from .individual import Individual
+from .individual import Individual, take_vectors
 from .known import known_front, single_level
 from .levels import best_by_level, level_count, non_dominated
 from .pareto import undominated, weighted
@@ -161,11 +161,11 @@ def mutate(individual: Individual, era: Era, steps: int) -> None:
             front = single_level(era, int(phase.levels[0]), priced[4])
         job = Job((phase,), phase.during, 1.0, front, Memory(), draw_seed())
         end, finds, _ = carry_out(era, steps, (job, vectors_of(individual)))
-        individual.v, individual.a, individual.p, individual.r = finds[-1] if finds else end
+        take_vectors(individual, finds[-1] if finds else end)
         return
     work = partial(carry_out, era, steps)
     end, finds, memory = batch.compute(work, _order, individual, (carry_out, era, steps))
-    individual.v, individual.a, individual.p, individual.r = end
+    take_vectors(individual, end)
     individual._task = Task(task.walks)
     task.walks.report(task.walk, individual, memory)
     batch.offer([individual._with(vectors, {}) for vectors in finds])

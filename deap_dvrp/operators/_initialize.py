@@ -53,13 +53,13 @@ def init_population(
     new_optional = [customer for customer in new if era.orders[customer] > era.mandatory[customer]]
     population = []
     for index in range(n):
-        v, a, kept, r = _inherit(templates[index % len(templates)], numbers, era)
+        v, a, kept, r, d = _inherit(templates[index % len(templates)], numbers, era)
         p = kept.tolist()
         for customer in new:
             v[customer] = random.randrange(era.vehicles)
             p.insert(random.randint(0, len(p)), customer)
         _activate_some(a, new_optional)
-        population.append(made(individual, (v, a | era.mandatory, np.array(p), r)))
+        population.append(made(individual, (v, a | era.mandatory, np.array(p), r, d)))
     return population
 
 
@@ -94,12 +94,12 @@ def _renumbering(era: Era) -> np.ndarray:
 
 def _completed(template: Individual, numbers: np.ndarray, era: Era) -> Vectors:
     """The template in this era's numbers, with the new customers left out."""
-    v, a, kept, r = _inherit(template, numbers, era)
-    return v, a, np.concatenate([kept, problem_of(era).new]).astype(np.int32), r
+    v, a, kept, r, d = _inherit(template, numbers, era)
+    return v, a, np.concatenate([kept, problem_of(era).new]).astype(np.int32), r, d
 
 
 def _inherit(template: Individual, numbers: np.ndarray, era: Era) -> Vectors:
-    """v, a, the order and r of the template's customers that are still free, renumbered."""
+    """v, a, the order, r and d of the template's customers that are still free, renumbered."""
     if len(template.p) != len(numbers):
         raise InputError("a template must have one entry per customer of era.previous")
     check(np.zeros(len(numbers), bool), era.vehicles, vectors_of(template))
@@ -109,4 +109,4 @@ def _inherit(template: Individual, numbers: np.ndarray, era: Era) -> Vectors:
     order, r = numbers[template.p], no_reloads(era)
     if len(r) and len(template.r):
         r[numbers[free]] = template.r[free]
-    return v, a, order[order >= 0], r
+    return v, a, order[order >= 0], r, template.d

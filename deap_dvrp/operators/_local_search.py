@@ -41,7 +41,7 @@ def ls_lkh(individual: Individual, *, era: Era) -> tuple[Individual]:
 
 def _reordered(individual: Individual, job: Callable[..., Any], *given: Any) -> tuple[Individual]:
     batch, name = batch_of(individual), (job, *given)
-    _, _, individual.p[:], individual.r = batch.compute(
+    _, _, individual.p[:], individual.r, _ = batch.compute(
         partial(job, *given), vectors_of, individual, name
     )
     return (individual,)

@@ -63,7 +63,7 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
         dvrp.Era.first(instance, vehicles, clairvoyant=True, objectives=pair),
         dvrp.Dispatcher(instance, vehicles).vehicles,
     )
-    problem, (v, a, p, r) = (
+    problem, (v, a, p, r, d) = (
         problem_of(era),
         decoded(vectors_of(operators.init_individual(era=era)), era),
     )
@@ -113,7 +113,7 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
     assert plan.totals[0]["missed"] == pytest.approx(missed, abs=1e-9)
     assert plan.state[0]["cost"] == pytest.approx(cost(v, a, p), abs=1e-5)
     found = archive.finds["first"] < math.inf
-    rows = tuple(np.empty((found.sum(), len(p)), each.dtype) for each in (v, a, p, r))
+    rows = tuple(np.empty((found.sum(), len(p)), each.dtype) for each in (v, a, p, r, d))
     unpack_links(archive.links[found], rows)
     assert found.any()
     for find, *vectors in zip(archive.finds[found], *rows):

@@ -20,14 +20,14 @@ from deap_dvrp._kernels.score import Score
 from deap_dvrp._search.prices import as_rows, decoded, vectors_of
 from deap_dvrp._search.routes import tours_of
 
-from ..hauled import day_of, goods_day
+from ..hauled import BREAK, day_of, goods_day
 from .test_anneal import EVERY_MOVE
 
 
 @settings(max_examples=150)
 @given(st.integers(0, 9999), st.integers(2, 30), st.sampled_from([0.0, 2.5]), st.booleans())
 def test_costs_and_finds_stay_true(seed, customers, patience, by_cost):
-    instance, fleet = goods_day(seed, customers)
+    instance, fleet = goods_day(seed, customers, seed % 2)
     era = dvrp.Era.first(instance, fleet, clairvoyant=True, objectives="cost" * by_cost or None)
     problem, fleet = problem_of(era), dvrp.Dispatcher(instance, fleet).vehicles
     vectors, levels = decoded(vectors_of(operators.init_individual(era=era)), era), problem.ladder
@@ -42,10 +42,10 @@ def test_costs_and_finds_stay_true(seed, customers, patience, by_cost):
 
     free = replace(era, mandatory=era.mandatory & False)
 
-    def days(v, a, p, r):
+    def days(v, a, p, r, d):
         """Decoding must skip nobody and add no reload."""
-        stops = tours_of((v, a, p, r), free)[1]
-        assert sum(map(len, stops)) == a.sum() + r.sum()
+        stops = tours_of((v, a, p, r, d), free)[1]
+        assert sum(map(len, stops)) - sum(BREAK in tour for tour in stops) == a.sum() + r.sum()
         own = [tour and day_of(instance, fleet[k], [], tour, 0) for k, tour in enumerate(stops)]
         return np.array([day or (era.finish[k], 0) for k, day in enumerate(own) if day is not None])
 

@@ -12,9 +12,9 @@ from ..._base.errors import InputError, flag, number, whole
 from ..._base.storage import Json, pack, unpack
 from ..._model.event import Event, event_from_json, event_to_json
 from ..._model.fleet import Fleet
-from ..._model.instance import Instance, instance_from_json, instance_to_json, rows_of
+from ..._model.instance import Instance, instance_from_json, instance_to_json, rows_of, vroom_of
 from ..._model.place import Place
-from ..._model.route import stop_from_json, stop_to_json
+from ..._model.route import stop_from_json, stop_to_json, without_break
 from ..._model.run import EraRecord, Status, record_from_json, record_to_json
 from ..._model.vehicle import vehicle_to_json, vehicles_from_json
 from ..._search.individual import Individual, made
@@ -157,11 +157,15 @@ def population_to_json(state: State) -> Json:
     vectors = {name: [getattr(plan, name) for plan in population] for name in "vap"}
     if any(len(plan.r) for plan in population):
         vectors["r"] = [plan.r if len(plan.r) else np.zeros_like(plan.a) for plan in population]
+    deadlines = [plan.d[0] if len(plan.d) else np.inf for plan in population]
     return {
         "encoded": state.encoded,
-        "population": {
-            name: pack(np.reshape(rows, shape), "<i2") for name, rows in vectors.items()
-        },
+        "population": {name: pack(np.reshape(rows, shape), "<i2") for name, rows in vectors.items()}
+        | (
+            {"d": pack(np.array(deadlines)[:, None], "<f8")}
+            if min(deadlines, default=np.inf) < np.inf
+            else {}
+        ),
     }
 
 
@@ -186,6 +190,7 @@ def state_to_json(state: State) -> Json:
         "past": state.past,
         "instance": instance_to_json(state.fleet.instance),
         "details": state.fleet.instance.details,
+        "vroom": vroom_of(state.fleet.instance),
     }
 
 
@@ -204,6 +209,7 @@ def state_from_json(
             details=dict(data.get("details", {})),
             in_metres=flag("in_metres", data.get("in_metres", False)),
             kinds=tuple(map(str, data.get("kinds", ()))),
+            _vroom=data.get("vroom"),
         ),
         settings.clock,
         vehicles,
@@ -222,11 +228,12 @@ def state_from_json(
     )
     if not len(fleet.routes) == len(fleet.held_until) == len(vehicles):
         raise ValueError("it has not one route per vehicle")
-    on_routes = [stop.id for route in fleet.routes for stop in route]
+    on_routes = without_break(stop.id for route in fleet.routes for stop in route)
     rows_of(instance, [*on_routes, *fleet.cancelled, *data["promised"], *data["encoded"]])
     rows_of(instance, [id for own in fleet.loaded.values() for id in own])
     v, a, p = (unpack(data["population"][name], "<i2") for name in "vap")
     r = unpack(data["population"]["r"], "<i2") if "r" in data["population"] else a[:, :0]
+    d = unpack(data["population"]["d"], "<f8") if "d" in data["population"] else a[:, :0]
     if eras is None:
         eras = [record_from_json(era, index) for index, era in enumerate(data["eras"])]
     return State(
@@ -234,7 +241,7 @@ def state_from_json(
         fleet,
         number("now", data["now"]),
         whole("searches", data["searches"], 0),
-        [made(Individual, vectors) for vectors in zip(v, a, p, r, strict=True)],
+        [made(Individual, vectors) for vectors in zip(v, a, p, r, d, strict=True)],
         tuple(data["encoded"]),
         History(eras),
         data["offer"] and record_from_json(data["offer"], len(eras)),

@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from .. import decode as plain
-from ..decode import DRIVING, SIZE, Timed, Trail
+from ..decode import BREAK_AT, BREAK_TIME, DRIVING, SIZE, Timed, Trail
 from ..jit import helper, inline, with_goods
 from ..problem import Problem, Vectors
 from ..rules import service_time, set_out
+from ..vectors import deadline_of
+from .crews import add_leg, end_day, needs_timing, time_day, time_legs
 from .rules import (
     carrier_of,
     done_at,
@@ -28,7 +30,7 @@ PREVIOUS, FOLLOWING, SLOT = range(3)
 def _sort(problem: Problem, vectors: Vectors, links: np.ndarray) -> None:
     """A drop-off follows its pickup, and goods stay on their vehicle. Each tour's wishes are linked
     from its start, whose slot is the last of the goods aboard."""
-    (v, a, p, _), n = vectors, problem.customers
+    (v, a, p, _, _), n = vectors, problem.customers
     for slot in range(n):
         links[SLOT, p[slot]] = slot
     for customer in range(n):
@@ -53,7 +55,7 @@ def _sort(problem: Problem, vectors: Vectors, links: np.ndarray) -> None:
 @inline
 def _serve(problem: Problem, vectors: Vectors, trail: Trail, k: int, here: int, there: int) -> bool:
     """With a reload if one is wanted or needed. One that is only needed leaves no goods behind."""
-    (times, links), wanted = trail, vectors[3]
+    (times, links, _), wanted = trail, vectors[3]
     may = may_reload(problem, k, here, there)
     via = may and wanted[there]
     may &= via or links[SLOT, there] > links[SLOT, problem.customers + k]
@@ -70,7 +72,7 @@ def _serve(problem: Problem, vectors: Vectors, trail: Trail, k: int, here: int, 
 @helper
 def _follow_tour(problem: Problem, vectors: Vectors, trail: Trail, k: int) -> int:
     """Return its last node. If a drop-off is skipped, all is tried again from its pickup on."""
-    (times, links), served, here = trail, vectors[1], problem.customers + k
+    (times, links, _), served, here = trail, vectors[1], problem.customers + k
     there, end = links[FOLLOWING, here], here + problem.vehicles
     set_out(problem, k, times[here])
     while True:
@@ -94,14 +96,43 @@ def _follow_tour(problem: Problem, vectors: Vectors, trail: Trail, k: int) -> in
             here, there = links[PREVIOUS, partner], links[FOLLOWING, partner]
 
 
+@helper
+def _add_tour(problem: Problem, vectors: Vectors, trail: Trail, k: int) -> int:
+    """Write out the tour that has been followed."""
+    (_, served, _, reloads, _), here, count = vectors, problem.customers + k, 0
+    there, end = trail.links[FOLLOWING, here], here + problem.vehicles
+    while there >= 0:
+        if served[there]:
+            via = len(reloads) > 0 and reloads[there]
+            count, here = add_leg(problem, trail.route, count, k, here, there, via), there
+        there = trail.links[FOLLOWING, there]
+    return add_leg(problem, trail.route, count, k, here, end, False)
+
+
+@helper
+def _keep_the_rules(problem: Problem, vectors: Vectors, trail: Trail, k: int) -> int:
+    """Follow a tour, and again without each order that its crew turns out to have no time for."""
+    while True:
+        last = _follow_tour(problem, vectors, trail, k)
+        if last >= problem.customers or not needs_timing(problem, k):
+            return last
+        count, end = _add_tour(problem, vectors, trail, k), problem.customers + problem.vehicles + k
+        blamed = end_day(problem, trail.route, count, k, deadline_of(vectors), trail.times[end])
+        if blamed < 0:
+            return last
+        vectors[1][blamed] = False
+        if partner_of(problem, blamed) >= 0:
+            vectors[1][partner_of(problem, blamed)] = False
+
+
 @with_goods(plain.follow)
 @helper
 def _follow(problem: Problem, vectors: Vectors, trail: Trail, tours: np.ndarray) -> None:
-    (_, served, _, reloads), links = vectors, trail.links
+    (_, served, _, reloads, _), links = vectors, trail.links
     _sort(problem, vectors, links)
     for k in range(problem.vehicles):
         there, via = problem.customers + problem.vehicles + k, False
-        links[PREVIOUS, there] = _follow_tour(problem, vectors, trail, k)
+        links[PREVIOUS, there] = _keep_the_rules(problem, vectors, trail, k)
         while True:
             here = links[PREVIOUS, there]
             tours[DRIVING, k] += leg_time(problem, k, here, there, via)
@@ -113,10 +144,24 @@ def _follow(problem: Problem, vectors: Vectors, trail: Trail, tours: np.ndarray)
         reloads[customer] &= served[customer]
 
 
+@helper
+def _time_crew(problem: Problem, trail: Trail, timed: Timed, k: int) -> None:
+    count, route = _add_tour(problem, timed.vectors, trail, k), trail.route
+    before = time_day(problem, route, count, k, deadline_of(timed.vectors), True).leg
+    time_legs(problem, route, count, k, before)
+    for i in range(count):
+        if route[i].customer >= 0:
+            timed.stops[0, route[i].customer] = route[i].arrive - route[i].takes
+            timed.stops[1, route[i].customer] = route[i].arrive
+    crew = problem.goods.crews[k]
+    free = route[before - 1].arrive + route[before - 1].service if before > 0 else crew.free
+    timed.tours[BREAK_AT, k], timed.tours[BREAK_TIME, k] = before + 1, max(free, crew.start)
+
+
 @with_goods(plain.time_stops)
 @helper
 def _time_stops(problem: Problem, trail: Trail, timed: Timed) -> None:
-    (times, links), reloads = trail, timed.vectors[3]
+    (times, links, _), reloads = trail, timed.vectors[3]
     for k in range(problem.vehicles):
         there = last = links[PREVIOUS, problem.customers + problem.vehicles + k]
         while there < problem.customers:
@@ -124,3 +169,5 @@ def _time_stops(problem: Problem, trail: Trail, timed: Timed) -> None:
             arrive = done_at(times[there], times[last]) - service_time(problem, there)
             timed.stops[0, there] = arrive - last_leg(problem, k, here, there, via)
             timed.stops[1, there], there, last = arrive, here, here if via else last
+        if timed.tours[SIZE, k] and needs_timing(problem, k):
+            _time_crew(problem, trail, timed, k)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 from .. import insertion as plain
 from ..chance import uniform
@@ -14,8 +13,10 @@ from ..problem import Problem
 from ..rules import behind, cost_of_change, time_tour
 from ..score import reweigh
 from ..travel import travel_time
+from .crews import add_leg, add_stretch, has_stops_left, needs_timing, passes_limits, time_day
 from .edits import insert_with
 from .rules import (
+    Outcome,
     cost_of,
     go_on,
     is_drop_off,
@@ -44,26 +45,61 @@ def _least_price(
     )
 
 
-@helper
-def _price(
+@inline
+def _price_of(
     problem: Problem,
     plan: LinkedPlan,
     pricing: Pricing,
-    times: Any,
-    here: int,
-    there: int,
-    via: bool,
+    vehicle: int,
     detour: float,
+    outcome: Outcome,
 ) -> float:
-    """Of the tour that goes on from these times to a node."""
-    outcome, vehicle = go_on(problem, plan, times, here, there, via), plan.nodes[there].tour
     if outcome.finish == math.inf:
         plan.state[0].refused = plan.state[0].step
         return math.inf
     tour = plan.tours[vehicle]
     delay = outcome.finish - (tour.busy + tour.waiting) + pricing.idle * (outcome.busy - tour.busy)
     price = price_of_delay(pricing, tour, detour, delay)
-    price += pricing.cost * (cost_of(problem, vehicle, tour.driving + detour, outcome) - tour.cost)
+    return price + pricing.cost * (
+        cost_of(problem, vehicle, tour.driving + detour, outcome) - tour.cost
+    )
+
+
+@helper
+def _add_tour_with(problem: Problem, plan: LinkedPlan, customer: int, at: Position) -> int:
+    """Write out the tour as it would be."""
+    nodes, route, partner = plan.nodes, plan.route, partner_of(problem, customer) + 0
+    vehicle, here, there = nodes[at.after].tour, customer, nodes[at.after].next + 0
+    count = add_stretch(problem, plan, 0, start_of(problem, vehicle), at.after)
+    count = add_leg(problem, route, count, vehicle, at.after, customer, at.way & COMES > 0)
+    if partner >= 0:
+        if at.second != customer:
+            count = add_leg(problem, route, count, vehicle, customer, there, False)
+            count = add_stretch(problem, plan, count, there, at.second)
+            there = nodes[at.second].next + 0
+        count, here = add_leg(problem, route, count, vehicle, at.second, partner, False), partner
+    count = add_leg(problem, route, count, vehicle, here, there, at.way >= GOES)
+    return add_stretch(problem, plan, count, there, start_of(problem, vehicle) + problem.vehicles)
+
+
+@helper
+def _price(
+    problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int, at: Position, detour: float
+) -> float:
+    """Of an order whose stops have their times, or anything as high as the position's price."""
+    partner, vehicle = partner_of(problem, customer), plan.nodes[at.after].tour
+    last = partner + 0 if partner >= 0 else customer
+    there = plan.nodes[at.after if at.second == customer else at.second].next
+    tour = plan.tours[vehicle]
+    outcome = go_on(problem, plan, plan.times[last], last, there, at.way >= GOES)
+    if passes_limits(problem, vehicle, tour.size + 1 + (partner >= 0), tour.driving + detour):
+        outcome = Outcome(math.inf, 0.0, 0.0)
+    price = _price_of(problem, plan, pricing, vehicle, detour, outcome)
+    if price < at.price and needs_timing(problem, vehicle):
+        count = _add_tour_with(problem, plan, customer, at)
+        day = time_day(problem, plan.route, count, vehicle, 0.0, False)
+        outcome = Outcome(day.finish, outcome.busy, day.leeway)
+        price = _price_of(problem, plan, pricing, vehicle, detour, outcome)
     return price + pricing.noise * uniform(plan.random) if pricing.noise else price
 
 
@@ -89,9 +125,11 @@ def _with_drop_off(
         more = detour + legs - nodes[here].leg
         cheap = _least_price(problem, plan, pricing, vehicle, more) < best.price
         if cheap and visit(problem, vehicle, trial, here, drop_off, False, final):
-            price = _price(problem, plan, pricing, final, drop_off, there, via, more)
+            way = at.way | GOES * via
+            both = Position(best.price, at.after, way, here)
+            price = _price(problem, plan, pricing, pickup, both, more)
             if price < best.price:
-                best = Position(price, at.after, at.way | GOES * via, here)
+                best = Position(price, at.after, way, here)
         if via:
             break
     return best
@@ -113,7 +151,7 @@ def _cheapest_way(
     detour = there + leg_time(problem, vehicle, customer, node.next, goes)
     if _least_price(problem, plan, pricing, vehicle, detour) >= least:
         return best
-    last, times, whole = customer, plan.times[customer], detour
+    times, whole = plan.times[customer], detour
     fits = visit(problem, vehicle, behind(problem, plan, after), after, customer, comes, times)
     if not fits:
         plan.state[0].refused = plan.state[0].step
@@ -122,9 +160,10 @@ def _cheapest_way(
         whole = there + travel_time(problem, customer, partner)
         whole += leg_time(problem, vehicle, partner, node.next, goes)
         fits = visit(problem, vehicle, times, customer, partner, False, plan.times[partner])
-        last, times = partner, plan.times[partner]
     if fits and _least_price(problem, plan, pricing, vehicle, whole) < least:
-        price = _price(problem, plan, pricing, times, last, node.next, goes, whole)
+        price = _price(
+            problem, plan, pricing, customer, Position(least, after, way, customer), whole
+        )
         if price < least:
             best = Position(price, after, way, customer)
     if partner >= 0 and not goes:
@@ -181,7 +220,8 @@ def _cheapest_listed(
             continue
         done, via = soonest_done(problem, plan, customer, after), plan.nodes[after].via
         in_time = not is_too_late(problem, plan, done, customer, there)
-        plan.nearby[kept], fits = after, in_time & problem.rules.able[customer, vehicle]
+        able = problem.rules.able[customer, vehicle] & has_stops_left(problem, plan, vehicle)
+        plan.nearby[kept], fits = after, in_time & able
         kept += fits
         if fits & (via | may_join(problem, plan, customer, after)):
             best = _cheapest_ways(problem, plan, pricing, customer, after, False, best)

@@ -13,8 +13,9 @@ from .. import rules
 from ..jit import helper, inline, with_goods
 from ..plan import LinkedPlan
 from ..problem import Problem
-from ..rules import SHORT_TOUR, ahead, behind, cost_of_tour, cost_on_arrival, service_time
+from ..rules import SHORT_TOUR, ahead, behind, cost_of_tour, service_time
 from ..travel import travel_into, travel_time
+from .crews import add_tour, after_gaps, needs_timing, pace_of, passes_limits, time_day
 
 
 class Outcome(NamedTuple):
@@ -79,10 +80,11 @@ def reload_time(problem: Problem, vehicle: int, via: bool) -> float:
 
 @inline
 def last_leg(problem: Problem, vehicle: int, here: int, there: int, via: bool) -> float:
-    """From the reload depot, if the way leads through it."""
+    """The time that it takes from the reload depot, if the way leads through it."""
+    pace = pace_of(problem, vehicle)
     if via:
-        return problem.goods.back[problem.goods.carriers[vehicle].depot, there]
-    return travel_time(problem, here, there)
+        return pace * problem.goods.back[problem.goods.carriers[vehicle].depot, there]
+    return pace * travel_time(problem, here, there)
 
 
 # One stop after another.
@@ -101,6 +103,7 @@ def _set_out(problem: Problem, vehicle: int, times: Any) -> None:
     own, goods = problem.rules.fleet[vehicle], problem.goods
     _begin_trip(times, problem.customers + vehicle, own.ready, goods.carriers[vehicle].stock)
     times.clock, times.late, times.first = own.ready, False, True
+    times.stops, times.driving = 0, 0.0
     times.leeway = 0.0 if own.out else math.inf
     for kind in range(goods.load.shape[1]):
         times.peak[kind] = times.carried[kind] = goods.load[vehicle, kind]
@@ -109,7 +112,7 @@ def _set_out(problem: Problem, vehicle: int, times: Any) -> None:
 @helper
 def _reload(problem: Problem, vehicle: int, before: Any, here: int, after: Any) -> None:
     depot = problem.goods.carriers[vehicle]
-    leg = problem.goods.there[depot.depot, here]
+    leg = problem.goods.there[depot.depot, here] * pace_of(problem, vehicle)
     arrive, clock = max(before.free + leg, depot.opens), before.clock + leg
     after.late = before.late | (arrive > depot.closes) | (before.open != 0)
     after.leeway, after.clock = min(before.leeway, depot.closes - clock), clock + depot.service
@@ -124,6 +127,11 @@ def _reload(problem: Problem, vehicle: int, before: Any, here: int, after: Any) 
 def visit(
     problem: Problem, vehicle: int, before: Any, here: int, there: int, via: bool, after: Any
 ) -> bool:
+    beyond = False
+    if problem.rules.legs:
+        after.stops = before.stops + (there < problem.customers)
+        after.driving = before.driving + leg_time(problem, vehicle, here, there, via)
+        beyond = passes_limits(problem, vehicle, after.stops, after.driving)
     if via:
         _reload(problem, vehicle, before, here, after)
         before = after
@@ -132,7 +140,7 @@ def visit(
     floor = max(max(before.floor, place.request) + leg, place.opens)
     span, clock, open_ = before.span + leg, before.clock + leg, before.open + order.opens
     departs, last = max(before.departs, order.release), min(before.last, place.closes - span)
-    late = before.late | (floor > place.closes) | (departs > last) | (open_ < 0)
+    late = before.late | (floor > place.closes) | (departs > last) | (open_ < 0) | beyond
     late |= (order.release > before.stock) | ((order.aboard >= 0) & (not before.first))
     late |= not problem.rules.able[there, vehicle] if there < problem.customers else open_ > 0
     for kind in range(goods.load.shape[1]):
@@ -177,9 +185,10 @@ def _retreat(
     source = after
     if via:
         depot = goods.carriers[vehicle]
-        leaves, way = max(leaves, max(depot.opens + depot.service, after.release)), goods.there
-        takes += way[depot.depot, here] + depot.service
-        closes, source = min(closes, depot.closes - way[depot.depot, here] - place.service), before
+        leaves = max(leaves, max(depot.opens + depot.service, after.release))
+        way = goods.there[depot.depot, here] * pace_of(problem, vehicle)
+        takes += way + depot.service
+        closes, source = min(closes, depot.closes - way - place.service), before
         _end_trip(problem, before)
     soonest, takes = max(leaves + leg, following.opens), takes + place.service
     before.earliest, before.rest = max(after.earliest, soonest) - takes, after.rest + takes
@@ -233,9 +242,14 @@ def _time_tour(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
         plan.tours[vehicle],
         behind(problem, plan, problem.customers + problem.vehicles + vehicle),
     )
-    tour.waiting, tour.changed = end.free - end.clock, False
-    tour.broken = end.late & (tour.size > 0)
-    cost = cost_on_arrival(problem, vehicle, tour.driving, end)
+    outcome, late = Outcome(end.free, end.clock, end.leeway), end.late
+    if tour.size and needs_timing(problem, vehicle) and not late:
+        count = add_tour(problem, plan, vehicle)
+        day = time_day(problem, plan.route, count, vehicle, plan.state[0].deadline, False)
+        late = day.finish == math.inf
+        outcome = outcome if late else Outcome(day.finish, end.clock, day.leeway)
+    tour.busy, tour.waiting, tour.changed = end.clock, outcome.finish - end.clock, False
+    tour.broken, cost = late & (tour.size > 0), cost_of(problem, vehicle, tour.driving, outcome)
     tour.cost = cost if tour.size else problem.rules.fleet[vehicle].idle_cost
 
 
@@ -275,14 +289,16 @@ def go_on(
 def is_too_late(problem: Problem, plan: LinkedPlan, free: float, here: int, there: int) -> bool:
     """Whether a vehicle that is done here by then cannot go on to a node of its tour. It would take
     no less time by another way."""
-    return free + travel_time(problem, here, there) > ahead(problem, plan, there).latest
+    takes = pace_of(problem, plan.nodes[there].tour) * travel_time(problem, here, there)
+    return free + takes > ahead(problem, plan, there).latest
 
 
 @inline
 def soonest_done(problem: Problem, plan: LinkedPlan, customer: int, after: int) -> float:
     """Behind a node, by any way; infinite if that is too late."""
     place = problem.rules.places[customer]
-    arrive = behind(problem, plan, after).free + travel_into(problem, customer, after)
+    takes = pace_of(problem, plan.nodes[after].tour) * travel_into(problem, customer, after)
+    arrive = after_gaps(problem, customer, behind(problem, plan, after).free + takes)
     return math.inf if arrive > place.closes else max(arrive, place.opens) + place.service
 
 
@@ -333,7 +349,9 @@ def _estimate_splice(
     nodes, vehicle, trial = plan.nodes, plan.nodes[a].tour, scratch(problem, plan, 1)
     there, here, times, via = nodes[b].next, a, behind(problem, plan, a), at_depot(problem, plan, a)
     if c == d and min(a, there) >= problem.customers:
-        return times.clock + travel_time(problem, a, there), problem.rules.fleet[vehicle].idle
+        return times.clock + last_leg(problem, vehicle, a, there, False), problem.rules.fleet[
+            vehicle
+        ].idle
     node, final = (d, nodes[c].next) if backwards else (nodes[c].next, d)
     while c != d:
         via &= may_reload(problem, vehicle, here, node)
@@ -365,4 +383,5 @@ def _gain_of_removal(
     """It is taken to wait as long as before."""
     partner = partner_of(problem, customer)
     other = service_time(problem, partner) if partner >= 0 else 0.0
-    return detour + service_time(problem, customer) + other
+    pace = pace_of(problem, plan.nodes[customer].tour)
+    return pace * detour + service_time(problem, customer) + other

@@ -1,4 +1,4 @@
-"""An era's goods as kernels take them, and which eras can do without."""
+"""An era's goods and crews as kernels take them, and which eras can do without."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.errors import InputError, listing
+from ..._model.crews import Crews
 from ..._model.era import Era
 from ..._model.goods import Goods
 from ..._model.place import slack
@@ -28,6 +29,8 @@ TRIP_TIMES = [
     ("owed", "i8"),  # the drop-offs from here on whose pickup came before
     ("release", "f8"),  # when the last delivery from here on was ordered
     ("rest", "f8"),  # the busy time from arriving here to the tour's end
+    ("stops", "i8"),  # the customers so far, and the driving
+    ("driving", "f8"),
     ("tried", "i8"),  # the last search for a position in which the one behind it was tried
     ("peak", *_AMOUNTS),  # the largest load so far, if no further delivery were aboard
     ("carried", *_AMOUNTS),  # and the load after this stop
@@ -44,6 +47,18 @@ ORDER = np.dtype(
 )
 CARRIER = np.dtype([("depot", "i8"), *((n, "f8") for n in ("stock", "service", "opens", "closes"))])
 
+#: Bounds include their slack.
+CREW = np.dtype(
+    [
+        ("pace", "f8"),
+        *((name, "f8") for name in ("stops", "driving", "duty")),  # the most from now on
+        *((name, "f8") for name in ("start", "due", "end", "length", "free")),  # of its break
+        ("ends_at_reload", "?"),
+        ("timed", "?"),  # whether it has a rule that only `crews.py` knows
+    ],
+    align=True,
+)
+
 
 class Tables(NamedTuple):
     orders: np.ndarray  # per node, as are the next two
@@ -54,6 +69,8 @@ class Tables(NamedTuple):
     load: np.ndarray
     there: np.ndarray  # as in the era
     back: np.ndarray
+    crews: np.ndarray
+    gaps: np.ndarray
 
 
 def limiting(goods: Goods) -> np.ndarray:
@@ -69,6 +86,8 @@ def as_collections(era: Era) -> tuple[np.ndarray, np.ndarray] | None:
     """
     if (goods := era.goods) is None:
         return era.demand, era.capacity
+    if era.crews:
+        return None
     kinds, first = limiting(goods), era.ready.min(initial=np.inf)
     if goods.depots or not era.orders.all() or len(kinds) > 1 or (goods.release > first).any():
         return None
@@ -88,7 +107,38 @@ def longest_reloads(goods: Goods) -> float:
     return float(len(goods.release) * each + opens)
 
 
-def tables_of(goods: Goods, horizon: float) -> Tables:
+def paces(era: Era) -> np.ndarray:
+    return era.crews.pace if era.crews else np.ones(era.vehicles)
+
+
+def longest_rests(crews: Crews) -> float:
+    """No plan spends as much time on breaks, and on waiting for them and for later windows."""
+    opens = np.where(crews.gaps < np.inf, crews.gaps, 0).max(initial=0)
+    return float(opens + (crews.break_start + crews.break_time).max())
+
+
+def driving_left(era: Era, crews: Crews) -> np.ndarray:
+    return np.asarray((crews.max_distance + slack(crews.max_distance) - era.distance) / era.speed)
+
+
+def _crews_of(era: Era) -> tuple[np.ndarray, np.ndarray]:
+    table = np.zeros(era.vehicles, CREW)
+    table["pace"], table["stops"], table["driving"] = paces(era), np.inf, np.inf
+    if not (crews := era.crews):
+        return table, np.zeros((len(era.customers), 0, 2))
+    gaps = np.array(crews.gaps[:, (crews.gaps[:, :, 0] < np.inf).any(axis=0)], order="C")
+    gaps[:, :, 0] += slack(gaps[:, :, 0])
+    table["stops"], table["driving"] = crews.stops, driving_left(era, crews)
+    for name, most in ("duty", crews.max_duty), ("due", crews.break_due), ("end", crews.break_end):
+        table[name] = most + slack(most)
+    table["start"], table["length"], table["free"] = crews.break_start, crews.break_time, crews.free
+    table["ends_at_reload"] = crews.ends_at_reload
+    timed = (crews.break_time > 0) | ((crews.max_duty < np.inf) & (era.left == np.inf))
+    table["timed"] = timed | bool(gaps.size)
+    return table, gaps
+
+
+def tables_of(era: Era, goods: Goods, horizon: float) -> Tables:
     kinds, (n, m) = limiting(goods), goods.lacks.shape
     if len(kinds) > KINDS:
         names = listing([goods.kinds[kind] for kind in kinds])
@@ -112,5 +162,6 @@ def tables_of(goods: Goods, horizon: float) -> Tables:
     )
     capacity = np.maximum(capacity, load) + slack(capacity + (brought + abs(change)).sum(axis=0))
     brought, change = (np.pad(table, ((0, 2 * m), (0, 0))) for table in (brought, change))
-    there, back = (np.minimum(times, 2 * horizon) for times in (goods.there, goods.back))
-    return Tables(orders, brought, change, carriers, capacity, load, there, back)
+    never = 2 * horizon / paces(era).min(initial=1)
+    there, back = (np.minimum(times, never) for times in (goods.there, goods.back))
+    return Tables(orders, brought, change, carriers, capacity, load, there, back, *_crews_of(era))
