@@ -18,13 +18,12 @@ from .._model.event import Event
 from .._model.fleet import Fleet
 from .._model.instance import Instance, order_of, with_kinds
 from .._model.load import Load
-from .._model.objectives import objectives_in
 from .._model.place import Place, limit
 from .._model.plan import Front, Plan
+from .._model.roster import each_of, fleet_for, loaded_day, objectives_for, placed, vehicles_for
 from .._model.route import Stop
 from .._model.run import EraRecord, Run, Status
 from .._model.times import time_of
-from .._model.roster import fleet_for, loaded_day, placed, vehicles_for
 from .._model.vehicle import Vehicle
 from .._search.levels import FRONT_SIZE
 from .decide import DecisionMaker, default_for, name_of, parse_rule
@@ -149,7 +148,7 @@ class Dispatcher:
                 f"instance must be an Instance, as from read_instance, not {instance!r}"
             )
         shift_end = time_of("shift_end", shift_end, instance.day_start)
-        pair = objectives_in(objectives)
+        pair = objectives_for(instance, objectives)
         given = vehicles_for(instance, vehicles, pair)
         instance = loaded_day(instance, given)
         own = fleet_for(instance, given, limit("capacity", capacity), shift_end, reload)
@@ -247,6 +246,8 @@ class Dispatcher:
         details: Mapping[str, str] | None = None,
         delivery: Load = None,
         dropoff: Mapping[str, Any] | None = None,
+        vehicle: int | str | None = None,
+        windows: Iterable[Sequence[Time | None]] | None = None,
     ) -> None:
         """Add a customer.
 
@@ -262,7 +263,7 @@ class Dispatcher:
             When it asks: now by default, and an earlier stamp counts as now. This moves no time.
         mandatory : bool, optional
             Default: only if `time` is 0.
-        window_start, window_end, demand, delivery, value, skills
+        window_start, window_end, demand, delivery, value, skills, vehicle, windows
             As in :class:`Place`.
         details : mapping, optional
             Text by heading, such as an address, for the schedule and the report.
@@ -274,7 +275,9 @@ class Dispatcher:
         state, stamp = self._state, self._clock("time", time)
         time = self.now if stamp is None else max(number("the time", stamp), self.now)
         window = self._clock("window_start", window_start), self._clock("window_end", window_end)
-        rules: Any = *window, demand, value, skills, delivery
+        own = requests.own_vehicle(vehicle, self.vehicles)
+        several = requests.timed_windows(windows, self.instance.day_start)
+        rules: Any = *window, demand, value, skills, delivery, None, own, several
         customer = Place(
             id, time, service_time, time == 0 if mandatory is None else mandatory, *rules
         )
@@ -324,13 +327,18 @@ class Dispatcher:
         """Change a request: any arguments of :meth:`request` but its time and details.
 
         None gives a window, a demand or a value its default again. Once a vehicle has set off
-        there, its place, demand and skills stay. A refused request is considered anew.
+        there, its place, demand, skills and vehicle stay. A refused request is considered anew.
         """
         old, where = self.instance.place(id), [fields.pop(name, None) for name in requests.WHERE]
         if unknown := fields.keys() - (vars(old).keys() - {"id", "request_time", "pickup_id"}):
             raise InputError(f"a correction cannot change {listing(sorted(unknown))}")
         for name in fields.keys() & {"window_start", "window_end"}:
             fields[name] = self._clock(name, fields[name])
+        if "windows" in fields:
+            several = requests.timed_windows(fields["windows"], self.instance.day_start)
+            fields = {"window_start": None, "window_end": None, **fields, "windows": several}
+        if "vehicle" in fields:
+            fields["vehicle"] = requests.own_vehicle(fields["vehicle"], self.vehicles)
         place, moved = with_kinds(replace(old, **fields), self.instance.kinds), None
         if any(part is not None for part in where):
             moved = requests.travel_with(self.instance, id, where)
@@ -383,8 +391,13 @@ class Dispatcher:
     def join(self, vehicle: Vehicle, now: Time | None = None) -> Event:
         """Add a vehicle to the fleet. The next plan can use it."""
         settings, k = self._state.settings, len(self.vehicles)
+        single, *more = each_of(vehicle)
+        if more:
+            raise InputError("vehicles join one at a time, so count must be 1")
+        if single.break_time and single.break_end < self._time(now) <= single.shift_end:
+            single = replace(single, shift_start=max(single.shift_start, self._time(now)))
         own = placed(
-            vehicle, k, self.instance, settings.capacity, settings.shift_end, settings.reload
+            single, k, self.instance, settings.capacity, settings.shift_end, settings.reload
         )
         if self._lookahead is not None:
             _check_foresight([own], False, None, None)
@@ -502,6 +515,8 @@ def _check_clock(clock: str, customers: Iterable[Place], vehicles: Iterable[Vehi
                 "deliveries, pairs and reloads need the causal clock; --column delivery= reads "
                 "every load as a collection"
             )
+        if any(own.break_time for own in vehicles):
+            raise InputError("breaks need the causal clock; --fleet-column break_time= drops them")
 
 
 def _check_foresight(

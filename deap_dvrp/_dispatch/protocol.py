@@ -61,7 +61,7 @@ def _commit(desk: Dispatcher, plan: int | str, wait: bool = False) -> Json:
 
 
 def _join(desk: Dispatcher, now: float | None = None, **fields: Any) -> Event:
-    for name in fields.keys() & {"shift_start", "shift_end"}:
+    for name in fields.keys() & {"shift_start", "shift_end", "break_start", "break_end"}:
         fields[name] = time_of(name, fields[name], desk.instance.day_start)
     return desk.join(Vehicle(**fields), now)
 

@@ -13,7 +13,8 @@ from .._base.errors import InputError
 from .._base.storage import Json, PathLike, check_writable, digest
 from .._model.instance import Instance, instance_to_json, travel_of
 from .._model.load import Load
-from .._model.vehicle import COSTS, Vehicle
+from .._model.place import Place
+from .._model.vehicle import BREAK_FIELDS, COSTS, LIMITS, Vehicle
 from .dispatcher import Dispatcher, state_of, take_over
 from .storage.state import State
 from .storage.store import Store, is_store, read_state
@@ -40,7 +41,8 @@ def _check_same(path: PathLike, saved: State, fresh: State, any_seed: bool) -> N
     same = stored.get("instance") == wanted.pop("instance")
     if not same and stored.get("instance") == _digest_of_collections(fresh.fleet.instance):
         warnings.warn(
-            f"{path}: was begun with every load as a collection of one kind, and goes on so",
+            f"{path}: was begun with every load as a collection of one kind, with one window each "
+            "and with any vehicle, and goes on so",
             stacklevel=2,
         )
     elif not same:
@@ -66,8 +68,8 @@ def _check_same(path: PathLike, saved: State, fresh: State, any_seed: bool) -> N
         if vehicles != [_plain_vehicle(own, kinds) for own in fresh.fleet.vehicles]:
             raise InputError(f"{path}: was saved with another fleet")
         warnings.warn(
-            f"{path}: was begun without the fleet's costs, reloads and further capacities, and "
-            "goes on so",
+            f"{path}: was begun without the fleet's costs, reloads, further capacities, speeds, "
+            "limits and breaks, and goes on so",
             stacklevel=2,
         )
 
@@ -79,16 +81,22 @@ def _first_kind(load: Load, kinds: Sequence[str], default: float) -> float:
 def _plain_vehicle(vehicle: Vehicle, kinds: Sequence[str]) -> Vehicle:
     """As release 0.2 read its row."""
     capacity, costs = _first_kind(vehicle.capacity, kinds, math.inf), dict[str, Any](COSTS)
+    costs |= dict.fromkeys(["speed", *LIMITS, *BREAK_FIELDS])
     return replace(vehicle, capacity=capacity, reload=None, **costs)
 
 
 def _digest_of_collections(instance: Instance) -> str:
-    """As release 0.2 read a table with deliveries or further kinds of load."""
-    places = (
-        replace(p, demand=_first_kind(p.demand or p.delivery, instance.kinds, 0.0), delivery=0.0)
-        for p in instance.places
-    )
-    return digest(instance_to_json(replace(instance, places=tuple(places), kinds=())))
+    """As release 0.2 read deliveries, further kinds of load and windows, and vehicles."""
+
+    def plain(place: Place) -> Place:
+        load = _first_kind(place.demand or place.delivery, instance.kinds, 0.0)
+        closes = place.windows[0][1] if place.windows else place.window_end
+        return replace(
+            place, demand=load, delivery=0.0, vehicle=None, windows=(), window_end=closes
+        )
+
+    places = tuple(map(plain, instance.places))
+    return digest(instance_to_json(replace(instance, places=places, kinds=())))
 
 
 def _same_places(saved: Instance, fresh: Instance) -> bool:

@@ -17,7 +17,7 @@ from deap_dvrp._dispatch.dispatcher import state_of
 from deap_dvrp._dispatch.storage.state import state_to_json
 from deap_dvrp._dispatch.storage.store import Store
 
-from ..hauled import carries
+from ..hauled import BREAK, carries
 from ..naive import random_instance
 from ..ruled import costly_day
 
@@ -78,10 +78,9 @@ class Day(RuleBasedStateMachine):
         for k, (old, new) in enumerate(zip(before, self.desk.routes)):
             fixed = [stop for stop in old if stop.depart < now]
             if not (name in REVISING and result.vehicle == k):
-                # No decision changes a leg that has begun, or orders one in the past.
-                assert [s for s in new if s.arrive > 0 and s.depart < now] == [
-                    s for s in fixed if s.arrive > 0
-                ]
+                # No decision changes a leg that has begun, or orders one in the past. A break may.
+                begun = [s for s in new if s.depart < now and (s.id != BREAK or s in fixed)]
+                assert [s for s in begun if s.arrive > 0] == [s for s in fixed if s.arrive > 0]
             elif name not in ("arrived", "finished"):
                 assert [(s.id, s.depart) for s in new[: len(fixed)]] == [
                     (s.id, s.depart) for s in fixed
@@ -90,7 +89,11 @@ class Day(RuleBasedStateMachine):
             old, new = (
                 {s.id for route in routes for s in route} for routes in (before, self.desk.routes)
             )
-            lost = old - new - {*self.desk.instance.depots, result.id if name == "cancel" else None}
+            lost = (
+                old
+                - new
+                - {BREAK, *self.desk.instance.depots, result.id if name == "cancel" else None}
+            )
             assert self.orders(id for id in lost if self.desk.status(id) != "cancelled") == {
                 *result.stranded,
                 *result.declined,
@@ -214,26 +217,32 @@ class Day(RuleBasedStateMachine):
     def no_rule_is_broken_in_silence(self):
         desk, statuses = self.desk, self.desk.statuses()
         for vehicle, route in zip(desk.vehicles, desk.routes):
-            here, free = vehicle.start, 0
+            here, free, left = vehicle.start, 0, None
             self.assert_light(vehicle, route, statuses)
             for stop in route:
                 place, served = desk.instance.place(stop.id), statuses.get(stop.id) != "cancelled"
                 assert free - TINY <= stop.depart <= stop.arrive
                 assert "*" in vehicle.skills or set(place.skills) <= set(vehicle.skills)
-                free = (
-                    stop.done
-                    if stop.done is not None
-                    else max(stop.arrive, place.window_start) + place.service_time
-                )
+                opens = [a for a, b in place.windows if stop.arrive <= b + TINY]
+                opens = min(opens, default=place.window_start)
+                free = stop.done
+                if free is None:
+                    free = max(stop.arrive, opens) + place.service_time
+                if stop.id == BREAK:
+                    assert stop.late == (stop.arrive > vehicle.break_end + TINY)
+                    continue
+                left = stop.depart if left is None and stop.id != here else left
                 if stop.id == vehicle.end:
-                    assert stop.late == (stop.arrive > vehicle.shift_end + TINY) or not stop.arrive
+                    ends = min(vehicle.shift_end, (left or 0) + vehicle.max_duty)
+                    assert stop.late == (stop.arrive > ends + TINY) or not stop.arrive
                 else:
                     assert stop.late or not served or stop.arrive <= place.window_end + TINY
                 if statuses.get(stop.id) == "planned":
                     assert not stop.late and not route[-1].late
                     assert stop.depart >= max(place.request_time, vehicle.shift_start)
+                    assert stop.arrive >= opens - TINY and place.vehicle in (None, vehicle.id)
                     assert stop.arrive - stop.depart == pytest.approx(
-                        desk.instance.leg_times([here, stop.id])[0]
+                        desk.instance.leg_times([here, stop.id])[0] / (vehicle.speed or 1)
                     )
                 here = stop.id
 

@@ -1,16 +1,17 @@
-"""The same random days with goods: no event moves them to another vehicle, or loses them."""
+"""The same random days with goods and crews: no event moves goods to another vehicle or loses
+them, and none takes a break away in silence."""
 
 from hypothesis import settings
 from hypothesis.stateful import invariant
 
-from ..hauled import counted, goods_day, trips
+from ..hauled import BREAK, counted, goods_day, trips
 from .test_stateful import Day
 
 
 class GoodsDay(Day):
     def day(self, seed):
         self.carriers = {}  # by customer: the vehicle, and the stop that put the goods aboard
-        return goods_day(seed, 7)
+        return goods_day(seed, 7, seed % 3)
 
     def goods(self, x, y):
         return [{"demand": 1}, {"delivery": 2}, {"demand": 2, "dropoff": True}][y % 3]
@@ -30,6 +31,7 @@ class GoodsDay(Day):
         instance, first, ids = self.desk.instance, 0, [stop.id for stop in route]
         for index, place in enumerate(map(instance.place, ids)):
             first = index + 1 if place.id in instance.depots else first
+            first += place.id == BREAK and first == index
             if place.pickup_id in ids[first:]:
                 yield place.id, ids.index(place.pickup_id)
             elif place.delivery or place.pickup_id:
@@ -61,9 +63,10 @@ class GoodsDay(Day):
     def assert_light(self, vehicle, route, statuses):
         """With the goods that have lost their stop."""
         instance, k = self.desk.instance, self.desk.vehicles.index(vehicle)
-        served, first = [stop.id for stop in route if statuses.get(stop.id) != "cancelled"], 0
+        served = [stop.id for stop in route if statuses.get(stop.id) != "cancelled"]
         for _, stops in trips(instance, vehicle, [stop.id for stop in route]):
             ids, load = [place.id for place in stops], counted({})
+            first = [stop.id for stop in route].index(ids[0]) if ids else None
             for id, (carrier, index, _) in self.carriers.items():
                 if (carrier, index) == (k, first) and id not in ids:
                     load.update(counted(instance.place(id).delivery))
@@ -82,7 +85,20 @@ class GoodsDay(Day):
                     )
                 )
             assert all(load[kind] <= most for kind, most in counted(vehicle.capacity).items())
-            first += len(stops) + 1
+
+    @invariant()
+    def crews_keep_their_limits_and_rest(self):
+        statuses, told = self.desk.statuses(), [e.late for e in self.desk.run().events]
+        for k, (own, route) in enumerate(zip(self.desk.vehicles, self.desk.routes)):
+            ids = [stop.id for stop in route]
+            assert sum(id in statuses for id in ids) <= own.max_stops and ids.count(BREAK) <= 1
+            if "planned" in map(statuses.get, ids):
+                path = [own.start, *(id for id in ids if id != BREAK)]
+                assert sum(self.desk.instance.leg_times(path)) <= own.max_distance + 1e-6
+            works = own.break_time and statuses.keys() & ids and k not in self.retired
+            if works and route[-1].arrive > own.break_end + 1e-6:
+                in_time = any(stop.id == BREAK and not stop.late for stop in route)
+                assert in_time or any(BREAK in late for late in told)
 
     @invariant()
     def each_customer_has_one_true_status(self):

@@ -6,14 +6,16 @@ import math
 from collections.abc import Sequence
 
 from ..._model.cargo import goods_for
+from ..._model.crew import day_ends
 from ..._model.fleet import Fleet
 from ..._model.load import added, amounts
+from ..._model.place import BREAK
 
 
 def holds_for(
     fleet: Fleet, vehicle: int, tour: Sequence[str], now: float, until: float
 ) -> dict[str, float]:
-    """A hold before the leg home, for as long as the shift allows, and at most `until`.
+    """A hold before the leg home, for as long as the rules allow, and at most `until`.
 
     Waiting before other legs uses up time that later requests need. A full vehicle goes to unload,
     and one whose time is paid goes home. So do all on a day with deliveries, since the goods of a
@@ -35,5 +37,8 @@ def holds_for(
         load = added(added(load, there.demand), goods_for(there, place), -1)
         load = {} if there.id == own.reload else load
     full = any(0 < load.get(kind, 0) >= most for kind, most in amounts(own.capacity).items())
-    hold = min(until, own.shift_end - (stops[-1].arrive - stops[-1].depart))
+    ends = day_ends(own, fleet.route_with(vehicle, tour, now, fleet.start_hold(vehicle, tour, now)))
+    if BREAK not in tour and fleet.break_due(vehicle, now) < math.inf:
+        ends = min(ends, own.break_end)
+    hold = min(until, ends - (stops[-1].arrive - stops[-1].depart))
     return {own.end: hold} if hold > stops[-1].depart and not full else {}

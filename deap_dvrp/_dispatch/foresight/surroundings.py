@@ -11,7 +11,7 @@ from ..._kernels.rules import NEVER, Expected
 from ..._model.era import Era
 from ..._model.fleet import Fleet
 from ..._model.instance import rows_of, travel_of
-from ..._model.vehicle import ANYWHERE, EVERY_SKILL, can_do
+from ..._model.vehicle import ANYWHERE, EVERY_SKILL, may_serve
 from .forecast import Requests
 
 
@@ -59,10 +59,11 @@ def future_of(
     there, back = np.minimum(surroundings.times(fleet, ids, requests.sites[which]), NEVER)
     back[[k - len(own) for k, v in enumerate(own) if v.end == ANYWHERE]] = 0
     able = np.ones((len(own), len(which)), bool)
-    if not all(EVERY_SKILL in vehicle.skills for vehicle in own):
-        needs = [requests.places[index].skills for index in which.tolist()]
-        rows = {skills: [can_do(vehicle, skills) for vehicle in own] for skills in set(needs)}
-        able[:] = np.transpose([rows[skills] for skills in needs])
+    expected = [requests.places[index] for index in which.tolist()]
+    if not all(EVERY_SKILL in v.skills for v in own) or any(p.vehicle for p in expected):
+        alike = {(p.skills, p.vehicle): p for p in expected}
+        rows = {needs: [may_serve(v, p) for v in own] for needs, p in alike.items()}
+        able[:] = np.transpose([rows[p.skills, p.vehicle] for p in expected])
     service, opens, closes, demand, value = np.ascontiguousarray(requests.numbers[:, which])
     return Expected(
         requests.times,

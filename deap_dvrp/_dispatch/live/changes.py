@@ -13,8 +13,8 @@ from ..._model.instance import (
     travel_of,
     with_travel,
 )
-from ..._model.place import Place, following
-from ..._model.route import Stop
+from ..._model.place import BREAK, Place, following
+from ..._model.route import Stop, last_stop
 from ..._model.travel import Travel
 from ..._model.vehicle import MAX_VEHICLES, Vehicle
 from .repair import mend
@@ -23,6 +23,8 @@ from .repair import mend
 def _customer(fleet: Fleet, id: str) -> None:
     if fleet.instance.place(id).id in fleet.instance.depots:
         raise InputError(f"{id!r} is a depot, not a customer")
+    if id == BREAK:
+        raise InputError(f"{id!r} is a break, not a customer")
     if id in fleet.cancelled:
         raise InputError(f"{id!r} is already cancelled")
 
@@ -71,7 +73,8 @@ def correct(fleet: Fleet, place: Place, moved: Travel | None, now: float) -> int
             or visit[1] < fleet.fixed_count(visit[0], now) - 1
         ):
             raise InputError(f"{place.id!r} cannot be corrected: it is served")
-        if moved or (place.demand, place.skills) != (old.demand, old.skills):
+        kept = ("demand", "skills", "vehicle")
+        if moved or any(getattr(place, name) != getattr(old, name) for name in kept):
             raise InputError(
                 f"a vehicle has set off to {place.id!r}, so only its times and value can "
                 "change; cancel it and request it anew"
@@ -99,17 +102,31 @@ def delay(fleet: Fleet, vehicle: int, until: float, now: float) -> None:
     fleet.held_until[vehicle] = until
     route, index = fleet.routes[vehicle], fleet.fixed_count(vehicle, now) - 1
     if index >= fleet.reported.get(vehicle, 0) and now < route[index].arrive:
-        stop, before = route[index], route[index - 1].id if index else fleet.vehicles[vehicle].start
-        arrive = max(
-            until, min(stop.arrive, stop.depart + fleet.instance.leg_times([before, stop.id])[0])
-        )
+        own, stop = fleet.vehicles[vehicle], route[index]
+        before = last.id if (last := last_stop(own, route[:index])) else own.start
+        leg = fleet.instance.leg_times([before, stop.id])[0] * fleet.pace(vehicle)
+        arrive = max(until, min(stop.arrive, stop.depart + leg))
         route[index] = replace(stop, arrive=arrive, done=stop.done and arrive)
     if route:
         mend(fleet, vehicle, now)
 
 
+def _put_off_break(fleet: Fleet, vehicle: int, id: str, time: float) -> None:
+    """A vehicle that is at the next stop before its break would be over has not taken that."""
+    route, known = fleet.routes[vehicle], fleet.reported.get(vehicle, 0)
+    for index in range(known, len(route) - 1):
+        if (route[index].id, route[index + 1].id) == (BREAK, id) and time < fleet.free(
+            route[index]
+        ):
+            del route[index]
+            if loaded := fleet.loaded.get(vehicle):
+                fleet.loaded[vehicle] = {id: at - (at > index) for id, at in loaded.items()}
+            return
+
+
 def report(fleet: Fleet, vehicle: int, id: str, time: float, now: float, finished: bool) -> None:
     """The vehicle has reached a stop at `time`, or finished it. Legs after it have not begun."""
+    _put_off_break(fleet, vehicle, id, time)
     own, route, fixed = (
         fleet.vehicles[vehicle],
         fleet.routes[vehicle],
@@ -158,6 +175,8 @@ def report(fleet: Fleet, vehicle: int, id: str, time: float, now: float, finishe
     ):  # It must have been quicker there.
         route[index - 1] = replace(before, arrive=min(before.arrive, depart), done=depart)
     done = time if finished or id in fleet.cancelled else None
+    if id == BREAK:
+        depart, done = arrive, time + own.break_time * (not finished)
     tour = [later.id for later in route[index + 1 :]]
     route[index:] = [Stop(id, depart, arrive, done=done)]
     fleet.reported[vehicle], fleet.held_until[vehicle] = index + 1, 0.0

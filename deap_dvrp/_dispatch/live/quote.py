@@ -47,7 +47,7 @@ def quote_for(fleet: Fleet, id: str, now: float) -> Quote:
     detour."""
     order = list(map(fleet.instance.place, order_of(fleet.instance, id)))
     service, everyone = sum(place.service_time for place in order), range(len(fleet.routes))
-    routes = [fleet.route_with(k, fleet.stops(k, now), now) for k in everyone]
+    routes = [fleet.route_with(k, fleet.rested(k, fleet.stops(k, now), now), now) for k in everyone]
     ends, quotes = [fleet.finish(k, routes[k]) for k in everyone], []
     for vehicle in fleet.active:
         if tour := inserted(fleet, vehicle, id, now):

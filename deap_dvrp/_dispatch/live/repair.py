@@ -13,8 +13,7 @@ from ..._model.cargo import first_misload
 from ..._model.fleet import Fleet
 from ..._model.instance import Instance, order_of, rows_of, travel_of
 from ..._model.objectives import by_cost
-from ..._model.route import past
-from ..._model.vehicle import ANYWHERE, can_do
+from ..._model.vehicle import ANYWHERE, may_serve
 
 
 def mend(fleet: Fleet, vehicle: int, now: float, tour: list[str] | None = None) -> None:
@@ -26,19 +25,17 @@ def mend(fleet: Fleet, vehicle: int, now: float, tour: list[str] | None = None) 
     )
     if vehicle in fleet.retired:
         tour, orphans = [], [id for id in tour if id not in fleet.instance.depots]
-    while breach := fleet.breach(vehicle, tour, now):
+    while breach := fleet.breach(vehicle, rested := fleet.rested(vehicle, tour, now), now):
         order = [id for id in order_of(fleet.instance, breach) if id in tour]
         tour = fleet.tidied(vehicle, [id for id in tour if id not in order], now)
         orphans += order
     end, held = fleet.vehicles[vehicle].end, fleet.holds.get(vehicle, {})
     holds = {end: held[end]} if end in held and vehicle not in fleet.retired else None
-    if holds:
-        finish = fleet.finish(vehicle, fleet.planned(vehicle, tour, now, holds))
-        if past(finish, fleet.vehicles[vehicle].shift_end) or fleet.breach(
-            vehicle, tour, now, holds
-        ):
-            holds = None
-    fleet.send(vehicle, tour, now, holds)
+    if holds and (
+        fleet.overruns(vehicle, rested, now, holds) or fleet.breach(vehicle, rested, now, holds)
+    ):
+        holds = None
+    fleet.send(vehicle, rested, now, holds)
     rehome(fleet, orphans, now, vehicle)
 
 
@@ -62,7 +59,7 @@ def rehome(fleet: Fleet, customers: Iterable[str], now: float, own: int | None =
 
 def added_cost(fleet: Fleet, vehicle: int, tour: list[str], now: float) -> float:
     """If this takes the place of the vehicle's tour."""
-    before = fleet.figures(vehicle, fleet.stops(vehicle, now), now)
+    before = fleet.figures(vehicle, fleet.rested(vehicle, fleet.stops(vehicle, now), now), now)
     return fleet.figures(vehicle, tour, now).cost - before.cost
 
 
@@ -72,7 +69,7 @@ def inserted(fleet: Fleet, vehicle: int, customer: str, now: float) -> list[str]
     instance, tour, own = fleet.instance, fleet.stops(vehicle, now), fleet.vehicles[vehicle]
     order = order_of(instance, customer)
     order, cargo = order[order.index(customer) :], fleet.cargo(vehicle, now)
-    if not all(can_do(own, instance.place(id).skills) for id in order):
+    if not all(may_serve(own, instance.place(id)) for id in order):
         return None
     if customer not in cargo.aboard and customer in fleet.away(now):
         return None
@@ -88,6 +85,7 @@ def inserted(fleet: Fleet, vehicle: int, customer: str, now: float) -> list[str]
         longer = list(tour)
         for slot, stops in reversed(edits):
             longer[slot:slot] = stops
+        longer = fleet.rested(vehicle, longer, now)
         if fleet.breach(vehicle, longer, now) is None:
             return longer
     return None
@@ -135,6 +133,7 @@ def _open_slots(
     rows = rows_of(instance, [*path[:-1], path[-1] or path[0]])
     times, new = travel_of(instance).times, rows_of(instance, [customer])
     there, onwards, legs = times(rows[:-1], new), times(new, rows[1:]), times(rows[:-1], rows[1:])
+    there, onwards, legs = (each * fleet.pace(vehicle) for each in (there, onwards, legs))
     if path[-1] is None:
         onwards[-1] = legs[-1] = 0
     free = np.array([ready, *map(fleet.free, fleet.planned(vehicle, tour, now)[: len(tour)])])
@@ -149,4 +148,5 @@ def _open_slots(
         arrive + place.service_time + onwards - np.minimum(latest[::-1], LARGEST_NUMBER),
     )
     slots = np.flatnonzero(over < 1e-6)
-    return dict(zip(slots.tolist(), ((there + onwards)[slots] - legs[slots]).tolist(), strict=True))
+    detours = ((there + onwards)[slots] - legs[slots]) / fleet.pace(vehicle)
+    return dict(zip(slots.tolist(), detours.tolist(), strict=True))

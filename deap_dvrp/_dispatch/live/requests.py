@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.errors import LARGEST_NUMBER, InputError, listing, number
+from ..._base.errors import LARGEST_NUMBER, InputError, listing, number, one_of, whole
 from ..._model.geometry import as_points
 from ..._model.instance import (
     Instance,
+    check_not_reserved,
     check_size,
     has_place,
     rows_of,
@@ -26,10 +27,20 @@ from ..._model.place import Place, drop_off_id, following, limit
 from ..._model.times import time_of
 from ..._model.travel import Travel
 from ..._model.vehicle import Vehicle
+from ..._model.windows import window_pairs
 
 #: The arguments that say where a request is.
 WHERE = ("x", "y", "lat", "lon", "node", "times_to", "times_from")
-DROP_OFF_FIELDS = ("id", "service_time", "window_start", "window_end", "skills", "details", *WHERE)
+DROP_OFF_FIELDS = (
+    "id",
+    "service_time",
+    "window_start",
+    "window_end",
+    "windows",
+    "skills",
+    "details",
+    *WHERE,
+)
 Times = Mapping[str, float]
 
 
@@ -77,6 +88,7 @@ def with_customer(
 ) -> Instance:
     if has_place(instance, customer.id):
         raise InputError(f"the id {customer.id!r} is already in use")
+    check_not_reserved(customer.id)
     check_size(len(instance.places) + 1)
     places = *instance.places, with_kinds(customer, instance.kinds)
     instance = with_travel(instance, places, travel_with(instance, customer.id, where))
@@ -90,9 +102,25 @@ def with_drop_off(instance: Instance, pickup: str, given: object) -> Instance:
     where, details = [fields.pop(name, None) for name in WHERE], fields.pop("details", None)
     for name in fields.keys() & {"window_start", "window_end"}:
         fields[name] = time_of(name, fields[name], instance.day_start)
+    fields["windows"] = timed_windows(fields.get("windows"), instance.day_start)
     return with_customer(
         instance, following(Place(**fields), instance.place(pickup)), where, details
     )
+
+
+def timed_windows(given: object, day_start: str | None) -> list[list[Any]]:
+    pairs = [] if given is None else window_pairs("windows", given)
+    return [[time_of("windows", time, day_start) for time in pair] for pair in pairs]
+
+
+def own_vehicle(name: object, vehicles: Sequence[Vehicle]) -> str | None:
+    """The id or the group that a request names. A number counts from 0."""
+    if name is None:
+        return None
+    if not isinstance(name, str):
+        return vehicles[whole("vehicle", name, 0, len(vehicles) - 1)].id
+    names = dict.fromkeys(each for own in vehicles for each in (own.group, own.id) if each)
+    return one_of("vehicle", name, names)
 
 
 def doubt_kinds(instance: Instance, id: str, vehicles: Sequence[Vehicle]) -> None:

@@ -14,6 +14,7 @@ from ..._model.instance import (
     instance_from_json,
     instance_to_json,
     travel_of,
+    vroom_of,
     with_travel,
 )
 from ..._model.place import Place, place_to_json
@@ -27,7 +28,8 @@ def _kind(instance: Instance) -> list[bool]:
 def changes(old: Instance | None, new: Instance) -> tuple[Json | None, list[Json]]:
     """A whole new start if one is needed, and else the rows that differ."""
     if old is None or _kind(old) != _kind(new):
-        return {"instance": instance_to_json(new), "details": new.details}, []
+        whole = {"instance": instance_to_json(new), "details": new.details}
+        return whole | {"vroom": vroom_of(new)}, []
     if old is new:
         return None, []
     changed = compress(count(), map(is_not, old.places, new.places))

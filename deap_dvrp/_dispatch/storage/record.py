@@ -10,11 +10,14 @@ from typing import Any
 from ..._base.errors import InputError
 from ..._base.storage import PathLike, read_bytes
 from ..._model.atlas import Atlas
+from ..._model.crew import lacks_break
 from ..._model.event import Event
 from ..._model.fleet import Fleet
 from ..._model.instance import travel_of
+from ..._model.place import BREAK
 from ..._model.route import shared_start
 from ..._model.run import Run, legs_used
+from ..._model.vehicle import is_customer
 from .state import FORMAT, State
 from .store import is_store, read_state
 
@@ -53,15 +56,23 @@ def read_run(path: PathLike) -> Run:
     return Run.load(path)
 
 
+def _squeezed(fleet: Fleet, vehicle: int) -> bool:
+    own, route = fleet.vehicles[vehicle], fleet.routes[vehicle]
+    active = vehicle not in fleet.retired
+    return active and lacks_break(own, route, own.break_end, fleet.instance.place)
+
+
 def with_consequences(event: Event, before: Fleet, after: Fleet, promised: set[str]) -> Event:
     """Compare the routes from where they begin to differ."""
     owners: list[dict[str, int]] = [{}, {}]
     late = []
     for vehicle, (old, new) in enumerate(zip(before.routes, after.routes, strict=False)):
-        same = shared_start(old, new)
+        same, own = shared_start(old, new), after.vehicles[vehicle]
         for owner, route in zip(owners, (old, new), strict=True):
-            owner |= {s.id: vehicle for s in route[same:] if s.id not in after.instance.depots}
+            owner |= {s.id: vehicle for s in route[same:] if is_customer(own, s.id)}
         late += [stop.id for stop in new[same:] if stop.late]
+        if BREAK not in late and _squeezed(after, vehicle) and not _squeezed(before, vehicle):
+            late.append(BREAK)
         if vehicle == event.vehicle:
             event = replace(
                 event, index=same, was=tuple(old[same : before.fixed_count(vehicle, event.time)])
