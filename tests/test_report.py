@@ -10,6 +10,7 @@ import pytest
 
 import deap_dvrp as dvrp
 
+from .hauled import goods_day
 from .naive import DATA
 
 
@@ -236,3 +237,21 @@ def test_every_plan_shows_its_trips_as_the_run_times_them(show):
             assert list(map(float, shown)) == pytest.approx(trips, abs=0.06)
         page.keyboard.press("ArrowRight")
     assert len(trips) > 1
+
+
+def test_every_plan_shows_its_breaks_and_windows_as_the_run_times_them(show):
+    plans = breaks = 0
+    for seed in 3, 8, 11:
+        run = dvrp.solve(*goods_day(seed, 10, True), objectives="cost", eras=2, seed=1)
+        page = show(run)
+        page.locator("#front").focus()
+        page.keyboard.press("Home")
+        for index in range(len(run.eras[-1].front)):
+            stops = [s for route in run.schedule(-1, index) for s in route if s.arrive]
+            begins = page.locator("#stops tbody td:nth-child(2)").all_text_contents()
+            assert list(map(float, begins)) == pytest.approx([s.arrive for s in stops], abs=0.06)
+            count = sum(stop.id == "(break)" for stop in stops)
+            assert page.locator("#timeline .break").count() == count
+            plans, breaks = plans + 1, breaks + count
+            page.keyboard.press("ArrowRight")
+    assert plans > 4 and breaks > 3

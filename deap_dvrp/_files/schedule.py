@@ -12,11 +12,12 @@ from typing import Any
 from .._base.storage import Json, PathLike, write_atomically
 from .._model.cargo import goods_for, loads_along
 from .._model.event import riding_along
-from .._model.figures import figure_names, legs_of, shown_distance
+from .._model.figures import figure_names, shown_distance, without_standstill
 from .._model.load import Load, amounts, shown_load
-from .._model.place import Place
-from .._model.route import done_at
+from .._model.place import BREAK, Place
+from .._model.route import begins_at, done_at, without_break
 from .._model.run import Run, Status, atlas_of, figures
+from .._model.times import show_time
 from .._model.vehicle import shown_id
 from .export import shown_time, write_csv
 
@@ -40,7 +41,8 @@ def write_schedule(run: Run, path: PathLike) -> None:
 
     On a day with deliveries, pairs or reloads, ``trip``, ``action``, ``delivery`` and ``to_load``
     follow the remark. The last names the stops whose goods are loaded at a depot. A vehicle that
-    loads before it first leaves has a row for that, as stop 0.
+    loads before it first leaves has a row for that, as stop 0. A break has a row with the id
+    ``(break)``, and ``windows`` lists those of a customer that has several.
 
     It is CSV, unless the path ends in ``.xlsx``: that has a sheet for each vehicle, and one for
     the customers left out.
@@ -49,6 +51,7 @@ def write_schedule(run: Run, path: PathLike) -> None:
     axes = (("lat", "lon") if atlas.geographic else ("x", "y")) if atlas.points else ()
     goods = any(p.delivery or p.pickup_id for p in atlas.places.values())
     own = (*FIRST, *ADDED, *axes, "remark", *GOODS * (goods or any(v.reload for v in run.vehicles)))
+    own += ("windows",) * any(place.windows for place in atlas.places.values())
     titles = dict.fromkeys(title for details in atlas.details.values() for title in details)
     sums = [f"day_{name}" for name in figure_names(atlas.in_metres) if name != "vehicles_used"]
     header = [
@@ -58,7 +61,7 @@ def write_schedule(run: Run, path: PathLike) -> None:
     ]
 
     def cells(row: Json) -> list[Any]:
-        place, details = atlas.places[row["id"]], atlas.details.get(row["id"], {})
+        place, details = atlas.place(row["id"]), atlas.details.get(row["id"], {})
         row |= zip(
             ("lon", "lat") if atlas.geographic else axes,
             atlas.points.get(place.id, ()),
@@ -69,6 +72,8 @@ def write_schedule(run: Run, path: PathLike) -> None:
             row["window_end"] = (
                 shown_time(run, place.window_end) if place.window_end < math.inf else ""
             )
+            if place.windows:
+                row["windows"] = "; ".join(_span(run, *window) for window in place.windows)
             row["demand"], row["delivery"] = (
                 _cell(place.demand),
                 _cell(goods_for(place, atlas.places.__getitem__)),
@@ -95,6 +100,11 @@ def write_schedule(run: Run, path: PathLike) -> None:
         write_csv(path, header, (row for _, rows in sheets for row in rows))
 
 
+def _span(run: Run, start: float, end: float) -> str:
+    day_start = atlas_of(run).day_start
+    return f"{show_time(start, day_start)}-{show_time(end, day_start) if end < math.inf else ''}"
+
+
 def _cell(load: Load) -> float | str:
     """A number, or with several kinds a text."""
     own = {kind: round(amount, 9) for kind, amount in amounts(load).items()}
@@ -109,15 +119,16 @@ def _action(place: Place, pickups: Collection[str | None]) -> str:
 
 def _legs(run: Run, vehicle: int) -> list[Json]:
     own, route, places = run.vehicles[vehicle], run.routes[vehicle], atlas_of(run).places
-    route, rows, trip, unloads = tuple(legs_of(own, route)) or route, [], 0, False
+    route, rows, trip, unloads = tuple(without_standstill(own, route)) or route, [], 0, False
     cancelled = {stop.id for stop in route if run.statuses.get(stop.id) == Status.CANCELLED}
     ids, pickups = [stop.id for stop in route], {place.pickup_id for place in places.values()}
     cargo = loads_along(
-        own, ids, places.__getitem__, cancelled, riding_along(route, vehicle, run.events)
+        own, ids, atlas_of(run).place, cancelled, riding_along(route, vehicle, run.events)
     )
     for number, (id, (loaded, load)) in enumerate(zip([own.start, *ids], cargo, strict=True)):
-        place, status, times = places[id], run.statuses.get(id, "depot"), dict[str, float]()
-        goes_on = number < len(ids) and ids[number] in run.statuses
+        place, times = atlas_of(run).place(id), dict[str, float]()
+        status = "break" if id == BREAK else run.statuses.get(id, "depot")
+        goes_on = any(id in run.statuses for id in without_break(ids[number : number + 2])[:1])
         trip += status == "depot" and goes_on
         row: Json = {"vehicle": shown_id(own), "stop": number, "id": id, "status": status}
         row |= {"load": _cell(load), "trip": trip or "", "to_load": ", ".join(p.id for p in loaded)}
@@ -132,10 +143,10 @@ def _legs(run: Run, vehicle: int) -> list[Json]:
                 "late" * stop.late,
             )
             if status not in ("depot", Status.CANCELLED):
-                times["service_begins"] = max(stop.arrive, place.window_start)
+                times["service_begins"] = begins_at(stop, place)
                 times["service_ends"] = done_at(stop, place)
-        if number < len(route):
-            times["leaves"] = route[number].depart
+        if onwards := [later for later in route[number : number + 2] if later.id != BREAK]:
+            times["leaves"] = onwards[0].depart
         if number or loaded:
             rows.append(row | {name: shown_time(run, time) for name, time in times.items()})
     return rows

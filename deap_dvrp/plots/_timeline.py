@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from .._model.place import BREAK, REST
+from .._model.route import done_at
 from .._model.run import Run, Status, atlas_of
 from ._style import GREY, axes, colour, fixed_count, literal, time_axis
 
 FIXED_ALPHA = 0.4
+BREAK_STYLE: dict[str, Any] = {"facecolor": "white", "edgecolor": GREY, "hatch": "////", "lw": 0.7}
 
 
 def plot_timeline(
@@ -16,10 +21,12 @@ def plot_timeline(
 ) -> Axes:
     """A row per vehicle: thin while it drives, thick while it serves, empty while it waits.
 
-    Fixed legs are paler than planned ones, a square marks a depot between two trips, and vertical
-    lines mark the decisions so far. `era` and `plan` are as for :func:`plot_tours`.
+    Fixed legs are paler than planned ones, a square marks a depot between two trips, a break is
+    hatched, and vertical lines mark the decisions so far. `era` and `plan` are as for
+    :func:`plot_tours`.
     """
     ax, record, places = axes(ax), run.eras[era], atlas_of(run).places
+    homes = atlas_of(run).depots
     for vehicle, route in enumerate(run.schedule(era, plan)):
         fixed = fixed_count(record, vehicle)
         for stops, alpha in (route[:fixed], FIXED_ALPHA), (route[fixed:], 1.0):
@@ -32,7 +39,10 @@ def plot_timeline(
             ax.broken_barh(
                 serving, (vehicle - 0.3, 0.6), color=colour(vehicle), alpha=alpha, lw=0.7
             )
-        depots = [stop.arrive for stop in route[:-1] if stop.id not in run.statuses and stop.arrive]
+        depots = [stop.arrive for stop in route[:-1] if stop.id in homes and stop.arrive]
+        for rest in (stop for stop in route if stop.id == BREAK):
+            span = rest.arrive, done_at(rest, REST) - rest.arrive
+            ax.broken_barh([span], (vehicle - 0.3, 0.6), **BREAK_STYLE)
         if depots:
             ax.plot(depots, [vehicle] * len(depots), "s", mfc="white", mec="black", ms=5, mew=0.8)
     for earlier in run.eras[: record.front.number + 1]:
@@ -44,8 +54,9 @@ def plot_timeline(
     keys = [
         Patch(color=GREY, alpha=FIXED_ALPHA, label="fixed"),
         Patch(color=GREY, label="planned"),
+        *[Patch(**BREAK_STYLE, label="break")] * any(own.break_time for own in run.vehicles),
     ]
     ax.legend(
-        handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize=8, frameon=False
+        handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, fontsize=8, frameon=False
     )
     return ax

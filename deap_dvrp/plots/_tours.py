@@ -13,7 +13,7 @@ from matplotlib.text import Annotation
 
 from .._base.errors import InputError, whole
 from .._model.atlas import Atlas
-from .._model.route import Stop
+from .._model.route import Stop, without_break
 from .._model.run import Run, atlas_of
 from .._model.times import show_time
 from .._views.palette import COLOURS
@@ -94,9 +94,14 @@ def _draw_places(ax: Axes, run: Run, era: int, routes: Sequence[Sequence[Stop]])
     ax.spines[:].set_visible(False)
 
 
+def _path(start: str, stops: Sequence[Stop]) -> list[str]:
+    return without_break([start, *(stop.id for stop in stops)])
+
+
 def _draw_route(ax: Axes, run: Run, vehicle: int, route: Sequence[Stop], fixed: int) -> None:
     atlas, own = atlas_of(run), run.vehicles[vehicle]
-    ids, size, shade = [own.start, *(stop.id for stop in route)], _scale(atlas), colour(vehicle)
+    ids, size, shade = _path(own.start, route), _scale(atlas), colour(vehicle)
+    fixed = len(_path(own.start, route[:fixed])) - 1
     dash = DASHES[vehicle // len(COLOURS) % len(DASHES)]
     for part, width, alpha in (ids[: fixed + 1], 1.1, 0.5), (ids[fixed:], 2.2, 1.0):
         ax.plot(*np.transpose(atlas.line(part)), color=shade, lw=width * size, ls=dash, alpha=alpha)
@@ -164,7 +169,7 @@ def animate_day(run: Run, ax: Axes | None = None, *, frames: int = 60) -> FuncAn
 
 
 def _position(atlas: Atlas, start: str, begun: Sequence[Stop], time: float) -> Sequence[float]:
-    ids = [start, *(stop.id for stop in begun)]
+    ids = _path(start, begun)
     if not begun or begun[-1].arrive <= time:
         return atlas.points[ids[-1]]
     line = np.array(atlas.line(ids[-2:]))

@@ -11,7 +11,7 @@ from ..._base.storage import Json
 from ..._model.event import event_to_json
 from ..._model.figures import Figures
 from ..._model.objectives import by_cost
-from ..._model.place import place_to_json
+from ..._model.place import BREAK, place_to_json
 from ..._model.plan import Front, front_to_json, has_own_fitness
 from ..._model.route import stop_to_json
 from ..._model.run import EraRecord, Run, atlas_of, figures, legs_used
@@ -43,8 +43,8 @@ def page_data(run: Run) -> Json:
 
 
 def _data(run: Run, most: int) -> Json:
-    atlas, codes = atlas_of(run), _Codes(len(atlas_of(run).places))
-    code = dict(zip(atlas.places, codes.of, strict=True))
+    atlas, codes = atlas_of(run), _Codes(len(atlas_of(run).places) + 1)
+    code = dict(zip([*atlas.places, BREAK], codes.of, strict=True))
     kept = [_kept(era, len(era.front) if era is run.eras[-1] else most) for era in run.eras]
     shown = (
         replace(era, front=Front(tuple(era.front[index] for index in own)))

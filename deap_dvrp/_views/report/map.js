@@ -42,7 +42,8 @@ function label(layer, [x, y], text, stroke) {
   layer.insertBefore(add(layer, "rect", { x: x + 9, y: y - 22, width: name.getComputedTextLength() + 8, height: 16, rx: 4, fill: "white", stroke }), name);
 }
 
-function drawRoute(layers, stops, vehicle, { now, only }, size) {
+function drawRoute(layers, route, vehicle, { now, only }, size) {
+  const stops = route.filter(isLeg);
   const faded = only === null || only === vehicle ? 1 : 0.1;
   const [behind, ahead, top] = layers.map((layer) => add(layer, "g", { "data-vehicle": vehicle, opacity: faded }));
   const [past, future] = pastAndFuture(run.vehicles[vehicle].start, stops, now);

@@ -1,6 +1,10 @@
 // The run, and what follows from it. Ids are users' text: they are only ever Map keys and text nodes.
 const run = JSON.parse(document.getElementById("run").textContent);
 const places = new Map(run.places.map((place, number) => [place.id, { window_start: 0, window_end: Infinity, demand: 0, delivery: 0, ...place, number }]));
+// A break is a stop without a place.
+const BREAK = "(break)";
+places.set(BREAK, { id: BREAK, window_start: 0, window_end: Infinity, demand: 0, delivery: 0, service_time: 0, details: [] });
+const isLeg = (stop) => stop.id !== BREAK;
 const customers = [...places.values()].filter((place) => place.status);
 const pickups = new Set(customers.map((place) => place.pickup_id));
 const isOrder = (id) => Boolean(places.get(id).status) && !places.get(id).pickup_id;
@@ -18,7 +22,7 @@ function numbersIn(text, width) {
   }
   return numbers;
 }
-const idsIn = (text) => numbersIn(text, run.widths[0]).map((number) => run.places[number].id);
+const idsIn = (text) => numbersIn(text, run.widths[0]).map((number) => run.places[number]?.id ?? BREAK);
 const codeOf = (id) => Array.from({ length: run.widths[0] }, (_, digit) => run.digits[Math.floor(places.get(id).number / run.digits.length ** digit) % run.digits.length]).join("");
 const legOf = (from, to) => run.legs[codeOf(from) + codeOf(to)] ?? [0, ""];
 
@@ -49,20 +53,23 @@ function legsOf(era, plan, vehicle) {
     if (event.eras > era.number && event.vehicle === vehicle) stops.splice(event.index, event.was.length, ...event.was);
   }
   stops = stops.slice(0, era.fixed[vehicle] ?? 0).map((stop) => ({ ...stop, fixed: true }));
-  const [{ start, end, time_cost }, tour] = [run.vehicles[vehicle], plan.tours[vehicle] ?? []];
+  const [own, tour] = [run.vehicles[vehicle], plan.tours[vehicle] ?? []];
   const holds = new Map(plan === era.front[era.chosen] ? era.holds[vehicle] : []);
-  const [here, ready] = [stops.at(-1)?.id ?? start, era.ready[vehicle]];
+  const [legs, ready] = [stops.filter((stop, index) => index || stop.id !== own.start), era.ready[vehicle]];
   if (ready === undefined) return [];
-  const ids = end === "anywhere" || (here === end && !tour.length) ? tour : [...tour, end];
-  const home = stops.every((stop, index) => !index && stop.id === start);
-  if (plan !== era.front[era.chosen] && home && tour.length && !ids.includes(tour[0], 1) && (byCost || time_cost)) holds.set(tour[0], lastDeparture(timed(here, ready, ids, holds)));
-  return [...stops, ...timed(here, ready, ids, holds)];
+  const [here, last] = [legs.findLast(isLeg)?.id ?? own.start, legs.at(-1)];
+  const free = Math.min(ready, last ? (last.done ?? beginsAt(last) + places.get(last.id).service_time) : own.shift_start);
+  const ids = own.end === "anywhere" || (here === own.end && !tour.length) ? tour : [...tour, own.end];
+  const [first, ...later] = ids.filter((id) => id !== BREAK);
+  const late = (byCost || own.time_cost || own.max_duty !== null) && !legs.some(isLeg) && tour.length && !later.includes(first);
+  if (plan !== era.front[era.chosen] && late) holds.set(first, lastDeparture(own, timed(own, here, free, ready, ids, holds)));
+  return [...stops, ...timed(own, here, free, ready, ids, holds)];
 }
 
 // The customers from this index up to the next depot.
 function tripFrom(ids, index) {
   const trip = [];
-  while (places.get(ids[index])?.status) trip.push(places.get(ids[index++]));
+  while (ids[index] === BREAK || places.get(ids[index])?.status) trip.push(places.get(ids[index++]));
   return trip;
 }
 
@@ -81,39 +88,55 @@ function loading(legs, index, events) {
   return { goods, load: goods.reduce((load, place) => added(load, goodsFor(place)), new Map()) };
 }
 
-function timed(here, ready, ids, holds) {
+// The first window that can be reached is used.
+const windowsOf = ({ windows, window_start, window_end }) => (windows ?? [[window_start, window_end]]).map(([start, end]) => [start, end ?? Infinity]);
+const opensFor = (place, arrival) => (windowsOf(place).find(([, end]) => arrival <= end + 1e-7) ?? windowsOf(place).at(-1))[0];
+const beginsAt = ({ id, arrive }) => Math.max(arrive, opensFor(places.get(id), arrive));
+
+function timed(own, here, free, ready, ids, holds) {
   return ids.map((id, index) => {
-    const [[time], place] = [legOf(here, id), places.get(id)];
-    const ordered = index && places.get(here).status ? [] : tripFrom(ids, index).map((stop) => (stop.delivery ? stop.request_time : 0));
+    if (id === BREAK) {
+      const begins = Math.max(free, own.break_start);
+      free = begins + own.break_time;
+      return { id, depart: begins, arrive: begins, done: free, fixed: false };
+    }
+    const [time, place] = [legOf(here, id)[0] * (own.speed ? run.settings.speed / own.speed : 1), places.get(id)];
+    const ordered = places.get(here).status ? [] : tripFrom(ids, index).map((stop) => (stop.delivery ? stop.request_time : 0));
     const hold = ids.includes(id, index + 1) ? 0 : (holds.get(id) ?? 0);
-    const depart = Math.max(ready, place.request_time, place.window_start - time, hold, ...ordered);
-    [here, ready] = [id, depart + time + place.service_time];
+    const soonest = Math.max(ready, free, place.request_time, hold, ...ordered);
+    const depart = Math.max(soonest, opensFor(place, soonest + time) - time);
+    [here, free] = [id, depart + time + place.service_time];
     return { id, depart, arrive: depart + time, fixed: false };
   });
 }
 
-// The last one that ends no later and keeps every window.
-const lastDeparture = (stops) => stops.slice(0, -1).reduceRight((next, { id, depart, arrive }) => Math.min(next - places.get(id).service_time, places.get(id).window_end) - (arrive - depart), stops.at(-1).depart);
+// The last one that ends no later and keeps every time.
+const lastDeparture = (own, stops) => stops.slice(Number(!isLeg(stops[0])), -1).reduceRight((next, { id, depart, arrive }) => {
+  if (id === BREAK) return Math.min(next - own.break_time, own.break_end);
+  const limit = Math.max(next - places.get(id).service_time, arrive);
+  const [, closes] = windowsOf(places.get(id)).findLast(([start]) => start <= limit + 1e-7) ?? [0, limit];
+  return Math.min(limit, closes) - (arrive - depart);
+}, stops.at(-1).depart);
 
 // Per vehicle its stops, each with when service begins and ends, and the load after it. The first of a trip has what was loaded for it.
 function schedule(era, plan) {
   return run.vehicles.map(({ start }, vehicle) => {
     const legs = legsOf(era, plan, vehicle).filter((stop, index) => index || stop.id !== start);
-    const ids = legs.map((stop) => stop.id);
     const events = eventsOf(era, plan).filter((event) => event.vehicle === vehicle);
     let load = new Map();
     return legs.map((stop, index) => {
       const place = places.get(stop.id);
       const serves = Boolean(place.status) && !isCancelled(stop.id, era, plan);
-      const begins = serves ? Math.max(stop.arrive, place.window_start) : stop.arrive;
-      const trip = place.status && !places.get(ids[index - 1])?.status ? loading(legs, index, events) : null;
-      load = place.status ? (trip?.load ?? load) : new Map();
+      const begins = serves ? beginsAt(stop) : stop.arrive;
+      const from = legs.slice(Math.max(index - 2, 0), index).findLast(isLeg)?.id ?? start;
+      const trip = place.status && !places.get(from).status ? { ...loading(legs, index, events), depot: from } : null;
+      load = place.status || !isLeg(stop) ? (trip?.load ?? load) : new Map();
       if (serves) load = added(added(load, place.demand), goodsFor(place), -1);
       return { ...stop, serves, begins, ends: stop.done ?? begins + serves * place.service_time, load, trip };
     });
   });
 }
-const finishOf = (stops) => stops.at(-1)?.ends ?? 0;
+const finishOf = (stops) => stops.findLast(isLeg)?.ends ?? 0;
 
 // The customers that are on no route, each with its state and the reason.
 function leftOut(era, plan, routes) {

@@ -4,9 +4,9 @@ const anyWindow = customers.some(windowed);
 const anyGoods = customers.some((place) => place.delivery || place.pickup_id) || run.vehicles.some(({ reload }) => reload);
 const detailsOf = (id) => headings.map((heading) => new Map(places.get(id).details).get(heading) ?? "");
 
-function showWindow({ window_start, window_end, status }) {
-  if (!status || !windowed({ window_start, window_end })) return "";
-  return window_end === Infinity ? `from ${showTime(window_start)}` : `${showTime(window_start)}–${showTime(window_end)}`;
+function showWindow(place) {
+  if (!place.status || !windowed(place)) return "";
+  return windowsOf(place).map(([start, end]) => (end === Infinity ? `from ${showTime(start)}` : `${showTime(start)}–${showTime(end)}`)).join(", ");
 }
 
 function addTable(parent, titles, rows) {
@@ -24,7 +24,7 @@ function addTable(parent, titles, rows) {
 }
 
 function stateOf(stop, now) {
-  const state = !places.get(stop.id).status ? "depot" : !stop.serves ? "cancelled" : !stop.fixed ? "planned" : stop.ends <= now ? "served" : "fixed";
+  const state = !isLeg(stop) ? "break" : !places.get(stop.id).status ? "depot" : !stop.serves ? "cancelled" : !stop.fixed ? "planned" : stop.ends <= now ? "served" : "fixed";
   return stop.late ? `${state}, late` : state;
 }
 
@@ -36,8 +36,8 @@ function showAction({ id, status, demand, delivery, pickup_id }, trip) {
 }
 
 // What to load before each trip.
-function listTrips(sheet, start, stops) {
-  const trips = stops.flatMap(({ trip, depart }, index) => (trip ? [{ ...trip, depart, depot: stops[index - 1]?.id ?? start }] : []));
+function listTrips(sheet, stops) {
+  const trips = stops.flatMap(({ trip, depart }) => (trip ? [{ ...trip, depart }] : []));
   trips.forEach(({ goods, load, depart, depot }, number) => {
     const what = goods.length ? `with ${showLoad(load)}, for ${goods.map(({ id }) => id).join(", ")}` : "empty";
     if (trips.length > 1 || goods.length) add(sheet, "p", { class: "note trip" }, `Trip ${number + 1} leaves ${depot} at ${showTime(depart)} ${what}.`);
@@ -51,7 +51,7 @@ function listStops(routes, now, only, pick, days) {
     const sheet = add(byId("stops"), "article", { class: stops.length ? "" : "idle" });
     sheet.style.setProperty("--rows", stops.length * (headings.length > 2 ? 1.6 : 1) + 6);
     sheet.style.setProperty("--columns", 7 + 1.5 * headings.length);
-    const day = stops.length ? `leaves ${own.start} at ${showTime(stops[0].depart)}, done at ${showTime(finishOf(stops))}` : `stays at ${own.start}`;
+    const day = stops.some(isLeg) ? `leaves ${own.start} at ${showTime(stops.find(isLeg).depart)}, done at ${showTime(finishOf(stops))}` : `stays at ${own.start}`;
     const button = add(sheet, "button", { "aria-pressed": only === vehicle }, `${vehicleName(vehicle)}: ${day}`);
     button.style.borderLeftColor = colour(vehicle);
     button.onclick = () => pick(vehicle);
@@ -59,18 +59,19 @@ function listStops(routes, now, only, pick, days) {
     if (!stops.length) return;
     const [cost, distance, used, waiting] = days[vehicle] ?? [];
     if (used) add(sheet, "p", { class: "note" }, `Its day: ${showFigures(cost, distance, waiting)}.`);
-    if (anyGoods) listTrips(sheet, own.start, stops);
+    if (anyGoods) listTrips(sheet, stops);
     const titles = ["Stop", "Begins", "Ends", "Leaves", ...(anyWindow ? ["Window"] : []), ...(anyGoods ? ["Goods"] : []), ...(loaded ? ["Load"] : []), "Status"];
+    const next = (index) => stops.slice(index + 1, index + 3).find(isLeg);
     addTable(sheet, titles, stops.map((stop, index) => ({
       id: stop.id,
       kind: `${stop.fixed ? "fixed" : "planned"}${stop.fixed && stop.ends <= now ? " past" : ""}${stop.late ? " late" : ""}`,
       cells: [
         showTime(stop.begins),
-        stop.serves ? showTime(stop.ends) : "",
-        stops[index + 1] ? showTime(stops[index + 1].depart) : "",
+        stop.serves || !isLeg(stop) ? showTime(stop.ends) : "",
+        next(index) ? showTime(next(index).depart) : "",
         ...(anyWindow ? [showWindow(places.get(stop.id))] : []),
-        ...(anyGoods ? [showAction(places.get(stop.id), stops[index + 1]?.trip)] : []),
-        ...(loaded ? [showLoad(places.get(stop.id).status ? stop.load : (stops[index + 1]?.trip?.load ?? stop.load))] : []),
+        ...(anyGoods ? [isLeg(stop) ? showAction(places.get(stop.id), next(index)?.trip) : ""] : []),
+        ...(loaded ? [showLoad(places.get(stop.id).status ? stop.load : (next(index)?.trip?.load ?? stop.load))] : []),
         stateOf(stop, now),
       ],
     })));

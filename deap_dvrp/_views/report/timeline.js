@@ -34,13 +34,18 @@ function drawTimeline(svg, era, routes, now, events) {
       for (const [from, to] of [[stops[index - 1]?.ends ?? stop.depart, stop.depart], [stop.arrive, stop.begins]]) {
         if (x(to) > x(from) + 1) add(group, "line", { class: "waiting", x1: x(from), x2: x(to), y1: middle, y2: middle, stroke: colour(vehicle), "stroke-dasharray": "1.5 2.5", "stroke-width": 1.5 });
       }
+      if (!isLeg(stop)) {
+        group.firstChild.textContent = `break from ${showTime(stop.arrive)} to ${showTime(stop.ends)}${stop.late ? ", late" : ""}`;
+        bar(group, "break", stop.arrive, stop.ends, middle - row * 0.17, row * 0.34, { fill: "#fff", stroke: stop.late ? ALARM : colour(vehicle), "stroke-width": 1.2, "stroke-dasharray": "3 2", rx: 3 });
+        return;
+      }
       bar(group, "driving", stop.depart, stop.arrive, middle - row * 0.05, row * 0.1);
       if (!place.status && index + 1 < stops.length) bar(group, "reload", stop.arrive, stop.arrive + place.service_time, middle - row * 0.25, row * 0.5, { fill: "#fff", stroke: INK, "stroke-width": 0.8 });
       if (!stop.serves) return;
       bar(group, "serving", stop.begins, stop.ends, middle - row * 0.17, row * 0.34);
       if (windowed(place)) {
         const y = top + row * (0.04 + 0.06 * (index % 4));
-        const d = `M${x(place.window_start)} ${y}H${x(place.window_end)}M${x(stop.begins)} ${y}V${middle}`;
+        const d = `${windowsOf(place).map(([opens, closes]) => `M${x(opens)} ${y}H${x(closes)}`).join("")}M${x(stop.begins)} ${y}V${middle}`;
         add(group, "path", { class: "window", d, fill: "none", stroke: colour(vehicle), "stroke-width": 0.7 });
       }
     });
