@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .._base.storage import Json
 from .._model.account import Account
 from .._model.vehicle import Vehicle
 
@@ -30,6 +31,8 @@ class Entry:
     pickup_id: str | None = None
     value: float | None = None
     skills: str | None = None
+    vehicle: str | None = None
+    windows: list[tuple[float | None, float | None]] | None = None  # if there are several
     names: tuple[str, ...] = ()  # what else `--depot` may call it
     details: dict[str, str] = field(default_factory=dict)
 
@@ -44,6 +47,7 @@ class Listing:
     capacity: float = math.inf
     fleet: tuple[Vehicle, ...] = ()
     kinds: tuple[str, ...] = ()
+    vroom: Json | None = None
 
     def state_fleet(self, vehicles: list[Vehicle], how: str = "it allows up to") -> None:
         self.fleet = tuple(vehicles)

@@ -1,0 +1,153 @@
+"""Writes a day as VROOM would answer."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..._base.storage import Json, PathLike, write_atomically
+from ..._model.cargo import goods_for, loads_along
+from ..._model.event import riding_along
+from ..._model.figures import Figures, without_standstill
+from ..._model.load import amounts, kinds_carried
+from ..._model.place import BREAK
+from ..._model.route import begins_at, done_at
+from ..._model.run import Run, Status, atlas_of, figures
+from ..._model.times import parse_clock
+from ..._model.vehicle import ANYWHERE, Vehicle, pace_of
+from .vehicles import FREE_START
+
+SUMS = ("cost", "setup", "service", "duration", "waiting_time", "priority", "distance")
+
+
+def write_vroom(run: Run, path: PathLike) -> None:
+    """Write the routes in the JSON of VROOM's answers, with its ids and times if the day was read
+    from its format.
+
+    Otherwise places and vehicles are numbered from 0, and have their ids as ``description``. With a
+    day start, times are then seconds since midnight. A visit to a depot between two trips is a step
+    of the type ``reload``, which VROOM does not have.
+    """
+    answer = _Answer.of(run)
+    routes = [answer.route(k, day) for k, day in enumerate(figures(run)) if day.vehicles]
+    visited = {stop.id for route in run.routes for stop in route}
+    left = (id for id, s in run.statuses.items() if id not in visited and s != Status.CANCELLED)
+    unassigned = [answer.place(id) for id in left]
+    summary: Json = {"routes": len(routes), "unassigned": len(unassigned), "violations": []}
+    for key in SUMS[: None if atlas_of(run).in_metres else -1]:
+        summary[key] = sum(route[key] for route in routes)
+    for key in ("delivery", "pickup") if answer.kinds else ():
+        summary[key] = [sum(route[key][i] for route in routes) for i in range(len(answer.kinds))]
+    document = {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
+    write_atomically(path, json.dumps(document) + "\n")
+
+
+@dataclass
+class _Answer:
+    run: Run
+    known: Json  # what the reader has kept of the problem
+    kinds: tuple[str, ...]
+    seconds: float  # in a unit of the day's time
+
+    @classmethod
+    def of(cls, run: Run) -> _Answer:
+        atlas, places = atlas_of(run), atlas_of(run).places.values()
+        if known := atlas.vroom:
+            kinds = tuple(f"#{kind + 1}" for kind in range(known["kinds"]))
+            return cls(run, known, ("",) if len(kinds) == 1 else kinds, 1.0)
+        loads = [load for place in places for load in (place.demand, place.delivery) if load]
+        kinds = tuple(k for k in kinds_carried((), loads) if any(k in amounts(x) for x in loads))
+        origin = 60 * (parse_clock(atlas.day_start or "0:00") or 0)
+        known = {"origin": origin, "places": {}, "breaks": {}}
+        return cls(run, known, kinds, 60.0 if atlas.day_start else 1.0)
+
+    def __post_init__(self) -> None:
+        places = atlas_of(self.run).places
+        self._pickups = {place.pickup_id for place in places.values()}
+        first = 1 + max((own.get("id", 0) for own in self.known["places"].values()), default=-1)
+        self._numbers = {id: number for number, id in enumerate(places, first)}
+
+    def place(self, id: str) -> Json:
+        atlas = atlas_of(self.run)
+        own = dict(self.known["places"].get(id, {}))
+        own.pop("priority", None)
+        if id in self.run.statuses and "id" not in own:
+            type = "delivery" if atlas.places[id].pickup_id else "job"
+            type = "pickup" if id in self._pickups else type
+            own = {"type": type, "id": self._numbers[id], "description": id}
+        elif "description" in atlas.details.get(id, ()):
+            own["description"] = atlas.details[id]["description"]
+        return own | ({"location": atlas.points[id]} if atlas.points else {})
+
+    def _amounts(self, load: Mapping[str, float]) -> list[float]:
+        own = (round(load.get(kind, 0.0), 9) for kind in self.kinds)
+        return [amount if amount % 1 else int(amount) for amount in own]
+
+    def _time(self, time: float) -> int:
+        return int(round(self.known["origin"] + time * self.seconds))
+
+    def route(self, vehicle: int, day: Figures) -> Json:
+        own, atlas, steps = self.run.vehicles[vehicle], atlas_of(self.run), self._steps(vehicle)
+        served = [atlas.places[s.id] for s in self.run.routes[vehicle] if s.id in self.run.statuses]
+        numbered = atlas.vroom and own.id.isascii() and own.id.isdigit()
+        route: Json = (
+            {"vehicle": int(own.id)} if numbered else {"vehicle": vehicle, "description": own.id}
+        )
+        route |= {"cost": round(day.cost), "setup": 0, "duration": steps[-1]["duration"]}
+        route |= {key: sum(step[key] for step in steps) for key in ("service", "waiting_time")}
+        priorities = (self.known["places"].get(place.id, {}).get("priority", 0) for place in served)
+        route |= {"priority": round(sum(priorities)), "violations": [], "steps": steps}
+        route |= {"distance": round(day.distance)} if atlas.in_metres else {}
+        if self.kinds:
+            brought = [self._amounts(amounts(goods_for(p, atlas.place))) for p in served]
+            taken = [self._amounts(amounts(place.demand)) for place in served]
+            for key, loads in ("delivery", brought), ("pickup", taken):
+                route[key] = [sum(column) for column in zip(*loads, strict=True)]
+        return route
+
+    def _steps(self, vehicle: int) -> list[Json]:
+        """VROOM's vehicles wait where they arrive, and ours before they set off."""
+        run, atlas, own = self.run, atlas_of(self.run), self.run.vehicles[vehicle]
+        stops = without_standstill(own, run.routes[vehicle])
+        cancelled = {id for id, status in run.statuses.items() if status == Status.CANCELLED}
+        riding, ids = riding_along(stops, vehicle, run.events), [stop.id for stop in stops]
+        loads = [load for _, load in loads_along(own, ids, atlas.place, cancelled, riding)]
+        loads[-1] = loads[-1 if own.end == ANYWHERE else -2]
+        free, driven = stops[0].depart, 0.0
+        start = {} if own.start == FREE_START else self.place(own.start)
+        steps = [self._step(own, start | {"type": "start"}, (free,) * 3, driven, loads[0])]
+        for stop, load in zip(stops, loads[1:], strict=True):
+            place, leg = atlas.place(stop.id), stop.arrive - stop.depart
+            head: Json = {"type": "break", "id": self.known["breaks"].get(own.id, 0)}
+            head = head if stop.id == BREAK else {"type": "reload"} | self.place(stop.id)
+            times = min(free + leg, stop.arrive), begins_at(stop, place), done_at(stop, place)
+            if stop is stops[-1] and own.end != ANYWHERE:
+                head, times = head | {"type": "end"}, (stop.arrive,) * 3
+            free, driven = times[2], driven + leg
+            steps.append(self._step(own, head, times, driven, load))
+        if own.end == ANYWHERE:
+            steps.append(self._step(own, {"type": "end"}, (free,) * 3, driven, loads[-1]))
+        return steps
+
+    def _step(
+        self,
+        own: Vehicle,
+        head: Json,
+        times: tuple[float, ...],
+        driven: float,
+        load: Mapping[str, float],
+    ) -> Json:
+        arrives, begins, ends = map(self._time, times)
+        step = head | {
+            "arrival": arrives,
+            "waiting_time": begins - arrives,
+            "service": ends - begins,
+        }
+        step |= {"setup": 0, "duration": round(driven * self.seconds), "violations": []}
+        if head["type"] in ("job", "pickup", "delivery"):
+            step["job"] = head["id"]
+        if atlas_of(self.run).in_metres:
+            speed = self.run.settings.get("speed", 1.0)
+            step["distance"] = round(driven * speed / pace_of(own, speed))
+        return step | ({"load": self._amounts(load)} if self.kinds else {})

@@ -1,0 +1,159 @@
+"""Reads a problem in VROOM's JSON. Its times are seconds, counted from when its day begins."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ..._base.errors import InputError
+from ..._base.storage import Json, PathLike
+from ..._model.account import Account
+from ..._model.instance import Instance, check_size, has_place, rows_of, travel_of, with_travel
+from ..._model.travel import Travel
+from ..._model.vehicle import Vehicle
+from ..listing import Listing
+from ..text import warn
+from ..ways import Ways
+from .fields import Fields
+from .tasks import Places, read_tasks
+from .vehicles import FREE_START, Units, read_vehicles
+
+#: In metres per second, where neither the file nor the user gives one.
+USUAL_SPEED = 50 / 3.6
+
+
+def is_vroom(text: str) -> bool:
+    return text[:200].lstrip().startswith("{")
+
+
+def read_vroom(path: PathLike, text: str, ways: Ways) -> tuple[Listing, Ways]:
+    """Also returns the ways with their speed."""
+    unused = Counter[str]()
+    try:
+        with Fields(json.loads(text), "the problem", "", unused) as problem:
+            found, own = _read(problem, ways, Account(str(path), time_unit="s"))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid JSON, or is cut off: {error}") from error
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from error
+    if own.speed != ways.speed:
+        warn(path, "it has no matrix, so vehicles drive 50 km/h; --speed is in metres per second")
+    for what, count in unused.items():
+        warn(path, f"not modelled as VROOM does: {what}" + f" ({count} times)" * (count > 1))
+    return found, own
+
+
+def _read(problem: Fields, ways: Ways, account: Account) -> tuple[Listing, Ways]:
+    vehicles, places = problem.each("vehicles", "vehicle"), Places()
+    if not vehicles:
+        raise InputError("is JSON, but has no vehicles, as a problem for VROOM does")
+    profiles = list(dict.fromkeys(str(own.take("profile") or "car") for own in vehicles))
+    durations, distances = _matrices(problem, profiles, ways.roads is not None)
+    in_metres = durations is None and (ways.roads is None or ways.weight == "length")
+    ways = replace(ways, speed=ways.speed or USUAL_SPEED) if in_metres else ways
+    units = Units(
+        1 / (ways.speed or 1), *((1.0, 1.0) if in_metres else _metres(durations, distances))
+    )
+    fleet, breaks = read_vehicles(vehicles, places, units)
+    read_tasks(problem, places)
+    if any(own["start"] == FREE_START for own in fleet):
+        places.add(replace(places.entries[0], id=FREE_START), places.rows[0])
+    check_size(len(places.entries))
+    origin, kinds = _count_from_start(places, fleet), max(places.kinds, default=0)
+    found = Listing(places.entries, account, True, matrix=_among(places, durations))
+    found.fleet = tuple(Vehicle(**own) for own in fleet)
+    found.kinds = tuple(f"#{kind + 1}" for kind in range(kinds))
+    found.vroom = {"origin": origin, "kinds": kinds, "places": places.known, "breaks": breaks}
+    account.notes.append(f"a problem for VROOM with {len(fleet)} vehicles, planned for least cost")
+    account.notes.append("times are seconds" + f" since {origin:.0f}" * bool(origin))
+    return found, ways
+
+
+def _matrices(
+    problem: Fields, profiles: list[str], on_roads: bool
+) -> tuple[np.ndarray | None, np.ndarray | None]:
+    """The durations and the distances. Of several profiles, each leg has the longest."""
+    given, old = problem.take("matrices") or {}, problem.take("matrix")
+    given = given or ({profiles[0]: {"durations": old}} if old is not None else {})
+    if given and on_roads:
+        raise InputError("it has its own matrix, so it takes no --roads")
+    found: dict[str, list[np.ndarray]] = {"durations": [], "distances": []}
+    with problem.inner("matrices", given, "matrices") as matrices:
+        for profile in profiles if given else ():
+            with matrices.inner(profile, matrices.take(profile), "matrices") as own:
+                for key, kept in found.items():
+                    if (matrix := own.take(key)) is not None:
+                        kept.append(_square(own.name(key), matrix))
+    shapes = {matrix.shape for kept in found.values() for matrix in kept}
+    if given and (len(shapes) > 1 or len(found["durations"]) < len(profiles)):
+        raise InputError("each profile needs durations, and all matrices the same size")
+    if profiles[1:] and not (given and np.ptp(found["durations"], axis=0).max() == 0):
+        problem.leave("several profiles, which all take the slowest's time for each leg")
+    durations, distances = (np.max(kept, axis=0) if kept else None for kept in found.values())
+    return durations, distances
+
+
+def _square(name: str, given: object) -> np.ndarray:
+    try:
+        matrix = Travel.tabulated(given).matrix
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+    assert matrix is not None
+    return matrix
+
+
+def _metres(
+    durations: np.ndarray | None, distances: np.ndarray | None
+) -> tuple[float | None, float | None]:
+    """In a second of driving: on average, and at the most."""
+    if durations is None or distances is None or not (legs := durations > 0).any():
+        return None, None
+    ratios = distances[legs] / durations[legs]
+    return float(distances[legs].sum() / durations[legs].sum()), float(ratios.max())
+
+
+def _among(places: Places, durations: np.ndarray | None) -> np.ndarray | None:
+    """Coordinates beside a matrix serve only for pictures, and only if all places have them."""
+    for entry, row in zip(places.entries, places.rows, strict=True):
+        name = f"the place {entry.id!r}"
+        if durations is None and entry.point is None:
+            raise InputError(f"{name} has no coordinates, and there is no matrix")
+        if durations is not None and (row is None or row >= len(durations)):
+            raise InputError(f"{name} needs an index into the matrix, below {len(durations)}")
+    if durations is None:
+        return None
+    if not all(entry.point for entry in places.entries):
+        for entry in places.entries:
+            entry.point = None
+    rows = np.array(places.rows)
+    return np.where(rows[:, None] == rows, 0.0, durations[rows[:, None], rows])
+
+
+def _count_from_start(places: Places, fleet: list[Json]) -> float:
+    """Make time 0 the start of the first shift, or an earlier end of a window. Return that."""
+    ends = (end or 0.0 for entry in places.entries for _, end in entry.windows or ())
+    origin = min(*(own["shift_start"] for own in fleet), *ends, math.inf)
+    for own in fleet:
+        for key in own.keys() & {"shift_start", "shift_end", "break_start", "break_end"}:
+            own[key] = max(own[key] - origin, 0.0)
+    for entry in places.entries:
+        if entry.windows:
+            entry.windows = [
+                (max((a or 0) - origin, 0), (b or 0) - origin) for a, b in entry.windows
+            ]
+    return float(origin)
+
+
+def with_free_start(instance: Instance) -> Instance:
+    """A vehicle without a start begins at its first stop, so no way from its depot takes time."""
+    if not has_place(instance, FREE_START):
+        return instance
+    travel = travel_of(instance)
+    matrix = travel.among(np.arange(len(travel)))
+    matrix[rows_of(instance, [FREE_START])] = 0
+    tabulated = Travel(travel.points, travel.geographic, travel.speed, matrix=matrix)
+    return with_travel(instance, instance.places, tabulated)

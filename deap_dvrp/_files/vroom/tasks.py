@@ -1,0 +1,82 @@
+"""VROOM's jobs and shipments, as places."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from ..._base.errors import InputError
+from ..._base.storage import Json
+from ..._model.windows import MAX_WINDOWS
+from ..listing import Entry
+from .fields import Fields
+
+
+@dataclass
+class Places:
+    """The entries, their rows of the matrix, and what an answer must say of each."""
+
+    entries: list[Entry] = field(default_factory=list)
+    rows: list[int | None] = field(default_factory=list)
+    known: dict[str, Json] = field(default_factory=dict)
+    kinds: set[int] = field(default_factory=set)  # the lengths of the amounts
+
+    def add(self, entry: Entry, row: int | None, **known: object) -> None:
+        self.entries.append(entry)
+        self.rows.append(row)
+        self.known[entry.id] = known | ({} if row is None else {"location_index": row})
+
+    def amounts(self, own: Fields, key: str) -> dict[str, float]:
+        """The kinds of load are called by their numbers, from 1."""
+        amounts = own.numbers(key)
+        self.kinds.update([len(amounts)] if amounts else ())
+        if len(self.kinds) > 1:
+            raise InputError(f"{own.name(key)} has another length than the amounts before it")
+        return {f"#{kind}": amount for kind, amount in enumerate(amounts, 1)}
+
+
+def skills_of(own: Fields) -> str:
+    return ";".join(f"{skill:.0f}" for skill in own.numbers("skills"))
+
+
+def _task(places: Places, own: Fields, type: str, priority: float) -> Entry:
+    id = own.id()
+    name = str(id) if type == "job" else f"{type} {id}"
+    if name in places.known:
+        raise InputError(f"{own.where} has the id of an earlier one")
+    entry = Entry(0, name, point=own.point("location"))
+    places.add(entry, own.whole("location_index"), type=type, id=id, priority=priority)
+    entry.service_time = own.number("service", 0) + (setup := own.number("setup", 0))
+    if setup:
+        own.leave("setup, which counts as service")
+    windows = sorted(own.window("time_windows", each) for each in own.list("time_windows"))
+    if windows[MAX_WINDOWS:]:
+        own.leave(f"time_windows after the first {MAX_WINDOWS}")
+    entry.windows, entry.mandatory = [*windows[:MAX_WINDOWS]] or None, True
+    if (text := own.take("description")) is not None:
+        entry.details["description"] = str(text)
+    return entry
+
+
+def read_tasks(problem: Fields, places: Places) -> None:
+    """VROOM serves the most priority, and then the most tasks. So a task's value is its priority,
+    and so little more that all of them together do not make a point."""
+    jobs, shipments = problem.each("jobs", "job"), problem.each("shipments", "shipment")
+    little = 10.0 ** -math.ceil(math.log10(len(jobs) + 2 * len(shipments) + 1))
+    for job in jobs:
+        with job:
+            priority = job.number("priority", 0)
+            entry = _task(places, job, "job", priority)
+            entry.value, entry.skills = priority + little, skills_of(job)
+            entry.loads["demand"] = places.amounts(job, "pickup")
+            brought = places.amounts(job, "delivery")
+            entry.loads["delivery"] = brought or places.amounts(job, "amount")
+    for shipment in shipments:
+        with shipment:
+            priority, stops = shipment.number("priority", 0), []
+            for type in "pickup", "delivery":
+                with shipment.inner(type, shipment.take(type), "shipment") as step:
+                    stops.append(_task(places, step, type, priority))
+            stops[0].value, stops[0].skills = 2 * (priority + little), skills_of(shipment)
+            stops[0].loads["demand"] = places.amounts(shipment, "amount")
+            stops[1].pickup_id = stops[0].id

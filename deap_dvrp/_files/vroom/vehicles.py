@@ -1,0 +1,105 @@
+"""VROOM's vehicles."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from ..._base.errors import InputError, positive
+from ..._base.storage import Json
+from ..._model.vehicle import ANYWHERE
+from ..listing import Entry
+from .fields import Fields
+from .tasks import Places, skills_of
+
+#: The depot of a vehicle without a start, from which every place takes no time.
+FREE_START = "first stop"
+
+
+class Units(NamedTuple):
+    """What one unit of the day's distances is."""
+
+    seconds: float  # at a speed factor of 1
+    metres: float | None  # on average, if that is known
+    most_metres: float | None
+
+
+def _depot(places: Places, own: Fields, key: str, known: dict[object, str]) -> str | None:
+    point, row = own.point(key), own.whole(f"{key}_index")
+    if point is None and row is None:
+        return None
+    if (where := (point, row)) not in known:
+        known[where] = f"depot {len(known) + 1}"
+        places.add(Entry(0, known[where], True, point), row)
+    return known[where]
+
+
+def _break(own: Fields, shift: tuple[float, float]) -> tuple[Json, int | None]:
+    """The fields of the longest, and its id."""
+    found = []
+    for rest in own.each("breaks", "break"):
+        with rest:
+            windows = sorted(rest.window("time_windows", w) for w in rest.list("time_windows"))
+            if windows[1:]:
+                rest.leave("time_windows after the first")
+            time = rest.number("service", 0)
+            rest.take("description")
+            start, end = windows[0] if windows else (shift[0], max(shift[0], shift[1] - time))
+            found.append((time, start, end, rest.id()))
+    if found[1:]:
+        own.leave("breaks but the longest")
+    time, start, end, id = max(found, key=lambda rest: rest[0], default=(0, 0, 0, None))
+    if time and end == math.inf:
+        own.leave("breaks without any time window")
+    if not time or end == math.inf:
+        return {}, None
+    return {"break_start": max(start, shift[0]), "break_end": end, "break_time": time}, id
+
+
+def _costs(own: Fields, units: Units, seconds: float) -> Json:
+    """For a vehicle that takes so many seconds for a unit of distance."""
+    with own.inner("costs", own.take("costs") or {}, "vehicle costs") as costs:
+        per_km, limit = costs.number("per_km", 0), own.number("max_distance", math.inf)
+        fields = {"fixed_cost": costs.number("fixed", 0)}
+        fields["distance_cost"] = costs.number("per_hour", 3600) / 3600 * seconds
+        fields["max_distance"] = own.number("max_travel_time", math.inf) / seconds
+        if costs.number("per_task_hour", 0):
+            costs.leave("per_task_hour")
+    exact = units.metres and math.isclose(units.metres, units.most_metres or 0)
+    how = "which goes by the travel time" if units.metres else "as no distances are known"
+    for name, given in ("costs per_km", per_km), ("max_distance", limit < math.inf):
+        if given and not exact:
+            own.leave(f"{name}, {how}")
+    fields["distance_cost"] += per_km * (units.metres or 0) / 1000
+    if units.most_metres:
+        fields["max_distance"] = min(fields["max_distance"], limit / units.most_metres)
+    return fields
+
+
+def read_vehicles(
+    vehicles: tuple[Fields, ...], places: Places, units: Units
+) -> tuple[list[Json], Json]:
+    """The fields of each, and by vehicle the id of its break."""
+    fleet, breaks, depots = list[Json](), dict[str, int](), dict[object, str]()
+    for own in vehicles:
+        with own:
+            id, window = str(own.id()), own.take("time_window")
+            start, end = (_depot(places, own, key, depots) for key in ("start", "end"))
+            if start is None and end is None:
+                raise InputError(f"{own.where} has neither a start nor an end")
+            if any(id == other["id"] for other in fleet):
+                raise InputError(f"{own.where} has the id of an earlier one")
+            shift = (0, math.inf) if window is None else own.window("time_window", window)
+            factor = positive(own.name("speed_factor"), own.number("speed_factor", 1))
+            rest, break_id = _break(own, shift)
+            breaks |= {} if break_id is None else {id: break_id}
+            own.take("description")
+            fleet.append(
+                {"id": id, "start": start or FREE_START, "end": end or ANYWHERE}
+                | {"shift_start": shift[0], "shift_end": shift[1], "skills": skills_of(own)}
+                | {"capacity": places.amounts(own, "capacity"), "max_stops": own.whole("max_tasks")}
+                | ({} if factor == 1 else {"speed": factor / units.seconds})
+                | _costs(own, units, units.seconds / factor)
+                | rest
+            )
+    return fleet, breaks
