@@ -19,7 +19,9 @@ from ._files.fleet import read_fleet
 from ._files.generator import generate_instance
 from ._files.reader import read_instance
 from ._files.schedule import write_schedule
+from ._files.vroom.answer import write_vroom
 from ._model.account import Account
+from ._model.crews import Crews
 from ._model.era import Era
 from ._model.event import Event
 from ._model.goods import Goods
@@ -40,6 +42,7 @@ from ._views.report import write_report
 
 __all__ = [
     "Account",
+    "Crews",
     "Dispatcher",
     "Era",
     "EraRecord",
@@ -81,4 +84,5 @@ __all__ = [
     "write_geojson",
     "write_report",
     "write_schedule",
+    "write_vroom",
 ]

@@ -12,12 +12,12 @@ import deap_dvrp as dvrp
 
 PUBLIC = {
     "deap_dvrp": "compile_kernels Account Event Quote Vehicle least_expected read_fleet "
-    "Dispatcher Era EraRecord Fitness Front Goods "
+    "Crews Dispatcher Era EraRecord Fitness Front Goods "
     "Individual InputError Instance LoopSettings "
     "Place Plan "
     "Route Run Schedule Status Stop __version__ evolve generate_instance greed knee make_toolbox "
     "measures most_served operators per_era population_greed random_choice read_instance solve "
-    "write_fronts write_geojson write_report write_schedule",
+    "write_fronts write_geojson write_report write_schedule write_vroom",
     "deap_dvrp.operators": "Walks "
     "check_individual clone cx_string evaluate init_greedy init_individual "
     "init_population ls_lkh ls_nearby ls_polish mut_flip_swap "
@@ -35,27 +35,29 @@ MEMBERS = {
     "customers finish first fixed floor ids mandatory previous "
     "ready request service time travel vehicles "
     "distance distance_cost fixed_cost left load objectives retired speed time_cost waiting "
-    "goods orders stops",
+    "goods orders stops crews assigned",
     dvrp.EraRecord: "holds reasons "
     "chosen driven dropped front known logbook "
     "moved optional plan ready seconds time",
     dvrp.Front: "number objectives plans time",
-    dvrp.Individual: "a p r routes tours v",
+    dvrp.Individual: "a d p r routes tours v",
     dvrp.Instance: "account capacity depots details fleet in_metres kinds has_deliveries has_goods "
     "customers day_start depot end_depot from_coordinates "
     "from_graph from_matrix leg_times place places street_path",
     dvrp.LoopSettings: "crossover evaluations generation_cost generation_share mu polish seconds",
-    dvrp.Place: "delivery pickup_id "
+    dvrp.Place: "delivery pickup_id vehicle windows "
     "demand skills value window_end window_start "
     "id mandatory request_time service_time",
     dvrp.Plan: "expected missed stranded copies fitness makespan tours unserved "
     "cost distance objectives stops vehicles waiting",
-    dvrp.Route: "arrive cost customers depart distance finish loads reloads stops waiting",
+    dvrp.Route: "arrive cost customers depart distance finish loads reloads stops waiting "
+    "break_begins",
     dvrp.Run: "events reasons vehicles eras load makespan routes save schedule settings statuses "
     "cost distance objectives",
     dvrp.Stop: "arrive depart done id late",
     dvrp.Vehicle: "capacity end id shift_end shift_start skills start "
-    "distance_cost fixed_cost reload time_cost",
+    "distance_cost fixed_cost reload time_cost count group speed "
+    "max_stops max_distance max_duty break_start break_end break_time",
     dvrp.Quote: "added arrive cost fits makespan reason vehicle",
     dvrp.Event: "aboard declined eras id index kind late moved stranded time until vehicle was",
 }

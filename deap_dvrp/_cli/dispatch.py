@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
         account = day[0].account
         if account and account.doubt in account.notes:
             warnings.warn(f"{account.source}: {account.doubt}", stacklevel=1)
-        options.hint_at_costs(arguments, desk.vehicles)
+        options.hint_at_costs(arguments, desk)
         say(f"ready at time {desk.now:g}, after {len(state_of(desk).eras)} eras")
         for line in lines_of(sys.stdin.buffer):
             print(session.reply(line), flush=True)

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 from .._base.errors import InputError
 from .._base.storage import Json, check_writable
+from .._dispatch.dispatcher import Dispatcher
 from .._files.fleet import read_fleet
 from .._files.reader import read_instance
 from .._files.reading import RULES
@@ -16,7 +17,7 @@ from .._files.text import UnusedDepots
 from .._files.units import DAY_UNITS, UNIT_CHOICES
 from .._model.fleet import CLOCKS
 from .._model.geometry import ROUNDINGS
-from .._model.instance import Instance
+from .._model.instance import Instance, vroom_of
 from .._model.objectives import by_cost, objectives_in
 from .._model.vehicle import Vehicle, has_costs
 from .._presets import PRESETS
@@ -53,14 +54,16 @@ def _pairs(flag: str, given: Iterable[str] | None) -> dict[str, str]:
 
 
 def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a table of places, or a benchmark file")
+    parser.add_argument(
+        "file", metavar="FILE", help="a table of places, VROOM's JSON, or a benchmark file"
+    )
     add = parser.add_argument_group("reading").add_argument
     add("--matrix", metavar="FILE", help="travel times, from row to column")
     add("--roads", metavar="FILE", help="a road network in GraphML")
     add("--weight", default="length", help="the edge attribute to sum (default: length)")
     add("--speed", type=float, help="distance per unit of time; with lat and lon, in metres")
     add("--rounding", choices=ROUNDINGS, help="of plane distances (default: none, or the file's)")
-    add("--depot", metavar="ID", help="the start depot")
+    add("--depot", metavar="ID", help="the start depot, or its coordinates such as 48.2,16.3")
     add("--end-depot", metavar="ID", help="the end depot")
     add("--day-start", metavar="HH:MM", help="the clock time of time 0; times are then minutes")
     add("--encoding", help="of text files, such as cp1251")
@@ -187,14 +190,16 @@ def day_of(arguments: argparse.Namespace) -> tuple[Instance, int | list[Vehicle]
         reading = reading_options(arguments)
         if by_cost(objectives_in(arguments.objectives)):
             reading["rules"] = arguments.rules or "all"
-        instance = read_instance(arguments.file, **reading)
+        columns = _pairs("--fleet-column", arguments.fleet_column)
+        table = {"path": arguments.fleet, "columns": columns, "sheet": arguments.fleet_sheet}
+        instance = read_instance(arguments.file, **reading, homes=arguments.fleet and table)
     if not arguments.fleet:
         return instance, arguments.vehicles
     fleet = read_fleet(
         arguments.fleet,
         instance,
         rules=arguments.rules or "all",
-        columns=_pairs("--fleet-column", arguments.fleet_column),
+        columns=columns,
         sheet=arguments.fleet_sheet,
         encoding=arguments.encoding,
         decimal=arguments.decimal,
@@ -209,8 +214,9 @@ def say_accounts(*read: object) -> None:
             say(line)
 
 
-def hint_at_costs(arguments: argparse.Namespace, vehicles: Iterable[Vehicle]) -> None:
-    if arguments.objectives is None and any(map(has_costs, vehicles)):
+def hint_at_costs(arguments: argparse.Namespace, desk: Dispatcher) -> None:
+    unpriced = arguments.objectives is None and not vroom_of(desk.instance)
+    if unpriced and any(map(has_costs, desk.vehicles)):
         say("hint: the fleet has costs, which count only with --objectives cost")
 
 

@@ -117,7 +117,7 @@ def run(arguments: argparse.Namespace) -> None:
     desk, orders = day.desk, sum(not customer.pickup_id for customer in instance.customers)
     pairs = f", {n} of them pairs" if (n := len(instance.customers) - orders) else ""
     say(f"{orders} customers{pairs}; {_units(instance)}; seed {day.seed}")
-    options.hint_at_costs(arguments, desk.vehicles)
+    options.hint_at_costs(arguments, desk)
     if desk.eras:
         say(f"going on from {arguments.checkpoint}: {len(desk.eras)} of {day.count} eras are done")
 

@@ -11,6 +11,7 @@ from .._dispatch.storage.record import read_run
 from .._files.export import write_fronts, write_geojson
 from .._files.schedule import write_schedule
 from .._files.text import printable
+from .._files.vroom.answer import write_vroom
 from .._model.run import Run, without_details
 from .._views.report import write_report
 from .options import check_outputs
@@ -19,6 +20,7 @@ EXPORTS = {
     "schedule": (write_schedule, "each leg with its times, as CSV or .xlsx"),
     "fronts": (write_fronts, "each era's front, as CSV"),
     "geojson": (write_geojson, "the routes and places, as GeoJSON"),
+    "vroom": (write_vroom, "the routes, in the JSON of VROOM's answers"),
 }
 
 
@@ -55,7 +57,7 @@ def _run(arguments: argparse.Namespace) -> Run:
 
 def export(arguments: argparse.Namespace) -> None:
     if not any(export_paths(arguments)):
-        raise InputError("name at least one of --schedule, --fronts and --geojson")
+        raise InputError("name at least one of --schedule, --fronts, --geojson and --vroom")
     check_outputs(export_paths(arguments), [arguments.file])
     write_exports(_run(arguments), arguments)
 

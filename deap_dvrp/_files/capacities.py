@@ -13,7 +13,7 @@ from .units import words_of
 
 _WORDS = (
     "capacity|cap|payload|max(imum)?|limit|kapazitat|spaces?|load|"
-    "of|no|in|cubic|met(er|re)s?|ft|m|3"
+    "of|no|in|cubic|met(er|re)s?|ft|m|[23]"
 )
 
 

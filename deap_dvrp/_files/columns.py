@@ -93,6 +93,18 @@ class Columns:
             self.table.sheet.path, f"the column {self.table.titles[index]!r} is not used: it {why}"
         )
 
+    def give_up(self, role: str, error: InputError) -> None:
+        """Leave out a column that could not be read after all. One that was only guessed never
+        refuses its table, since no release has."""
+        if role in self.named:
+            raise error
+        title, path = self.title(role), self.table.sheet.path
+        self.settled.add(self.index.pop(role))
+        del self.account.columns[role]
+        self.account.left_out.append(title)
+        why = str(error).removeprefix(str(path)).lstrip(":, ")
+        warn(path, f"the column {title!r} is not used: {why}")
+
     def __contains__(self, role: str) -> bool:
         return role in self.index
 

@@ -81,8 +81,7 @@ def choose_costs(found: Columns) -> None:
 
 @dataclass
 class CostReader:
-    """A column that was only guessed never refuses its table, since no release has. It is left out,
-    and `unpriced` says why."""
+    """`unpriced` says why a column had to be left out."""
 
     found: Columns
     mark: str | None
@@ -98,14 +97,8 @@ class CostReader:
         try:
             return self._prices(role, title)
         except InputError as error:
-            if role in found.named:
-                raise
+            found.give_up(role, error)
             self.unpriced = self.unpriced or str(error)
-            found.settled.add(found.index.pop(role))
-            del found.account.columns[role]
-            found.account.left_out.append(title)
-            why = str(error).removeprefix(str(found.table.sheet.path)).lstrip(":, ")
-            warn(found.table.sheet.path, f"the column {title!r} is not used: {why}")
             return self.read(role)
 
     def _prices(self, role: str, title: str) -> list[float | None]:

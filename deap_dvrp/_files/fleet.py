@@ -2,32 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
-from .._base.errors import InputError, PlaceError
+from .._base.errors import InputError, listing
 from .._model.account import Account
 from .._model.instance import Instance, with_kinds_of
-from .._model.roster import VehicleList, fleet_for
+from .._model.roster import VehicleList, fleet_for, overlap
 from .._model.vehicle import ANYWHERE, COSTS, Vehicle, has_costs
 from .capacities import choose_capacities, read_capacities
 from .columns import BLANKS, Columns
 from .costs import CostReader, bare_amount, choose_costs, looks_like_money
-from .header import first_table
+from .crews import CrewReader, choose_crews
+from .homes import choose_homes, fleet_columns, read_homes
 from .ids import choose_id
 from .kinds import Kind, is_load
 from .moments import parse_day_start
 from .numerals import decimal_mark
 from .reading import Reading, rules_in
 from .roles import VEHICLE_ROLES, plain
-from .source import Source
 from .table import TRUTHS
-from .terms import skills_in
+from .terms import skill_cells
 from .text import warn
 from .timing import Timing, day_unit, is_time, range_in
+from .units import words_of
 
-MAX_FLEET_BYTES = 16 * 1024**2
 SHIFT = ("shift_start", "shift_end")
 
 
@@ -42,8 +43,9 @@ def read_fleet(
     decimal: str | None = None,
 ) -> VehicleList:
     """Read a table ``id,start,end,shift_start,shift_end,capacity,skills`` for an instance. It
-    may also have ``fixed_cost``, ``distance_cost``, ``time_cost``, ``reload``, and further
-    capacities such as ``capacity:m3``.
+    may also have a column for any other field of :class:`Vehicle`, further capacities such as
+    ``capacity:m3``, ``available``, and a home as ``x`` and ``y``, ``lat`` and ``lon``, or ``node``.
+    Homes count only if :func:`read_instance` was given this table as its `homes`.
 
     The instance gives the depots, the day start and the units. The other arguments are as for
     :func:`read_instance`. The result is a list of :class:`Vehicle`, which also has an ``account``.
@@ -51,9 +53,8 @@ def read_fleet(
     known = instance.account or Account("")
     start = None if instance.day_start is None else parse_day_start(instance.day_start)
     reading = Reading(start, decimal, rules_in(rules, "all"), columns or {})
-    sheets = Source(path, MAX_FLEET_BYTES, encoding).sheets(sheet)
-    table = first_table(sheets, VEHICLE_ROLES, reading.columns.values())
-    found = Columns(table, VEHICLE_ROLES, reading, "--fleet-column")
+    found = fleet_columns(path, reading, sheet, encoding)
+    table = found.table
     homes = {name.casefold(): name for name in (ANYWHERE, *instance.depots)}
     kinds = _choose(found, instance, homes, reading.rules)
     numeric = (cell for role in (*SHIFT, *kinds) for cell in found.cells(role))
@@ -67,13 +68,17 @@ def read_fleet(
     skills = {skill.casefold(): skill for place in instance.places for skill in place.skills}
 
     def home(cell: str) -> str:
-        blank = cell.casefold() in BLANKS - {"any"}
+        return cell if cell in instance.depots else homes.get(cell.casefold(), cell)
+
+    def reload(cell: str) -> str:
         return (
-            cell if cell in instance.depots else "" if blank else homes.get(cell.casefold(), cell)
+            ""
+            if cell.casefold() in BLANKS - {"any"} and cell not in instance.depots
+            else home(cell)
         )
 
     def spelt(cell: str) -> list[str]:
-        names = (name.strip() for name in skills_in(cell).split(";"))
+        names = (name.strip() for name in cell.split(";"))
         return [
             name if name in skills.values() else skills.get(name.casefold(), name) for name in names
         ]
@@ -85,24 +90,18 @@ def read_fleet(
 
     cells = (cell for role in COSTS for cell in found.cells(role))
     cost_mark = decimal or mark or decimal_mark(map(bare_amount, cells), table.sheet.delimiter)
-    costs = CostReader(found, cost_mark, instance.in_metres, known.time_unit or timing.unit)
-    rows = zip(
-        found.read("id", name),
-        *(found.read(role, home) for role in ("start", "end")),
-        *map(timing.read, SHIFT),
-        read_capacities(found, kinds, mark),
-        found.read("skills", spelt) if "skills" in reading.rules else ["*"] * len(table.rows),
-        *map(costs.read, COSTS),
-        found.read("reload", home),
-        strict=True,
-    )
-    fleet = VehicleList()
-    try:
-        fleet.extend(_with_reload(Vehicle(*row), instance) for row in rows)
-        fleet_for(with_kinds_of(instance, (own.capacity for own in fleet)), fleet)
-    except InputError as error:
-        row = error.index if isinstance(error, PlaceError) else min(len(fleet), len(table.rows) - 1)
-        raise table.error(error, row) from error
+    unit = known.time_unit or timing.unit
+    costs = CostReader(found, cost_mark, instance.in_metres, unit)
+    fields: dict[str, list[Any]] = {"id": found.read("id", name)}
+    fields |= {role: _depots(found, role, decimal, home, instance) for role in ("start", "end")}
+    fields |= {role: timing.read(role) for role in SHIFT}
+    fields["capacity"] = read_capacities(found, kinds, mark)
+    every = ["*"] * len(table.rows)
+    fields["skills"] = list(map(spelt, skill_cells(found) if "skills" in reading.rules else every))
+    fields |= {role: costs.read(role) for role in COSTS}
+    fields["reload"] = found.read("reload", reload)
+    fields |= CrewReader(found, instance, reading, cost_mark, unit).read()
+    fleet = _vehicles(found, fields, instance)
     fleet.account, fleet.unpriced = found.account, costs.unpriced
     if instance.in_metres and "distance_cost" not in found and any(map(has_costs, fleet)):
         warn(
@@ -110,6 +109,54 @@ def read_fleet(
             "it gives no cost of distance, so each metre costs 1, which outweighs the other "
             "prices; add a column 'Cost per km', with 0 where driving is free",
         )
+    return fleet
+
+
+def _depots(
+    found: Columns, role: str, decimal: str | None, spelt: Callable[[str], str], instance: Instance
+) -> list[str]:
+    """Each row's start or end. A cell that is a depot's id is no point, whatever it looks like."""
+    homes, ids = read_homes(found, role, decimal), []
+    for cell, home in zip(found.cells(role), homes, strict=True):
+        known = cell in instance.depots or home.name or home.id in instance.depots
+        ids.append(spelt(cell if cell in instance.depots else home.id) if known else "")
+    if any(home.id and not id for home, id in zip(homes, ids, strict=True)):
+        warn(
+            found.table.sheet.path,
+            f"where its vehicles {role} is not used. It must be given as the places are, which "
+            "beside a matrix is by node, and read_instance must get this table as its homes",
+        )
+    return ids
+
+
+def _vehicles(found: Columns, fields: dict[str, list[Any]], instance: Instance) -> VehicleList:
+    """Of the rows that are available."""
+    table, own, absent = found.table, dict[int, Vehicle](), []
+    for row, cells in enumerate(zip(*fields.values(), strict=True)):
+        given = dict(zip(fields, cells, strict=True))
+        if not given.pop("available", True) or given.get("count") == 0:
+            absent.append(given["id"] or f"line {table.rows[row].line}")
+            continue
+        try:
+            own[row] = _with_reload(Vehicle(**given), instance)
+        except InputError as error:
+            raise table.error(error, row) from error
+    if not own:
+        raise table.error("no vehicle is available")
+    if absent:
+        warn(table.sheet.path, f"these are not available, and are left out: {listing(absent)}")
+    pairs = combinations((vehicle for vehicle in own.values() if vehicle.id), 2)
+    repeated = len({vehicle.id for vehicle in own.values()}) < len(own) and "id" in found
+    guessed = repeated and plain(found.title("id")) != "id"
+    if guessed and any(one.id == other.id and overlap(one, other) for one, other in pairs):
+        why = "its ids come again in shifts that overlap, so the vehicles are numbered from 0"
+        found.give_up("id", table.error(why))
+        own = {row: replace(vehicle, id="") for row, vehicle in own.items()}
+    fleet = VehicleList(own.values())
+    try:
+        fleet_for(with_kinds_of(instance, (vehicle.capacity for vehicle in fleet)), fleet)
+    except InputError as error:
+        raise table.error(error, list(own)[getattr(error, "index", -1)]) from error
     return fleet
 
 
@@ -123,33 +170,46 @@ def _with_reload(vehicle: Vehicle, instance: Instance) -> Vehicle:
     return replace(vehicle, reload=(vehicle.start or instance.depot) if said else None)
 
 
+def _name_by_type(found: Columns) -> None:
+    """A row of several alike is called by their type."""
+    for index in found.left_out():
+        cells, words = found.table.cells[index], set(words_of(found.table.titles[index]))
+        if words & {"type", "typ", "kind", "class", "model"} and len(set(cells) - {""}) == len(
+            cells
+        ):
+            found.take("id", index)
+            return
+
+
 def _choose(
     found: Columns, instance: Instance, homes: dict[str, str], rules: Collection[str]
 ) -> dict[str, Kind]:
     """Return the kinds of load, by the roles of their capacities."""
     table, costs = found.table, "costs" in rules
-    choose_id(found)
-    for role in "start", "end":  # Under such a header there may be a depot or a time.
-        found.choose(
-            role, lambda cell: cell.casefold() in homes or ":" not in cell or not is_time(cell)
-        )
+    timed = any(True for role in (*SHIFT, "shift") for _ in found.options(role))
+    choose_id(found, shifts=timed or any(role in found for role in SHIFT))
+    for role in "start", "end":  # A depot may have an id that looks like a time.
+        found.choose(role, lambda cell: cell.casefold() in homes)
+    choose_homes(found)
+    choose_crews(found)  # Before the shifts, to which "Max hours" would do for an end.
     for role in SHIFT:
         found.choose(role, is_time, strict=True)
     if not any(role in found for role in SHIFT):
         found.choose("shift", range_in)
+    if "count" in found and "id" not in found and "id" not in found.named:
+        _name_by_type(found)
     kinds = choose_capacities(found, instance, "loads" in rules)
     found.choose("reload", lambda cell: cell.casefold() in (*homes, *TRUTHS))
-    found.choose("skills", bool)
-    for role in COSTS:
+    for role in "skills", "features", *COSTS:
         found.choose(role, bool)
     if costs:
         choose_costs(found)
     found.close()
     for index in set(found.left_out()) - found.settled:
         title, cells = table.titles[index], found.sample(index)
-        timed = cells and all(is_time(cell) or is_load(cell) or range_in(cell) for cell in cells)
+        numbers = cells and all(is_time(c) or is_load(c) or range_in(c) for c in cells)
         if (
-            timed
+            numbers
             or (costs and looks_like_money(title, cells))
             or (
                 cells

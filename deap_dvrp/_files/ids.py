@@ -16,8 +16,9 @@ CUSTOMERS = ("customer", "client", "node", "stop", "request", "")
 _STREET = re.compile(r"street|road|stra(ss|ß)e|address|addr\b|rue", re.IGNORECASE)
 
 
-def choose_id(columns: Columns, depots: Sequence[str] = ()) -> list[int]:
-    """The first likely column that is unique and has the `depots`. Returns those that were not."""
+def choose_id(columns: Columns, depots: Sequence[str] = (), shifts: bool = False) -> list[int]:
+    """The first likely column that is unique and has the `depots`. Returns those that were not.
+    Among `shifts`, an id may come again."""
     table, options = columns.table, list(columns.options("id"))
     if options and plain(table.titles[options[0]]) == "id":
         columns.take("id", options[0])
@@ -39,6 +40,7 @@ def choose_id(columns: Columns, depots: Sequence[str] = ()) -> list[int]:
     unique = [
         i for i in options if all(table.cells[i]) and len(set(table.cells[i])) == len(table.rows)
     ]
+    unique = unique or [i for i in options if shifts and all(table.cells[i])]
     fitting = [i for i in unique if set(depots) <= set(table.cells[i])]
     numbered = all(depot.isdigit() for depot in depots)
     for index in fitting[:1] or [i for i in unique if not (numbered and i in worded)][:1]:

@@ -60,6 +60,8 @@ def kind_of(title: str, cells: Sequence[str] = ()) -> Kind:
     for family, pattern in _FAMILIES.items():
         if any(re.fullmatch(pattern, word) for word in words):
             return Kind(family)
+    if numbered := re.fullmatch("(load|capacity) (no )?([23])", spaced):
+        return Kind(f"#{numbered[3]}")
     return Kind(text.casefold() if named else "")
 
 

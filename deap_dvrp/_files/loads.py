@@ -47,7 +47,9 @@ def _is_kind_of_load(title: str) -> bool:
     words = words_of(re.sub(r"[(\[].*?[)\]]", " ", title))
     known = "|".join([_FILLERS, *_SAYS.values(), "pick|up|off"])
     rest = [w for w in words if not re.fullmatch(known, w) and not kind_of(w).family]
-    named = _said(title) or any(kind_of(word).family for word in words)
+    named = (
+        _said(title) or "#" in kind_of(title).family or any(kind_of(word).family for word in words)
+    )
     return bool(kind_of(title).family and named) and not rest
 
 

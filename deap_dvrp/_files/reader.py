@@ -13,6 +13,7 @@ from .._base.storage import MAX_BYTES, PathLike
 from .._model.geometry import ROUNDINGS
 from .._model.instance import Instance, assemble, travel_of, with_other_loads
 from .._model.times import clock_text
+from .homes import add_homes, depot_at, homes_of
 from .listing import Entry, Listing
 from .moments import parse_day_start
 from .reading import Reading, rules_in
@@ -21,6 +22,7 @@ from .source import Source
 from .table import read_table
 from .text import UnusedDepots, error_at, warn
 from .tsplib import is_tsplib, read_tsplib
+from .vroom.problem import is_vroom, read_vroom, with_free_start
 from .ways import Ways
 
 MAX_INSTANCE_BYTES = 256 * 1024**2
@@ -46,8 +48,9 @@ def read_instance(
     time_unit: str | None = None,
     values: Mapping[str, float] | None = None,
     details: bool = True,
+    homes: Any = None,
 ) -> Instance:
-    """Read a table of places (CSV or xlsx), or a benchmark file.
+    """Read a table of places (CSV or xlsx), a problem in VROOM's JSON, or a benchmark file.
 
     Any of them may be gzipped. :doc:`/formats` describes them all.
 
@@ -63,7 +66,7 @@ def read_instance(
     rounding : {"none", "nearest", "up", "att", "down1", "down2"}, optional
         Of plane distances. Default: none, unless a TSPLIB file's type is ATT or CEIL_2D.
     depot, end_depot : str, optional
-        Ids of the depots, in place of those that the file marks.
+        Ids of the depots, in place of those that the file marks, or points such as ``"48.2,16.3"``.
     day_start : str, optional
         The clock time or timestamp of time 0. Times are then minutes.
     encoding : str, optional
@@ -71,8 +74,9 @@ def read_instance(
     decimal : {".", ","}, optional
         The decimal mark, for tables whose numbers leave it open.
     rules : str or list of str, optional
-        Which of ``windows``, ``loads``, ``values``, ``skills``, ``shifts`` and ``costs`` are taken
-        from the file, or ``"all"`` or ``"none"``. Default: all, but none for a TSPLIB-style file.
+        Which of ``windows``, ``loads``, ``values``, ``skills``, ``shifts``, ``costs`` and ``crews``
+        are taken from the file, or ``"all"`` or ``"none"``. Default: all, but none for a
+        TSPLIB-style file.
     columns : dict, optional
         Headers by role, such as ``{"id": "Job"}``. None or ``""`` leaves a role empty.
     sheet : str, optional
@@ -86,6 +90,10 @@ def read_instance(
         What each word of the value column is worth, such as ``{"low": 1, "urgent": 5}``.
     details : bool
         Whether the columns that play no role are kept, as text, for the schedule and the report.
+    homes : path or dict, optional
+        A fleet's table that says where its vehicles start or end. These places become depots, so
+        the file needs none. A dict has the ``path``, ``columns`` and ``sheet`` of
+        :func:`read_fleet`.
 
     Returns
     -------
@@ -115,7 +123,19 @@ def read_instance(
         decimal,
     )
     text, name = source.text or "", source.name
-    if is_tsplib(text) or is_solomon(text):
+    if is_vroom(text):
+        others: dict[str, object] = {
+            "matrix": matrix is not None,
+            "depot": depot,
+            "end_depot": end_depot,
+            "day_start": day_start,
+        }
+        others |= {"columns": columns, "sheet": sheet, "units": units, "values": values}
+        others |= {"time_unit": time_unit != "s" and time_unit, "rules": rules not in (None, "all")}
+        if given := [key for key, value in others.items() if value]:
+            raise InputError(f"{name}: is a problem for VROOM, which takes no {given[0]}")
+        found, ways = read_vroom(name, text, ways)
+    elif is_tsplib(text) or is_solomon(text):
         if columns or sheet or units or values:
             raise InputError(f"{name}: is a benchmark file, which has no columns or sheets to name")
         reading = replace(reading, rules=rules_in(rules, "none" if is_tsplib(text) else "all"))
@@ -128,7 +148,13 @@ def read_instance(
     on_plane = matrix is None and not (roads or found.geographic) and found.matrix is None
     if one_of("rounding", rounding or "none", ROUNDINGS) != "none" and not on_plane:
         raise InputError("rounding applies only to distances between x and y coordinates")
-    depots = _choose_depots(name, found, depot, end_depot)
+    same = end_depot is not None and str(end_depot) == str(depot)
+    start_id = depot_at(found, depot, "depot", ways.travelling())
+    end_id = start_id if same else depot_at(found, end_depot, "end depot", ways.travelling())
+    own = [] if homes is None else homes_of(homes, reading, encoding)
+    depots = _choose_depots(
+        name, found, start_id, end_id, add_homes(name, found, own, ways.travelling())
+    )
     for entry in found.entries:
         if ("shifts" if entry.id in depots else "windows") not in reading.rules:
             entry.window_start = entry.window_end = None
@@ -142,12 +168,15 @@ def read_instance(
         found.matrix = None if found.matrix is None else found.matrix[np.ix_(kept, kept)]
         instance = _assembled(name, found, depots[:2], ways)
         found.account.notes.append(f"these depots cannot be used: {listing(depots[2:])}")
+    if found.vroom:
+        instance = with_free_start(instance)
     return replace(
         with_other_loads(instance, {e.id: e.other_loads for e in found.entries if e.other_loads}),
         day_start=None if start is None else clock_text(start.minutes),
         capacity=found.capacity,
         account=found.account,
         fleet=found.fleet,
+        _vroom=found.vroom,
         in_metres=instance.in_metres
         or (roads is not None and weight == "length" and travel_of(instance).geographic),
         details={entry.id: entry.details for entry in found.entries if details and entry.details},
@@ -171,26 +200,39 @@ def _assembled(path: PathLike, found: Listing, depots: Sequence[str], ways: Ways
             demands=[entry.loads.get("demand") for entry in entries],
             deliveries=[entry.loads.get("delivery") for entry in entries],
             kinds=found.kinds,
+            vehicles=[entry.vehicle for entry in entries],
+            windows=[entry.windows for entry in entries],
             **columns,
         )
     except PlaceError as error:
         raise error_at(path, entries[error.index].line, error) from error
 
 
-def _choose_depots(path: PathLike, found: Listing, depot: object, end_depot: object) -> list[str]:
+def _choose_depots(
+    path: PathLike, found: Listing, depot: object, end_depot: object, homes: list[str]
+) -> list[str]:
     """The start, the end, and then any others."""
     marked = [entry.id for entry in found.entries if entry.is_depot]
+    if depot is None and not marked and homes:
+        marked = homes[:1]
+        found.account.notes.append(
+            f"it has no depot; a vehicle without a home starts at {homes[0]!r}"
+        )
     if depot is None and not marked:
-        raise InputError(f"{path}: no depot: give a row the type 'depot', or name one with --depot")
+        raise InputError(
+            f"{path}: no depot: give a row the type 'depot', name one or its coordinates with "
+            "--depot, or give the fleet's homes"
+        )
     start = marked[0] if depot is None else _id_of(path, found.entries, str(depot))
     end = marked[-1] if len(marked) > 1 else start
     end = end if end_depot is None else _id_of(path, found.entries, str(end_depot))
-    if unused := [id for id in marked if id not in (start, end)]:
+    unused = [id for id in marked if id not in (start, end)]
+    if unused and not found.vroom:
         message = (
             "these depots are neither start nor end, and are ignored unless a fleet names them"
         )
         warn(path, f"{message}: {listing(unused[:20])}", UnusedDepots)
-    return [start, end, *unused]
+    return [start, end, *unused, *(id for id in homes if id not in marked)]
 
 
 def _id_of(path: PathLike, entries: list[Entry], name: str) -> str:

@@ -9,7 +9,7 @@ from .._base.errors import InputError, one_of, positive
 from .moments import Moment
 from .units import DAY_UNITS, UNIT_CHOICES
 
-RULES = ("windows", "loads", "values", "skills", "shifts", "costs")
+RULES = ("windows", "loads", "values", "skills", "shifts", "costs", "crews")
 
 
 def rules_in(given: str | Iterable[str] | None, default: str) -> Collection[str]:

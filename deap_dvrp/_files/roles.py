@@ -33,6 +33,10 @@ _FIRST, _SECOND = (
 )
 _PLACE = {"lat": "lat|latitude", "lon": "lon|lng|long|longitude", "x": "x", "y": "y"}
 _PLACE |= {"coordinates": "coordinates|coords|location|position", "node": "node"}
+_VEHICLE = "(vehicle|van|truck|car|driver|technician|engineer|crew|courier|fahrzeug)"
+_FEATURES = Role("features equipment", rf"((required|{_VEHICLE}) )+(features?|equipment)", "crews")
+#: The ends of the roles of a customer's further windows.
+FURTHER = ("_2", "_3", "_4")
 _TIMES = {
     "window_start": f"({_WINDOW} )?({_OPENS}|after)( time)?",
     "window_end": f"({_WINDOW} )?({_CLOSES}|by|deadline)( time)?",
@@ -99,12 +103,26 @@ PLACE_ROLES = {
         rf"(delivery|service) {_WINDOW}",
         "windows",
     ),
-    "demand": Role("demand load", rf"((total|gross|{_THING}) )?{_LOADS}", "loads"),
+    "demand": Role("demand load", rf"((total|gross|{_THING}) )?{_LOADS}|load (no )?1", "loads"),
     "delivery": Role("delivery deliveries", "", "loads"),
     "pickup_id": Role("pickupid", "pick ?up (order |job |stop )?(id|no|ref)"),
     "value": Role("value prize profit score reward", "", "values"),
     "skills": Role("skills skill", "(required|needed) skills?|skills? (required|needed)", "skills"),
+    "features": _FEATURES,
+    "vehicle": Role(
+        "vehicle assignedto assignee",
+        rf"((assigned|required|fixed|only) (to )?)?{_VEHICLE}( id| no| name)?|assigned",
+        "crews",
+    ),
 }
+for _end, _ordinal in zip(("", *FURTHER), ("first", "second", "third", "fourth"), strict=True):
+    _n = _end[1:] or "1"
+    for _role, _side in ("window_start", _OPENS), ("window_end", _CLOSES), ("window", ""):
+        _side = _side and f" {_side}( time)?"
+        _words = f"{_WINDOW}{_side} {_n}|{_WINDOW} {_n}{_side}|{_ordinal} {_WINDOW}{_side}"
+        _words += f"|{_side.strip()} {_n}" * bool(_side)
+        _own = PLACE_ROLES.get(_role + _end, Role(_role.replace("_", "") + _n, "$^", "windows"))
+        PLACE_ROLES[_role + _end] = _own._replace(words=f"{_own.words}|{_words}")
 for _role, _words in (_PLACE | _TIMES).items():
     _own, _ends = (
         PLACE_ROLES[_role],
@@ -117,7 +135,9 @@ for _role, _words in (_PLACE | _TIMES).items():
     PLACE_ROLES[DROP_OFF + _role] = Role(
         (DROP_OFF + _role).replace("_", ""), f"{_second} ({_words})|({_words}) {_second}", _own.rule
     )
-_VEHICLE = "(vehicle|van|truck|car|driver|technician|engineer|crew|courier|fahrzeug)"
+_MOST, _BREAK = "(max|maximum|most)( no| number)?( of)?( daily)?", "(lunch break|lunch|break|pause)"
+_STOPS = "(stops|jobs|tasks|orders|visits|drops|deliveries|customers)"
+_DUTY = "(duty|work|working|shift|route|tour)"
 VEHICLE_ROLES = {
     "id": Role(
         "id vehicleid", rf"{_VEHICLE}( id| no| nr| number| name)?|name|plate|registration|no"
@@ -141,13 +161,44 @@ VEHICLE_ROLES = {
     "shift": Role("shift hours workinghours", "", "shifts"),
     "capacity": Role(
         "capacity",
-        r"(max |load |weight )?(capacity|payload)|max (load|weight)|cap|kapazitat",
+        r"(max |load |weight )?(capacity|payload)|max (load|weight)|cap|kapazitat|capacity (no )?1",
         "loads",
     ),
     "skills": Role("skills skill", "qualifications?|certifications?", "skills"),
     "reload": Role("reload reloaddepot", "(reload|refill)s?( at| point| location)?"),
     **{role: Role(role.replace("_", ""), "", "costs") for role in COSTS},
+    "features": _FEATURES,
+    "count": Role(
+        "count quantity qty anzahl",
+        rf"(no|number) (of )?({_VEHICLE}s|available)|{_VEHICLE} count|num {_VEHICLE}s",
+        "crews",
+    ),
+    "available": Role(
+        "available availability active enabled", r"is (available|active)|in service|status", "crews"
+    ),
+    "speed": Role("speed", r"((average|avg|mean|vehicle) )?speed( km h| kmh| kph| mph)?", "crews"),
+    "max_stops": Role("maxstops", rf"{_MOST} {_STOPS}( per day)?|{_STOPS} limit", "crews"),
+    "max_distance": Role(
+        "maxdistance range",
+        rf"({_MOST} (route |travel )?(distance|range|mileage)|range|distance limit)"
+        rf"( in)?( km| mi| miles)?|{_MOST} (km|miles)",
+        "crews",
+    ),
+    "max_duty": Role(
+        "maxduty maxhours", rf"{_MOST} ({_DUTY}( time| duration| length)?|duration)", "crews"
+    ),
+    "break_start": Role("breakstart", rf"{_BREAK} {_OPENS}( time)?|earliest {_BREAK}", "crews"),
+    "break_end": Role("breakend", rf"{_BREAK} {_CLOSES}( time)?|latest {_BREAK}", "crews"),
+    "break": Role("breakwindow lunchwindow", _BREAK, "crews"),
+    "break_time": Role("breaktime", rf"{_BREAK}( (duration|length|time))?", "crews"),
 }
+#: A role that begins so is that of the place where a vehicle ends.
+END = "end_"
+for _role, _words in _PLACE.items():
+    _words = _words.replace("|location|position", "")
+    for _end, _which in ("", "(start|home|depot|base|origin)"), (END, "(end|finish|destination)"):
+        _pattern = f"{_which} ({_words})|({_words}) {_which}" + f"|{_words}" * (not _end)
+        VEHICLE_ROLES[_end + _role] = Role((_end + _role).replace("_", ""), _pattern, "crews")
 #: What a header that plays no role may still be about, and the roles to suggest for it.
 SUSPECTS = (
     (

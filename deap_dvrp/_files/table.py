@@ -27,7 +27,7 @@ from .pairs import (
     share_with_drop_offs,
 )
 from .reading import Reading
-from .roles import DROP_OFF, PLACE_ROLES, is_named, plain
+from .roles import DROP_OFF, FURTHER, PLACE_ROLES, is_named, plain
 from .sheet import Sheet
 from .terms import choose_terms, read_terms
 from .timing import Timing, date_in, day_unit, is_duration, is_time
@@ -40,6 +40,7 @@ TRUTHS |= dict.fromkeys(
 )
 NUMERIC = ("x", "y", "lat", "lon", "request_time", "service_time")
 TIMES = ("request_time", "window_start", "window_end")
+FURTHER_WINDOWS = [(f"window_start{end}", f"window_end{end}") for end in FURTHER]
 _PAIR = re.compile(
     r"(point)?\s*[(\[]?\s*([+-]?\d+(?:[.,]\d+)?)°?\s*(?:[;/|]|,\s|(?<=\d),(?=[+-]?\d+\.)|\s)\s*([+-]?\d+(?:[.,]\d+)?)°?\s*[)\]]?",
     re.IGNORECASE,
@@ -180,6 +181,15 @@ def _mark(columns: Columns, loads: list[LoadColumn]) -> str | None:
     return decimal_mark(cells, delimiter)
 
 
+def point_in(cell: str, title: str) -> tuple[float, float] | None:
+    """The latitude and longitude in one cell under this header."""
+    if not (found := _PAIR.fullmatch(cell)):
+        return None
+    first, second = (float(number.replace(",", ".")) for number in found.group(2, 3))
+    lon_first = found[1] or plain(title).startswith(("lon", "lng"))
+    return (second, first) if lon_first else (first, second)
+
+
 def _read_places(
     columns: Columns,
     entries: Sequence[Entry | None],
@@ -208,12 +218,9 @@ def _read_places(
         return columns.read(role, lambda cell: read_number(role, cell, mark), cells_of(role, "0"))
 
     def pair(cell: str) -> tuple[float, float]:
-        found = _PAIR.fullmatch(cell)
-        if not found:
+        if not (point := point_in(cell, columns.title(roles[0]))):
             raise InputError(f"coordinates must be like '48.2, 16.3', not {cell!r}")
-        first, second = (float(number.replace(",", ".")) for number in found.group(2, 3))
-        lon_first = found[1] or plain(columns.title(roles[0])).startswith(("lon", "lng"))
-        return (second, first) if lon_first else (first, second)
+        return point
 
     points: list[tuple[float, float]] = []
     if len(roles) == 1:
@@ -235,7 +242,8 @@ def _read_times(
     travel: Travelling,
 ) -> None:
     spans = ["service_time", DROP_OFF_SERVICE]
-    timing = Timing(columns, reading, mark, (*TIMES, *DROP_OFF_TIMES), spans)
+    points = *TIMES, *DROP_OFF_TIMES, *(role for pair in FURTHER_WINDOWS for role in pair)
+    timing = Timing(columns, reading, mark, points, spans)
     try:
         unit = columns.account.time_unit = day_unit(timing.stated() | travel.units, reading)
     except InputError as error:
@@ -254,6 +262,26 @@ def _read_times(
                 raise columns.table.error(
                     f"the window of {stop.id!r} closes at {end}, before it opens at {start}", row
                 )
+    _read_further_windows(columns, entries, timing)
+
+
+def _read_further_windows(columns: Columns, entries: list[Entry], timing: Timing) -> None:
+    for sides in FURTHER_WINDOWS:
+        roles = [role for role in (*sides, sides[0].replace("_start", "")) if role in columns]
+        try:
+            windows = list(zip(*map(timing.read, sides), strict=True)) if roles else []
+            for row, (opens, closes) in enumerate(windows):
+                if closes is not None and (opens is None or closes < opens):
+                    raise columns.table.error("a further window must open before it closes", row)
+        except InputError as error:
+            for role in roles:
+                columns.give_up(role, error)
+            continue
+        for entry, window in zip(entries, windows, strict=False):
+            if window[0] is not None and not entry.is_depot:
+                first = entry.window_start, entry.window_end
+                entry.windows = [*(entry.windows or [first] * (first != (None, None))), window]
+                entry.window_start = entry.window_end = None
 
 
 def _truth(role: str, cell: str) -> bool | None:
@@ -265,6 +293,7 @@ def _truth(role: str, cell: str) -> bool | None:
 def _read_details(columns: Columns, entries: list[Entry]) -> None:
     """The user's own kinds of job are worth handing on too."""
     table, kept = columns.table, columns.left_out()
+    kept += [columns.index[role] for role in columns.account.guessed]
     if any(note.startswith("these types") for note in columns.account.notes):
         kept.append(columns.index["type"])
     seen: set[str] = set()

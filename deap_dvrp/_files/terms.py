@@ -1,4 +1,4 @@
-"""A table's windows, values and skills. A column that cannot mean any is left out."""
+"""A table's windows, values, skills and vehicles. A column that cannot mean any is left out."""
 
 from __future__ import annotations
 
@@ -11,15 +11,17 @@ from .listing import Entry
 from .moments import parse_moment
 from .numerals import read_number, readings
 from .reading import Reading
-from .roles import plain
+from .roles import FURTHER, plain
 from .timing import is_time, range_in
 
 
 def choose_terms(columns: Columns, reading: Reading) -> None:
-    for role in "window_start", "window_end":
-        columns.choose(role, is_time)
-    if "window_start" not in columns and "window_end" not in columns:
-        columns.choose("window", range_in)
+    for end in "", *FURTHER:
+        sides = f"window_start{end}", f"window_end{end}"
+        for role in sides:
+            columns.choose(role, is_time)
+        if not any(role in columns for role in sides):
+            columns.choose(f"window{end}", range_in)
     # Alone, a ready time may be when the goods are, and a due date only a day.
     vague = "window_start" in columns and plain(columns.title("window_start")).startswith("ready")
     if vague and "window_end" not in columns and "window_start" not in columns.named:
@@ -29,8 +31,8 @@ def choose_terms(columns: Columns, reading: Reading) -> None:
             "may be a request time or a window's start; give --column "
             f"request_time={title!r} or window_start={title!r}",
         )
-    for role in "window_start", "window_end", "window":
-        cells = columns.sample(columns.index[role]) if role in columns else []
+    for role in [role for role in columns.index if role.startswith("window")]:
+        cells = columns.sample(columns.index[role])
         if reading.start is None and any(parse_moment((range_in(c) or [c])[0]) for c in cells):
             columns.leave_out(role, "has clock times, which need --day-start")
     words = {str(word).casefold() for word in reading.values}
@@ -46,11 +48,20 @@ def choose_terms(columns: Columns, reading: Reading) -> None:
         cells = columns.sample(columns.index["value"])
         if cells and all(max(readings(cell).values(), default=1) == 0 for cell in cells):
             columns.leave_out("value", "holds only zeros, and a value is above 0")
-    columns.choose("skills", bool)
+    for role in "skills", "features", "vehicle":
+        columns.choose(role, bool)
+    if "vehicle" in columns and "vehicle" not in (*columns.named, columns.title("vehicle")):
+        columns.account.guessed.add("vehicle")
 
 
 def skills_in(cell: str) -> str:
     return "" if cell.casefold() in BLANKS else re.sub(r"[,|\n]", ";", cell)
+
+
+def skill_cells(columns: Columns) -> list[str]:
+    """Features are skills too."""
+    skills, features = (columns.read(role, skills_in) for role in ("skills", "features"))
+    return [";".join(filter(None, both)) for both in zip(skills, features, strict=True)]
 
 
 def read_terms(
@@ -73,7 +84,12 @@ def read_terms(
             raise InputError(f"value must be a number, not {cell!r}; words need --values")
         return read_number("value", cell, mark)
 
-    parsers: dict[str, Callable[[str], object]] = {"value": value, "skills": skills_in}
+    def vehicle(cell: str) -> str | None:
+        return None if cell.casefold() in {*BLANKS, "unassigned"} else str(cell)
+
+    for entry, home, skills in zip(entries, homes, skill_cells(columns), strict=True):
+        entry.skills = None if home else skills or None
+    parsers: dict[str, Callable[[str], object]] = {"value": value, "vehicle": vehicle}
     for role, parse in parsers.items():
         if role in columns:
             cells = [

@@ -87,8 +87,8 @@ class Timing:
         self._timeline: Timeline | None = None
 
     def _source(self, role: str) -> str:
-        """A window or a shift may stand in one column."""
-        return role if role in self._columns else role.rpartition("_")[0]
+        """A window, a shift or the times for a break may stand in one column."""
+        return role if role in self._columns else re.sub("_start|_end", "", role)
 
     def _cells(self, role: str) -> list[str]:
         source = self._source(role)
@@ -99,7 +99,7 @@ class Timing:
         def end_of(cell: str) -> str:
             if cell and not range_in(cell):
                 raise InputError(f"{source} must be like 09:00-11:00, not {cell!r}")
-            return (range_in(cell) or ("", ""))[role.endswith("end")]
+            return (range_in(cell) or ("", ""))["_end" in role]
 
         return self._columns.read(source, end_of, cells)
 
@@ -240,7 +240,7 @@ class Timing:
         roles = (
             ["request_time"]
             if any(self.cells.get("request_time", ()))
-            else ["window_start", "window_end"]
+            else [role for role in self.cells if role.startswith("window")]
         )
         for role in roles:
             self.cells[role] = [

@@ -16,7 +16,7 @@ from .._dispatch.dispatcher import Dispatcher
 from .._files.fleet import read_fleet
 from .._files.text import decode
 from .._model.fleet import CLOCKS
-from .._model.instance import instance_to_json
+from .._model.instance import instance_to_json, vroom_of
 from .._model.objectives import MAKESPAN_MISSED, Objectives, by_cost, objectives_in
 from .._model.roster import loaded_day
 from .._model.vehicle import MAX_VEHICLES, Vehicle
@@ -139,20 +139,26 @@ def _inputs(study: Json, root: Path) -> dict[tuple[str, str], Inputs]:
         ]
         for name in study["histories"]
     }
+    files = {
+        path: study["fleet"] and root / str(study["fleet"]).replace("{instance}", name)
+        for name, path in paths.items()
+    }
+    homes = next(iter(files.values()))  # for a past day without a depot
     days = {
-        path: read(path, reading, root) for path in {*paths.values()}.union(*histories.values())
+        path: read(path, reading | {"homes": files.get(path, homes)}, root)
+        for path in {*paths.values()}.union(*histories.values())
     }
     inputs = {}
     for name, path in paths.items():
-        file = study["fleet"] and root / str(study["fleet"]).replace("{instance}", name)
+        file = files[path]
         fleet: list[Vehicle] | None = None
         if file:
             fleet = read_fleet(file, days[path], rules=reading["rules"] or "all")
-        elif costs and study["vehicles"] is DEFAULTS["vehicles"]:
+        elif (costs or vroom_of(days[path])) and study["vehicles"] is DEFAULTS["vehicles"]:
             fleet = list(days[path].fleet) or None
         days[path] = loaded_day(days[path], fleet)
-        for history, files in histories.items():
-            past = [days[other] for other in files if other.resolve() != path.resolve()]
+        for history, others in histories.items():
+            past = [days[other] for other in others if other.resolve() != path.resolve()]
             inputs[name, history] = Inputs(days[path], fleet, past)
     return inputs
 
@@ -249,7 +255,7 @@ def _jobs(study: Json, inputs: dict[tuple[str, str], Inputs], folder: str) -> li
         ):
             factors: Json = dict(zip(FACTORS, values, strict=True))
             own = inputs[factors["instance"], history]
-            factors["vehicles"] = len(own.fleet) if own.fleet else factors["vehicles"]
+            factors["vehicles"] = sum(each.count for each in own.fleet or ()) or factors["vehicles"]
             name, algorithm = factors["instance"], factors["algorithm"]
             own_length = (
                 authors_era_length(instances[name], eras or 7) if length == "authors" else length

@@ -20,7 +20,7 @@ from .._model.vehicle import Vehicle, vehicle_to_json
 
 #: What the table `reading` may hold, with the defaults.
 READING = {
-    p.name: p.default for p in list(inspect.signature(read_instance).parameters.values())[1:]
+    p.name: p.default for p in list(inspect.signature(read_instance).parameters.values())[1:-1]
 }
 
 

@@ -19,7 +19,7 @@ def test_run_round_trip(run, tmp_path):
     assert dvrp.Run.load(tmp_path / "run.json") == run
 
 
-@pytest.mark.parametrize("version", [1, 2, 3, "3-goods"])
+@pytest.mark.parametrize("version", [1, 2, 3, "3-goods", "3-crews"])
 @pytest.mark.parametrize("kind", [dvrp.Run, dvrp.Dispatcher])
 def test_each_version_opens_whole(kind, version, tmp_path):
     name = f"{kind.__name__.lower()}-{version}.json"

@@ -1,0 +1,120 @@
+"""VROOM's JSON, in and out. The figures are calculated by hand from data/vroom.json."""
+
+import io
+import json
+from pathlib import Path
+
+import pytest
+
+import deap_dvrp as dvrp
+
+from ..naive import DATA
+
+TEXT = (DATA / "vroom.json").read_text()
+
+
+def read(change=None, **reading):
+    problem = json.loads(TEXT)
+    if change:
+        change(problem)
+    return dvrp.read_instance(io.StringIO(json.dumps(problem)), **reading)
+
+
+def answer(instance, folder):
+    dvrp.write_vroom(dvrp.solve(instance, seed=1), folder / "answer.json")
+    return json.loads((folder / "answer.json").read_text())
+
+
+def test_the_answer_has_the_problems_ids_and_times(cli):
+    assert cli("solve", DATA / "vroom.json", "--output", "run.json", "--vroom", "a.json")[0] == 0
+    assert cli("export", "run.json", "--vroom", "b.json")[0] == 0
+    found = json.loads(Path("a.json").read_text())
+    assert found == json.loads(Path("b.json").read_text())
+    assert found["unassigned"] == [{"type": "job", "id": 12, "location_index": 2}]
+    summary = {"cost": 3000, "duration": 3000, "priority": 5, "delivery": [5], "pickup": [3]}
+    assert found["summary"].items() >= summary.items()
+    (route,), time = found["routes"], None
+    steps = [(step["type"], step.get("id"), step["load"]) for step in route["steps"]]
+    assert [step for step in steps if step[0] != "break"] == [
+        *[("start", None, [2]), ("job", 11, [0]), ("pickup", 21, [3])],
+        *[("delivery", 22, [0]), ("end", None, [0])],
+    ]
+    for step in route["steps"]:
+        assert time is None or step["arrival"] - step["duration"] == time
+        begins = step["arrival"] + step["waiting_time"]
+        time = begins + step["service"] - step["duration"]
+        assert step["type"] != "break" or (step["id"] == 9 and 30600 <= begins <= 32400)
+        assert step["type"] != "delivery" or 32400 <= begins <= 36000
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "cost"),
+    [
+        ({"costs": {"fixed": 70, "per_hour": 7200}}, 6070),
+        ({"speed_factor": 2}, 1500),
+        ({"start_index": None}, 2300),
+        ({"end_index": None}, 1800),
+        ({"max_tasks": 1}, 1200),
+        ({"max_travel_time": 1300}, 1200),
+        ({"costs": {"per_hour": 0, "per_km": 3}}, 90),
+        ({"max_distance": 13_000}, 1200),
+    ],
+)
+def test_a_vehicles_costs_and_limits(vehicle, cost, tmp_path):
+    def change(problem):
+        own = problem["matrices"]["car"]
+        own["distances"] = [[10 * time for time in row] for row in own["durations"]]
+        problem["vehicles"][0] |= vehicle
+
+    assert answer(read(change), tmp_path)["summary"]["cost"] == cost
+
+
+def test_without_a_matrix_it_takes_great_circles(tmp_path):
+    problem = {
+        "vehicles": [{"id": 4, "start": [8, 50]}],
+        "jobs": [{"id": 1, "location": [8, 50.1]}],
+    }
+    with pytest.warns(UserWarning, match="50 km/h"):
+        dvrp.read_instance(io.StringIO(json.dumps(problem)))
+    found = answer(dvrp.read_instance(io.StringIO(json.dumps(problem)), speed=10), tmp_path)
+    assert (found["summary"]["distance"], found["summary"]["cost"]) == (11120, 1112)
+    assert found["routes"][0]["steps"][1]["location"] == [8, 50.1]
+
+
+def test_what_is_not_modelled_is_named():
+    def change(problem):
+        problem["vehicles"][0] |= {"steps": [{"type": "start"}], "colour": "red"}
+        problem["vehicles"][0]["breaks"][0]["max_load"] = [1]
+        problem["jobs"][0]["setup"] = 60
+        problem["matrices"]["car"]["costs"] = [[1]]
+
+    with pytest.warns(UserWarning) as caught:
+        assert read(change).place("11").service_time == 660
+    said = " ".join(str(warning.message) for warning in caught)
+    for name in "vehicle steps", "vehicle colour", "break max_load", "job setup", "matrices costs":
+        assert name in said
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"id": 12', '"id": 11', r"jobs\[1\] has the id of an earlier"),
+        ('"location_index": 3', '"location_index": 4', "'delivery 22' needs an index"),
+        ('"delivery": [4]', '"delivery": [4, 1]', r"jobs\[1\].delivery has another length"),
+        ("[32400, 36000]", "[36000, 32400]", "before it starts"),
+        ('"service": 300', '"service": "5 min"', r"shipments\[0\].pickup.service"),
+        ("[0, 600,", "[0, -600,", "matrices.car.durations"),
+        ('"vehicles"', '"vans"', "has no vehicles"),
+        ("]}}", "]", "not valid JSON"),
+    ],
+)
+def test_a_wrong_problem_names_its_field(old, new, cause):
+    with pytest.raises(dvrp.InputError, match=cause):
+        dvrp.read_instance(io.StringIO(TEXT.replace(old, new)))
+
+
+def test_any_day_can_be_written_so(line, tmp_path):
+    dvrp.write_vroom(dvrp.solve(line, eras=1, seed=1), tmp_path / "answer.json")
+    found = json.loads((tmp_path / "answer.json").read_text())
+    assert [step.get("description") for step in found["routes"][0]["steps"]] == [None, "a", None]
+    assert [job["description"] for job in found["unassigned"]] == ["b", "c"]
