@@ -32,7 +32,7 @@ DROP_CANDIDATES = 22
 
 @helper
 def order_pool(problem: Problem, plan: LinkedPlan, moves: Moves) -> None:
-    """Shuffle it, and perhaps put first the hardest or, with values blurred, the most valuable."""
+    """Shuffle it, and perhaps put first the hardest or, roughly, the dearest to lose."""
     pool, keys, count, random = plan.pool, plan.keys, plan.state[0].pooled, plan.random
     shuffle(random, pool, count)
     ruled = problem.by_cost or 0 < plan.state[0].refused > plan.state[0].step - LATELY
@@ -44,7 +44,7 @@ def order_pool(problem: Problem, plan: LinkedPlan, moves: Moves) -> None:
         if by_key and kind < DIFFICULTIES:
             key = difficulty(problem, customer, kind)
         elif by_key:
-            key = problem.value[customer] * (1 + uniform(random))
+            key = problem.value[customer] * plan.penalty[customer] * (1 + uniform(random))
         first = urgent and problem.mandatory[customer]
         while j and (first, key) > (urgent and problem.mandatory[pool[j - 1]], keys[j - 1]):
             pool[j], keys[j], j = pool[j - 1], keys[j - 1], j - 1

@@ -15,7 +15,7 @@ from ..._kernels.problem import problem_of
 from ..levels import level_count
 from ..prices import price_now
 from ..walk import Phase, Walk
-from .fewer import SAVING_SHARE, saves_a_vehicle, with_fewer_vehicles
+from .fewer import saves_a_vehicle, with_fewer_vehicles
 from .filling import filling_phase
 from .situation import Situation
 
@@ -42,10 +42,10 @@ MOVES = Moves(
 TRIP_MOVES = MOVES._replace(
     strings=3, same_tour=0.9, nearby=8, dissolve=0.0, exchange_first=0.2, exchange_after=0.3
 )
-PAIR_MOVES = MOVES._replace(strings=3, length=4, nearby=20, exchange_after=0.1, dissolve=0.03)
+PAIR_MOVES = MOVES._replace(strings=3, length=4, nearby=10, exchange_after=0.1, dissolve=0.03)
 #: Walks begin and end this many times as hot: with pairs, which few moves keep valid, and with
 #: reloads, whose legs through the depot lengthen the mean.
-PAIR_HEAT, TRIP_HEAT = (3.0, 7.0), (0.6, 0.35)
+PAIR_HEAT, TRIP_HEAT = (2.2, 5.0), (0.6, 0.35)
 #: A walk of one step per customer starts at the first temperature, and longer ones start hotter, up
 #: to the second. All end at the third.
 QUICK_HEAT, HOTTEST, COLDEST = 0.06, 1.0, 0.04
@@ -70,7 +70,8 @@ def beside_cheapest(schedule: Schedule, walks: list[Walk], now: Situation) -> li
         share = 1 - RESCUE_SHARES[now.span[0] > RESCUE_UNTIL]
         others = [walk for walk in others if walk.fills] or [_rescue(now, 1 - share)]
     else:
-        others, share = with_fewer_vehicles(others, now), 1 - SAVING_SHARE
+        others, saving = with_fewer_vehicles(others, now)
+        share = 1 - saving
     walk, best = (
         next(filter(_is_cheapest, walks), None) or _walk(now, share),
         now.starts[_home(now)],
