@@ -252,6 +252,7 @@ def test_every_plan_shows_its_breaks_and_windows_as_the_run_times_them(show):
             assert list(map(float, begins)) == pytest.approx([s.arrive for s in stops], abs=0.06)
             count = sum(stop.id == "(break)" for stop in stops)
             assert page.locator("#timeline .break").count() == count
+            assert page.locator("#stops td.id:visible", has_text="(break)").count() == count
             plans, breaks = plans + 1, breaks + count
             page.keyboard.press("ArrowRight")
     assert plans > 4 and breaks > 3

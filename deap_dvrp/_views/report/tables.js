@@ -94,7 +94,7 @@ function search(text) {
   const found = new Set(run.places.filter(matches).map((place) => place.id));
   const listed = new Set();
   for (const row of document.querySelectorAll("tbody tr")) {
-    row.classList.toggle("unmatched", !found.has(row.place));
+    row.classList.toggle("unmatched", Boolean(wanted) && !found.has(row.place));
     if (found.has(row.place)) listed.add(row.place);
   }
   for (const part of document.querySelectorAll("#stops article, #left .scroll")) part.classList.toggle("unmatched", Boolean(wanted) && !part.querySelector("tbody tr:not(.unmatched)"));
