@@ -78,7 +78,9 @@ def beside_cheapest(schedule: Schedule, walks: list[Walk], now: Situation) -> li
     )
     _, level, _, _, faults, _ = price_now(walk.plan, now.era)
     lacks = faults > now.fullest[4] or (level > now.fullest[1] and not problem.trades_time)
-    if lacks or saves_a_vehicle(best, walk.plan, now):
+    if saves_a_vehicle(best, walk.plan, now):  # That plan is rough, and needs the heat again.
+        walk = _walk(now, 1.0)
+    elif lacks:
         walk.plan = best
     walk.weight = sum(other.weight for other in others) * share / (1 - share) if others else 1.0
     return [walk, *others]
