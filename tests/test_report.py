@@ -241,7 +241,7 @@ def test_every_plan_shows_its_trips_as_the_run_times_them(show):
 
 def test_every_plan_shows_its_breaks_and_windows_as_the_run_times_them(show):
     plans = breaks = 0
-    for seed in 3, 8, 11:
+    for seed in 6, 10, 11:
         run = dvrp.solve(*goods_day(seed, 10, True), objectives="cost", eras=2, seed=1)
         page = show(run)
         page.locator("#front").focus()

@@ -90,7 +90,7 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
         NO_MARKET,
     )
     schedule = Schedule(PERIOD, Scale(10.0, 12.0), (30.0, 3.0), (9.0, 9.0), np.zeros(1), 0.0, 0.0)
-    anneal(problem, plan, score, schedule, moves, archive, (v[None], a[None], p[None], r[None]))
+    anneal(problem, plan, score, schedule, moves, archive, tuple(x[None] for x in (v, a, p, r, d)))
 
     def finishes(*vectors):
         tours = tours_of(dvrp.Individual(*vectors[:3]), era)

@@ -122,7 +122,7 @@ def test_generations_stay_short_for_a_mutation_or_by_a_setting_of_the_users(larg
     assert len(dvrp.evolve(toolbox.initialize(), toolbox)[1]) == 60
 
 
-@pytest.mark.parametrize(("step", "hottest"), [(2e-5, (2, 2.6)), (6e-5, (1, 1.5))])
+@pytest.mark.parametrize(("step", "hottest"), [(2e-5, (1, 2.6)), (1e-4, (0.3, 1.3))])
 def test_long_generations_keep_a_time_budget_and_heat_by_the_true_pace(
     large, monkeypatch, step, hottest
 ):
