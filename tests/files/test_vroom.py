@@ -104,6 +104,8 @@ def test_what_is_not_modelled_is_named():
         ("[32400, 36000]", "[36000, 32400]", "before it starts"),
         ('"service": 300', '"service": "5 min"', r"shipments\[0\].pickup.service"),
         ("[0, 600,", "[0, -600,", "matrices.car.durations"),
+        ("[30600, 32400]", "[720, 780]", "must begin before"),
+        ('"capacity": [5], ', "", "has no capacity"),
         ('"vehicles"', '"vans"', "has no vehicles"),
         ("]}}", "]", "not valid JSON"),
     ],

@@ -59,7 +59,7 @@ class _Answer:
         loads = [load for place in places for load in (place.demand, place.delivery) if load]
         kinds = tuple(k for k in kinds_carried((), loads) if any(k in amounts(x) for x in loads))
         origin = 60 * (parse_clock(atlas.day_start or "0:00") or 0)
-        known = {"origin": origin, "places": {}, "breaks": {}}
+        known = {"origin": origin, "places": {}, "vehicles": {}}
         return cls(run, known, kinds, 60.0 if atlas.day_start else 1.0)
 
     def __post_init__(self) -> None:
@@ -80,6 +80,9 @@ class _Answer:
             own["description"] = atlas.details[id]["description"]
         return own | ({"location": atlas.points[id]} if atlas.points else {})
 
+    def _said(self, vehicle: Vehicle, of: str) -> Json:
+        return dict(self.known["vehicles"].get(vehicle.id, {}).get(of, {}))
+
     def _amounts(self, load: Mapping[str, float]) -> list[float]:
         own = (round(load.get(kind, 0.0), 9) for kind in self.kinds)
         return [amount if amount % 1 else int(amount) for amount in own]
@@ -90,10 +93,7 @@ class _Answer:
     def route(self, vehicle: int, day: Figures) -> Json:
         own, atlas, steps = self.run.vehicles[vehicle], atlas_of(self.run), self._steps(vehicle)
         served = [atlas.places[s.id] for s in self.run.routes[vehicle] if s.id in self.run.statuses]
-        numbered = atlas.vroom and own.id.isascii() and own.id.isdigit()
-        route: Json = (
-            {"vehicle": int(own.id)} if numbered else {"vehicle": vehicle, "description": own.id}
-        )
+        route: Json = self._said(own, "route") or {"vehicle": vehicle, "description": own.id}
         route |= {"cost": round(day.cost), "setup": 0, "duration": steps[-1]["duration"]}
         route |= {key: sum(step[key] for step in steps) for key in ("service", "waiting_time")}
         priorities = (self.known["places"].get(place.id, {}).get("priority", 0) for place in served)
@@ -119,7 +119,7 @@ class _Answer:
         steps = [self._step(own, start | {"type": "start"}, (free,) * 3, driven, loads[0])]
         for stop, load in zip(stops, loads[1:], strict=True):
             place, leg = atlas.place(stop.id), stop.arrive - stop.depart
-            head: Json = {"type": "break", "id": self.known["breaks"].get(own.id, 0)}
+            head: Json = {"type": "break", "id": 0} | self._said(own, "break")
             head = head if stop.id == BREAK else {"type": "reload"} | self.place(stop.id)
             times = min(free + leg, stop.arrive), begins_at(stop, place), done_at(stop, place)
             if stop is stops[-1] and own.end != ANYWHERE:

@@ -23,7 +23,7 @@ class Fields:
     def __exit__(self, *_: object) -> None:
         for key, value in self._left.items():
             if value not in ([], {}):
-                self.leave(key)
+                self.leave(f"{key}, which has no effect")
 
     def leave(self, what: str) -> None:
         self.unused[f"{self.kind} {what}".strip()] += 1
@@ -48,6 +48,10 @@ class Fields:
         if (value := self.whole("id")) is None:
             raise InputError(f"{self.where} has no id")
         return value
+
+    def description(self) -> dict[str, str]:
+        text = self.take("description")
+        return {} if text is None else {"description": str(text)}
 
     def list(self, key: str) -> Any:
         value = self.take(key)

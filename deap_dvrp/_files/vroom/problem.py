@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base.errors import InputError
+from ..._base.errors import InputError, listing
 from ..._base.storage import Json, PathLike
 from ..._model.account import Account
 from ..._model.instance import Instance, check_size, has_place, rows_of, travel_of, with_travel
@@ -43,7 +43,7 @@ def read_vroom(path: PathLike, text: str, ways: Ways) -> tuple[Listing, Ways]:
     if own.speed != ways.speed:
         warn(path, "it has no matrix, so vehicles drive 50 km/h; --speed is in metres per second")
     for what, count in unused.items():
-        warn(path, f"not modelled as VROOM does: {what}" + f" ({count} times)" * (count > 1))
+        warn(path, f"not modelled: {what}" + f" ({count} times)" * (count > 1))
     return found, own
 
 
@@ -58,8 +58,10 @@ def _read(problem: Fields, ways: Ways, account: Account) -> tuple[Listing, Ways]
     units = Units(
         1 / (ways.speed or 1), *((1.0, 1.0) if in_metres else _metres(durations, distances))
     )
-    fleet, breaks = read_vehicles(vehicles, places, units)
+    fleet, known = read_vehicles(vehicles, places, units)
     read_tasks(problem, places)
+    if places.kinds and (open_ := [own["id"] for own in fleet if not own["capacity"]]):
+        raise InputError(f"vehicle {open_[0]} has no capacity, though there are amounts")
     if any(own["start"] == FREE_START for own in fleet):
         places.add(replace(places.entries[0], id=FREE_START), places.rows[0])
     check_size(len(places.entries))
@@ -67,7 +69,7 @@ def _read(problem: Fields, ways: Ways, account: Account) -> tuple[Listing, Ways]
     found = Listing(places.entries, account, True, matrix=_among(places, durations))
     found.fleet = tuple(Vehicle(**own) for own in fleet)
     found.kinds = tuple(f"#{kind + 1}" for kind in range(kinds))
-    found.vroom = {"origin": origin, "kinds": kinds, "places": places.known, "breaks": breaks}
+    found.vroom = {"origin": origin, "kinds": kinds, "places": places.known, "vehicles": known}
     account.notes.append(f"a problem for VROOM with {len(fleet)} vehicles, planned for least cost")
     account.notes.append("times are seconds" + f" since {origin:.0f}" * bool(origin))
     return found, ways
@@ -84,13 +86,13 @@ def _matrices(
     found: dict[str, list[np.ndarray]] = {"durations": [], "distances": []}
     with problem.inner("matrices", given, "matrices") as matrices:
         for profile in profiles if given else ():
-            with matrices.inner(profile, matrices.take(profile), "matrices") as own:
+            with matrices.inner(profile, matrices.take(profile) or {}, "matrices") as own:
                 for key, kept in found.items():
                     if (matrix := own.take(key)) is not None:
                         kept.append(_square(own.name(key), matrix))
     shapes = {matrix.shape for kept in found.values() for matrix in kept}
     if given and (len(shapes) > 1 or len(found["durations"]) < len(profiles)):
-        raise InputError("each profile needs durations, and all matrices the same size")
+        raise InputError(f"the profiles {listing(profiles)} each need durations, all of one size")
     if profiles[1:] and not (given and np.ptp(found["durations"], axis=0).max() == 0):
         problem.leave("several profiles, which all take the slowest's time for each leg")
     durations, distances = (np.max(kept, axis=0) if kept else None for kept in found.values())

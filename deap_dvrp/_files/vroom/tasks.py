@@ -53,8 +53,7 @@ def _task(places: Places, own: Fields, type: str, priority: float) -> Entry:
     if windows[MAX_WINDOWS:]:
         own.leave(f"time_windows after the first {MAX_WINDOWS}")
     entry.windows, entry.mandatory = [*windows[:MAX_WINDOWS]] or None, True
-    if (text := own.take("description")) is not None:
-        entry.details["description"] = str(text)
+    entry.details = own.description()
     return entry
 
 

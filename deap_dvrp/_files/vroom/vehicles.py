@@ -34,8 +34,8 @@ def _depot(places: Places, own: Fields, key: str, known: dict[object, str]) -> s
     return known[where]
 
 
-def _break(own: Fields, shift: tuple[float, float]) -> tuple[Json, int | None]:
-    """The fields of the longest, and its id."""
+def _break(own: Fields, shift: tuple[float, float]) -> tuple[Json, Json]:
+    """The fields of the longest, and what an answer must say of it."""
     found = []
     for rest in own.each("breaks", "break"):
         with rest:
@@ -43,17 +43,20 @@ def _break(own: Fields, shift: tuple[float, float]) -> tuple[Json, int | None]:
             if windows[1:]:
                 rest.leave("time_windows after the first")
             time = rest.number("service", 0)
-            rest.take("description")
             start, end = windows[0] if windows else (shift[0], max(shift[0], shift[1] - time))
-            found.append((time, start, end, rest.id()))
+            if end < shift[0]:
+                raise InputError(f"{rest.where} must begin before its vehicle's time_window does")
+            if not windows:
+                rest.leave(
+                    "without time_windows, which is taken only in a day that fills its shift"
+                )
+            found.append((time, start, end, {"id": rest.id()} | rest.description()))
     if found[1:]:
         own.leave("breaks but the longest")
-    time, start, end, id = max(found, key=lambda rest: rest[0], default=(0, 0, 0, None))
-    if time and end == math.inf:
-        own.leave("breaks without any time window")
+    time, start, end, step = max(found, key=lambda rest: rest[0], default=(0, 0, 0, {}))
     if not time or end == math.inf:
-        return {}, None
-    return {"break_start": max(start, shift[0]), "break_end": end, "break_time": time}, id
+        return {}, {}
+    return {"break_start": max(start, shift[0]), "break_end": end, "break_time": time}, step
 
 
 def _costs(own: Fields, units: Units, seconds: float) -> Json:
@@ -64,7 +67,7 @@ def _costs(own: Fields, units: Units, seconds: float) -> Json:
         fields["distance_cost"] = costs.number("per_hour", 3600) / 3600 * seconds
         fields["max_distance"] = own.number("max_travel_time", math.inf) / seconds
         if costs.number("per_task_hour", 0):
-            costs.leave("per_task_hour")
+            costs.leave("per_task_hour, which has no effect")
     exact = units.metres and math.isclose(units.metres, units.most_metres or 0)
     how = "which goes by the travel time" if units.metres else "as no distances are known"
     for name, given in ("costs per_km", per_km), ("max_distance", limit < math.inf):
@@ -79,8 +82,8 @@ def _costs(own: Fields, units: Units, seconds: float) -> Json:
 def read_vehicles(
     vehicles: tuple[Fields, ...], places: Places, units: Units
 ) -> tuple[list[Json], Json]:
-    """The fields of each, and by vehicle the id of its break."""
-    fleet, breaks, depots = list[Json](), dict[str, int](), dict[object, str]()
+    """The fields of each, and by its id what an answer must say of it and of its break."""
+    fleet, known, depots = list[Json](), dict[str, Json](), dict[object, str]()
     for own in vehicles:
         with own:
             id, window = str(own.id()), own.take("time_window")
@@ -91,9 +94,8 @@ def read_vehicles(
                 raise InputError(f"{own.where} has the id of an earlier one")
             shift = (0, math.inf) if window is None else own.window("time_window", window)
             factor = positive(own.name("speed_factor"), own.number("speed_factor", 1))
-            rest, break_id = _break(own, shift)
-            breaks |= {} if break_id is None else {id: break_id}
-            own.take("description")
+            rest, step = _break(own, shift)
+            known[id] = {"route": {"vehicle": int(id)} | own.description(), "break": step}
             fleet.append(
                 {"id": id, "start": start or FREE_START, "end": end or ANYWHERE}
                 | {"shift_start": shift[0], "shift_end": shift[1], "skills": skills_of(own)}
@@ -102,4 +104,4 @@ def read_vehicles(
                 | _costs(own, units, units.seconds / factor)
                 | rest
             )
-    return fleet, breaks
+    return fleet, known
