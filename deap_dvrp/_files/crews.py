@@ -22,7 +22,9 @@ AVAILABLE = TRUTHS | dict.fromkeys(["available", "active", "ok", "in service", "
 AVAILABLE |= dict.fromkeys(
     ["unavailable", "not available", "inactive", "off", "off road", "out of service"], False
 )
-AVAILABLE |= dict.fromkeys(["maintenance", "repair", "workshop", "sick", "holiday"], False)
+AVAILABLE |= dict.fromkeys(
+    ["maintenance", "repair", "workshop", "sick", "off sick", "holiday", "on leave"], False
+)
 #: In metres per second.
 SPEEDS = {"km/h": 1 / 3.6, "mph": 1609.344 / 3600, "m/s": 1.0}
 _SPEED_WORDS = {"km/h": "km h|kmh|kph|km per hour", "mph": "mph|miles per hour", "m/s": "m s"}
@@ -40,6 +42,8 @@ def _is_amount(cell: str) -> bool:
 def choose_crews(found: Columns) -> None:
     found.choose("count", readings)
     found.choose("available", lambda cell: cell.casefold() in AVAILABLE)
+    if "available" not in found:
+        found.choose("unavailable", lambda cell: cell.casefold() in TRUTHS)
     for role in "speed", "max_stops", "max_distance":
         found.choose(role, _is_amount)
     for role in "break_start", "break_end":
@@ -70,7 +74,7 @@ class CrewReader:
     def read(self) -> dict[str, list[Any]]:
         """By field of a vehicle, what each row has. "available" comes too."""
         readers: list[tuple[Sequence[str], Callable[[], dict[str, list[Any]]]]] = [
-            (["available"], self._available),
+            (["available", "unavailable"], self._available),
             (["count"], partial(self._whole, "count")),
             (["max_stops"], partial(self._whole, "max_stops")),
             (["speed"], self._speeds),
@@ -92,12 +96,15 @@ class CrewReader:
         return role in self.found.named or self.found.title(role) == role
 
     def _available(self) -> dict[str, list[Any]]:
-        def parse(cell: str) -> bool:
-            if cell and cell.casefold() not in AVAILABLE:
-                raise InputError(f"available must be yes or no, not {cell!r}")
-            return AVAILABLE.get(cell.casefold(), True)
+        role = "available" if "available" in self.found else "unavailable"
+        words = AVAILABLE if role == "available" else {word: not x for word, x in TRUTHS.items()}
 
-        return {"available": self.found.read("available", parse)}
+        def parse(cell: str) -> bool:
+            if cell and cell.casefold() not in words:
+                raise InputError(f"{role} must be yes or no, not {cell!r}")
+            return words.get(cell.casefold(), True)
+
+        return {"available": self.found.read(role, parse)}
 
     def _whole(self, role: str) -> dict[str, list[Any]]:
         def parse(cell: str) -> int | None:
@@ -176,8 +183,18 @@ class CrewReader:
         return fields
 
     def _breaks(self) -> dict[str, list[Any]]:
-        """Without a column for its length, a break lasts from its start to its end."""
+        """Without a column for its length, a break lasts from its start to its end. Without one for
+        its end, it begins at its start."""
         fields = self._times(BREAK_FIELDS[:2], "break_time")
+        if "break_time" in self.found:
+            brief = (
+                self.time_unit == "min" and 0 < max(own or 0 for own in fields["break_time"]) <= 2
+            )
+            self._doubt(
+                "break_time", brief and not self._is_sure("break_time"), "in minutes", "(h)"
+            )
+        if "break_start" in self.found and "break_end" not in self.found:
+            fields["break_end"] = list(fields["break_start"])
         for row, (start, end, _) in enumerate(zip(*fields.values(), strict=True)):
             if start is not None and end is not None:
                 if end < start:

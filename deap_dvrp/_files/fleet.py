@@ -15,14 +15,14 @@ from .._model.vehicle import ANYWHERE, COSTS, Vehicle, has_costs
 from .capacities import choose_capacities, read_capacities
 from .columns import BLANKS, Columns
 from .costs import CostReader, bare_amount, choose_costs, looks_like_money
-from .crews import CrewReader, choose_crews
+from .crews import AVAILABLE, CrewReader, choose_crews
 from .homes import choose_homes, fleet_columns, read_homes
 from .ids import choose_id
 from .kinds import Kind, is_load
 from .moments import parse_day_start
 from .numerals import decimal_mark
 from .reading import Reading, rules_in
-from .roles import VEHICLE_ROLES, plain
+from .roles import END, VEHICLE_ROLES, plain
 from .table import TRUTHS
 from .terms import skill_cells
 from .text import warn
@@ -103,6 +103,13 @@ def read_fleet(
     fields |= CrewReader(found, instance, reading, cost_mark, unit).read()
     fleet = _vehicles(found, fields, instance)
     fleet.account, fleet.unpriced = found.account, costs.unpriced
+    early = any(place.delivery and not place.request_time for place in instance.customers)
+    if early and any(own.reload not in ("", None, own.start or instance.depot) for own in fleet):
+        warn(
+            table.sheet.path,
+            "deliveries that are known at time 0 are taken to be aboard when a vehicle first "
+            "leaves, even from its home; later ones are fetched from its reload depot",
+        )
     if instance.in_metres and "distance_cost" not in found and any(map(has_costs, fleet)):
         warn(
             table.sheet.path,
@@ -153,6 +160,7 @@ def _vehicles(found: Columns, fields: dict[str, list[Any]], instance: Instance) 
         found.give_up("id", table.error(why))
         own = {row: replace(vehicle, id="") for row, vehicle in own.items()}
     fleet = VehicleList(own.values())
+    fleet.absent = absent
     try:
         fleet_for(with_kinds_of(instance, (vehicle.capacity for vehicle in fleet)), fleet)
     except InputError as error:
@@ -210,6 +218,11 @@ def _choose(
         numbers = cells and all(is_time(c) or is_load(c) or range_in(c) for c in cells)
         if (
             numbers
+            or (cells and all(cell.casefold() in AVAILABLE for cell in cells))
+            or (
+                cells
+                and any(index in found.options(role) for role in VEHICLE_ROLES if role != "id")
+            )
             or (costs and looks_like_money(title, cells))
             or (
                 cells
@@ -221,6 +234,6 @@ def _choose(
             warn(
                 table.sheet.path,
                 f"the column {title!r} is not used; --fleet-column ROLE={title!r} makes it "
-                f"one of {', '.join(VEHICLE_ROLES)}",
+                f"one of {', '.join(role for role in VEHICLE_ROLES if not role.startswith(END))}",
             )
     return kinds

@@ -120,7 +120,9 @@ for _end, _ordinal in zip(("", *FURTHER), ("first", "second", "third", "fourth")
     for _role, _side in ("window_start", _OPENS), ("window_end", _CLOSES), ("window", ""):
         _side = _side and f" {_side}( time)?"
         _words = f"{_WINDOW}{_side} {_n}|{_WINDOW} {_n}{_side}|{_ordinal} {_WINDOW}{_side}"
-        _words += f"|{_side.strip()} {_n}" * bool(_side)
+        _words += f"|(open )?{_side.strip()} {_n}" * bool(_side)
+        _half = {"1": "open|morning", "2": "afternoon"}.get(_n)
+        _words += f"|({_half}){_side}" * bool(_half and _side)
         _own = PLACE_ROLES.get(_role + _end, Role(_role.replace("_", "") + _n, "$^", "windows"))
         PLACE_ROLES[_role + _end] = _own._replace(words=f"{_own.words}|{_words}")
 for _role, _words in (_PLACE | _TIMES).items():
@@ -169,23 +171,32 @@ VEHICLE_ROLES = {
     **{role: Role(role.replace("_", ""), "", "costs") for role in COSTS},
     "features": _FEATURES,
     "count": Role(
-        "count quantity qty anzahl",
+        "count quantity qty howmany anzahl",
         rf"(no|number) (of )?({_VEHICLE}s|available)|{_VEHICLE} count|num {_VEHICLE}s",
         "crews",
     ),
     "available": Role(
-        "available availability active enabled", r"is (available|active)|in service|status", "crews"
+        "available availability active enabled",
+        r"(is )?(available|active|working|on duty|in (service|use))( today)?|status",
+        "crews",
+    ),
+    "unavailable": Role(
+        "unavailable absent",
+        "(is )?(off( road| sick)?|out of service|on leave|sick)( today)?",
+        "crews",
     ),
     "speed": Role("speed", r"((average|avg|mean|vehicle) )?speed( km h| kmh| kph| mph)?", "crews"),
     "max_stops": Role("maxstops", rf"{_MOST} {_STOPS}( per day)?|{_STOPS} limit", "crews"),
     "max_distance": Role(
         "maxdistance range",
-        rf"({_MOST} (route |travel )?(distance|range|mileage)|range|distance limit)"
+        rf"({_MOST} (route |travel )?(distance|range|mileage)|(battery )?range|distance limit)"
         rf"( in)?( km| mi| miles)?|{_MOST} (km|miles)",
         "crews",
     ),
     "max_duty": Role(
-        "maxduty maxhours", rf"{_MOST} ({_DUTY}( time| duration| length)?|duration)", "crews"
+        "maxduty maxhours",
+        rf"{_MOST} ({_DUTY}( time| duration| length)?|duration)|longest (day|duty|shift)",
+        "crews",
     ),
     "break_start": Role("breakstart", rf"{_BREAK} {_OPENS}( time)?|earliest {_BREAK}", "crews"),
     "break_end": Role("breakend", rf"{_BREAK} {_CLOSES}( time)?|latest {_BREAK}", "crews"),

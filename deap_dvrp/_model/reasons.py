@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from .crews import Crews
 from .era import Era
 from .place import slack
 
 #: How the reason begins for a request that foresight refuses.
 FITS = "it fits"
 NO_GOODS = "its goods are not to be had until a vehicle is back at a depot"
-NOT_AT_HAND = "its own vehicle is not in the fleet, is retired, or lacks a skill"
+NOT_AT_HAND = "its own vehicle is not available, or lacks a skill"
+BY_BREAK = "fits neither before nor after a break"
 TOO_FAR_APART = "its drop-off closes before a vehicle can come from its pickup"
 
 
@@ -67,12 +69,35 @@ def _light(era: Era) -> np.ndarray:
     return np.asarray((needs[:, None] <= room + slack(abs(room))).all(axis=2))
 
 
+def _across_breaks(era: Era, crews: Crews) -> np.ndarray:
+    """Those that no vehicle can serve alone, and have its break. One might rest at another stop on
+    the way, so they are not ruled out."""
+    n, m, service = len(era.customers), era.vehicles, era.service[: len(era.customers), None]
+    out, home = era.travel[n : n + m, :n].T * crews.pace, era.travel[:n, n + m :] * crews.pace
+
+    def done(leaves: np.ndarray) -> np.ndarray:
+        there = np.maximum(
+            np.maximum(leaves, era.request[:n, None]) + out, era.window_start[:n, None]
+        )
+        return np.where(there <= era.window_end[:n, None], there + service, np.inf)
+
+    first = done(
+        np.maximum(era.ready, np.maximum(crews.free, crews.break_start) + crews.break_time)
+    )
+    tired = done(era.ready)
+    later = np.maximum(tired, crews.break_start) + crews.break_time
+    ends = np.minimum(first, np.where(tired <= crews.break_due, later, np.inf)) + home
+    fits = (ends < np.inf) & (ends <= era.window_end[n + m :]) | (tired + home <= crews.break_end)
+    return np.asarray(~(era.able & (fits | (crews.break_time == 0))).any(axis=1))
+
+
 def reasons_in(era: Era) -> dict[str, str]:
     """The first reason for each customer that has one."""
     if not era.vehicles:
         return dict.fromkeys(era.customers, "every vehicle is retired")
     reasons: dict[str, str] = {}
-    for reason, concerned in ruled_out(era).items():
+    found = ruled_out(era) | ({BY_BREAK: _across_breaks(era, era.crews)} if era.crews else {})
+    for reason, concerned in found.items():
         for customer in np.flatnonzero(concerned & era.orders).tolist():
             reasons.setdefault((era.goods.orders if era.goods else era.customers)[customer], reason)
     return reasons

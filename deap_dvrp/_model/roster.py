@@ -116,6 +116,8 @@ class VehicleList(list[Vehicle]):
     account: Account
     #: Why the costs that its table states could not be read.
     unpriced: str | None = None
+    #: The ids of the rows that are not available.
+    absent: Sequence[str] = ()
 
 
 def objectives_for(instance: Instance, given: str | Iterable[str] | None) -> Objectives:
@@ -166,38 +168,43 @@ def _plain_name(name: str) -> str:
     return name.casefold().lstrip("0") or name
 
 
+def _names_of(vehicles: object, numbers: bool) -> list[str]:
+    """By which customers can ask for them. If wanted, one without an id has its number."""
+    if not isinstance(vehicles, Sequence):
+        vehicles = [ALIKE] * min(vehicles, MAX_VEHICLES) if isinstance(vehicles, int) else []
+    singles = [single for own in vehicles for single in each_of(own)]
+    ids = [own.id or str(k) * numbers for k, own in enumerate(singles)]
+    shifts = (
+        f"{id} ({n + 1})" for id, count in Counter(ids).items() for n in range(1, count) if id
+    )
+    absent = vehicles.absent if isinstance(vehicles, VehicleList) and not numbers else ()
+    return list(filter(None, [*ids, *(own.group for own in singles), *shifts, *absent]))
+
+
 def _with_owners(instance: Instance, vehicles: object) -> Instance:
     """A guessed column counts only if it names some vehicle of a fleet that has ids."""
     wanted = dict.fromkeys(place.vehicle for place in instance.customers if place.vehicle)
     if not wanted:
         return instance
-    guessed = instance.account is not None and "vehicle" in instance.account.guessed
-    given = (
-        vehicles
-        if isinstance(vehicles, Sequence)
-        else [ALIKE] * (type(vehicles) is int and min(vehicles, MAX_VEHICLES))
-    )
-    singles = [single for own in given for single in each_of(own)]
-    names = [own.id or str(k) * (not guessed) for k, own in enumerate(singles)]
-    names += [own.group for own in singles] + [
-        f"{id} ({n + 1})" for id, count in Counter(names).items() for n in range(1, count)
-    ]
-    spelt = {_plain_name(name): name for name in names if name}
+    account = instance.account
+    guessed = account is not None and "vehicle" in account.guessed
+    names = _names_of(vehicles, numbers=not guessed)
+    spelt = {_plain_name(name): name for name in names}
     owners = {name: name if name in names else spelt.get(_plain_name(name)) for name in wanted}
     unknown = [name for name, owner in owners.items() if owner is None]
-    if instance.account and guessed and len(unknown) == len(wanted):
-        title = instance.account.columns["vehicle"]
-        message = (
-            f"the column {title!r} is not used: the fleet has no vehicle called {unknown[0]!r}"
+    if account and guessed and len(unknown) == len(wanted):
+        warnings.warn(
+            f"{account.source}: the column {account.columns['vehicle']!r} is not used: the fleet "
+            f"has no vehicle called {unknown[0]!r}",
+            stacklevel=4,
         )
-        warnings.warn(f"{instance.account.source}: {message}", stacklevel=4)
-    else:
+    elif unknown:
         owners |= {name: name for name in unknown}
-        if unknown and singles:
-            message = (
-                f"some customers ask for a vehicle that the fleet lacks: {listing(unknown[:20])}"
+        if names:
+            lacking = listing(unknown[:20])
+            warnings.warn(
+                f"some stops ask for a vehicle that the fleet lacks: {lacking}", stacklevel=4
             )
-            warnings.warn(message, stacklevel=4)
     places = (
         replace(p, vehicle=owners.get(p.vehicle)) if p.vehicle else p for p in instance.places
     )

@@ -84,6 +84,12 @@ def test_a_quote_keeps_the_limits(van, fields, reason):
     assert desk_for().quote(**fields).fits and reason in desk_for(**van).quote(**fields).reason
 
 
+def test_a_stop_that_would_last_through_the_break_has_that_reason(line):
+    desk = dvrp.Dispatcher(line, [dvrp.Vehicle(**LUNCH)])
+    assert "nor after a break" in desk.quote(x=1, y=0, service_time=99, window_end=70).reason
+    assert desk.quote(x=1, y=0, service_time=99, window_end=95).arrive == 91
+
+
 def test_a_quote_knows_speeds_windows_and_vehicles():
     desk = desk_for(speed=2)
     assert times(desk)[0] == ("a", 5)

@@ -31,6 +31,7 @@ def fleet(table, places=PLANE, **reading):
         ("Max working time,Max stops", "8:30,", {"max_duty": 510, "max_stops": math.inf}),
         ("Break,Break (min)", "12:00-13:00,45", {"break_start": 240, "break_end": 300}),
         ("Lunch from,Lunch to", "12:00,12:30", {"break_end": 240, "break_time": 30}),
+        ("Lunch start,Lunch length", "12:00,30", {"break_end": 240, "break_time": 30}),
         ("Skills,Vehicle features", "gas,fridge", {"skills": ("fridge", "gas")}),
     ],
 )
@@ -47,6 +48,8 @@ def test_a_fleets_columns_are_read_in_the_units_of_the_day(headers, cells, expec
         (("Range", "120"), GLOBE, "hardly in metres"),
         (("Max duty", "8"), GLOBE, "hardly in minutes"),
         (("Speed (km/h)", "45"), PLANE, "needs latitudes"),
+        (("Break duration", "0.5"), GLOBE, "hardly in minutes"),
+        (("Insured", "no"), PLANE, "'Insured' is not used"),
         (("Max stops", "2.5"), PLANE, "whole number"),
         (("Home x,Home y", "3,4"), GLOBE, "given as the places are"),
     ],
@@ -61,6 +64,8 @@ def test_counts_shifts_and_absence():
     table = "Type,Count,Available\nvan,2,yes\ntruck,1,no\nbike,1,\ncar,0,yes\n"
     with pytest.warns(UserWarning, match="left out: 'truck', 'car'"):
         assert [own.id for own in fleet(table)] == ["van 1", "van 2", "bike"]
+    with pytest.warns(UserWarning, match="left out: 'B'"):
+        assert [own.id for own in fleet("Van,On leave\nA,\nB,yes\n")] == ["A"]
     shifts = "{},shift_start,shift_end\nA,0,10\nA,{},30\n"
     assert [own.id for own in fleet(shifts.format("Driver", 10))] == ["A", "A (2)"]
     with pytest.warns(UserWarning, match="shifts that overlap"):
@@ -92,6 +97,7 @@ def test_a_home_beside_a_matrix_is_a_node():
         day(
             "Window start,Window end,Window start 2,Window end 2", "9:00,10:00,14:00,15:00", "9:00,"
         ),
+        day("Open from,Open until,Open from 2,Open until 2", "9:00,10:00,14:00,15:00", "9:00,"),
         day("Time window 1,Time window 2", "9:00-10:00,14:00-15:00", "9:00-23:00,"),
         day("TW1 from,TW1 to,TW2 from,TW2 to", "14:00,15:00,9:00,10:00", ",,9:00,11:00"),
     ],
