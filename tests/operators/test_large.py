@@ -128,6 +128,7 @@ def test_long_generations_keep_a_time_budget_and_heat_by_the_true_pace(
 ):
     """On a clock that only the sweeps advance."""
     now, heats, anneal = [0.0], [], walk.anneal
+    dvrp.compile_kernels(goods=False)
 
     def timed(*args):
         now[0] += step * args[3].steps
