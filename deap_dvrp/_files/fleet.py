@@ -10,7 +10,7 @@ from typing import Any
 from .._base.errors import InputError, listing
 from .._model.account import Account
 from .._model.instance import Instance, with_kinds_of
-from .._model.roster import VehicleList, fleet_for, overlap
+from .._model.roster import VehicleList, each_of, fleet_for, overlap
 from .._model.vehicle import ANYWHERE, COSTS, Vehicle, has_costs
 from .capacities import choose_capacities, read_capacities
 from .columns import BLANKS, Columns
@@ -137,7 +137,7 @@ def _depots(
 
 
 def _vehicles(found: Columns, fields: dict[str, list[Any]], instance: Instance) -> VehicleList:
-    """Of the rows that are available."""
+    """Of the rows that are available, one for each that a count stands for."""
     table, own, absent = found.table, dict[int, Vehicle](), []
     for row, cells in enumerate(zip(*fields.values(), strict=True)):
         given = dict(zip(fields, cells, strict=True))
@@ -159,12 +159,13 @@ def _vehicles(found: Columns, fields: dict[str, list[Any]], instance: Instance) 
         why = "its ids come again in shifts that overlap, so the vehicles are numbered from 0"
         found.give_up("id", table.error(why))
         own = {row: replace(vehicle, id="") for row, vehicle in own.items()}
-    fleet = VehicleList(own.values())
-    fleet.absent = absent
+    rows = list(own.values())
     try:
-        fleet_for(with_kinds_of(instance, (vehicle.capacity for vehicle in fleet)), fleet)
+        fleet_for(with_kinds_of(instance, (vehicle.capacity for vehicle in rows)), rows)
     except InputError as error:
         raise table.error(error, list(own)[getattr(error, "index", -1)]) from error
+    fleet = VehicleList(single for vehicle in rows for single in each_of(vehicle))
+    fleet.absent = absent
     return fleet
 
 
