@@ -151,6 +151,8 @@ def _inputs(study: Json, root: Path) -> dict[tuple[str, str], Inputs]:
     inputs = {}
     for name, path in paths.items():
         file = files[path]
+        if vroom_of(days[path]) and study["objectives"] is None:
+            raise InputError(f'{name} is a problem for VROOM, so give objectives, such as "cost"')
         fleet: list[Vehicle] | None = None
         if file:
             fleet = read_fleet(file, days[path], rules=reading["rules"] or "all")
