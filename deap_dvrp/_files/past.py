@@ -32,7 +32,7 @@ def read_past_day(path: Any, today: Instance) -> Iterator[Json]:
     sheets = Source(path, MAX_INSTANCE_BYTES, encoding).sheets()
     found = read_table(sheets, replace(reading, start=start or None), ways, ())
     for entry in found.entries:
-        plain = (name for name in RULE_FIELDS if name not in ROLES)
+        plain = (name for name in RULE_FIELDS if name not in (*ROLES, *found.account.guessed))
         fields = {name: getattr(entry, name) for name in ("id", "node", "service_time", *plain)}
         fields |= {role: in_kinds(load, found.kinds) for role, load in entry.loads.items()}
         fields |= zip(("lat", "lon") if found.geographic else "xy", entry.point or (), strict=False)

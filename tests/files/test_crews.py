@@ -123,3 +123,15 @@ def test_numbered_loads_meet_numbered_capacities():
     places = day("Load #1,Load #2", "4,1", "5,2", kinds="DP")
     (van,) = fleet("Van,Capacity #1,Capacity #2\nA,9,3\n", places)
     assert van.capacity == {"": 9, "#2": 3} and read(places).customers[0].delivery == 4
+
+
+def test_who_drove_on_a_past_day_binds_no_expected_request():
+    def expected(header):
+        table = day(f"request_time,service_time,{header}", "50,5,Anna", "60,5,Ben")
+        today, vans = read(day("service_time", 90)), [dvrp.Vehicle("Carl", shift_end=300)]
+        desks = (
+            dvrp.Dispatcher(today, vans, history=[own]) for own in (io.StringIO(table), read(table))
+        )
+        return [desk.plan()[0].expected for desk in desks]
+
+    assert max(expected("Driver")) < 1.5 < min(expected("vehicle"))

@@ -87,6 +87,8 @@ def _late_requests(day: Instance) -> Iterable[Json]:
             continue
         fields = place_to_json(place)
         fields["time"] = fields.pop("request_time")
+        for role in day.account.guessed if day.account else ():  # It may only say who served it.
+            fields.pop(role, None)
         if travel.points is not None:
             fields |= zip(
                 ("lon", "lat") if travel.geographic else "xy",
