@@ -11,8 +11,10 @@ from .._base.errors import InputError
 from .._base.storage import Json, check_writable
 from .._dispatch.dispatcher import Dispatcher
 from .._files.fleet import read_fleet
+from .._files.homes import MAX_FLEET_BYTES
 from .._files.reader import read_instance
 from .._files.reading import RULES
+from .._files.source import Source
 from .._files.text import UnusedDepots
 from .._files.units import DAY_UNITS, UNIT_CHOICES
 from .._model.fleet import CLOCKS
@@ -191,12 +193,14 @@ def day_of(arguments: argparse.Namespace) -> tuple[Instance, int | list[Vehicle]
         if by_cost(objectives_in(arguments.objectives)):
             reading["rules"] = arguments.rules or "all"
         columns = _pairs("--fleet-column", arguments.fleet_column)
-        table = {"path": arguments.fleet, "columns": columns, "sheet": arguments.fleet_sheet}
+        # Both readers need the fleet's table, and a pipe can be read only once.
+        source = arguments.fleet and Source(arguments.fleet, MAX_FLEET_BYTES, arguments.encoding)
+        table = {"path": source, "columns": columns, "sheet": arguments.fleet_sheet}
         instance = read_instance(arguments.file, **reading, homes=arguments.fleet and table)
     if not arguments.fleet:
         return instance, arguments.vehicles
     fleet = read_fleet(
-        arguments.fleet,
+        source,
         instance,
         rules=arguments.rules or "all",
         columns=columns,

@@ -41,8 +41,8 @@ class Home(NamedTuple):
 
 
 def fleet_columns(path: Any, reading: Reading, sheet: str | None, encoding: str | None) -> Columns:
-    sheets = Source(path, MAX_FLEET_BYTES, encoding).sheets(sheet)
-    table = first_table(sheets, VEHICLE_ROLES, reading.columns.values())
+    source = path if isinstance(path, Source) else Source(path, MAX_FLEET_BYTES, encoding)
+    table = first_table(source.sheets(sheet), VEHICLE_ROLES, reading.columns.values())
     return Columns(table, VEHICLE_ROLES, reading, "--fleet-column")
 
 
