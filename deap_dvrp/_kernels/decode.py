@@ -8,7 +8,7 @@ import numpy as np
 
 from .jit import allocating, helper, kernel
 from .ladder import level_for
-from .problem import Problem, Vectors, is_moved
+from .problem import Problem, Vectors, toll_of
 from .rules import (
     LEG,
     cost_on_arrival,
@@ -87,7 +87,7 @@ def _sum_up(problem: Problem, times: np.ndarray, tours: np.ndarray) -> None:
 @helper
 def _price(problem: Problem, vectors: Vectors, tours: np.ndarray) -> Price:
     makespan, cost, driving, finishes, missed = problem.floor, problem.spent, 0.0, 0.0, 0.0
-    faults, legs, moved, served = 0, 0.0, 0, vectors[1]
+    faults, legs, tolls, served = 0, 0.0, 0.0, vectors[1]
     for k in range(problem.vehicles):
         makespan, cost = max(makespan, tours[FINISH, k]), cost + tours[COST, k]
         finishes += tours[FINISH, k] if tours[SIZE, k] else 0.0
@@ -98,10 +98,10 @@ def _price(problem: Problem, vectors: Vectors, tours: np.ndarray) -> Price:
         if not served[customer]:
             faults += problem.losses[customer].faults
             missed += problem.losses[customer].missed
-        elif is_moved(problem, customer, vectors[0][customer]):
-            moved += 1
+        else:
+            tolls += toll_of(problem, customer, vectors[0][customer])
     first, tie = (cost, finishes) if problem.by_cost else (makespan, driving)
-    first += problem.move_cost * moved
+    first += problem.move_cost * tolls
     second, level = missed, level_for(problem.ladder, missed)
     if problem.trades_time:  # The offset keeps round times away from the steps.
         second, level = makespan, int(makespan / (MOMENT * problem.rules.horizon) + 0.37)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from .chance import below, uniform
 from .jit import helper, inline
 from .plan import NOWHERE, LinkedPlan, insert, is_served, last_of, list_spare, start_of, take_out
-from .problem import Problem, is_moved
+from .problem import Problem, toll_of
 from .rules import (
     cost_of_change,
     cost_of_insertion,
@@ -47,7 +47,7 @@ class Pricing(NamedTuple):
     exact: bool
     cost: float  # the weight of the vehicles' costs
     timed: bool  # whether prices need each tour to be timed after each change
-    moving: float  # the price of leaving the owner; only where `exact`
+    moving: float  # the price of a toll; only where `exact`
 
 
 class Position(NamedTuple):
@@ -134,8 +134,7 @@ def _best_exact(
             price = (
                 price_of_delay(pricing, tour, detour, later + delay * problem.rules.waits) + cost
             )
-            if is_moved(problem, customer, vehicle):
-                price += pricing.moving
+            price += pricing.moving * toll_of(problem, customer, vehicle)
             if pricing.noise:
                 price += pricing.noise * uniform(plan.random)
             least, best = (price, after) if price < least else (least, best)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .chance import below
 from .jit import helper, inline, kernel, long_kernel
-from .problem import Problem, Vectors, is_moved
+from .problem import Problem, Vectors, toll_of
 from .rules import (
     GLIMPSE,
     LEG,
@@ -67,8 +67,8 @@ TOUR = np.dtype(
     align=True,
 )
 #: Of the customers left out: their number, the faults and penalties of the mandatory ones, and the
-#: value of the others. Then what the requests still to come add to the score, and how many
-#: customers have left their owner.
+#: value of the others. Then what the requests still to come add to the score, and the
+#: tolls of those served.
 TOTALS = np.dtype(
     [
         ("unserved", "i8"),
@@ -76,7 +76,7 @@ TOTALS = np.dtype(
         ("penalties", "f8"),
         ("missed", "f8"),
         ("later", "f8"),
-        ("moved", "i8"),
+        ("tolls", "f8"),
     ]
 )
 STATE = np.dtype(
@@ -253,8 +253,8 @@ def _note(
     tour.size += sign
     count_stop(problem, tour, plan.nodes[before].tour, customer, sign)
     _count_out(problem, plan, customer, -sign)
-    if is_moved(problem, customer, plan.nodes[before].tour):
-        plan.totals[0].moved += sign
+    if problem.move_cost:
+        plan.totals[0].tolls += sign * toll_of(problem, customer, plan.nodes[before].tour)
     return tour
 
 
@@ -353,12 +353,11 @@ def recount(problem: Problem, plan: LinkedPlan) -> None:
             count_stop(problem, tour, vehicle, here, 1)
         nodes[here].order, tour.busy = tour.size + 1, tour.busy + tour.driving
         time_tour(problem, plan, vehicle)
-    totals.unserved = totals.faults = totals.penalties = totals.missed = totals.moved = 0
+    totals.unserved = totals.faults = totals.penalties = totals.missed = totals.tolls = 0
     for customer in range(problem.customers):
         _count_out(problem, plan, customer, int(not is_served(plan, customer)))
-        totals.moved += is_served(plan, customer) and is_moved(
-            problem, customer, nodes[customer].tour
-        )
+        if is_served(plan, customer):
+            totals.tolls += toll_of(problem, customer, nodes[customer].tour)
 
 
 @helper

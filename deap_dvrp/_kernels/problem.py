@@ -45,8 +45,8 @@ class Problem(NamedTuple):
     floor: float  # no makespan is less
     spent: float  # what the retired vehicles cost
     dearest: float  # no plan costs as much more
-    owner: np.ndarray  # per customer: the vehicle that it is planned on, or -1
-    move_cost: float  # each that is served by another adds this to the first objective
+    tolls: np.ndarray  # (customers, vehicles): 1 for leaving the owner, and never below 0
+    move_cost: float  # each toll adds this to the first objective; without it there are none
     by_cost: bool  # whether the first objective is the cost
     trades_time: bool  # and the second the makespan
     rules: Rules
@@ -79,7 +79,7 @@ def problem_of(era: Era) -> Problem:
             float(era.floor),
             float(era.retired.cost),
             dearest_plan(rules) + era.move_cost * len(era.customers),
-            era.owners,
+            _tolls(era),
             float(era.move_cost),
             costs,
             era.objectives == COST_MAKESPAN,
@@ -91,9 +91,14 @@ def problem_of(era: Era) -> Problem:
     return problem
 
 
+def _tolls(era: Era) -> np.ndarray:
+    owners = era.owners[:, None] if era.move_cost else np.empty((0, 1))
+    return np.asarray((owners >= 0) & (owners != np.arange(era.vehicles)), float)
+
+
 @inline
-def is_moved(problem: Problem, customer: int, vehicle: int) -> bool:
-    return problem.move_cost > 0 and 0 <= problem.owner[customer] != vehicle
+def toll_of(problem: Problem, customer: int, vehicle: int) -> float:
+    return problem.tolls[customer, vehicle] if problem.move_cost else 0.0
 
 
 def has_rules(era: Era) -> bool:

@@ -43,7 +43,7 @@ class Score(NamedTuple):
     stiffness: float  # each customer further from the target level raises the prize by this
     hope: float  # a step is scored exactly if its estimate fails by up to this
     market: Market  # with no requests, unless the plan is to make room for those expected
-    moving: float = 0.0  # for each customer that has left its owner
+    moving: float = 0.0  # for each toll
 
 
 class Sums(NamedTuple):
@@ -189,7 +189,7 @@ def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Measures:
         tour = plan.tours[vehicle]
         makespan, mass = max(makespan, _finish(problem, tour, vehicle)), mass + tour.mass
     total = score.driving * sums.driving + score.cost * sums.cost + totals.later
-    total += score.moving * totals.moved
+    total += score.moving * totals.tolls
     total += score.overtime / state.softness * sums.overtime
     total += score.stranded * (totals.penalties + sums.stuck * (problem.customers + 1))
     if score.makespan:
@@ -199,7 +199,7 @@ def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Measures:
             soft = _soft_makespan(problem, plan)
         total += score.makespan * problem.vehicles * soft
     first, tie = (sums.cost, sums.finishes) if problem.by_cost else (makespan, sums.driving)
-    first += problem.move_cost * totals.moved
+    first += problem.move_cost * totals.tolls
     second = makespan if problem.trades_time else totals.missed
     faults = totals.faults + int(sums.stuck) * problem.stuck
     return Measures(math.inf if broken else total, first, second, tie, faults, sums)

@@ -9,7 +9,7 @@ from ..chance import uniform
 from ..insertion import Position, Pricing, detour_behind, list_position, price_of_delay
 from ..jit import helper, inline, with_goods
 from ..plan import NOWHERE, LinkedPlan, is_served, last_of, list_spare, start_of
-from ..problem import Problem, is_moved
+from ..problem import Problem, toll_of
 from ..rules import behind, cost_of_change, time_tour
 from ..score import reweigh
 from ..travel import travel_time
@@ -100,8 +100,7 @@ def _price(
         day = time_day(problem, plan.route, count, vehicle, 0.0, False)
         outcome = Outcome(day.finish, outcome.busy, day.leeway)
         price = _price_of(problem, plan, pricing, vehicle, detour, outcome)
-    if is_moved(problem, customer, vehicle):
-        price += pricing.moving
+    price += pricing.moving * toll_of(problem, customer, vehicle)
     return price + pricing.noise * uniform(plan.random) if pricing.noise else price
 
 
