@@ -30,20 +30,29 @@ from .rules import (
 #: Halvings in the search for the price, and the ratio of its highest to its lowest.
 HALVINGS, PRICE_RANGE = 16, 1e4
 #: Spare time counts this many times over, since later requests find denser routes.
-ROOM = 1.2
+ROOM = 1.17
+#: With many vehicles, the cheapest insertions seem all to fit on a day on which they will not. So
+#: time costs at least this share of what it earns, times a power of how full the knapsack is.
+FLOOR, FLOOR_POWER = 0.68, 0.85
 #: As it fills up, a vehicle passes its stops later than planned: by this many times the spare
 #: time, spread over its route. It lingers at its last stop for this share of what it could.
-STRETCH, LINGER = 2.0, 0.85
+STRETCH, LINGER = 2.0, 0.92
 #: Routes change before most requests come, so only this share of their gains counts.
-GAINS = 0.2
+GAINS = 0.15
+#: For the same reason only this share of their costs counts there, and is unsure by so many
+#: requests of mean value.
+COSTS, DOUBT = 0.82, 0.44
 #: The costs of a vehicle with less spare time than the mean grow by this power of the ratio.
 SCARCITY = 0.3
 #: Work costs the full price of time where it takes up this share of what is left of a shift. An
 #: emptier vehicle risks losing its time unused, so the price follows that share by this power.
-USUAL_WORK, BEND = 0.85, 0.78
+USUAL_WORK, BEND = 0.88, 0.75
 #: A vehicle with no work ahead loses up to this many requests of mean value. That fades as it gets
 #: work for so many.
-IDLE_LOSS, IDLE_FADE = 1.1, 2.0
+IDLE_LOSS, IDLE_FADE = 0.8, 1.5
+#: A vehicle with time to spare will go home from elsewhere, so up to this share of its last leg is
+#: not counted. That fades once it has less to spare than the second share of the day.
+HOMEWARD, HOMEWARD_FADE = 0.22, 0.37
 #: This share of the day is next to no time, and keeps ratios finite.
 LITTLE = 0.01
 
@@ -146,10 +155,11 @@ def _set_price(market: Market, spare: float, day: float) -> None:
         for r in range(len(least)):
             used += least[r] if value[r] > price * least[r] else 0.0
         low, high = (price, high) if used * weight > ROOM * spare else (low, price)
-    terms.price, used, served = low, 1e-9, 0.0
+    used, served = 1e-9, 0.0
     for r in range(len(least)):
         if value[r] > low * least[r]:
             used, served = used + least[r] * weight, served + value[r] * weight
+    terms.price = max(low, FLOOR * served / used * (used / max(spare, used)) ** FLOOR_POWER)
     terms.served = served * min(1.0, spare / used)
 
 
@@ -174,14 +184,19 @@ def prospects(problem: Problem, plan: LinkedPlan, market: Market) -> float:
     """In value, and up to a constant that depends on the price. Costs are up to date."""
     _cheapest(plan, market)
     total, terms, least, value = 0.0, market.terms[0], market.least, market.requests.value
+    doubt = DOUBT * terms.worth
     for r in range(len(least)):
-        total += max(value[r] - terms.price * least[r], 0.0)
+        gain = value[r] - COSTS * terms.price * least[r]
+        total += max(gain, 0.0) + max(doubt - abs(gain), 0.0) ** 2 / (4 * doubt)
     total *= GAINS * market.requests.weight
     fade = IDLE_FADE * terms.worth / terms.price
     for k in range(problem.vehicles):
         work, spare = plan.tours[k].busy - _ready(problem, plan, k), spare_time(problem, plan, k)
         usual = USUAL_WORK * (work + terms.little + spare)
         total -= terms.price * usual * ((work + terms.little) / usual) ** (1 + BEND) / (1 + BEND)
-        to_do = max(work - plan.nodes[last_of(problem, plan, k)].leg, 0.0)
+        home = plan.nodes[last_of(problem, plan, k)].leg
+        roaming = 1 - math.exp(-spare * LITTLE / (HOMEWARD_FADE * terms.little))
+        total += terms.price * HOMEWARD * roaming * home
+        to_do = max(work - home, 0.0)
         total -= IDLE_LOSS * terms.worth * math.exp(-to_do / fade) * (1 - math.exp(-spare / fade))
     return total

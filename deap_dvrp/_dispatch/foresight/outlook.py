@@ -40,6 +40,10 @@ MOVES = Moves(
     nearby=10,
     depots=4,
 )
+#: First, new customers are offered to other vehicles, for so many steps for each vehicle.
+OFFERS, OFFER_STEPS = MOVES._replace(hand_over=1.0, news=1.0), 15
+#: The day's first plan is annealed, at these temperatures in mean values.
+FIRST_HEAT = 0.2, 0.005
 #: A step is priced only if it adds less driving than about this many requests are worth.
 ALLOWANCE = 1.0
 #: Moves take a request to be worth so many legs, and a customer of the plan so many requests.
@@ -69,6 +73,8 @@ class Outlook:
     def loss(self, vectors: Vectors, steps: float = 0) -> float:
         """What the plan misses now and later. With `steps`, it is rerouted in place first."""
         era, own = self._era, decoded(vectors, self._era)
+        if steps and era.customers and era.previous:
+            self._prospects(own, OFFER_STEPS * era.vehicles, OFFERS)
         prospects = self._prospects(own, int(steps) * bool(era.customers))
         if steps:
             for old, new in zip(vectors, serving(own, own[1] | era.mandatory), strict=True):
@@ -79,17 +85,18 @@ class Outlook:
     def keeps_as_many(self, vectors: Vectors, other: Vectors) -> bool:
         return price_vectors(vectors, self._era)[4] <= price_vectors(other, self._era)[4]
 
-    def _prospects(self, vectors: Vectors, steps: int) -> float:
-        """After so many steps without a temperature, in which the same customers stay served. The
-        score is in value, and estimates a step by its driving at the price of time."""
+    def _prospects(self, vectors: Vectors, steps: int, moves: Moves = MOVES) -> float:
+        """After so many steps, in which the same customers stay served. The score is in value, and
+        estimates a step by its driving at the price of time."""
         plan, price = self._plan, float(self._market.terms["price"][0])
         leg = self.worth / (price or 1.0) / LEGS_PER_REQUEST
         plan.state["prize"] = must = MUST * self.worth
         horizon, hope = self._problem.rules.horizon, ALLOWANCE * self.worth
         score = Score(0.0, price, 0.0, horizon, 0.0, must, np.empty(0), 0.0, hope, self._market)
         score = score._replace(moving=price * self._era.move_cost * self._era.vehicles)
-        schedule = Schedule(steps, Scale(leg, leg), (0.0, 0.0), (leg, leg), np.zeros(1), 0.0, 0.0)
-        moves, rows = MOVES._replace(noise=self.worth / leg), as_rows(vectors)
+        hot, cold = (each * self.worth * (not self._era.previous) for each in FIRST_HEAT)
+        schedule = Schedule(steps, Scale(leg, leg), (hot, cold), (leg, leg), np.zeros(1), 0.0, 0.0)
+        moves, rows = moves._replace(noise=self.worth / leg), as_rows(vectors)
         anneal(self._problem, plan, score, schedule, moves, self._archive, rows)
         return -float(plan.totals["later"][0] + price * plan.tours["driving"].sum())
 
