@@ -25,9 +25,10 @@ from .._search.individual import Individual, made, vectors_of
 from .._search.seeding import seeded
 from .deliver import plans_of
 from .focus import Preview
+from .foresight.hedging import Budget
 from .foresight.lookahead import Lookahead
 from .foresight.waiting import completed
-from .foresight.waves import Budget, Verdict
+from .foresight.waves import Verdict
 from .holds import holds_for, trip_holds
 from .live.history import visit_of
 from .search import Outcome, Search, wave_budget
@@ -57,6 +58,7 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
     with seeded(settings.seed, "search", state.searches):
         if lookahead is not None:
             coming = lookahead.expect(state, now)
+        if lookahead is not None and search.toolbox is None:
             with thread_map(search.workers) as mapper:
                 verdict = lookahead.hold_back(
                     state, era, coming, Budget(*wave_budget(era, settings, began)), mapper
@@ -113,16 +115,16 @@ def _searched(
     state: State, search: Search, era: Era, verdict: Verdict, began: float
 ) -> tuple[Outcome, Verdict]:
     """With the verdict that holds. If the waiting orders find no room afterwards, none waits."""
-    fleet, settings, held = state.fleet, state.settings, verdict.later is not None
+    fleet, settings = state.fleet, state.settings
 
     def run(era: Era) -> Outcome:
         compile_for(era)
         preview = search.focus and Preview(
             search.focus, era, len(state.eras), fleet.active, len(fleet.vehicles), settings
         )
-        return search.run(era, state.population, settings, began, preview, held)
+        return search.run(era, state.population, settings, began, preview)
 
-    if verdict.waiting and search.toolbox is None:
+    if verdict.waiting:
         waiting = set(verdict.waiting)
         part = _frozen(state, era.time, [c for c in state.candidates() if c.id not in waiting])
         outcome = run(part)

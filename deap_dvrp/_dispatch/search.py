@@ -19,6 +19,7 @@ from .._base.storage import Json
 from .._kernels.rules import has_shift_end
 from .._model.era import Era
 from .._model.logbook import Logbook
+from .._model.objectives import by_cost
 from .._presets import make_toolbox, replaced, usual_evaluations
 from .._search.greedy import first_plans
 from .._search.improve import evaluated
@@ -44,10 +45,11 @@ OVERRUN = 0.2
 #: Under a shift end, a new customer is worth so many times its share of the default budget. If
 #: all others are answered already, it is worth the second.
 NEWS, ANSWER = 10, 0.4
-#: With foresight, the search gets this share of a time budget.
-SEARCH_SHARE = 0.6
-#: Sampling waves of deliveries may take the first share of it, and the search ends at the second.
-WAVES_SHARE, AFTER_WAVES = 0.65, 0.94
+#: With foresight, the search ends at this share of a time budget, and rerouting follows. Under a
+#: cost objective nothing is rerouted, and it ends at the second.
+SEARCH_SHARE, COST_SHARE = 0.6, 0.94
+#: Sampling waves of deliveries comes before it, and may take this share.
+WAVES_SHARE = 0.7
 #: Without a time budget, it takes so many steps for each evaluation of the search.
 WAVE_STEPS = 2
 #: About the seconds that it takes to hand out a front, for each customer in each plan.
@@ -85,10 +87,8 @@ class Search:
         settings: Settings,
         began: float,
         preview: Callable[..., Individual] | None,
-        sampled: bool = False,
     ) -> Outcome:
-        """Search an era. The time budget counts from `began`, and `preview` finds the focus. If
-        waves were `sampled`, foresight has had its share of that."""
+        """Search an era. The time budget counts from `began`, and `preview` finds the focus."""
         if len(era.customers) < 2 or not era.vehicles:
             return self._enumerate(era, settings)
         toolbox, own = self._toolbox(era, settings), self.toolbox is not None
@@ -101,7 +101,7 @@ class Search:
         population = toolbox.initialize(templates)
         if not own and settings.preset == "memetic":
             _follow_the_news(toolbox, era, settings)
-        deadline = _set_budget(toolbox, era, settings, began, sampled)
+        deadline = _set_budget(toolbox, era, settings, began)
         with ExitStack() as stack:
             if self.workers > 1 and getattr(toolbox.map, "func", None) is map:
                 toolbox.register("map", stack.enter_context(thread_map(self.workers, toolbox)))
@@ -173,15 +173,12 @@ def wave_budget(era: Era, settings: Settings, began: float) -> tuple[float, floa
     )
 
 
-def _set_budget(
-    toolbox: base.Toolbox, era: Era, settings: Settings, began: float, sampled: bool
-) -> float:
+def _set_budget(toolbox: base.Toolbox, era: Era, settings: Settings, began: float) -> float:
     """Put what is left of the budget into the toolbox, and return when the time is up."""
     toolbox.settings = getattr(toolbox, "settings", LoopSettings())
     if settings.evaluations or settings.seconds:
-        share = (
-            AFTER_WAVES if sampled else SEARCH_SHARE if settings.history or settings.forecast else 1
-        )
+        share = COST_SHARE if by_cost(era.objectives) else SEARCH_SHARE
+        share = share if settings.history or settings.forecast else 1
         delivery = DELIVERY * len(era.customers) * toolbox.settings.mu
         left = settings.seconds and max(
             share * settings.seconds - (perf_counter() - began) - delivery, LEAST_SECONDS

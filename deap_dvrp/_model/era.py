@@ -252,7 +252,7 @@ def freeze(
         demand=np.array([amounts(c.demand).get(kind, 0.0) if goods else c.demand for c in free]),
         value=np.array([customer.value for customer in free]),
         capacity=np.array([amounts(v.capacity).get(kind, np.inf) for v in own]) - load,
-        able=_able(free, own, planned if keep_vehicle else ()),
+        able=able_for(free, own, planned if keep_vehicle else ()),
         planned=planned,
         objectives=fleet.objectives,
         speed=travel_of(instance).speed,
@@ -281,7 +281,10 @@ def _so_far(fleet: Fleet, vehicle: int, now: float) -> tuple[float, float, float
     return legs[0].depart, fleet.distance(vehicle, legs), waiting
 
 
-def _able(free: list[Place], own: list[Vehicle], kept: Sequence[Sequence[str]]) -> np.ndarray:
+def able_for(
+    free: list[Place], own: list[Vehicle], kept: Sequence[Sequence[str]] = ()
+) -> np.ndarray:
+    """Whether each vehicle may serve each place. Those of the `kept` tours stay where they are."""
     alike = {(c.skills, c.vehicle): c for c in free}
     rows = {needs: [may_serve(v, c) for v in own] for needs, c in alike.items()}
     able = np.ones((len(free), len(own)), bool)

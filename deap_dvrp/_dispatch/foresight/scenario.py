@@ -1,7 +1,7 @@
 """One way in which the next wave of orders may come, with trips that leave now or then.
 
 Each trip has a vehicle of its own here, which is ready at one of these times. So the plain search
-solves it, and an order is told to leave or to wait by the vehicles that it may take.
+solves it, and an order is urged to leave or to wait by a toll on the other vehicles.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ class Orders(NamedTuple):
 
 
 class Trips(NamedTuple):
-    """The first so many may leave `now`, and the others with the wave."""
+    """The first so many may leave `now`, and the others with the `wave`."""
 
     depots: np.ndarray  # rows of the travel times
     ends: np.ndarray  # -1 for anywhere
@@ -38,6 +38,7 @@ class Trips(NamedTuple):
     capacity: np.ndarray
     costs: np.ndarray  # rows of fixed costs, and of those of distance and time
     now: int
+    wave: float
 
 
 def times_alone(travel: Travel, orders: Orders, trips: Trips) -> np.ndarray:
@@ -80,20 +81,28 @@ class Scenario:
             fixed_cost=trips.costs[0],
             distance_cost=trips.costs[1],
             time_cost=trips.costs[2],
+            move_cost=1.0,
         )
         self.plan: Vectors = serving(vectors_for((), self.era), np.zeros(n, bool))
 
-    def start_from(self, other: Scenario) -> None:
-        """The known orders begin where that has them."""
-        (v, a, p, *_), (own_v, own_a, own_p, *_), n = other.plan, self.plan, self.known
-        own_v[:n], own_a[:n], own_p[:n] = v[:n], a[:n], p[p < n]
+    def filled(self, other: Scenario | None = None) -> Scenario:
+        """Give every order a place. The known ones begin where the `other` has them."""
+        if other is not None:
+            (v, a, p, *_), (own_v, own_a, own_p, *_), n = other.plan, self.plan, self.known
+            own_v[:n], own_a[:n], own_p[:n] = v[:n], a[:n], p[p < n]
+        self.plan = decoded(extended(self.plan, self.era.mandatory, self.era), self.era)
+        return self
 
-    def settle(self, leave: np.ndarray, wait: np.ndarray) -> None:
-        """Bind these known orders, and give every order a place that keeps to that."""
-        able, (v, a, *_), now = problem_of(self.era).rules.able, self.plan, self.trips.now
-        able[: self.known][leave, now:] = able[: self.known][wait, :now] = False
-        start = serving(self.plan, a & able[np.arange(len(v)), v])
-        self.plan = decoded(extended(start, self.era.mandatory, self.era), self.era)
+    def charge(self, leaving: np.ndarray) -> None:
+        """What it costs each known order to leave now, or if below 0, to wait."""
+        tolls, now = problem_of(self.era).tolls[: self.known], self.trips.now
+        tolls[:, :now] = np.maximum(leaving, 0)[:, None]
+        tolls[:, now:] = np.maximum(-leaving, 0)[:, None]
+
+    def leaving(self) -> np.ndarray:
+        """The known orders on a trip that leaves now, or on none."""
+        v, a, *_ = self.plan
+        return np.asarray((v < self.trips.now) | ~a)[: self.known]
 
     def tours(self) -> dict[int, list[int]]:
         (v, a, p, *_), tours = self.plan, dict[int, list[int]]()
@@ -101,13 +110,14 @@ class Scenario:
             tours.setdefault(trip, []).append(order)
         return tours
 
-    def waiting(self, wave: float) -> np.ndarray:
+    def waiting(self) -> np.ndarray:
         """The known orders that leave with the wave, or whose whole trip could, on a spare one."""
         tours, trips, waits = self.tours(), self.trips, np.zeros(len(self.era.customers), bool)
         spare = len(trips.ready) - trips.now - sum(trip >= trips.now for trip in tours)
         for trip, tour in tours.items():
-            could = trip < trips.now and spare > 0 and self._last_departure(trip, tour) >= wave
-            waits[tour], spare = could or trip >= trips.now, spare - could
+            now = trip < trips.now
+            could = now and spare > 0 and self._last_departure(trip, tour) >= trips.wave
+            waits[tour], spare = could or not now, spare - could
         return waits[: self.known]
 
     def _last_departure(self, trip: int, tour: list[int]) -> float:
@@ -116,10 +126,17 @@ class Scenario:
         takes = np.cumsum(era.travel[path[:-1], path[1:]] + era.service[path[:-1]])
         return float((era.window_end[path[1:]] - takes).min())
 
+    def per_leg(self) -> float:
+        """What a leg costs on average."""
+        served = int(self.plan[1].sum())
+        return self.per_order()[0] * served / max(1, served + len(self.tours()))
+
     def per_order(self) -> tuple[float, float]:
         """What an order costs on average, and how long it keeps a vehicle busy."""
         era, served = self.era, max(1, int(self.plan[1].sum()))
         cost, _, _, _, _, leg = price_vectors(serving(self.plan, era.mandatory), era)
+        (v, a, *_), tolls = self.plan, problem_of(era).tolls
+        cost -= float(tolls[a, v[a]].sum())
         busy = (
             leg * (served + len(self.tours()))
             + era.service[: len(era.customers)][self.plan[1]].sum()

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..._kernels.rules import NEVER, Expected
-from ..._model.era import Era
+from ..._model.era import Era, able_for
 from ..._model.fleet import Fleet
 from ..._model.instance import rows_of, travel_of
 from ..._model.sites import Sites
 from ..._model.travel import Travel
-from ..._model.vehicle import ANYWHERE, EVERY_SKILL, may_serve
+from ..._model.vehicle import ANYWHERE
 from .forecast import Requests
 
 
@@ -21,9 +21,9 @@ class Surroundings:
     """Travel times between an era's nodes and the sites of requests. On roads, it keeps each
     node's shortest paths for as long as the eras use them."""
 
-    def __init__(self) -> None:
+    def __init__(self, sites: Sites | None) -> None:
         self._trees: dict[int, np.ndarray] = {}
-        self.sites: Sites | None = None
+        self._sites = sites
 
     def among(
         self, fleet: Fleet, ids: list[str], sites: np.ndarray
@@ -34,9 +34,9 @@ class Surroundings:
             nodes, rows = np.unique([*travel.nodes[rows], *sites], return_inverse=True)
             times = travel.network.lengths(nodes, nodes) / travel.speed
             return Travel(speed=travel.speed, matrix=times), rows[:count], rows[count:]
-        if self.sites is not None:
-            own = self.sites.rows(fleet.instance, ids)
-            return Travel(speed=travel.speed, matrix=self.sites.times), own, sites
+        if self._sites is not None:
+            own = self._sites.rows(fleet.instance, ids)
+            return Travel(speed=travel.speed, matrix=self._sites.times), own, sites
         if travel.matrix is not None:
             return travel, rows, sites
         assert travel.points is not None
@@ -76,12 +76,7 @@ def future_of(
     ids += [v.start if v.end == ANYWHERE else v.end for v in own]
     there, back = np.minimum(surroundings.times(fleet, ids, requests.sites[which]), NEVER)
     back[[k - len(own) for k, v in enumerate(own) if v.end == ANYWHERE]] = 0
-    able = np.ones((len(own), len(which)), bool)
-    expected = [requests.places[index] for index in which.tolist()]
-    if not all(EVERY_SKILL in v.skills for v in own) or any(p.vehicle for p in expected):
-        alike = {(p.skills, p.vehicle): p for p in expected}
-        rows = {needs: [may_serve(v, p) for v in own] for needs, p in alike.items()}
-        able[:] = np.transpose([rows[p.skills, p.vehicle] for p in expected])
+    able = np.ascontiguousarray(able_for([requests.places[i] for i in which.tolist()], own).T)
     service, opens, closes, demand, value = np.ascontiguousarray(requests.numbers[:, which])
     return Expected(
         requests.times,

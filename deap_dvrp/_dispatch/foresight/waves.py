@@ -1,62 +1,41 @@
 """Decides which deliveries wait at the depot for the next wave of orders.
 
-The known orders are planned together with each of many sampled waves. Those that leave now in
-most of these scenarios are bound to leave, and those that seldom do are bound to wait. The
-scenarios then go on from their plans, until all is decided. The idea is that of Lan et al. (2024).
+The known orders are planned together with each of many sampled waves, on trips that leave now or
+with the wave, until these scenarios agree. Sampling waves is the idea of Lan et al. (2024).
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._model.era import Era
+from ..._model.era import Era, able_for
 from ..._model.fleet import Fleet
 from ..._model.load import amounts
 from ..._model.place import Place
 from ..._model.travel import Travel
-from ..._model.vehicle import ANYWHERE, COSTS, may_serve
+from ..._model.vehicle import ANYWHERE, COSTS
 from ..._search.prices import draw_seed
-from ..._search.schedules.cheapest import MOVES
-from ..._search.walk import WALKERS, Phase, annealed
 from .forecast import Requests
+from .hedging import Budget, Hedging
 from .scenario import Orders, Scenario, Trips, times_alone
 from .surroundings import Surroundings
 
 #: A wave gathers the orders of at least this share of the time in which they come.
 WAVE = 1 / 8
-#: In each round, an order is bound to leave if it does in at least the first share of the
-#: scenarios, and to wait if in at most the second. After the last, all others wait.
-ROUNDS = ((0.5, 0.2), (0.5, 0.2), (0.5, 0.2))
-#: The first round has so many times the steps of a later one.
-FIRST = 1.5
-#: A scenario gets about so many steps for each order over all rounds, and there are so many.
-STEPS, FEWEST, MOST = 45, 4, 64
-#: The temperatures of the first round, and of the others.
-HEAT, HEAT_AGAIN = (0.8, 0.1), (0.5, 0.1)
-#: Trips often change between now and the wave.
-SCENARIO_MOVES = MOVES._replace(other_vehicle=0.3, dissolve=0.03)
 #: A scenario has at most a trip for so many orders at each time, but never fewer than the second.
 ORDERS_PER_TRIP, FEWEST_TRIPS = 5, 14
 #: Nobody waits if the work still to come would then fill more than this share of the fleet's time.
 BUSIEST = 0.85
-#: The seconds that a step is taken to need until some have been timed.
-FIRST_GUESS = 1.5e-5
 
 
 class Verdict(NamedTuple):
     waiting: tuple[str, ...] = ()
     until: float = 0.0
     later: float | None = None  # about what the orders still to come will cost
-
-
-class Budget(NamedTuple):
-    steps: float
-    deadline: float  # on the clock
 
 
 def next_wave(requests: Requests, now: float) -> float:
@@ -82,9 +61,12 @@ def hold_back(
         return Verdict()
     day = _Day(era, fleet, known, requests, wave, loaders, surroundings)
     later = np.asarray(times_alone(day.travel, day.known, day.trips)[:, day.trips.now :].any(1))
-    leave, wait = ~later, np.zeros(len(known), bool)
-    easy = bool(leave.all() or (day.ample and later.all()))  # Then one scenario tells the price.
-    scenarios = _Rounds(day, budget, mapper).run(leave, wait, easy)
+    hedging, orders = Hedging(day.scenario, budget, mapper), len(known) + day.count
+    if not later.any() or (day.ample and later.all()):  # There is only the price to find.
+        scenarios, leave = hedging.glance(orders), ~later
+    else:
+        scenarios = hedging.agree(orders)
+        leave = ~later | (np.mean([each.waiting() for each in scenarios], axis=0) <= 0.5)
     cost, busy = np.mean([each.per_order() for each in scenarios], axis=0)
     coming = requests.weight * len(requests.which)
     left = sum(
@@ -133,7 +115,7 @@ class _Day:
     ) -> None:
         assert era.goods is not None
         coming = requests.which[requests.times <= wave]
-        self.wave, self.count = wave, requests.weight * len(coming)
+        self.count = requests.weight * len(coming)
         most = max(FEWEST_TRIPS, math.ceil((len(known) + self.count / 2) / ORDERS_PER_TRIP))
         now = _some(fleet, [k for k, ready in loaders.items() if ready < wave], most)
         vehicles = now + _some(fleet, list(loaders), most)
@@ -155,15 +137,13 @@ class _Day:
             np.array([amounts(v.capacity).get(kind, math.inf) for v in own]),
             costs,
             len(now),
+            wave,
         )
 
         def orders(places: list[Place], rows: np.ndarray) -> Orders:
-            alike = {(p.skills, p.vehicle): p for p in places}
-            able = {needs: [may_serve(v, p) for v in own] for needs, p in alike.items()}
-            loads = [amounts(p.delivery).get(kind, 0.0) for p in places]
+            loads = np.array([amounts(p.delivery).get(kind, 0.0) for p in places])
             times = np.array([(p.service_time, p.window_start, p.window_end) for p in places]).T
-            allowed = np.array([able[p.skills, p.vehicle] for p in places])
-            return Orders(rows, times[0], times[1], times[2], np.array(loads), allowed)
+            return Orders(rows, times[0], times[1], times[2], loads, able_for(places, own))
 
         self.known = orders(known, rows[:n])
         self.pool = orders([requests.places[index] for index in coming.tolist()], sites)
@@ -186,64 +166,3 @@ def _some(fleet: Fleet, vehicles: list[int], most: int) -> list[int]:
         kind = own.start, own.reload, own.capacity, own.skills, own.shift_end, own.fixed_cost
         rank[k] = seen[kind] = seen.get(kind, 0) + 1
     return sorted(vehicles, key=rank.__getitem__)[:most]
-
-
-class _Rounds:
-    """Scenarios are solved a few at a time, and the steps of each few follow from what is left."""
-
-    def __init__(self, day: _Day, budget: Budget, mapper: Callable[..., Iterable[Any]]) -> None:
-        self._day, self._budget, self._map = day, budget, mapper
-        self._began, self._spent = perf_counter(), 0.0
-
-    def _steps_left(self) -> float:
-        pace = (perf_counter() - self._began) / self._spent if self._spent else FIRST_GUESS
-        return min(
-            self._budget.steps - self._spent, (self._budget.deadline - perf_counter()) / pace
-        )
-
-    def run(self, leave: np.ndarray, wait: np.ndarray, once: bool) -> list[Scenario]:
-        """Bind the known orders in place, and return the scenarios."""
-        enough = STEPS * (len(leave) + self._day.count)
-        count = WALKERS * round(np.clip(self._steps_left() / enough, FEWEST, MOST) / WALKERS)
-        scenarios: list[Scenario] = []
-        if once:
-            scenarios.append(self._day.scenario())
-            self._solve(scenarios, leave, wait, min(enough / 4, self._steps_left()), HEAT)
-            return scenarios
-        for number, (high, low) in enumerate(ROUNDS):
-            weight = 1.0 if number else FIRST
-            for first in range(0, count, WALKERS):
-                for index in range(len(scenarios), first + WALKERS):
-                    scenarios.append(self._day.scenario())
-                    if index >= WALKERS:
-                        scenarios[index].start_from(scenarios[index - WALKERS])
-                to_come = weight * (count - first) + count * (len(ROUNDS) - number - 1)
-                steps = self._steps_left() * weight / to_come
-                self._solve(
-                    scenarios[first : first + WALKERS],
-                    leave,
-                    wait,
-                    steps,
-                    HEAT_AGAIN if number else HEAT,
-                )
-            share = 1 - np.mean([each.waiting(self._day.wave) for each in scenarios], axis=0)
-            leave |= ~wait & (share >= high)
-            wait |= ~leave & (share <= low)
-            if (leave | wait).all():
-                break
-        return scenarios
-
-    def _solve(
-        self,
-        scenarios: list[Scenario],
-        leave: np.ndarray,
-        wait: np.ndarray,
-        steps: float,
-        heat: tuple[float, float],
-    ) -> None:
-        phase = Phase((0, 1), (0, 0), heat, (1.0, 1.0), SCENARIO_MOVES, prize=math.inf)
-        for each in scenarios:
-            each.settle(leave, wait)
-        jobs = [(each.era, each.plan, phase, max(1, int(steps)), draw_seed()) for each in scenarios]
-        list(self._map(lambda job: annealed(*job), jobs))
-        self._spent += max(1, int(steps)) * len(scenarios)
