@@ -6,14 +6,16 @@ import glob
 import inspect
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from .._base.errors import InputError
-from .._base.storage import Json
+from .._base.storage import Json, pack, unpack
 from .._files.reader import read_instance
 from .._model.account import Account
 from .._model.instance import (
@@ -41,12 +43,36 @@ class Inputs(NamedTuple):
 
     def to_json(self) -> list:
         fleet = None if self.fleet is None else list(map(vehicle_to_json, self.fleet))
-        return [whole_to_json(self.instance), fleet, list(map(whole_to_json, self.past))]
+        sent: list = [whole_to_json(self.instance), fleet, list(map(whole_to_json, self.past))]
+        matrices = [day.account and day.account.matrix for day in (self.instance, *self.past)]
+        if self.past and matrices[0]:
+            nodes: list[Json] = [matrix.nodes if matrix else {} for matrix in matrices]
+            labels, times = matrices[0].among({node for day in nodes for node in day.values()})
+            sent.append({"nodes": nodes, "labels": labels, "times": pack(times, "<f8")})
+        return sent
 
     @classmethod
     def from_json(cls, data: list) -> Inputs:
         fleet = data[1] and [Vehicle(**vehicle) for vehicle in data[1]]
-        return cls(whole_from_json(data[0]), fleet, list(map(whole_from_json, data[2])))
+        days = [whole_from_json(day) for day in (data[0], *data[2])]
+        for matrix in data[3:]:
+            times = unpack(matrix["times"], "<f8")
+            for day, nodes in zip(days, matrix["nodes"], strict=True):
+                assert day.account is not None
+                day.account.matrix = _SentMatrix(nodes, matrix["labels"], times)
+        return cls(days[0], fleet, days[1:])
+
+
+class _SentMatrix(NamedTuple):
+    """Stands for a `NodeMatrix` on a worker, which may not have its file."""
+
+    nodes: dict[str, str]
+    labels: list[str]
+    times: np.ndarray
+
+    def among(self, wanted: Iterable[str]) -> tuple[list[str], np.ndarray]:
+        kept = np.flatnonzero(np.isin(self.labels, [*self.nodes.values(), *wanted]))
+        return [self.labels[row] for row in kept], self.times[np.ix_(kept, kept)]
 
 
 def whole_to_json(day: Instance) -> Json:

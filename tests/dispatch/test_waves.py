@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import deap_dvrp as dvrp
+from deap_dvrp._study.inputs import Inputs
 
 OPTIONS = {"objectives": "cost", "shift_end": 600, "seed": 1, "evaluations": 3000}
 HEADER = "id,type,x,y,request_time,window_end,delivery,mandatory\nyard,depot,0,0,0,,,\n"
@@ -119,7 +120,7 @@ def test_the_terminal_and_the_protocol_say_who_waits(cli, feed, tmp_path):
     assert json.loads(out.splitlines()[-1])["held_back"] == {"east": 100}
 
 
-def on_nodes(tmp_path, past_node):
+def days_on_nodes(tmp_path, past_node):
     """Today's places have nodes a to c. Only the past knows d, beside c, and e, beside b."""
     places = {"a": 0, "b": -50, "c": 50, "d": 51, "e": -51}
     rows = [
@@ -129,9 +130,35 @@ def on_nodes(tmp_path, past_node):
     (tmp_path / "m.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
     header = "id,type,node,request_time,window_end,delivery,mandatory\n"
     today = header + "yard,depot,a,0,,,\nwest,customer,b,0,60,1,yes\neast,customer,c,0,300,1,yes\n"
-    past = io.StringIO(f"{header}west,customer,{past_node},100,200,1,yes\n")
-    day = dvrp.read_instance(io.StringIO(today), matrix=tmp_path / "m.csv")
+    past = io.StringIO(f"{header}yard,depot,a,0,,,\nwest,customer,{past_node},100,200,1,yes\n")
+    return dvrp.read_instance(io.StringIO(today), matrix=tmp_path / "m.csv"), past
+
+
+def on_nodes(tmp_path, past_node):
+    day, past = days_on_nodes(tmp_path, past_node)
     return dvrp.Dispatcher(day, 3, history=[past], **OPTIONS)
+
+
+def test_a_worker_of_a_study_gets_the_nodes_without_the_file(tmp_path):
+    day, past = days_on_nodes(tmp_path, "d")
+    sent = json.dumps(
+        Inputs(day, None, [dvrp.read_instance(past, matrix=tmp_path / "m.csv")]).to_json()
+    )
+    (tmp_path / "m.csv").unlink()
+    day, _, past = Inputs.from_json(json.loads(sent))
+    plan = dvrp.Dispatcher(day, 3, history=past, **OPTIONS).plan(0)[-1]
+    assert plan.expected_cost == pytest.approx(200 + 202 / 3)
+
+
+@pytest.mark.parametrize("days_with_neighbour, held", [(11, False), (19, True)])
+def test_an_order_waits_only_if_that_pays_on_average(days_with_neighbour, held):
+    """Side costs 28 beside the urgent order. Later it costs 0 if its neighbour comes, and else 100.
+    So it should wait if the neighbour comes on more than 72% of the days."""
+    orders = [("urgent", 50, 0, 0, 60), ("side", 42, 27, 0, 300)]
+    past = [day_of([("next", 42, 27, 100, 200)])] * days_with_neighbour
+    past += [day_of([("other", -50, 0, 100, 200)])] * (20 - days_with_neighbour)
+    run = dvrp.solve(day_of(orders), 3, history=past, **OPTIONS)
+    assert ("side" in run.eras[0].held_back) == held
 
 
 def test_past_days_name_nodes_of_the_matrix_and_a_state_keeps_them(tmp_path):
