@@ -75,8 +75,10 @@ def trip_holds(
                 own, stops, place, min(makespan, own.shift_end) - fleet.finish(vehicle, stops)
             )
         tried = holds | {trip[0]: hold}
-        later = hold > next(stop.depart for stop in stops if stop.id == trip[0]) * (1 + 1e-9)
-        if later and not fleet.breach(vehicle, tour, now, usual | tried):
+        first = next(stop for stop in stops if stop.id == trip[0])
+        if hold > first.depart + 1e-9 * stops[-1].arrive and not fleet.breach(
+            vehicle, tour, now, usual | tried
+        ):
             holds = tried
             orders |= {id: hold for id in trip if place(id).delivery}
     return holds, orders
