@@ -36,5 +36,5 @@ def read_day(path: Any, flags: Json) -> tuple[Instance, int | list[Vehicle] | No
         instance = read_instance(path, **reading, homes=None if fleet is None else table)
     if fleet is None:
         return instance, flags.get("vehicles")
-    shared = among(flags, ("rules", "encoding", "decimal"))
+    shared = among(flags, ("rules", "encoding", "decimal", "details"))
     return instance, read_fleet(table.pop("path"), instance, **table, **shared)  # type: ignore[arg-type]

@@ -93,7 +93,7 @@ def read_instance(
     values : dict, optional
         What each word of the value column is worth, such as ``{"low": 1, "urgent": 5}``.
     details : bool
-        Whether the columns that play no role are kept, as text, for the schedule and the report.
+        Whether the columns that play no role are kept, as text, for the drivers and the report.
     homes : path or dict, optional
         A fleet's table that says where its vehicles start or end. These places become depots, so
         the file needs none. A dict has the ``path``, ``columns`` and ``sheet`` of
@@ -128,7 +128,7 @@ def read_instance(
     own = [] if homes is None else homes_of(homes, reading, encoding)
 
     def finished(found: Listing, ways: Ways) -> Instance:
-        found.account.options = reading, encoding
+        found.account.options, found.account.details = (reading, encoding), details
         return _instance(name, found, reading, ways, (depot, end_depot), own, details)
 
     if is_vroom(text):

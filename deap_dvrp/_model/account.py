@@ -19,7 +19,7 @@ class Account:
     units : dict
         By role, the unit that its header or cells state.
     left_out : list of str
-        The headers of the other columns.
+        The headers of the other columns, which play no role in planning.
     notes : list of str
         What else was concluded.
     time_unit : str or None
@@ -33,6 +33,7 @@ class Account:
     left_out: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     time_unit: str | None = None
+    details: bool = field(default=True, repr=False, compare=False)  # whether those are handed on
     kinds: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)  # for the fleet
     doubt: str | None = field(default=None, repr=False, compare=False)  # matters on a live day
     guessed: set[str] = field(default_factory=set, repr=False, compare=False)  # doubtful roles
@@ -52,5 +53,6 @@ class Account:
         )
         lines = [f"read {self.source}" + f", sheet {self.sheet!r}" * (self.sheet is not None)]
         lines += [f"  columns: {', '.join(roles)}"] * bool(self.columns)
-        lines += [f"  left out: {', '.join(map(repr, self.left_out))}"] * bool(self.left_out)
+        others = "handed on as text" if self.details else "not used"
+        lines += [f"  {others}: {', '.join(map(repr, self.left_out))}"] * bool(self.left_out)
         return "\n".join(lines + [f"  {note}" for note in self.notes])

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -173,3 +174,20 @@ def place_to_json(place: Place) -> Json:
         for name, value in vars(place).items()
         if name not in RULE_FIELDS or value != _DEFAULTS[name]
     }
+
+
+def whole_text(text: str) -> str:
+    """Half of an emoji, as a program leaves it that cuts text short, could not be written."""
+    mended = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    if mended.count("\ufffd") > text.count("\ufffd"):
+        warnings.warn(f"half a character is replaced in {mended!r}", stacklevel=2)
+    return mended
+
+
+def checked_details(details: object) -> dict[str, str]:
+    details = details or {}
+    if not isinstance(details, Mapping) or not all(
+        isinstance(text, str) for pair in details.items() for text in pair
+    ):
+        raise InputError(f"details must map headings to text, not {details!r}")
+    return {whole_text(title): whole_text(text) for title, text in details.items()}

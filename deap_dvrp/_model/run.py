@@ -292,7 +292,8 @@ def without_map(run: Run) -> Run:
 
 
 def without_details(run: Run) -> Run:
-    return replace(run, _atlas=replace(run._atlas, details={}))
+    vehicles = tuple(replace(vehicle, details={}) for vehicle in run.vehicles)
+    return replace(run, _atlas=replace(run._atlas, details={}), vehicles=vehicles)
 
 
 def _check_whole(run: Run) -> None:

@@ -6,12 +6,12 @@ import math
 import re
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .._base.errors import InputError, number, positive, whole
 from .._base.storage import Json
 from .load import Load, checked_capacity
-from .place import BREAK, Place, checked_id, limit, skill_names
+from .place import BREAK, Place, checked_details, checked_id, limit, skill_names
 
 #: The end of a vehicle whose day ends when its last service does.
 ANYWHERE = "anywhere"
@@ -61,6 +61,9 @@ class Vehicle:
     group : str
         A further name by which a customer can ask for it. Vehicles that come from a `count`, or
         from listing one id for several shifts, have that id here.
+    details : dict
+        Text by heading, such as the driver's name, which is shown on the vehicle's sheet. Two
+        vehicles that differ only in this are equal.
     """
 
     id: str = ""
@@ -83,6 +86,7 @@ class Vehicle:
     break_end: float = math.inf
     break_time: float = 0.0
     group: str = ""
+    details: dict[str, str] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         own = vars(self)
@@ -99,6 +103,7 @@ class Vehicle:
         own["speed"] = None if self.speed is None else positive("speed", self.speed)
         own["capacity"] = checked_capacity("capacity", self.capacity)
         own["skills"] = skill_names("skills", self.skills)
+        own["details"] = checked_details(self.details)
         for name, default in COSTS.items():
             own[name] = default if own[name] is None else number(name, own[name])
         for name in "shift", "break":
@@ -150,7 +155,8 @@ def shown_id(vehicle: Vehicle) -> int | str:
 
 
 def vehicle_to_json(vehicle: Vehicle) -> Json:
-    return {name: None if value == math.inf else value for name, value in vars(vehicle).items()}
+    own = {name: None if value == math.inf else value for name, value in vars(vehicle).items()}
+    return {name: value for name, value in own.items() if value or name != "details"}
 
 
 def vehicles_from_json(data: Json, count: int, depot: str, end_depot: str) -> list[Vehicle]:

@@ -157,7 +157,7 @@ def test_the_account_and_the_details():
     instance = read("Duration (h),Address", "1,=1 Main St", **DAY)
     assert str(instance.account).splitlines()[1:] == [
         "  columns: id, type, x, y, service_time = 'Duration (h)' (h)",
-        "  left out: 'Address'",
+        "  handed on as text: 'Address'",
     ]
     assert instance.details == {"c0": {"Address": "=1 Main St"}}
     assert read("Address", "x", details=False).details == {}

@@ -27,7 +27,15 @@ from ..._model.instance import (
     with_travel,
 )
 from ..._model.load import amounts, kinds_carried
-from ..._model.place import Place, drop_off_id, following, limit, skill_names
+from ..._model.place import (
+    Place,
+    checked_details,
+    drop_off_id,
+    following,
+    limit,
+    skill_names,
+    whole_text,
+)
 from ..._model.times import span_of, told
 from ..._model.travel import Travel
 from ..._model.vehicle import Vehicle, can_do
@@ -173,14 +181,6 @@ def spelt(skills: Any, vehicles: Sequence[Vehicle]) -> list[str]:
     return [name if name in offered else folded.get(name.casefold(), name) for name in names]
 
 
-def whole_text(text: str) -> str:
-    """Half of an emoji, as a program leaves it that cuts text short, could not be written."""
-    mended = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-    if mended.count("\ufffd") > text.count("\ufffd"):
-        warnings.warn(f"half a character is replaced in {mended!r}", stacklevel=2)
-    return mended
-
-
 def _doubt_kinds(instance: Instance, id: str, vehicles: Sequence[Vehicle]) -> None:
     """A kind that the day does not know may be a misspelt one."""
     place, capacities = instance.place(id), [own.capacity for own in vehicles]
@@ -195,13 +195,8 @@ def _doubt_kinds(instance: Instance, id: str, vehicles: Sequence[Vehicle]) -> No
 
 
 def _with_details(instance: Instance, id: str, details: object) -> Instance:
-    if not details:
+    if not (own := checked_details(details)):
         return instance
-    if not isinstance(details, Mapping) or not all(
-        isinstance(text, str) for pair in details.items() for text in pair
-    ):
-        raise InputError(f"details must map headings to text, not {details!r}")
-    own = {whole_text(title): whole_text(text) for title, text in details.items()}
     return replace(instance, details=instance.details | {id: own})
 
 

@@ -137,7 +137,7 @@ def same_fleet(saved: State, fresh: State, account: Account | None) -> bool:
         return False
     instance = saved.fleet.instance
     unread = replace(ALIKE, start=instance.depot, end=instance.end_depot)
-    for name in (field.name for field in fields(Vehicle)):
+    for name in (field.name for field in fields(Vehicle) if field.compare):
         then, today = ([_plain(name, pair[side]) for pair in pairs] for side in (0, 1))
         if name == "shift_end" and "max_duty" in account.columns:  # It was read as that.
             continue

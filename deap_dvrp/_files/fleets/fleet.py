@@ -46,6 +46,7 @@ def read_fleet(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    details: bool = True,
 ) -> VehicleList:
     """Read a table ``id,start,end,shift_start,shift_end,capacity,skills`` for an instance. It
     may also have a column for any other field of :class:`Vehicle`, further capacities such as
@@ -58,10 +59,10 @@ def read_fleet(
     start = None if instance.day_start is None else parse_day_start(instance.day_start)
     reading = Reading(start, decimal, rules_in(rules, "all"), columns or {})
     table = fleet_table(path, reading, sheet, encoding)
-    return without_misfits(partial(_read, table, instance), reading)
+    return without_misfits(partial(_read, table, instance, details), reading)
 
 
-def _read(table: Table, instance: Instance, reading: Reading) -> VehicleList:
+def _read(table: Table, instance: Instance, details: bool, reading: Reading) -> VehicleList:
     found, decimal = Columns(table, VEHICLE_ROLES, reading, FLAG), reading.decimal
     known, found.few = instance.account or Account(""), 0.0  # An empty cell means no limit here.
     homes = {name.casefold(): name for name in (ANYWHERE, *instance.depots)}
@@ -119,8 +120,9 @@ def _read(table: Table, instance: Instance, reading: Reading) -> VehicleList:
         depots = listing(instance.depots[:20])
         found.excuse([role], {row: f"{id!r} is no depot; those are {depots}" for row, id in wrong})
     fields |= CrewReader(found, instance, reading, cost_mark, unit, shifts).read()
+    fields |= {"details": found.details()} if details else {}
     fleet = _vehicles(found, fields, instance)
-    fleet.account = found.account
+    fleet.account, found.account.details = found.account, details
     unpriced = (why for role, why in reading.misfits.values() if role in COSTS)
     fleet.unpriced = next((f"{table.sheet.path}: {why}" for why in unpriced), None)
     early = any(place.delivery and not place.request_time for place in instance.customers)

@@ -220,6 +220,19 @@ class Columns:
             if i not in used and (title or any(table.cells[i]))
         ]
 
+    def details(self, also: Sequence[int] = ()) -> list[dict[str, str]]:
+        """Each row's text in the columns without a role, and in these others, by header."""
+        table, seen = self.table, set[str]()
+        rows: list[dict[str, str]] = [{} for _ in table.rows]
+        for index in sorted([*self.left_out(), *also]):
+            title = table.titles[index] or f"column {index + 1}"
+            title += f" ({index + 1})" * (title in seen)
+            seen.add(title)
+            for row, cell in zip(rows, table.cells[index], strict=True):
+                if cell:
+                    row[title] = str(cell)
+        return rows
+
     def close(self) -> None:
         """Check the choice, and write it into the account."""
         table, titles = self.table, list(map(plain, self.table.titles))

@@ -316,15 +316,8 @@ def _truth(role: str, cell: str) -> bool | None:
 
 def _read_details(columns: Columns, entries: list[Entry]) -> None:
     """The user's own kinds of job are worth handing on too."""
-    table, kept = columns.table, columns.left_out()
-    kept += [columns.index[role] for role in columns.account.guessed]
+    kept = [columns.index[role] for role in columns.account.guessed]
     if "type" in columns and any(note.startswith("these types") for note in columns.account.notes):
         kept.append(columns.index["type"])
-    seen: set[str] = set()
-    for index in sorted(kept):
-        title = table.titles[index] or f"column {index + 1}"
-        title += f" ({index + 1})" * (title in seen)
-        seen.add(title)
-        for entry, cell in zip(entries, table.cells[index], strict=True):
-            if cell:
-                entry.details[title] = str(cell)
+    for entry, details in zip(entries, columns.details(kept), strict=True):
+        entry.details = details
