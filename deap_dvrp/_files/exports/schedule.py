@@ -1,33 +1,27 @@
-"""The day as its drivers read it: a table of stops, as CSV or as a workbook."""
+"""Every leg of the day with all its times and loads, as CSV or as a workbook."""
 
 from __future__ import annotations
 
 import io
 import math
-import re
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from ..._base.storage import Json, PathLike, write_atomically
-from ..._model.cargo import goods_for, loads_along
-from ..._model.event import riding_along
-from ..._model.figures import figure_names, shown_distance, without_standstill
+from ..._model.cargo import goods_for
+from ..._model.figures import figure_names, shown_distance
 from ..._model.load import Load, amounts, shown_load
-from ..._model.place import BREAK, Place
-from ..._model.route import begins_at, done_at, without_break
-from ..._model.run import Run, Status, atlas_of, figures, in_vain
+from ..._model.run import Run, atlas_of, figures
 from ..._model.times import show_time
 from ..._model.vehicle import shown_id
 from .export import shown_time, write_csv
+from .sheets import CELL_LENGTH, LEFT_OUT, cut, sheet_name
+from .visits import visits_of
 
 FIRST = ("vehicle", "stop", "id", "status", "depart", "arrive")
 ADDED = ("service_begins", "service_ends", "leaves", "window_start", "window_end", "demand", "load")
 #: On a day with goods.
 GOODS = ("trip", "action", "delivery", "to_load")
-LEFT_OUT = "Left out"
-#: Excel's limits on the name of a sheet and on the text of a cell.
-NAME_LENGTH, CELL_LENGTH = 31, 32_767
 
 
 def write_schedule(run: Run, path: PathLike) -> None:
@@ -112,62 +106,34 @@ def _cell(load: Load) -> float | str:
     return shown_load(own) if own.keys() - {""} else own.get("") or ""
 
 
-def _action(place: Place, pickups: Collection[str | None]) -> str:
-    if place.pickup_id or place.id in pickups:
-        return "drop off" if place.pickup_id else "pick up"
-    return " and ".join(["deliver"] * bool(place.delivery) + ["collect"] * bool(place.demand))
-
-
 def _legs(run: Run, vehicle: int) -> list[Json]:
-    own, route, places = run.vehicles[vehicle], run.routes[vehicle], atlas_of(run).places
-    route, rows, trip, unloads = tuple(without_standstill(own, route)) or route, [], 0, False
-    skipped = in_vain(run, route)
-    ids, pickups = [stop.id for stop in route], {place.pickup_id for place in places.values()}
-    cargo = loads_along(
-        own, ids, atlas_of(run).place, skipped, riding_along(route, vehicle, run.events)
-    )
-    for number, (id, (loaded, load)) in enumerate(zip([own.start, *ids], cargo, strict=True)):
-        place, times = atlas_of(run).place(id), dict[str, float]()
-        status = "break" if id == BREAK else run.statuses.get(id, "depot")
-        status = Status.FAILED if number and route[number - 1].failed else status
-        goes_on = any(id in run.statuses for id in without_break(ids[number : number + 2])[:1])
-        trip += status == "depot" and goes_on
-        row: Json = {"vehicle": shown_id(own), "stop": number, "id": id, "status": status}
-        row |= {"load": _cell(load), "trip": trip or "", "to_load": ", ".join(p.id for p in loaded)}
-        row["action"] = _action(place, pickups)
-        if status == "depot":
-            row["action"] = " and ".join(["unload"] * unloads + ["load"] * bool(loaded))
-        unloads = bool(row["load"])
-        if number:
-            stop = route[number - 1]
-            times, row["remark"] = (
-                {"depart": stop.depart, "arrive": stop.arrive},
-                "late" * stop.late,
-            )
-            if status != "depot" and number - 1 not in skipped:
-                times["service_begins"] = begins_at(stop, place)
-                times["service_ends"] = done_at(stop, place)
-        if onwards := [later for later in route[number : number + 2] if later.id != BREAK]:
-            times["leaves"] = onwards[0].depart
-        if number or loaded:
-            rows.append(row | {name: shown_time(run, time) for name, time in times.items()})
+    rows = []
+    for visit in visits_of(run, vehicle):
+        row: Json = {"vehicle": shown_id(run.vehicles[vehicle]), "stop": visit.position}
+        row |= {"id": visit.place.id, "status": visit.status, "load": _cell(visit.load)}
+        row |= {"trip": visit.trip or "", "to_load": ", ".join(p.id for p in visit.loaded)}
+        row |= {"action": visit.action, "remark": "late" * visit.late}
+        if visit.position or visit.loaded:
+            rows.append(row | {name: shown_time(run, time) for name, time in visit.times.items()})
     return rows
 
 
 def _workbook(header: list[str], sheets: list[tuple[str, list[list[Any]]]]) -> bytes:
     import xlsxwriter
 
-    buffer, taken = io.BytesIO(), {LEFT_OUT.casefold(), "history"}
+    buffer, taken = io.BytesIO(), set[str]()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         for number, (title, rows) in enumerate(sheets):
-            sheet = book.add_worksheet(title if number == len(sheets) - 1 else _name(title, taken))
+            sheet = book.add_worksheet(
+                title if number == len(sheets) - 1 else sheet_name(title, taken)
+            )
             for line, row in enumerate([header, *rows]):
                 for column, cell in enumerate(row):
                     if not isinstance(cell, str):
                         sheet.write_number(line, column, cell)
                     elif cell:
-                        text = _cut(cell, CELL_LENGTH)
+                        text = cut(cell, CELL_LENGTH)
                         sheet.write_string(line, column, text, None if line else bold)
             sheet.write_comment(0, FIRST.index("depart"), "From the stop before. See also: leaves.")
             sheet.autofit()
@@ -176,19 +142,3 @@ def _workbook(header: list[str], sheets: list[tuple[str, list[list[Any]]]]) -> b
             sheet.fit_to_pages(1, 0)
             sheet.repeat_rows(0)
     return buffer.getvalue()
-
-
-def _cut(text: str, length: int) -> str:
-    """Excel counts in UTF-16, where an emoji is two long."""
-    return text.encode("utf-16-le", "replace")[: 2 * length].decode("utf-16-le", "ignore")
-
-
-def _name(id: str, taken: set[str]) -> str:
-    """One that Excel accepts, and that no other sheet has."""
-    stem = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", "_", f"Vehicle {id}" if id.isdigit() else id)
-    name, count = _cut(stem, NAME_LENGTH), 1
-    while name.casefold() in taken:
-        count += 1
-        name = f"{_cut(stem, NAME_LENGTH - 7)} ({count})"
-    taken.add(name.casefold())
-    return name
