@@ -15,6 +15,7 @@ from ._dispatch.decide import (
 from ._dispatch.dispatcher import Dispatcher
 from ._dispatch.live.quote import Quote
 from ._dispatch.solve import solve
+from ._files.exports.drivers import write_drivers
 from ._files.exports.export import write_fronts, write_geojson
 from ._files.exports.schedule import write_schedule
 from ._files.fleets.fleet import read_fleet
@@ -83,6 +84,7 @@ __all__ = [
     "read_fleet",
     "read_instance",
     "solve",
+    "write_drivers",
     "write_fronts",
     "write_geojson",
     "write_report",

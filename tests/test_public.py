@@ -18,7 +18,7 @@ PUBLIC = {
     "Place Plan "
     "Route Run Schedule Status Stop __version__ evolve generate_instance greed knee make_toolbox "
     "measures most_served operators per_era population_greed random_choice read_instance solve "
-    "write_fronts write_geojson write_report write_schedule write_vroom",
+    "write_drivers write_fronts write_geojson write_report write_schedule write_vroom",
     "deap_dvrp.operators": "Walks "
     "check_individual clone cx_string evaluate init_greedy init_individual "
     "init_population ls_lkh ls_nearby ls_polish mut_flip_swap "
@@ -58,7 +58,7 @@ MEMBERS = {
     "cost distance objectives",
     dvrp.Stop: "arrive depart done failed id late",
     dvrp.Vehicle: "capacity end id shift_end shift_start skills start "
-    "distance_cost fixed_cost reload time_cost count group speed "
+    "distance_cost fixed_cost reload time_cost count group speed details "
     "max_stops max_distance max_duty break_start break_end break_time",
     dvrp.Quote: "added arrive cost fits makespan reason vehicle",
     dvrp.Event: "added cost makespan others presumed reopened "

@@ -42,6 +42,7 @@ class Atlas:
     backdrop: Json | None = None  # the streets around the places; see `_backdrop`
     in_metres: bool = False
     vroom: Json | None = None  # what an answer in VROOM's format needs, if that was read
+    load_unit: str = ""  # of the loads that are plain numbers
 
     @classmethod
     def of(cls, instance: Instance, legs: Iterable[Leg]) -> Atlas:
@@ -77,6 +78,7 @@ class Atlas:
             _backdrop(travel.network, travel.points),
             instance.in_metres,
             vroom_of(instance),
+            "".join(instance.kinds[:1]),
         )
 
     @property
@@ -118,6 +120,7 @@ class Atlas:
             "source": self.source,
             "backdrop": self.backdrop,
             "in_metres": self.in_metres,
+            "load_unit": self.load_unit,
         } | ({"vroom": self.vroom} if self.vroom else {})
 
     @classmethod
@@ -150,6 +153,7 @@ class Atlas:
             data.get("backdrop"),
             flag("in_metres", data.get("in_metres", False)),
             data.get("vroom"),
+            str(data.get("load_unit", "")),
         )
 
 

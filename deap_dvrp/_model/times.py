@@ -43,6 +43,14 @@ def show_time(time: float, day_start: str | None) -> str:
     return f"{time:.2f}" if time == 0 or 1 <= abs(time) < 1e9 else f"{time:.5g}"
 
 
+def to_the_minute(time: float, day_start: str | None) -> str:
+    """A time for drivers to read."""
+    if day_start is None:
+        return f"{round(time, 1):.12g}"
+    zero = parse_clock(day_start) or 0.0
+    return told(math.floor(zero + time + 0.5) - zero, day_start)
+
+
 def time_of(name: str, value: Any, day_start: str | None) -> Any:
     """A time that may be given as clock text. Other values pass unchanged, and unchecked."""
     if not isinstance(value, str):
