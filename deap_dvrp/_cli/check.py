@@ -8,13 +8,13 @@ import shlex
 from .._dispatch.check import check
 from .._files.cells.text import printable
 from .._files.preview import ROWS
-from . import options, solve
+from . import options
+from .flags import add_day, add_decisions
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_instance_arguments(parser)
-    options.add_search_arguments(parser)
-    solve.add_decisions(parser)
+    add_day(parser)
+    add_decisions(parser)
     summary = "show so many customers and vehicles (default: %(default)s)"
     parser.add_argument("--rows", type=int, default=ROWS, metavar="N", help=summary)
     parser.add_argument(

@@ -17,19 +17,34 @@ from .terminal import say
 
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="deap-dvrp", description="Dynamic bi-objective routing of several vehicles."
+        prog="deap-dvrp", description="Plans the routes of a fleet while orders keep coming in."
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, summary, add_arguments, run in (
-        ("check", "read a day, and say what was understood", check.add_arguments, check.run),
-        ("solve", "plan a day, era by era", solve.add_arguments, solve.run),
-        ("generate", "write a random instance", generate.add_arguments, generate.run),
-        ("dispatch", "drive a live day with JSON lines", dispatch.add_arguments, dispatch.run),
-        ("study", "run and compare many runs", study.add_arguments, study.run),
-        ("plot", "draw a run", views.add_plot_arguments, views.plot),
-        ("report", "write a run as an interactive page", views.add_report_arguments, views.report),
-        ("export", "write a run as CSV or GeoJSON", views.add_export_arguments, views.export),
+        (
+            "check",
+            "read a day's tables, and say what was understood",
+            check.add_arguments,
+            check.run,
+        ),
+        ("solve", "plan a whole day from a table", solve.add_arguments, solve.run),
+        ("generate", "make up a table of stops", generate.add_arguments, generate.run),
+        (
+            "dispatch",
+            "run a live day: read events as JSON lines, and answer each",
+            dispatch.add_arguments,
+            dispatch.run,
+        ),
+        ("study", "run and compare many experiments", study.add_arguments, study.run),
+        ("plot", "draw a planned day", views.add_plot_arguments, views.plot),
+        ("report", "write a planned day as a web page", views.add_report_arguments, views.report),
+        (
+            "export",
+            "write a planned day for its drivers, or for other programs",
+            views.add_export_arguments,
+            views.export,
+        ),
         (
             "compile",
             "compile the search ahead of its first use",
@@ -40,8 +55,15 @@ def make_parser() -> argparse.ArgumentParser:
         # An abbreviation that works today could stop working when a flag is added.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         add_arguments(command)
+        command.usage = _usage(command)
         command.set_defaults(run=run)
     return parser
+
+
+def _usage(command: argparse.ArgumentParser) -> str:
+    """Only what is required. A list of all flags would bury an error's message."""
+    needed = (" ".join([*a.option_strings, str(a.metavar)]) for a in command._actions if a.required)
+    return " ".join(["%(prog)s", *needed, "[options]"])
 
 
 def run_command(argv: Sequence[str] | None) -> int:

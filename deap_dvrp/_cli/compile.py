@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-goods",
         action="store_true",
-        help="leave out the second compilation, for reloads, pairs and mixed loads",
+        help="leave out the second compilation, for reloads, pairs, mixed loads and breaks",
     )
     parser.epilog = (
         "The first search would do this otherwise. Set NUMBA_CACHE_DIR to choose the folder, and "

@@ -14,18 +14,16 @@ from .._dispatch.storage.store import locked
 from .._files.config import SEARCH, among
 from .._files.day import read_day
 from . import options
-from .terminal import holding_back, logged_by_say
+from .flags import add_day
+from .terminal import holding_back, logged_by_say, say, wrote
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_instance_arguments(parser)
-    options.add_search_arguments(parser)
-    parser.add_argument(
-        "--state", required=True, metavar="FILE", help="holds the day; made if missing"
-    )
-    parser.add_argument(
-        "--output", metavar="FILE", help="the run file, written when the input ends"
-    )
+    add_day(parser)
+    add = parser.add_argument_group("files to write").add_argument
+    summary = "keep the running day in this file, and go on from it if it exists"
+    add("--state", required=True, metavar="FILE", help=summary)
+    add("--output", metavar="FILE", help="write the run file when the input ends")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -50,3 +48,4 @@ def run(arguments: argparse.Namespace) -> None:
             print(session.reply(line), flush=True)
         if arguments.output and state_of(desk).eras:
             desk.run().save(arguments.output)
+            say(wrote([arguments.output]))

@@ -6,39 +6,40 @@ import argparse
 
 from .._base.storage import write_atomically
 from .._files.generator import canonical_table, generate_instance
+from .flags import flag
+from .terminal import say, wrote
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--customers", type=int, default=100, metavar="N", help="default: 100")
-    add("--clusters", type=int, default=0, metavar="N", help="default: 0, which is uniform")
-    add(
-        "--dynamic", type=float, default=0.75, metavar="SHARE", help="that ask late (default: 0.75)"
+    group = parser.add_argument_group("the map and the requests")
+    flag(group, "--customers N", "make so many customers (default: 100)", int, 100)
+    flag(group, "--clusters N", "put them into so many clusters (default: spread evenly)", int, 0)
+    flag(group, "--size SIZE", "the side of the square map (default: 200)", float, 200.0)
+    group.add_argument("--same-depot", action="store_true", help="start and end at one depot")
+    flag(
+        group,
+        "--dynamic SHARE",
+        "this share of them asks after time 0 (default: 0.75)",
+        float,
+        0.75,
     )
-    add("--size", type=float, default=200.0, help="the side of the square (default: 200)")
-    add(
-        "--horizon",
-        type=float,
-        default=750.0,
-        metavar="T",
-        help="expected last request (default: 750)",
+    flag(
+        group,
+        "--horizon T",
+        "the last request comes at about this time (default: 750)",
+        float,
+        750.0,
     )
-    add("--service-time", type=float, default=0.0, metavar="T", help="default: 0")
-    add("--same-depot", action="store_true", help="start and end at one depot")
-    add("--window", type=float, metavar="T", help="give each customer a window of this length")
-    add("--demand", type=int, metavar="N", help="give each a load from 1 to N")
-    add("--value", type=int, metavar="N", help="give each a value from 1 to N")
-    add("--skills", type=int, default=0, metavar="N", help="let half need one of N skills")
-    add(
-        "--deliveries",
-        type=float,
-        default=0.0,
-        metavar="SHARE",
-        help="that get goods from the depot",
-    )
-    add("--pairs", type=float, default=0.0, metavar="SHARE", help="that are pickups and drop-offs")
-    add("--seed", type=int, metavar="N", help="default: drawn at random")
-    add("--output", metavar="FILE", help="default: standard output")
+    group = parser.add_argument_group("what the customers need")
+    flag(group, "--service-time T", "each visit takes this long (default: 0)", float, 0.0)
+    flag(group, "--window T", "give each customer a window of this length", float)
+    flag(group, "--demand N", "give each customer a load from 1 to N", int)
+    flag(group, "--value N", "give each customer a value from 1 to N", int)
+    flag(group, "--skills N", "let half of the customers need one of N skills", int, 0)
+    flag(group, "--deliveries SHARE", "this share of them gets goods from the depot", float, 0.0)
+    flag(group, "--pairs SHARE", "this share of them are pickups and their drop-offs", float, 0.0)
+    flag(parser, "--seed N", "the same seed makes the same table (default: a random one)", int)
+    flag(parser, "--output FILE", "write the table to this file (default: print it)")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -50,3 +51,4 @@ def run(arguments: argparse.Namespace) -> None:
         print(text, end="")
     else:
         write_atomically(arguments.output, text)
+        say(wrote([arguments.output]))

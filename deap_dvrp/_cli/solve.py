@@ -17,66 +17,22 @@ from .._files.preview import about
 from .._model.instance import travel_of
 from .._model.run import EraRecord
 from . import options, views
+from .flags import add_day, add_decisions
 from .interactive import Person
 from .summary import summary, trips_home
-from .terminal import say
-
-
-def eras(text: str) -> int | str:
-    return text if text == "requests" else int(text)
-
-
-def greeds(text: str) -> list[float]:
-    return [float(part) for part in text.split(",")]
+from .terminal import say, wrote
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_instance_arguments(parser)
-    options.add_search_arguments(parser)
-    add_decisions(parser)
-    group = parser.add_argument_group("output")
+    add_day(parser)
+    group = parser.add_argument_group("files to write")
     add = group.add_argument
-    add("--output", metavar="FILE", help="the run file, in JSON")
-    add("--checkpoint", metavar="FILE", help="save after each era, and go on from there")
-    add("--interactive", action="store_true", help="show each front, and ask which plan to take")
+    add("--output", metavar="FILE", help="write the run file, which report, plot and export read")
     views.add_exports(group)
-
-
-def add_decisions(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("decisions")
-    add = group.add_argument
-    add(
-        "--eras",
-        type=eras,
-        metavar="N",
-        help="or 'requests', for one at each (default: 7; with a shift end, requests)",
-    )
-    add(
-        "--era-length",
-        type=options.time,
-        metavar="T",
-        help="default: the last era knows every request",
-    )
-    options.add_switch(group, "--clairvoyant", "one era that knows every customer")
-    add = group.add_mutually_exclusive_group().add_argument
-    add(
-        "--greed",
-        type=greeds,
-        metavar="D",
-        help=(
-            "0 takes the least first objective, and 1 the least second; D,D,... by era (default: "
-            "0.5; with a shift end or for cost, the cheapest or quickest plan that misses least)"
-        ),
-    )
-    add("--population-greed", type=float, metavar="D", help="the paper's d-strategy")
-    add(
-        "--most-served",
-        type=options.time,
-        metavar="T",
-        help="serve the most with a makespan up to T",
-    )
-    add("--knee", action="store_true", default=None, help="take the knee of each front")
-    add("--random-choice", action="store_true", default=None, help="take any plan")
+    summary = "save the day here after each era, and go on from there if it is started again"
+    add("--checkpoint", metavar="FILE", help=summary)
+    summary = "show the plans of each era, and ask which one to take"
+    add_decisions(parser).add_argument("--interactive", action="store_true", help=summary)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -116,7 +72,7 @@ def _solve(arguments: argparse.Namespace, flags: Json) -> None:
             if arguments.output:
                 result.save(arguments.output)
             views.write_exports(result, arguments)
-            print("\n".join(summary(result)))
+            print("\n".join(summary(result)), flush=True)
             if depot := helpful_reload(state_of(desk)):
                 say(f"hint: --reload {shlex.quote(depot)} would serve more, with a second trip")
             elif day.default_eras and (trips := trips_home(result)):
@@ -126,3 +82,5 @@ def _solve(arguments: argparse.Namespace, flags: Json) -> None:
                 )
             if len(desk.eras) < day.count:
                 say(f"stopped after {len(desk.eras)} of {day.count} eras")
+            files = [arguments.output, *views.export_paths(arguments), arguments.checkpoint]
+            print(wrote(files) or "Wrote no file. --output and --drivers would keep this day.")

@@ -12,11 +12,11 @@ from .._files.cells.text import printable, table
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="STUDY.toml")
-    add("--output", metavar="FOLDER", help="default: STUDY-results, in the current folder")
+    add("file", metavar="STUDY.toml", help="the study file, which says what to run")
+    add("--output", metavar="FOLDER", help="write the results here (default: STUDY-results)")
     add("--data", metavar="FOLDER", help="where the instances are (default: beside the study file)")
-    add("--workers", type=int, metavar="N", help="local processes (default: one per core)")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add("--workers", type=int, metavar="N", help="run so many at a time (default: one per core)")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
     add("--dry-run", action="store_true", help="check the study and count its runs")
 
 

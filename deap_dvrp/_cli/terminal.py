@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from .._files.cells.text import printable
@@ -18,6 +18,12 @@ def say(message: str) -> None:
         _held[-1].append(message)
     else:
         print(printable(message), file=sys.stderr, flush=True)
+
+
+def wrote(paths: Iterable[str | None]) -> str:
+    """The last line of a command. Empty if it was given no file to write."""
+    *others, last = [printable(path) for path in paths if path is not None] or [""]
+    return f"Wrote {', '.join(others)}{' and ' * bool(others)}{last}." * bool(last)
 
 
 @contextmanager

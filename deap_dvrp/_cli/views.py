@@ -9,18 +9,22 @@ from pathlib import Path
 from .._base.errors import InputError, whole
 from .._dispatch.storage.record import read_run
 from .._files.cells.text import printable
+from .._files.exports.drivers import check_workbook_name, write_drivers
 from .._files.exports.export import write_fronts, write_geojson
 from .._files.exports.schedule import write_schedule
 from .._files.vroom.answer import write_vroom
 from .._model.run import Run, without_details
 from .._views.report import write_report
-from .options import add_config, add_switch, check_outputs, flags_of
+from .flags import add_config, add_details
+from .options import check_outputs, flags_of
+from .terminal import wrote
 
 EXPORTS = {
-    "schedule": (write_schedule, "each leg with its times, as CSV or .xlsx"),
-    "fronts": (write_fronts, "each era's front, as CSV"),
-    "geojson": (write_geojson, "the routes and places, as GeoJSON"),
-    "vroom": (write_vroom, "the routes, in the JSON of VROOM's answers"),
+    "drivers": (write_drivers, "write a sheet for each driver to this .xlsx workbook"),
+    "schedule": (write_schedule, "write every leg with all its times and loads, as CSV or .xlsx"),
+    "fronts": (write_fronts, "write every plan that each era offered, as CSV"),
+    "geojson": (write_geojson, "write the routes and places for a map program, as GeoJSON"),
+    "vroom": (write_vroom, "write the routes in the JSON of the solver VROOM's answers"),
 }
 
 
@@ -30,6 +34,8 @@ def add_exports(group: argparse._ActionsContainer) -> None:
 
 
 def export_paths(arguments: argparse.Namespace) -> list[str | None]:
+    if arguments.drivers is not None:
+        check_workbook_name(arguments.drivers)
     return [getattr(arguments, name) for name in EXPORTS]
 
 
@@ -39,15 +45,20 @@ def write_exports(run: Run, arguments: argparse.Namespace) -> None:
             write(run, path)
 
 
+def _add_run(parser: argparse.ArgumentParser) -> None:
+    summary = "the run file of solve --output, or the state file of dispatch"
+    parser.add_argument("file", metavar="RUN.json", help=summary)
+
+
 def add_export_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="RUN.json")
-    add_exports(parser)
+    _add_run(parser)
+    add_exports(parser.add_argument_group("files to write"))
     _add_no_details(parser)
 
 
 def _add_no_details(parser: argparse.ArgumentParser) -> None:
     add_config(parser)
-    add_switch(parser, "--details", "hand on the other columns, such as addresses (the default)")
+    add_details(parser)
 
 
 def _run(arguments: argparse.Namespace) -> Run:
@@ -57,9 +68,12 @@ def _run(arguments: argparse.Namespace) -> Run:
 
 def export(arguments: argparse.Namespace) -> None:
     if not any(export_paths(arguments)):
-        raise InputError("name at least one of --schedule, --fronts, --geojson and --vroom")
+        raise InputError(
+            "name at least one of --drivers, --schedule, --fronts, --geojson and --vroom"
+        )
     check_outputs(export_paths(arguments), [arguments.file])
     write_exports(_run(arguments), arguments)
+    print(wrote(export_paths(arguments)))
 
 
 def _output(arguments: argparse.Namespace, suffix: str) -> str:
@@ -69,8 +83,9 @@ def _output(arguments: argparse.Namespace, suffix: str) -> str:
 
 
 def add_report_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="RUN.json")
-    parser.add_argument("--output", metavar="FILE.html", help="default: beside the run file")
+    _add_run(parser)
+    summary = "write the page to this file (default: beside the run file)"
+    parser.add_argument("--output", metavar="FILE.html", help=summary)
     _add_no_details(parser)
 
 
@@ -82,17 +97,15 @@ def report(arguments: argparse.Namespace) -> None:
 
 def add_plot_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="RUN.json")
-    add(
-        "--output",
-        metavar="FILE",
-        help=".png, .svg or .pdf; .gif animates (default: beside the run)",
-    )
-    add("--kind", choices=("all", "fronts", "tours", "timeline", "animation"), help="default: all")
-    add(
-        "--era", type=int, metavar="N", help="of the tours and timeline, from 0 (default: the last)"
-    )
-    add("--clairvoyant", metavar="RUN.json", help="a clairvoyant run to draw beside the fronts")
+    _add_run(parser)
+    summary = "write to this .png, .svg or .pdf, or animate a .gif (default: beside the run file)"
+    add("--output", metavar="FILE", help=summary)
+    kinds = "all", "fronts", "tours", "timeline", "animation"
+    add("--kind", choices=kinds, help="what to draw (default: all)")
+    summary = "draw the tours and timeline of this era, counted from 0 (default: the last)"
+    add("--era", type=int, metavar="N", help=summary)
+    summary = "draw the front of this run of solve --clairvoyant beside the others"
+    add("--clairvoyant", metavar="RUN.json", help=summary)
     add_config(parser)
 
 
