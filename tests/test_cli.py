@@ -34,7 +34,7 @@ def test_generate_solve_export(cli):
         "a.csv",
     )
     run, instance = dvrp.Run.load("run.json"), dvrp.read_instance("day.csv")
-    assert code == 0 and "(7 of 7)" in err and f"back at {run.makespan:.2f}" in out
+    assert code == 0 and "(7 of 7)" in err and f"done at {run.makespan:.2f}" in out
     assert run == dvrp.solve(instance, 2, seed=1)
     assert_drivable(run, instance)
     assert cli("export", "run.json", "--schedule", "b.csv")[0] == 0
@@ -60,7 +60,7 @@ def test_decision_flags(cli, flags, name):
 def test_output_shows_clock_times_late_requests_and_no_control_characters(cli):
     Path("day.csv").write_text(LINE.replace("\na,", "\n\x1b[2Ja,"))
     out = cli("solve", "day.csv", "--eras", 1, "--day-start", "8:00")[1]
-    assert "back at 08:20:00: depot > \\x1b[2Ja > depot" in out
+    assert "done at 08:20:00: depot > \\x1b[2Ja > depot" in out
     assert "after the last era: b, c" in out
 
 
@@ -110,3 +110,17 @@ def test_ctrl_c_keeps_the_finished_eras(tmp_path):
     assert process.returncode == 130
     assert 1 <= len(dvrp.Run.load(tmp_path / "run.json").eras) < 7
     assert dvrp.Dispatcher.load(tmp_path / "day.json").eras
+
+
+def test_the_terminal_explains_its_table_and_names_whom_it_counts(cli, tmp_path):
+    (tmp_path / "day.csv").write_text(
+        "id,type,x,y,request_time\nd,depot,0,0,0\na,,1,0,0\nfar,,90,0,1\nlate,,2,0,9\n"
+    )
+    lines = cli("solve", "day.csv", "--eras", 2, "--era-length", 1, "--greed", 0)[1].splitlines()
+    assert lines[0].startswith("Each row is an era") and "unserved: optional" in " ".join(lines)
+    assert lines[-4:] == [
+        "At the end of the day: 1 served, 1 unserved, 1 too late",
+        "unserved, not in the chosen plan: far",
+        "too late, asked after the last era: late",
+        "Wrote no file. --output and --drivers would keep this day.",
+    ]

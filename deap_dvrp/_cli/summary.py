@@ -8,20 +8,36 @@ from operator import itemgetter
 from typing import Any
 
 from .._files.cells.text import table, wrapped
+from .._files.exports.visits import left_out, told_as
 from .._model.figures import legs_of, shown_figures, total
 from .._model.objectives import by_cost
 from .._model.plan import Plan
 from .._model.reasons import FITS
 from .._model.route import last_stop
-from .._model.run import EraRecord, Run, Status, atlas_of, figures, finishes
+from .._model.run import Run, Status, atlas_of, figures, finishes
 from .._model.times import show_time
-from .._model.vehicle import ANYWHERE
 from ..measures import workloads
 
 #: Of a day with more eras, only the first and the last few are listed.
 LISTED_ERAS = 30
 #: More vehicles than this that stay at one depot are only counted.
 LISTED_IDLE = 10
+ERAS = (
+    "Each row is an era: a time at which the day was planned, with the plan that was chosen then."
+)
+MEANINGS = {
+    "known": "customers who had asked",
+    "plans": "how many there were to choose from",
+    "makespan": "when the last vehicle is done",
+    "unserved": "optional customers left out",
+    "missed": "their value",
+    "stranded": "mandatory customers left out",
+    "expected": "the value likely to be missed by the end of the day",
+    "dropped": "customers of the plan before that are now left out",
+    "moved": "those that changed their vehicle",
+}
+HELD = "These deliveries waited at the depot, so that later orders could join them."
+NAMES = "The page of `deap-dvrp report` names them, era by era."
 
 
 def plan_columns(
@@ -69,9 +85,9 @@ def _duration(time: float | str, day_start: str | None) -> str:
 
 def summary(run: Run) -> list[str]:
     counts = Counter(_orders(run).values())
-    totals = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
-    eras = [*_eras(run), *_held_back(run)]
-    return [*eras, "", *_routes(run), "", *_days(run), "", totals, *_left_out(run)]
+    totals = ", ".join(f"{counts[each]} {told_as(each)}" for each in Status if counts[each])
+    eras, ending = [*_eras(run), *_held_back(run)], f"At the end of the day: {totals}"
+    return [*eras, "", *_routes(run), "", *_days(run), "", ending, *_left_out(run)]
 
 
 def _orders(run: Run) -> dict[str, Status]:
@@ -95,8 +111,9 @@ def trips_home(run: Run) -> int:
 def _eras(run: Run) -> list[str]:
     start, in_metres = atlas_of(run).day_start, atlas_of(run).in_metres
     more = plan_columns([era.plan for era in run.eras], start, in_metres)
+    header = "era", "time", "known", "plans", *more, "dropped", "moved"
     lines = table(
-        ("era", "time", "known", "front", *more, "dropped", "moved"),
+        header,
         (
             (number, show_time(era.time, start), era.known, len(era.front))
             + (*own, len(era.dropped), len(era.moved))
@@ -105,26 +122,19 @@ def _eras(run: Run) -> list[str]:
     )
     if len(run.eras) > LISTED_ERAS:
         lines[6:-5] = [f"... and {len(run.eras) - 10} eras between; --fronts writes them all"]
-    return lines
-
-
-def _waiting_orders(era: EraRecord, day_start: str | None) -> list[str]:
-    """A line for each time until which some wait."""
-    groups: dict[str, list[str]] = {}
-    for id, time in sorted(era.held_back.items(), key=itemgetter(1)):
-        groups.setdefault(show_time(time, day_start), []).append(id)
-    return [f"held back until {time}: {', '.join(ids)}" for time, ids in groups.items()]
+    legend = "; ".join(f"{name}: {MEANINGS[name]}" for name in header if name in MEANINGS)
+    return [ERAS, *lines, *wrapped(f"({legend}. {NAMES})")]
 
 
 def _held_back(run: Run) -> list[str]:
-    """Of a long day, in the last era alone."""
-    eras = list(enumerate(run.eras))[-1 if len(run.eras) > LISTED_ERAS else 0 :]
-    return [
-        line
-        for number, era in eras
-        for text in _waiting_orders(era, atlas_of(run).day_start)
-        for line in wrapped(f"era {number}, {text}")
-    ]
+    """Each order once, in the last era that held it back."""
+    last = {id: (n, time) for n, era in enumerate(run.eras) for id, time in era.held_back.items()}
+    groups: dict[str, list[str]] = {}
+    for id, (number, time) in sorted(last.items(), key=itemgetter(1)):
+        until = show_time(time, atlas_of(run).day_start)
+        groups.setdefault(f"era {number}, held back until {until}", []).append(id)
+    texts = (f"{when}: {', '.join(ids)}" for when, ids in groups.items())
+    return ["", HELD] * bool(last) + [line for text in texts for line in wrapped(text)]
 
 
 def _routes(run: Run) -> list[str]:
@@ -140,15 +150,14 @@ def _routes(run: Run) -> list[str]:
                 *(stop.id + " (late)" * stop.late + " (failed)" * stop.failed for stop in stops),
             ]
         )
-        end = "done" if vehicle.end == ANYWHERE else "back"
         lines += wrapped(
-            f"vehicle {vehicle.id}, {end} at {show_time(finish, atlas_of(run).day_start)}: {ids}"
+            f"vehicle {vehicle.id}, done at {show_time(finish, atlas_of(run).day_start)}: {ids}"
         )
     for depot, own in staying.items():
         who = (
             f"vehicles {', '.join(own)} stay"
             if len(own) <= LISTED_IDLE
-            else f"{len(own)} vehicles stay"
+            else f"the other {len(own)} vehicles stay"
         )
         lines += wrapped(f"{who if own[1:] else f'vehicle {own[0]} stays'} at {depot}")
     return lines
@@ -178,16 +187,9 @@ def _days(run: Run) -> list[str]:
 
 def _left_out(run: Run) -> list[str]:
     groups: dict[str, list[str]] = {}
-    reasons = run.reasons
-    for id, status in _orders(run).items():
-        if status == Status.TOO_LATE:
-            groups.setdefault("too late, as they asked after the last era", []).append(id)
-        elif status == Status.STRANDED or id in reasons:
-            why = reasons.get(id, "no room was found beside the others")
-            if why.startswith(FITS):
-                id, why = (
-                    f"{id} (+{why.split()[3]})",
-                    f"{FITS}, but so much more value would be missed by the end of the day",
-                )
-            groups.setdefault(f"{status}, {why}", []).append(id)
+    for id, (status, why) in left_out(run).items():
+        if why.startswith(FITS):
+            id = f"{id} (+{why.split()[3]})"
+            why = f"{FITS}, but so much more value would be missed by the end of the day"
+        groups.setdefault(f"{status}, {why}" if why else status, []).append(id)
     return [line for why, ids in groups.items() for line in wrapped(f"{why}: {', '.join(ids)}")]
