@@ -1,11 +1,13 @@
 """The report, in headless Chromium."""
 
+import io
 import os
 import re
 import shutil
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pytest
 
 import deap_dvrp as dvrp
@@ -70,7 +72,9 @@ def test_clicking_a_point_shows_its_routes(show, run):
             == page.locator("#left tbody tr").count()
             == plan.unserved
         )
-        shown = [float(text) for text in page.locator("#stops td:nth-child(2)").all_text_contents()]
+        shown = [
+            float(text) for text in page.locator("#stops td[data-title=Begins]").all_text_contents()
+        ]
         assert shown == pytest.approx(
             [stop.arrive for route in routes for stop in route], abs=0.051
         )
@@ -159,7 +163,7 @@ def test_events_are_named_and_a_far_cancellation_leaves_the_map_alone(show, line
     page = show(desk.run(running=True))
     said = page.locator("#events").text_content()
     assert all(words in said for words in ("far cancels", "delayed until 50", "Vehicle 1 retires"))
-    assert page.locator("#scale").text_content() == "5"
+    assert page.locator("#scale").text_content() == "2"
     assert "At 4, 0 of 4" in page.locator("#summary").text_content()
 
 
@@ -180,10 +184,10 @@ def test_users_text_stays_text(show, coordinates):
     instance = dvrp.Instance.from_matrix(
         [[1] * 5] * 5, ids=ids, coordinates=coordinates, skills=["", "", "", "", evil]
     )
-    details = {id: {evil: evil, "__proto__": id} for id in ids}
+    details = {id: {evil: evil, "__proto__": id, "Address": f'"{evil}'} for id in ids}
     desk = dvrp.Dispatcher(
         replace(instance, details=details, account=dvrp.Account("<img src=z>")),
-        [dvrp.Vehicle(evil)],
+        [dvrp.Vehicle(evil, details={evil: evil, "__proto__": "x"})],
     )
     desk.commit(desk.plan()[0])
     desk.delay(evil, 5)
@@ -192,9 +196,67 @@ def test_users_text_stays_text(show, coordinates):
     assert sorted(stops(page, "planned")[0]) == sorted(ids[:4])
     page.locator("#search").fill("<img")
     assert page.locator("img").count() == 0 and page.title() == "<img src=z>"
-    for place in "#events", "#left", "#stops th", "#stops button", "#timeline":
+    for place in (
+        "#events",
+        "#left",
+        "#stops th",
+        "#stops button",
+        "#timeline",
+        ".address",
+        ".about",
+    ):
         assert evil in "".join(page.locator(place).all_text_contents())
     assert page.locator("#map").is_visible() == (coordinates is not None)
+    page.set_viewport_size({"width": 360, "height": 640})
+    heading = "getComputedStyle(document.querySelector('#stops td.detail'), '::before').content"
+    assert evil in page.evaluate(heading) and page.locator("img").count() == 0
+
+
+def test_a_phone_shows_each_address_whole_and_links_it_to_a_map(show):
+    table = (
+        "id,type,lat,lon,Address,Notes,delivery (kg)\nd,depot,48,16,,,\n"
+        f"a,,48.01,16.02,{'Long' * 30} 1,{'ring ' * 40},3\n"
+        'b,,48.02,16.01,"javascript:alert(1)""><img src=x>",,4\n'
+    )
+    page = show(dvrp.solve(dvrp.read_instance(io.StringIO(table), speed=500), seed=1))
+    page.set_viewport_size({"width": 360, "height": 640})
+    links = {
+        link.get_attribute("href"): link.text_content() for link in page.locator("#stops a").all()
+    }
+    assert links == {
+        "geo:48.01,16.02": "Long" * 30 + " 1",
+        "geo:48.02,16.01": 'javascript:alert(1)"><img src=x>',
+        "geo:48,16": "48.00000, 16.00000",
+    }
+    assert page.locator("#stops .scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert "deliver 3 kg" in page.locator("#stops").text_content()
+
+
+def test_the_map_and_the_print_number_the_stops_as_the_drivers_sheets_do(show, town, tmp_path):
+    page = show(town)
+    dvrp.write_drivers(town, tmp_path / "drivers.xlsx")
+    sheets = openpyxl.load_workbook(tmp_path / "drivers.xlsx").worksheets[:-1]
+    for k, sheet in enumerate(sheets):
+        wanted = [(str(row[0]), row[3]) for row in sheet.values if isinstance(row[0], int)]
+        page.locator("#stops button").nth(k).click()
+        assert page.locator("#map .number").all_text_contents() == [n for n, _ in wanted]
+        page.emulate_media(media="print")
+        cells = page.locator("#stops article").nth(k).locator("td.number:visible, td.id")
+        texts = cells.all_text_contents()
+        assert [pair for pair in zip(texts[::2], texts[1::2]) if pair[0]] == wanted
+        page.emulate_media(media="screen")
+    assert len(sheets) == 3 and "served" not in page.locator("#stops").text_content()
+
+
+def test_a_front_of_one_plan_leaves_the_width_to_the_map(show, line):
+    page = show(dvrp.solve(line, eras=2, era_length=6))
+    assert page.locator("#front").is_visible()
+    beside = page.locator("#map").bounding_box()["width"]
+    page.locator("#earlier").click()
+    assert not page.locator("#front").is_visible()
+    assert page.locator("#plans").bounding_box()["height"] < 160
+    assert page.locator("#map").bounding_box()["width"] > 1.7 * beside
 
 
 @pytest.mark.parametrize(("pair", "axis"), [("cost", "unserved"), ("cost,makespan", "makespan")])
@@ -249,7 +311,7 @@ def test_every_plan_shows_its_breaks_and_windows_as_the_run_times_them(show):
         page.keyboard.press("Home")
         for index in range(len(run.eras[-1].front)):
             stops = [s for route in run.schedule(-1, index) for s in route if s.arrive]
-            begins = page.locator("#stops tbody td:nth-child(2)").all_text_contents()
+            begins = page.locator("#stops tbody td[data-title=Begins]").all_text_contents()
             assert list(map(float, begins)) == pytest.approx([s.arrive for s in stops], abs=0.06)
             count = sum(stop.id == "(break)" for stop in stops)
             assert page.locator("#timeline .break").count() == count
@@ -286,4 +348,4 @@ def test_the_report_says_who_is_held_back(show):
     page.locator("#era").fill("0")
     text = page.locator("#difference").text_content()
     assert "Held back until 100, for later orders to join (1): <b>east</b>" in text
-    assert f"expected to cost about {run.eras[0].plan.expected_cost:.0f}" in text
+    assert f"expected to cost about {int(run.eras[0].plan.expected_cost + 0.5)}" in text

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ..._base.storage import Json
+from ..._files.exports.addresses import addresses
 from ..._model.event import event_to_json
 from ..._model.figures import Figures
 from ..._model.objectives import by_cost
@@ -60,13 +61,16 @@ def _data(run: Run, most: int) -> Json:
         "day_start": atlas.day_start,
         "geographic": atlas.geographic,
         "in_metres": atlas.in_metres,
+        "load_unit": atlas.load_unit,
         "objectives": run.objectives,
         "days": figures(run),
         "places": [
             place_to_json(place)
             | {"point": atlas.points.get(id), "status": run.statuses.get(id)}
-            | {"details": list(atlas.details.get(id, {}).items())}
-            for id, place in atlas.places.items()
+            | {"address": address, "details": list(details.items())}
+            for (id, place), (address, details) in zip(
+                atlas.places.items(), addresses(atlas).values(), strict=True
+            )
         ],
         "far_off": atlas.far_off,
         "reasons": list(run.reasons.items()),

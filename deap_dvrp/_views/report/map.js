@@ -1,6 +1,8 @@
 // The map, and how it pans and zooms.
 const DASHES = ["", "8 4", "2 4"];
 const METRES_PER_DEGREE = 111195;
+// Stops are numbered while the map has so many pixels for each.
+const ROOM_FOR_NUMBER = 1500;
 const drawable = run.places[0].point !== null;
 // It holds every place but those far off, and those that cancelled before anyone set off.
 const driven = new Set(run.routes.flat().map((stop) => stop.id));
@@ -8,7 +10,7 @@ const framed = run.places.filter((place) => drawable && !run.far_off.includes(pl
 const box = drawable ? [0, 1].map((axis) => extent(framed.map((point) => point[axis]))) : [[0, 0], [0, 0]];
 const middle = box.map(([low, high]) => (low + high) / 2);
 const squeeze = run.geographic ? Math.cos(middle[1] * (Math.PI / 180)) : 1;
-const camera = { zoom: 1, centre: middle, unit: 1, size: [1, 1], scene: null };
+const camera = { zoom: 1, centre: middle, unit: 1, size: [1, 1], scene: null, numbers: [] };
 const project = ([x, y]) => [camera.size[0] / 2 + (x - camera.centre[0]) * squeeze * camera.unit, camera.size[1] / 2 - (y - camera.centre[1]) * camera.unit];
 const at = (id) => project(places.get(id).point);
 
@@ -42,10 +44,24 @@ function label(layer, [x, y], text, stroke) {
   layer.insertBefore(add(layer, "rect", { x: x + 9, y: y - 22, width: name.getComputedTextLength() + 8, height: 16, rx: 4, fill: "white", stroke }), name);
 }
 
-function drawRoute(layers, route, vehicle, { now, only }, size) {
+// A number sits on its stop, or beside it if another is there. It is left out where there is no room.
+function drawNumber(layer, stop, vehicle, done) {
+  const [[cx, cy], r] = [at(stop.id), 8];
+  const free = ([x, y]) => camera.numbers.every(([a, b]) => Math.hypot(a - x, b - y) > 1.8 * r);
+  const spot = [[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]].map(([dx, dy]) => [cx + 1.9 * r * dx, cy + 1.9 * r * dy]).find(free);
+  if (!spot) return;
+  camera.numbers.push(spot);
+  const badge = add(layer, "g", { class: `number${done ? " done" : ""}`, transform: `translate(${spot})` });
+  add(badge, "circle", { r, stroke: stop.late ? ALARM : colour(vehicle) });
+  add(badge, "text", { y: 3.5 }, stop.number);
+}
+
+const inView = ({ id }) => at(id).every((value, axis) => 0 <= value && value <= camera.size[axis]);
+
+function drawRoute(layers, route, vehicle, { now, only }, size, numbered) {
   const stops = route.filter(isLeg);
   const faded = only === null || only === vehicle ? 1 : 0.1;
-  const [behind, ahead, top] = layers.map((layer) => add(layer, "g", { "data-vehicle": vehicle, opacity: faded }));
+  const [behind, ahead, numbers, top] = layers.map((layer) => add(layer, "g", { "data-vehicle": vehicle, opacity: faded }));
   const [past, future] = pastAndFuture(run.vehicles[vehicle].start, stops, now);
   const dash = only === vehicle ? "" : DASHES[Math.floor(vehicle / run.colours.length) % DASHES.length];
   const line = (group, name, points, look) => add(group, "polyline", { class: name, points: points.map((point) => point.map((n) => n.toFixed(1))).join(" "), stroke: colour(vehicle), ...look });
@@ -54,7 +70,8 @@ function drawRoute(layers, route, vehicle, { now, only }, size) {
   for (const stop of stops.filter(({ id }) => places.get(id).status)) {
     const [[cx, cy], done] = [at(stop.id), stop.ends <= now && stop.fixed];
     const look = done ? { r: 2.8 * size, fill: colour(vehicle), opacity: 0.4 } : { r: 2 + 2.5 * size, fill: "white", stroke: stop.late ? ALARM : colour(vehicle), "stroke-width": 2 };
-    add(add(done ? behind : ahead, "circle", { cx, cy, ...look }), "title", {}, `${stop.id}: ${vehicleName(vehicle)}, at ${showTime(stop.begins)}`);
+    add(add(done ? behind : ahead, "circle", { cx, cy, ...look }), "title", {}, `${stop.id}: ${vehicleName(vehicle)}, stop ${stop.number}, at ${showTime(stop.begins)}`);
+    if (numbered && faded === 1 && inView(stop)) drawNumber(numbers, stop, vehicle, done);
   }
   if (!stops.length) return;
   const [x, y] = future[0];
@@ -62,7 +79,7 @@ function drawRoute(layers, route, vehicle, { now, only }, size) {
   const look = { class: "position", fill: colour(vehicle), stroke: "white", "stroke-width": 1.5 };
   if (next) add(top, "path", { d: "M11 0L-7 8L-3 0L-7 -8Z", transform: `translate(${x} ${y}) rotate(${(Math.atan2(next[1] - y, next[0] - x) * 180) / Math.PI})`, ...look });
   else add(top, "circle", { cx: x, cy: y, r: 6, ...look });
-  const crowded = [...layers[2].querySelectorAll(".name")].some((name) => Math.abs(name.getAttribute("x") - x - 13) < 24 && Math.abs(name.getAttribute("y") - y + 10) < 14);
+  const crowded = [...layers[3].querySelectorAll(".name")].some((name) => Math.abs(name.getAttribute("x") - x - 13) < 24 && Math.abs(name.getAttribute("y") - y + 10) < 14);
   if (faded === 1 && !crowded) label(top, [x, y], run.vehicles[vehicle].id, colour(vehicle));
 }
 
@@ -87,7 +104,7 @@ function drawMap(scene = camera.scene) {
   root.replaceChildren();
   placeStreets();
   const size = Math.min(1, Math.max(0.45, (camera.size[1] * camera.zoom) / 40 / Math.sqrt(places.size)));
-  const [behind, out, ahead, top] = [0, 1, 2, 3].map(() => add(root, "g"));
+  const [behind, out, ahead, numbers, top] = [0, 1, 2, 3, 4].map(() => add(root, "g"));
   for (const { id, state } of scene.left) {
     const [[x, y], r] = [at(id), state === "stranded" ? 5 : 3.5 * size];
     const d = `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
@@ -99,7 +116,11 @@ function drawMap(scene = camera.scene) {
     const fill = run.vehicles.some(({ start }) => start === id) ? INK : "white";
     add(add(top, "rect", { x: at(id)[0] - 5, y: at(id)[1] - 5, width: 10, height: 10, fill, stroke: INK }), "title", {}, id);
   }
-  scene.routes.forEach((stops, vehicle) => drawRoute([behind, ahead, top], stops, vehicle, scene, size));
+  const shown = (scene.only === null ? scene.routes.flat() : scene.routes[scene.only]).filter((stop) => stop.number && inView(stop));
+  const numbered = shown.length * ROOM_FOR_NUMBER < camera.size[0] * camera.size[1];
+  camera.numbers = [];
+  byId("crowded").hidden = numbered;
+  scene.routes.forEach((stops, vehicle) => drawRoute([behind, ahead, numbers, top], stops, vehicle, scene, size, numbered));
   for (const id of scene.found) {
     add(top, "circle", { class: "found", cx: at(id)[0], cy: at(id)[1], r: 11, fill: "none", stroke: INK, "stroke-width": 2 });
     label(top, at(id), id, INK);

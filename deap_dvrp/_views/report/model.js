@@ -3,7 +3,7 @@ const run = JSON.parse(document.getElementById("run").textContent);
 const places = new Map(run.places.map((place, number) => [place.id, { window_start: 0, window_end: Infinity, demand: 0, delivery: 0, ...place, number }]));
 // A break is a stop without a place.
 const BREAK = "(break)";
-places.set(BREAK, { id: BREAK, window_start: 0, window_end: Infinity, demand: 0, delivery: 0, service_time: 0, details: [] });
+places.set(BREAK, { id: BREAK, window_start: 0, window_end: Infinity, demand: 0, delivery: 0, service_time: 0, address: "", details: [] });
 const isLeg = (stop) => stop.id !== BREAK;
 const customers = [...places.values()].filter((place) => place.status);
 const pickups = new Set(customers.map((place) => place.pickup_id));
@@ -80,7 +80,7 @@ function tripFrom(ids, index) {
 const amounts = (load) => new Map(typeof load === "object" ? Object.entries(load ?? {}) : [["", load]]);
 const added = (load, more, sign = 1) => new Map([...load, ...[...amounts(more)].map(([kind, amount]) => [kind, +((load.get(kind) ?? 0) + sign * amount).toFixed(9)])]);
 const goodsFor = (place) => (place.pickup_id ? places.get(place.pickup_id).demand : place.delivery);
-const showLoad = (load) => [...load].filter(([, amount]) => amount).map(([kind, amount]) => `${showNumber(amount)} ${kind}`.trim()).join(", ") || "0";
+const showLoad = (load) => [...load].filter(([, amount]) => amount).map(([kind, amount]) => `${showNumber(amount)} ${kind || run.load_unit}`.trim()).join(", ") || "0";
 
 // What is loaded for the trip that begins at this index, with the goods that lose their stop on the way.
 function loading(legs, index, events) {
@@ -122,12 +122,13 @@ const lastDeparture = (own, stops) => stops.slice(Number(!isLeg(stops[0])), -1).
   return Math.min(limit, closes) - (arrive - depart);
 }, stops.at(-1).depart);
 
-// Per vehicle its stops, each with when service begins and ends, and the load after it. The first of a trip has what was loaded for it.
+// Per vehicle its stops, each with when service begins and ends, and the load after it. Customers are numbered as on the
+// drivers' sheets. The first of a trip has what was loaded for it.
 function schedule(era, plan) {
   return run.vehicles.map(({ start }, vehicle) => {
     const legs = legsOf(era, plan, vehicle).filter((stop, index) => index || stop.id !== start);
     const events = eventsOf(era, plan).filter((event) => event.vehicle === vehicle);
-    let load = new Map();
+    let [load, count] = [new Map(), 0];
     return legs.map((stop, index) => {
       const place = places.get(stop.id);
       const serves = Boolean(place.status) && !stop.failed && !isCancelled(stop.id, era, plan);
@@ -136,7 +137,7 @@ function schedule(era, plan) {
       const trip = place.status && !places.get(from).status ? { ...loading(legs, index, events), depot: from } : null;
       load = place.status || !isLeg(stop) ? (trip?.load ?? load) : new Map();
       if (serves) load = added(added(load, place.demand), goodsFor(place), -1);
-      return { ...stop, serves, begins, ends: stop.done ?? begins + serves * place.service_time, load, trip };
+      return { ...stop, number: place.status ? ++count : "", serves, begins, ends: stop.done ?? begins + serves * place.service_time, load, trip };
     });
   });
 }
@@ -152,7 +153,7 @@ function leftOut(era, plan, routes) {
     const unseen = isOutcome(era, plan) ? ["too late", "not yet known"].includes(status) : request_time > era.time && !run.settings.clairvoyant;
     if (unseen) return status === "too late" && isOutcome(era, plan) ? { id, state: status, why: "asked after the last era" } : { id, state: "not yet known" };
     const must = isOutcome(era, plan) ? status === "stranded" : stranded.has(pickup_id ?? id);
-    return { id, state: must ? "stranded" : "unserved", why: reasons.get(pickup_id ?? id) ?? (must ? "no room was found beside the others" : "not in this plan") };
+    return { id, state: must ? "stranded" : "unserved", why: reasons.get(pickup_id ?? id) ?? (must ? "no room was found beside the others" : `not in ${plan === era.front[era.chosen] ? "the chosen" : "this"} plan`) };
   });
 }
 

@@ -9,7 +9,7 @@ function describe(era, plan) {
   const line = (text, ids) => ids.length && add(list, "li", {}, `${text} (${ids.length}): ${ids.join(", ")}`);
   list.replaceChildren();
   if (plan === chosen) {
-    add(list, "li", {}, "This plan was chosen.");
+    add(list, "li", {}, era.front.length > 1 ? "This plan was chosen." : "This was the only plan.");
     line("Dropped since the era before", era.dropped);
     line("Moved to another vehicle since the era before", era.moved);
     const held = [...era.held_back].sort((a, b) => a[1] - b[1]).map(([id, time]) => [id, showTime(time)]);
@@ -34,7 +34,7 @@ function describe(era, plan) {
 function listEvents(events) {
   byId("events").replaceChildren();
   for (const event of events) {
-    const effects = ["moved", "stranded", "declined", "late"].filter((name) => event[name].length).map((name) => `; ${name}: ${event[name].join(", ")}`);
+    const effects = ["moved", "stranded", "declined", "late"].filter((name) => event[name].length).map((name) => `; ${name === "declined" ? "unserved" : name}: ${event[name].join(", ")}`);
     add(byId("events"), "li", {}, `${showTime(event.time)}: ${showEvent(event)}${effects.join("")}`);
   }
 }
@@ -54,17 +54,18 @@ function show(eraNumber, planNumber) {
   const [routes, now] = [schedule(era, plan), timeOf(era, plan)];
   const left = leftOut(era, plan, routes);
   const events = eventsOf(era, plan).filter((event) => !["arrived", "finished"].includes(event.kind) || event.late.length + event.moved.length + event.stranded.length + event.declined.length);
-  const headline = `Plan ${view.plan}: ${byCost ? `costs ${showCost(plan.cost)}, ` : ""}done at ${showTime(plan.makespan)}, ${plan.unserved} unserved` + (plan.missed === plan.unserved ? "" : `, worth ${showNumber(plan.missed)}`);
+  const headline = `Plan ${view.plan}: ${byCost ? `cost ${showCost(plan.cost)}, ` : ""}makespan ${showTime(plan.makespan)}, ${plan.unserved} unserved` + (plan.missed === plan.unserved ? "" : `, ${showNumber(plan.missed)} of value missed`);
   byId("era").value = number;
   byId("era-name").textContent = `Era ${number}, at ${showTime(era.time)}`;
   byId("earlier").disabled = number === 0;
   byId("later").disabled = number === lastEra;
   byId("reset").disabled = view.plan === era.chosen;
+  document.body.classList.toggle("one-plan", era.front.length === 1);
   byId("plan").textContent = headline;
   for (const [name, value] of [["max", era.front.length - 1], ["now", view.plan], ["text", headline]]) {
     byId("front").setAttribute(`aria-value${name}`, value);
   }
-  view.spots = drawFront(byId("front"), era, view.plan);
+  view.spots = era.front.length > 1 ? drawFront(byId("front"), era, view.plan) : [];
   drawTimeline(byId("timeline"), era, routes, now, events);
   if (drawable) drawMap({ routes, left, now, only: view.vehicle, found: camera.scene?.found ?? [] });
   describe(era, plan);
@@ -119,7 +120,7 @@ const dayEnd = Math.max(...schedule(view.era, view.era.front[view.era.chosen]).m
 document.title = byId("title").textContent = run.source ?? "The day, era by era";
 byId("summary").textContent =
   `${counted(run.routes.length, "vehicle")}, ${counted(run.eras.length, "era")}. ` +
-  `${run.settings.now === undefined ? "In the end" : `At ${showTime(run.settings.now)},`} ${tally("served")} of ${counted(orders.length, "customer")} are served` +
+  `${run.settings.now === undefined ? "At the end of the day," : `At ${showTime(run.settings.now)},`} ${tally("served")} of ${counted(orders.length, "customer")} are served` +
   `${["presumed", "failed", "stranded"].filter(tally).map((status) => ` and ${tally(status)} ${status}`).join("")}. ` +
   `${run.far_off.length ? `The map is not fitted to ${run.far_off.slice(0, 5).join(", ")}${run.far_off.length > 5 ? " and others" : ""}, far from all the rest. ` : ""}The last vehicle is done at ${showTime(dayEnd)}. ` +
   `The day uses ${counted(used, "vehicle")}: ${showFigures(cost, distance, waiting)}.`;

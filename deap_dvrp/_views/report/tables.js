@@ -1,5 +1,6 @@
 // The stops of each vehicle, those left out, and the search through both.
 const headings = [...new Set(run.places.flatMap((place) => place.details.map(([heading]) => heading)))];
+const anyAddress = run.geographic || run.places.some((place) => place.address);
 const anyWindow = customers.some(windowed);
 const anyGoods = customers.some((place) => place.delivery || place.pickup_id) || run.vehicles.some(({ reload }) => reload);
 const detailsOf = (id) => headings.map((heading) => new Map(places.get(id).details).get(heading) ?? "");
@@ -9,22 +10,33 @@ function showWindow(place) {
   return windowsOf(place).map(([start, end]) => (end === Infinity ? `from ${showTime(start)}` : `${showTime(start)}–${showTime(end)}`)).join(", ");
 }
 
-function addTable(parent, titles, rows) {
+// A phone opens the link in its map app. Without an address, the link is the degrees themselves.
+function addAddress(cell, { address, point }) {
+  if (!run.geographic || !point) return cell.append(address);
+  add(cell, "a", { href: `geo:${point[1]},${point[0]}` }, address || `${point[1].toFixed(5)}, ${point[0].toFixed(5)}`);
+}
+
+// On a phone each row is a card, in which a cell shows its own heading.
+function addTable(parent, [name, ...titles], rows) {
   const table = add(add(parent, "div", { class: "scroll" }), "table");
-  const head = add(add(table, "thead"), "tr");
-  for (const title of [...titles, ...headings]) add(head, "th", {}, title);
+  const [head, numbered] = [add(add(table, "thead"), "tr"), "number" in rows[0]];
+  for (const title of [...(numbered ? ["No."] : []), name, ...(anyAddress ? ["Address"] : []), ...titles]) add(head, "th", { "data-title": title }, title);
+  for (const title of headings) add(head, "th", { class: "detail" }, title);
   const body = add(table, "tbody");
-  for (const { id, kind, cells } of rows) {
+  for (const { id, number, kind, cells } of rows) {
     const line = add(body, "tr", { class: kind });
     line.place = id;
+    if (numbered) add(line, "td", { class: "number" }, number);
     add(line, "td", { class: "id" }, id);
-    for (const cell of cells) add(line, "td", { class: cell.length < 20 ? "short" : "" }, cell);
-    for (const cell of detailsOf(id)) add(line, "td", {}, cell);
+    if (anyAddress) addAddress(add(line, "td", { class: "address" }), places.get(id));
+    cells.forEach((cell, index) => add(line, "td", { class: cell.length < 20 ? "short" : "", "data-title": titles[index] }, cell));
+    detailsOf(id).forEach((cell, index) => add(line, "td", { class: "detail", "data-title": headings[index] }, cell));
   }
 }
 
 function stateOf(stop, now) {
-  const over = places.get(stop.id).status === "presumed" ? "presumed" : "served";
+  // Only a running day knows what has been served. Any other is a plan.
+  const over = run.settings.now === undefined ? "past" : places.get(stop.id).status === "presumed" ? "presumed" : "served";
   const state = !isLeg(stop) ? "break" : !places.get(stop.id).status ? "depot" : stop.failed ? "failed" : !stop.serves ? "cancelled" : !stop.fixed ? "planned" : stop.ends <= now ? over : "fixed";
   return stop.late ? `${state}, late` : state;
 }
@@ -50,21 +62,25 @@ function listStops(routes, now, only, pick, days) {
   routes.forEach((stops, vehicle) => {
     const own = run.vehicles[vehicle];
     const sheet = add(byId("stops"), "article", { class: stops.length ? "" : "idle" });
-    sheet.style.setProperty("--rows", stops.length * (headings.length > 2 ? 1.6 : 1) + 6);
-    sheet.style.setProperty("--columns", 7 + 1.5 * headings.length);
+    sheet.style.setProperty("--rows", stops.length * (anyAddress || headings.length > 2 ? 1.7 : 1) + 7);
+    sheet.style.setProperty("--columns", 5.5 + anyWindow + 2 * anyGoods + 2.5 * anyAddress + 1.5 * headings.length);
     const day = stops.some(isLeg) ? `leaves ${own.start} at ${showTime(stops.find(isLeg).depart)}, done at ${showTime(finishOf(stops))}` : `stays at ${own.start}`;
     const button = add(sheet, "button", { "aria-pressed": only === vehicle }, `${vehicleName(vehicle)}: ${day}`);
     button.style.borderLeftColor = colour(vehicle);
     button.onclick = () => pick(vehicle);
     add(sheet, "p", { class: "note printed" }, [run.source, byId("era-name").textContent, own.shift_end === null ? "" : `shift ${showTime(own.shift_start)}–${showTime(own.shift_end)}`].filter(Boolean).join(" · "));
+    const about = Object.entries(own.details ?? {}).map(([heading, text]) => `${heading}: ${text}`);
+    if (about.length) add(sheet, "p", { class: "note about" }, about.join(" · "));
     if (!stops.length) return;
     const [cost, distance, used, waiting] = days[vehicle] ?? [];
     if (used) add(sheet, "p", { class: "note" }, `Its day: ${showFigures(cost, distance, waiting)}.`);
+    sheet.classList.toggle("as-planned", stops.every((stop) => ["planned", "fixed", "past", "depot", "break"].includes(stateOf(stop, now))));
     if (anyGoods) listTrips(sheet, stops);
     const titles = ["Stop", "Begins", "Ends", "Leaves", ...(anyWindow ? ["Window"] : []), ...(anyGoods ? ["Goods"] : []), ...(loaded ? ["Load"] : []), "Status"];
     const next = (index) => stops.slice(index + 1, index + 3).find(isLeg);
     addTable(sheet, titles, stops.map((stop, index) => ({
       id: stop.id,
+      number: stop.number,
       kind: `${stop.fixed ? "fixed" : "planned"}${stop.fixed && stop.ends <= now ? " past" : ""}${stop.late ? " late" : ""}${stop.failed ? " failed" : ""}`,
       cells: [
         showTime(stop.begins),
@@ -91,7 +107,7 @@ function listLeftOut(left) {
 // Hides the rows that do not match, and returns the ids to mark on the map.
 function search(text) {
   const wanted = text.trim().toLowerCase();
-  const matches = ({ id, details }) => [id, ...details.map(([, cell]) => cell)].some((cell) => cell.toLowerCase().includes(wanted));
+  const matches = ({ id, address, details }) => [id, address, ...details.map(([, cell]) => cell)].some((cell) => cell.toLowerCase().includes(wanted));
   const found = new Set(run.places.filter(matches).map((place) => place.id));
   const listed = new Set();
   for (const row of document.querySelectorAll("tbody tr")) {
