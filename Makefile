@@ -5,9 +5,14 @@ BIN = $(VENV)/bin
 .PHONY: demo test test-lowest lint docs
 
 demo: $(VENV)/.installed
-	$(BIN)/deap-dvrp solve data/town-day.csv --fleet data/town-fleet.csv --roads data/town.graphml \
-		--speed 250 --day-start 08:00 --seed 1 --output run.json --schedule schedule.xlsx
-	$(BIN)/deap-dvrp report run.json --output report.html
+	@echo "Compiling the search. The first time, this takes a few minutes."
+	$(BIN)/deap-dvrp compile
+	@echo "Planning a delivery day for least cost, while late orders come in."
+	$(BIN)/deap-dvrp solve data/town-orders.csv --fleet data/town-drivers.csv --roads data/town.graphml \
+		--speed 15km/h --day-start 08:00 --column 'delivery=Weight (kg)' --objectives cost --seed 1 \
+		--output run.json --drivers drivers.xlsx
+	@echo "Open this page in a browser:"
+	@$(BIN)/deap-dvrp report run.json --output report.html
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n 2
@@ -32,6 +37,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: setup.cfg | $(BIN)/python
+	@echo "Installing deap-dvrp and its libraries into $(VENV). This takes about a minute."
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 

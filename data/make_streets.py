@@ -111,3 +111,29 @@ with open(folder / "town-courier.csv", "w", newline="") as file:
         ordered = 8 * 60 + (random.randint(5, 100) if number > 6 else 0)
         times = clock(ordered), clock(ordered + 90)
         table.writerow([f"C{number:02}", "", *spot(), *spot(), *times, 3, random.randint(1, 3)])
+
+
+def order(number: int, node: int) -> list[object]:
+    """The first 28 are known in the morning."""
+    ordered = random.randint(8 * 60 + 20, 11 * 60) if number > 28 else 0
+    opens = random.choice([hour for hour in (8, 10, 12) if 60 * hour + 30 > ordered])
+    slot = f"{clock(60 * opens)}-{clock(60 * opens + 120)}" * (random.random() < 0.5)
+    return [
+        *(f"A{number:02}", f"{node % SIDE + 1} Lane {node // SIDE + 1}"),
+        *(town.nodes[node]["y"], town.nodes[node]["x"], slot, random.choice([5, 10, 15])),
+        random.choice([10, 20, 40, 80]),
+        random.choice(["", "", "", "Ring twice", "Use the back door", "Call ahead"]),
+        clock(ordered) if ordered else "",
+    ]
+
+
+shop = 5 * SIDE + 6
+orders = [
+    ["Order", "Address", "Lat", "Lon", "Time slot", "Duration (min)", "Weight (kg)", "Notes"]
+    + ["Ordered at"],
+    ["Depot", "7 Lane 6", town.nodes[shop]["y"], town.nodes[shop]["x"], *[""] * 5],
+    *map(order, range(1, 37), random.sample([node for node in town if node != shop], 36)),
+]
+for name, rows in ("orders", orders), ("morning", [row[:-1] for row in orders[:30]]):
+    with open(folder / f"town-{name}.csv", "w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
