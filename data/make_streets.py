@@ -131,7 +131,7 @@ shop = 5 * SIDE + 6
 orders = [
     ["Order", "Address", "Lat", "Lon", "Time slot", "Duration (min)", "Weight (kg)", "Notes"]
     + ["Ordered at"],
-    ["Depot", "7 Lane 6", town.nodes[shop]["y"], town.nodes[shop]["x"], *[""] * 5],
+    ["Depot", "7 Lane 6", town.nodes[shop]["y"], town.nodes[shop]["x"], "", 10, "", "", ""],
     *map(order, range(1, 37), random.sample([node for node in town if node != shop], 36)),
 ]
 for name, rows in ("orders", orders), ("morning", [row[:-1] for row in orders[:30]]):

@@ -49,7 +49,7 @@ def test_a_sheet_has_the_crew_the_stops_and_the_break(solve):
     assert sheets["Vehicle 7"][4:] == [
         ["No.", "Arrive", "Leave", "Stop", "Address", "Window", "What to do", "Notes"],
         ["", "", "08:00", "yard", "1 Yard Road", "", "Load 110 kg for stops 1 to 3", ""],
-        [1, "08:10", "08:50", "a", "=2 High Street, AB1", "08:00–08:30", "Deliver 60 kg", notes],
+        [1, "08:10", "08:50", "a", "=2 High Street, AB1", "by 08:30", "Deliver 60 kg", notes],
         ["", "08:15", "08:35", "", "", "", "Take your break", ""],
         [2, "09:00", "09:20", "b", "3 High Street, AB2", "09:00–10:00", "Deliver 30 kg", ""],
         [3, "09:30", "09:35", "c", "30, 0", "09:30–10:00", "Deliver 20 kg", ""],

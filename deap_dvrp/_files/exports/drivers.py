@@ -140,7 +140,9 @@ class _Words:
     def _span(self, start: float, end: float) -> str:
         if end == math.inf:
             return f"from {self._time(start)}" * bool(start)
-        return f"{self._time(start)}–{self._time(end)}" if start < end else f"at {self._time(end)}"
+        if 0 < start < end:
+            return f"{self._time(start)}–{self._time(end)}"
+        return f"{'by' if start < end else 'at'} {self._time(end)}"
 
     def _time(self, time: float) -> str:
         return to_the_minute(time, self._atlas.day_start)

@@ -178,7 +178,7 @@ function difference(plan, chosen) {
 }
 
 const showNumber = (value) => (typeof value === "number" ? String(Math.abs(value) >= 1 ? +value.toFixed(1) : +value.toPrecision(3)) : value);
-const showDuration = (time) => showNumber(time) + (run.day_start === null ? "" : " min");
+const showDuration = (time) => (run.day_start === null ? showNumber(+time.toFixed(6)) : `${Math.round(time)} min`);
 const showDistance = (distance) => (run.in_metres ? `${showNumber(distance / 1000)} km` : showNumber(distance));
 const showCost = (cost) => (cost >= 1 ? cost.toFixed(2).replace(/\.00$/, "") : showNumber(cost));
 const showFigures = (cost, distance, waiting) => `distance ${showDistance(distance)}, waiting ${showDuration(waiting)}, cost ${showCost(cost)}`;
