@@ -20,22 +20,24 @@ from ..._search.walk import WALKERS, Phase, annealed
 from .scenario import Scenario
 
 #: A scenario gets about so many steps for each order over all rounds, and there are so many.
-STEPS, FEWEST, MOST = 50, 4, 48
+STEPS, FEWEST, MOST = 65, 4, 48
 #: A round has about so many steps for each order, and there are so many rounds.
-ROUND_STEPS, FEWEST_ROUNDS, MOST_ROUNDS = 7, 12, 24
+ROUND_STEPS, FEWEST_ROUNDS, MOST_ROUNDS = 7, 16, 28
 #: The first round, which has no tolls, gets this share of the steps.
 FIRST = 0.2
 #: The temperatures at which the first round begins, at which it ends, and at which the last ends.
-HEAT = 0.7, 0.3, 0.1
+HEAT = 0.7, 0.3, 0.08
 #: The pull towards the others in the first and in the last round, in the costs of a mean leg.
-PULL = 0.15, 2.0
-#: This share of a round's pull is added to a toll for good.
-MEMORY = 0.8
+PULL = 0.15, 3.0
+#: A round's pull is added to a toll for good, this many times divided by the rounds.
+MEMORY = 23
 #: An order is pulled to leave if more than this share of the scenarios send it. It is below a half
 #: since each scenario fills its trips with other orders, and a majority would leave them too empty.
-ENOUGH = 0.3
-#: Trips often change between now and the wave.
-SCENARIO_MOVES = MOVES._replace(other_vehicle=0.3, dissolve=0.03)
+ENOUGH = 0.33
+#: Trips change between now and the wave, and many neighbours are on a trip that does not suit.
+SCENARIO_MOVES = MOVES._replace(
+    other_vehicle=0.15, dissolve=0.03, nearby=20, length=8, exchange_after=0.3, same_tour=0.0
+)
 #: The seconds that a step is taken to need until some have been timed.
 FIRST_GUESS = 1.5e-5
 
@@ -71,7 +73,7 @@ class Hedging:
         leg, tolls = scenarios[0].per_leg(), np.zeros(leaves.shape)
         for number, pull in enumerate(leg * np.geomspace(*PULL, rounds)):
             share = leaves.mean(axis=0)
-            tolls += MEMORY * pull * (leaves - share)
+            tolls += MEMORY / rounds * pull * (leaves - share)
             for scenario, own in zip(scenarios, tolls + pull * (ENOUGH - share), strict=True):
                 scenario.charge(own)
             for first in range(0, count, WALKERS):
