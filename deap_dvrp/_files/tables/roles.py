@@ -236,7 +236,7 @@ def _forms(title: str) -> tuple[str, str, str]:
     if len(words) > 1 and (words[-1] in TIME_UNITS or words[-1] in LOAD_UNITS):
         words = words[: -2 if words[-2] == "in" else -1]
     elif len(words) > 1 and len(words[0]) > 3 and words[0] in TIME_UNITS:
-        words = words[1:]
+        words = words[words[0] != "second" :]  # As in "Second window", that is no unit.
     return plain(title), "".join(words), " ".join(words)
 
 
