@@ -1,0 +1,77 @@
+"""Follows the tutorials, and writes their real output and pictures into the docs.
+
+Run it from the checkout. It needs Chromium, LibreOffice and pdftoppm for two of the pictures.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import textwrap
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PIL import Image, ImageChops
+from playwright.sync_api import sync_playwright
+
+DOCS = Path(__file__).resolve().parent
+BLOCK = re.compile(r"^(\.\. code-block:: (python|console|none)\n\n)((?:\n*   .*\n)+)", re.MULTILINE)
+#: Lines that differ from run to run.
+TIMINGS = re.compile(r"^(era \d+ searched|Compil).*\n", re.MULTILINE)
+
+
+def shell(command: str) -> str:
+    both: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    said = subprocess.run(command, shell=True, check=True, text=True, **both).stdout
+    return TIMINGS.sub("", said).replace(os.getcwd(), "…")
+
+
+def refreshed(names: dict[str, Any], printed: io.StringIO, block: re.Match[str]) -> str:
+    """A block of the kind `none` shows what the Python before it has printed."""
+    text = textwrap.dedent(block[3])
+    if block[2] == "python":
+        with contextlib.redirect_stdout(printed):
+            exec(text, names)
+    elif block[2] == "none":
+        text = printed.getvalue()
+        printed.truncate(printed.seek(0))
+    else:
+        text = "".join(f"$ {line}\n{shell(line)}" for line in re.findall(r"(?m)^\$ (.*)", text))
+    return block[1] + textwrap.indent(text, "   ")
+
+
+def photograph() -> None:
+    """The dispatcher's report, and the first of the drivers' sheets."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 900, "height": 1190})
+        page.goto(Path("morning.html").resolve().as_uri())
+        page.screenshot(path="report.png")
+    shell("soffice --headless --convert-to pdf drivers.xlsx")
+    shell("pdftoppm -r 100 -singlefile -png drivers.pdf drivers")
+    sheet = Image.open("drivers.png")
+    sheet = sheet.crop((0, 0, sheet.width, sheet.height * 9 // 10))  # without the footer
+    bottom = (ImageChops.invert(sheet).getbbox() or (0, 0, *sheet.size))[3]
+    sheet.crop((20, 30, sheet.width - 20, bottom + 20)).save("drivers.png")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in "data", "studies":
+            shutil.copytree(DOCS.parent / name, name)
+        pictures = []
+        for tutorial in sorted(DOCS.glob("tutorials/*.rst")):
+            text = BLOCK.sub(partial(refreshed, {}, io.StringIO()), tutorial.read_text("utf-8"))
+            tutorial.write_text(text, "utf-8")
+            pictures += re.findall(r"image:: \.\./images/(.*)", text)
+        photograph()
+        for name in pictures:
+            shutil.copy(next(Path().rglob(name)), DOCS / "images" / name)
+        os.chdir(DOCS)
