@@ -51,7 +51,7 @@ def arguments(
     for flag, keywords in (more or {}).items():
         parser.add_argument(flag, **keywords)
     if data:
-        parser.add_argument("data", type=Path, help="the folder described in docs/benchmarks.rst")
+        parser.add_argument("data", type=Path, help="the folder of outside data; see docs/results")
     if parts:
         parser.add_argument("part", choices=list(parts))
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])

@@ -165,7 +165,7 @@ def sooner(data: Path, seed: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder described in docs/benchmarks.rst")
+    parser.add_argument("data", type=Path, help="the folder of outside data; see docs/results")
     parser.add_argument("part", choices=[*SETS, "sooner"])
     parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["ours", "pyvrp"])
     parser.add_argument("--seed", type=int, default=1)

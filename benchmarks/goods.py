@@ -121,7 +121,7 @@ def large(seed: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder described in docs/benchmarks.rst")
+    parser.add_argument("data", type=Path, help="the folder of outside data; see docs/results")
     parser.add_argument("part", choices=[*SECONDS_PER_STOP, "large"])
     parser.add_argument(
         "--solvers", nargs="+", choices=["ours", "pyvrp", "vroom"], default=["ours", "pyvrp"]

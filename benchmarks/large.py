@@ -184,7 +184,7 @@ def table(size: int, rules: str | None, labels: Any = None) -> None:
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (fronts, pyvrp, focus, warm, workers, long)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder described in docs/benchmarks.rst")
+    parser.add_argument("data", type=Path, help="the folder of outside data; see docs/results")
     parser.add_argument("part", choices=[*parts, "table"])
     parser.add_argument("size", type=int, choices=list(VEHICLES))
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])

@@ -1,7 +1,7 @@
 """PyVRP and OR-Tools on the all-known fronts, and the plot of quality against time.
 
 Neither has our two objectives, so each sweeps a limit on the tour length and serves as many as it
-can within it. The models are described in docs/benchmarks.rst. Every tour is priced again by
+can within it. The models are described in docs/results. Every tour is priced again by
 `operators.evaluate`.
 """
 

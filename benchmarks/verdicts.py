@@ -1,4 +1,4 @@
-"""The numbers behind docs/study.rst, from the tables of studies/reduced.toml."""
+"""The numbers behind docs/results/study.rst, from the tables of studies/reduced.toml."""
 
 from __future__ import annotations
 
