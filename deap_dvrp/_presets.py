@@ -49,8 +49,8 @@ def make_toolbox(
     Returns
     -------
     deap.base.Toolbox
-        With the aliases of :doc:`/operators`, its :class:`LoopSettings` as ``settings``, and its
-        name as ``preset``.
+        With the aliases of :doc:`/reference/operators`, its :class:`LoopSettings` as
+        ``settings``, and its name as ``preset``.
     """
     one_of("preset", preset, PRESETS)
     whole("front_size", front_size, 2)

@@ -75,9 +75,9 @@ class Dispatcher:
         Default: one, or under a cost objective the instance's ``fleet`` if it has one.
     objectives : str or pair of str
         What a front trades: ``"makespan,missed"``, ``"cost,missed"`` or just ``"cost"``, or
-        ``"cost,makespan"``. See :doc:`/cost`.
+        ``"cost,makespan"``. See :doc:`/howto/cost`.
     reload : str, optional
-        The depot at which every vehicle may reload, unless it has its own. See :doc:`/goods`.
+        The depot at which every vehicle may reload, unless it has its own. See :doc:`/howto/goods`.
     capacity, shift_end : float, optional
         They narrow every vehicle. With a day start, this and any other time may be text
         such as ``"16:30"``.

@@ -55,7 +55,7 @@ def read_instance(
 ) -> Instance:
     """Read a table of places (CSV or xlsx), a problem in VROOM's JSON, or a benchmark file.
 
-    Any of them may be gzipped. :doc:`/formats` describes them all.
+    Any of them may be gzipped. :doc:`/reference/cells` describes them.
 
     Parameters
     ----------
