@@ -172,7 +172,7 @@ class Dispatcher:
             _check_foresight(own, clairvoyant, history, forecast)
         past, sites = ([], None) if history is None else past_days(history, instance)
         sites = Sites.of(instance, None) if forecast is not None else sites
-        self._lookahead = Lookahead(forecast, sites) if past or forecast else None
+        self._lookahead = Lookahead(forecast) if past or forecast else None
         aim = focus if callable(focus) else None
         if aim is None and flag("focus", focus):
             aim = default_for(own, self._lookahead is not None, pair)
@@ -532,9 +532,7 @@ class Dispatcher:
                 f"{path}: was saved with focus={desk._state.settings.focus}; load it with the same"
             )
         desk._search = Search(toolbox, algorithm, stats, workers, focus)
-        desk._lookahead = (
-            Lookahead(forecast, desk._state.sites) if desk._state.past or forecast else None
-        )
+        desk._lookahead = Lookahead(forecast) if desk._state.past or forecast else None
         parts = {"toolbox": toolbox, "algorithm": algorithm, "forecast": forecast, "focus": focus}
         for name, given in parts.items():
             stored = getattr(desk._state.settings, name)

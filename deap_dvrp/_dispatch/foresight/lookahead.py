@@ -12,7 +12,6 @@ import numpy as np
 from ..._model.era import Era
 from ..._model.objectives import COST_MISSED
 from ..._model.plan import Plan
-from ..._model.sites import Sites
 from ..._search.seeding import derive_seed
 from ..storage.state import State
 from .forecast import Forecast, Past, Requests, sampled, some_of
@@ -25,13 +24,14 @@ from .waves import Verdict, hold_back
 class Lookahead:
     """All that it keeps follows from the state, so it is not stored."""
 
-    def __init__(self, forecast: Forecast | None, sites: Sites | None) -> None:
-        self._forecast, self._surroundings = forecast, Surroundings(sites)
+    def __init__(self, forecast: Forecast | None) -> None:
+        self._forecast, self._surroundings = forecast, Surroundings()
         self._past: Past | None = None
 
     def expect(self, state: State, now: float) -> Requests:
         """The requests still to come, in random order."""
         instance, seed = state.fleet.instance, state.settings.seed
+        self._surroundings.sites = state.sites  # A saved state may have replaced the first.
         if self._forecast is not None:
             own = derive_seed(seed, "forecast", state.searches)
             return sampled(self._forecast, instance, state.sites, now, own)

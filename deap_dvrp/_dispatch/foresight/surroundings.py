@@ -21,9 +21,9 @@ class Surroundings:
     """Travel times between an era's nodes and the sites of requests. On roads, it keeps each
     node's shortest paths for as long as the eras use them."""
 
-    def __init__(self, sites: Sites | None) -> None:
+    def __init__(self) -> None:
         self._trees: dict[int, np.ndarray] = {}
-        self._sites = sites
+        self.sites: Sites | None = None
 
     def among(
         self, fleet: Fleet, ids: list[str], sites: np.ndarray
@@ -34,9 +34,9 @@ class Surroundings:
             nodes, rows = np.unique([*travel.nodes[rows], *sites], return_inverse=True)
             times = travel.network.lengths(nodes, nodes) / travel.speed
             return Travel(speed=travel.speed, matrix=times), rows[:count], rows[count:]
-        if self._sites is not None:
-            own = self._sites.rows(fleet.instance, ids)
-            return Travel(speed=travel.speed, matrix=self._sites.times), own, sites
+        if self.sites is not None:
+            own = self.sites.rows(fleet.instance, ids)
+            return Travel(speed=travel.speed, matrix=self.sites.times), own, sites
         if travel.matrix is not None:
             return travel, rows, sites
         assert travel.points is not None
