@@ -44,7 +44,7 @@ def test_snippets_run(page, tmp_path, monkeypatch):
 @pytest.mark.parametrize("page, roles", [("stops", PLACE_ROLES), ("fleet", VEHICLE_ROLES)])
 def test_the_reference_has_every_role_and_its_headers_are_recognised(page, roles):
     text = (ROOT / f"docs/reference/{page}.rst").read_text("utf-8")
-    rows = re.findall(r"\* - (``.*)\n     - (?:.*\n)+?     - (.*)", text)
+    rows = re.findall(r"\* - (``.*(?:\n       .*)?)\n     - (?:.*\n)+?     - (.*)", text)
     listed = [(re.findall(r"``(\w+)``", names), headers.split(", ")) for names, headers in rows]
     further = {role for role in roles if role.endswith(("_3", "_4"))}
     assert {role for names, _ in listed for role in names} == roles.keys() - further
