@@ -135,7 +135,7 @@ def test_every_output_has_the_figures(cli):
     files = "--fronts", "f.csv", "--schedule", "s.csv", "--geojson", "g.json"
     code, out, said = cli("solve", "day.csv", "--fleet", "vans.csv", "--speed", 500, *files)
     assert code == 0 and said.count("--objectives cost") == 1
-    assert out.splitlines()[-3].split() == ["all", "1", "1", "44.48", "22.24", "0.00", "91.12"]
+    assert out.splitlines()[-4].split() == ["all", "1", "1", "44.48", "22.24", "0.00", "91.12"]
     plan, home = (
         list(csv.DictReader(Path(name).read_text().splitlines())) for name in ("f.csv", "s.csv")
     )
