@@ -105,6 +105,12 @@ def test_a_named_price_without_a_unit_says_which_it_gets():
         fleet("Van,Fuel\nv,2\n", columns={"distance_cost": "Fuel"})
 
 
+def test_a_default_cost_of_distance_beside_paid_time_is_spoken_of():
+    day = dvrp.generate_instance(3, seed=1)
+    with pytest.warns(UserWarning, match="each unit of it costs 1 beside the paid time"):
+        dvrp.read_fleet(io.StringIO("id,time_cost\nv,2\n"), day)
+
+
 def test_a_metre_at_the_default_cost_is_spoken_of():
     with pytest.warns(UserWarning, match="each metre costs 1"):
         fleet("id,Fixed cost\nv,80\n")

@@ -138,6 +138,12 @@ def _read(table: Table, instance: Instance, details: bool, reading: Reading) -> 
             "it gives no cost of distance, so each metre costs 1, which outweighs the other "
             "prices; add a column 'Cost per km', with 0 where driving is free",
         )
+    elif "distance_cost" not in found and any(own.time_cost for own in fleet):
+        warn(
+            table.sheet.path,
+            "it gives no cost of distance, so each unit of it costs 1 beside the paid time; add a "
+            "column 'distance_cost', with 0 where driving is free",
+        )
     return fleet
 
 
