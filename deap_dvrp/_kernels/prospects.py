@@ -33,6 +33,7 @@ HALVINGS, PRICE_RANGE = 16, 1e4
 ROOM = 1.17
 #: With many vehicles, the cheapest insertions seem all to fit on a day on which they will not. So
 #: time costs at least this share of what it earns, times a power of how full the knapsack is.
+#: Windows make insertions seem dearer instead, so the floor shrinks by the share that has one.
 FLOOR, FLOOR_POWER = 0.68, 0.85
 #: As it fills up, a vehicle passes its stops later than planned: by this many times the spare
 #: time, spread over its route. It lingers at its last stop for this share of what it could.
@@ -57,8 +58,10 @@ HOMEWARD, HOMEWARD_FADE = 0.22, 0.37
 LITTLE = 0.01
 
 #: The price of time, or 0 if that is to be set; then, when it was, a vehicle's mean spare time,
-#: a little time, the mean value of a request, and the value that the knapsack held.
-TERMS = np.dtype([(name, "f8") for name in ("price", "spare", "little", "worth", "served")])
+#: a little time, the mean value of a request, the value that the knapsack held, and the floor.
+TERMS = np.dtype(
+    [(name, "f8") for name in ("price", "spare", "little", "worth", "served", "floor")]
+)
 
 
 class Market(NamedTuple):
@@ -71,6 +74,7 @@ class Market(NamedTuple):
 def market_for(requests: Expected) -> Market:
     costs, terms = np.empty((2, *requests.able.shape)), np.zeros(1, TERMS)
     terms["worth"] = requests.value.sum() / max(len(requests.value), 1)
+    terms["floor"] = FLOOR * (np.isinf(requests.closes).sum() / max(len(requests.closes), 1))
     return Market(requests, costs, np.empty(len(requests.time)), terms)
 
 
@@ -159,7 +163,7 @@ def _set_price(market: Market, spare: float, day: float) -> None:
     for r in range(len(least)):
         if value[r] > low * least[r]:
             used, served = used + least[r] * weight, served + value[r] * weight
-    terms.price = max(low, FLOOR * served / used * (used / max(spare, used)) ** FLOOR_POWER)
+    terms.price = max(low, terms.floor * served / used * (used / max(spare, used)) ** FLOOR_POWER)
     terms.served = served * min(1.0, spare / used)
 
 
