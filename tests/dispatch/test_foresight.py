@@ -56,6 +56,13 @@ def test_a_far_request_that_fits_is_refused_for_many_near_ones(cli, tmp_path):
     assert "expected" in out and "it fits, but" in out
 
 
+def test_a_quiet_morning_counts_on_the_whole_shift():
+    """The far one takes 40 and the ten near ones 100, so all fit into 145."""
+    options = {"shift_end": 145, "answer_at_once": True, "history": [on_line(*NEAR)], "seed": 1}
+    run = dvrp.solve(on_line((15, 1), *NEAR), **options)
+    assert set(run.statuses.values()) == {"served"}
+
+
 def test_a_history_serves_more_over_several_days():
     history, served = [day(seed, 70) for seed in range(10, 16)], [0, 0]
     for seed in 1, 2, 3:

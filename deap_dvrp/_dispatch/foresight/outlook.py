@@ -10,7 +10,7 @@ from ..._kernels.anneal import Schedule, anneal
 from ..._kernels.archive import no_archive
 from ..._kernels.moves import Moves, Scale
 from ..._kernels.plan import empty_plan
-from ..._kernels.problem import EPSILON, Vectors, problem_of
+from ..._kernels.problem import EPSILON, Problem, Vectors, problem_of
 from ..._kernels.prospects import market_for
 from ..._kernels.rules import Expected
 from ..._kernels.score import Score
@@ -54,7 +54,7 @@ class Outlook:
     """Prices plans of one era against one sample of the future."""
 
     def __init__(self, era: Era, future: Expected) -> None:
-        self._era, self._future, self._problem = era, future, problem_of(era)
+        self._era, self._future, self._problem = era, future, _until_shifts_end(era)
         self._market, self._base = market_for(future), 0.0
         self._plan, self._archive = (
             empty_plan(self._problem, draw_seed()),
@@ -99,6 +99,14 @@ class Outlook:
         moves, rows = moves._replace(noise=self.worth / leg), as_rows(vectors)
         anneal(self._problem, plan, score, schedule, moves, self._archive, rows)
         return -float(plan.totals["later"][0] + price * plan.tours["driving"].sum())
+
+
+def _until_shifts_end(era: Era) -> Problem:
+    """A problem's day ends when its known customers could all be done, which on a quiet morning is
+    soon. The requests to come have the whole shifts, and the makespan plays no part here."""
+    problem, ends = problem_of(era), era.window_end[len(era.customers) + era.vehicles :]
+    last = float(ends[np.isfinite(ends)].max(initial=0))
+    return problem if last <= problem.rules.horizon else problem_of(replace(era, floor=last))
 
 
 def starts_of(plans: tuple[Plan, ...], era: Era, active: list[int], reroute: bool) -> list[Vectors]:
