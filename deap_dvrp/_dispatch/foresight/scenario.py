@@ -131,14 +131,13 @@ class Scenario:
         served = int(self.plan[1].sum())
         return self.per_order()[0] * served / max(1, served + len(self.tours()))
 
-    def per_order(self) -> tuple[float, float]:
-        """What an order costs on average, and how long it keeps a vehicle busy."""
+    def per_order(self, loading: float = 0.0) -> tuple[float, float]:
+        """What an order costs on average, and how long it keeps a vehicle busy, if each trip takes
+        so long to load."""
         era, served = self.era, max(1, int(self.plan[1].sum()))
         cost, _, _, _, _, leg = price_vectors(serving(self.plan, era.mandatory), era)
         (v, a, *_), tolls = self.plan, problem_of(era).tolls
         cost -= float(tolls[a, v[a]].sum())
-        busy = (
-            leg * (served + len(self.tours()))
-            + era.service[: len(era.customers)][self.plan[1]].sum()
-        )
+        busy = leg * served + (leg + loading) * len(self.tours())
+        busy += era.service[: len(era.customers)][self.plan[1]].sum()
         return cost / served, float(busy) / served

@@ -28,7 +28,8 @@ from .surroundings import Surroundings
 WAVE = 1 / 8
 #: A scenario has at most a trip for so many orders at each time, but never fewer than the second.
 ORDERS_PER_TRIP, FEWEST_TRIPS = 5, 14
-#: Nobody waits if the work still to come would then fill more than this share of the fleet's time.
+#: Nobody waits if the orders at the depot and those to come would fill more than this share of the
+#: fleet's time after the wave.
 BUSIEST = 0.85
 
 
@@ -67,12 +68,14 @@ def hold_back(
     else:
         scenarios = hedging.agree(orders)
         leave = ~later | (np.mean([each.waiting() for each in scenarios], axis=0) <= 0.5)
-    cost, busy = np.mean([each.per_order() for each in scenarios], axis=0)
+    reloads = {fleet.vehicles[k].reload for k in loaders}
+    loading = max((fleet.instance.place(id).service_time for id in reloads if id), default=0.0)
+    cost, busy = np.mean([each.per_order(loading) for each in scenarios], axis=0)
     coming = requests.weight * len(requests.which)
     left = sum(
         max(0, fleet.vehicles[k].shift_end - max(wave, ready)) for k, ready in loaders.items()
     )
-    if (coming + np.count_nonzero(~leave)) * busy > BUSIEST * left:
+    if (coming + len(known)) * busy > BUSIEST * left:
         leave[:] = True
     return Verdict(
         tuple(p.id for p, goes in zip(known, leave, strict=True) if not goes),
