@@ -92,7 +92,10 @@ def travel_with(instance: Instance, id: str, given: Sequence[Any]) -> Travel:
     elif node is None:
         raise InputError("a request needs x and y, lat and lon, a node, or times_to and times_from")
     elif travel.network is None:
-        raise InputError("there is no road network, so a request cannot name a node")
+        instead = "its coordinates" if travel.matrix is None else "times_to and times_from"
+        raise InputError(
+            f"there is no road network, so a request cannot name a node; give {instead}"
+        )
     else:
         travel = travel.with_node(travel.network.find([node]), id, start)
     return travel
