@@ -13,7 +13,7 @@ from .._dispatch.live.advice import helpful_reload
 from .._dispatch.solve import Day
 from .._dispatch.storage.store import locked
 from .._files.day import read_day
-from .._files.preview import about
+from .._files.preview import about, about_past
 from .._model.instance import travel_of
 from .._model.run import EraRecord
 from . import options, views
@@ -39,6 +39,8 @@ def run(arguments: argparse.Namespace) -> None:
     flags = options.flags_of(arguments)
     outputs = [arguments.output, arguments.checkpoint, *views.export_paths(arguments)]
     options.check_outputs(outputs, [arguments.config, *options.inputs(arguments.file, flags)])
+    if (arguments.output or "").lower().endswith((".xlsx", ".csv")):
+        say(f"hint: {arguments.output} gets the run file, in JSON; --drivers writes a workbook")
     with locked(arguments.checkpoint):
         _solve(arguments, flags)
 
@@ -54,7 +56,8 @@ def _solve(arguments: argparse.Namespace, flags: Json) -> None:
     day = Day(instance, vehicles, ask, checkpoint=arguments.checkpoint, **own)
     desk = day.desk
     options.say_accounts(instance, vehicles)
-    say(f"{about(instance)}; seed {day.seed}")
+    for line in *about_past(state_of(desk).past), f"{about(instance)}; seed {day.seed}":
+        say(line)
     options.hint_at_costs(flags, desk)
     if desk.eras:
         say(f"going on from {arguments.checkpoint}: {len(desk.eras)} of {day.count} eras are done")

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from operator import itemgetter
 from typing import Any
 
 from .._files.cells.text import table, wrapped
-from .._files.exports.visits import left_out, told_as
+from .._files.exports.visits import left_out, told_as, visits_of
 from .._model.figures import legs_of, shown_figures, total
 from .._model.objectives import by_cost
 from .._model.plan import Plan
@@ -33,10 +32,11 @@ MEANINGS = {
     "missed": "their value",
     "stranded": "mandatory customers left out",
     "expected": "the value likely to be missed by the end of the day",
+    "expected cost": "of the whole day with the orders to come, while some are at the depot",
     "dropped": "customers of the plan before that are now left out",
     "moved": "those that changed their vehicle",
 }
-HELD = "These deliveries waited at the depot, so that later orders could join them."
+HELD = "These deliveries were held back, so that later orders could join their trip from the depot."
 NAMES = "The page of `deap-dvrp report` names them, era by era."
 
 
@@ -127,14 +127,19 @@ def _eras(run: Run) -> list[str]:
 
 
 def _held_back(run: Run) -> list[str]:
-    """Each order once, in the last era that held it back."""
-    last = {id: (n, time) for n, era in enumerate(run.eras) for id, time in era.held_back.items()}
-    groups: dict[str, list[str]] = {}
-    for id, (number, time) in sorted(last.items(), key=itemgetter(1)):
-        until = show_time(time, atlas_of(run).day_start)
-        groups.setdefault(f"era {number}, held back until {until}", []).append(id)
-    texts = (f"{when}: {', '.join(ids)}" for when, ids in groups.items())
-    return ["", HELD] * bool(last) + [line for text in texts for line in wrapped(text)]
+    """By the trip that takes them in the end, since a later era may change a hold."""
+    held = {id for era in run.eras for id in era.held_back}
+    trips = sorted(
+        (visit.times["leaves"], vehicle.id, ids)
+        for k, vehicle in enumerate(run.vehicles if held else ())
+        for visit in visits_of(run, k)
+        if (ids := [place.id for place in visit.loaded if place.id in held])
+    )
+    texts = (
+        f"until {show_time(time, atlas_of(run).day_start)}, on vehicle {id}: {', '.join(ids)}"
+        for time, id, ids in trips
+    )
+    return ["", HELD] * bool(trips) + [line for text in texts for line in wrapped(text)]
 
 
 def _routes(run: Run) -> list[str]:

@@ -10,7 +10,7 @@ from .._base.errors import InputError, whole
 from .._base.storage import Json, PathLike
 from .._files.config import DECIDERS, ERAS, SEARCH, among, with_config, write_config
 from .._files.day import read_day
-from .._files.preview import ROWS, preview
+from .._files.preview import ROWS, about_past, preview
 from .._model.doubts import never_served
 from .._model.instance import Instance
 from .._model.times import time_of
@@ -76,16 +76,18 @@ def check(path: Any, *, config: PathLike | None = None, rows: int = ROWS, **flag
             warnings.simplefilter("always")
             instance, vehicles = read_day(path, flags)
             options = solve_options(flags, instance)
-            fleet = state_of(Day(instance, vehicles, **options).desk).fleet
+            state = state_of(Day(instance, vehicles, **options).desk)
     finally:
         said = {str(warning.message): warning.category for warning in held}
         for message, kind in said.items():
             warnings.warn(message, kind, stacklevel=2)
+    fleet = state.fleet
     unservable = never_served(fleet, fleet.instance.customers)
     accounts = [own.account for own in (instance, vehicles) if hasattr(own, "account")]  # type: ignore[union-attr]
     text = "\n".join(
         [
             *map(str, accounts),
+            *about_past(state.past),
             *preview(fleet.instance, fleet.vehicles, unservable, whole("rows", rows, 0)),
         ]
     )

@@ -25,6 +25,12 @@ def about(instance: Instance) -> str:
     return f"{orders} customers{pairs}; {_ways(instance)}"
 
 
+def about_past(days: Sequence[Sequence[object]]) -> list[str]:
+    """A line on the late requests of past days, if there are any."""
+    count = f"{len(days)} past day{'s' * (len(days) > 1)}"
+    return [f"read {count}, with {sum(map(len, days))} late requests in all"] * bool(days)
+
+
 def _in_kmh(instance: Instance, speed: float) -> str:
     unit = instance.in_metres and instance.account and instance.account.time_unit
     return f"{speed / SECONDS[unit] / SPEEDS['km/h']:.3g} km/h" if unit else ""

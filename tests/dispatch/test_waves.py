@@ -2,11 +2,13 @@
 
 import io
 import json
+import re
 
 import numpy as np
 import pytest
 
 import deap_dvrp as dvrp
+from deap_dvrp._cli.summary import summary
 from deap_dvrp._study.inputs import Inputs
 
 OPTIONS = {"objectives": "cost", "shift_end": 600, "seed": 1, "evaluations": 3000}
@@ -70,6 +72,37 @@ def test_one_van_does_not_wait_if_it_could_not_serve_all_afterwards():
     assert set(run.statuses.values()) == {"served"} and min(departures(run).values()) < 100
 
 
+@pytest.mark.parametrize("loading, held", [(0, True), (400, False)])
+def test_nobody_waits_if_the_fleet_would_have_little_time_left(loading, held):
+    """From 100 on, the van has 500 for a trip to both. It takes 102, and with loading 502."""
+    today = table([("east", 50, 0, 0, 590)]).replace("mandatory\n", "mandatory,service_time\n")
+    today = today.replace(",,,\n", f",,,,{loading}\n").replace("yes\n", "yes,0\n")
+    past = [day_of([("late", 51, 0, 100, 590)])]
+    options = OPTIONS | {"history": past, "reload": "yard", "capacity": 2}
+    desk = dvrp.Dispatcher(dvrp.read_instance(io.StringIO(today)), 1, **options)
+    assert bool(desk.commit(desk.plan(0)[-1]).held_back) == held
+
+
+def test_the_terminal_tells_how_long_a_delivery_waited_in_the_end():
+    """East is to wait until 100, but an urgent neighbour takes it along at 30."""
+    today = day_of([*KNOWN, ("urgent", 49, 0, 30, 79)])
+    run = dvrp.solve(today, 3, history=[day_of(LATE)], **OPTIONS)
+    assert run.eras[0].held_back == {"east": 100}
+    (line,) = (line for line in summary(run) if line.startswith("until"))
+    assert re.fullmatch(r"until 30.00, on vehicle \d: east", line)
+
+
+def test_a_past_day_that_lacks_a_column_is_named(tmp_path):
+    for name, old, new in ("timeless", ",100,", ",0,"), ("light", ",1,yes", ",,yes"):
+        (tmp_path / f"{name}.csv").write_text(table(LATE).replace(old, new))
+    history = [tmp_path / "timeless.csv", tmp_path / "light.csv", day_of(LATE)]
+    with pytest.warns(UserWarning) as caught:
+        dvrp.Dispatcher(day_of(KNOWN), 3, history=history, capacity=9, **OPTIONS)
+    quiet, bare = (str(each.message) for each in caught)
+    assert re.match(r"no request comes after time 0 on past day 1 \(.*timeless.csv\), so", quiet)
+    assert re.match(r"no late request has a load on past day 2 \(.*light.csv\), so", bare)
+
+
 def test_without_a_history_a_van_leaves_as_late_as_is_free():
     """The first van is done at 200 anyway, so the second can wait until 160."""
     orders = [("far", -100, 0, 0, 100), ("east", 20, 0, 0, 190), ("late", 21, 0, 100, 190)]
@@ -112,8 +145,9 @@ def test_the_terminal_and_the_protocol_say_who_waits(cli, feed, tmp_path):
         "--seed",
         "1",
     ]
-    code, out, _ = cli("solve", "today.csv", *flags, "--output", "run.json")
-    assert code == 0 and "era 0, held back until 100.00: east" in out and "expected cost" in out
+    code, out, err = cli("solve", "today.csv", *flags, "--output", "run.json")
+    assert code == 0 and re.search(r"until 100.00, on vehicle \d: east\n", out)
+    assert "expected cost" in out and "read 1 past day, with 1 late request" in err
     assert dvrp.Run.load("run.json").eras[0].held_back == {"east": 100}
     feed({"event": "plan", "now": 0}, {"event": "commit", "plan": -1})
     out = cli("dispatch", "today.csv", *flags, "--state", "day.db")[1]

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import logging
 import math
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import compress
+from os import PathLike
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -124,7 +126,7 @@ def past_days(history: Any, instance: Instance) -> tuple[list[list[Json]], Sites
             f"history must be a list of past days, as instances or tables, not {history!r:.60}"
         )
     days: list[list[Json]] = []
-    said = perf_counter()
+    said, names = perf_counter(), [_name(number, day) for number, day in enumerate(history, 1)]
 
     def tell(progress: str) -> None:
         nonlocal said
@@ -132,16 +134,14 @@ def past_days(history: Any, instance: Instance) -> tuple[list[list[Json]], Sites
             logging.getLogger("deap_dvrp").warning(progress)
             said = perf_counter()
 
-    for number, day in enumerate(history, 1):
+    for number, (name, day) in enumerate(zip(names, history, strict=True), 1):
         tell(f"Reading past day {number} of {len(history)}.")
         if isinstance(day, Instance) and day.day_start != instance.day_start:
-            raise InputError(
-                f"past day {number} starts at {day.day_start}, and today at {instance.day_start}"
-            )
+            raise InputError(f"{name} starts at {day.day_start}, and today at {instance.day_start}")
         requests = (
             _late_requests(day) if isinstance(day, Instance) else read_past_day(day, instance)
         )
-        with _blaming(number):
+        with _blaming(name):
             days.append([fields for fields in requests if fields["time"] > 0])
         if sum(map(len, days)) > MAX_PAST:
             raise InputError(
@@ -151,19 +151,50 @@ def past_days(history: Any, instance: Instance) -> tuple[list[list[Json]], Sites
         raise InputError("no past day has a request after time 0, so there is nothing to expect")
     nodes = {str(row["node"]) for day in days for row in day if row.get("node") is not None}
     sites = Sites.of(instance, nodes) if nodes else None
-    for number, day in enumerate(days, 1):
+    for number, (name, day) in enumerate(zip(names, days, strict=True), 1):
         tell(f"Placing past day {number} of {len(days)}.")
-        with _blaming(number):
+        with _blaming(name):
             day[:] = [_request(instance, sites, fields) for fields in day]
+    _warn_of_gaps(dict(zip(names, days, strict=True)), instance)
     return days, sites
 
 
+def _name(number: int, day: object) -> str:
+    return f"past day {number}" + (f" ({day})" if isinstance(day, str | PathLike) else "")
+
+
+def _warn_of_gaps(days: dict[str, list[Json]], today: Instance) -> None:
+    """A past day whose column is missing would otherwise pass for a quiet one."""
+    if quiet := [name for name, day in days.items() if not day]:
+        warnings.warn(
+            f"no request comes after time 0 on {_some(quiet)}, so fewer are expected today; is the "
+            "column of request times missing?",
+            stacklevel=2,
+        )
+    loaded = any(place.delivery for place in today.customers if place.request_time == 0)
+    bare = [
+        name
+        for name, day in days.items()
+        if day and not any(row.get("delivery") or row.get("demand") for row in day)
+    ]
+    if loaded and bare:
+        warnings.warn(
+            f"no late request has a load on {_some(bare)}, so no delivery waits for such "
+            "requests; is the column of loads missing?",
+            stacklevel=2,
+        )
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
+
+
 @contextmanager
-def _blaming(number: int) -> Iterator[None]:
+def _blaming(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"past day {number}: {error}") from error
+        raise InputError(f"{name}: {error}") from error
 
 
 def _bulk(place: Place) -> float:
