@@ -11,7 +11,9 @@ from pathlib import Path
 import deap_dvrp as dvrp
 
 data = next(folder for folder in (Path("data"), Path("../data")) if folder.is_dir())
-day = dvrp.read_instance(data / "town-courier.csv", speed=250, day_start="08:00")
+day = dvrp.read_instance(
+    data / "town-courier.csv", columns={"demand": "Parcels"}, speed=250, day_start="08:00"
+)
 desk = dvrp.Dispatcher(day, 2, capacity=5, objectives="cost", seed=1)
 desk.commit(desk.plan("08:00")[-1])
 desk.commit(desk.plan("08:30")[-1])
