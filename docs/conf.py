@@ -1,5 +1,6 @@
 import sys
 from pathlib import Path
+from typing import Any
 
 from deap_dvrp import __version__
 
@@ -18,6 +19,9 @@ extensions = [
 exclude_patterns = ["_build"]
 default_role = "literal"
 html_theme = "furo"
+html_static_path = ["static"]
+html_css_files = ["manual.css"]
+smartquotes_action = "qe"  # The two hyphens of a flag are no dash.
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_use_ivar = True
@@ -29,3 +33,12 @@ sphinx_gallery_conf = {
     "download_all_examples": False,
     "write_computation_times": False,
 }
+
+
+def skip_bare_fields(app: Any, what: str, name: str, member: Any, *more: Any) -> bool | None:
+    """A named tuple explains its fields in its own docstring."""
+    return True if (member.__doc__ or "").startswith("Alias for field number") else None
+
+
+def setup(app: Any) -> None:
+    app.connect("autodoc-skip-member", skip_bare_fields)
