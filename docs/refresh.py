@@ -1,6 +1,7 @@
 """Follows the tutorials, and writes their real output and pictures into the docs.
 
-Run it from the checkout. It needs Chromium, LibreOffice and pdftoppm for two of the pictures.
+It also draws the picture of the title page. Run it from the checkout. It needs Chromium,
+LibreOffice and pdftoppm for two of the pictures.
 """
 
 from __future__ import annotations
@@ -66,7 +67,9 @@ if __name__ == "__main__":
         os.chdir(folder)
         for name in "data", "studies":
             shutil.copytree(DOCS.parent / name, name)
-        pictures = []
+        shell("deap-dvrp solve data/uniform-100.csv --vehicles 3 --seed 1 --output title.json")
+        shell("deap-dvrp plot title.json --era 3 --output day.png")
+        pictures = ["day.png"]
         for tutorial in sorted(DOCS.glob("tutorials/*.rst")):
             text = BLOCK.sub(partial(refreshed, {}, io.StringIO()), tutorial.read_text("utf-8"))
             tutorial.write_text(text, "utf-8")
