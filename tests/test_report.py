@@ -282,6 +282,17 @@ def test_a_front_of_cost_has_its_axes_figures_and_late_starts(show, pair, axis):
         page.keyboard.press("ArrowRight")
 
 
+@pytest.mark.parametrize("dropoff, unloads", [(None, True), ({"x": 6, "y": 0}, False)])
+def test_a_van_unloads_between_trips_only_if_it_carries_something(show, dropoff, unloads):
+    yard = dvrp.Instance.from_coordinates([(0, 0)], ids=["yard"])
+    desk = dvrp.Dispatcher(yard, capacity=5, reload="yard", seed=1)
+    for time in 0, 100:
+        desk.request(f"job {time}", x=5, y=0, time=time, demand=2, dropoff=dropoff)
+        desk.commit(desk.plan(time)[-1])
+    text = show(desk.run()).locator("#stops").text_content()
+    assert "Trip 2 leaves yard" in text and ("unload" in text) == unloads
+
+
 def test_every_plan_shows_its_trips_as_the_run_times_them(show):
     options = {"demand": 5, "deliveries": 0.5, "pairs": 0.4, "horizon": 200, "same_depot": True}
     instance = dvrp.generate_instance(10, seed=2, **options)

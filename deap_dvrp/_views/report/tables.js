@@ -41,8 +41,8 @@ function stateOf(stop, now) {
   return stop.late ? `${state}, late` : state;
 }
 
-function showAction({ id, status, demand, delivery, pickup_id }, trip) {
-  if (!status) return trip ? (trip.goods.length ? "reload" : "unload") : "";
+function showAction({ id, status, demand, delivery, pickup_id }, trip, aboard = new Map()) {
+  if (!status) return !trip ? "" : trip.goods.length ? "reload" : [...aboard.values()].some(Boolean) ? "unload" : "";
   if (pickup_id) return `drop off from ${pickup_id}`;
   const collected = demand ? [`${pickups.has(id) ? "pick up" : "collect"} ${showLoad(amounts(demand))}`] : pickups.has(id) ? ["pick up"] : [];
   return [...(delivery ? [`deliver ${showLoad(amounts(delivery))}`] : []), ...collected].join("; ");
@@ -87,7 +87,7 @@ function listStops(routes, now, only, pick, days) {
         stop.serves || !isLeg(stop) ? showTime(stop.ends) : "",
         next(index) ? showTime(next(index).depart) : "",
         ...(anyWindow ? [showWindow(places.get(stop.id))] : []),
-        ...(anyGoods ? [isLeg(stop) ? showAction(places.get(stop.id), next(index)?.trip) : ""] : []),
+        ...(anyGoods ? [isLeg(stop) ? showAction(places.get(stop.id), next(index)?.trip, stops[index - 1]?.load) : ""] : []),
         ...(loaded ? [showLoad(places.get(stop.id).status ? stop.load : (next(index)?.trip?.load ?? stop.load))] : []),
         stateOf(stop, now),
       ],
