@@ -21,7 +21,7 @@ NUMBERED_ERAS = 12
 def _objectives(ax: Axes, run: Run) -> None:
     first, second = run.objectives
     valued = first == "cost" and any(place.value != 1 for place in atlas_of(run).places.values())
-    missed = f"{'value missed' if valued else 'unserved'}, of all optional customers of the day"
+    missed = f"{'value missed' if valued else 'unserved'}, over the whole day"
     ax.set(xlabel=first, ylabel=missed if second == "missed" else second)
     if second == "missed":
         ax.yaxis.set_major_locator(MaxNLocator(integer=not valued, min_n_ticks=1))
