@@ -35,6 +35,9 @@ ROOM = 1.17
 #: time costs at least this share of what it earns, times a power of how full the knapsack is.
 #: Windows make insertions seem dearer instead, so the floor shrinks by the share that has one.
 FLOOR, FLOOR_POWER = 0.68, 0.85
+#: A short stop costs mostly a detour, which later requests will share. So the floor also shrinks
+#: with the mean service time, once that is less than this share of the mean drive to a request.
+SHORT_STOP = 0.15
 #: As it fills up, a vehicle passes its stops later than planned: by this many times the spare
 #: time, spread over its route. It lingers at its last stop for this share of what it could.
 STRETCH, LINGER = 2.0, 0.92
@@ -71,10 +74,18 @@ class Market(NamedTuple):
     terms: np.ndarray  # one record of TERMS
 
 
+def floor_for(requests: Expected) -> float:
+    if not requests.service.any():
+        return 0.0
+    drivable, service = requests.there < NEVER, requests.service.mean()
+    short = SHORT_STOP * requests.there.sum(where=drivable) / max(drivable.sum(), 1)
+    return float(FLOOR * np.isinf(requests.closes).mean() * (service / max(service, short)))
+
+
 def market_for(requests: Expected) -> Market:
     costs, terms = np.empty((2, *requests.able.shape)), np.zeros(1, TERMS)
     terms["worth"] = requests.value.sum() / max(len(requests.value), 1)
-    terms["floor"] = FLOOR * (np.isinf(requests.closes).sum() / max(len(requests.closes), 1))
+    terms["floor"] = floor_for(requests)
     return Market(requests, costs, np.empty(len(requests.time)), terms)
 
 
