@@ -41,8 +41,14 @@ function stateOf(stop, now) {
   return stop.late ? `${state}, late` : state;
 }
 
-function showAction({ id, status, demand, delivery, pickup_id }, trip, aboard = new Map()) {
-  if (!status) return !trip ? "" : trip.goods.length ? "reload" : [...aboard.values()].some(Boolean) ? "unload" : "";
+function showDepotAction(trip, aboard = new Map()) {
+  if (!trip) return "";
+  if (trip.goods.length) return "reload";
+  return [...aboard.values()].some(Boolean) ? "unload" : "";
+}
+
+function showAction({ id, status, demand, delivery, pickup_id }, trip, aboard) {
+  if (!status) return showDepotAction(trip, aboard);
   if (pickup_id) return `drop off from ${pickup_id}`;
   const collected = demand ? [`${pickups.has(id) ? "pick up" : "collect"} ${showLoad(amounts(demand))}`] : pickups.has(id) ? ["pick up"] : [];
   return [...(delivery ? [`deliver ${showLoad(amounts(delivery))}`] : []), ...collected].join("; ");
