@@ -23,8 +23,8 @@ from common import CASES, first_front, paper_instance, rows
 
 import deap_dvrp as dvrp
 from deap_dvrp._files.travel import ways
-from deap_dvrp._model.geometry import distances
-from deap_dvrp._model.instance import travel_of
+from deap_dvrp._model.day.instance import travel_of
+from deap_dvrp._model.travel.geometry import distances
 
 DAYS = 20
 CLUSTERS = np.array([(16.443487, 48.249999), (16.315842, 48.192414)])

@@ -11,7 +11,7 @@ import numpy as np
 
 import deap_dvrp as dvrp
 from deap_dvrp._files.travel import ways
-from deap_dvrp._model.instance import travel_of
+from deap_dvrp._model.day.instance import travel_of
 
 MAPS = ("square", "oblong", "clustered", "vienna")
 VEHICLES = {400: 5, 1000: 10, 5000: 20}

@@ -22,17 +22,17 @@ from ._files.fleets.fleet import read_fleet
 from ._files.generator import generate_instance
 from ._files.reader import read_instance
 from ._files.vroom.answer import write_vroom
-from ._model.account import Account
-from ._model.crews import Crews
-from ._model.era import Era
-from ._model.event import Event
-from ._model.goods import Goods
-from ._model.instance import Instance
-from ._model.place import Place
-from ._model.plan import Front, Plan
-from ._model.route import Stop
-from ._model.run import EraRecord, Run, Schedule, Status
-from ._model.vehicle import Vehicle
+from ._model.day.account import Account
+from ._model.day.instance import Instance
+from ._model.day.place import Place
+from ._model.day.vehicle import Vehicle
+from ._model.eras.crews import Crews
+from ._model.eras.era import Era
+from ._model.eras.goods import Goods
+from ._model.rules.route import Stop
+from ._model.runs.event import Event
+from ._model.runs.plan import Front, Plan
+from ._model.runs.run import EraRecord, Run, Schedule, Status
 from ._presets import make_toolbox
 from ._search.compiling import compile_kernels
 from ._search.individual import Fitness, Individual

@@ -11,7 +11,7 @@ from deap import base, tools
 from . import operators
 from ._base.errors import InputError, one_of, whole
 from ._kernels.problem import problem_of
-from ._model.era import Era
+from ._model.eras.era import Era
 from ._search.compiling import compile_for
 from ._search.individual import Individual
 from ._search.levels import FRONT_SIZE, level_count

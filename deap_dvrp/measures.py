@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base.errors import InputError, one_of
-from ._model.objectives import COST_MAKESPAN, by_cost
-from ._model.plan import Plan, point_of
-from ._model.run import Run, Status, atlas_of, figures, finishes, still_optional
+from ._model.day.objectives import COST_MAKESPAN, by_cost
+from ._model.runs.plan import Plan, point_of
+from ._model.runs.run import Run, Status, atlas_of, figures, finishes, still_optional
 
 __all__ = [
     "Indicator",

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
 from deap_dvrp._dispatch.solve import era_times
-from deap_dvrp._model.era import freeze
+from deap_dvrp._model.eras.era import freeze
 
 from .naive import assert_drivable, assert_front_is, brute_force_front, random_instance
 

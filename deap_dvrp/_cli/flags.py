@@ -9,7 +9,7 @@ from typing import Any
 from .._files.cells.units import DAY_UNITS, UNIT_CHOICES
 from .._files.tables.reading import RULES
 from .._model.fleet import CLOCKS
-from .._model.geometry import ROUNDINGS
+from .._model.travel.geometry import ROUNDINGS
 from .._presets import PRESETS
 from .._search.levels import FRONT_SIZE
 

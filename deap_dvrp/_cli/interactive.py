@@ -9,9 +9,9 @@ from itertools import pairwise
 from .._base.errors import InputError
 from .._dispatch.decide import DecisionMaker
 from .._files.cells.text import table
-from .._model.instance import Instance
-from .._model.plan import Front, Plan, point_of
-from .._model.times import show_time
+from .._model.day.instance import Instance
+from .._model.day.times import show_time
+from .._model.runs.plan import Front, Plan, point_of
 from .summary import plan_columns
 from .terminal import say
 

@@ -10,8 +10,8 @@ from .._base.errors import InputError
 from .._base.storage import Json, check_writable
 from .._dispatch.dispatcher import Dispatcher
 from .._files.config import FILES, FLAGS, among, flag_called, with_config
-from .._model.instance import vroom_of
-from .._model.vehicle import has_costs
+from .._model.day.instance import vroom_of
+from .._model.day.vehicle import has_costs
 from .flags import time
 from .terminal import say
 

@@ -14,8 +14,8 @@ from .._dispatch.solve import Day
 from .._dispatch.storage.store import locked
 from .._files.day import read_day
 from .._files.preview import about, about_past
-from .._model.instance import travel_of
-from .._model.run import EraRecord
+from .._model.day.instance import travel_of
+from .._model.runs.run import EraRecord
 from . import options, views
 from .flags import add_day, add_decisions
 from .interactive import Person

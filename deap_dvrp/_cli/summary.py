@@ -8,13 +8,12 @@ from typing import Any
 
 from .._files.cells.text import table, wrapped
 from .._files.exports.visits import left_out, told_as, visits_of
-from .._model.figures import legs_of, shown_figures, total
-from .._model.objectives import by_cost
-from .._model.plan import Plan
-from .._model.reasons import FITS
-from .._model.route import last_stop
-from .._model.run import Run, Status, atlas_of, figures, finishes
-from .._model.times import show_time
+from .._model.day.objectives import by_cost
+from .._model.day.times import show_time
+from .._model.rules.cost import legs_of, shown_figures, total
+from .._model.rules.route import last_stop
+from .._model.runs.plan import Plan
+from .._model.runs.run import FITS, Run, Status, atlas_of, figures, finishes
 from ..measures import workloads
 
 #: Of a day with more eras, only the first and the last few are listed.

@@ -13,7 +13,7 @@ from .._files.exports.drivers import check_workbook_name, write_drivers
 from .._files.exports.export import write_fronts, write_geojson
 from .._files.exports.schedule import write_schedule
 from .._files.vroom.answer import write_vroom
-from .._model.run import Run, without_details
+from .._model.runs.run import Run, without_details
 from .._views.report import write_report
 from .flags import add_config, add_details
 from .options import check_outputs, flags_of

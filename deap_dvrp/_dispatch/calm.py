@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._kernels.problem import problem_of
-from .._model.era import Era
+from .._model.eras.era import Era
 from .._search.individual import Individual
 
 

@@ -11,12 +11,12 @@ from .._base.storage import Json, PathLike
 from .._files.config import DECIDERS, ERAS, SEARCH, among, with_config, write_config
 from .._files.day import read_day
 from .._files.preview import ROWS, about_past, preview
-from .._model.doubts import never_served
-from .._model.instance import Instance
-from .._model.times import time_of
-from .._model.vehicle import Vehicle
+from .._model.day.instance import Instance
+from .._model.day.times import time_of
+from .._model.day.vehicle import Vehicle
 from . import decide
 from .dispatcher import state_of
+from .doubts import never_served
 from .solve import Day
 
 

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from .._base.errors import InputError, number
-from .._model.objectives import COST_MAKESPAN, Objectives, by_cost
-from .._model.plan import Front, Plan, point_of
-from .._model.vehicle import Vehicle
+from .._model.day.objectives import COST_MAKESPAN, Objectives, by_cost
+from .._model.day.vehicle import Vehicle
+from .._model.runs.plan import Front, Plan, point_of
 
 DecisionMaker = Callable[[Front], Plan]
 

@@ -14,9 +14,9 @@ from deap import base, tools
 
 from .._kernels.decode import Price
 from .._kernels.problem import EPSILON, Vectors, has_rules
-from .._model.era import Era
-from .._model.figures import Figures
-from .._model.plan import Plan, point_of
+from .._model.eras.era import Era
+from .._model.rules.cost import Figures
+from .._model.runs.plan import Plan, point_of
 from .._search.greedy import vectors_for
 from .._search.improve import evaluated
 from .._search.individual import Individual, made

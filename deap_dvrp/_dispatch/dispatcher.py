@@ -16,21 +16,21 @@ from deap import tools
 
 from .._base.errors import InputError, flag, listing, number, one_of, whole
 from .._base.storage import Json, PathLike, digest, write_document
-from .._model.doubts import doubts_about
-from .._model.event import Event
+from .._model.day.instance import Instance, order_of, with_kinds
+from .._model.day.load import Load
+from .._model.day.place import Place, limit
+from .._model.day.roster import each_of, fleet_for, loaded_day, objectives_for, placed, vehicles_for
+from .._model.day.sites import Sites
+from .._model.day.times import end_of_shift, span_of, time_of, told
+from .._model.day.vehicle import Vehicle
 from .._model.fleet import Fleet
-from .._model.instance import Instance, order_of, with_kinds
-from .._model.load import Load
-from .._model.place import Place, limit
-from .._model.plan import Front, Plan
-from .._model.roster import each_of, fleet_for, loaded_day, objectives_for, placed, vehicles_for
-from .._model.route import Stop
-from .._model.run import EraRecord, Run, Status
-from .._model.sites import Sites
-from .._model.times import end_of_shift, span_of, time_of, told
-from .._model.vehicle import Vehicle
+from .._model.rules.route import Stop
+from .._model.runs.event import Event
+from .._model.runs.plan import Front, Plan
+from .._model.runs.run import EraRecord, Run, Status
 from .._search.levels import FRONT_SIZE
 from .decide import DecisionMaker, default_for, name_of, parse_rule
+from .doubts import doubts_about
 from .eras import close_era, kept_waiting, note_visits, open_era
 from .foresight.forecast import Forecast, past_days
 from .foresight.lookahead import Lookahead

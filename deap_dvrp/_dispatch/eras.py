@@ -12,14 +12,14 @@ from time import perf_counter
 
 from .._base.errors import InputError
 from .._kernels.problem import has_rules
-from .._model.era import Era, freeze
-from .._model.figures import legs_of
-from .._model.instance import order_of
-from .._model.objectives import by_cost
-from .._model.place import BREAK, Place
-from .._model.plan import Front, Plan
-from .._model.reasons import FITS, reasons_in
-from .._model.run import EraRecord
+from .._model.day.instance import order_of
+from .._model.day.objectives import by_cost
+from .._model.day.place import BREAK, Place
+from .._model.eras.era import Era, freeze
+from .._model.eras.reasons import reasons_in
+from .._model.rules.cost import legs_of
+from .._model.runs.plan import Front, Plan
+from .._model.runs.run import FITS, EraRecord
 from .._search.compiling import compile_for
 from .._search.individual import Individual, made, vectors_of
 from .._search.seeding import seeded

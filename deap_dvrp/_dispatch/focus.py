@@ -11,9 +11,9 @@ from deap import base
 
 from .._base.errors import InputError
 from .._kernels.decode import Price
-from .._model.era import Era
-from .._model.objectives import by_cost
-from .._model.plan import Front, Plan
+from .._model.day.objectives import by_cost
+from .._model.eras.era import Era
+from .._model.runs.plan import Front, Plan
 from .._search.individual import Individual
 from .._search.prices import vectors_of
 from .decide import DecisionMaker, reads_tours

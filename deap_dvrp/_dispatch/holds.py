@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 
-from .._model.cargo import goods_for, trips_of
-from .._model.crew import day_ends
-from .._model.figures import last_departure, legs_of
+from .._model.day.load import added, amounts
+from .._model.day.place import BREAK
 from .._model.fleet import Fleet
-from .._model.load import added, amounts
-from .._model.place import BREAK
-from .._model.route import last_stop, without_break
+from .._model.rules.breaks import day_ends
+from .._model.rules.cost import last_departure, legs_of
+from .._model.rules.loads import goods_for, trips_of
+from .._model.rules.route import last_stop, without_break
 
 
 def holds_for(

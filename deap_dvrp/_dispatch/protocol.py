@@ -11,11 +11,11 @@ from typing import Any, BinaryIO
 
 from .._base.errors import InputError, listing, one_of, whole
 from .._base.storage import Json, digest
-from .._model.event import CONSEQUENCES, Event
-from .._model.plan import front_to_json
-from .._model.route import Stop, shared_start, stop_to_json
-from .._model.times import span_of, time_of
-from .._model.vehicle import Vehicle
+from .._model.day.times import span_of, time_of
+from .._model.day.vehicle import Vehicle
+from .._model.rules.route import Stop, shared_start, stop_to_json
+from .._model.runs.event import CONSEQUENCES, Event
+from .._model.runs.plan import front_to_json
 from .._search.seeding import seeded
 from .decide import parse_rule
 from .dispatcher import Dispatcher, state_of, take_over

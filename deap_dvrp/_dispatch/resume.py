@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .._base.errors import InputError
 from .._base.storage import Json, PathLike, digest, read_bytes, write_atomically
-from .._model.instance import instance_to_json
+from .._model.day.instance import instance_to_json
 from .._version import __version__
 from .dispatcher import Dispatcher, state_of, take_over
 from .storage.sameness import same_fleet, same_places

@@ -17,9 +17,9 @@ from deap import base, tools
 from .._base.errors import InputError, whole
 from .._base.storage import Json
 from .._kernels.rules import has_shift_end
-from .._model.era import Era
+from .._model.day.objectives import by_cost
+from .._model.eras.era import Era
 from .._model.logbook import Logbook
-from .._model.objectives import by_cost
 from .._presets import make_toolbox, replaced, usual_evaluations
 from .._search.greedy import first_plans
 from .._search.improve import evaluated

@@ -6,10 +6,10 @@ import math
 from dataclasses import dataclass
 
 from .._base.errors import flag, number, one_of, positive, whole
+from .._model.day.objectives import MAKESPAN_MISSED, Objectives, objectives_in
+from .._model.day.place import limit
+from .._model.day.vehicle import MAX_VEHICLES
 from .._model.fleet import CLOCKS
-from .._model.objectives import MAKESPAN_MISSED, Objectives, objectives_in
-from .._model.place import limit
-from .._model.vehicle import MAX_VEHICLES
 from .._presets import PRESETS
 
 

@@ -10,9 +10,9 @@ from typing import Any
 from .._base.errors import InputError, positive, whole
 from .._base.storage import PathLike
 from .._files.tables.timing import duration_of
-from .._model.instance import Instance
-from .._model.run import EraRecord, Run, Status
-from .._model.vehicle import Vehicle
+from .._model.day.instance import Instance
+from .._model.day.vehicle import Vehicle
+from .._model.runs.run import EraRecord, Run, Status
 from .._search.seeding import seeded
 from .decide import DecisionMaker, default_for, name_of
 from .dispatcher import Dispatcher, state_of

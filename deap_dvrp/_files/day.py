@@ -7,9 +7,9 @@ from typing import Any
 
 from .._base.errors import InputError
 from .._base.storage import Json
-from .._model.instance import Instance
-from .._model.objectives import by_cost, objectives_in
-from .._model.vehicle import Vehicle
+from .._model.day.instance import Instance
+from .._model.day.objectives import by_cost, objectives_in
+from .._model.day.vehicle import Vehicle
 from .cells.source import Source
 from .cells.text import UnlessFleet
 from .config import READING, among

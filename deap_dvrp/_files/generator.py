@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError, number, positive, whole
-from .._model.geometry import distances
-from .._model.instance import MAX_CUSTOMERS, Instance, travel_of
-from .._model.place import RULE_FIELDS, place_to_json
+from .._model.day.instance import MAX_CUSTOMERS, Instance, travel_of
+from .._model.day.place import RULE_FIELDS, place_to_json
+from .._model.travel.geometry import distances
 
 #: Of this many Latin hypercubes, the one whose centres lie farthest apart is taken.
 DESIGNS = 20

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._base.storage import Json
-from .._model.account import Account
-from .._model.vehicle import Vehicle
+from .._model.day.account import Account
+from .._model.day.vehicle import Vehicle
 
 
 @dataclass

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from .._base.storage import Json
-from .._model.instance import Instance, travel_of
-from .._model.load import in_kinds
-from .._model.place import RULE_FIELDS
+from .._model.day.instance import Instance, travel_of
+from .._model.day.load import in_kinds
+from .._model.day.place import RULE_FIELDS
 from .cells.moments import parse_day_start
 from .cells.source import Source
 from .reader import MAX_INSTANCE_BYTES

@@ -6,11 +6,11 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from .._model.instance import Instance, rows_of, travel_of
-from .._model.load import Load, amounts, shown_load
-from .._model.place import Place
-from .._model.times import told
-from .._model.vehicle import EVERY_SKILL, Vehicle, has_costs
+from .._model.day.instance import Instance, rows_of, travel_of
+from .._model.day.load import Load, amounts, shown_load
+from .._model.day.place import Place
+from .._model.day.times import told
+from .._model.day.vehicle import EVERY_SKILL, Vehicle, has_costs
 from .cells.text import table, wrapped
 from .cells.units import SECONDS, SPEEDS
 

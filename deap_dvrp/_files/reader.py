@@ -11,9 +11,9 @@ import numpy as np
 
 from .._base.errors import InputError, PlaceError, listing, one_of
 from .._base.storage import MAX_BYTES, PathLike
-from .._model.geometry import ROUNDINGS
-from .._model.instance import Instance, assemble, travel_of, with_other_loads
-from .._model.times import clock_text
+from .._model.day.instance import Instance, assemble, travel_of, with_other_loads
+from .._model.day.times import clock_text
+from .._model.travel.geometry import ROUNDINGS
 from .benchmarks.solomon import is_solomon, read_solomon
 from .benchmarks.tsplib import is_tsplib, read_tsplib
 from .cells.moments import parse_day_start

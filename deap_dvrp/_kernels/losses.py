@@ -10,8 +10,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._model.era import Era
-from .._model.objectives import COST_MAKESPAN
+from .._model.day.objectives import COST_MAKESPAN
+from .._model.eras.era import Era
 from .ladder import whole_units
 
 LOSS = np.dtype(

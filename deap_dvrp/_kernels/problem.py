@@ -8,8 +8,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._model.era import Era
-from .._model.objectives import COST_MAKESPAN, by_cost
+from .._model.day.objectives import COST_MAKESPAN, by_cost
+from .._model.eras.era import Era
 from .goods.tables import TRIP_TIMES, tables_of
 from .jit import inline
 from .ladder import ladder_of

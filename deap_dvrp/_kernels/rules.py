@@ -16,10 +16,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._model.era import Era
-from .._model.objectives import by_cost
-from .._model.place import slack
-from .._model.reasons import ruled_out
+from .._model.day.objectives import by_cost
+from .._model.day.place import slack
+from .._model.eras.era import Era
+from .._model.eras.reasons import ruled_out
 from .goods.tables import as_collections, driving_left, longest_reloads, longest_rests, paces
 from .jit import helper, inline
 from .travel import travel_into, travel_time

@@ -11,14 +11,15 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import Any
 
-from .cargo import NO_STOCK, Cargo, first_misload, goods_for, loaded_for, trips_of
-from .crew import break_due, day_ends, has_limits, lacks_break, over_limits
-from .figures import Figures, customers_of, figures_of, leaves_late, legs_of, start_hold
-from .instance import Instance, drivable_times, order_of, rows_of, travel_of
-from .load import added
-from .objectives import MAKESPAN_MISSED, Objectives, by_cost
-from .place import BREAK
-from .route import (
+from .day.instance import Instance, drivable_times, order_of, rows_of, travel_of
+from .day.load import added
+from .day.objectives import MAKESPAN_MISSED, Objectives, by_cost
+from .day.place import BREAK
+from .day.vehicle import ANYWHERE, Vehicle, is_customer, pace_of
+from .rules.breaks import break_due, day_ends, has_limits, lacks_break, over_limits
+from .rules.cost import Figures, customers_of, figures_of, leaves_late, legs_of, start_hold
+from .rules.loads import NO_STOCK, Cargo, first_misload, goods_for, loaded_for, trips_of
+from .rules.route import (
     Stop,
     done_at,
     finish_of,
@@ -31,7 +32,6 @@ from .route import (
     timed_stops,
     without_break,
 )
-from .vehicle import ANYWHERE, Vehicle, is_customer, pace_of
 
 CLOCKS = ("causal", "paper")
 

@@ -14,8 +14,8 @@ from .._kernels.goods.tables import as_collections
 from .._kernels.problem import problem_of
 from .._kernels.ranking import add_crowding, rank_points
 from .._kernels.vectors import check, flip_and_swap
-from .._model.era import Era
-from .._model.instance import Instance
+from .._model.day.instance import Instance
+from .._model.eras.era import Era
 from .greedy import first_plans
 from .individual import Individual, made
 from .prices import copy_of

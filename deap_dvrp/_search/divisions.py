@@ -9,7 +9,7 @@ import numpy as np
 
 from .._kernels.decode import FINISH, decode
 from .._kernels.problem import Vectors, problem_of
-from .._model.era import Era
+from .._model.eras.era import Era
 from .greedy import extended
 from .individual import Individual
 from .prices import price_now, price_vectors, serving, vectors_of

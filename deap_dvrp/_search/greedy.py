@@ -20,8 +20,8 @@ from .._kernels.problem import (
     problem_of,
     with_deadline,
 )
-from .._model.era import Era
-from .._model.route import without_break
+from .._model.eras.era import Era
+from .._model.rules.route import without_break
 from .levels import best_by_level, kept_levels, spread, spread_levels
 from .prices import can_strand_fewer, copy_of, decoded, draw_seed, price_vectors, serving
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._kernels.problem import NO_DEADLINE, Vectors
-from .._model.era import Era
+from .._model.eras.era import Era
 from .routes import Route, routes_of, tours_of
 
 if TYPE_CHECKING:

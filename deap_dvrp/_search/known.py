@@ -10,7 +10,7 @@ import numpy as np
 from .._kernels.archive import Records
 from .._kernels.decode import Price
 from .._kernels.problem import has_rules, problem_of
-from .._model.era import Era
+from .._model.eras.era import Era
 from .levels import level_count, levels_per_customer, spread_levels
 
 #: A plan that is fuller than any known may take this many mean legs longer for each customer more.

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._kernels.decode import Price
 from .._kernels.problem import EPSILON, has_rules, problem_of
-from .._model.era import Era
+from .._model.eras.era import Era
 from .prices import least_faulty
 
 #: Beyond this many levels, a front is thinned to an even spread.

@@ -11,7 +11,7 @@ import numpy as np
 from .._base.errors import InputError
 from .._kernels.decode import Price, decode, price
 from .._kernels.problem import Problem, Vectors, problem_of
-from .._model.era import Era
+from .._model.eras.era import Era
 from .individual import Individual
 from .individual import vectors_of as vectors_of
 

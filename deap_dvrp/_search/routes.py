@@ -22,10 +22,10 @@ from .._kernels.decode import (
 from .._kernels.goods.tables import paces
 from .._kernels.problem import Vectors, problem_of
 from .._kernels.rules import way_home
-from .._model.era import Era
-from .._model.figures import Figures
-from .._model.objectives import by_cost
-from .._model.place import BREAK
+from .._model.day.objectives import by_cost
+from .._model.day.place import BREAK
+from .._model.eras.era import Era
+from .._model.rules.cost import Figures
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import numpy as np
 from .._kernels.decode import COST, DRIVING, FINISH, SIZE, decode
 from .._kernels.polish import polish
 from .._kernels.problem import NO_DEADLINE, Vectors, problem_of
-from .._model.era import Era
+from .._model.eras.era import Era
 from .lkh import shared_lkh
 from .prices import decoded
 

@@ -20,7 +20,7 @@ from .._kernels.problem import Vectors, problem_of, with_deadline
 from .._kernels.prospects import NO_MARKET
 from .._kernels.rules import dearest_opening
 from .._kernels.score import BLUR, LEAST_DRIVING, Score
-from .._model.era import Era
+from .._model.eras.era import Era
 from .individual import Individual
 from .known import KnownFront
 from .prices import as_rows, can_strand_fewer, copy_of, decoded, price_vectors, serving

@@ -13,7 +13,7 @@ from functools import partial
 
 from .._kernels.decode import Price
 from .._kernels.problem import Vectors, has_rules, problem_of
-from .._model.era import Era
+from .._model.eras.era import Era
 from .batch import batch_of
 from .individual import Individual, take_vectors
 from .known import known_front, single_level

@@ -15,11 +15,11 @@ from .._base.storage import Json, PathLike, digest, read_bytes
 from .._dispatch.dispatcher import Dispatcher
 from .._files.cells.text import decode
 from .._files.fleets.fleet import read_fleet
+from .._model.day.instance import instance_to_json, vroom_of
+from .._model.day.objectives import MAKESPAN_MISSED, Objectives, by_cost, objectives_in
+from .._model.day.roster import loaded_day
+from .._model.day.vehicle import MAX_VEHICLES, Vehicle
 from .._model.fleet import CLOCKS
-from .._model.instance import instance_to_json, vroom_of
-from .._model.objectives import MAKESPAN_MISSED, Objectives, by_cost, objectives_in
-from .._model.roster import loaded_day
-from .._model.vehicle import MAX_VEHICLES, Vehicle
 from .._presets import PRESETS
 from .._search.lkh import lkh_solver
 from .._version import __version__

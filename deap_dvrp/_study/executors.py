@@ -20,7 +20,7 @@ from loky import ProcessPoolExecutor
 from loky.backend import resource_tracker
 
 from .._base.errors import InputError
-from .._model.run import Run
+from .._model.runs.run import Run
 from .._version import __version__
 from .design import Design
 from .inputs import Inputs, in_study_terms, study_warnings

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from .. import plots
 from .._base.storage import Json
 from .._model.fleet import CLOCKS
-from .._model.run import Run, atlas_of
+from .._model.runs.run import Run, atlas_of
 from .._search.levels import spread
 from ..plots._style import literal, save
 from .job import CLAIRVOYANT, Job

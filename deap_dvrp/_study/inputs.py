@@ -17,8 +17,8 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.storage import Json, pack, unpack
 from .._files.reader import read_instance
-from .._model.account import Account
-from .._model.instance import (
+from .._model.day.account import Account
+from .._model.day.instance import (
     Instance,
     instance_from_json,
     instance_to_json,
@@ -26,7 +26,7 @@ from .._model.instance import (
     vroom_of,
     with_other_loads,
 )
-from .._model.vehicle import Vehicle, vehicle_to_json
+from .._model.day.vehicle import Vehicle, vehicle_to_json
 
 #: What the table `reading` may hold, with the defaults.
 READING = {

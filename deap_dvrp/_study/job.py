@@ -12,9 +12,9 @@ from deap import base
 from .._base.storage import digest
 from .._dispatch import decide
 from .._dispatch.solve import solve
-from .._model.era import Era
-from .._model.instance import Instance
-from .._model.run import Run
+from .._model.day.instance import Instance
+from .._model.eras.era import Era
+from .._model.runs.run import Run
 from .._presets import PRESETS, make_toolbox
 from .._search.seeding import derive_seed
 from ..operators import sel_nsga2

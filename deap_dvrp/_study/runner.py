@@ -12,7 +12,7 @@ from .._base.errors import InputError
 from .._base.storage import check_writable
 from .._files.cells.text import printable
 from .._files.exports.export import write_csv
-from .._model.run import Run
+from .._model.runs.run import Run
 from .._search.compiling import compile_kernels
 from .design import Design
 from .executors import run_locally, run_on_dask

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 
 from .. import measures
 from .._base.storage import Json
-from .._model.figures import total
-from .._model.objectives import Objectives, by_cost
-from .._model.run import Run, Status, atlas_of, figures, still_optional, without_map
+from .._model.day.objectives import Objectives, by_cost
+from .._model.rules.cost import total
+from .._model.runs.run import Run, Status, atlas_of, figures, still_optional, without_map
 from .design import FACTORS
 from .job import CLAIRVOYANT, Job
 

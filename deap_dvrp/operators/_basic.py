@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .._kernels.problem import problem_of
 from .._kernels.vectors import check
-from .._model.era import Era
+from .._model.eras.era import Era
 from .._search.individual import Individual
 from .._search.prices import objectives, price_now, vectors_of
 

@@ -10,7 +10,7 @@ import numpy as np
 from .._base.errors import InputError
 from .._kernels.problem import Vectors, no_reloads, problem_of
 from .._kernels.vectors import check
-from .._model.era import Era
+from .._model.eras.era import Era
 from .._search.greedy import first_plans
 from .._search.individual import Individual, made
 from .._search.levels import FRONT_SIZE

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
-from .._model.era import Era
+from .._model.eras.era import Era
 from .._search.batch import batch_of
 from .._search.individual import Individual
 from .._search.lkh import lkh_solver

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._kernels.problem import no_reloads
 from .._kernels.vectors import flip_and_swap
-from .._model.era import Era
+from .._model.eras.era import Era
 from .._search.individual import Individual
 from .._search.prices import draw_seed, vectors_of
 from ._basic import check_individual

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 from deap import base
 
 from .._base.errors import whole
-from .._model.era import Era
+from .._model.eras.era import Era
 from .._search.individual import Individual
 from .._search.levels import FRONT_SIZE
 from .._search.settings import LoopSettings

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from .._base.errors import InputError
 from .._base.storage import PathLike, write_atomically
-from .._model.run import Run, atlas_of
+from .._model.runs.run import Run, atlas_of
 from ._fronts import plot_fronts
 from ._style import save
 from ._timeline import plot_timeline

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .._base.errors import InputError
-from .._model.run import Run, atlas_of
+from .._model.runs.run import Run, atlas_of
 from ..measures import overall_front, second_bound
 from ._style import GREY, MARKERS, axes, colour, literal, time_axis
 

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator
 
 from .._base.storage import PathLike, write_atomically
-from .._model.run import EraRecord, Run, atlas_of
-from .._model.times import DAY, parse_clock, show_time
+from .._model.day.times import DAY, parse_clock, show_time
+from .._model.runs.run import EraRecord, Run, atlas_of
 from .._views.palette import COLOURS
 
 GREY = "#8c8c8c"

@@ -7,9 +7,9 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from .._model.place import BREAK, REST
-from .._model.route import done_at
-from .._model.run import Run, atlas_of, in_vain
+from .._model.day.place import BREAK, REST
+from .._model.rules.route import done_at
+from .._model.runs.run import Run, atlas_of, in_vain
 from ._style import GREY, axes, colour, fixed_count, literal, time_axis
 
 FIXED_ALPHA = 0.4

@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 
 from .._base.errors import InputError, whole
-from .._model.atlas import Atlas
-from .._model.route import Stop, without_break
-from .._model.run import Run, atlas_of
-from .._model.times import show_time
+from .._model.day.times import show_time
+from .._model.rules.route import Stop, without_break
+from .._model.runs.atlas import Atlas
+from .._model.runs.run import Run, atlas_of
 from .._views.palette import COLOURS
 from ._style import GREY, axes, colour, fixed_count, literal
 

@@ -93,7 +93,7 @@ def test_bad_roads(read, options, cause):
 
 
 def test_too_many_nodes_are_refused_while_reading(read, monkeypatch):
-    monkeypatch.setattr("deap_dvrp._model.network_builder.MAX_NODES", 2)
+    monkeypatch.setattr("deap_dvrp._model.travel.network_builder.MAX_NODES", 2)
     with pytest.raises(dvrp.InputError, match="line 11: .*more than 2 nodes"):
         read()
 

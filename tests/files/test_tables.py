@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import deap_dvrp as dvrp
-from deap_dvrp._model.instance import instance_to_json
+from deap_dvrp._model.day.instance import instance_to_json
 
 CLEAN = """id,type,x,y,request_time,service_time,mandatory
 Hof,depot,0.5,0,0,0,no

@@ -17,10 +17,10 @@ import numpy as np
 from ..._base.errors import InputError, listing
 from ..._base.storage import Json
 from ..._files.past import read_past_day
-from ..._model.geometry import as_points
-from ..._model.instance import Instance, has_place, rows_of, travel_of
-from ..._model.place import Place, place_to_json
-from ..._model.sites import Sites
+from ..._model.day.instance import Instance, has_place, rows_of, travel_of
+from ..._model.day.place import Place, place_to_json
+from ..._model.day.sites import Sites
+from ..._model.travel.geometry import as_points
 
 #: ``forecast(now, random)`` samples the rest of a day.
 Forecast = Callable[[float, np.random.Generator], Iterable[Mapping[str, Any]]]

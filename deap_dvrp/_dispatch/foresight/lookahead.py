@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._model.era import Era
-from ..._model.objectives import COST_MISSED
-from ..._model.plan import Plan
+from ..._model.day.objectives import COST_MISSED
+from ..._model.eras.era import Era
+from ..._model.runs.plan import Plan
 from ..._search.seeding import derive_seed
 from ..storage.state import State
 from .forecast import Forecast, Past, Requests, sampled, some_of

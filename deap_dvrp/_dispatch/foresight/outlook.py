@@ -14,9 +14,9 @@ from ..._kernels.problem import EPSILON, Problem, Vectors, problem_of
 from ..._kernels.prospects import market_for
 from ..._kernels.rules import Expected
 from ..._kernels.score import Score
-from ..._model.era import Era
-from ..._model.plan import Plan
-from ..._model.reasons import FITS
+from ..._model.eras.era import Era
+from ..._model.runs.plan import Plan
+from ..._model.runs.run import FITS
 from ..._search.greedy import extended, vectors_for
 from ..._search.prices import as_rows, copy_of, decoded, draw_seed, price_vectors, serving
 from ..deliver import plan_of

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels.problem import Vectors, problem_of
-from ..._model.era import Era
-from ..._model.objectives import objectives_in
-from ..._model.travel import Travel
+from ..._model.day.objectives import objectives_in
+from ..._model.eras.era import Era
+from ..._model.travel.travel import Travel
 from ..._search.greedy import extended, vectors_for
 from ..._search.prices import decoded, price_vectors, serving
 

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..._kernels.rules import NEVER, Expected
-from ..._model.era import Era, able_for
+from ..._model.day.instance import rows_of, travel_of
+from ..._model.day.sites import Sites
+from ..._model.day.vehicle import ANYWHERE
+from ..._model.eras.era import Era, able_for
 from ..._model.fleet import Fleet
-from ..._model.instance import rows_of, travel_of
-from ..._model.sites import Sites
-from ..._model.travel import Travel
-from ..._model.vehicle import ANYWHERE
+from ..._model.travel.travel import Travel
 from .forecast import Requests
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._kernels.problem import Vectors, problem_of
-from ..._model.era import Era
+from ..._model.eras.era import Era
 from ..._search.greedy import extended, vectors_for
 from ..._search.individual import Individual, made, vectors_of
 from ..._search.levels import best_by_level, non_dominated, spread

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._model.era import Era, able_for
+from ..._model.day.load import amounts
+from ..._model.day.place import Place
+from ..._model.day.vehicle import ANYWHERE, COSTS
+from ..._model.eras.era import Era, able_for
 from ..._model.fleet import Fleet
-from ..._model.load import amounts
-from ..._model.place import Place
-from ..._model.travel import Travel
-from ..._model.vehicle import ANYWHERE, COSTS
+from ..._model.travel.travel import Travel
 from ..._search.prices import draw_seed
 from .forecast import Requests
 from .hedging import Budget, Hedging

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..._model.run import Status
+from ..._model.runs.run import Status
 from ..storage.state import State
 from .repair import inserted
 

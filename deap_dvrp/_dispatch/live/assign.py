@@ -8,10 +8,10 @@ from typing import Any
 
 from ..._base.errors import InputError, listing
 from ..._base.storage import Json
-from ..._model.figures import total
+from ..._model.day.instance import order_of, with_place
+from ..._model.day.vehicle import BREAK_FIELDS, EVERY_SKILL
 from ..._model.fleet import Fleet
-from ..._model.instance import order_of, with_place
-from ..._model.vehicle import BREAK_FIELDS, EVERY_SKILL
+from ..._model.rules.cost import total
 from ..holds import kept_holds
 from .changes import check_customer
 from .history import is_fixed, strike, visit_of

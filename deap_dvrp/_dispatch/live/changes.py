@@ -6,17 +6,12 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from ..._base.errors import InputError, listing, whole
+from ..._model.day.instance import order_of, rows_of, travel_of, with_travel
+from ..._model.day.place import BREAK, Place, following
+from ..._model.day.vehicle import MAX_VEHICLES, Vehicle
 from ..._model.fleet import Fleet
-from ..._model.instance import (
-    order_of,
-    rows_of,
-    travel_of,
-    with_travel,
-)
-from ..._model.place import BREAK, Place, following
-from ..._model.route import last_stop
-from ..._model.travel import Travel
-from ..._model.vehicle import MAX_VEHICLES, Vehicle
+from ..._model.rules.route import last_stop
+from ..._model.travel.travel import Travel
 from .history import is_fixed, visit_of
 from .repair import mend
 

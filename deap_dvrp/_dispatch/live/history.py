@@ -7,10 +7,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from ..._model.figures import customers_of, without_standstill
+from ..._model.day.place import BREAK
 from ..._model.fleet import Fleet
-from ..._model.place import BREAK
-from ..._model.route import Stop, last_stop
+from ..._model.rules.cost import customers_of, without_standstill
+from ..._model.rules.route import Stop, last_stop
 from .repair import mend
 
 Visit = tuple[int, int]

@@ -12,10 +12,10 @@ import numpy as np
 
 from ..._base.errors import InputError, number
 from ..._base.storage import Json
+from ..._model.day.instance import rows_of, travel_of
+from ..._model.day.place import BREAK
+from ..._model.day.vehicle import is_customer
 from ..._model.fleet import Fleet
-from ..._model.instance import rows_of, travel_of
-from ..._model.place import BREAK
-from ..._model.vehicle import is_customer
 from .history import followed_by, go_on, leg_time, place_after, reports_all, settled_count
 from .reports import HURRY
 from .requests import is_far_off, travel_with

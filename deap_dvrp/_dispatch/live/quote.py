@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from operator import attrgetter
 
-from ..._model.era import freeze
+from ..._model.day.instance import order_of
+from ..._model.eras.era import freeze
+from ..._model.eras.reasons import reasons_in
 from ..._model.fleet import Fleet
-from ..._model.instance import order_of
-from ..._model.reasons import reasons_in
-from ..._model.route import Stop
+from ..._model.rules.route import Stop
 from .repair import added_cost, inserted
 
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..._base.errors import LARGEST_NUMBER
-from ..._model.cargo import first_misload
-from ..._model.figures import Figures
+from ..._model.day.instance import Instance, order_of, rows_of, travel_of
+from ..._model.day.objectives import by_cost
+from ..._model.day.vehicle import ANYWHERE, may_serve
 from ..._model.fleet import Fleet
-from ..._model.instance import Instance, order_of, rows_of, travel_of
-from ..._model.objectives import by_cost
-from ..._model.vehicle import ANYWHERE, may_serve
+from ..._model.rules.cost import Figures
+from ..._model.rules.loads import first_misload
 from ..holds import kept_holds
 
 

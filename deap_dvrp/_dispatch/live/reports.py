@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 from ..._base.errors import InputError, listing
 from ..._base.storage import Json
-from ..._model.cargo import overloaded
+from ..._model.day.instance import order_of, with_place
+from ..._model.day.place import BREAK, Place
+from ..._model.day.times import told
+from ..._model.day.vehicle import depots_of, is_customer
 from ..._model.fleet import Fleet
-from ..._model.instance import order_of, with_place
-from ..._model.place import BREAK, Place
-from ..._model.route import Stop
-from ..._model.times import told
-from ..._model.vehicle import depots_of, is_customer
+from ..._model.rules.loads import overloaded
+from ..._model.rules.route import Stop
 from .history import (
     Visit,
     carry,

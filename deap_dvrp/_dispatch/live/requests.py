@@ -13,9 +13,7 @@ import numpy as np
 
 from ..._base.errors import LARGEST_NUMBER, InputError, listing, number, one_of, whole
 from ..._files.tables.terms import RANKS
-from ..._model.cargo import overloaded
-from ..._model.geometry import as_points, far_off
-from ..._model.instance import (
+from ..._model.day.instance import (
     Instance,
     check_not_reserved,
     check_size,
@@ -26,8 +24,8 @@ from ..._model.instance import (
     with_kinds,
     with_travel,
 )
-from ..._model.load import amounts, kinds_carried
-from ..._model.place import (
+from ..._model.day.load import amounts, kinds_carried
+from ..._model.day.place import (
     Place,
     checked_details,
     drop_off_id,
@@ -36,10 +34,12 @@ from ..._model.place import (
     skill_names,
     whole_text,
 )
-from ..._model.times import span_of, told
-from ..._model.travel import Travel
-from ..._model.vehicle import Vehicle, can_do
-from ..._model.windows import window_pairs
+from ..._model.day.times import span_of, told
+from ..._model.day.vehicle import Vehicle, can_do
+from ..._model.day.windows import window_pairs
+from ..._model.rules.loads import overloaded
+from ..._model.travel.geometry import as_points, far_off
+from ..._model.travel.travel import Travel
 
 #: The arguments that say where a request is.
 WHERE = ("x", "y", "lat", "lon", "node", "times_to", "times_from")

@@ -9,7 +9,7 @@ from operator import is_not
 import numpy as np
 
 from ..._base.storage import Json, pack, unpack
-from ..._model.instance import (
+from ..._model.day.instance import (
     Instance,
     instance_from_json,
     instance_to_json,
@@ -17,7 +17,7 @@ from ..._model.instance import (
     vroom_of,
     with_travel,
 )
-from ..._model.place import Place, place_to_json
+from ..._model.day.place import Place, place_to_json
 
 
 def _kind(instance: Instance) -> list[bool]:

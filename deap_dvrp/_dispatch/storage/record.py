@@ -10,15 +10,15 @@ from typing import Any
 
 from ..._base.errors import InputError
 from ..._base.storage import PathLike, read_bytes
-from ..._model.atlas import Atlas
-from ..._model.crew import lacks_break
-from ..._model.event import Event
+from ..._model.day.instance import travel_of
+from ..._model.day.place import BREAK
+from ..._model.day.vehicle import is_customer
 from ..._model.fleet import Fleet
-from ..._model.instance import travel_of
-from ..._model.place import BREAK
-from ..._model.route import shared_start
-from ..._model.run import Run, legs_used
-from ..._model.vehicle import is_customer
+from ..._model.rules.breaks import lacks_break
+from ..._model.rules.route import shared_start
+from ..._model.runs.atlas import Atlas
+from ..._model.runs.event import Event
+from ..._model.runs.run import Run, legs_used
 from .state import FORMAT, State
 from .store import is_store, read_state
 

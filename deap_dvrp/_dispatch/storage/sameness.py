@@ -16,11 +16,11 @@ import numpy as np
 from ..._base.storage import digest
 from ..._files.cells.units import SECONDS
 from ..._files.tables.roles import is_named
-from ..._model.account import Account
-from ..._model.instance import Instance, has_place, instance_to_json, rows_of, travel_of
-from ..._model.load import amounts
-from ..._model.place import RULE_FIELDS, Place, drop_off_id
-from ..._model.vehicle import ALIKE, Vehicle
+from ..._model.day.account import Account
+from ..._model.day.instance import Instance, has_place, instance_to_json, rows_of, travel_of
+from ..._model.day.load import amounts
+from ..._model.day.place import RULE_FIELDS, Place, drop_off_id
+from ..._model.day.vehicle import ALIKE, Vehicle
 from .state import State
 
 _FACTORS = [a / b for a in SECONDS.values() for b in SECONDS.values()]

@@ -10,14 +10,14 @@ import numpy as np
 
 from ..._base.errors import InputError, flag, number, positive, whole
 from ..._base.storage import Json, pack, unpack
-from ..._model.event import Event, event_from_json, event_to_json
+from ..._model.day.instance import Instance, instance_from_json, instance_to_json, rows_of, vroom_of
+from ..._model.day.place import Place
+from ..._model.day.sites import Sites
+from ..._model.day.vehicle import vehicle_to_json, vehicles_from_json
 from ..._model.fleet import Fleet
-from ..._model.instance import Instance, instance_from_json, instance_to_json, rows_of, vroom_of
-from ..._model.place import Place
-from ..._model.route import stop_from_json, stop_to_json, without_break
-from ..._model.run import EraRecord, Status, record_from_json, record_to_json
-from ..._model.sites import Sites
-from ..._model.vehicle import vehicle_to_json, vehicles_from_json
+from ..._model.rules.route import stop_from_json, stop_to_json, without_break
+from ..._model.runs.event import Event, event_from_json, event_to_json
+from ..._model.runs.run import EraRecord, Status, record_from_json, record_to_json
 from ..._search.individual import Individual, made
 from ..._search.lkh import lkh_solver
 from ..settings import Settings

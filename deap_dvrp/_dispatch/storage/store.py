@@ -27,9 +27,9 @@ from ..._base.storage import (
     remove_partials,
     replacing,
 )
-from ..._model.event import event_to_json
-from ..._model.route import Stop, shared_start, stop_to_json
-from ..._model.run import EraRecord, record_from_json, record_to_json
+from ..._model.rules.route import Stop, shared_start, stop_to_json
+from ..._model.runs.event import event_to_json
+from ..._model.runs.run import EraRecord, record_from_json, record_to_json
 from . import places
 from .state import (
     FORMAT,

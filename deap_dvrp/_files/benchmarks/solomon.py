@@ -7,9 +7,9 @@ from collections.abc import Collection
 
 from ..._base.errors import InputError
 from ..._base.storage import PathLike
-from ..._model.account import Account
-from ..._model.instance import check_size
-from ..._model.vehicle import ALIKE, MAX_VEHICLES
+from ..._model.day.account import Account
+from ..._model.day.instance import check_size
+from ..._model.day.vehicle import ALIKE, MAX_VEHICLES
 from ..cells.numerals import read_number
 from ..cells.text import error_at
 from ..listing import Entry, Listing

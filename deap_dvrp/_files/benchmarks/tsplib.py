@@ -14,8 +14,8 @@ from vrplib.parse.parse_vrplib import group_specifications_and_sections, parse_s
 
 from ..._base.errors import InputError
 from ..._base.storage import PathLike
-from ..._model.account import Account
-from ..._model.instance import check_size
+from ..._model.day.account import Account
+from ..._model.day.instance import check_size
 from ..cells.numerals import read_number
 from ..cells.text import error_at, warn
 from ..listing import Entry, Listing

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ..._model.vehicle import ALIKE, MAX_VEHICLES, Vehicle
+from ..._model.day.vehicle import ALIKE, MAX_VEHICLES, Vehicle
 from ..listing import Listing
 
 if TYPE_CHECKING:

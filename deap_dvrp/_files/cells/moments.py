@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..._base.errors import InputError
-from ..._model.times import DAY, after_start, clock_text, parse_clock
+from ..._model.day.times import DAY, after_start, clock_text, parse_clock
 
 _STAMP = re.compile(
     r"(?:(\d{1,4})([-./])(\d{1,2})\2(\d{1,4}),?[T\s]\s*)?(.+?)\s*(Z|UTC|([+-])(\d\d):?(\d\d)?)?"

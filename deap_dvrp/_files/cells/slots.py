@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from ..._model.times import parse_clock
+from ..._model.day.times import parse_clock
 from .moments import parse_moment
 from .numerals import readings
 from .units import amounts

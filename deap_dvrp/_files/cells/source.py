@@ -9,7 +9,7 @@ from typing import Any
 
 from ..._base.errors import InputError
 from ..._base.storage import PathLike
-from ..._model.instance import MAX_CUSTOMERS
+from ..._model.day.instance import MAX_CUSTOMERS
 from .sheet import HEAD_ROWS, Row, Sheet, cell_text, text_sheets
 from .text import chunks, decode
 from .workbook import is_workbook, workbook_sheets

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from ..._model.atlas import Atlas
+from ..._model.runs.atlas import Atlas
 from ..cells.units import words_of
 
 _WHERE = re.compile(

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 from ..._base.errors import InputError
 from ..._base.storage import PathLike, write_atomically
-from ..._model.cargo import goods_for
-from ..._model.load import Load, amounts, shown_load
-from ..._model.place import Place
-from ..._model.run import Run, Status, atlas_of, finishes
-from ..._model.times import to_the_minute
+from ..._model.day.load import Load, amounts, shown_load
+from ..._model.day.place import Place
+from ..._model.day.times import to_the_minute
+from ..._model.rules.loads import goods_for
+from ..._model.runs.run import Run, Status, atlas_of, finishes
 from ..cells.units import words_of
 from .addresses import addresses
 from .sheets import CELL_LENGTH, LEFT_OUT, cut, sheet_name

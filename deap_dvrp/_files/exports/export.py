@@ -11,11 +11,11 @@ from itertools import chain
 
 from ..._base.errors import InputError
 from ..._base.storage import Json, PathLike, write_atomically
-from ..._model.figures import figure_names, shown_figures
-from ..._model.plan import has_own_fitness
-from ..._model.run import Run, atlas_of, figures, finishes
-from ..._model.times import show_time
-from ..._model.vehicle import shown_id
+from ..._model.day.times import show_time
+from ..._model.day.vehicle import shown_id
+from ..._model.rules.cost import figure_names, shown_figures
+from ..._model.runs.plan import has_own_fitness
+from ..._model.runs.run import Run, atlas_of, figures, finishes
 
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..._base.storage import Json, PathLike, write_atomically
-from ..._model.cargo import goods_for
-from ..._model.figures import figure_names, shown_distance
-from ..._model.load import Load, amounts, shown_load
-from ..._model.run import Run, atlas_of, figures
-from ..._model.times import show_time
-from ..._model.vehicle import shown_id
+from ..._model.day.load import Load, amounts, shown_load
+from ..._model.day.times import show_time
+from ..._model.day.vehicle import shown_id
+from ..._model.rules.cost import figure_names, shown_distance
+from ..._model.rules.loads import goods_for
+from ..._model.runs.run import Run, atlas_of, figures
 from .export import shown_time, write_csv
 from .sheets import CELL_LENGTH, LEFT_OUT, cut, sheet_name
 from .visits import visits_of

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import NamedTuple
 
-from ..._model.cargo import loads_along
-from ..._model.event import riding_along
-from ..._model.figures import without_standstill
-from ..._model.load import Load, amounts
-from ..._model.place import BREAK, Place
-from ..._model.route import begins_at, done_at, without_break
-from ..._model.run import Run, Status, atlas_of, in_vain
+from ..._model.day.load import Load, amounts
+from ..._model.day.place import BREAK, Place
+from ..._model.rules.cost import without_standstill
+from ..._model.rules.loads import loads_along
+from ..._model.rules.route import begins_at, done_at, without_break
+from ..._model.runs.event import riding_along
+from ..._model.runs.run import Run, Status, atlas_of, in_vain
 
 
 class Visit(NamedTuple):

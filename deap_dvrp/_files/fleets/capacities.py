@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from ..._model.instance import Instance
-from ..._model.load import Load
+from ..._model.day.instance import Instance
+from ..._model.day.load import Load
 from ..cells.text import warn
 from ..cells.units import words_of
 from ..tables.columns import Columns

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 
 from ..._base.errors import InputError
-from ..._model.vehicle import COSTS
+from ..._model.day.vehicle import COSTS
 from ..cells.numerals import read_number
 from ..cells.text import warn
 from ..cells.units import METRES, SECONDS, TIME_UNITS, words_of

@@ -9,8 +9,8 @@ from functools import partial
 from typing import Any
 
 from ..._base.errors import InputError
-from ..._model.instance import Instance, travel_of
-from ..._model.vehicle import BREAK_FIELDS, MAX_VEHICLES
+from ..._model.day.instance import Instance, travel_of
+from ..._model.day.vehicle import BREAK_FIELDS, MAX_VEHICLES
 from ..cells.numerals import read_number, readings
 from ..cells.slots import is_duration, is_time, slots_in
 from ..cells.units import METRES, SECONDS, SPEEDS, speed_unit, words_of

@@ -9,10 +9,10 @@ from itertools import combinations
 from typing import Any
 
 from ..._base.errors import InputError, listing
-from ..._model.account import Account
-from ..._model.instance import Instance, with_kinds_of
-from ..._model.roster import VehicleList, each_of, fleet_for, overlap
-from ..._model.vehicle import ANYWHERE, COSTS, Vehicle, has_costs
+from ..._model.day.account import Account
+from ..._model.day.instance import Instance, with_kinds_of
+from ..._model.day.roster import VehicleList, each_of, fleet_for, overlap
+from ..._model.day.vehicle import ANYWHERE, COSTS, Vehicle, has_costs
 from ..cells.moments import parse_day_start
 from ..cells.numerals import decimal_mark, readings
 from ..cells.slots import is_time, slots_in

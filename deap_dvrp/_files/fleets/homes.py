@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ..._base.errors import InputError
 from ..._base.storage import PathLike
-from ..._model.vehicle import ANYWHERE
+from ..._model.day.vehicle import ANYWHERE
 from ..cells.numerals import decimal_mark, read_number, readings
 from ..cells.slots import is_time
 from ..cells.source import Source

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NoReturn, TypeVar
 
 from ..._base.errors import InputError, listing, one_of
-from ..._model.account import Account
+from ..._model.day.account import Account
 from ..cells.sheet import Unreadable
 from ..cells.text import warn
 from .header import Table

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._model.geometry import far_off
-from ..._model.instance import Instance, rows_of, travel_of
+from ..._model.day.instance import Instance, rows_of, travel_of
+from ..._model.travel.geometry import far_off
 from ..cells.text import warn
 from ..listing import Entry
 from .columns import Columns

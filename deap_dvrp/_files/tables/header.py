@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice, zip_longest
 
 from ..._base.errors import InputError
-from ..._model.instance import MAX_CUSTOMERS
+from ..._model.day.instance import MAX_CUSTOMERS
 from ..cells.numerals import readings
 from ..cells.sheet import Row, Sheet
 from ..cells.text import error_at

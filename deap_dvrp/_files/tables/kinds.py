@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ..._model.load import KILOGRAMS
+from ..._model.day.load import KILOGRAMS
 from ..cells.numerals import read_number, readings
 from ..cells.units import LOAD_UNITS, amounts, header_unit, words_of
 from .columns import BLANKS

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..._model.place import drop_off_id
+from ..._model.day.place import drop_off_id
 from ..cells.slots import is_duration, is_time
 from ..listing import Entry
 from .columns import BLANKS, Columns

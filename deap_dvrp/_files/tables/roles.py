@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..._model.vehicle import COSTS
+from ..._model.day.vehicle import COSTS
 from ..cells.units import LOAD_UNITS, TIME_UNITS, words_of
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ..._model.times import DAY, clock_span
+from ..._model.day.times import DAY, clock_span
 from ..cells.moments import parse_moment
 from ..cells.text import warn
 from .timing import Timing

@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ..._base.errors import InputError
-from ..._model.geometry import as_points
+from ..._model.travel.geometry import as_points
 from ..cells.moments import parse_moment
 from ..cells.numerals import decimal_mark, read_number, readings
 from ..cells.sheet import Sheet

@@ -8,8 +8,8 @@ from datetime import date, datetime, timedelta
 
 from ..._base.errors import InputError
 from ..._base.storage import PathLike
-from ..._model.instance import Instance
-from ..._model.times import clock_text, parse_clock
+from ..._model.day.instance import Instance
+from ..._model.day.times import clock_text, parse_clock
 from ..cells.moments import Timeline, parse_moment, with_numeric_month
 from ..cells.numerals import read_number, readings
 from ..cells.slots import PARTS_OF_DAY, Slot, all_hours, as_clock, is_time, slots_in

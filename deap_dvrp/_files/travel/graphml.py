@@ -10,8 +10,8 @@ from xml.parsers import expat
 
 from ..._base.errors import InputError
 from ..._base.storage import MAX_BYTES, PathLike
-from ..._model.network import Network
-from ..._model.network_builder import NetworkBuilder
+from ..._model.travel.network import Network
+from ..._model.travel.network_builder import NetworkBuilder
 from ..cells.text import chunks, error_at
 
 

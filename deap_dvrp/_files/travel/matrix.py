@@ -11,7 +11,7 @@ from itertools import chain, islice
 import numpy as np
 
 from ..._base.errors import LARGEST_NUMBER, InputError, listing
-from ..._model.instance import MAX_CUSTOMERS
+from ..._model.day.instance import MAX_CUSTOMERS
 from ..cells.numerals import decimal_mark, read_number, readings
 from ..cells.sheet import Row, Sheet, Unreadable
 from ..cells.text import error_at, warn

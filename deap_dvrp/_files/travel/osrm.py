@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base.errors import LARGEST_NUMBER, InputError, listing
 from ..._base.storage import PathLike
-from ..._model.geometry import distances
+from ..._model.travel.geometry import distances
 from ..cells.text import warn
 
 #: OSRM's rounding can make a duration so many seconds less than 0.

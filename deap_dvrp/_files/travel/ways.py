@@ -10,9 +10,9 @@ import numpy as np
 
 from ..._base.errors import InputError, PlaceError, positive
 from ..._base.storage import PathLike
-from ..._model.geometry import as_points
-from ..._model.network import Network
-from ..._model.travel import Travel
+from ..._model.travel.geometry import as_points
+from ..._model.travel.network import Network
+from ..._model.travel.travel import Travel
 from ..cells.source import Source
 from ..cells.text import warn
 from ..cells.units import SECONDS, SPEEDS, header_unit, speed_unit

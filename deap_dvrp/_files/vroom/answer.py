@@ -7,15 +7,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..._base.storage import Json, PathLike, write_atomically
-from ..._model.cargo import goods_for, loads_along
-from ..._model.event import riding_along
-from ..._model.figures import Figures, without_standstill
-from ..._model.load import amounts, kinds_carried
-from ..._model.place import BREAK
-from ..._model.route import begins_at, done_at
-from ..._model.run import Run, Status, atlas_of, figures, in_vain
-from ..._model.times import parse_clock
-from ..._model.vehicle import ANYWHERE, Vehicle, pace_of
+from ..._model.day.load import amounts, kinds_carried
+from ..._model.day.place import BREAK
+from ..._model.day.times import parse_clock
+from ..._model.day.vehicle import ANYWHERE, Vehicle, pace_of
+from ..._model.rules.cost import Figures, without_standstill
+from ..._model.rules.loads import goods_for, loads_along
+from ..._model.rules.route import begins_at, done_at
+from ..._model.runs.event import riding_along
+from ..._model.runs.run import Run, Status, atlas_of, figures, in_vain
 from .vehicles import FREE_START
 
 SUMS = ("cost", "setup", "service", "duration", "waiting_time", "priority", "distance")

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..._base.errors import InputError, listing
 from ..._base.storage import Json, PathLike
-from ..._model.account import Account
-from ..._model.instance import Instance, check_size, has_place, rows_of, travel_of, with_travel
-from ..._model.travel import Travel
-from ..._model.vehicle import Vehicle
+from ..._model.day.account import Account
+from ..._model.day.instance import Instance, check_size, has_place, rows_of, travel_of, with_travel
+from ..._model.day.vehicle import Vehicle
+from ..._model.travel.travel import Travel
 from ..cells.text import warn
 from ..cells.units import SPEEDS
 from ..listing import Listing

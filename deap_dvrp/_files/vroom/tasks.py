@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ..._base.errors import InputError
 from ..._base.storage import Json
-from ..._model.windows import MAX_WINDOWS
+from ..._model.day.windows import MAX_WINDOWS
 from ..listing import Entry
 from .fields import Fields
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..._base.errors import InputError, positive
 from ..._base.storage import Json
-from ..._model.vehicle import ANYWHERE
+from ..._model.day.vehicle import ANYWHERE
 from ..listing import Entry
 from .fields import Fields
 from .tasks import Places, skills_of

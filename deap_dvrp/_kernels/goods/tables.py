@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.errors import InputError, listing
-from ..._model.crews import Crews
-from ..._model.era import Era
-from ..._model.goods import Goods
-from ..._model.place import slack
+from ..._model.day.place import slack
+from ..._model.eras.crews import Crews
+from ..._model.eras.era import Era
+from ..._model.eras.goods import Goods
 
 #: At most so many kinds of load can limit a plan.
 KINDS = 8

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._kernels.decode import DRIVING, SIZE, decode
 from ..._kernels.problem import problem_of
-from ..._model.era import Era
+from ..._model.eras.era import Era
 from ..individual import Individual, vectors_of
 from ..walk import Walk
 from .filling import RESCUE_MOVES, filling_phase

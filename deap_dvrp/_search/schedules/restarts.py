@@ -9,7 +9,7 @@ import random
 from ..._kernels.moves import Moves
 from ..._kernels.problem import problem_of
 from ..._kernels.rules import has_shift_end
-from ..._model.era import Era
+from ..._model.eras.era import Era
 from ..divisions import perhaps_relieved
 from ..levels import level_count, levels_per_customer
 from ..walk import WALKERS, Pair, Phase, Walk

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..._kernels.decode import Price
 from ..._kernels.problem import has_rules, problem_of
-from ..._model.era import Era
+from ..._model.eras.era import Era
 from ..individual import Individual
 from ..known import KnownFront
 from ..prices import can_strand_fewer, hopeless

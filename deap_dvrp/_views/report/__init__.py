@@ -7,7 +7,7 @@ from importlib.resources import files
 from string import Template
 
 from ..._base.storage import PathLike, write_atomically
-from ..._model.run import Run
+from ..._model.runs.run import Run
 from .data import page_data
 
 SCRIPTS = ("model.js", "drawing.js", "front.js", "map.js", "timeline.js", "tables.js", "page.js")

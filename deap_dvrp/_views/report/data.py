@@ -9,14 +9,14 @@ from dataclasses import replace
 
 from ..._base.storage import Json
 from ..._files.exports.addresses import addresses
-from ..._model.event import event_to_json
-from ..._model.figures import Figures
-from ..._model.objectives import by_cost
-from ..._model.place import BREAK, place_to_json
-from ..._model.plan import Front, front_to_json, has_own_fitness
-from ..._model.route import stop_to_json
-from ..._model.run import EraRecord, Run, atlas_of, figures, legs_used
-from ..._model.vehicle import vehicle_to_json
+from ..._model.day.objectives import by_cost
+from ..._model.day.place import BREAK, place_to_json
+from ..._model.day.vehicle import vehicle_to_json
+from ..._model.rules.cost import Figures
+from ..._model.rules.route import stop_to_json
+from ..._model.runs.event import event_to_json
+from ..._model.runs.plan import Front, front_to_json, has_own_fitness
+from ..._model.runs.run import EraRecord, Run, atlas_of, figures, legs_used
 from ..palette import COLOURS
 
 #: Numbers are written in this base, with the characters from "(" on that JSON and HTML leave alone.

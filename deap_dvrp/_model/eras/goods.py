@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .cargo import NO_STOCK, Cargo, goods_for
-from .fleet import Fleet
-from .instance import rows_of, travel_of
-from .load import Load, amounts, kinds_carried
-from .place import Place
+from ..day.instance import rows_of, travel_of
+from ..day.load import Load, amounts, kinds_carried
+from ..day.place import Place
+from ..fleet import Fleet
+from ..rules.loads import NO_STOCK, Cargo, goods_for
 
 
 class Goods(NamedTuple):

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from .figures import customers_of, legs_of
-from .place import BREAK
+from ..day.place import BREAK
+from ..day.vehicle import Vehicle
+from .cost import customers_of, legs_of
 from .route import Places, Stop, finish_of, free_since, last_stop, past
-from .vehicle import Vehicle
 
 
 def break_due(vehicle: Vehicle, fixed: Sequence[Stop], place: Places) -> float:

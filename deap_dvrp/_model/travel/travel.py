@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base.errors import LARGEST_NUMBER, InputError, PlaceError, listing, one_of, positive
-from .._base.storage import Json, pack, unpack
+from ..._base.errors import LARGEST_NUMBER, InputError, PlaceError, listing, one_of, positive
+from ..._base.storage import Json, pack, unpack
 from .geometry import ROUNDINGS, distances, numbers
 from .network import Network
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .crew import has_limits
-from .figures import customers_of
-from .fleet import Fleet
-from .place import BREAK, Place
-from .route import free_since
-from .windows import MAX_WINDOWS
+from ..day.place import BREAK, Place
+from ..day.windows import MAX_WINDOWS
+from ..fleet import Fleet
+from ..rules.breaks import has_limits
+from ..rules.cost import customers_of
+from ..rules.route import free_since
 
 
 class Crews(NamedTuple):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from .._base.errors import InputError
+from ..._base.errors import InputError
 
 DAY = 24 * 60
 _CLOCK = re.compile(

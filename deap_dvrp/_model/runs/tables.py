@@ -5,7 +5,7 @@ from __future__ import annotations
 from html import escape
 from typing import Any
 
-from .._base.storage import Json
+from ..._base.storage import Json
 
 #: A notebook shows this many first and as many last rows.
 SHOWN_ROWS = 10

@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from .place import BREAK, latest_arrival
+from ..day.place import BREAK, latest_arrival
+from ..day.vehicle import Vehicle, depots_of, is_customer
 from .route import Places, Stop, begins_at, done_at, finish_of
-from .vehicle import Vehicle, depots_of, is_customer
 
 
 class Figures(NamedTuple):

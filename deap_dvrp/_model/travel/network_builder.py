@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import InputError, listing, number
+from ..._base.errors import InputError, listing, number
 from .network import Network
 
 MAX_NODES = 1_000_000

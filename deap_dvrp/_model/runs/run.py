@@ -9,17 +9,14 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from .._base.errors import number, whole
-from .._base.storage import Json, PathLike, read_document, write_document
-from .atlas import Atlas, Leg
-from .event import Event, as_expected, event_from_json, event_to_json, revisions
-from .figures import Figures, figures_of, leaves_late, legs_of, start_hold, total
-from .logbook import Logbook
-from .objectives import Objectives, by_cost, objectives_in
-from .place import Place
-from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, plan_row
-from .reasons import FITS
-from .route import (
+from ..._base.errors import number, whole
+from ..._base.storage import Json, PathLike, read_document, write_document
+from ..day.objectives import Objectives, by_cost, objectives_in
+from ..day.place import Place
+from ..day.vehicle import Vehicle, pace_of, shown_id, vehicle_to_json, vehicles_from_json
+from ..logbook import Logbook
+from ..rules.cost import Figures, figures_of, leaves_late, legs_of, start_hold, total
+from ..rules.route import (
     Stop,
     done_at,
     finish_of,
@@ -33,10 +30,14 @@ from .route import (
     timed_stops,
     without_break,
 )
+from .atlas import Atlas, Leg
+from .event import Event, as_expected, event_from_json, event_to_json, revisions
+from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, plan_row
 from .tables import Tabular
-from .vehicle import Vehicle, pace_of, shown_id, vehicle_to_json, vehicles_from_json
 
 FORMAT, VERSION = "deap-dvrp-run", 3
+#: How the reason begins for a request that foresight refuses.
+FITS = "it fits"
 
 
 class Status(str, Enum):

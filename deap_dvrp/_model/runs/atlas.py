@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from .._base.errors import LARGEST_NUMBER, flag, number
-from .._base.storage import Json, pack, unpack
-from .geometry import far_off
-from .instance import Instance, drivable_times, rows_of, travel_of, vroom_of
-from .network import Network
-from .place import BREAK, REST, Place, place_to_json
-from .route import without_break
-from .times import parse_clock
+from ..._base.errors import LARGEST_NUMBER, flag, number
+from ..._base.storage import Json, pack, unpack
+from ..day.instance import Instance, drivable_times, rows_of, travel_of, vroom_of
+from ..day.place import BREAK, REST, Place, place_to_json
+from ..day.times import parse_clock
+from ..rules.route import without_break
+from ..travel.geometry import far_off
+from ..travel.network import Network
 
 Leg = tuple[str, str]
 Point = tuple[float, ...]

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._base.errors import LARGEST_NUMBER, InputError, PlaceError
+from ..._base.errors import LARGEST_NUMBER, InputError, PlaceError
 
 #: The Earth's mean radius in metres.
 EARTH_RADIUS = 6_371_008.8

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from .._base.errors import InputError, number
+from ..._base.errors import InputError, number
 from .load import limit
 
 Windows = tuple[tuple[float, float], ...]

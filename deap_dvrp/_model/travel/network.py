@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import PlaceError
-from .._base.storage import Json, pack, unpack
+from ..._base.errors import PlaceError
+from ..._base.storage import Json, pack, unpack
 from .geometry import distances
 
 #: A point farther from every node is refused: metres, or units of a projected network.

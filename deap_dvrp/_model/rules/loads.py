@@ -10,10 +10,10 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from .load import Load, added, amounts
-from .place import Place
+from ..day.load import Load, added, amounts
+from ..day.place import Place
+from ..day.vehicle import Vehicle, depots_of
 from .route import Places, past, without_break
-from .vehicle import Vehicle, depots_of
 
 #: The `stock` of a vehicle that can load no delivery where it is.
 NO_STOCK = -1.0

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.errors import InputError, PlaceError
-from .._base.storage import Json
+from ..._base.errors import InputError, PlaceError
+from ..._base.storage import Json
+from ..travel.geometry import as_points
+from ..travel.network_builder import network_from_graph
+from ..travel.travel import Travel
 from .account import Account
-from .geometry import as_points
 from .load import KILOGRAMS, Load, amounts, in_kinds
-from .network_builder import network_from_graph
 from .place import BREAK, REST, Place, following, limit, place_to_json
-from .travel import Travel
 
 if TYPE_CHECKING:
     from .vehicle import Vehicle

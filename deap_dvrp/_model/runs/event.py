@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from .._base.errors import number, whole
-from .._base.storage import Json
-from .route import Stop, stop_from_json, stop_to_json
+from ..._base.errors import number, whole
+from ..._base.storage import Json
+from ..rules.route import Stop, stop_from_json, stop_to_json
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from .._base.errors import InputError, number
+from ..._base.errors import InputError, number
 
 #: A number, or a mapping from kinds to numbers.
 Load = Any

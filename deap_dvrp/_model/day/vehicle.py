@@ -8,8 +8,8 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from .._base.errors import InputError, number, positive, whole
-from .._base.storage import Json
+from ..._base.errors import InputError, number, positive, whole
+from ..._base.storage import Json
 from .load import Load, checked_capacity
 from .place import BREAK, Place, checked_details, checked_id, limit, skill_names
 

@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
+from ..day.instance import Instance, rows_of, travel_of
+from ..day.load import amounts
+from ..day.objectives import MAKESPAN_MISSED, Objectives, objectives_in
+from ..day.place import BREAK, Place
+from ..day.roster import fleet_for, loaded_day, objectives_for, vehicles_for
+from ..day.vehicle import ANYWHERE, COSTS, Vehicle, has_kinds, may_serve
+from ..fleet import Fleet
+from ..rules.cost import Figures, idle_from, legs_of, total, waiting_on
 from .crews import Crews, crews_of
-from .figures import Figures, idle_from, legs_of, total, waiting_on
-from .fleet import Fleet
 from .goods import Goods, goods_of
-from .instance import Instance, rows_of, travel_of
-from .load import amounts
-from .objectives import MAKESPAN_MISSED, Objectives, objectives_in
-from .place import BREAK, Place
-from .roster import fleet_for, loaded_day, objectives_for, vehicles_for
-from .vehicle import ANYWHERE, COSTS, Vehicle, has_kinds, may_serve
 
 _LEFT_OUT: Any = None
 _ID, _FAILED = attrgetter("id"), attrgetter("failed")

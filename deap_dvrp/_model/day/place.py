@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import InputError, flag, number, positive
-from .._base.storage import Json
+from ..._base.errors import InputError, flag, number, positive
+from ..._base.storage import Json
 from .load import Load, checked_load
 from .load import limit as limit
 from .windows import Windows, checked_windows, windows_to_json

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.storage import Json, pack, unpack
+from ..._base.storage import Json, pack, unpack
 from .instance import Instance, rows_of, travel_of
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from .._base.errors import InputError
+from ..._base.errors import InputError
 
 Objectives = tuple[str, str]
 

@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterator, Sequence
 
 from .._base.errors import listing
-from .era import freeze
-from .fleet import Fleet
-from .instance import order_of, travel_of
-from .load import amounts
-from .place import Place
-from .reasons import BY_BREAK, OUT_OF_REACH, reasons_in
-from .vehicle import EVERY_SKILL
+from .._model.day.instance import order_of, travel_of
+from .._model.day.load import amounts
+from .._model.day.place import Place
+from .._model.day.vehicle import EVERY_SKILL
+from .._model.eras.era import freeze
+from .._model.eras.reasons import BY_BREAK, OUT_OF_REACH, reasons_in
+from .._model.fleet import Fleet
 
 #: So many orders are looked at together, since an era's travel times grow with their square.
 BATCH = 200

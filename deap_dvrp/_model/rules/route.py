@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import compress, count
 from operator import is_not
 
-from .._base.errors import flag, number
-from .._base.storage import Json
-from .place import BREAK, Place, opens_for, slack
-from .vehicle import ANYWHERE, Vehicle, depots_of, is_customer, may_serve
+from ..._base.errors import flag, number
+from ..._base.storage import Json
+from ..day.place import BREAK, Place, opens_for, slack
+from ..day.vehicle import ANYWHERE, Vehicle, depots_of, is_customer, may_serve
 
 Places = Callable[[str], Place]
 

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from .._base.errors import InputError, PlaceError, listing, whole
-from .._base.storage import Json
+from ..._base.errors import InputError, PlaceError, listing, whole
+from ..._base.storage import Json
 from .account import Account
 from .instance import Instance, vroom_of, with_kinds_of
 from .load import Load, amounts, checked_capacity, in_kinds, limit

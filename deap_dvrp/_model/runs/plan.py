@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import overload
 
-from .._base.errors import number, whole
-from .._base.storage import Json
-from .figures import Figures
-from .objectives import MAKESPAN_MISSED, Objectives, by_cost
+from ..._base.errors import number, whole
+from ..._base.storage import Json
+from ..day.objectives import MAKESPAN_MISSED, Objectives, by_cost
+from ..rules.cost import Figures
 from .tables import Tabular
 
 

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..day.place import slack
 from .crews import Crews
 from .era import Era
-from .place import slack
 
-#: How the reason begins for a request that foresight refuses.
-FITS = "it fits"
 NO_GOODS = "its goods are not to be had until a vehicle is back at a depot"
 NOT_AT_HAND = "its own vehicle is not available, or lacks a skill"
 BY_BREAK = "fits neither before nor after a break"

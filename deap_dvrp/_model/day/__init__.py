@@ -1,0 +1,1 @@
+"""A day as the user states it: places, vehicles, loads and times."""

@@ -1,0 +1,1 @@
+"""The choices that are open at one decision, as arrays."""

@@ -1,0 +1,1 @@
+"""What a day leaves behind: plans, fronts, events and the run file."""
