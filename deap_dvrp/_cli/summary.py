@@ -10,8 +10,8 @@ from .._files.cells.text import table, wrapped
 from .._files.exports.visits import left_out, told_as, visits_of
 from .._model.day.objectives import by_cost
 from .._model.day.times import show_time
-from .._model.rules.cost import legs_of, shown_figures, total
-from .._model.rules.route import last_stop
+from .._model.rules.cost import shown_figures, total
+from .._model.rules.route import last_stop, legs_of
 from .._model.runs.plan import Plan
 from .._model.runs.run import FITS, Run, Status, atlas_of, figures, finishes
 from ..measures import workloads

@@ -17,7 +17,7 @@ from .._model.day.objectives import by_cost
 from .._model.day.place import BREAK, Place
 from .._model.eras.era import Era, freeze
 from .._model.eras.reasons import reasons_in
-from .._model.rules.cost import legs_of
+from .._model.rules.route import legs_of
 from .._model.runs.plan import Front, Plan
 from .._model.runs.run import FITS, EraRecord
 from .._search.compiling import compile_for

@@ -8,10 +8,10 @@ from collections.abc import Mapping, Sequence
 from .._model.day.load import added, amounts
 from .._model.day.place import BREAK
 from .._model.fleet import Fleet
-from .._model.rules.breaks import day_ends
-from .._model.rules.cost import last_departure, legs_of
-from .._model.rules.loads import goods_for, trips_of
-from .._model.rules.route import last_stop, without_break
+from .._model.rules.duty import day_ends, last_departure
+from .._model.rules.loads import goods_for
+from .._model.rules.route import last_stop, legs_of, without_break
+from .._model.rules.trips import trips_of
 
 
 def holds_for(

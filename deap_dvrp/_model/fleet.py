@@ -14,24 +14,28 @@ from typing import Any
 from .day.instance import Instance, drivable_times, order_of, rows_of, travel_of
 from .day.load import added
 from .day.objectives import MAKESPAN_MISSED, Objectives, by_cost
-from .day.place import BREAK
+from .day.place import BREAK, past
 from .day.vehicle import ANYWHERE, Vehicle, is_customer, pace_of
-from .rules.breaks import break_due, day_ends, has_limits, lacks_break, over_limits
-from .rules.cost import Figures, customers_of, figures_of, leaves_late, legs_of, start_hold
-from .rules.loads import NO_STOCK, Cargo, first_misload, goods_for, loaded_for, trips_of
+from .rules.breaks import break_due, lacks_break
+from .rules.cost import Figures, figures_of
+from .rules.duty import day_ends, leaves_late, start_hold
+from .rules.limits import has_limits, over_limits
+from .rules.loads import Cargo, first_misload, goods_for
 from .rules.route import (
     Stop,
+    customers_of,
     done_at,
     finish_of,
     first_breach,
     free_since,
     last_stop,
-    past,
+    legs_of,
     standstill,
     still_to_visit,
     timed_stops,
     without_break,
 )
+from .rules.trips import NO_STOCK, loaded_for, trips_of
 
 CLOCKS = ("causal", "paper")
 

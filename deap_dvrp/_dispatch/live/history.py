@@ -9,8 +9,7 @@ from itertools import accumulate
 
 from ..._model.day.place import BREAK
 from ..._model.fleet import Fleet
-from ..._model.rules.cost import customers_of, without_standstill
-from ..._model.rules.route import Stop, last_stop
+from ..._model.rules.route import Stop, customers_of, last_stop, without_standstill
 from .repair import mend
 
 Visit = tuple[int, int]

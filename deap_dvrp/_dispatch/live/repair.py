@@ -11,10 +11,11 @@ import numpy as np
 from ..._base.errors import LARGEST_NUMBER
 from ..._model.day.instance import Instance, order_of, rows_of, travel_of
 from ..._model.day.objectives import by_cost
-from ..._model.day.vehicle import ANYWHERE, may_serve
+from ..._model.day.vehicle import ANYWHERE
 from ..._model.fleet import Fleet
 from ..._model.rules.cost import Figures
 from ..._model.rules.loads import first_misload
+from ..._model.rules.skills import may_serve
 from ..holds import kept_holds
 
 

@@ -35,9 +35,10 @@ from ..._model.day.place import (
     whole_text,
 )
 from ..._model.day.times import span_of, told
-from ..._model.day.vehicle import Vehicle, can_do
+from ..._model.day.vehicle import Vehicle
 from ..._model.day.windows import window_pairs
 from ..._model.rules.loads import overloaded
+from ..._model.rules.skills import can_do
 from ..._model.travel.geometry import as_points, far_off
 from ..._model.travel.travel import Travel
 

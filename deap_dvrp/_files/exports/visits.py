@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from ..._model.day.load import Load, amounts
 from ..._model.day.place import BREAK, Place
-from ..._model.rules.cost import without_standstill
 from ..._model.rules.loads import loads_along
-from ..._model.rules.route import begins_at, done_at, without_break
+from ..._model.rules.route import begins_at, done_at, without_break, without_standstill
 from ..._model.runs.event import riding_along
 from ..._model.runs.run import Run, Status, atlas_of, in_vain
 

@@ -11,9 +11,9 @@ from ..._model.day.load import amounts, kinds_carried
 from ..._model.day.place import BREAK
 from ..._model.day.times import parse_clock
 from ..._model.day.vehicle import ANYWHERE, Vehicle, pace_of
-from ..._model.rules.cost import Figures, without_standstill
+from ..._model.rules.cost import Figures
 from ..._model.rules.loads import goods_for, loads_along
-from ..._model.rules.route import begins_at, done_at
+from ..._model.rules.route import begins_at, done_at, without_standstill
 from ..._model.runs.event import riding_along
 from ..._model.runs.run import Run, Status, atlas_of, figures, in_vain
 from .vehicles import FREE_START

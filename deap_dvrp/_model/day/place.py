@@ -138,20 +138,6 @@ _RULE_CHECKS: dict[str, Any] = {
 REST = Place(BREAK)
 
 
-def opens_for(place: Place, arrival: float) -> float:
-    """The start of the window that a vehicle uses if it can be there by then."""
-    for start, end in place.windows:
-        if arrival <= end + slack(end):
-            return start
-    return place.windows[-1][0] if place.windows else place.window_start
-
-
-def latest_arrival(place: Place, limit: float) -> float:
-    """The last moment up to a limit at which service can begin."""
-    ends = [end for start, end in place.windows if start <= limit + slack(limit)]
-    return min(limit, ends[-1] if ends else place.window_end)
-
-
 def drop_off_id(pickup: str) -> str:
     """For a pair that is given with one id."""
     return f"{pickup} drop-off"
@@ -191,3 +177,7 @@ def checked_details(details: object) -> dict[str, str]:
     ):
         raise InputError(f"details must map headings to text, not {details!r}")
     return {whole_text(title): whole_text(text) for title, text in details.items()}
+
+
+def past(value: float, bound: float) -> bool:
+    return value > bound and value > bound + 2 * slack(bound)

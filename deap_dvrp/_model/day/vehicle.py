@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from bisect import bisect_left
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..._base.errors import InputError, number, positive, whole
 from ..._base.storage import Json
 from .load import Load, checked_capacity
-from .place import BREAK, Place, checked_details, checked_id, limit, skill_names
+from .place import BREAK, checked_details, checked_id, limit, skill_names
 
 #: The end of a vehicle whose day ends when its last service does.
 ANYWHERE = "anywhere"
@@ -114,17 +112,6 @@ class Vehicle:
 
 #: What a number of vehicles stands for.
 ALIKE = Vehicle(skills=(EVERY_SKILL,))
-
-
-def can_do(vehicle: Vehicle, skills: Sequence[str]) -> bool:
-    def has(skill: str) -> bool:  # Its skills are sorted, and may be thousands.
-        return skill in vehicle.skills[(at := bisect_left(vehicle.skills, skill)) : at + 1]
-
-    return all(map(has, skills)) or has(EVERY_SKILL)
-
-
-def may_serve(vehicle: Vehicle, place: Place) -> bool:
-    return place.vehicle in (None, vehicle.id, vehicle.group) and can_do(vehicle, place.skills)
 
 
 def pace_of(vehicle: Vehicle, speed: float) -> float:

@@ -12,9 +12,8 @@ import numpy as np
 from ..day.place import BREAK, Place
 from ..day.windows import MAX_WINDOWS
 from ..fleet import Fleet
-from ..rules.breaks import has_limits
-from ..rules.cost import customers_of
-from ..rules.route import free_since
+from ..rules.limits import has_limits
+from ..rules.route import customers_of, free_since
 
 
 class Crews(NamedTuple):

@@ -16,9 +16,11 @@ from ..day.load import amounts
 from ..day.objectives import MAKESPAN_MISSED, Objectives, objectives_in
 from ..day.place import BREAK, Place
 from ..day.roster import fleet_for, loaded_day, objectives_for, vehicles_for
-from ..day.vehicle import ANYWHERE, COSTS, Vehicle, has_kinds, may_serve
+from ..day.vehicle import ANYWHERE, COSTS, Vehicle, has_kinds
 from ..fleet import Fleet
-from ..rules.cost import Figures, idle_from, legs_of, total, waiting_on
+from ..rules.cost import Figures, idle_from, total, waiting_on
+from ..rules.route import legs_of
+from ..rules.skills import may_serve
 from .crews import Crews, crews_of
 from .goods import Goods, goods_of
 

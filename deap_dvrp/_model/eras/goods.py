@@ -11,7 +11,8 @@ from ..day.instance import rows_of, travel_of
 from ..day.load import Load, amounts, kinds_carried
 from ..day.place import Place
 from ..fleet import Fleet
-from ..rules.loads import NO_STOCK, Cargo, goods_for
+from ..rules.loads import Cargo, goods_for
+from ..rules.trips import NO_STOCK
 
 
 class Goods(NamedTuple):

@@ -1,7 +1,7 @@
-"""What a vehicle carries, and the rules of goods. This is their plain form.
+"""What a vehicle carries, and whether that fits.
 
-A trip runs from one depot to the next. Its deliveries are aboard from its start, a collection is
-aboard until its end, and a pair's load from the pickup to the drop-off.
+A trip's deliveries are aboard from its start, a collection is aboard until its end, and a pair's
+load from the pickup to the drop-off.
 """
 
 from __future__ import annotations
@@ -11,12 +11,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..day.load import Load, added, amounts
-from ..day.place import Place
-from ..day.vehicle import Vehicle, depots_of
-from .route import Places, past, without_break
-
-#: The `stock` of a vehicle that can load no delivery where it is.
-NO_STOCK = -1.0
+from ..day.place import Place, past
+from ..day.vehicle import Vehicle
+from .route import Places, without_break
+from .trips import NO_STOCK, loaded_for, trips_of
 
 
 class Cargo(NamedTuple):
@@ -30,22 +28,6 @@ class Cargo(NamedTuple):
 def goods_for(there: Place, place: Places) -> Load:
     """What is handed over at a stop."""
     return there.delivery if there.pickup_id is None else place(there.pickup_id).demand
-
-
-def trips_of(vehicle: Vehicle, ids: Sequence[str]) -> Iterator[range]:
-    """The indices of each stretch of customers between two depots, empty ones too."""
-    first, depots = 0, depots_of(vehicle)
-    for index, id in enumerate(ids):
-        if id in depots:
-            yield range(first, index)
-            first = index + 1
-    yield range(first, len(ids))
-
-
-def loaded_for(trip: Sequence[str], place: Places) -> list[Place]:
-    """The stops whose goods come from the depot. So do those of a pair that were brought back."""
-    own = map(place, trip)
-    return [p for p in own if p.delivery or (p.pickup_id is not None and p.pickup_id not in trip)]
 
 
 def loads_along(

@@ -1,4 +1,4 @@
-"""One vehicle's route: how it is timed, and the rules that it keeps. This is their plain form."""
+"""One vehicle's route: how it is timed, and the rules that it keeps."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ from operator import is_not
 
 from ..._base.errors import flag, number
 from ..._base.storage import Json
-from ..day.place import BREAK, Place, opens_for, slack
-from ..day.vehicle import ANYWHERE, Vehicle, depots_of, is_customer, may_serve
+from ..day.place import BREAK, Place, past
+from ..day.vehicle import ANYWHERE, Vehicle, depots_of, is_customer
+from .skills import may_serve
+from .windows import opens_for
 
 Places = Callable[[str], Place]
 
@@ -127,10 +129,6 @@ def finish_of(vehicle: Vehicle, route: Sequence[Stop], place: Places) -> float:
     return done_at(last, place(last.id)) if vehicle.end == ANYWHERE else last.arrive
 
 
-def past(value: float, bound: float) -> bool:
-    return value > bound and value > bound + 2 * slack(bound)
-
-
 def first_breach(vehicle: Vehicle, stops: Sequence[Stop], place: Places) -> str | None:
     """Of planned stops, the first customer that is late or not for this vehicle. A depot that is
     reached too late is blamed on the customer after it, and a shift that is overrun on the last."""
@@ -170,3 +168,18 @@ def stop_from_json(data: Json) -> Stop:
     done = number("done", data["done"]) if "done" in data else None
     late, failed = (flag(name, data.get(name, False)) for name in ("late", "failed"))
     return Stop(data["id"], *times, late, done, failed)
+
+
+def without_standstill(vehicle: Vehicle, route: Sequence[Stop]) -> Sequence[Stop]:
+    """Without the stay at its depot with which the route of an unused vehicle begins."""
+    return route[1:] if route and route[0].id == vehicle.start == vehicle.end else route
+
+
+def legs_of(vehicle: Vehicle, route: Sequence[Stop]) -> Sequence[Stop]:
+    """From the first departure on."""
+    stops = without_standstill(vehicle, route)
+    return stops[1:] if stops and stops[0].id == BREAK else stops
+
+
+def customers_of(vehicle: Vehicle, stops: Sequence[Stop]) -> list[Stop]:
+    return [stop for stop in stops if is_customer(vehicle, stop.id)]

@@ -12,17 +12,18 @@ from typing import Any
 from ..._base.errors import number, whole
 from ..._base.storage import Json, PathLike, read_document, write_document
 from ..day.objectives import Objectives, by_cost, objectives_in
-from ..day.place import Place
+from ..day.place import Place, past
 from ..day.vehicle import Vehicle, pace_of, shown_id, vehicle_to_json, vehicles_from_json
 from ..logbook import Logbook
-from ..rules.cost import Figures, figures_of, leaves_late, legs_of, start_hold, total
+from ..rules.cost import Figures, figures_of, total
+from ..rules.duty import leaves_late, start_hold
 from ..rules.route import (
     Stop,
     done_at,
     finish_of,
     free_since,
     last_stop,
-    past,
+    legs_of,
     standstill,
     still_to_visit,
     stop_from_json,
