@@ -177,13 +177,13 @@ def noise(args: argparse.Namespace) -> None:
                 rows.append(
                     (replay.moved, first, served, replay.events, replay.in_vain, replay.misjudged)
                 )
-        free, calm = np.mean(rows[::2], axis=0), np.mean(rows[1::2], axis=0)
+        free, steady = np.mean(rows[::2], axis=0), np.mean(rows[1::2], axis=0)
         more = 100 * (np.array(rows[1::2])[:, 1] / np.array(rows[::2])[:, 1] - 1)
         print(
-            f"{stops}: moved {free[0]:.1f} and {calm[0]:.1f}; {run.objectives[0]} "
+            f"{stops}: moved {free[0]:.1f} and {steady[0]:.1f}; {run.objectives[0]} "
             f"{more.mean():+.2f}% +- {more.std(ddof=1) / len(more) ** 0.5:.2f}; served "
-            f"{free[2]:.2f} and {calm[2]:.2f}; of {free[3]:.0f} events none refused; two at a door "
-            f"{free[4]:.2f} and {calm[4]:.2f}; wrongly presumed {free[5]:.2f}",
+            f"{free[2]:.2f} and {steady[2]:.2f}; of {free[3]:.0f} events none refused; two at a door "
+            f"{free[4]:.2f} and {steady[4]:.2f}; wrongly presumed {free[5]:.2f}",
             flush=True,
         )
 

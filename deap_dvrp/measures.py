@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from ._base.errors import InputError, one_of
 from ._model.day.objectives import COST_MAKESPAN, by_cost
 from ._model.runs.plan import Plan, point_of
-from ._model.runs.run import Run, Status, atlas_of, figures, finishes, still_optional
+from ._model.runs.run import Run, Status, figures, finishes, snapshot_of, still_optional
 
 __all__ = [
     "Indicator",
@@ -56,7 +56,7 @@ def upper_bound(run: Run, era: int = -1) -> int:
 
 
 def _amount(run: Run, ids: set[str]) -> float:
-    places = atlas_of(run).places
+    places = snapshot_of(run).places
     return math.fsum(places[id].value for id in ids) if by_cost(run.objectives) else len(ids)
 
 
@@ -170,7 +170,7 @@ class Workload:
 
 def workloads(run: Run) -> list[Workload]:
     """The workload of each vehicle."""
-    places = atlas_of(run).places
+    places = snapshot_of(run).places
     return [
         Workload(
             sum(

@@ -13,7 +13,7 @@ from .._model.day.times import show_time
 from .._model.rules.cost import shown_figures, total
 from .._model.rules.route import last_stop, legs_of
 from .._model.runs.plan import Plan
-from .._model.runs.run import FITS, Run, Status, atlas_of, figures, finishes
+from .._model.runs.run import FITS, Run, Status, figures, finishes, snapshot_of
 from ..measures import workloads
 
 #: Of a day with more eras, only the first and the last few are listed.
@@ -91,13 +91,13 @@ def summary(run: Run) -> list[str]:
 
 def _orders(run: Run) -> dict[str, Status]:
     """A pair counts once."""
-    places = atlas_of(run).places
+    places = snapshot_of(run).places
     return {id: status for id, status in run.statuses.items() if not places[id].pickup_id}
 
 
 def trips_home(run: Run) -> int:
     """Those that had no purpose."""
-    if any(place.delivery for place in atlas_of(run).places.values()):
+    if any(place.delivery for place in snapshot_of(run).places.values()):
         return 0
     pairs = zip(run.vehicles, run.routes, strict=True)
     return sum(
@@ -108,7 +108,7 @@ def trips_home(run: Run) -> int:
 
 
 def _eras(run: Run) -> list[str]:
-    start, in_metres = atlas_of(run).day_start, atlas_of(run).in_metres
+    start, in_metres = snapshot_of(run).day_start, snapshot_of(run).in_metres
     more = plan_columns([era.plan for era in run.eras], start, in_metres)
     header = "era", "time", "known", "plans", *more, "dropped", "moved"
     lines = table(
@@ -135,7 +135,7 @@ def _held_back(run: Run) -> list[str]:
         if (ids := [place.id for place in visit.loaded if place.id in held])
     )
     texts = (
-        f"until {show_time(time, atlas_of(run).day_start)}, on vehicle {id}: {', '.join(ids)}"
+        f"until {show_time(time, snapshot_of(run).day_start)}, on vehicle {id}: {', '.join(ids)}"
         for time, id, ids in trips
     )
     return ["", HELD] * bool(trips) + [line for text in texts for line in wrapped(text)]
@@ -155,7 +155,7 @@ def _routes(run: Run) -> list[str]:
             ]
         )
         lines += wrapped(
-            f"vehicle {vehicle.id}, done at {show_time(finish, atlas_of(run).day_start)}: {ids}"
+            f"vehicle {vehicle.id}, done at {show_time(finish, snapshot_of(run).day_start)}: {ids}"
         )
     for depot, own in staying.items():
         who = (
@@ -169,10 +169,10 @@ def _routes(run: Run) -> list[str]:
 
 def _days(run: Run) -> list[str]:
     """A row for each vehicle that serves anyone, and their sum."""
-    start, days, loads = atlas_of(run).day_start, figures(run), workloads(run)
+    start, days, loads = snapshot_of(run).day_start, figures(run), workloads(run)
     used = [k for k, day in enumerate(days) if day.vehicles]
     columns = figure_columns(
-        [*(days[k] for k in used), total(days)], start, atlas_of(run).in_metres
+        [*(days[k] for k in used), total(days)], start, snapshot_of(run).in_metres
     )
     del columns["vehicles"]
     first = [legs_of(run.vehicles[k], run.routes[k])[0].depart for k in used]

@@ -24,9 +24,9 @@ from .._search.levels import best_by_level, non_dominated, spread
 from .._search.pareto import thinned, undominated, weighted
 from .._search.prices import follows_model, least_faulty, price_now, vectors_of
 from .._search.routes import Tours, figures_in, timed_plan, tours_in
-from .calm import Calm
 from .search import Outcome
 from .settings import Settings
+from .stability import Stability
 
 #: A fitness value of at least the first, and this many times the first objective, is taken for a
 #: penalty.
@@ -43,16 +43,16 @@ def plans_of(
     population, toolbox = outcome.population, outcome.toolbox
     committed = _committed(era, population[0], toolbox, settings) if outcome.whole else []
     population, prices, points, own = points_of(committed + population, era, toolbox, settings)
-    plans, calm = [], Calm(era)
+    plans, stability = [], Stability(era)
     for index, alike in points:
         if settings.clock == "causal" and any(era.planned):
             best = prices[index][2] * (1 + EPSILON)
             equals = [i for i in alike if prices[i][2] <= best and prices[i][1] == prices[index][1]]
             for other in equals if not own else ():  # The user may tell the vehicles apart.
-                calm.relabel(population[other])
-            index = min(equals, key=lambda i: calm.moved(population[i]))
+                stability.relabel(population[other])
+            index = min(equals, key=lambda i: stability.moved(population[i]))
         elif not (own or any(era.planned)):
-            calm.compact(population[index])
+            stability.compact(population[index])
         fitness = tuple(map(float, population[index].fitness.values)) if own else ()
         copies = sum(all(population[i] is not plan for plan in committed) for i in alike)
         plan = plan_of(era, vectors_of(population[index]), active, vehicles)

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from .. import plots
 from .._base.storage import Json
 from .._model.fleet import CLOCKS
-from .._model.runs.run import Run, atlas_of
+from .._model.runs.run import Run, snapshot_of
 from .._search.levels import spread
 from ..plots._style import literal, save
 from .job import CLAIRVOYANT, Job
@@ -97,7 +97,7 @@ def _examples(
     yield "decisions", figure
 
     run = load(shown[-1][-1])
-    if atlas_of(run).points:
+    if snapshot_of(run).points:
         eras = spread(len(run.eras), EXAMPLES)
         figure, grid = _grid(len(eras), len(run.routes), (2.8, 2.8))
         plots.plot_tour_grid(run, eras, grid)

@@ -11,7 +11,7 @@ from .. import measures
 from .._base.storage import Json
 from .._model.day.objectives import Objectives, by_cost
 from .._model.rules.cost import total
-from .._model.runs.run import Run, Status, atlas_of, figures, still_optional, without_map
+from .._model.runs.run import Run, Status, figures, snapshot_of, still_optional, without_map
 from .design import FACTORS
 from .job import CLAIRVOYANT, Job
 
@@ -84,7 +84,7 @@ def add_instance(tables: Tables, runs: Mapping[Job, Run]) -> None:
         row |= {"seed": job.seed, "makespan": run.makespan, "hypervolume": volumes[job]}
         row["unserved"] = _unserved(run, -1)[run.eras[-1].chosen]
         row |= {"seconds": sum(era.seconds for era in run.eras), "file": f"runs/{job.key}.json"}
-        places, statuses = atlas_of(run).places, run.statuses
+        places, statuses = snapshot_of(run).places, run.statuses
         left = [places[id] for id in statuses if statuses[id] in (Status.DECLINED, Status.TOO_LATE)]
         row["missed"] = sum(place.value for place in left if not place.mandatory)
         row["stranded"] = list(statuses.values()).count(Status.STRANDED)

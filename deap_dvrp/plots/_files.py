@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from .._base.errors import InputError
 from .._base.storage import PathLike, write_atomically
-from .._model.runs.run import Run, atlas_of
+from .._model.runs.run import Run, snapshot_of
 from ._fronts import plot_fronts
 from ._style import save
 from ._timeline import plot_timeline
@@ -29,7 +29,7 @@ def write_picture(run: Run, path: PathLike, kind: str, era: int, clairvoyant: Ru
         return
     timeline_height = min(8, 1.6 + 0.17 * len(run.routes))
     if kind == "all":
-        top = ["fronts", "tours"] if atlas_of(run).points else ["fronts"]
+        top = ["fronts", "tours"] if snapshot_of(run).points else ["fronts"]
         figure = Figure((12, 6 + timeline_height), layout="constrained")
         mosaic = [top, ["timeline"] * len(top)]
         panels = figure.subplot_mosaic(mosaic, height_ratios=[6, timeline_height])  # type: ignore[arg-type]

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, Locator
 
 from .._base.storage import PathLike, write_atomically
 from .._model.day.times import DAY, parse_clock, show_time
-from .._model.runs.run import EraRecord, Run, atlas_of
+from .._model.runs.run import EraRecord, Run, snapshot_of
 from .._views.palette import COLOURS
 
 GREY = "#8c8c8c"
@@ -63,7 +63,7 @@ class _ClockLocator(Locator):
 
 
 def time_axis(axis: Axis, run: Run) -> None:
-    day_start = atlas_of(run).day_start
+    day_start = snapshot_of(run).day_start
     if day_start is not None:
         axis.set_major_locator(_ClockLocator(parse_clock(day_start) or 0.0))
         axis.set_major_formatter(FuncFormatter(lambda time, _: _short(show_time(time, day_start))))

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from .._model.day.place import BREAK, REST
 from .._model.rules.route import done_at
-from .._model.runs.run import Run, atlas_of, in_vain
+from .._model.runs.run import Run, in_vain, snapshot_of
 from ._style import GREY, axes, colour, fixed_count, literal, time_axis
 
 FIXED_ALPHA = 0.4
@@ -25,8 +25,8 @@ def plot_timeline(
     hatched, and vertical lines mark the decisions so far. `era` and `plan` are as for
     :func:`plot_tours`.
     """
-    ax, record, places = axes(ax), run.eras[era], atlas_of(run).places
-    homes = atlas_of(run).depots
+    ax, record, places = axes(ax), run.eras[era], snapshot_of(run).places
+    homes = snapshot_of(run).depots
     for vehicle, route in enumerate(run.schedule(era, plan)):
         fixed = fixed_count(record, vehicle)
         for stops, alpha in (route[:fixed], FIXED_ALPHA), (route[fixed:], 1.0):

@@ -14,8 +14,8 @@ from matplotlib.text import Annotation
 from .._base.errors import InputError, whole
 from .._model.day.times import show_time
 from .._model.rules.route import Stop, without_break
-from .._model.runs.atlas import Atlas
-from .._model.runs.run import Run, atlas_of
+from .._model.runs.run import Run, snapshot_of
+from .._model.runs.snapshot import Snapshot
 from .._views.palette import COLOURS
 from ._style import GREY, axes, colour, fixed_count, literal
 
@@ -56,27 +56,27 @@ def _legend(ax: Axes) -> None:
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, fontsize=8, frameon=False)
 
 
-def _scale(atlas: Atlas) -> float:
+def _scale(snapshot: Snapshot) -> float:
     """Lines and marks shrink as the map fills."""
-    return min(1.0, max(0.5, 15 / math.sqrt(len(atlas.places))))
+    return min(1.0, max(0.5, 15 / math.sqrt(len(snapshot.places))))
 
 
 def _draw_places(ax: Axes, run: Run, era: int, routes: Sequence[Sequence[Stop]]) -> None:
-    atlas, size = atlas_of(run), _scale(atlas_of(run))
-    if not atlas.points:
+    snapshot, size = snapshot_of(run), _scale(snapshot_of(run))
+    if not snapshot.points:
         raise InputError("this run has no coordinates, so its tours cannot be drawn")
     visited = {stop.id for route in routes for stop in route}
     unserved = [id for id in run.eras[era].optional if id not in visited]
 
-    outside = set(atlas.far_off) - visited
+    outside = set(snapshot.far_off) - visited
 
     def points(ids: Sequence[str]) -> np.ndarray:
-        return np.reshape([atlas.points[id] for id in ids if id not in outside], (-1, 2)).T
+        return np.reshape([snapshot.points[id] for id in ids if id not in outside], (-1, 2)).T
 
     if outside:
         ax.text(0, 0, f"{len(outside)} far off, not shown", transform=ax.transAxes, size=7)
 
-    everywhere = points(list(atlas.points))
+    everywhere = points(list(snapshot.points))
     ax.plot(*everywhere, ".", color="#d4d4d4", ms=4 * size)
     ax.plot(*points(unserved), "x", color="#555555", ms=5 * size, mew=size, label="unserved")
     if stranded := [id for id in run.eras[era].plan.stranded if id not in visited]:
@@ -85,7 +85,7 @@ def _draw_places(ax: Axes, run: Run, era: int, routes: Sequence[Sequence[Stop]])
         *points([v.start for v in run.vehicles]), "s", color="black", ms=6, zorder=5, label="start"
     )
     ax.plot(
-        *points([v.end for v in run.vehicles if v.end in atlas.depots]),
+        *points([v.end for v in run.vehicles if v.end in snapshot.depots]),
         "s",
         mfc="white",
         mec="black",
@@ -93,7 +93,7 @@ def _draw_places(ax: Axes, run: Run, era: int, routes: Sequence[Sequence[Stop]])
         zorder=4,
         label="end",
     )
-    latitude = min(abs(everywhere[1].mean()), 85) if atlas.geographic else 0
+    latitude = min(abs(everywhere[1].mean()), 85) if snapshot.geographic else 0
     ax.set_aspect(1 / math.cos(math.radians(latitude)), adjustable="datalim")
     ax.set(xticks=[], yticks=[])
     ax.spines[:].set_visible(False)
@@ -104,15 +104,17 @@ def _path(start: str, stops: Sequence[Stop]) -> list[str]:
 
 
 def _draw_route(ax: Axes, run: Run, vehicle: int, route: Sequence[Stop], fixed: int) -> None:
-    atlas, own = atlas_of(run), run.vehicles[vehicle]
-    ids, size, shade = _path(own.start, route), _scale(atlas), colour(vehicle)
+    snapshot, own = snapshot_of(run), run.vehicles[vehicle]
+    ids, size, shade = _path(own.start, route), _scale(snapshot), colour(vehicle)
     fixed = len(_path(own.start, route[:fixed])) - 1
     dash = DASHES[vehicle // len(COLOURS) % len(DASHES)]
     for part, width, alpha in (ids[: fixed + 1], 1.1, 0.5), (ids[fixed:], 2.2, 1.0):
-        ax.plot(*np.transpose(atlas.line(part)), color=shade, lw=width * size, ls=dash, alpha=alpha)
-    stops = np.array([atlas.points[id] for id in ids])
+        ax.plot(
+            *np.transpose(snapshot.line(part)), color=shade, lw=width * size, ls=dash, alpha=alpha
+        )
+    stops = np.array([snapshot.points[id] for id in ids])
     ax.plot(*stops.T, "o", color=shade, ms=3.5 * size)
-    if customers := [atlas.points[id] for id in ids if id not in atlas.depots]:
+    if customers := [snapshot.points[id] for id in ids if id not in snapshot.depots]:
         # The label goes to the stop that is farthest from the depot and from the other labels.
         taken = np.array([stops[0], *(t.xy for t in ax.texts if isinstance(t, Annotation))])
         room = np.linalg.norm(np.array(customers)[:, None] - taken, axis=2).min(axis=1)
@@ -150,7 +152,7 @@ def plot_tour_grid(run: Run, eras: Sequence[int], grid: np.ndarray | None = None
 
 def animate_day(run: Run, ax: Axes | None = None, *, frames: int = 60) -> FuncAnimation:
     """The day on the map: at each moment the plan in force, with the legs begun faint."""
-    ax, atlas = axes(ax), atlas_of(run)
+    ax, snapshot = axes(ax), snapshot_of(run)
     whole("frames", frames, 2)
 
     def draw(time: float) -> list:
@@ -161,9 +163,9 @@ def animate_day(run: Run, ax: Axes | None = None, *, frames: int = 60) -> FuncAn
         for vehicle, route in enumerate(routes):
             begun = sum(stop.depart < time for stop in route)
             _draw_route(ax, run, vehicle, route, begun)
-            where = _position(atlas, run.vehicles[vehicle].start, route[:begun], time)
+            where = _position(snapshot, run.vehicles[vehicle].start, route[:begun], time)
             ax.plot(*where, "o", color=colour(vehicle), mec="white", ms=9, zorder=7)
-        ax.set_title(f"time {show_time(time, atlas.day_start)}, era {era}")
+        ax.set_title(f"time {show_time(time, snapshot.day_start)}, era {era}")
         _legend(ax)
         return []
 
@@ -173,11 +175,13 @@ def animate_day(run: Run, ax: Axes | None = None, *, frames: int = 60) -> FuncAn
     return FuncAnimation(figure, draw, np.linspace(0, run.makespan, frames), interval=150)
 
 
-def _position(atlas: Atlas, start: str, begun: Sequence[Stop], time: float) -> Sequence[float]:
+def _position(
+    snapshot: Snapshot, start: str, begun: Sequence[Stop], time: float
+) -> Sequence[float]:
     ids = _path(start, begun)
     if not begun or begun[-1].arrive <= time:
-        return atlas.points[ids[-1]]
-    line = np.array(atlas.line(ids[-2:]))
+        return snapshot.points[ids[-1]]
+    line = np.array(snapshot.line(ids[-2:]))
     along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
     share = (time - begun[-1].depart) / (begun[-1].arrive - begun[-1].depart)
     return [float(np.interp(share * along[-1], along, coordinate)) for coordinate in line.T]

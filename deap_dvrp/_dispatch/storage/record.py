@@ -16,9 +16,9 @@ from ..._model.day.vehicle import is_customer
 from ..._model.fleet import Fleet
 from ..._model.rules.breaks import lacks_break
 from ..._model.rules.route import shared_start
-from ..._model.runs.atlas import Atlas
 from ..._model.runs.event import Event
 from ..._model.runs.run import Run, legs_used
+from ..._model.runs.snapshot import Snapshot
 from .state import FORMAT, State
 from .store import is_store, read_state
 
@@ -42,7 +42,7 @@ def run_of(state: State, running: bool) -> Run:
         eras,
         tuple(map(tuple, fleet.routes)),
         state.statuses(state.now if running else math.inf),
-        Atlas.of(fleet.instance, legs_used(eras, fleet.routes, fleet.vehicles, state.events)),
+        Snapshot.of(fleet.instance, legs_used(eras, fleet.routes, fleet.vehicles, state.events)),
         tuple(fleet.vehicles),
         tuple(state.events),
     )

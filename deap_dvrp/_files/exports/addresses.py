@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from ..._model.runs.atlas import Atlas
+from ..._model.runs.snapshot import Snapshot
 from ..cells.units import words_of
 
 _WHERE = re.compile(
@@ -28,14 +28,14 @@ def _side(title: str) -> str | None:
     return next((side for side, pattern in _SIDES.items() if pattern.search(words)), "")
 
 
-def addresses(atlas: Atlas) -> dict[str, tuple[str, dict[str, str]]]:
+def addresses(snapshot: Snapshot) -> dict[str, tuple[str, dict[str, str]]]:
     """Each place's address, which may be empty, and its other details. Where a pair came from one
     row, an address that names neither stop is the pickup's."""
-    pickups, found = {place.pickup_id for place in atlas.places.values()}, {}
-    for id, place in atlas.places.items():
-        details, sides = atlas.details.get(id, {}), ["", "pickup", "drop-off"]
+    pickups, found = {place.pickup_id for place in snapshot.places.values()}, {}
+    for id, place in snapshot.places.items():
+        details, sides = snapshot.details.get(id, {}), ["", "pickup", "drop-off"]
         if place.pickup_id:
-            sides = ["drop-off"] + [""] * (details != atlas.details.get(place.pickup_id))
+            sides = ["drop-off"] + [""] * (details != snapshot.details.get(place.pickup_id))
         elif id in pickups:
             sides = ["", "pickup"]
         own = {title: text for title, text in details.items() if _side(title) in sides}

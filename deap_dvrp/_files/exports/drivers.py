@@ -14,7 +14,7 @@ from ..._model.day.load import Load, amounts, shown_load
 from ..._model.day.place import Place
 from ..._model.day.times import to_the_minute
 from ..._model.rules.loads import goods_for
-from ..._model.runs.run import Run, Status, atlas_of, finishes
+from ..._model.runs.run import Run, Status, finishes, snapshot_of
 from ..cells.units import words_of
 from .addresses import addresses
 from .sheets import CELL_LENGTH, LEFT_OUT, cut, sheet_name
@@ -60,14 +60,18 @@ def write_drivers(run: Run, path: PathLike) -> None:
             about = [f"{heading}: {text}" for heading, text in vehicle.details.items()]
             sheets[sheet_name(vehicle.id, taken)] = words.day(title, about, visits, finish)
     sheets[LEFT_OUT] = words.absent()
-    write_atomically(path, _workbook(sheets, atlas_of(run).source))
+    write_atomically(path, _workbook(sheets, snapshot_of(run).source))
 
 
 class _Words:
     """Puts a run into a driver's words."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._atlas, self._addresses = run, atlas_of(run), addresses(atlas_of(run))
+        self._run, self._snapshot, self._addresses = (
+            run,
+            snapshot_of(run),
+            addresses(snapshot_of(run)),
+        )
 
     def day(self, title: str, about: list[str], visits: list[Visit], finish: float) -> _Sheet:
         numbers, rows, count = dict[str, int](), list[Row](), 0
@@ -87,7 +91,7 @@ class _Words:
 
     def absent(self) -> _Sheet:
         rows = [
-            self._place(self._atlas.places[id]) | {"Status": status, "Why": why}
+            self._place(self._snapshot.places[id]) | {"Status": status, "Why": why}
             for id, (status, why) in left_out(self._run).items()
         ]
         about = "These customers are on no route." if rows else "Nobody is left out."
@@ -104,8 +108,11 @@ class _Words:
         return row | self._place(visit.place) | {"Status": status}
 
     def _place(self, place: Place) -> Row:
-        (address, others), point = self._addresses[place.id], self._atlas.points.get(place.id, ())
-        where = ", ".join(f"{n:.8g}" for n in (point[::-1] if self._atlas.geographic else point))
+        (address, others), point = (
+            self._addresses[place.id],
+            self._snapshot.points.get(place.id, ()),
+        )
+        where = ", ".join(f"{n:.8g}" for n in (point[::-1] if self._snapshot.geographic else point))
         notes = (
             text if NOTES.issuperset(words_of(title) or ["?"]) else f"{title}: {text}"
             for title, text in others.items()
@@ -124,7 +131,7 @@ class _Words:
             load = [f"load {self._load(visit.load)} for {_stops(goods)}"] if goods else []
             text = ", then ".join(["unload"] * visit.action.startswith("unload") + load)
         elif place.pickup_id:
-            load = [self._load(goods_for(place, self._atlas.place)), f"from {place.pickup_id}"]
+            load = [self._load(goods_for(place, self._snapshot.place)), f"from {place.pickup_id}"]
             text = " ".join(filter(None, ["drop off", *load]))
         elif visit.action == "pick up":
             text = f"pick up {self._load(place.demand)}".strip()
@@ -134,7 +141,7 @@ class _Words:
         return text[:1].upper() + text[1:]
 
     def _load(self, load: Load) -> str:
-        unit = self._atlas.load_unit
+        unit = self._snapshot.load_unit
         return shown_load({kind or unit: round(n, 9) for kind, n in amounts(load).items()})
 
     def _span(self, start: float, end: float) -> str:
@@ -145,7 +152,7 @@ class _Words:
         return f"{'by' if start < end else 'at'} {self._time(end)}"
 
     def _time(self, time: float) -> str:
-        return to_the_minute(time, self._atlas.day_start)
+        return to_the_minute(time, self._snapshot.day_start)
 
 
 def _stops(goods: list[int | str]) -> str:

@@ -15,7 +15,7 @@ from ..._model.day.times import show_time
 from ..._model.day.vehicle import shown_id
 from ..._model.rules.cost import figure_names, shown_figures
 from ..._model.runs.plan import has_own_fitness
-from ..._model.runs.run import Run, atlas_of, figures, finishes
+from ..._model.runs.run import Run, figures, finishes, snapshot_of
 
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -33,7 +33,9 @@ def _defused(cell: object) -> object:
 
 
 def shown_time(run: Run, time: float) -> float | str:
-    return time if atlas_of(run).day_start is None else show_time(time, atlas_of(run).day_start)
+    return (
+        time if snapshot_of(run).day_start is None else show_time(time, snapshot_of(run).day_start)
+    )
 
 
 def write_fronts(run: Run, path: PathLike) -> None:
@@ -45,7 +47,7 @@ def write_fronts(run: Run, path: PathLike) -> None:
     """
     plans = [plan for era in run.eras for plan in era.front]
     own = max((len(plan.fitness) for plan in plans if has_own_fitness(plan)), default=0)
-    in_metres = atlas_of(run).in_metres
+    in_metres = snapshot_of(run).in_metres
     foreseen = plans[0].expected is not None
     ruled = any(plan.stranded or plan.missed != plan.unserved for plan in plans)
     rows = (
@@ -72,27 +74,27 @@ def write_geojson(run: Run, path: PathLike) -> None:
 
     Plane coordinates are written as they are, though GeoJSON viewers expect degrees.
     """
-    atlas = atlas_of(run)
-    if not atlas.points:
+    snapshot = snapshot_of(run)
+    if not snapshot.points:
         raise InputError(f"{path}: GeoJSON needs coordinates, and this run has none")
     features, visits, reasons = [], {}, run.reasons
     for own, route, finish, day in zip(
         run.vehicles, run.routes, finishes(run), figures(run), strict=True
     ):
         vehicle, ids = shown_id(own), [stop.id for stop in route]
-        line = atlas.line([own.start, *ids])
+        line = snapshot.line([own.start, *ids])
         properties: Json = {"vehicle": vehicle, "stops": ids, "finish": shown_time(run, finish)}
         properties |= zip(
-            figure_names(atlas.in_metres), shown_figures(day, atlas.in_metres), strict=True
+            figure_names(snapshot.in_metres), shown_figures(day, snapshot.in_metres), strict=True
         )
         features.append(_feature("LineString", line if len(line) > 1 else line * 2, properties))
         for stop in route:
             if stop.id in run.statuses:
                 visits[stop.id] = {"vehicle": vehicle, "arrive": shown_time(run, stop.arrive)}
-    for id, point in atlas.points.items():
+    for id, point in snapshot.points.items():
         properties = {"id": id, "status": run.statuses.get(id, "depot"), **visits.get(id, {})}
         properties |= {"reason": reasons[id]} if id in reasons else {}
-        properties |= {"details": atlas.details[id]} if id in atlas.details else {}
+        properties |= {"details": snapshot.details[id]} if id in snapshot.details else {}
         features.append(_feature("Point", point, properties))
     write_atomically(path, json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
 

@@ -13,7 +13,7 @@ from ..._model.day.times import show_time
 from ..._model.day.vehicle import shown_id
 from ..._model.rules.cost import figure_names, shown_distance
 from ..._model.rules.loads import goods_for
-from ..._model.runs.run import Run, atlas_of, figures
+from ..._model.runs.run import Run, figures, snapshot_of
 from .export import shown_time, write_csv
 from .sheets import CELL_LENGTH, LEFT_OUT, cut, sheet_name
 from .visits import visits_of
@@ -41,13 +41,13 @@ def write_schedule(run: Run, path: PathLike) -> None:
     It is CSV, unless the path ends in ``.xlsx``: that has a sheet for each vehicle, and one for
     the customers left out.
     """
-    atlas = atlas_of(run)
-    axes = (("lat", "lon") if atlas.geographic else ("x", "y")) if atlas.points else ()
-    goods = any(p.delivery or p.pickup_id for p in atlas.places.values())
+    snapshot = snapshot_of(run)
+    axes = (("lat", "lon") if snapshot.geographic else ("x", "y")) if snapshot.points else ()
+    goods = any(p.delivery or p.pickup_id for p in snapshot.places.values())
     own = (*FIRST, *ADDED, *axes, "remark", *GOODS * (goods or any(v.reload for v in run.vehicles)))
-    own += ("windows",) * any(place.windows for place in atlas.places.values())
-    titles = dict.fromkeys(title for details in atlas.details.values() for title in details)
-    sums = [f"day_{name}" for name in figure_names(atlas.in_metres) if name != "vehicles_used"]
+    own += ("windows",) * any(place.windows for place in snapshot.places.values())
+    titles = dict.fromkeys(title for details in snapshot.details.values() for title in details)
+    sums = [f"day_{name}" for name in figure_names(snapshot.in_metres) if name != "vehicles_used"]
     header = [
         *own,
         *(f"{title} (yours)" if title in (*own, *sums) else title for title in titles),
@@ -55,10 +55,10 @@ def write_schedule(run: Run, path: PathLike) -> None:
     ]
 
     def cells(row: Json) -> list[Any]:
-        place, details = atlas.place(row["id"]), atlas.details.get(row["id"], {})
+        place, details = snapshot.place(row["id"]), snapshot.details.get(row["id"], {})
         row |= zip(
-            ("lon", "lat") if atlas.geographic else axes,
-            atlas.points.get(place.id, ()),
+            ("lon", "lat") if snapshot.geographic else axes,
+            snapshot.points.get(place.id, ()),
             strict=False,
         )
         if place.id in run.statuses:
@@ -70,7 +70,7 @@ def write_schedule(run: Run, path: PathLike) -> None:
                 row["windows"] = "; ".join(_span(run, *window) for window in place.windows)
             row["demand"], row["delivery"] = (
                 _cell(place.demand),
-                _cell(goods_for(place, atlas.places.__getitem__)),
+                _cell(goods_for(place, snapshot.places.__getitem__)),
             )
         yours = (details.get(title, "") for title in titles)
         return [*(row.get(name, "") for name in own), *yours, *[""] * len(sums)]
@@ -80,12 +80,12 @@ def write_schedule(run: Run, path: PathLike) -> None:
     ]
     for (_, rows), day in zip(sheets, figures(run), strict=True):
         if day.vehicles:
-            distance = shown_distance(day.distance, atlas.in_metres)
+            distance = shown_distance(day.distance, snapshot.in_metres)
             rows[-1][-len(sums) :] = (round(each, 6) for each in (day.cost, distance, day.waiting))
     visited = {stop.id for route in run.routes for stop in route if not stop.failed}
     reasons = run.reasons
     left = (
-        {"id": id, "status": s, "remark": reasons.get(atlas.places[id].pickup_id or id, "")}
+        {"id": id, "status": s, "remark": reasons.get(snapshot.places[id].pickup_id or id, "")}
         for id, s in run.statuses.items()
     )
     sheets.append((LEFT_OUT, [cells(row) for row in left if row["id"] not in visited]))
@@ -96,7 +96,7 @@ def write_schedule(run: Run, path: PathLike) -> None:
 
 
 def _span(run: Run, start: float, end: float) -> str:
-    day_start = atlas_of(run).day_start
+    day_start = snapshot_of(run).day_start
     return f"{show_time(start, day_start)}-{show_time(end, day_start) if end < math.inf else ''}"
 
 

@@ -10,7 +10,7 @@ from ..._model.day.place import BREAK, Place
 from ..._model.rules.loads import loads_along
 from ..._model.rules.route import begins_at, done_at, without_break, without_standstill
 from ..._model.runs.event import riding_along
-from ..._model.runs.run import Run, Status, atlas_of, in_vain
+from ..._model.runs.run import Run, Status, in_vain, snapshot_of
 
 
 class Visit(NamedTuple):
@@ -32,13 +32,13 @@ def _action(place: Place, pickups: Collection[str | None]) -> str:
 
 
 def visits_of(run: Run, vehicle: int) -> list[Visit]:
-    own, route, atlas = run.vehicles[vehicle], run.routes[vehicle], atlas_of(run)
+    own, route, snapshot = run.vehicles[vehicle], run.routes[vehicle], snapshot_of(run)
     route, visits, trip, unloads = tuple(without_standstill(own, route)) or route, [], 0, False
     skipped, riding = in_vain(run, route), riding_along(route, vehicle, run.events)
-    ids, pickups = [stop.id for stop in route], {p.pickup_id for p in atlas.places.values()}
-    cargo = loads_along(own, ids, atlas.place, skipped, riding)
+    ids, pickups = [stop.id for stop in route], {p.pickup_id for p in snapshot.places.values()}
+    cargo = loads_along(own, ids, snapshot.place, skipped, riding)
     for number, (id, (loaded, load)) in enumerate(zip([own.start, *ids], cargo, strict=True)):
-        place, times, stop = atlas.place(id), {}, route[number - 1] if number else None
+        place, times, stop = snapshot.place(id), {}, route[number - 1] if number else None
         status = "break" if id == BREAK else run.statuses.get(id, "depot")
         status = Status.FAILED if stop and stop.failed else status
         goes_on = any(id in run.statuses for id in without_break(ids[number : number + 2])[:1])
@@ -77,7 +77,7 @@ def told_as(status: Status) -> str:
 
 def left_out(run: Run) -> dict[str, tuple[str, str]]:
     """By id, the status as it is told and the reason. A pair that is left out whole counts once."""
-    places, statuses, reasons = atlas_of(run).places, run.statuses, run.reasons
+    places, statuses, reasons = snapshot_of(run).places, run.statuses, run.reasons
     return {
         id: (told_as(status), reasons.get(places[id].pickup_id or id, _WHY[status]))
         for id, status in statuses.items()

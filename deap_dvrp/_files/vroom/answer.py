@@ -15,7 +15,7 @@ from ..._model.rules.cost import Figures
 from ..._model.rules.loads import goods_for, loads_along
 from ..._model.rules.route import begins_at, done_at, without_standstill
 from ..._model.runs.event import riding_along
-from ..._model.runs.run import Run, Status, atlas_of, figures, in_vain
+from ..._model.runs.run import Run, Status, figures, in_vain, snapshot_of
 from .vehicles import FREE_START
 
 SUMS = ("cost", "setup", "service", "duration", "waiting_time", "priority", "distance")
@@ -35,7 +35,7 @@ def write_vroom(run: Run, path: PathLike) -> None:
     left = (id for id, s in run.statuses.items() if id not in visited and s != Status.CANCELLED)
     unassigned = [answer.place(id) for id in left]
     summary: Json = {"routes": len(routes), "unassigned": len(unassigned), "violations": []}
-    for key in SUMS[: None if atlas_of(run).in_metres else -1]:
+    for key in SUMS[: None if snapshot_of(run).in_metres else -1]:
         summary[key] = sum(route[key] for route in routes)
     for key in ("delivery", "pickup") if answer.kinds else ():
         summary[key] = [sum(route[key][i] for route in routes) for i in range(len(answer.kinds))]
@@ -52,33 +52,33 @@ class _Answer:
 
     @classmethod
     def of(cls, run: Run) -> _Answer:
-        atlas, places = atlas_of(run), atlas_of(run).places.values()
-        if known := atlas.vroom:
+        snapshot, places = snapshot_of(run), snapshot_of(run).places.values()
+        if known := snapshot.vroom:
             kinds = tuple(f"#{kind + 1}" for kind in range(known["kinds"]))
             return cls(run, known, ("",) if len(kinds) == 1 else kinds, 1.0)
         loads = [load for place in places for load in (place.demand, place.delivery) if load]
         kinds = tuple(k for k in kinds_carried((), loads) if any(k in amounts(x) for x in loads))
-        origin = 60 * (parse_clock(atlas.day_start or "0:00") or 0)
+        origin = 60 * (parse_clock(snapshot.day_start or "0:00") or 0)
         known = {"origin": origin, "places": {}, "vehicles": {}}
-        return cls(run, known, kinds, 60.0 if atlas.day_start else 1.0)
+        return cls(run, known, kinds, 60.0 if snapshot.day_start else 1.0)
 
     def __post_init__(self) -> None:
-        places = atlas_of(self.run).places
+        places = snapshot_of(self.run).places
         self._pickups = {place.pickup_id for place in places.values()}
         first = 1 + max((own.get("id", 0) for own in self.known["places"].values()), default=-1)
         self._numbers = {id: number for number, id in enumerate(places, first)}
 
     def place(self, id: str) -> Json:
-        atlas = atlas_of(self.run)
+        snapshot = snapshot_of(self.run)
         own = dict(self.known["places"].get(id, {}))
         own.pop("priority", None)
         if id in self.run.statuses and "id" not in own:
-            type = "delivery" if atlas.places[id].pickup_id else "job"
+            type = "delivery" if snapshot.places[id].pickup_id else "job"
             type = "pickup" if id in self._pickups else type
             own = {"type": type, "id": self._numbers[id], "description": id}
-        elif "description" in atlas.details.get(id, ()):
-            own["description"] = atlas.details[id]["description"]
-        return own | ({"location": atlas.points[id]} if atlas.points else {})
+        elif "description" in snapshot.details.get(id, ()):
+            own["description"] = snapshot.details[id]["description"]
+        return own | ({"location": snapshot.points[id]} if snapshot.points else {})
 
     def _said(self, vehicle: Vehicle, of: str) -> Json:
         return dict(self.known["vehicles"].get(vehicle.id, {}).get(of, {}))
@@ -91,16 +91,22 @@ class _Answer:
         return int(round(self.known["origin"] + time * self.seconds))
 
     def route(self, vehicle: int, day: Figures) -> Json:
-        own, atlas, steps = self.run.vehicles[vehicle], atlas_of(self.run), self._steps(vehicle)
-        served = [atlas.places[s.id] for s in self.run.routes[vehicle] if s.id in self.run.statuses]
+        own, snapshot, steps = (
+            self.run.vehicles[vehicle],
+            snapshot_of(self.run),
+            self._steps(vehicle),
+        )
+        served = [
+            snapshot.places[s.id] for s in self.run.routes[vehicle] if s.id in self.run.statuses
+        ]
         route: Json = self._said(own, "route") or {"vehicle": vehicle, "description": own.id}
         route |= {"cost": round(day.cost), "setup": 0, "duration": steps[-1]["duration"]}
         route |= {key: sum(step[key] for step in steps) for key in ("service", "waiting_time")}
         priorities = (self.known["places"].get(place.id, {}).get("priority", 0) for place in served)
         route |= {"priority": round(sum(priorities)), "violations": [], "steps": steps}
-        route |= {"distance": round(day.distance)} if atlas.in_metres else {}
+        route |= {"distance": round(day.distance)} if snapshot.in_metres else {}
         if self.kinds:
-            brought = [self._amounts(amounts(goods_for(p, atlas.place))) for p in served]
+            brought = [self._amounts(amounts(goods_for(p, snapshot.place))) for p in served]
             taken = [self._amounts(amounts(place.demand)) for place in served]
             for key, loads in ("delivery", brought), ("pickup", taken):
                 route[key] = [sum(column) for column in zip(*loads, strict=True)]
@@ -108,17 +114,17 @@ class _Answer:
 
     def _steps(self, vehicle: int) -> list[Json]:
         """VROOM's vehicles wait where they arrive, and ours before they set off."""
-        run, atlas, own = self.run, atlas_of(self.run), self.run.vehicles[vehicle]
+        run, snapshot, own = self.run, snapshot_of(self.run), self.run.vehicles[vehicle]
         stops = without_standstill(own, run.routes[vehicle])
         skipped = in_vain(run, stops)
         riding, ids = riding_along(stops, vehicle, run.events), [stop.id for stop in stops]
-        loads = [load for _, load in loads_along(own, ids, atlas.place, skipped, riding)]
+        loads = [load for _, load in loads_along(own, ids, snapshot.place, skipped, riding)]
         loads[-1] = loads[-1 if own.end == ANYWHERE else -2]
         free, driven = stops[0].depart, 0.0
         start = {} if own.start == FREE_START else self.place(own.start)
         steps = [self._step(own, start | {"type": "start"}, (free,) * 3, driven, loads[0])]
         for stop, load in zip(stops, loads[1:], strict=True):
-            place, leg = atlas.place(stop.id), stop.arrive - stop.depart
+            place, leg = snapshot.place(stop.id), stop.arrive - stop.depart
             head: Json = {"type": "break", "id": 0} | self._said(own, "break")
             head = head if stop.id == BREAK else {"type": "reload"} | self.place(stop.id)
             times = min(free + leg, stop.arrive), begins_at(stop, place), done_at(stop, place)
@@ -147,7 +153,7 @@ class _Answer:
         step |= {"setup": 0, "duration": round(driven * self.seconds), "violations": []}
         if head["type"] in ("job", "pickup", "delivery"):
             step["job"] = head["id"]
-        if atlas_of(self.run).in_metres:
+        if snapshot_of(self.run).in_metres:
             speed = self.run.settings.get("speed", 1.0)
             step["distance"] = round(driven * speed / pace_of(own, speed))
         return step | ({"load": self._amounts(load)} if self.kinds else {})

@@ -31,9 +31,9 @@ from ..rules.route import (
     timed_stops,
     without_break,
 )
-from .atlas import Atlas, Leg
 from .event import Event, as_expected, event_from_json, event_to_json, revisions
 from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, plan_row
+from .snapshot import Leg, Snapshot
 from .tables import Tabular
 
 FORMAT, VERSION = "deap-dvrp-run", 3
@@ -183,7 +183,7 @@ class Run(Tabular):
     eras: tuple[EraRecord, ...]
     routes: tuple[tuple[Stop, ...], ...]
     statuses: dict[str, Status]
-    _atlas: Atlas
+    _snapshot: Snapshot
     vehicles: tuple[Vehicle, ...] = ()
     events: tuple[Event, ...] = ()
 
@@ -209,7 +209,7 @@ class Run(Tabular):
 
     def schedule(self, era: int, plan: int | None = None) -> Schedule:
         """Per vehicle, the fixed and planned legs of an era's plan; by default the chosen one."""
-        record, atlas, routes = self.eras[era], self._atlas, Schedule(self.vehicles)
+        record, snapshot, routes = self.eras[era], self._snapshot, Schedule(self.vehicles)
         index = record.chosen if plan is None else range(len(record.front))[plan]
         holds = record.holds if index == record.chosen else ()
         for k, vehicle in enumerate(self.vehicles):
@@ -218,12 +218,12 @@ class Run(Tabular):
                 continue
             stops = as_expected(self.routes[k], k, record.front.number, self.events)
             stops, ready = stops[: len(record.driven[k])], record.ready[k]
-            last, place = last_stop(vehicle, stops), atlas.place
+            last, place = last_stop(vehicle, stops), snapshot.place
             if last and last is stops[-1]:
                 stops[-1] = _before_delays(last, place(last.id), ready, self.statuses)
             ids = still_to_visit(vehicle, stops, record.front[index].stops[k])
             pace, own = pace_of(vehicle, self.settings.get("speed", 1.0)), holds[k] if holds else {}
-            times = [atlas.times[leg] * pace for leg in _legs(ids)]
+            times = [snapshot.times[leg] * pace for leg in _legs(ids)]
             timed = partial(timed_stops, vehicle, ids[1:], times, ready, place)
             free = min(ready, free_since(vehicle, stops, place))
             late = leaves_late(vehicle) or by_cost(self.objectives)
@@ -261,14 +261,16 @@ class Run(Tabular):
     def load(cls, path: PathLike) -> Run:
         """Read a run file."""
         with read_document(path, FORMAT, VERSION) as data:
-            atlas = Atlas.from_json(data["instance"])
-            vehicles = vehicles_from_json(data, len(data["routes"]), atlas.depot, atlas.end_depot)
+            snapshot = Snapshot.from_json(data["instance"])
+            vehicles = vehicles_from_json(
+                data, len(data["routes"]), snapshot.depot, snapshot.end_depot
+            )
             run = cls(
                 dict(data["settings"]),
                 tuple(record_from_json(era, index) for index, era in enumerate(data["eras"])),
                 tuple(tuple(map(stop_from_json, route)) for route in data["routes"]),
                 {id: Status(status) for id, status in data["statuses"].items()},
-                atlas,
+                snapshot,
                 tuple(vehicles),
                 tuple(map(event_from_json, data.get("events", ()))),
             )
@@ -279,27 +281,27 @@ class Run(Tabular):
         return f"<Run: {len(self.eras)} eras, {len(self.routes)} vehicles, ends {self.makespan:g}>"
 
 
-def atlas_of(run: Run) -> Atlas:
+def snapshot_of(run: Run) -> Snapshot:
     """The places and legs that a run keeps."""
-    return run._atlas
+    return run._snapshot
 
 
 def without_map(run: Run) -> Run:
     """Enough for the measures, in a fraction of the memory."""
     legs = legs_used((), run.routes, run.vehicles)
-    driven = {leg: time for leg, time in run._atlas.times.items() if leg in legs}
+    driven = {leg: time for leg, time in run._snapshot.times.items() if leg in legs}
     return replace(
-        run, _atlas=replace(run._atlas, points={}, times=driven, streets={}, backdrop=None)
+        run, _snapshot=replace(run._snapshot, points={}, times=driven, streets={}, backdrop=None)
     )
 
 
 def without_details(run: Run) -> Run:
     vehicles = tuple(replace(vehicle, details={}) for vehicle in run.vehicles)
-    return replace(run, _atlas=replace(run._atlas, details={}), vehicles=vehicles)
+    return replace(run, _snapshot=replace(run._snapshot, details={}), vehicles=vehicles)
 
 
 def _check_whole(run: Run) -> None:
-    atlas = run._atlas
+    snapshot = run._snapshot
     if not (run.eras and run.routes):
         raise ValueError("it has no eras or no routes")
     for era in run.eras:
@@ -307,17 +309,17 @@ def _check_whole(run: Run) -> None:
         counts |= {len(plan.stops) for plan in era.front}
         if len(counts) > 1 or len(era.driven) > len(run.routes):
             raise ValueError("an era has another number of vehicles")
-    if set(run.statuses) != set(atlas.places) - set(atlas.depots):
+    if set(run.statuses) != set(snapshot.places) - set(snapshot.depots):
         raise ValueError("the statuses are not those of its customers")
-    for leg in legs_used(run.eras, run.routes, run.vehicles) - atlas.times.keys():
-        if leg[0] != leg[1] or leg[0] not in atlas.depots:
+    for leg in legs_used(run.eras, run.routes, run.vehicles) - snapshot.times.keys():
+        if leg[0] != leg[1] or leg[0] not in snapshot.depots:
             raise ValueError(f"the leg {leg} has no travel time")
 
 
 def finishes(run: Run, routes: Sequence[Sequence[Stop]] | None = None) -> list[float]:
     """When each vehicle is done."""
     pairs = zip(run.vehicles, routes or run.routes, strict=True)
-    return [finish_of(vehicle, route, run._atlas.place) for vehicle, route in pairs]
+    return [finish_of(vehicle, route, run._snapshot.place) for vehicle, route in pairs]
 
 
 def in_vain(run: Run, stops: Sequence[Stop]) -> set[int]:
@@ -328,7 +330,7 @@ def in_vain(run: Run, stops: Sequence[Stop]) -> set[int]:
 
 def still_optional(run: Run, era: int) -> set[str]:
     """The optional customers of the whole day that did not cancel, and are not fixed in an era."""
-    places, statuses = run._atlas.places, run.statuses
+    places, statuses = run._snapshot.places, run.statuses
     optional = {
         id
         for id, s in statuses.items()
@@ -339,13 +341,13 @@ def still_optional(run: Run, era: int) -> set[str]:
 
 def _distance(run: Run, vehicle: int) -> float:
     ids = [run.vehicles[vehicle].start, *(stop.id for stop in run.routes[vehicle])]
-    times, speed = run._atlas.times, run.settings.get("speed", 1.0)
+    times, speed = run._snapshot.times, run.settings.get("speed", 1.0)
     return sum(times[a, b] for a, b in _legs(ids) if a != b) * speed
 
 
 def figures(run: Run) -> list[Figures]:
     """Of each vehicle's day."""
-    place = run._atlas.place
+    place = run._snapshot.place
     return [
         figures_of(own, legs_of(own, route), place, _distance(run, k))
         for k, (own, route) in enumerate(zip(run.vehicles, run.routes, strict=True))
@@ -428,5 +430,5 @@ def run_to_json(run: Run) -> Json:
         "vehicles": list(map(vehicle_to_json, run.vehicles)),
         "events": list(map(event_to_json, run.events)),
         "statuses": run.statuses,
-        "instance": run._atlas.to_json(),
+        "instance": run._snapshot.to_json(),
     }

@@ -16,7 +16,7 @@ from ..._model.rules.cost import Figures
 from ..._model.rules.route import stop_to_json
 from ..._model.runs.event import event_to_json
 from ..._model.runs.plan import Front, front_to_json, has_own_fitness
-from ..._model.runs.run import EraRecord, Run, atlas_of, figures, legs_used
+from ..._model.runs.run import EraRecord, Run, figures, legs_used, snapshot_of
 from ..palette import COLOURS
 
 #: Numbers are written in this base, with the characters from "(" on that JSON and HTML leave alone.
@@ -44,35 +44,35 @@ def page_data(run: Run) -> Json:
 
 
 def _data(run: Run, most: int) -> Json:
-    atlas, codes = atlas_of(run), _Codes(len(atlas_of(run).places) + 1)
-    code = dict(zip([*atlas.places, BREAK], codes.of, strict=True))
+    snapshot, codes = snapshot_of(run), _Codes(len(snapshot_of(run).places) + 1)
+    code = dict(zip([*snapshot.places, BREAK], codes.of, strict=True))
     kept = [_kept(era, len(era.front) if era is run.eras[-1] else most) for era in run.eras]
     shown = (
         replace(era, front=Front(tuple(era.front[index] for index in own)))
         for era, own in zip(run.eras, kept, strict=True)
     )
-    legs = sorted(legs_used(shown, run.routes, run.vehicles, run.events) & atlas.times.keys())
-    corners = dict.fromkeys(point for leg in legs for point in atlas.streets.get(leg, ()))
+    legs = sorted(legs_used(shown, run.routes, run.vehicles, run.events) & snapshot.times.keys())
+    corners = dict.fromkeys(point for leg in legs for point in snapshot.streets.get(leg, ()))
     turns = _Codes(len(corners))
     turn = dict(zip(corners, turns.of, strict=True))
     return {
         "settings": run.settings,
-        "source": atlas.source,
-        "day_start": atlas.day_start,
-        "geographic": atlas.geographic,
-        "in_metres": atlas.in_metres,
-        "load_unit": atlas.load_unit,
+        "source": snapshot.source,
+        "day_start": snapshot.day_start,
+        "geographic": snapshot.geographic,
+        "in_metres": snapshot.in_metres,
+        "load_unit": snapshot.load_unit,
         "objectives": run.objectives,
         "days": figures(run),
         "places": [
             place_to_json(place)
-            | {"point": atlas.points.get(id), "status": run.statuses.get(id)}
+            | {"point": snapshot.points.get(id), "status": run.statuses.get(id)}
             | {"address": address, "details": list(details.items())}
             for (id, place), (address, details) in zip(
-                atlas.places.items(), addresses(atlas).values(), strict=True
+                snapshot.places.items(), addresses(snapshot).values(), strict=True
             )
         ],
-        "far_off": atlas.far_off,
+        "far_off": snapshot.far_off,
         "reasons": list(run.reasons.items()),
         "vehicles": list(map(vehicle_to_json, run.vehicles)),
         "routes": [list(map(stop_to_json, route)) for route in run.routes],
@@ -80,13 +80,13 @@ def _data(run: Run, most: int) -> Json:
         "eras": [_era(era, own, code) for era, own in zip(run.eras, kept, strict=True)],
         "legs": {
             code[a] + code[b]: [
-                atlas.times[a, b],
-                "".join(map(turn.__getitem__, atlas.streets.get((a, b), ()))),
+                snapshot.times[a, b],
+                "".join(map(turn.__getitem__, snapshot.streets.get((a, b), ()))),
             ]
             for a, b in legs
         },
         "corners": list(corners),
-        "backdrop": atlas.backdrop,
+        "backdrop": snapshot.backdrop,
         "digits": DIGITS,
         "widths": [codes.width, turns.width],
         "colours": COLOURS,

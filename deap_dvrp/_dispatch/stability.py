@@ -9,7 +9,7 @@ from .._model.eras.era import Era
 from .._search.individual import Individual
 
 
-class Calm:
+class Stability:
     def __init__(self, era: Era) -> None:
         self._era, self._owner = era, era.owners
         rules = problem_of(era).rules

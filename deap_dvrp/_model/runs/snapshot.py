@@ -25,7 +25,7 @@ BACKDROP_LINES = 40_000
 
 
 @dataclass(frozen=True)
-class Atlas:
+class Snapshot:
     """The places, and the time and course of each leg that any plan uses."""
 
     places: dict[str, Place]
@@ -45,7 +45,7 @@ class Atlas:
     load_unit: str = ""  # of the loads that are plain numbers
 
     @classmethod
-    def of(cls, instance: Instance, legs: Iterable[Leg]) -> Atlas:
+    def of(cls, instance: Instance, legs: Iterable[Leg]) -> Snapshot:
         travel, used = travel_of(instance), sorted(set(legs))
         origins, destinations = (rows_of(instance, (leg[end] for leg in used)) for end in (0, 1))
         places = {place.id: place for place in instance.places}
@@ -124,7 +124,7 @@ class Atlas:
         } | ({"vroom": self.vroom} if self.vroom else {})
 
     @classmethod
-    def from_json(cls, data: Json) -> Atlas:
+    def from_json(cls, data: Json) -> Snapshot:
         places = {
             p["id"]: Place(**{name: value for name, value in p.items() if name != "point"})
             for p in data["places"]
