@@ -182,8 +182,8 @@ def noise(args: argparse.Namespace) -> None:
         print(
             f"{stops}: moved {free[0]:.1f} and {steady[0]:.1f}; {run.objectives[0]} "
             f"{more.mean():+.2f}% +- {more.std(ddof=1) / len(more) ** 0.5:.2f}; served "
-            f"{free[2]:.2f} and {steady[2]:.2f}; of {free[3]:.0f} events none refused; two at a door "
-            f"{free[4]:.2f} and {steady[4]:.2f}; wrongly presumed {free[5]:.2f}",
+            f"{free[2]:.2f} and {steady[2]:.2f}; of {free[3]:.0f} events none refused; "
+            f"two at a door {free[4]:.2f} and {steady[4]:.2f}; wrongly presumed {free[5]:.2f}",
             flush=True,
         )
 

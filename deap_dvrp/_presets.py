@@ -10,7 +10,7 @@ from deap import base, tools
 
 from . import operators
 from ._base.errors import InputError, one_of, whole
-from ._kernels.problem import problem_of
+from ._kernels.search.problem import problem_of
 from ._model.eras.era import Era
 from ._search.compiling import compile_for
 from ._search.individual import Individual

@@ -11,7 +11,7 @@ from operator import attrgetter
 from time import perf_counter
 
 from .._base.errors import InputError
-from .._kernels.problem import has_rules
+from .._kernels.search.problem import has_rules
 from .._model.day.instance import order_of
 from .._model.day.objectives import by_cost
 from .._model.day.place import BREAK, Place

@@ -10,7 +10,7 @@ import numpy as np
 from deap import base
 
 from .._base.errors import InputError
-from .._kernels.decode import Price
+from .._kernels.search.decode import Price
 from .._model.day.objectives import by_cost
 from .._model.eras.era import Era
 from .._model.runs.plan import Front, Plan

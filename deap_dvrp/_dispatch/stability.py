@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._kernels.problem import problem_of
+from .._kernels.search.problem import problem_of
 from .._model.eras.era import Era
 from .._search.individual import Individual
 

@@ -21,12 +21,12 @@ from .._model.day.place import slack
 from .._model.eras.era import Era
 from .._model.eras.reasons import ruled_out
 from .goods.tables import as_collections, driving_left, longest_reloads, longest_rests, paces
-from .jit import helper, inline
-from .travel import travel_into, travel_time
+from .route.travel import travel_into, travel_time
+from .runtime.jit import helper, inline
 
 if TYPE_CHECKING:
-    from .plan import LinkedPlan
-    from .problem import Problem
+    from .search.plan import LinkedPlan
+    from .search.problem import Problem
 
 #: What a vehicle has behind it when it is done at a node, and what lies ahead when it arrives.
 TIMES = np.dtype(

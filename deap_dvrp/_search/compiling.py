@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .._kernels.cache import cache_folder, compiling
-from .._kernels.construct import construct, split_evenly
-from .._kernels.exact import best_plans
 from .._kernels.goods.tables import as_collections
-from .._kernels.problem import problem_of
-from .._kernels.ranking import add_crowding, rank_points
-from .._kernels.vectors import check, flip_and_swap
+from .._kernels.runtime.cache import cache_folder, compiling
+from .._kernels.search.construct import construct, split_evenly
+from .._kernels.search.exact import best_plans
+from .._kernels.search.problem import problem_of
+from .._kernels.search.ranking import add_crowding, rank_points
+from .._kernels.search.vectors import check, flip_and_swap
 from .._model.day.instance import Instance
 from .._model.eras.era import Era
 from .greedy import first_plans

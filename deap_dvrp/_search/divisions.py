@@ -7,8 +7,8 @@ import random
 
 import numpy as np
 
-from .._kernels.decode import FINISH, decode
-from .._kernels.problem import Vectors, problem_of
+from .._kernels.search.decode import FINISH, decode
+from .._kernels.search.problem import Vectors, problem_of
 from .._model.eras.era import Era
 from .greedy import extended
 from .individual import Individual

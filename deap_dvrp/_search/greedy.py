@@ -9,10 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._kernels.construct import construct, split_evenly
-from .._kernels.decode import Price
-from .._kernels.exact import EXACT_ERA, EXACT_TRIPS, best_plans
-from .._kernels.problem import (
+from .._kernels.search.construct import construct, split_evenly
+from .._kernels.search.decode import Price
+from .._kernels.search.exact import EXACT_ERA, EXACT_TRIPS, best_plans
+from .._kernels.search.problem import (
     NO_DEADLINE,
     Vectors,
     has_rules,

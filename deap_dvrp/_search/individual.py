@@ -11,7 +11,7 @@ from deap import base
 from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
-from .._kernels.problem import NO_DEADLINE, Vectors
+from .._kernels.search.problem import NO_DEADLINE, Vectors
 from .._model.eras.era import Era
 from .routes import Route, routes_of, tours_of
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels.archive import Records
-from .._kernels.decode import Price
-from .._kernels.problem import has_rules, problem_of
+from .._kernels.search.archive import Records
+from .._kernels.search.decode import Price
+from .._kernels.search.problem import has_rules, problem_of
 from .._model.eras.era import Era
 from .levels import level_count, levels_per_customer, spread_levels
 

@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._base.errors import InputError
-from .._kernels.decode import Price, decode, price
-from .._kernels.problem import Problem, Vectors, problem_of
+from .._kernels.search.decode import Price, decode, price
+from .._kernels.search.problem import Problem, Vectors, problem_of
 from .._model.eras.era import Era
 from .individual import Individual
 from .individual import vectors_of as vectors_of

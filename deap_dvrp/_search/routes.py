@@ -7,7 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._kernels.decode import (
+from .._kernels.goods.tables import paces
+from .._kernels.rules import way_home
+from .._kernels.search.decode import (
     BREAK_AT,
     BREAK_TIME,
     COST,
@@ -19,9 +21,7 @@ from .._kernels.decode import (
     Timed,
     decode,
 )
-from .._kernels.goods.tables import paces
-from .._kernels.problem import Vectors, problem_of
-from .._kernels.rules import way_home
+from .._kernels.search.problem import Vectors, problem_of
 from .._model.day.objectives import by_cost
 from .._model.day.place import BREAK
 from .._model.eras.era import Era

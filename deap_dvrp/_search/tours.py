@@ -7,9 +7,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._kernels.decode import COST, DRIVING, FINISH, SIZE, decode
-from .._kernels.polish import polish
-from .._kernels.problem import NO_DEADLINE, Vectors, problem_of
+from .._kernels.search.decode import COST, DRIVING, FINISH, SIZE, decode
+from .._kernels.search.polish import polish
+from .._kernels.search.problem import NO_DEADLINE, Vectors, problem_of
 from .._model.eras.era import Era
 from .lkh import shared_lkh
 from .prices import decoded

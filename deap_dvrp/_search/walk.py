@@ -12,14 +12,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .._kernels.anneal import Schedule, anneal
-from .._kernels.archive import Archive, empty_archive, no_archive
-from .._kernels.moves import Moves, Scale
-from .._kernels.plan import LinkedPlan, empty_plan, unpack_links
-from .._kernels.problem import Vectors, problem_of, with_deadline
-from .._kernels.prospects import NO_MARKET
 from .._kernels.rules import dearest_opening
-from .._kernels.score import BLUR, LEAST_DRIVING, Score
+from .._kernels.search.anneal import Schedule, anneal
+from .._kernels.search.archive import Archive, empty_archive, no_archive
+from .._kernels.search.moves import Moves, Scale
+from .._kernels.search.plan import LinkedPlan, empty_plan, unpack_links
+from .._kernels.search.problem import Vectors, problem_of, with_deadline
+from .._kernels.search.prospects import NO_MARKET
+from .._kernels.search.score import BLUR, LEAST_DRIVING, Score
 from .._model.eras.era import Era
 from .individual import Individual
 from .known import KnownFront

@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from .._kernels.decode import Price
-from .._kernels.problem import Vectors, has_rules, problem_of
+from .._kernels.search.decode import Price
+from .._kernels.search.problem import Vectors, has_rules, problem_of
 from .._model.eras.era import Era
 from .batch import batch_of
 from .individual import Individual, take_vectors

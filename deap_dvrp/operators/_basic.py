@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .._kernels.problem import problem_of
-from .._kernels.vectors import check
+from .._kernels.search.problem import problem_of
+from .._kernels.search.vectors import check
 from .._model.eras.era import Era
 from .._search.individual import Individual
 from .._search.prices import objectives, price_now, vectors_of

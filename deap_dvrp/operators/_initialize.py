@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.errors import InputError
-from .._kernels.problem import Vectors, no_reloads, problem_of
-from .._kernels.vectors import check
+from .._kernels.search.problem import Vectors, no_reloads, problem_of
+from .._kernels.search.vectors import check
 from .._model.eras.era import Era
 from .._search.greedy import first_plans
 from .._search.individual import Individual, made

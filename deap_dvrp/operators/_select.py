@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError
-from .._kernels.decode import Price
-from .._kernels.ranking import add_crowding, rank_points
+from .._kernels.search.decode import Price
+from .._kernels.search.ranking import add_crowding, rank_points
 from .._model.eras.era import Era
 from .._search.individual import Individual
 from .._search.levels import FRONT_SIZE, best_by_level, kept_levels, spread

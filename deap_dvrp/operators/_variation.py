@@ -6,8 +6,8 @@ import random
 
 import numpy as np
 
-from .._kernels.problem import no_reloads
-from .._kernels.vectors import flip_and_swap
+from .._kernels.search.problem import no_reloads
+from .._kernels.search.vectors import flip_and_swap
 from .._model.eras.era import Era
 from .._search.individual import Individual
 from .._search.prices import draw_seed, vectors_of

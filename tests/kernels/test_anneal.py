@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
 from deap_dvrp import operators
-from deap_dvrp._kernels.anneal import PERIOD, Schedule, anneal
-from deap_dvrp._kernels.archive import Records, empty_archive
-from deap_dvrp._kernels.moves import Moves, Scale
-from deap_dvrp._kernels.plan import empty_plan, unpack_links
-from deap_dvrp._kernels.problem import problem_of
-from deap_dvrp._kernels.prospects import NO_MARKET
-from deap_dvrp._kernels.score import Score
+from deap_dvrp._kernels.search.anneal import PERIOD, Schedule, anneal
+from deap_dvrp._kernels.search.archive import Records, empty_archive
+from deap_dvrp._kernels.search.moves import Moves, Scale
+from deap_dvrp._kernels.search.plan import empty_plan, unpack_links
+from deap_dvrp._kernels.search.problem import problem_of
+from deap_dvrp._kernels.search.prospects import NO_MARKET
+from deap_dvrp._kernels.search.score import Score
 from deap_dvrp._search.prices import decoded, vectors_of
 
 from ..naive import random_instance, tours_of

@@ -9,8 +9,8 @@ import pytest
 SCRIPT = """
 import sys, numpy as np
 {}
-from deap_dvrp._kernels.cache import compiling
-from deap_dvrp._kernels.ranking import rank_points
+from deap_dvrp._kernels.runtime.cache import compiling
+from deap_dvrp._kernels.search.ranking import rank_points
 with compiling("the search"):
     print(rank_points(np.array([[1, 1], [2, 2]], sys.argv[1]))[0])
 """

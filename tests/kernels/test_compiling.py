@@ -43,6 +43,6 @@ def test_after_it_no_kind_of_day_compiles_anything(cli):
 
 
 def test_the_command_fails_if_nothing_is_saved(cli, monkeypatch):
-    monkeypatch.setattr("deap_dvrp._kernels.cache.ForgivingCache.works", False)
+    monkeypatch.setattr("deap_dvrp._kernels.runtime.cache.ForgivingCache.works", False)
     code, out, err = cli("compile")
     assert (code, out) == (2, "") and "NUMBA_CACHE_DIR" in err

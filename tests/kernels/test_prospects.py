@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from deap_dvrp._kernels.prospects import FLOOR, floor_for
 from deap_dvrp._kernels.rules import NEVER, Expected
+from deap_dvrp._kernels.search.prospects import FLOOR, floor_for
 
 
 @pytest.mark.parametrize(

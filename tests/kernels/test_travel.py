@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from deap_dvrp._kernels.travel import NEIGHBOURS, laid_out
+from deap_dvrp._kernels.route.travel import NEIGHBOURS, laid_out
 
 
 @pytest.mark.parametrize("customers", [1, 70, 1700])

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._kernels.anneal import Schedule, anneal
-from ..._kernels.archive import no_archive
-from ..._kernels.moves import Moves, Scale
-from ..._kernels.plan import empty_plan
-from ..._kernels.problem import EPSILON, Problem, Vectors, problem_of
-from ..._kernels.prospects import market_for
 from ..._kernels.rules import Expected
-from ..._kernels.score import Score
+from ..._kernels.search.anneal import Schedule, anneal
+from ..._kernels.search.archive import no_archive
+from ..._kernels.search.moves import Moves, Scale
+from ..._kernels.search.plan import empty_plan
+from ..._kernels.search.problem import EPSILON, Problem, Vectors, problem_of
+from ..._kernels.search.prospects import market_for
+from ..._kernels.search.score import Score
 from ..._model.eras.era import Era
 from ..._model.runs.plan import Plan
 from ..._model.runs.run import FITS

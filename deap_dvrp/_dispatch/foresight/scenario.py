@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.problem import Vectors, problem_of
+from ..._kernels.search.problem import Vectors, problem_of
 from ..._model.day.objectives import objectives_in
 from ..._model.eras.era import Era
 from ..._model.travel.travel import Travel

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._kernels.problem import Vectors, problem_of
+from ..._kernels.search.problem import Vectors, problem_of
 from ..._model.eras.era import Era
 from ..._search.greedy import extended, vectors_for
 from ..._search.individual import Individual, made, vectors_of

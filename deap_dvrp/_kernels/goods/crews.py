@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import rules
-from ..jit import helper, inline, with_goods
-from ..plan import LinkedPlan, start_of
-from ..problem import EPSILON, Problem
-from ..travel import travel_time
+from ..route.travel import travel_time
+from ..runtime.jit import helper, inline, with_goods
+from ..search.plan import LinkedPlan, start_of
+from ..search.problem import EPSILON, Problem
 
 #: In the place of a leg's customer.
 RELOAD, END = -1, -2

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import decode as plain
-from ..decode import BREAK_AT, BREAK_TIME, DRIVING, SIZE, Timed, Trail
-from ..jit import helper, inline, with_goods
-from ..problem import Problem, Vectors
 from ..rules import service_time, set_out
-from ..vectors import deadline_of
+from ..runtime.jit import helper, inline, with_goods
+from ..search import decode as plain
+from ..search.decode import BREAK_AT, BREAK_TIME, DRIVING, SIZE, Timed, Trail
+from ..search.problem import Problem, Vectors
+from ..search.vectors import deadline_of
 from .crews import add_leg, end_day, needs_timing, time_day, time_legs
 from .rules import (
     carrier_of,

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from .. import exchange, ruin
-from .. import plan as plain
-from ..exchange import Stretch, lift
-from ..jit import helper, inline, plain_form, with_goods
-from ..plan import LinkedPlan, is_served, note_change
-from ..problem import Problem
+from ..runtime.jit import helper, inline, plain_form, with_goods
+from ..search import exchange, ruin
+from ..search import plan as plain
+from ..search.exchange import Stretch, lift
+from ..search.plan import LinkedPlan, is_served, note_change
+from ..search.problem import Problem
 from .rules import at_depot, is_drop_off, leg_time, may_reload, partner_of, reload_time
 
 _insert, _remove = plain_form(plain.insert), plain_form(plain.remove)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 
-from .. import insertion as plain
-from ..chance import uniform
-from ..insertion import Position, Pricing, detour_behind, list_position, price_of_delay
-from ..jit import helper, inline, with_goods
-from ..plan import NOWHERE, LinkedPlan, is_served, last_of, list_spare, start_of
-from ..problem import Problem, toll_of
+from ..route.travel import travel_time
 from ..rules import behind, cost_of_change, time_tour
-from ..score import reweigh
-from ..travel import travel_time
+from ..runtime.chance import uniform
+from ..runtime.jit import helper, inline, with_goods
+from ..search import insertion as plain
+from ..search.insertion import Position, Pricing, detour_behind, list_position, price_of_delay
+from ..search.plan import NOWHERE, LinkedPlan, is_served, last_of, list_spare, start_of
+from ..search.problem import Problem, toll_of
+from ..search.score import reweigh
 from .crews import add_leg, add_stretch, has_stops_left, needs_timing, passes_limits, time_day
 from .edits import insert_with
 from .rules import (

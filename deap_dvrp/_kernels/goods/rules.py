@@ -10,11 +10,11 @@ import math
 from typing import Any, NamedTuple
 
 from .. import rules
-from ..jit import helper, inline, with_goods
-from ..plan import LinkedPlan
-from ..problem import Problem
+from ..route.travel import travel_into, travel_time
 from ..rules import SHORT_TOUR, ahead, behind, cost_of_tour, service_time
-from ..travel import travel_into, travel_time
+from ..runtime.jit import helper, inline, with_goods
+from ..search.plan import LinkedPlan
+from ..search.problem import Problem
 from .crews import add_tour, after_gaps, needs_timing, pace_of, passes_limits, time_day
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from .. import exchange
-from ..chance import below, uniform
-from ..exchange import Limits, Stretch, try_swap
-from ..jit import helper, inline, with_goods
-from ..plan import LinkedPlan, is_served, last_of
-from ..problem import Problem
 from ..rules import behind
-from ..score import Score
+from ..runtime.chance import below, uniform
+from ..runtime.jit import helper, inline, with_goods
+from ..search import exchange
+from ..search.exchange import Limits, Stretch, try_swap
+from ..search.plan import LinkedPlan, is_served, last_of
+from ..search.problem import Problem
+from ..search.score import Score
 from .rules import at_depot
 
 #: The chance that an exchange moves a trip, and at how many long legs it looks for a depot.

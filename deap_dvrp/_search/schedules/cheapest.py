@@ -10,8 +10,8 @@ import math
 import operator
 from collections.abc import Callable
 
-from ..._kernels.moves import Moves
-from ..._kernels.problem import problem_of
+from ..._kernels.search.moves import Moves
+from ..._kernels.search.problem import problem_of
 from ..levels import level_count
 from ..prices import price_now
 from ..walk import Phase, Walk

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._kernels.decode import DRIVING, SIZE, decode
-from ..._kernels.problem import problem_of
+from ..._kernels.search.decode import DRIVING, SIZE, decode
+from ..._kernels.search.problem import problem_of
 from ..._model.eras.era import Era
 from ..individual import Individual, vectors_of
 from ..walk import Walk

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..._kernels.problem import problem_of
+from ..._kernels.search.problem import problem_of
 from ..._model.eras.era import Era
 from ..walk import WALKERS, Pair, Walk, default_steps
 from .filling import fillers, filling_phase

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..._kernels.decode import Price
-from ..._kernels.problem import has_rules, problem_of
+from ..._kernels.search.decode import Price
+from ..._kernels.search.problem import has_rules, problem_of
 from ..._model.eras.era import Era
 from ..individual import Individual
 from ..known import KnownFront

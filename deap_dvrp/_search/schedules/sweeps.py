@@ -13,8 +13,8 @@ from itertools import cycle
 
 import numpy as np
 
-from ..._kernels.moves import Moves
-from ..._kernels.problem import problem_of
+from ..._kernels.search.moves import Moves
+from ..._kernels.search.problem import problem_of
 from ..divisions import perhaps_relieved, planned_anew
 from ..individual import Individual
 from ..levels import levels_per_customer

@@ -9,13 +9,13 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from .chance import below, uniform
-from .jit import helper, inline
+from ..route.travel import AHEAD, expect_leg, travel_time
+from ..rules import cost_of_change, estimate_splice, pace_of
+from ..runtime.chance import below, uniform
+from ..runtime.jit import helper, inline
 from .plan import LinkedPlan, add_to_pool, insert, is_served, last_of, remove, start_of
 from .problem import Problem
-from .rules import cost_of_change, estimate_splice, pace_of
 from .score import Score, score_of_finishes
-from .travel import AHEAD, expect_leg, travel_time
 
 #: The partner of a move is one of this many nearest served customers.
 PARTNERS = 4

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..route.travel import AHEAD, CACHED, expect_visit, travel_into, travel_time
+from ..rules import estimate_splice, may_shift, time_tour
+from ..runtime.jit import helper, inline, long_kernel
+from ..runtime.pointer import keep_alive, pointer
 from .exchange import Stretch, between, lay, lift, swap
-from .jit import helper, inline, long_kernel
 from .plan import LinkedPlan, begin_step, empty_plan, is_served, load, start_of, undo
-from .pointer import keep_alive, pointer
 from .problem import EPSILON, Problem, Vectors
-from .rules import estimate_splice, may_shift, time_tour
-from .travel import AHEAD, CACHED, expect_visit, travel_into, travel_time
 
 #: Or-opt moves strings of up to this many customers.
 LONGEST_STRING = 3

@@ -10,9 +10,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._model.day.objectives import COST_MAKESPAN
-from .._model.eras.era import Era
-from .ladder import whole_units
+from ..._model.day.objectives import COST_MAKESPAN
+from ..._model.eras.era import Era
+from .levels import whole_units
 
 LOSS = np.dtype(
     [

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import helper, inline
-from .ladder import level_for
+from ..rules import idle_faults, idle_finish, near_waits, take_glimpse, time_tour, times_matter
+from ..runtime.jit import helper, inline
+from .levels import level_for
 from .plan import LinkedPlan
 from .problem import Problem
 from .prospects import Market, cost_changed_tours, prospects
-from .rules import idle_faults, idle_finish, near_waits, take_glimpse, time_tour, times_matter
 
 #: Waiting is softened over this share of the makespan's softness.
 BLUR = 0.25

@@ -6,10 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .chance import below
-from .jit import helper, inline, kernel, long_kernel
-from .problem import Problem, Vectors, toll_of
-from .rules import (
+from ..route.travel import travel_into, travel_time
+from ..rules import (
     GLIMPSE,
     LEG,
     TOUR_SUMS,
@@ -20,7 +18,9 @@ from .rules import (
     reload_time,
     time_tour,
 )
-from .travel import travel_into, travel_time
+from ..runtime.chance import below
+from ..runtime.jit import helper, inline, kernel, long_kernel
+from .problem import Problem, Vectors, toll_of
 from .vectors import deadline_of, row_of
 
 #: The tour of a customer that is not served.

@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import allocating, helper, kernel
-from .ladder import level_for
-from .problem import Problem, Vectors, toll_of
-from .rules import (
+from ..route.travel import AHEAD, expect_leg, travel_time
+from ..rules import (
     LEG,
     cost_on_arrival,
     idle_cost,
@@ -19,7 +17,9 @@ from .rules import (
     set_out,
     visit,
 )
-from .travel import AHEAD, expect_leg, travel_time
+from ..runtime.jit import allocating, helper, kernel
+from .levels import level_for
+from .problem import Problem, Vectors, toll_of
 from .vectors import check
 
 #: The first objective with the cost of moves, the level, what breaks a tie, the second objective,

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .jit import inline, long_kernel
-from .prefetch import prefetch
+from ..runtime.jit import inline, long_kernel
+from ..runtime.prefetch import prefetch
 
 if TYPE_CHECKING:
-    from .problem import Problem
+    from ..search.problem import Problem
 
 #: The length of each customer's list of nearest customers.
 NEIGHBOURS = 100

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..runtime.chance import below, uniform
+from ..runtime.jit import helper, inline, long_kernel
+from ..runtime.pointer import pointer
 from .archive import Archive, offer
-from .chance import below, uniform
 from .exchange import Limits, exchange
-from .jit import helper, inline, long_kernel
 from .moves import Moves, Scale
 from .plan import (
     LinkedPlan,
@@ -23,7 +24,6 @@ from .plan import (
     store,
     undo,
 )
-from .pointer import pointer
 from .problem import Problem, Vectors
 from .prospects import open_market
 from .recreate import try_drops

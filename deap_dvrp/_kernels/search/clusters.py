@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 
+from ..route.travel import travel_time
+from ..runtime.jit import helper
 from .insertion import Pricing, cheapest_position, place
-from .jit import helper
 from .plan import NOWHERE, LinkedPlan, add_to_pool, is_served, remove
 from .problem import Problem
-from .travel import travel_time
 
 #: A cluster grows through this many nearest neighbours of each member.
 LINKS = 12

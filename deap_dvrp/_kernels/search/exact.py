@@ -11,10 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import helper, inline, long_kernel
-from .pointer import pointer
-from .problem import EPSILON, Problem
-from .rules import (
+from ..route.travel import travel_time
+from ..rules import (
     LEG,
     add_leg,
     cost_on_arrival,
@@ -29,7 +27,9 @@ from .rules import (
     set_out,
     visit,
 )
-from .travel import travel_time
+from ..runtime.jit import helper, inline, long_kernel
+from ..runtime.pointer import pointer
+from .problem import EPSILON, Problem
 
 #: Eras with rules and up to this many free customers are solved exactly; with trips, the second.
 EXACT_ERA, EXACT_TRIPS = 8, 6

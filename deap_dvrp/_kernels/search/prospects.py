@@ -13,10 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import helper, inline
-from .plan import LinkedPlan, last_of, start_of
-from .problem import Problem
-from .rules import (
+from ..rules import (
     NEVER,
     Expected,
     ahead,
@@ -26,6 +23,9 @@ from .rules import (
     service_time,
     spare_time,
 )
+from ..runtime.jit import helper, inline
+from .plan import LinkedPlan, last_of, start_of
+from .problem import Problem
 
 #: Halvings in the search for the price, and the ratio of its highest to its lowest.
 HALVINGS, PRICE_RANGE = 16, 1e4

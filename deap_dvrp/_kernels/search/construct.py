@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
+from ..rules import set_out, visit
+from ..runtime.jit import helper, long_kernel
+from ..runtime.pointer import keep_alive, pointer
 from .insertion import Pricing, cheapest_position, dearest_customer, drop, place
-from .jit import helper, long_kernel
 from .plan import NOWHERE, LinkedPlan, add_to_pool, empty_plan, list_spare, load, store
-from .pointer import keep_alive, pointer
 from .problem import Problem, Vectors
-from .rules import set_out, visit
 from .score import LEAST_DRIVING, reweigh
 
 #: A customer is tried beside so many served neighbours, and at the ends of so many tours.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .jit import helper, kernel
+from ..runtime.jit import helper, kernel
 
 
 @helper

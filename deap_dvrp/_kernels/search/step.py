@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import math
 
-from .chance import below, uniform
+from ..route.travel import NEIGHBOURS
+from ..runtime.chance import below, uniform
+from ..runtime.jit import helper, inline
 from .clusters import leave_cluster, take_cluster
 from .exchange import Limits, change_vehicle, exchange
 from .insertion import Pricing, cheapest_in_tours, drop, place
-from .jit import helper, inline
 from .moves import Moves, Scale
 from .plan import NOWHERE, LinkedPlan, is_served, list_spare, start_of
 from .problem import Problem
 from .recreate import drop_dear, insert_pool, order_pool, passing_leg
 from .ruin import complete_pool, dissolve, ruin, shed
 from .score import LEAST_DRIVING, Score, next_prize, reweigh_touched
-from .travel import NEIGHBOURS
 
 #: The chances that a step is aimed at a stranded customer, and at a tour that sets the makespan.
 STRANDED_CHANCE, LONG_TOUR_CHANCE = 0.5, 0.35

@@ -3,12 +3,12 @@
 
 from __future__ import annotations
 
-from .chance import below, uniform
-from .jit import helper, inline
+from ..rules import time_tour
+from ..runtime.chance import below, uniform
+from ..runtime.jit import helper, inline
 from .moves import Moves
 from .plan import NOWHERE, LinkedPlan, add_to_pool, is_served, remove, start_of
 from .problem import Problem
-from .rules import time_tour
 
 #: A split string keeps up to this many stops.
 KEPT = 4

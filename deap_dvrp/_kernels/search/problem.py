@@ -8,15 +8,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._model.day.objectives import COST_MAKESPAN, by_cost
-from .._model.eras.era import Era
-from .goods.tables import TRIP_TIMES, tables_of
-from .jit import inline
-from .ladder import ladder_of
+from ..._model.day.objectives import COST_MAKESPAN, by_cost
+from ..._model.eras.era import Era
+from ..goods.tables import TRIP_TIMES, tables_of
+from ..route.travel import Travel, laid_out
+from ..rules import TIMES, Rules, dearest_plan, rules_of, time_apart
+from ..runtime.jit import inline
+from ..runtime.pointer import pinned
+from .levels import ladder_of
 from .losses import losses_of
-from .pointer import pinned
-from .rules import TIMES, Rules, dearest_plan, rules_of, time_apart
-from .travel import Travel, laid_out
 
 #: Times closer than this share of their size count as equal.
 EPSILON = 1e-12

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from .._base.errors import InputError
-from .chance import below, uniform
-from .jit import allocating, helper, inline, kernel
+from ..._base.errors import InputError
+from ..runtime.chance import below, uniform
+from ..runtime.jit import allocating, helper, inline, kernel
 from .problem import Vectors
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import helper, inline
-from .ladder import level_for
+from ..runtime.jit import helper, inline
+from .levels import level_for
 from .plan import LinkedPlan, copy_links
 from .problem import EPSILON, Problem
 from .score import Measures

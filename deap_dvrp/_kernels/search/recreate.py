@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import math
 
+from ..route.travel import CACHED, expect_leg, expect_visit
+from ..rules import DIFFICULTIES, difficulty, has_room, service_time
+from ..runtime.chance import below, shuffle, uniform
+from ..runtime.jit import helper
 from .archive import Archive, offer
-from .chance import below, shuffle, uniform
 from .insertion import (
     Pricing,
     cheapest_position,
@@ -15,13 +18,10 @@ from .insertion import (
     list_position,
     place,
 )
-from .jit import helper
 from .moves import Moves
 from .plan import NOWHERE, LinkedPlan, put_back, take_out
 from .problem import Problem
-from .rules import DIFFICULTIES, difficulty, has_room, service_time
 from .score import Measures, Score, added_score, measure, next_prize
-from .travel import CACHED, expect_leg, expect_visit
 
 #: If a rule has refused a position within so many steps, mandatory customers are inserted first by
 #: this chance.

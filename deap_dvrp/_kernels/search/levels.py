@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .jit import helper
+from ..runtime.jit import helper
 
 #: Unequal values are told apart in at most this many levels.
 MOST_LEVELS = 8192

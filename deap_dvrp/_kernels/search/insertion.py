@@ -5,11 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
-from .chance import below, uniform
-from .jit import helper, inline
-from .plan import NOWHERE, LinkedPlan, insert, is_served, last_of, list_spare, start_of, take_out
-from .problem import Problem, toll_of
-from .rules import (
+from ..route.travel import NEIGHBOURS, travel_into, travel_time
+from ..rules import (
     cost_of_change,
     cost_of_insertion,
     estimate_delay,
@@ -19,8 +16,11 @@ from .rules import (
     times_that_suit,
     try_insertion,
 )
+from ..runtime.chance import below, uniform
+from ..runtime.jit import helper, inline
+from .plan import NOWHERE, LinkedPlan, insert, is_served, last_of, list_spare, start_of, take_out
+from .problem import Problem, toll_of
 from .score import reweigh
-from .travel import NEIGHBOURS, travel_into, travel_time
 
 #: With up to this many served, a customer that has few of them nearby is tried everywhere.
 FEW_SERVED = 60

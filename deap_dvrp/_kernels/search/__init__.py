@@ -1,0 +1,1 @@
+"""Moves and annealing. They ask the route evaluator, and know no rule."""
