@@ -43,7 +43,7 @@ TIMES = np.dtype(
     align=True,
 )
 #: How a node stood when its tour was last accepted. Estimates go by this.
-GLIMPSE = [
+ESTIMATES = [
     ("since", "f8"),  # when the vehicle was done here
     ("until", "f8"),  # how long it could have stayed without ending later, less a little caution
     ("last", "f8"),  # and how long without ending after the other tours
@@ -516,7 +516,7 @@ def _nearness(shortfall: float, width: float) -> float:
 
 
 @helper
-def near_waits(problem: Problem, plan: LinkedPlan, vehicle: int, width: float) -> float:
+def soft_waiting(problem: Problem, plan: LinkedPlan, vehicle: int, width: float) -> float:
     """A tour waits, in all, for as long as its most premature arrival would. This is what a soft
     maximum of that width adds, so that stops which almost cause the wait are felt too."""
     tour, here = plan.tours[vehicle], plan.nodes[problem.customers + vehicle]
@@ -530,17 +530,17 @@ def near_waits(problem: Problem, plan: LinkedPlan, vehicle: int, width: float) -
 
 
 @helper
-def take_glimpse(
+def set_estimates(
     problem: Problem, plan: LinkedPlan, vehicle: int, width: float, caution: float, room: float
 ) -> None:
-    """Of a timed tour, whose `blur` is its `near_waits` of this width."""
+    """Of a timed tour, whose `soft_wait` is its `soft_waiting` of this width."""
     tour, here = plan.tours[vehicle], plan.nodes[problem.customers + vehicle]
     free = problem.rules.fleet[vehicle].ready
     time, total = free + tour.waiting, _nearness(-tour.waiting, width)
-    share = math.exp(-tour.blur / width)
+    share = math.exp(-tour.soft_wait / width)
     for _ in range(tour.size + 1):
         place = problem.rules.places[here.next]
-        here.since, here.until, here.urgency = free, time + tour.blur - caution, total * share
+        here.since, here.until, here.urgency = free, time + tour.soft_wait - caution, total * share
         here.last = time + room
         total += _nearness(max(place.request, place.opens - here.leg) - time, width)
         free = _arrival(place, free, here.leg) + place.service
@@ -548,7 +548,7 @@ def take_glimpse(
 
 
 @inline
-def copy_glimpse(problem: Problem, before: Any, customer: int, node: Any) -> None:
+def copy_estimates(problem: Problem, before: Any, customer: int, node: Any) -> None:
     """For a customer that has just been put behind another node."""
     takes = before.leg + service_time(problem, customer)
     node.last = before.last + takes

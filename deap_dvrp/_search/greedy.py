@@ -136,9 +136,12 @@ class _Plans:
         era, prices, best = self._era, self._prices, best_by_level(self._prices)
         if problem_of(era).trades_time:
             return
-        known, reached, ladder = list(best), min(best), problem_of(era).ladder
+        known, reached, thresholds = list(best), min(best), problem_of(era).thresholds
         for level in spread_levels(era, reached, self._size):
-            nearest, missed = known[bisect_left(known, level) - 1], ladder[level - 1 : level + 1]
+            nearest, missed = (
+                known[bisect_left(known, level) - 1],
+                thresholds[level - 1 : level + 1],
+            )
             for source in sorted({reached, max(reached, nearest)}) if level > reached else ():
                 start = decoded(self._plans[best[source]], era)
                 self.add(_constructed(start, era, [], True, float(missed.mean())))

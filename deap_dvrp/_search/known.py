@@ -49,7 +49,7 @@ def known_front(best: Sequence[Price], era: Era, size: int) -> KnownFront:
     leg = first[0] / max(len(era.customers), 1)
     longer = FULLER * leg * np.maximum(fullest - every, 0) / width
     return KnownFront(
-        Records(problem_of(era).ladder, records, least, slot, faults),
+        Records(problem_of(era).thresholds, records, least, slot, faults),
         aims,
         np.interp(every, levels, first) + longer,
         np.interp(every, levels, tie) + longer * era.vehicles,
@@ -60,10 +60,12 @@ def _by_makespan(best: Sequence[Price], size: int) -> KnownFront:
     """Its levels end just before and after each known makespan, and evenly between."""
     cost, _, _, ends = np.array([price[:4] for price in best]).T
     steps = ends[0] * SOONER, np.linspace(ends[0], ends[-1], size), ends[-1] * LATER
-    ladder = np.unique(np.concatenate([*steps, ends * (1 - 1e-9), ends * (1 + 1e-9)]))
-    records = np.append(cost, np.inf)[np.searchsorted(ends * (1 - 1e-10), ladder, "right") - 1]
-    slots, zero = np.arange(len(ladder)), np.zeros(1, int)
-    return KnownFront(Records(ladder, records, 0 * ladder, slots, best[0][4]), zero, cost, cost)
+    thresholds = np.unique(np.concatenate([*steps, ends * (1 - 1e-9), ends * (1 + 1e-9)]))
+    records = np.append(cost, np.inf)[np.searchsorted(ends * (1 - 1e-10), thresholds, "right") - 1]
+    slots, zero = np.arange(len(thresholds)), np.zeros(1, int)
+    return KnownFront(
+        Records(thresholds, records, 0 * thresholds, slots, best[0][4]), zero, cost, cost
+    )
 
 
 def single_level(era: Era, level: int, faults: int) -> KnownFront:
@@ -71,7 +73,7 @@ def single_level(era: Era, level: int, faults: int) -> KnownFront:
     every = np.arange(level_count(era))
     wanted, zeros = (every <= level) & (every > level - levels_per_customer(era)), 0.0 * every
     records = Records(
-        problem_of(era).ladder,
+        problem_of(era).thresholds,
         np.where(wanted, np.inf, -np.inf),
         zeros,
         np.ones_like(every),

@@ -25,7 +25,7 @@ def spread(count: int, size: int) -> list[int]:
 
 
 def level_count(era: Era) -> int:
-    return len(problem_of(era).ladder)
+    return len(problem_of(era).thresholds)
 
 
 def levels_per_customer(era: Era) -> float:

@@ -27,7 +27,7 @@ def objectives(priced: Price, problem: Problem) -> tuple[float, float]:
     if faults:
         moves = problem.move_cost * problem.customers
         first += faults * (problem.dearest if problem.by_cost else horizon + moves)
-        second += faults * (horizon if problem.trades_time else float(problem.ladder[-1]) + 1)
+        second += faults * (horizon if problem.trades_time else float(problem.thresholds[-1]) + 1)
     return first, second
 
 
@@ -94,10 +94,10 @@ def least_faulty(prices: Sequence[Price]) -> list[int]:
 
 def can_strand_fewer(era: Era, faults: int) -> bool:
     """Whether a plan with so many leaves out a mandatory customer that might fit."""
-    return faults > 0 and faults > int(problem_of(era).losses["faults"][hopeless(era)].sum())
+    return faults > 0 and faults > int(problem_of(era).losses["faults"][unservable(era)].sum())
 
 
-def hopeless(era: Era) -> np.ndarray:
+def unservable(era: Era) -> np.ndarray:
     """The customers that one rule alone seems to rule out."""
     return problem_of(era).rules.soonest == np.inf
 

@@ -13,13 +13,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from .._kernels.rules import dearest_opening
-from .._kernels.search.anneal import Schedule, anneal
+from .._kernels.search.anneal import Cooling, anneal
 from .._kernels.search.archive import Archive, empty_archive, no_archive
 from .._kernels.search.moves import Moves, Scale
 from .._kernels.search.plan import LinkedPlan, empty_plan, unpack_links
 from .._kernels.search.problem import Vectors, problem_of, with_deadline
-from .._kernels.search.prospects import NO_MARKET
-from .._kernels.search.score import BLUR, LEAST_DRIVING, Score
+from .._kernels.search.prospects import NO_KNAPSACK
+from .._kernels.search.score import LEAST_DRIVING, WAIT_SOFTNESS, Score
 from .._model.eras.era import Era
 from .individual import Individual
 from .known import KnownFront
@@ -38,8 +38,8 @@ STRANDED_PRIZES = 3.0
 #: In a walk that is held to its level, each customer off it adds this many stops to the prize at
 #: once, and so many legs in each step for good.
 STIFFNESS, DRIFT = 0.02, 2e-4
-#: A step is scored exactly if its estimate fails by up to so many times the blur of waiting.
-HOPE = 4.0
+#: A step is scored exactly if its estimate fails by up to so many times the softness of waiting.
+TOLERANCE = 4.0
 #: A sweep is handed its targets in at most so many steps.
 TARGETS = 256
 #: The moves that make a random neighbour, and how many steps it takes at most.
@@ -185,14 +185,14 @@ def _score(era: Era, phase: Phase, scale: Scale) -> Score:
     problem, share, (leg, stop) = problem_of(era), phase.driving_share, scale
     stranded = STRANDED * (leg + problem.by_cost * dearest_opening(problem.rules))
     deadline = min(phase.deadline, problem.rules.horizon)
-    score = Score(0.0, 1.0, 0.0, deadline, 0.0, stranded, _NO_BASELINE, 0.0, 0.0, NO_MARKET)
+    score = Score(0.0, 1.0, 0.0, deadline, 0.0, stranded, _NO_BASELINE, 0.0, 0.0, NO_KNAPSACK)
     moving = era.move_cost * (1 / problem.rules.rate if problem.by_cost else era.vehicles)
     score = score._replace(moving=moving * (phase.aim != "makespan" or not problem.by_cost))
     if phase.aim == "driving":
         return score
     if phase.aim == "makespan" or not problem.by_cost:
-        hope = HOPE * BLUR * phase.softness[1] * stop * problem.rules.waits
-        return score._replace(makespan=1.0 - share, driving=share, hope=hope)
+        tolerance = TOLERANCE * WAIT_SOFTNESS * phase.softness[1] * stop * problem.rules.waits
+        return score._replace(makespan=1.0 - share, driving=share, tolerance=tolerance)
     driving = LEAST_DRIVING if era.distance_cost.any() or era.time_cost.any() else 1.0
     overtime = stop * (phase.deadline < math.inf)
     return score._replace(driving=driving, cost=1 / problem.rules.rate, overtime=overtime)
@@ -230,9 +230,9 @@ def _anneal(
         score = score._replace(stiffness=STIFFNESS * stop)
         passed = np.linspace(*phase.levels, TARGETS)
         levels = front.aims[np.searchsorted((front.aims[:-1] + front.aims[1:]) / 2, passed)]
-    targets = problem.ladder[levels] / problem.worth
-    schedule = Schedule(steps, scale, heat, softness, targets, drift, phase.growth * strands)
-    anneal(problem, plan, score, schedule, phase.moves, archive, as_rows(vectors))
+    targets = problem.thresholds[levels] / problem.worth
+    cooling = Cooling(steps, scale, heat, softness, targets, drift, phase.growth * strands)
+    anneal(problem, plan, score, cooling, phase.moves, archive, as_rows(vectors))
     return float(plan.state["prize"][0]) if drift else prize
 
 
@@ -242,9 +242,9 @@ def _neighbours(era: Era, plan: LinkedPlan, job: Job, scale: Scale) -> list[Vect
     samples = (with_deadline(decoded(each, era), era, math.inf) for each in job.samples)
     v, a, p, r, d = map(np.array, zip(*samples, strict=True))
     phase = job.phases[0]._replace(aim="makespan", driving_share=random.random(), deadline=math.inf)
-    score, heat = _score(era, phase, scale)._replace(hope=0.0), STRANDED * scale.leg / 100
+    score, heat = _score(era, phase, scale)._replace(tolerance=0.0), STRANDED * scale.leg / 100
     steps, softness = int(random.integers(SAMPLE_STEPS)) + 1, (scale.stop, scale.stop)
-    schedule = Schedule(steps, scale, (heat, heat), softness, np.zeros(1), 0.0, 0.0)
+    cooling = Cooling(steps, scale, (heat, heat), softness, np.zeros(1), 0.0, 0.0)
     plan.state["prize"] = scale.stop * random.exponential(2)
-    anneal(problem, plan, score, schedule, SAMPLING, no_archive(problem), (v, a, p, r, d))
+    anneal(problem, plan, score, cooling, SAMPLING, no_archive(problem), (v, a, p, r, d))
     return list(zip(v, a, p, r, d, strict=True))

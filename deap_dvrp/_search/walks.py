@@ -20,7 +20,7 @@ from .known import known_front, single_level
 from .levels import best_by_level, level_count, non_dominated
 from .pareto import undominated, weighted
 from .prices import draw_seed, follows_model, least_faulty, price_now, prices_of, vectors_of
-from .schedules.cheapest import Schedule, beside_cheapest
+from .schedules.cheapest import Scheduler, beside_cheapest
 from .schedules.deadlines import deadline_phase, with_deadlines
 from .schedules.restarts import lone_phase, restarted
 from .schedules.rounds import Rounds, is_large
@@ -78,7 +78,7 @@ class Annealing:
         if self._rounds is not None and stretch == 1 and self._rounds.is_over(span):
             self._rounds = None
             self._under_way = [walk for walk in self._under_way if walk.end >= 1]
-        schedule: Schedule = self._rounds.walks if self._rounds else restarted
+        schedule: Scheduler = self._rounds.walks if self._rounds else restarted
         schedule = with_deadlines if problem.trades_time else schedule
         if problem.by_cost and not self.steered:
             schedule = partial(beside_cheapest, schedule)

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
 from deap_dvrp import operators
-from deap_dvrp._kernels.search.anneal import PERIOD, Schedule, anneal
+from deap_dvrp._kernels.search.anneal import PERIOD, Cooling, anneal
 from deap_dvrp._kernels.search.archive import Records, empty_archive
 from deap_dvrp._kernels.search.moves import Moves, Scale
 from deap_dvrp._kernels.search.plan import empty_plan, unpack_links
 from deap_dvrp._kernels.search.problem import problem_of
-from deap_dvrp._kernels.search.prospects import NO_MARKET
+from deap_dvrp._kernels.search.prospects import NO_KNAPSACK
 from deap_dvrp._kernels.search.score import Score
 from deap_dvrp._search.prices import decoded, vectors_of
 
@@ -67,10 +67,10 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
         problem_of(era),
         decoded(vectors_of(operators.init_individual(era=era)), era),
     )
-    levels = np.arange(len(problem.ladder))
+    levels = np.arange(len(problem.thresholds))
     archive = empty_archive(
         problem,
-        Records(problem.ladder, levels + np.inf, levels * 0.0, np.minimum(levels, 40), 2**62),
+        Records(problem.thresholds, levels + np.inf, levels * 0.0, np.minimum(levels, 40), 2**62),
     )
     plan, moves = (
         empty_plan(problem, seed),
@@ -87,10 +87,10 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
         np.empty(0),
         0.0,
         5.0,
-        NO_MARKET,
+        NO_KNAPSACK,
     )
-    schedule = Schedule(PERIOD, Scale(10.0, 12.0), (30.0, 3.0), (9.0, 9.0), np.zeros(1), 0.0, 0.0)
-    anneal(problem, plan, score, schedule, moves, archive, tuple(x[None] for x in (v, a, p, r, d)))
+    cooling = Cooling(PERIOD, Scale(10.0, 12.0), (30.0, 3.0), (9.0, 9.0), np.zeros(1), 0.0, 0.0)
+    anneal(problem, plan, score, cooling, moves, archive, tuple(x[None] for x in (v, a, p, r, d)))
 
     def finishes(*vectors):
         tours = tours_of(dvrp.Individual(*vectors[:3]), era)

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
 from deap_dvrp import operators
-from deap_dvrp._kernels.search.anneal import PERIOD, Schedule, anneal
+from deap_dvrp._kernels.search.anneal import PERIOD, Cooling, anneal
 from deap_dvrp._kernels.search.archive import Records, empty_archive
 from deap_dvrp._kernels.search.moves import Scale
 from deap_dvrp._kernels.search.plan import empty_plan, unpack_links
 from deap_dvrp._kernels.search.problem import problem_of
-from deap_dvrp._kernels.search.prospects import NO_MARKET
+from deap_dvrp._kernels.search.prospects import NO_KNAPSACK
 from deap_dvrp._kernels.search.score import Score
 from deap_dvrp._search.prices import as_rows, decoded, vectors_of
 from deap_dvrp._search.routes import tours_of
@@ -30,15 +30,18 @@ def test_costs_and_finds_stay_true(seed, customers, patience, by_cost):
     instance, fleet = goods_day(seed, customers, seed % 2)
     era = dvrp.Era.first(instance, fleet, clairvoyant=True, objectives="cost" * by_cost or None)
     problem, fleet = problem_of(era), dvrp.Dispatcher(instance, fleet).vehicles
-    vectors, levels = decoded(vectors_of(operators.init_individual(era=era)), era), problem.ladder
+    vectors, levels = (
+        decoded(vectors_of(operators.init_individual(era=era)), era),
+        problem.thresholds,
+    )
     slots = np.minimum(np.arange(len(levels)), 40)
     archive = empty_archive(problem, Records(levels, levels + np.inf, levels * 0, slots, 2**62))
     plan, weights = empty_plan(problem, seed), (1.0 - by_cost, 0.1, float(by_cost))
     plan.state["prize"] = 90.0
-    score = Score(*weights, 1e9, 0.0, 1e4, np.empty(0), 0.0, 5.0, NO_MARKET)
-    schedule = Schedule(PERIOD, Scale(10.0, 12.0), (60.0, 9.0), (9.0, 9.0), np.zeros(1), 0.0, 0.0)
+    score = Score(*weights, 1e9, 0.0, 1e4, np.empty(0), 0.0, 5.0, NO_KNAPSACK)
+    cooling = Cooling(PERIOD, Scale(10.0, 12.0), (60.0, 9.0), (9.0, 9.0), np.zeros(1), 0.0, 0.0)
     moves = EVERY_MOVE._replace(patience=patience)
-    anneal(problem, plan, score, schedule, moves, archive, as_rows(vectors))
+    anneal(problem, plan, score, cooling, moves, archive, as_rows(vectors))
 
     free = replace(era, mandatory=era.mandatory & False)
 

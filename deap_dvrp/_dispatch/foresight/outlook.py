@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..._kernels.rules import Expected
-from ..._kernels.search.anneal import Schedule, anneal
+from ..._kernels.search.anneal import Cooling, anneal
 from ..._kernels.search.archive import no_archive
 from ..._kernels.search.moves import Moves, Scale
 from ..._kernels.search.plan import empty_plan
 from ..._kernels.search.problem import EPSILON, Problem, Vectors, problem_of
-from ..._kernels.search.prospects import market_for
+from ..._kernels.search.prospects import knapsack_for
 from ..._kernels.search.score import Score
 from ..._model.eras.era import Era
 from ..._model.runs.plan import Plan
@@ -55,7 +55,7 @@ class Outlook:
 
     def __init__(self, era: Era, future: Expected) -> None:
         self._era, self._future, self._problem = era, future, _until_shifts_end(era)
-        self._market, self._base = market_for(future), 0.0
+        self._knapsack, self._base = knapsack_for(future), 0.0
         self._plan, self._archive = (
             empty_plan(self._problem, draw_seed()),
             no_archive(self._problem),
@@ -64,10 +64,10 @@ class Outlook:
 
     def price_at(self, vectors: Vectors) -> None:
         """Set the price of time from this plan. Others compare well while they are like it."""
-        self._market.terms["price"] = 0
+        self._knapsack.terms["price"] = 0
         prospects, future = self._prospects(decoded(vectors, self._era), 0), self._future
         self._base = (
-            prospects + future.value.sum() * future.weight - self._market.terms[0]["served"]
+            prospects + future.value.sum() * future.weight - self._knapsack.terms[0]["served"]
         )
 
     def loss(self, vectors: Vectors, steps: float = 0) -> float:
@@ -88,16 +88,18 @@ class Outlook:
     def _prospects(self, vectors: Vectors, steps: int, moves: Moves = MOVES) -> float:
         """After so many steps, in which the same customers stay served. The score is in value, and
         estimates a step by its driving at the price of time."""
-        plan, price = self._plan, float(self._market.terms["price"][0])
+        plan, price = self._plan, float(self._knapsack.terms["price"][0])
         leg = self.worth / (price or 1.0) / LEGS_PER_REQUEST
         plan.state["prize"] = must = MUST * self.worth
-        horizon, hope = self._problem.rules.horizon, ALLOWANCE * self.worth
-        score = Score(0.0, price, 0.0, horizon, 0.0, must, np.empty(0), 0.0, hope, self._market)
+        horizon, tolerance = self._problem.rules.horizon, ALLOWANCE * self.worth
+        score = Score(
+            0.0, price, 0.0, horizon, 0.0, must, np.empty(0), 0.0, tolerance, self._knapsack
+        )
         score = score._replace(moving=price * self._era.move_cost * self._era.vehicles)
         hot, cold = (each * self.worth * (not self._era.previous) for each in FIRST_HEAT)
-        schedule = Schedule(steps, Scale(leg, leg), (hot, cold), (leg, leg), np.zeros(1), 0.0, 0.0)
+        cooling = Cooling(steps, Scale(leg, leg), (hot, cold), (leg, leg), np.zeros(1), 0.0, 0.0)
         moves, rows = moves._replace(noise=self.worth / leg), as_rows(vectors)
-        anneal(self._problem, plan, score, schedule, moves, self._archive, rows)
+        anneal(self._problem, plan, score, cooling, moves, self._archive, rows)
         return -float(plan.totals["later"][0] + price * plan.tours["driving"].sum())
 
 

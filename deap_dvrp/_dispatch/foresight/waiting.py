@@ -12,7 +12,7 @@ from ..._model.eras.era import Era
 from ..._search.greedy import extended, vectors_for
 from ..._search.individual import Individual, made, vectors_of
 from ..._search.levels import best_by_level, non_dominated, spread
-from ..._search.prices import decoded, draw_seed, hopeless, price_now, serving
+from ..._search.prices import decoded, draw_seed, price_now, serving, unservable
 from ..._search.routes import timed_plan, tours_in
 from ..._search.schedules.cheapest import MOVES
 from ..._search.walk import Phase, annealed
@@ -41,7 +41,7 @@ def completed(
     for index in spread(len(levels), PLANS):
         stops = tours_in(timed_plan(vectors_of(population[best[levels[index]]]), part), part)[1]
         plan = _joined(stops, waits, later)
-        if index == 0 and not plan[1][waits & ~hopeless(era)].all():
+        if index == 0 and not plan[1][waits & ~unservable(era)].all():
             return []
         plans.append(made(Individual, serving(plan, plan[1] | era.mandatory)))
     return plans

@@ -1,4 +1,4 @@
-"""The one loop of simulated annealing. Its score, schedule and moves are passed in."""
+"""The one loop of simulated annealing. Its score, cooling and moves are passed in."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from .plan import (
     undo,
 )
 from .problem import Problem, Vectors
-from .prospects import open_market
+from .prospects import fill_knapsack
 from .recreate import try_drops
 from .score import (
     Measures,
@@ -52,7 +52,7 @@ SKIP_DROPS = 0.9
 FORCE = 1e3
 
 
-class Schedule(NamedTuple):
+class Cooling(NamedTuple):
     """Pairs fall geometrically from the first step to the last."""
 
     steps: int
@@ -65,13 +65,13 @@ class Schedule(NamedTuple):
 
 
 @helper
-def _survey(problem: Problem, plan: LinkedPlan, schedule: Schedule) -> None:
+def _survey(problem: Problem, plan: LinkedPlan, cooling: Cooling) -> None:
     """List the long legs and the stranded, and raise the penalties of these."""
     state, customers = plan.state[0], problem.customers
     state.long_legs = state.stranded = 0
     for here in range(customers + problem.vehicles):
         node = plan.nodes[here]
-        long = (node.leg > LONG_LEG * schedule.scale.leg) | (max(here, node.next) >= customers)
+        long = (node.leg > LONG_LEG * cooling.scale.leg) | (max(here, node.next) >= customers)
         long |= node.via
         unused = problem.by_cost & (min(here, node.next) >= customers)
         plan.long_legs[state.long_legs] = here
@@ -83,25 +83,25 @@ def _survey(problem: Problem, plan: LinkedPlan, schedule: Schedule) -> None:
     for customer in range(customers if plan.totals[0].faults else 0):
         left = problem.losses[customer].faults > 0 and not is_served(plan, customer)
         if left and problem.rules.soonest[customer] < math.inf:
-            plan.penalty[customer] += schedule.growth
+            plan.penalty[customer] += cooling.growth
             plan.stranded[state.stranded] = customer
             state.stranded += 1
     recount(problem, plan)
 
 
 @inline
-def _steer(problem: Problem, plan: LinkedPlan, schedule: Schedule, step: int) -> None:
+def _steer(problem: Problem, plan: LinkedPlan, cooling: Cooling, step: int) -> None:
     """Move the prize so that the plan keeps near its target. At either end of the front, serving
     everyone or nobody is forced."""
     state = plan.state[0]
-    state.target = schedule.targets[int(step / schedule.steps * len(schedule.targets))]
+    state.target = cooling.targets[int(step / cooling.steps * len(cooling.targets))]
     state.forced = 0.0
-    if schedule.drift:
+    if cooling.drift:
         top = problem.total / problem.worth * (1 - 1e-9)
         end = 1 if state.target <= 0 else -1 if state.target >= top else 0
-        state.forced = end * FORCE * schedule.scale.leg
+        state.forced = end * FORCE * cooling.scale.leg
         off = plan.totals[0].missed / problem.worth - state.target
-        state.prize += 0.0 if end else schedule.drift * min(max(off, -MOST_DRIFT), MOST_DRIFT)
+        state.prize += 0.0 if end else cooling.drift * min(max(off, -MOST_DRIFT), MOST_DRIFT)
 
 
 @helper
@@ -110,7 +110,7 @@ def _settle(
 ) -> None:
     """Accept the step if it adds less than `limit`, and else take it back."""
     added = added_score(problem, plan, score, measures)
-    if added < limit + score.hope * uniform(plan.random) and not is_unchanged(plan):
+    if added < limit + score.tolerance * uniform(plan.random) and not is_unchanged(plan):
         if has_slow_parts(problem, score):
             measure(problem, plan, score)
             score_slow_parts(problem, plan, score)
@@ -131,27 +131,27 @@ def _anneal(
     problem: Problem,
     plan: LinkedPlan,
     score: Score,
-    schedule: Schedule,
+    cooling: Cooling,
     moves: Moves,
     archive: Archive,
 ) -> None:
-    random, steps, scale = plan.random, schedule.steps, schedule.scale
+    random, steps, scale = plan.random, cooling.steps, cooling.scale
     period = max(PERIOD, int(PERIOD_SHARE * (problem.customers + problem.vehicles)))
     for first in range(0, max(steps, 1), period):
         stop = min(first + period, steps)
         done = (first + stop) / 2 / max(steps, 1)
-        temperature = _falling(schedule.temperature, done)
-        _survey(problem, plan, schedule)
+        temperature = _falling(cooling.temperature, done)
+        _survey(problem, plan, cooling)
         begin_step(plan)
-        weigh_anew(problem, plan, score, _falling(schedule.softness, done))
-        if first == 0 and len(score.market.least):
-            open_market(problem, plan, score.market)
+        weigh_anew(problem, plan, score, _falling(cooling.softness, done))
+        if first == 0 and len(score.knapsack.least):
+            fill_knapsack(problem, plan, score.knapsack)
             score_slow_parts(problem, plan, score)
         measures = measure(problem, plan, score)
         offer(plan, archive, measures)
         accept(problem, plan, measures)
         for step in range(first, stop):
-            _steer(problem, plan, schedule, step)
+            _steer(problem, plan, cooling, step)
             centre = next_centre(problem, plan, score, moves)
             pricing = pointer(draw_pricing(problem, plan, score, moves, scale))
             limit = -temperature * math.log(1 - uniform(random))
@@ -176,7 +176,7 @@ def anneal(
     problem: Problem,
     plan: LinkedPlan,
     score: Score,
-    schedule: Schedule,
+    cooling: Cooling,
     moves: Moves,
     archive: Archive,
     rows: Vectors,
@@ -188,5 +188,5 @@ def anneal(
         vectors = row_of(rows, row)
         load(problem, linked, vectors)
         plan.state[0].cursor = below(plan.random, problem.customers)
-        _anneal(problem, linked, weights, pointer(schedule), pointer(moves), kept)
+        _anneal(problem, linked, weights, pointer(cooling), pointer(moves), kept)
         store(problem, linked, vectors)

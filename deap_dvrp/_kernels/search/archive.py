@@ -20,7 +20,7 @@ FIND = np.dtype([("faults", "i8"), ("level", "i8"), ("first", "f8"), ("tie", "f8
 class Records(NamedTuple):
     """Levels share slots. Each slot keeps its best find, but slot 0 that of the lowest level."""
 
-    ladder: np.ndarray  # per level, the most that its second objective is
+    thresholds: np.ndarray  # per level, the most that its second objective is
     first: np.ndarray  # per level, to beat; minus infinity at a level that is not wanted
     tie: np.ndarray
     slot: np.ndarray
@@ -55,7 +55,7 @@ def _beats(measures: Measures, first: float, tie: float) -> bool:
 @helper
 def offer(plan: LinkedPlan, archive: Archive, measures: Measures) -> None:
     """Keep the plan if it beats the record of its level, and what its slot holds."""
-    records, level = archive.records, level_for(archive.records.ladder, measures.second)
+    records, level = archive.records, level_for(archive.records.thresholds, measures.second)
     slot = records.slot[level]
     find = archive.finds[slot]
     if measures.score == math.inf or measures.faults > find.faults:

@@ -102,7 +102,7 @@ def _price(problem: Problem, vectors: Vectors, tours: np.ndarray) -> Price:
             tolls += toll_of(problem, customer, vectors[0][customer])
     first, tie = (cost, finishes) if problem.by_cost else (makespan, driving)
     first += problem.move_cost * tolls
-    second, level = missed, level_for(problem.ladder, missed)
+    second, level = missed, level_for(problem.thresholds, missed)
     if problem.trades_time:  # The offset keeps round times away from the steps.
         second, level = makespan, int(makespan / (MOMENT * problem.rules.horizon) + 0.37)
     return first, level, tie, second, faults, driving / max(legs, 1.0)

@@ -81,7 +81,7 @@ def is_open_order(problem: Problem, plan: LinkedPlan, customer: int) -> bool:
 @inline
 def price_of_delay(pricing: Pricing, tour: Any, detour: float, delay: float) -> float:
     old = max(tour.scored - pricing.cap, 0.0)
-    new = max(tour.busy + tour.waiting + tour.blur + delay - pricing.cap, 0.0)
+    new = max(tour.busy + tour.waiting + tour.soft_wait + delay - pricing.cap, 0.0)
     weight = 0.0 if pricing.exact else min(tour.weight, 1.0)
     beyond = (new - old) * (1 - weight + (new + old) * pricing.steepness)
     return pricing.driving * detour + pricing.makespan * (weight * delay + beyond)
@@ -241,7 +241,7 @@ def _list_neighbours(
 ) -> int:
     """Each call is compiled without the tests that it does not need."""
     enough = count + 2 * wanted
-    if plan.state[0].glimpsed:
+    if plan.state[0].estimated:
         return _list_suitable(problem, plan, customer, count, enough, pricing.margin, False)
     if problem.by_cost and problem.rules.loads:
         return _list_suitable(problem, plan, customer, count, enough, math.inf, True)

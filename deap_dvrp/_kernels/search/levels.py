@@ -17,7 +17,7 @@ FEW = 12
 VALUE_ROUNDING = 1e-11
 
 
-def ladder_of(values: np.ndarray) -> np.ndarray:
+def thresholds_of(values: np.ndarray) -> np.ndarray:
     """The value missed at each level, for optional customers of these values."""
     if not len(values) or np.ptp(values) == 0:
         return np.linspace(0, values.sum(), len(values) + 1)
@@ -45,18 +45,18 @@ def whole_units(values: np.ndarray, most: int) -> tuple[np.ndarray, int]:
 
 
 @helper
-def level_for(ladder: np.ndarray, missed: float) -> int:
+def level_for(thresholds: np.ndarray, missed: float) -> int:
     """The first level that misses at least so much, or else the last."""
-    low, high = 0, len(ladder) - 1
-    missed -= VALUE_ROUNDING * ladder[high]
-    if missed <= ladder[0] or high == 0:
+    low, high = 0, len(thresholds) - 1
+    missed -= VALUE_ROUNDING * thresholds[high]
+    if missed <= thresholds[0] or high == 0:
         return 0
-    guess = min(int(missed / ladder[high] * high) + 1, high)  # Most ladders are even.
-    if ladder[guess - 1] < missed <= ladder[guess]:
+    guess = min(int(missed / thresholds[high] * high) + 1, high)  # Most are evenly spaced.
+    if thresholds[guess - 1] < missed <= thresholds[guess]:
         return guess
     while low < high:
         middle = (low + high) // 2
-        if ladder[middle] < missed:
+        if thresholds[middle] < missed:
             low = middle + 1
         else:
             high = middle

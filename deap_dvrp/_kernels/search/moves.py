@@ -34,7 +34,7 @@ class Moves(NamedTuple):
     idle: float = 0.02  # time that only shortens a wait counts as this share of a delay
     noise: float = 0.0  # up to so many legs are added to the price of a position
     bid: float = 1.0  # an optional customer is inserted for this share of its prize
-    gamble: float = 1.0  # and in half of the steps for this share more
+    bid_noise: float = 1.0  # and in half of the steps for this share more
     patience: float = 0.0  # so many drops in a row are tried that do not seem to pay
 
 

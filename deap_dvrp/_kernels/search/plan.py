@@ -8,11 +8,11 @@ import numpy as np
 
 from ..route.travel import travel_into, travel_time
 from ..rules import (
-    GLIMPSE,
+    ESTIMATES,
     LEG,
     TOUR_SUMS,
     clear_tour,
-    copy_glimpse,
+    copy_estimates,
     count_stop,
     leg_time,
     reload_time,
@@ -42,7 +42,7 @@ NODE = np.dtype(
         ("saved_in", "u4"),  # the last step that changed it
         ("order", "f8"),  # rises along the tour
         ("leg", "f8"),  # driving time to the next node
-        *GLIMPSE,
+        *ESTIMATES,
     ]
 )
 TOUR = np.dtype(
@@ -56,7 +56,7 @@ TOUR = np.dtype(
         ("waiting", "f8"),  # this, the cost and `broken` are out of date while it is `changed`
         ("cost", "f8"),
         *TOUR_SUMS,
-        ("blur", "f8"),  # this and the next three belong to score.py
+        ("soft_wait", "f8"),  # this and the next three belong to score.py
         ("scored", "f8"),
         ("mass", "f8"),
         ("weight", "f8"),
@@ -101,7 +101,7 @@ STATE = np.dtype(
         ("closed", "?"),  # whether no further vehicle may go out
         ("balanced", "?"),  # whether the makespan counts
         ("retimed", "?"),  # whether this step has written any times
-        ("glimpsed", "?"),  # whether the nodes' glimpses are kept
+        ("estimated", "?"),  # whether the nodes' estimates are kept
     ],
     align=True,
 )
@@ -290,8 +290,8 @@ def insert(problem: Problem, plan: LinkedPlan, customer: int, after: int) -> Non
     before.leg = travel_into(problem, customer, after)
     node.leg = travel_time(problem, customer, node.next)
     following.previous = before.next = customer
-    if plan.state[0].glimpsed:
-        copy_glimpse(problem, before, customer, node)
+    if plan.state[0].estimated:
+        copy_estimates(problem, before, customer, node)
     detour = before.leg + node.leg - shortcut
     tour.driving += detour
     tour.busy += detour

@@ -15,7 +15,7 @@ from ..route.travel import Travel, laid_out
 from ..rules import TIMES, Rules, dearest_plan, rules_of, time_apart
 from ..runtime.jit import inline
 from ..runtime.pointer import pinned
-from .levels import ladder_of
+from .levels import thresholds_of
 from .losses import losses_of
 
 #: Times closer than this share of their size count as equal.
@@ -41,7 +41,7 @@ class Problem(NamedTuple):
     stuck: int  # the faults of a vehicle that is left stuck
     worth: float  # the mean value of an optional customer
     total: float  # and the sum of these values
-    ladder: np.ndarray  # the value missed at each level, rising
+    thresholds: np.ndarray  # the value missed at each level, rising
     floor: float  # no makespan is less
     spent: float  # what the retired vehicles cost
     dearest: float  # no plan costs as much more
@@ -75,7 +75,7 @@ def problem_of(era: Era) -> Problem:
             stuck,
             float(optional.mean()) if len(optional) else 1.0,
             float(optional.sum()),
-            ladder_of(optional),
+            thresholds_of(optional),
             float(era.floor),
             float(era.retired.cost),
             dearest_plan(rules) + era.move_cost * len(era.customers),

@@ -67,7 +67,7 @@ TERMS = np.dtype(
 )
 
 
-class Market(NamedTuple):
+class Knapsack(NamedTuple):
     requests: Expected
     costs: np.ndarray  # (2, vehicles, requests): a tour's `row` says which of its two holds
     least: np.ndarray  # per request, the least of those
@@ -82,15 +82,15 @@ def floor_for(requests: Expected) -> float:
     return float(FLOOR * np.isinf(requests.closes).mean() * (service / max(service, short)))
 
 
-def market_for(requests: Expected) -> Market:
+def knapsack_for(requests: Expected) -> Knapsack:
     costs, terms = np.empty((2, *requests.able.shape)), np.zeros(1, TERMS)
     terms["worth"] = requests.value.sum() / max(len(requests.value), 1)
     terms["floor"] = floor_for(requests)
-    return Market(requests, costs, np.empty(len(requests.time)), terms)
+    return Knapsack(requests, costs, np.empty(len(requests.time)), terms)
 
 
 _NONE, _NO_ROWS = np.empty(0), np.empty((0, 0))
-NO_MARKET = market_for(Expected(*[_NONE] * 6, _NO_ROWS > 0, _NO_ROWS, _NO_ROWS, 0.0))  # type: ignore
+NO_KNAPSACK = knapsack_for(Expected(*[_NONE] * 6, _NO_ROWS > 0, _NO_ROWS, _NO_ROWS, 0.0))  # type: ignore
 
 
 @inline
@@ -108,9 +108,9 @@ def _ready(problem: Problem, plan: LinkedPlan, vehicle: int) -> float:
 
 
 @helper
-def _cost_requests(problem: Problem, plan: LinkedPlan, market: Market, vehicle: int) -> None:
-    tour, terms = plan.tours[vehicle], market.terms[0]
-    costs = market.costs[tour.row, vehicle]
+def _cost_requests(problem: Problem, plan: LinkedPlan, knapsack: Knapsack, vehicle: int) -> None:
+    tour, terms = plan.tours[vehicle], knapsack.terms[0]
+    costs = knapsack.costs[tour.row, vehicle]
     ready, spare = _ready(problem, plan, vehicle), spare_time(problem, plan, vehicle)
     stretch = 1 + STRETCH * spare / (tour.busy - ready + terms.little)
     for r in range(len(costs)):
@@ -123,17 +123,17 @@ def _cost_requests(problem: Problem, plan: LinkedPlan, market: Market, vehicle: 
         if there < problem.customers:
             planned = behind(problem, plan, there).free - service_time(problem, there) - leg
             leaves = min(latest - leg, max(ready + worked * stretch, planned))
-        count = _until(market.requests.time, leaves)
-        fit_requests(problem, plan, market.requests, count, here, costs)
+        count = _until(knapsack.requests.time, leaves)
+        fit_requests(problem, plan, knapsack.requests, count, here, costs)
         here, worked = there, worked + leg + service_time(problem, there)
-    load_requests(problem, plan, market.requests, vehicle, costs)
+    load_requests(problem, plan, knapsack.requests, vehicle, costs)
     scarcity = ((terms.spare + terms.little) / (spare + terms.little)) ** SCARCITY
     for r in range(len(costs)):
         costs[r] *= scarcity
 
 
 @helper
-def cost_changed_tours(problem: Problem, plan: LinkedPlan, market: Market) -> None:
+def cost_changed_tours(problem: Problem, plan: LinkedPlan, knapsack: Knapsack) -> None:
     """Each takes its other row of costs, so that undoing the step brings the old one back."""
     state = plan.state[0]
     for i in range(state.touched):
@@ -143,27 +143,27 @@ def cost_changed_tours(problem: Problem, plan: LinkedPlan, market: Market) -> No
             changed |= (then.tour == vehicle) & ((now.tour != vehicle) | (now.next != then.next))
         if changed:
             plan.tours[vehicle].row ^= 1
-            _cost_requests(problem, plan, market, vehicle)
+            _cost_requests(problem, plan, knapsack, vehicle)
 
 
 @helper
-def _cheapest(plan: LinkedPlan, market: Market) -> None:
-    least = market.least
+def _cheapest(plan: LinkedPlan, knapsack: Knapsack) -> None:
+    least = knapsack.least
     for r in range(len(least)):
         least[r] = NEVER
     for vehicle in range(len(plan.tours)):
-        costs = market.costs[plan.tours[vehicle].row, vehicle]
+        costs = knapsack.costs[plan.tours[vehicle].row, vehicle]
         for r in range(len(least)):
             least[r] = min(least[r], costs[r])
 
 
 @helper
-def _set_price(market: Market, spare: float, day: float) -> None:
+def _set_price(knapsack: Knapsack, spare: float, day: float) -> None:
     """However much time there is, a whole day costs one request."""
-    terms = market.terms[0]
-    least = market.least
-    value = market.requests.value
-    weight = market.requests.weight
+    terms = knapsack.terms[0]
+    least = knapsack.least
+    value = knapsack.requests.value
+    weight = knapsack.requests.weight
     low, high = terms.worth / day, PRICE_RANGE * terms.worth / day
     for _ in range(HALVINGS):
         price, used = math.sqrt(low * high), 0.0
@@ -179,31 +179,31 @@ def _set_price(market: Market, spare: float, day: float) -> None:
 
 
 @helper
-def open_market(problem: Problem, plan: LinkedPlan, market: Market) -> None:
+def fill_knapsack(problem: Problem, plan: LinkedPlan, knapsack: Knapsack) -> None:
     """Fill all costs, and set the price of time from this plan if there is none."""
-    terms, spare, day = market.terms[0], 0.0, 1e-9
+    terms, spare, day = knapsack.terms[0], 0.0, 1e-9
     if not terms.price:
         for k in range(problem.vehicles):
             spare += spare_time(problem, plan, k)
             day = max(day, spare_time(problem, plan, k) + plan.tours[k].busy)
         terms.spare, terms.little = spare / problem.vehicles, LITTLE * day
     for k in range(problem.vehicles):
-        _cost_requests(problem, plan, market, k)
+        _cost_requests(problem, plan, knapsack, k)
     if not terms.price:
-        _cheapest(plan, market)
-        _set_price(market, spare, day)
+        _cheapest(plan, knapsack)
+        _set_price(knapsack, spare, day)
 
 
 @helper
-def prospects(problem: Problem, plan: LinkedPlan, market: Market) -> float:
+def prospects(problem: Problem, plan: LinkedPlan, knapsack: Knapsack) -> float:
     """In value, and up to a constant that depends on the price. Costs are up to date."""
-    _cheapest(plan, market)
-    total, terms, least, value = 0.0, market.terms[0], market.least, market.requests.value
+    _cheapest(plan, knapsack)
+    total, terms, least, value = 0.0, knapsack.terms[0], knapsack.least, knapsack.requests.value
     doubt = DOUBT * terms.worth
     for r in range(len(least)):
         gain = value[r] - COSTS * terms.price * least[r]
         total += max(gain, 0.0) + max(doubt - abs(gain), 0.0) ** 2 / (4 * doubt)
-    total *= GAINS * market.requests.weight
+    total *= GAINS * knapsack.requests.weight
     fade = IDLE_FADE * terms.worth / terms.price
     for k in range(problem.vehicles):
         work, spare = plan.tours[k].busy - _ready(problem, plan, k), spare_time(problem, plan, k)

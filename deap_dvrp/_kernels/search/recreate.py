@@ -85,7 +85,7 @@ def insert_pool(
             expect_leg(problem, plan.pool[i], node)
             expect_leg(problem, plan.pool[i], plan.nodes[node].next)
     odds = uniform(plan.random)
-    gamble = moves.gamble * odds / (1 - odds)
+    extra = moves.bid_noise * odds / (1 - odds)
     for i in range(plan.state[0].pooled):
         customer, most = plan.pool[i], math.inf
         if not problem.mandatory[customer]:
@@ -93,7 +93,7 @@ def insert_pool(
                 continue
             own = prize * problem.value[customer] / problem.worth
             service = min(pricing.makespan * service_time(problem, customer), own)
-            most = service + (own - service) * (moves.bid + gamble)
+            most = service + (own - service) * (moves.bid + extra)
         listed = list_position(plan, list_position(plan, 0, also[0]), also[1])
         at = cheapest_position(problem, plan, pricing, customer, listed, most)
         if at.after != NOWHERE:

@@ -12,15 +12,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..rules import idle_faults, idle_finish, near_waits, take_glimpse, time_tour, times_matter
+from ..rules import idle_faults, idle_finish, set_estimates, soft_waiting, time_tour, times_matter
 from ..runtime.jit import helper, inline
 from .levels import level_for
 from .plan import LinkedPlan
 from .problem import Problem
-from .prospects import Market, cost_changed_tours, prospects
+from .prospects import Knapsack, cost_changed_tours, prospects
 
 #: Waiting is softened over this share of the makespan's softness.
-BLUR = 0.25
+WAIT_SOFTNESS = 0.25
 #: Insertions keep this many such widths clear of a request that would delay the tour.
 CAUTION = 1.0
 #: Driving always counts this much, so that it is not wasted where it is free.
@@ -41,8 +41,8 @@ class Score(NamedTuple):
     stranded: float  # what a stranded customer costs, times its own penalty
     baseline: np.ndarray  # per level, what is taken off; or empty
     stiffness: float  # each customer further from the target level raises the prize by this
-    hope: float  # a step is scored exactly if its estimate fails by up to this
-    market: Market  # with no requests, unless the plan is to make room for those expected
+    tolerance: float  # a step is scored exactly if its estimate fails by up to this
+    knapsack: Knapsack  # with no requests, unless the plan is to make room for those expected
     moving: float = 0.0  # for each toll
 
 
@@ -91,7 +91,7 @@ def _keep(state: Any, sums: Sums) -> None:
 def _weigh(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
     """A tour's weight is about what its time adds to the score; 1 at the reference."""
     state, tour = plan.state[0], plan.tours[vehicle]
-    tour.scored = _finish(problem, tour, vehicle) + (tour.blur if tour.size else 0.0)
+    tour.scored = _finish(problem, tour, vehicle) + (tour.soft_wait if tour.size else 0.0)
     above = tour.scored - state.reference
     tour.weight = (state.softness + max(above, 0.0)) / (state.softness - min(above, 0.0))
 
@@ -137,36 +137,41 @@ def _recentre(problem: Problem, plan: LinkedPlan) -> None:
 
 
 @helper
-def _blur(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
-    plan.tours[vehicle].blur = near_waits(problem, plan, vehicle, BLUR * plan.state[0].softness)
+def _soften(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
+    plan.tours[vehicle].soft_wait = soft_waiting(
+        problem, plan, vehicle, WAIT_SOFTNESS * plan.state[0].softness
+    )
     _weigh(problem, plan, vehicle)
 
 
 @inline
-def _glimpse(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
+def _estimate(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
     state = plan.state[0]
-    width, room = BLUR * state.softness, max(state.reference - plan.tours[vehicle].scored, 0.0)
+    width, room = (
+        WAIT_SOFTNESS * state.softness,
+        max(state.reference - plan.tours[vehicle].scored, 0.0),
+    )
     room = room if state.balanced else math.inf
-    take_glimpse(problem, plan, vehicle, width, CAUTION * width, room)
+    set_estimates(problem, plan, vehicle, width, CAUTION * width, room)
 
 
 @helper
 def weigh_anew(problem: Problem, plan: LinkedPlan, score: Score, softness: float) -> None:
     """Sum and weigh all tours."""
     state, sums = plan.state[0], Sums(0.0, problem.spent, 0.0, 0.0, 0.0)
-    state.softness, state.balanced, state.glimpsed = softness, score.makespan > 0, False
+    state.softness, state.balanced, state.estimated = softness, score.makespan > 0, False
     for vehicle in range(problem.vehicles):
         sums = _add(problem, score, sums, plan.tours[vehicle], vehicle, 1)
-        plan.tours[vehicle].blur = 0.0
+        plan.tours[vehicle].soft_wait = 0.0
         _weigh(problem, plan, vehicle)
     _keep(state, sums)
     if state.balanced or not problem.by_cost:
         for vehicle in range(problem.vehicles if problem.rules.waits else 0):
-            _blur(problem, plan, vehicle)
+            _soften(problem, plan, vehicle)
         _recentre(problem, plan)
-        state.glimpsed = times_matter(problem, state.reference)
-    for vehicle in range(problem.vehicles if state.glimpsed else 0):
-        _glimpse(problem, plan, vehicle)
+        state.estimated = times_matter(problem, state.reference)
+    for vehicle in range(problem.vehicles if state.estimated else 0):
+        _estimate(problem, plan, vehicle)
 
 
 @helper
@@ -207,17 +212,17 @@ def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Measures:
 
 @inline
 def has_slow_parts(problem: Problem, score: Score) -> bool:
-    return (problem.rules.waits and score.makespan > 0) or len(score.market.least) > 0
+    return (problem.rules.waits and score.makespan > 0) or len(score.knapsack.least) > 0
 
 
 @helper
 def score_slow_parts(problem: Problem, plan: LinkedPlan, score: Score) -> None:
     """Those that take a pass along each changed tour: soft waiting, and expected requests."""
     for i in range(plan.state[0].touched if score.makespan else 0):
-        _blur(problem, plan, plan.touched[i])
-    if len(score.market.least):
-        cost_changed_tours(problem, plan, score.market)
-        later = -prospects(problem, plan, score.market)
+        _soften(problem, plan, plan.touched[i])
+    if len(score.knapsack.least):
+        cost_changed_tours(problem, plan, score.knapsack)
+        later = -prospects(problem, plan, score.knapsack)
         for vehicle in range(problem.vehicles):  # Driving only stands in for them.
             later -= score.driving * plan.tours[vehicle].driving
         plan.totals[0].later = later
@@ -230,8 +235,8 @@ def cost_of_missing(problem: Problem, plan: LinkedPlan, score: Score, a: float, 
     off = (a + b) / 2 / problem.worth - state.target
     cost = (state.prize + state.forced + score.stiffness * off) * (b - a) / problem.worth
     if len(score.baseline):
-        cost += score.baseline[level_for(problem.ladder, a)]
-        cost -= score.baseline[level_for(problem.ladder, b)]
+        cost += score.baseline[level_for(problem.thresholds, a)]
+        cost -= score.baseline[level_for(problem.thresholds, b)]
     return cost
 
 
@@ -260,9 +265,9 @@ def score_of_finishes(
         if a != b:
             over += max(at_b - score.deadline, 0.0) - max(second.scored - score.deadline, 0.0)
         return score.overtime / state.softness * over
-    mass = state.mass - first.mass + _mass(state, at_a + first.blur)
+    mass = state.mass - first.mass + _mass(state, at_a + first.soft_wait)
     if a != b:
-        mass += _mass(state, at_b + second.blur) - second.mass
+        mass += _mass(state, at_b + second.soft_wait) - second.mass
     later = state.softness * math.log(max(mass / state.mass, 1e-15))
     return score.makespan * problem.vehicles * later
 
@@ -273,8 +278,8 @@ def accept(problem: Problem, plan: LinkedPlan, measures: Measures) -> None:
     state = plan.state[0]
     state.score = measures.score
     _keep(state, measures.sums)
-    for i in range(state.touched if state.glimpsed else 0):
-        _glimpse(problem, plan, plan.touched[i])
+    for i in range(state.touched if state.estimated else 0):
+        _estimate(problem, plan, plan.touched[i])
     if state.balanced:
         state.mass = state.floor_mass
         for vehicle in range(problem.vehicles):

@@ -29,7 +29,7 @@ MARGIN = 4.0
 THOROUGH = 10
 #: A customer is called in if it would put off the end by about this many legs, or pays for more.
 #: By a small chance all are, since one that seems out of reach may have a way round.
-LATE_SLACK, HOPE = 2.0, 0.05
+LATE_SLACK, CALL_ALL_CHANCE = 2.0, 0.05
 #: The chance that a tour which has changed its vehicle takes in a neighbouring tour.
 MERGE_CHANCE = 0.4
 #: An exchange that comes first may add this many legs of driving.
@@ -108,7 +108,9 @@ def _ruin_and_recreate(
     latest = pricing.cap + state.softness + max(prize, 0.0)
     latest -= LATE_SLACK * scale.leg * math.log(1 - uniform(random))
     own = plan.nodes[centre].tour
-    gap = ruin(problem, plan, moves, centre, math.inf if uniform(random) < HOPE else latest)
+    gap = ruin(
+        problem, plan, moves, centre, math.inf if uniform(random) < CALL_ALL_CHANCE else latest
+    )
     if moves.dissolve and uniform(random) < (MERGE_CHANCE if broken else moves.dissolve):
         dissolve(problem, plan, centre, own if broken else NOWHERE)
     complete_pool(problem, plan)

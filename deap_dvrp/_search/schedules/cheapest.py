@@ -57,10 +57,10 @@ SHARE, SHARE_ELSEWHERE = 0.35, 0.05
 #: so much of the budget is spent, and then the second. It lasts at least the last.
 RESCUE_SHARES, RESCUE_UNTIL, SHORTEST_RESCUE = (0.75, 0.25), 0.3, 0.1
 
-Schedule = Callable[[list[Walk], Situation], list[Walk]]
+Scheduler = Callable[[list[Walk], Situation], list[Walk]]
 
 
-def beside_cheapest(schedule: Schedule, walks: list[Walk], now: Situation) -> list[Walk]:
+def beside_cheapest(schedule: Scheduler, walks: list[Walk], now: Situation) -> list[Walk]:
     """That walk, and those that the schedule has for the rest of the front."""
     problem, others = problem_of(now.era), [walk for walk in walks if not _is_cheapest(walk)]
     if level_count(now.era) > 1 or (problem.trades_time and not now.strands):

@@ -27,7 +27,7 @@ MOVES = Moves(
     nearby=8,
     depots=1,
     bid=0.2,
-    gamble=0.9,
+    bid_noise=0.9,
     patience=3.5,
 )
 COST_MOVES = cheapest.MOVES._replace(cluster=0.02, passing=0.5, patience=2.0)

@@ -10,7 +10,7 @@ from ..._kernels.search.problem import has_rules, problem_of
 from ..._model.eras.era import Era
 from ..individual import Individual
 from ..known import KnownFront
-from ..prices import can_strand_fewer, hopeless
+from ..prices import can_strand_fewer, unservable
 from ..walk import WALKERS, Pair
 
 
@@ -45,5 +45,5 @@ class Situation(NamedTuple):
     @property
     def misses(self) -> bool:
         """Whether even the fullest plan lacks an optional customer that might fit."""
-        lost = problem_of(self.era).losses["missed"][hopeless(self.era)].sum()
+        lost = problem_of(self.era).losses["missed"][unservable(self.era)].sum()
         return has_rules(self.era) and bool(self.fullest[3] > lost * (1 + 1e-9))
