@@ -46,8 +46,10 @@ def plans_of(
     plans, stability = [], Stability(era)
     for index, alike in points:
         if settings.clock == "causal" and any(era.planned):
-            best = prices[index][2] * (1 + EPSILON)
-            equals = [i for i in alike if prices[i][2] <= best and prices[i][1] == prices[index][1]]
+            best = prices[index].tie * (1 + EPSILON)
+            equals = [
+                i for i in alike if prices[i].tie <= best and prices[i].level == prices[index].level
+            ]
             for other in equals if not own else ():  # The user may tell the vehicles apart.
                 stability.relabel(population[other])
             index = min(equals, key=lambda i: stability.moved(population[i]))
@@ -148,9 +150,9 @@ def _by_model(prices: list[Price], size: int) -> list[tuple[int, list[int]]]:
     """For each point, the index that wins the tie, and all that lie on it."""
     best = best_by_level(prices)
     levels, alike = non_dominated(best, prices), {level: list[int]() for level in best}
-    for index, (first, level, *_) in enumerate(prices):
-        if first <= prices[best[level]][0] * (1 + EPSILON):
-            alike[level].append(index)
+    for index, priced in enumerate(prices):
+        if priced.first <= prices[best[priced.level]].first * (1 + EPSILON):
+            alike[priced.level].append(index)
     return [(best[levels[i]], alike[levels[i]]) for i in reversed(spread(len(levels), size))]
 
 
@@ -161,7 +163,7 @@ def _by_fitness(
     for index, individual in enumerate(population):
         alike.setdefault(tuple(individual.fitness.values), []).append(index)
     points = [
-        (min(group, key=lambda i: (prices[i][1], prices[i])), group)
+        (min(group, key=lambda i: (prices[i].level, prices[i])), group)
         for _, group in sorted(alike.items())
     ]
     return [points[i] for i in thinned(weighted([population[i] for i, _ in points]), size)]
@@ -178,7 +180,7 @@ def _acceptable(
         if (
             feasible(individual)
             if feasible
-            else prices[index][4] or not _penalised(individual, prices[index])
+            else prices[index].faults or not _penalised(individual, prices[index])
         )
     ]
     if not kept:
@@ -210,5 +212,5 @@ def _constraint_of(toolbox: base.Toolbox) -> Callable[[Individual], bool] | None
 
 def _penalised(individual: Individual, priced: Price) -> bool:
     values: Sequence[float] = individual.fitness.wvalues
-    limit = max(PENALTY, PENALTY_RATIO * priced[0])
+    limit = max(PENALTY, PENALTY_RATIO * priced.first)
     return -min(values) >= limit

@@ -62,6 +62,8 @@ class Preview:
         ):
             plan = plan_of(self.era, vectors_of(individual), self.active, self.vehicles)
         else:
-            plan = Plan(priced[0], int(np.count_nonzero(~individual.a)), (), missed=priced[3])
+            plan = Plan(
+                priced.first, int(np.count_nonzero(~individual.a)), (), missed=priced.second
+            )
         looks_ahead = self.settings.history or self.settings.forecast
         return replace(plan, expected=plan.missed) if looks_ahead else plan

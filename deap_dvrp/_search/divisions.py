@@ -39,4 +39,6 @@ def perhaps_relieved(plan: Individual, era: Era) -> Individual:
 def _completed(partial: Vectors, old: Individual, era: Era) -> Individual:
     """With all the old plan's customers that fit; or that plan, if it strands fewer."""
     new = extended(partial, old.a, era, True)
-    return old._with(new, {}) if price_vectors(new, era)[4] <= price_now(old, era)[4] else old
+    return (
+        old._with(new, {}) if price_vectors(new, era).faults <= price_now(old, era).faults else old
+    )

@@ -70,7 +70,7 @@ def extended(vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool = Fa
     random.shuffle(order)
     if has_rules(era):
         plan = _constructed(copy_of(start), era, order, balanced, -np.inf)
-        if era.mandatory[order].all() or not can_strand_fewer(era, price_vectors(plan, era)[4]):
+        if era.mandatory[order].all() or not can_strand_fewer(era, price_vectors(plan, era).faults):
             return plan
         aboard = np.zeros(len(kept), int) if era.goods is None else era.goods.aboard >= 0
         order.sort(key=lambda customer: (aboard[customer], era.mandatory[customer]), reverse=True)
@@ -145,7 +145,7 @@ class _Plans:
             for source in sorted({reached, max(reached, nearest)}) if level > reached else ():
                 start = decoded(self._plans[best[source]], era)
                 self.add(_constructed(start, era, [], True, float(missed.mean())))
-                reached = prices[-1][1]
+                reached = prices[-1].level
                 if prices[-1] < prices[best.setdefault(reached, len(prices) - 1)]:
                     best[reached] = len(prices) - 1
 
@@ -168,7 +168,7 @@ def _exact(era: Era) -> list[Vectors]:
             return plans
         prices = [price_vectors(plan, era) for plan in plans]
         # Decoding may serve more than a set holds, and so end too late.
-        order = [(p[4] if p[3] < deadline else np.inf, p[0], p[3]) for p in prices]
+        order = [(p.faults if p.second < deadline else np.inf, p.first, p.second) for p in prices]
         faults, _, end = min(order, default=(np.inf, 0, np.inf))
         if faults > fewest or end >= deadline:
             return found

@@ -32,9 +32,9 @@ def known_front(best: Sequence[Price], era: Era, size: int) -> KnownFront:
     """From the best price of each known level, by rising level. With rules, none is dominated."""
     if problem_of(era).trades_time:
         return _by_makespan(best, size)
-    first, levels, tie = np.array([price[:3] for price in best]).T
+    first, levels, tie = np.array([(price.first, price.level, price.tie) for price in best]).T
     levels, every = levels.astype(int), np.arange(level_count(era))
-    _, fullest, _, _, faults, _ = best[0]
+    fullest, faults = best[0].level, best[0].faults
     aims, width = np.array(spread_levels(era, fullest, size)), levels_per_customer(era)
     slot = np.searchsorted(aims, every)
     quickest = np.append(np.minimum.accumulate(first), np.inf)
@@ -58,13 +58,13 @@ def known_front(best: Sequence[Price], era: Era, size: int) -> KnownFront:
 
 def _by_makespan(best: Sequence[Price], size: int) -> KnownFront:
     """Its levels end just before and after each known makespan, and evenly between."""
-    cost, _, _, ends = np.array([price[:4] for price in best]).T
+    cost, ends = np.array([(price.first, price.second) for price in best]).T
     steps = ends[0] * SOONER, np.linspace(ends[0], ends[-1], size), ends[-1] * LATER
     thresholds = np.unique(np.concatenate([*steps, ends * (1 - 1e-9), ends * (1 + 1e-9)]))
     records = np.append(cost, np.inf)[np.searchsorted(ends * (1 - 1e-10), thresholds, "right") - 1]
     slots, zero = np.arange(len(thresholds)), np.zeros(1, int)
     return KnownFront(
-        Records(thresholds, records, 0 * thresholds, slots, best[0][4]), zero, cost, cost
+        Records(thresholds, records, 0 * thresholds, slots, best[0].faults), zero, cost, cost
     )
 
 

@@ -42,13 +42,11 @@ def best_by_level(prices: Sequence[Price]) -> dict[int, int]:
     those with the fewest faults count."""
     best: dict[int, int] = {}
     for index in least_faulty(prices):
-        first, level, tie, _, _, _ = prices[index]
-        holder = best.setdefault(level, index)
-        if holder != index:
-            record, _, least, _, _, _ = prices[holder]
-            tied = abs(first - record) <= EPSILON * record
-            if tie < least if tied else first < record:
-                best[level] = index
+        own = prices[index]
+        record = prices[best.setdefault(own.level, index)]
+        tied = abs(own.first - record.first) <= EPSILON * record.first
+        if own.tie < record.tie if tied else own.first < record.first:
+            best[own.level] = index
     return dict(sorted(best.items()))
 
 
@@ -56,9 +54,9 @@ def non_dominated(best: dict[int, int], prices: Sequence[Price]) -> list[int]:
     """The levels whose first objective is less than that of every lower level."""
     levels, record = [], np.inf
     for level, index in best.items():
-        if prices[index][0] < record * (1 - EPSILON):
+        if prices[index].first < record * (1 - EPSILON):
             levels.append(level)
-            record = prices[index][0]
+            record = prices[index].first
     return levels
 
 
@@ -72,6 +70,6 @@ def kept_levels(best: dict[int, int], prices: Sequence[Price], era: Era, size: i
         ends = [levels[0] + step for step in spread(levels[-1] + 1 - levels[0], size)]
     for level in levels:
         band = bisect_left(ends, level)
-        if prices[best[level]][0] <= prices[best[quickest.setdefault(band, level)]][0]:
+        if prices[best[level]].first <= prices[best[quickest.setdefault(band, level)]].first:
             quickest[band] = level
     return list(quickest.values())

@@ -22,9 +22,9 @@ _prices: WeakKeyDictionary[Era, dict[int, tuple[tuple[float, ...], Price]]] = We
 def objectives(priced: Price, problem: Problem) -> tuple[float, float]:
     """Each fault adds more to both than any plan can have."""
     if not problem.rules.present:
-        return priced[:2]
-    (first, _, _, second, faults, _), horizon = priced, problem.rules.horizon
-    if faults:
+        return priced.first, priced.level
+    first, second, horizon = priced.first, priced.second, problem.rules.horizon
+    if faults := priced.faults:
         moves = problem.move_cost * problem.customers
         first += faults * (problem.dearest if problem.by_cost else horizon + moves)
         second += faults * (horizon if problem.trades_time else float(problem.thresholds[-1]) + 1)
@@ -36,7 +36,7 @@ def price_now(individual: Individual, era: Era) -> Price:
 
 
 def price_vectors(vectors: Vectors, era: Era) -> Price:
-    return price(problem_of(era), era.mandatory, vectors)
+    return Price._make(price(problem_of(era), era.mandatory, vectors))
 
 
 def decoded(vectors: Vectors, era: Era) -> Vectors:
@@ -88,8 +88,8 @@ def follows_model(individuals: Sequence[Individual], prices: Sequence[Price], er
 
 def least_faulty(prices: Sequence[Price]) -> list[int]:
     """The indices of those with the fewest faults."""
-    least = min((priced[4] for priced in prices), default=0)
-    return [index for index, priced in enumerate(prices) if priced[4] == least]
+    least = min((priced.faults for priced in prices), default=0)
+    return [index for index, priced in enumerate(prices) if priced.faults == least]
 
 
 def can_strand_fewer(era: Era, faults: int) -> bool:

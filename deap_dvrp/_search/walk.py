@@ -174,10 +174,11 @@ def _part_of(phase: Phase, begin: float, end: float) -> Phase:
 def _scale(era: Era, vectors: Vectors) -> tuple[Scale, bool]:
     """Of decoded vectors, and whether they strand a customer that might fit."""
     problem, wanted = problem_of(era), vectors[1] | era.mandatory
-    first, _, _, second, faults, leg = price_vectors(serving(vectors, wanted), era)
-    late = second if problem.trades_time else 0.0 if problem.by_cost else first
-    leg = max(leg, problem.travel.spacing, SHORTEST_LEG * late) or 1.0
-    return Scale(leg, leg + float(era.service.sum()) / len(wanted)), can_strand_fewer(era, faults)
+    priced = price_vectors(serving(vectors, wanted), era)
+    late = priced.second if problem.trades_time else 0.0 if problem.by_cost else priced.first
+    leg = max(priced.leg, problem.travel.spacing, SHORTEST_LEG * late) or 1.0
+    scale = Scale(leg, leg + float(era.service.sum()) / len(wanted))
+    return scale, can_strand_fewer(era, priced.faults)
 
 
 def _score(era: Era, phase: Phase, scale: Scale) -> Score:

@@ -111,7 +111,7 @@ class Annealing:
         front = non_dominated(best, prices)
         known = [prices[best[level]] for level in (front if has_rules(era) else best)]
         if favourites:
-            best = {prices[i][1]: i for i in random.sample(favourites, len(favourites))}
+            best = {prices[i].level: i for i in random.sample(favourites, len(favourites))}
             front = sorted(best)
         return Situation(
             era,
@@ -127,7 +127,7 @@ class Annealing:
     def _level_in_focus(self, focus: Focus, population: Sequence[Individual], done: float) -> int:
         period = int(done / FOCUS_PERIOD)
         if self._aim is None or self._aim[0] != period:
-            self._aim = period, price_now(focus(population), self.era)[1]
+            self._aim = period, price_now(focus(population), self.era).level
         return self._aim[1]
 
     def report(self, walk: Walk, plan: Individual, memory: Memory) -> None:
@@ -153,12 +153,12 @@ def mutate(individual: Individual, era: Era, steps: int) -> None:
         priced = price_now(individual, era)
         if problem_of(era).trades_time:
             phase = deadline_phase(
-                (0.0, 1.0), 1.0, priced[3] * random.lognormvariate(0, LONE_SPREAD)
+                (0.0, 1.0), 1.0, priced.second * random.lognormvariate(0, LONE_SPREAD)
             )
             front = known_front([priced], era, 2)
         else:
-            phase = lone_phase(era, priced[1])
-            front = single_level(era, int(phase.levels[0]), priced[4])
+            phase = lone_phase(era, priced.level)
+            front = single_level(era, int(phase.levels[0]), priced.faults)
         job = Job((phase,), phase.during, 1.0, front, Memory(), draw_seed())
         end, finds, _ = carry_out(era, steps, (job, vectors_of(individual)))
         take_vectors(individual, finds[-1] if finds else end)

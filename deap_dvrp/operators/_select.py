@@ -78,9 +78,9 @@ def _by_fitness(individuals: Sequence[Individual], prices: list[Price], k: int) 
     fewest = np.array(least_faulty(prices))
     for index in fewest[undominated(points[fewest])].tolist():
         # Of equals the first stays. That is the newest, so that a flat penalty lets plans drift.
-        key = individuals[index].fitness.wvalues, prices[index][1]
+        key = individuals[index].fitness.wvalues, prices[index].level
         holder = chosen.setdefault(key, index)
-        if key[0][0] == -prices[index][0] and prices[index][2] < prices[holder][2]:
+        if key[0][0] == -prices[index].first and prices[index].tie < prices[holder].tie:
             chosen[key] = index
     front = np.array(list(chosen.values()))
     return front[thinned(points[front], k)].tolist()

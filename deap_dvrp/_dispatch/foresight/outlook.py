@@ -83,7 +83,7 @@ class Outlook:
         return float(missed + self._base - prospects)
 
     def keeps_as_many(self, vectors: Vectors, other: Vectors) -> bool:
-        return price_vectors(vectors, self._era)[4] <= price_vectors(other, self._era)[4]
+        return price_vectors(vectors, self._era).faults <= price_vectors(other, self._era).faults
 
     def _prospects(self, vectors: Vectors, steps: int, moves: Moves = MOVES) -> float:
         """After so many steps, in which the same customers stay served. The score is in value, and
@@ -117,8 +117,8 @@ def starts_of(plans: tuple[Plan, ...], era: Era, active: list[int], reroute: boo
     if reroute and any(era.planned):
         kept = extended(vectors_for(era.stops, era), era.mandatory, era, False)
         both = kept, extended(kept, np.ones(len(era.customers), bool), era, False)
-        faults = price_vectors(starts[0], era)[4]
-        starts += [each for each in both if price_vectors(each, era)[4] == faults]
+        faults = price_vectors(starts[0], era).faults
+        starts += [each for each in both if price_vectors(each, era).faults == faults]
     return starts
 
 

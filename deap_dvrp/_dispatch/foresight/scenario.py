@@ -135,9 +135,9 @@ class Scenario:
         """What an order costs on average, and how long it keeps a vehicle busy, if each trip takes
         so long to load."""
         era, served = self.era, max(1, int(self.plan[1].sum()))
-        cost, _, _, _, _, leg = price_vectors(serving(self.plan, era.mandatory), era)
+        priced = price_vectors(serving(self.plan, era.mandatory), era)
         (v, a, *_), tolls = self.plan, problem_of(era).tolls
-        cost -= float(tolls[a, v[a]].sum())
+        cost, leg = priced.first - float(tolls[a, v[a]].sum()), priced.leg
         busy = leg * served + (leg + loading) * len(self.tours())
         busy += era.service[: len(era.customers)][self.plan[1]].sum()
         return cost / served, float(busy) / served

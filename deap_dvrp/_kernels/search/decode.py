@@ -22,15 +22,20 @@ from .levels import level_for
 from .problem import Problem, Vectors, toll_of
 from .vectors import check
 
-#: The first objective with the cost of moves, the level, what breaks a tie, the second objective,
-#: the faults of losses.py, and the mean leg. Of equal makespans the least driving wins, and of
-#: equal costs the least sum of finish times.
-Price = tuple[float, int, float, float, int, float]
 #: A makespan's level counts such shares of the horizon.
 MOMENT = 2.0**-40
 #: The rows of what is known about each tour. It can set off so much `LATER` and end no later. Its
 #: break is the stop with the number `BREAK_AT`, from 1 and with reloads, at `BREAK_TIME`.
 SIZE, DRIVING, FINISH, COST, WAITING, LATER, BREAK_AT, BREAK_TIME = range(8)
+
+
+class Price(NamedTuple):
+    first: float  # objective, with the cost of moves
+    level: int
+    tie: float  # of equal makespans the least driving wins, of equal costs the least finish times
+    second: float  # objective
+    faults: int  # as losses.py counts them
+    leg: float  # the mean
 
 
 class Timed(NamedTuple):
@@ -85,7 +90,7 @@ def _sum_up(problem: Problem, times: np.ndarray, tours: np.ndarray) -> None:
 
 
 @helper
-def _price(problem: Problem, vectors: Vectors, tours: np.ndarray) -> Price:
+def _price(problem: Problem, vectors: Vectors, tours: np.ndarray) -> tuple:
     makespan, cost, driving, finishes, missed = problem.floor, problem.spent, 0.0, 0.0, 0.0
     faults, legs, tolls, served = 0, 0.0, 0.0, vectors[1]
     for k in range(problem.vehicles):
@@ -129,7 +134,8 @@ def _followed(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> tupl
 
 
 @kernel
-def price(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> Price:
+def price(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> tuple:
+    """The fields of a `Price`."""
     timed = _followed(problem, mandatory, vectors)[0]
     return _price(problem, timed.vectors, timed.tours)
 

@@ -76,8 +76,9 @@ def beside_cheapest(schedule: Scheduler, walks: list[Walk], now: Situation) -> l
         next(filter(_is_cheapest, walks), None) or _walk(now, share),
         now.starts[_home(now)],
     )
-    _, level, _, _, faults, _ = price_now(walk.plan, now.era)
-    lacks = faults > now.fullest[4] or (level > now.fullest[1] and not problem.trades_time)
+    own = price_now(walk.plan, now.era)
+    emptier = own.level > now.fullest.level and not problem.trades_time
+    lacks = own.faults > now.fullest.faults or emptier
     if saves_a_vehicle(best, walk.plan, now):  # That plan is rough, and needs the heat again.
         walk = _walk(now, 1.0)
     elif lacks:

@@ -54,7 +54,7 @@ def _quickest(now: Situation) -> Walk:
 
 
 def _with_deadline(now: Situation) -> Walk:
-    ends = {level: price_now(plan, now.era)[3] for level, plan in now.starts.items()}
+    ends = {level: price_now(plan, now.era).second for level, plan in now.starts.items()}
     soonest, latest = min(ends.values()), max(ends.values())
     if now.focus is not None and random.random() < FOCUS_CHANCE:
         aim = now.focus()

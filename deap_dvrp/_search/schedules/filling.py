@@ -48,7 +48,7 @@ FILLERS, FEW_FILLERS = 3, 1
 def fillers(now: Situation) -> int:
     if not (now.strands or now.misses):
         return 0
-    elsewhere = now.focus is not None and now.focus() > now.fullest[1]
+    elsewhere = now.focus is not None and now.focus() > now.fullest.level
     return FILLERS if (now.strands or has_shift_end(now.era)) and not elsewhere else FEW_FILLERS
 
 
@@ -59,7 +59,7 @@ def filling_phase(now: Situation, during: Pair, share: float = 1 / WALKERS) -> P
     heat = prize * min(HEAT, QUICK_HEAT * math.sqrt(steps)) * random.lognormvariate(0, 0.5)
     moves = RESCUE_MOVES if now.strands else MOVES
     problem = problem_of(now.era)
-    levels = (0 if problem.trades_time else now.fullest[1],) * 2
+    levels = (0 if problem.trades_time else now.fullest.level,) * 2
     alike = len(set(problem.losses["faults"][problem.mandatory].tolist())) < 2
     growth = GROWTH * (alike or random.random() < GROWTH_CHANCE)
     return Phase(

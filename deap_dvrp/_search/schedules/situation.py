@@ -40,10 +40,10 @@ class Situation(NamedTuple):
     @property
     def strands(self) -> bool:
         """Whether a mandatory customer is left out that might fit."""
-        return can_strand_fewer(self.era, self.fullest[4])
+        return can_strand_fewer(self.era, self.fullest.faults)
 
     @property
     def misses(self) -> bool:
         """Whether even the fullest plan lacks an optional customer that might fit."""
         lost = problem_of(self.era).losses["missed"][unservable(self.era)].sum()
-        return has_rules(self.era) and bool(self.fullest[3] > lost * (1 + 1e-9))
+        return has_rules(self.era) and bool(self.fullest.second > lost * (1 + 1e-9))
