@@ -94,3 +94,8 @@ assert not hasattr(deap.creator, "Individual")
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_solve_shows_every_argument_of_the_dispatcher():
+    own, others = (inspect.signature(each).parameters for each in (dvrp.solve, dvrp.Dispatcher))
+    assert {name: own.get(name) for name in others} == dict(others)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
+
+from deap import tools
 
 from .._base.errors import InputError, positive, whole
 from .._base.storage import PathLike
@@ -13,10 +15,13 @@ from .._files.tables.timing import duration_of
 from .._model.day.instance import Instance
 from .._model.day.vehicle import Vehicle
 from .._model.runs.run import EraRecord, Run, Status
+from .._search.levels import FRONT_SIZE
 from .._search.seeding import seeded
 from .decide import DecisionMaker, default_for, name_of
 from .dispatcher import Dispatcher, state_of
+from .foresight.forecast import Forecast
 from .resume import resume
+from .search import Algorithm, ToolboxMaker
 from .storage.store import locked
 
 MAX_ERAS = 100_000
@@ -51,11 +56,34 @@ def solve(
     decide: DecisionMaker | None = None,
     callback: Callable[[EraRecord], object] | None = None,
     checkpoint: PathLike | None = None,
-    **options: Any,
+    preset: str = "memetic",
+    clock: str = "causal",
+    clairvoyant: bool = False,
+    seed: int | None = None,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    workers: int = 1,
+    front_size: int = FRONT_SIZE,
+    promise: bool = False,
+    toolbox: ToolboxMaker | None = None,
+    algorithm: Algorithm | None = None,
+    stats: tools.Statistics | None = None,
+    front_by: str = "model",
+    capacity: float | None = None,
+    shift_end: Any = None,
+    answer_at_once: bool = False,
+    keep_vehicle: bool = False,
+    history: Sequence[Any] | None = None,
+    forecast: Forecast | None = None,
+    focus: bool | DecisionMaker = False,
+    objectives: str | Iterable[str] | None = None,
+    reload: str | None = None,
+    move_cost: float = 0.0,
 ) -> Run:
     """Plan a day: in each era, search the front and let `decide` choose.
 
-    The global random state is left as it was.
+    The global random state is left as it was. The arguments that are not described here are those
+    of :class:`Dispatcher`.
 
     Parameters
     ----------
@@ -75,22 +103,13 @@ def solve(
         Saved after each era. If it exists, the run goes on from there; it is refused if it
         belongs to another instance or other settings. Your own functions are told apart by name
         only.
-    **options
-        As for :class:`Dispatcher`: `objectives`, `preset`, `clock`, `clairvoyant`, `seed`,
-        `evaluations`, `seconds`, `workers`, `front_size`, `promise`, `toolbox`, `algorithm`,
-        `stats`, and so on. ``focus=True`` spends most of the budget near the plan that `decide`
-        would take.
+    focus : bool or callable
+        With True, most of the budget goes near the plan that `decide` would take.
     """
+    options = dict(locals())
+    del options["callback"], options["instance"], options["vehicles"]
     with locked(checkpoint):
-        day = Day(
-            instance,
-            vehicles,
-            eras=eras,
-            era_length=era_length,
-            decide=decide,
-            checkpoint=checkpoint,
-            **options,
-        )
+        day = Day(instance, vehicles, **options)
         day.drive(callback)
     return day.run()
 
