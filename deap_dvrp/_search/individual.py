@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import deepcopy
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from deap import base
@@ -14,10 +14,6 @@ from .._base.errors import InputError
 from .._kernels.search.problem import NO_DEADLINE, Vectors
 from .._model.eras.era import Era
 from .routes import Route, routes_of, tours_of
-
-if TYPE_CHECKING:
-    from .batch import Batch
-    from .walks import Task
 
 _VECTORS = ("_v", "_a", "_p", "_r", "_d")
 _NOTES = ("_task", "_batch")
@@ -81,8 +77,8 @@ class Individual:
     """
 
     # Notes of a search under way, for `walks.py` and `batch.py`. Clones share them.
-    _task: Task | None = None
-    _batch: Batch | None = None
+    _task: Any = None
+    _batch: Any = None
     _r, _d = np.zeros(0, np.bool_), NO_DEADLINE
 
     def __init__(self, v: ArrayLike, a: ArrayLike, p: ArrayLike) -> None:
