@@ -20,8 +20,8 @@ from .._model.day.objectives import by_cost
 from .._model.day.place import slack
 from .._model.eras.era import Era
 from .._model.eras.reasons import ruled_out
-from .goods.tables import as_collections, driving_left, longest_reloads, longest_rests, paces
-from .route.travel import travel_into, travel_time
+from .goods.tables import as_collections, driving_left, longest_reloads, longest_rests
+from .route.travel import paces, travel_into, travel_time, way_home
 from .runtime.jit import helper, inline
 
 if TYPE_CHECKING:
@@ -206,13 +206,6 @@ def _nominal_rate(fleet: np.ndarray, horizon: float) -> float:
     return float(fleet["fixed"].max(initial=0)) / horizon or 1.0
 
 
-def way_home(era: Era) -> np.ndarray:
-    """Each vehicle's driving without a further stop. It drives round a missing road."""
-    n, m = len(era.customers), era.vehicles
-    takes = np.maximum(era.finish - era.ready, 0) / paces(era)
-    return np.minimum(era.travel[n : n + m, n + m :].diagonal(), takes)
-
-
 def _kinds(
     era: Era, fleet: np.ndarray, able: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -300,7 +293,7 @@ def may_reload(problem: Problem, vehicle: int, here: int, there: int) -> bool:
 
 @inline
 def leg_time(problem: Problem, vehicle: int, here: int, there: int, via: bool) -> float:
-    return travel_time(problem, here, there)
+    return travel_time(problem.travel, here, there)
 
 
 @inline
@@ -401,7 +394,7 @@ def visit(
 ) -> bool:
     """Advance from one node to another, perhaps `via` a reload. Say if that keeps the rules."""
     rules = problem.rules
-    _advance(problem, before, travel_time(problem, here, there), there, after)
+    _advance(problem, before, travel_time(problem.travel, here, there), there, after)
     if after.late or after.load > rules.fleet[vehicle].capacity:
         return False
     return there >= problem.customers or rules.able[there, vehicle]
@@ -451,7 +444,7 @@ def move_front(problem: Problem, plan: LinkedPlan, tour: Any, node: int) -> None
         there = nodes[here].next
         _advance(problem, times[here], nodes[here].leg, there, times[there])
         if problem.travel.one_way:
-            takes = travel_into(problem, here, there) + service_time(problem, there)
+            takes = travel_into(problem.travel, here, there) + service_time(problem, there)
             times[there].reverse = times[here].reverse + takes
         here = there
     tour.front, plan.state[0].retimed = node, True
@@ -591,8 +584,10 @@ def try_insertion(
     if not fits or not times_matter(problem, tour.busy + takes):
         return fits, takes
     free, following = behind(problem, plan, after).free, rules.places[node.next]
-    arrive = _arrival(place, free, travel_into(problem, customer, after))
-    then = _arrival(following, arrive + place.service, travel_time(problem, customer, node.next))
+    arrive = _arrival(place, free, travel_into(problem.travel, customer, after))
+    then = _arrival(
+        following, arrive + place.service, travel_time(problem.travel, customer, node.next)
+    )
     times = ahead(problem, plan, node.next)
     fits &= (arrive <= place.closes) & (then <= times.latest)
     return fits, max(then, times.earliest) - max(
@@ -630,7 +625,7 @@ def cost_of_insertion(
     waiting = tour.waiting + delay - takes
     if problem.rules.waits:
         before = behind(problem, plan, after)
-        arrive = before.clock + travel_into(problem, customer, after)
+        arrive = before.clock + travel_into(problem.travel, customer, after)
         latest = ahead(problem, plan, node.next).latest - (before.clock + node.leg + takes)
         leeway = min(before.leeway, place.closes - arrive, latest)
     driving, busy = tour.driving + detour, tour.busy + takes
@@ -647,7 +642,7 @@ def gain_of_removal(
         return (detour + rules.places[customer].service) * (node.urgency if rules.waits else 1.0)
     following, earliest = rules.places[node.next], ahead(problem, plan, node.next).earliest
     now = _arrival(following, behind(problem, plan, customer).free, node.leg)
-    shortcut = travel_time(problem, node.previous, node.next)
+    shortcut = travel_time(problem.travel, node.previous, node.next)
     then = _arrival(following, plan.times[node.previous].free, shortcut)
     return max(now, earliest) - max(then, earliest)
 
@@ -671,12 +666,12 @@ def estimate_splice(
             inner = end.reverse - start.reverse
         inner += service_time(problem, first)
         head, here = (d, first) if backwards else (first, d)
-        leg, last = travel_time(problem, a, head), rules.places[here]
+        leg, last = travel_time(problem.travel, a, head), rules.places[here]
         arrive, latest = _arrival(rules.places[head], free, leg), rules.places[head].closes
         if timed and not backwards and nodes[d].next >= problem.customers:
             times = ahead(problem, plan, first)  # A tail keeps these, if its new end is alike.
             longer = own.shift_end - rules.fleet[nodes[d].tour].shift_end
-            nearer = nodes[d].leg - travel_time(problem, d, there)
+            nearer = nodes[d].leg - travel_time(problem.travel, d, there)
             latest = min(latest, times.latest + max(longer + nearer, 0.0))
             fits, arrive = arrive <= latest, max(arrive, times.earliest)
         else:
@@ -684,7 +679,7 @@ def estimate_splice(
         free = max(arrive + inner, max(last.request, last.opens) + last.service)
         clock, load = clock + leg + inner, load + end.load - plan.times[c].load
         fits &= free - last.service <= last.closes
-    leg, rest = travel_time(problem, here, there), tour.busy - cut.clock - nodes[b].leg
+    leg, rest = travel_time(problem.travel, here, there), tour.busy - cut.clock - nodes[b].leg
     arrive = _arrival(rules.places[there], free, leg)
     if timed:
         times = ahead(problem, plan, there)
@@ -708,13 +703,13 @@ def may_shift(problem: Problem, plan: LinkedPlan, first: int, last: int, gap: in
     behind(problem, plan, last if up else gap)
     free, here = plan.times[a].free, a
     for head, tail in (string, passed) if up else (passed, string):
-        arrive = _arrival(places[head], free, travel_time(problem, here, head))
+        arrive = _arrival(places[head], free, travel_time(problem.travel, here, head))
         if arrive > places[head].closes:
             return False
         free = arrive + places[head].service + (plan.times[tail].clock - plan.times[head].clock)
         free, here = max(free, max(places[tail].request, places[tail].opens)), tail
     times, cut = ahead(problem, plan, d), last if up else gap
-    arrive = _arrival(places[d], free, travel_time(problem, here, d))
+    arrive = _arrival(places[d], free, travel_time(problem.travel, here, d))
     now = _arrival(places[d], plan.times[cut].free, nodes[cut].leg)
     return arrive <= max(now, times.earliest) + 1e-9 * (tour.busy + tour.waiting)
 
@@ -724,7 +719,7 @@ def difficulty(problem: Problem, customer: int, kind: int) -> float:
     """How hard a customer is to place: late and far, due soon, heavy."""
     place = problem.rules.places[customer]
     if kind == 0:
-        home = travel_time(problem, customer, problem.customers + problem.vehicles)
+        home = travel_time(problem.travel, customer, problem.customers + problem.vehicles)
         return max(max(place.request, place.opens), 0.0) + home
     return -place.closes if kind == 1 else place.demand
 

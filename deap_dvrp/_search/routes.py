@@ -7,8 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._kernels.goods.tables import paces
-from .._kernels.rules import way_home
+from .._kernels.route.travel import paces, way_home
 from .._kernels.search.decode import (
     BREAK_AT,
     BREAK_TIME,

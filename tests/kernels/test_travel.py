@@ -15,4 +15,4 @@ def test_neighbours_are_the_nearest_and_ties_go_by_number(customers, one_way):
     trips = (times + times.T)[:customers, :customers]
     np.fill_diagonal(trips, -1)
     expected = np.argsort(trips, kind="stable")[:, :NEIGHBOURS]
-    assert np.array_equal(laid_out(times, customers, None)[1], expected)
+    assert np.array_equal(laid_out(times, customers, None).neighbours, expected)

@@ -82,7 +82,7 @@ def add_leg(
     problem: Problem, route: np.ndarray, count: int, vehicle: int, here: int, there: int, via: bool
 ) -> int:
     goods, place, pace = problem.goods, problem.rules.places[there], pace_of(problem, vehicle)
-    takes = travel_time(problem, here, there)
+    takes = travel_time(problem.travel, here, there)
     if via:
         depot, leg = goods.carriers[vehicle], route[count]
         leg.customer, leg.takes = RELOAD, goods.there[depot.depot, here] * pace

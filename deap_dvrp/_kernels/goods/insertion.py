@@ -120,7 +120,7 @@ def _with_drop_off(
         here, there, times, via = there, nodes[there].next + 0, trial, nodes[there].via
         if trial.free > problem.rules.places[drop_off].closes:
             break
-        legs = travel_time(problem, here, drop_off) + leg_time(
+        legs = travel_time(problem.travel, here, drop_off) + leg_time(
             problem, vehicle, drop_off, there, via
         )
         more = detour + legs - nodes[here].leg
@@ -158,7 +158,7 @@ def _cheapest_way(
         plan.state[0].refused = plan.state[0].step
         return best
     if partner >= 0:
-        whole = there + travel_time(problem, customer, partner)
+        whole = there + travel_time(problem.travel, customer, partner)
         whole += leg_time(problem, vehicle, partner, node.next, goes)
         fits = visit(problem, vehicle, times, customer, partner, False, plan.times[partner])
     if fits and _least_price(problem, plan, pricing, vehicle, whole) < least:

@@ -67,7 +67,7 @@ def may_reload(problem: Problem, vehicle: int, here: int, there: int) -> bool:
 @inline
 def leg_time(problem: Problem, vehicle: int, here: int, there: int, via: bool) -> float:
     if not via:
-        return travel_time(problem, here, there)
+        return travel_time(problem.travel, here, there)
     depot = problem.goods.carriers[vehicle].depot
     return problem.goods.there[depot, here] + problem.goods.back[depot, there]
 
@@ -84,7 +84,7 @@ def last_leg(problem: Problem, vehicle: int, here: int, there: int, via: bool) -
     pace = pace_of(problem, vehicle)
     if via:
         return pace * problem.goods.back[problem.goods.carriers[vehicle].depot, there]
-    return pace * travel_time(problem, here, there)
+    return pace * travel_time(problem.travel, here, there)
 
 
 # One stop after another.
@@ -289,7 +289,7 @@ def go_on(
 def is_too_late(problem: Problem, plan: LinkedPlan, free: float, here: int, there: int) -> bool:
     """Whether a vehicle that is done here by then cannot go on to a node of its tour. It would take
     no less time by another way."""
-    takes = pace_of(problem, plan.nodes[there].tour) * travel_time(problem, here, there)
+    takes = pace_of(problem, plan.nodes[there].tour) * travel_time(problem.travel, here, there)
     return free + takes > ahead(problem, plan, there).latest
 
 
@@ -297,7 +297,7 @@ def is_too_late(problem: Problem, plan: LinkedPlan, free: float, here: int, ther
 def soonest_done(problem: Problem, plan: LinkedPlan, customer: int, after: int) -> float:
     """Behind a node, by any way; infinite if that is too late."""
     place = problem.rules.places[customer]
-    takes = pace_of(problem, plan.nodes[after].tour) * travel_into(problem, customer, after)
+    takes = pace_of(problem, plan.nodes[after].tour) * travel_into(problem.travel, customer, after)
     arrive = after_gaps(problem, customer, behind(problem, plan, after).free + takes)
     return math.inf if arrive > place.closes else max(arrive, place.opens) + place.service
 
@@ -323,7 +323,10 @@ def least_reload(problem: Problem, plan: LinkedPlan, customer: int, after: int) 
         return math.inf
     comes = leg_time(problem, node.tour, after, customer, True)
     goes = leg_time(problem, node.tour, customer, node.next, True)
-    there, back = travel_into(problem, customer, after), travel_time(problem, customer, node.next)
+    there, back = (
+        travel_into(problem.travel, customer, after),
+        travel_time(problem.travel, customer, node.next),
+    )
     return (comes + goes if node.via else min(comes + back, there + goes)) - node.leg
 
 

@@ -11,6 +11,7 @@ from ..._model.day.place import slack
 from ..._model.eras.crews import Crews
 from ..._model.eras.era import Era
 from ..._model.eras.goods import Goods
+from ..route.travel import paces
 
 #: At most so many kinds of load can limit a plan.
 KINDS = 8
@@ -105,10 +106,6 @@ def longest_reloads(goods: Goods) -> float:
     each = sum(legs) + max((depot.service_time for depot in goods.depots), default=0.0)
     opens = max((depot.window_start for depot in goods.depots), default=0.0)
     return float(len(goods.release) * each + opens)
-
-
-def paces(era: Era) -> np.ndarray:
-    return era.crews.pace if era.crews else np.ones(era.vehicles)
 
 
 def longest_rests(crews: Crews) -> float:

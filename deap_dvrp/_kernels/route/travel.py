@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.eras.era import Era
 from ..runtime.jit import inline, long_kernel
 from ..runtime.prefetch import prefetch
-
-if TYPE_CHECKING:
-    from ..search.problem import Problem
 
 #: The length of each customer's list of nearest customers.
 NEIGHBOURS = 100
@@ -34,35 +32,58 @@ class Travel(NamedTuple):
     into: np.ndarray  # the other direction, so that both are read from a customer's row
     column: np.ndarray  # of each node
     chain: np.ndarray  # the customers by column, each mostly near the one before
+    neighbours: np.ndarray  # per customer: itself, then the nearest others
     one_way: bool  # whether the directions differ
     spacing: float  # a typical leg between near customers
 
 
 @inline
-def travel_time(problem: Problem, here: int, there: int) -> float:
-    return problem.travel.out_of[here, problem.travel.column[there]]
+def travel_time(travel: Travel, here: int, there: int) -> float:
+    return travel.out_of[here, travel.column[there]]
 
 
 @inline
-def travel_into(problem: Problem, there: int, here: int) -> float:
+def travel_into(travel: Travel, there: int, here: int) -> float:
     """The same time, read from the row of its end."""
-    return problem.travel.into[there, problem.travel.column[here]]
+    return travel.into[there, travel.column[here]]
 
 
 @inline
-def expect_leg(problem: Problem, here: int, there: int) -> None:
-    prefetch(problem.travel.out_of, here, problem.travel.column[there])
+def expect_leg(travel: Travel, here: int, there: int) -> None:
+    prefetch(travel.out_of, here, travel.column[there])
 
 
 @inline
-def expect_visit(problem: Problem, customer: int) -> None:
+def expect_visit(travel: Travel, customer: int) -> None:
     """The times to its nearest neighbours will soon be read."""
     for rank in range(AHEAD):
-        expect_leg(problem, customer, problem.neighbours[customer, rank])
+        expect_leg(travel, customer, travel.neighbours[customer, rank])
 
 
-def laid_out(times: np.ndarray, customers: int, apart: Apart | None) -> tuple[Travel, np.ndarray]:
-    """Also returns the neighbours of each customer: itself, and then the nearest others."""
+def paces(era: Era) -> np.ndarray:
+    return era.crews.pace if era.crews else np.ones(era.vehicles)
+
+
+def way_home(era: Era) -> np.ndarray:
+    """Each vehicle's driving without a further stop. It drives round a missing road."""
+    n, m = len(era.customers), era.vehicles
+    takes = np.maximum(era.finish - era.ready, 0) / paces(era)
+    return np.minimum(era.travel[n : n + m, n + m :].diagonal(), takes)
+
+
+def times_with_depots(era: Era) -> np.ndarray:
+    if era.goods is None or not (count := len(era.goods.depots)):
+        return np.ascontiguousarray(era.travel, float)
+    return np.block([[era.travel, era.goods.there.T], [era.goods.back, np.zeros((count, count))]])
+
+
+def as_given(times: np.ndarray) -> Travel:
+    """For a few questions. Nobody has a neighbour."""
+    order, neighbours = np.arange(len(times), dtype=np.uint32), np.zeros((len(times), 0), np.uint32)
+    return Travel(times, np.ascontiguousarray(times.T), order, order, neighbours, True, 0.0)
+
+
+def laid_out(times: np.ndarray, customers: int, apart: Apart | None) -> Travel:
     one_way = not _is_symmetric(times)
     into = np.ascontiguousarray(times.T) if one_way else times
     neighbours, order = (
@@ -75,7 +96,7 @@ def laid_out(times: np.ndarray, customers: int, apart: Apart | None) -> tuple[Tr
         into[first : first + BLOCK_ROWS] = into[first : first + BLOCK_ROWS].take(order, axis=1)
     spacing = float(np.median(times[some[:, 0], some[:, -1]])) if customers else 0.0
     column, chain = np.argsort(order).astype(np.uint32), order[:customers]
-    return Travel(out_of, into if one_way else out_of, column, chain, one_way, spacing), neighbours
+    return Travel(out_of, into if one_way else out_of, column, chain, neighbours, one_way, spacing)
 
 
 def _is_symmetric(travel: np.ndarray) -> bool:

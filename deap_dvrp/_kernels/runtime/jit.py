@@ -9,6 +9,7 @@ from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from .cache import cache_on_disk
 from .linking import HelperCompiler, redirect, widen_integers
@@ -45,6 +46,15 @@ helper = _compiler(widen_integers, **_HELPER)
 allocating = _compiler(widen_integers, **_HELPER | {"_nrt": True})
 #: A helper of the innermost loops, copied into each caller.
 inline = _compiler(widen_integers, **_HELPER, forceinline=True)
+
+
+#: An integer that is read from a table, as wide as all others.
+wide: Any = np.int64
+
+
+def record(fields: list[Any]) -> np.dtype:
+    """Its fields are attributes, with the compiler and without."""
+    return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 def with_goods(plain: Callable[..., Any]) -> Callable[[Function], Function]:

@@ -38,7 +38,7 @@ def take_cluster(
     while True:
         for rank in range(min(LINKS, problem.neighbours.shape[1])):
             other = problem.neighbours[member, rank]
-            if not is_served(plan, other) and travel_time(problem, member, other) <= gap:
+            if not is_served(plan, other) and travel_time(problem.travel, member, other) <= gap:
                 at = cheapest_position(problem, plan, pricing, other, 0, math.inf)
                 if at.after != NOWHERE:
                     place(problem, plan, pricing, other, at)

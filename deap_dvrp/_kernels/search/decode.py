@@ -60,7 +60,7 @@ def follow(problem: Problem, vectors: Vectors, trail: Trail, tours: np.ndarray) 
         set_out(problem, k, times[customers + k])
     for slot in range(customers):
         there, soon = p[slot], min(slot + AHEAD, customers - 1)
-        expect_leg(problem, p[max(soon - 1, 0)], p[soon])
+        expect_leg(problem.travel, p[max(soon - 1, 0)], p[soon])
         k = v[there]
         here = previous[there] = previous[ends + k]
         if served[there] and visit(problem, k, times[here], here, there, False, times[there]):
@@ -71,11 +71,11 @@ def follow(problem: Problem, vectors: Vectors, trail: Trail, tours: np.ndarray) 
         last, end = previous[ends + k], ends + k
         while last < customers and not visit(problem, k, times[last], last, end, False, times[end]):
             served[last], last = False, previous[last]
-        tours[DRIVING, k] = travel_time(problem, last, end)
+        tours[DRIVING, k] = travel_time(problem.travel, last, end)
     for customer in range(customers):
         if served[customer]:
             tours[SIZE, v[customer]] += 1
-            tours[DRIVING, v[customer]] += travel_time(problem, previous[customer], customer)
+            tours[DRIVING, v[customer]] += travel_time(problem.travel, previous[customer], customer)
 
 
 @helper
@@ -145,7 +145,7 @@ def time_stops(problem: Problem, trail: Trail, timed: Timed) -> None:
     for customer in range(problem.customers):
         if timed.vectors[1][customer]:
             arrive = trail.times[customer].free - service_time(problem, customer)
-            leg = travel_time(problem, trail.links[0, customer], customer)
+            leg = travel_time(problem.travel, trail.links[0, customer], customer)
             timed.stops[0, customer], timed.stops[1, customer] = arrive - leg, arrive
 
 

@@ -84,7 +84,7 @@ def _end_tour(problem: Problem, tables: Tables, k: int, group: int, tour: int, s
     count = add_leg(problem, tables.route, tables.legs[size], k, last, end, False)
     kept = end_day(problem, tables.route, count, k, tables.deadline, home) < 0
     if kept and home.free < tables.deadline:
-        first, tie = home.free, tables.driving[size] + travel_time(problem, last, end)
+        first, tie = home.free, tables.driving[size] + travel_time(problem.travel, last, end)
         if problem.by_cost:
             first, tie = cost_on_arrival(problem, k, tie, home), home.free
         if _improves(best, 0, first, tie):

@@ -61,8 +61,8 @@ def lay(
     """Insert a slice of the pool behind a node."""
     for i in range(first, stop):
         soon = plan.pool[min(i + AHEAD, stop - 1)]
-        expect_leg(problem, soon, soon)
-        expect_leg(problem, soon, after if backwards else plan.nodes[after].next)
+        expect_leg(problem.travel, soon, soon)
+        expect_leg(problem.travel, soon, after if backwards else plan.nodes[after].next)
         insert(problem, plan, plan.pool[i], after)
         if not backwards:
             after = plan.pool[i]
@@ -179,14 +179,16 @@ def _join_neighbour(
     for rank in range(first, problem.neighbours.shape[1]):
         partner = problem.neighbours[centre, rank]
         node = nodes[partner]
-        if travel_time(problem, centre, partner) >= gain or tried == PARTNERS:
+        if travel_time(problem.travel, centre, partner) >= gain or tried == PARTNERS:
             break
         if not is_served(plan, partner) or node.next == centre or node.previous == centre:
             continue
         for side in range(2):
             b, end = (partner, node.next) if side else (node.previous, node.previous)
             turning = behind == (side > 0)
-            legs = travel_time(problem, centre, partner) + travel_time(problem, loose, end)
+            legs = travel_time(problem.travel, centre, partner) + travel_time(
+                problem.travel, loose, end
+            )
             if gain + nodes[b].leg > legs and (turning or node.tour != nodes[centre].tour):
                 one, other = _cut(problem, plan, a, b, turning)
                 if try_swap(problem, plan, score, limits, one, other):

@@ -61,7 +61,9 @@ class Position(NamedTuple):
 def detour_behind(problem: Problem, plan: LinkedPlan, customer: int, after: int) -> float:
     node = plan.nodes[after]
     return (
-        travel_into(problem, customer, after) + travel_time(problem, customer, node.next) - node.leg
+        travel_into(problem.travel, customer, after)
+        + travel_time(problem.travel, customer, node.next)
+        - node.leg
     )
 
 
@@ -69,7 +71,11 @@ def detour_behind(problem: Problem, plan: LinkedPlan, customer: int, after: int)
 def detour_of(problem: Problem, plan: LinkedPlan, customer: int) -> float:
     """The driving that a served order adds."""
     node = plan.nodes[customer]
-    return plan.nodes[node.previous].leg + node.leg - travel_time(problem, node.previous, node.next)
+    return (
+        plan.nodes[node.previous].leg
+        + node.leg
+        - travel_time(problem.travel, node.previous, node.next)
+    )
 
 
 @inline
@@ -99,7 +105,7 @@ def _best_estimate(
         after = plan.nearby[count]
         node, delay = plan.nodes[after], detour_behind(problem, plan, customer, after) + service
         if waits:
-            there = travel_into(problem, customer, after)
+            there = travel_into(problem.travel, customer, after)
             delay = pricing.idle * delay + estimate_delay(problem, node, customer, there, delay)
         price = delay * (plan.tours[node.tour].weight + pricing.driving)
         least, best = (price, after) if price < least else (least, best)

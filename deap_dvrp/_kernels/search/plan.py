@@ -264,7 +264,7 @@ def remove(problem: Problem, plan: LinkedPlan, customer: int) -> None:
     node = plan.nodes[customer]
     tour = _note(problem, plan, node.previous, customer, node.next, -1)
     before = plan.nodes[node.previous]
-    shortcut = travel_time(problem, node.previous, node.next)
+    shortcut = travel_time(problem.travel, node.previous, node.next)
     detour = before.leg + node.leg - shortcut
     before.next, before.leg = node.next, shortcut
     plan.nodes[node.next].previous, node.tour = node.previous, NOWHERE
@@ -287,8 +287,8 @@ def insert(problem: Problem, plan: LinkedPlan, customer: int, after: int) -> Non
     tour, following = _note(problem, plan, after, customer, before.next, 1), plan.nodes[before.next]
     node.tour, node.previous, node.next = before.tour, after, before.next
     node.order, shortcut = (before.order + following.order) / 2, before.leg
-    before.leg = travel_into(problem, customer, after)
-    node.leg = travel_time(problem, customer, node.next)
+    before.leg = travel_into(problem.travel, customer, after)
+    node.leg = travel_time(problem.travel, customer, node.next)
     following.previous = before.next = customer
     if plan.state[0].estimated:
         copy_estimates(problem, before, customer, node)

@@ -42,7 +42,7 @@ def _keep_if_shorter(problem: Problem, plan: LinkedPlan, awake: np.ndarray) -> b
 def _reverse(problem: Problem, plan: LinkedPlan, a: int, b: int, awake: np.ndarray) -> bool:
     """Join a to b, and their successors, if that pays."""
     one, other = plan.nodes[a], plan.nodes[b]
-    legs = travel_time(problem, b, a) + travel_time(problem, other.next, one.next)
+    legs = travel_time(problem.travel, b, a) + travel_time(problem.travel, other.next, one.next)
     if not problem.travel.one_way and legs >= one.leg + other.leg:
         return False
     return a != b and _turn(problem, plan, between(plan, a, b, True), awake)
@@ -63,7 +63,7 @@ def _turn(problem: Problem, plan: LinkedPlan, stretch: Stretch, awake: np.ndarra
 @inline
 def _saved_by_lifting(problem: Problem, plan: LinkedPlan, first: int, last: int) -> float:
     before, end = plan.nodes[first].previous, plan.nodes[last]
-    return plan.nodes[before].leg + end.leg - travel_time(problem, before, end.next)
+    return plan.nodes[before].leg + end.leg - travel_time(problem.travel, before, end.next)
 
 
 @inline
@@ -78,7 +78,11 @@ def _relocate(
 ) -> bool:
     """Put the string from `first` to `last` behind `gap`, if that pays."""
     node = plan.nodes[gap]
-    added = travel_into(problem, first, gap) + travel_time(problem, last, node.next) - node.leg
+    added = (
+        travel_into(problem.travel, first, gap)
+        + travel_time(problem.travel, last, node.next)
+        - node.leg
+    )
     return added < saved and _shift(problem, plan, first, last, gap, awake)
 
 
@@ -128,7 +132,10 @@ def _improve_nearby(problem: Problem, plan: LinkedPlan, customer: int, awake: np
     for rank in range(1, min(REACH, problem.neighbours.shape[1])):
         other = problem.neighbours[customer, rank]
         if (
-            min(travel_time(problem, customer, other), travel_into(problem, customer, other))
+            min(
+                travel_time(problem.travel, customer, other),
+                travel_into(problem.travel, customer, other),
+            )
             >= longer
         ):
             break
@@ -167,7 +174,7 @@ def _polish(problem: Problem, plan: LinkedPlan, awake: np.ndarray, nearby: bool)
         for customer in range(problem.customers):
             soon = min(customer + AHEAD, problem.customers - 1)
             if problem.customers > CACHED and awake[soon]:
-                expect_visit(problem, soon)
+                expect_visit(problem.travel, soon)
             if is_served(plan, customer) and not nearby:
                 changed |= _improve(problem, plan, customer, awake)
             elif is_served(plan, customer) and awake[customer]:

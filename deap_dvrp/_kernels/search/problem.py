@@ -67,7 +67,8 @@ def problem_of(era: Era) -> Problem:
         fields = Problem(
             len(era.customers),
             era.vehicles,
-            *laid_out(travel, len(era.customers), apart),
+            laid := laid_out(travel, len(era.customers), apart),
+            laid.neighbours,
             np.flatnonzero([id not in old for id in era.customers]),
             (losses["faults"] > 0) | ~era.orders,
             era.value.astype(float),

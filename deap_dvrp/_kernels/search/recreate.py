@@ -56,8 +56,8 @@ def passing_leg(problem: Problem, plan: LinkedPlan, centre: int, best: int) -> i
     """The node that begins the long leg which passes an unserved customer most cheaply."""
     least, balanced = math.inf, plan.state[0].balanced
     for i in range(plan.state[0].long_legs if problem.customers > CACHED else 0):
-        expect_leg(problem, centre, plan.long_legs[i])
-        expect_leg(problem, centre, plan.nodes[plan.long_legs[i]].next)
+        expect_leg(problem.travel, centre, plan.long_legs[i])
+        expect_leg(problem.travel, centre, plan.nodes[plan.long_legs[i]].next)
     for i in range(plan.state[0].long_legs):
         after = plan.long_legs[i]
         vehicle = plan.nodes[after].tour
@@ -80,10 +80,10 @@ def insert_pool(
     """In its order, but for optional customers that cost more than this step bids for them. The
     positions behind two nodes are `also` tried for everyone."""
     for i in range(plan.state[0].pooled if problem.customers > CACHED else 0):
-        expect_visit(problem, plan.pool[i])
+        expect_visit(problem.travel, plan.pool[i])
         for node in also[0] + 0, also[1] + 0:  # The sums make both as wide.
-            expect_leg(problem, plan.pool[i], node)
-            expect_leg(problem, plan.pool[i], plan.nodes[node].next)
+            expect_leg(problem.travel, plan.pool[i], node)
+            expect_leg(problem.travel, plan.pool[i], plan.nodes[node].next)
     odds = uniform(plan.random)
     extra = moves.bid_noise * odds / (1 - odds)
     for i in range(plan.state[0].pooled):

@@ -1,0 +1,264 @@
+"""Puts the rules together. Whoever asks about a route asks here, and names no rule.
+
+A route is cut at a node. Its *head* is the state of a vehicle that is done there, and `extend`
+makes it one stop longer. Its *tail* sums up what follows, and `retreat` makes it begin one stop
+sooner. `join` tells from both, in constant time, how the whole route ends at best.
+
+A head is exact unless a later delivery has put off its trip. `timing.py` settles that, and any
+other doubt.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..runtime.jit import helper, inline, record, wide
+from . import breaks, duty, limits, loads, pairs, skills, trips, windows
+from .outcome import EXACT, MAY_END_LATER, MAY_FAIL, REST, Outcome
+from .rules import Rules
+from .travel import travel_time
+
+HEAD = record(
+    [
+        *windows.HEAD,
+        ("objections", "i4"),
+        ("stops", "i4"),
+        ("driving", "f8"),
+        *((name, "f8") for name in ("demand", "back_driving", "back_stays")),  # see tours.py
+        *breaks.HEAD,
+        *trips.HEAD,
+        *pairs.HEAD,
+        ("slot", "i4"),  # its own index
+    ]
+)
+TAIL = record(
+    [*windows.TAIL, *breaks.TAIL, ("objections", "i4"), ("slot", "i4"), *trips.TAIL, *pairs.TAIL]
+)
+#: After those of the vehicles' ends come pieces that belong to no node, one for each use.
+FOR_TRIALS, FOR_JOINS, FOR_TIMING = SPARE = range(3)
+
+
+class Pieces(NamedTuple):
+    """Where one thread evaluates routes."""
+
+    heads: np.ndarray  # per node
+    tails: np.ndarray
+    amounts: np.ndarray  # see loads.py
+    route: np.ndarray  # room for the nodes of a whole route
+    begins: np.ndarray  # and for when service begins at each
+
+
+def pieces_for(rules: Rules) -> Pieces:
+    slots, stops = rules.customers + 2 * rules.vehicles + len(SPARE), 2 * rules.customers + 3
+    heads, tails = np.zeros(slots, HEAD), np.zeros(slots, TAIL)
+    heads["slot"] = tails["slot"] = np.arange(slots)
+    amounts = np.zeros((slots, len(loads.AMOUNTS), rules.loads.capacity.shape[1]))
+    return Pieces(heads, tails, amounts, np.zeros(stops, np.int64), np.zeros(stops))
+
+
+@inline
+def start_of(rules: Rules, vehicle: int) -> int:
+    return rules.customers + vehicle
+
+
+@inline
+def end_of(rules: Rules, vehicle: int) -> int:
+    return rules.customers + rules.vehicles + vehicle
+
+
+@inline
+def spare(rules: Rules, use: int) -> int:
+    return rules.customers + 2 * rules.vehicles + use
+
+
+@inline
+def is_depot(rules: Rules, node: int) -> bool:
+    """Whether it is one at which vehicles reload."""
+    return node >= rules.customers + 2 * rules.vehicles
+
+
+@inline
+def stay_at(rules: Rules, here: int, there: int) -> float:
+    """How long a vehicle stays at the end of a leg."""
+    return rules.windows.places[there].service
+
+
+@inline
+def ends_at_depot(rules: Rules, vehicle: int, here: int, there: int) -> bool:
+    """Whether a leg begins or ends a trip without a reload."""
+    stocked = (here >= rules.customers) & (rules.trips.carriers[vehicle].stock == math.inf)
+    return stocked | (there >= rules.customers)
+
+
+@inline
+def may_reload(rules: Rules, vehicle: int, here: int, there: int) -> bool:
+    """Between two nodes."""
+    has_depot = rules.trips.reloads and rules.trips.carriers[vehicle].depot >= 0
+    return has_depot and not ends_at_depot(rules, vehicle, here, there)
+
+
+@inline
+def driving_on(rules: Rules, vehicle: int, here: int, there: int, via: bool) -> float:
+    """A leg may lead `via` a reload."""
+    if not via:
+        return travel_time(rules.travel, here, there)
+    depot = rules.trips.carriers[vehicle].depot
+    return travel_time(rules.travel, here, depot) + travel_time(rules.travel, depot, there)
+
+
+@helper
+def set_out(rules: Rules, pieces: Pieces, vehicle: int, head: Any) -> None:
+    """Make it the head of a vehicle at its place."""
+    own, rest = rules.fleet[vehicle], rules.breaks[vehicle]
+    head.free = head.clock = own.ready
+    head.leeway = 0.0 if own.out else math.inf
+    head.objections = head.stops = head.open = 0
+    head.driving = head.demand = head.back_driving = head.back_stays = 0.0
+    head.rested = max(breaks.rested_by(rest, rest.free), own.ready)
+    trips.begin(head, own.ready, rules.trips.carriers[vehicle].stock, False)
+    loads.set_out(rules.loads, pieces.amounts, vehicle, head)
+
+
+@helper
+def set_end(rules: Rules, vehicle: int, tail: Any) -> None:
+    """Make it the tail at a vehicle's end. Such a tail is never given any load."""
+    tail.earliest = tail.tired = tail.release = -math.inf
+    tail.latest, tail.rest = rules.windows.shift_end[vehicle], 0.0
+    tail.objections, tail.owed, tail.keeps = 0, 0, False
+
+
+@inline
+def keep(rules: Rules, before: Any, there: int, driving: float, times: Any, after: Any) -> None:
+    """Give a head its times and its sums."""
+    after.free, after.clock, after.leeway, after.objections = times
+    after.stops, after.driving = before.stops + (there < rules.customers), before.driving + driving
+
+
+@helper
+def extend(
+    rules: Rules,
+    pieces: Pieces,
+    vehicle: int,
+    before: Any,
+    here: int,
+    there: int,
+    driving: float,
+    after: Any,
+) -> int:
+    """Set the head `after` one more leg, which may be that `before`. Return its objections."""
+    leg, stay = rules.fleet[vehicle].pace * driving, stay_at(rules, here, there)
+    depot, rest, loaded = is_depot(rules, there), rules.breaks[vehicle], -math.inf
+    objections = before.objections | skills.extend(rules.barred, vehicle, there)
+    objections |= loads.extend(rules.loads, pieces.amounts, vehicle, before, there, depot, after)
+    if rules.pairs.present:
+        objections |= pairs.extend(rules.pairs, before, there, depot, after)
+    if rules.trips.reloads | rules.trips.staggered:
+        loaded = trips.loaded_by(before, rules.trips.orders[there].release)
+        leeway = windows.closes_at(rules.windows, there) - (before.clock + leg)
+        objections |= trips.extend(rules.trips, before, there, leeway, after)
+    times = windows.Times(max(before.free, loaded), before.clock, before.leeway, objections)
+    keep(
+        rules, before, there, driving, windows.extend(rules.windows, times, there, leg, stay), after
+    )
+    if depot:
+        trips.begin(after, after.clock, math.inf, True)
+    if rest.length:
+        free = math.inf if there == end_of(rules, vehicle) else after.free
+        rested = max(before.rested, loaded)
+        after.rested = breaks.extend(rest, rules.windows, rested, there, leg, stay, free)
+        after.objections |= REST * ((after.free > rest.end) & (after.rested == math.inf))
+    after.objections |= limits.join(rules.limits, vehicle, after.stops, after.driving)
+    return wide(after.objections)
+
+
+@helper
+def visit(
+    rules: Rules,
+    pieces: Pieces,
+    vehicle: int,
+    before: Any,
+    here: int,
+    there: int,
+    via: bool,
+    after: Any,
+) -> int:
+    """`extend` by a leg that may lead `via` a reload."""
+    if via:
+        depot = rules.trips.carriers[vehicle].depot
+        driving = travel_time(rules.travel, here, depot)
+        extend(rules, pieces, vehicle, before, here, depot, driving, after)
+        before, here = after, depot
+    driving = travel_time(rules.travel, here, there)
+    return extend(rules, pieces, vehicle, before, here, there, driving, after)
+
+
+@helper
+def retreat(
+    rules: Rules,
+    pieces: Pieces,
+    vehicle: int,
+    after: Any,
+    there: int,
+    here: int,
+    driving: float,
+    before: Any,
+) -> None:
+    """Set the tail `before` a leg from that `after` it, which may be the same."""
+    leg, stay = rules.fleet[vehicle].pace * driving, stay_at(rules, here, there)
+    depot, rest = is_depot(rules, there), rules.breaks[vehicle]
+    held = after.release if depot else -math.inf
+    objections = after.objections | skills.extend(rules.barred, vehicle, there)
+    objections |= loads.retreat(rules.loads, pieces.amounts, vehicle, after, there, depot, before)
+    if rules.pairs.present:
+        objections |= pairs.retreat(rules.pairs, after, there, depot, before)
+    if rules.trips.reloads | rules.trips.staggered:
+        objections |= trips.retreat(rules.trips, after, there, depot, before)
+    if rest.length:
+        may_rest = there != end_of(rules, vehicle)
+        before.tired = breaks.retreat(rest, rules.windows, after, there, leg, stay, may_rest)
+    windows.retreat(rules.windows, after, there, leg, stay, held, before)
+    before.objections = objections
+
+
+@helper
+def join(
+    rules: Rules, pieces: Pieces, vehicle: int, head: Any, tail: Any, stops: int, driving: float
+) -> Outcome:
+    """Of the head and the tail at one node, on a route with so many stops and so much driving."""
+    own, rest, longest = rules.fleet[vehicle], rules.breaks[vehicle], rules.duties[vehicle]
+    objections = (
+        head.objections | tail.objections | limits.join(rules.limits, vehicle, stops, driving)
+    )
+    start, loaded = start_of(rules, vehicle), -math.inf
+    objections |= loads.join(rules.loads, pieces.amounts, vehicle, head, tail, start)
+    if rules.pairs.present:
+        objections |= pairs.join(head, tail)
+    if rules.trips.reloads | rules.trips.staggered:
+        loaded = trips.loaded_by(head, tail.release)
+        objections |= trips.join(head, tail.release, tail.keeps)
+    times = windows.Times(max(head.free, loaded), head.clock, head.leeway, objections)
+    objections, doubt, finish, busy, leeway, _ = windows.join(times, tail, driving)
+    if finish > rules.windows.first_gap:
+        doubt = MAY_FAIL if rest.length and finish <= rest.end else MAY_END_LATER
+    if finish > rest.end:
+        rested = breaks.join(rest, times.free, max(head.rested, loaded), tail)
+        objections |= REST * (rested == math.inf)
+        finish, doubt = rested if rested < math.inf else finish, MAY_END_LATER
+    if duty.is_limited(longest):
+        departs = duty.sets_off(own.ready, Outcome(0, EXACT, finish, busy, leeway, driving))
+        objections |= duty.join(longest, finish, departs)
+        unheld = may_reload(rules, vehicle, start, 0) and not own.out  # see timing.py
+        doubt = MAY_FAIL if doubt or (unheld and finish > longest.safe) else EXACT
+    doubt = MAY_FAIL if doubt and rules.trips.staggered else doubt
+    return Outcome(objections, doubt, finish, busy, leeway, driving)
+
+
+@inline
+def idle_outcome(rules: Rules, vehicle: int) -> Outcome:
+    """Of a route without a further stop. Nothing objects to it, even if the vehicle is stuck."""
+    own = rules.fleet[vehicle]
+    driving = travel_time(rules.travel, start_of(rules, vehicle), end_of(rules, vehicle))
+    return Outcome(0, EXACT, own.idle, own.ready + own.pace * driving, 0.0, driving)

@@ -1,0 +1,87 @@
+"""A measure is a number for one vehicle's whole day. An objective is their sum or their largest."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.eras.era import Era
+from ..runtime.jit import inline, record
+from .duty import sets_off
+from .outcome import Outcome
+from .travel import paces, way_home
+
+COSTS = record(
+    [
+        ("ready", "f8"),
+        ("fixed", "f8"),  # what it has cost when it is ready, if it serves anyone
+        ("per_driving", "f8"),
+        ("per_time", "f8"),
+        ("idle", "f8"),  # what it costs without a further stop
+        ("opening", "f8"),  # about what a first further stop costs, apart from its detour
+    ]
+)
+
+
+class Measures(NamedTuple):
+    finish: float
+    cost: float
+    driving: float
+    ends: float  # the finish of a route with a stop, and else 0
+
+
+class Objective(NamedTuple):
+    measure: int  # its index among the `Measures`
+    largest: bool
+    base: float  # what the retired vehicles have
+
+
+def objective_of(era: Era, name: str) -> Objective:
+    measure, base = ("finish", era.floor) if name == "makespan" else (name, 0.0)
+    base = era.retired.cost if name == "cost" else base
+    return Objective(Measures._fields.index(measure), name == "makespan", float(base))
+
+
+def has_served(era: Era) -> np.ndarray:
+    return np.array([bool(stops) for stops in era.fixed or [()] * era.vehicles], bool)
+
+
+def costs_of(era: Era) -> np.ndarray:
+    costs, home = np.zeros(era.vehicles, COSTS), way_home(era)
+    per_driving, per_time = era.distance_cost * era.speed, era.time_cost
+    on_duty = np.maximum(era.ready - era.left, 0)
+    fixed = era.fixed_cost + era.distance_cost * era.distance + per_time * on_duty
+    idle = np.maximum(fixed + per_driving * home + per_time * (era.finish - era.ready), 0)
+    costs["fixed"], costs["per_driving"], costs["per_time"] = fixed, per_driving, per_time
+    costs["ready"], costs["idle"] = era.ready, has_served(era) * idle
+    costs["opening"] = fixed + (per_driving + per_time * paces(era)) * home - costs["idle"]
+    return costs
+
+
+@inline
+def cost_of(costs: np.ndarray, vehicle: int, outcome: Outcome) -> float:
+    """Of a route with a stop."""
+    own = costs[vehicle]
+    duty = outcome.finish - sets_off(own.ready, outcome)
+    return own.fixed + own.per_driving * outcome.driving + own.per_time * duty
+
+
+@inline
+def cost_of_change(
+    costs: np.ndarray, vehicle: int, driving: float, duty: float, opens: int
+) -> float:
+    """About what it adds to a route. With -1 for `opens`, the route is left without a stop."""
+    own = costs[vehicle]
+    return own.per_driving * driving + own.per_time * duty + own.opening * opens
+
+
+@inline
+def measures_of(costs: np.ndarray, vehicle: int, outcome: Outcome, stops: int) -> Measures:
+    cost = cost_of(costs, vehicle, outcome) if stops else costs[vehicle].idle
+    return Measures(outcome.finish, cost, outcome.driving, outcome.finish if stops else 0.0)
+
+
+@inline
+def combined(objective: Objective, value: float, other: float) -> float:
+    return max(value, other) if objective.largest else value + other

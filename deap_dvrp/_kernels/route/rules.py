@@ -1,0 +1,125 @@
+"""An era's rules, as the evaluator takes them.
+
+Nodes have the era's numbers: the customers, the vehicles' places, and their ends. The depots at
+which vehicles reload follow those.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._model.day.objectives import by_cost
+from ..._model.eras.era import Era
+from ..runtime.jit import record
+from .breaks import breaks_of
+from .duty import duties_of
+from .limits import limits_of
+from .loads import Loads, loads_of
+from .measures import costs_of, has_served
+from .pairs import Pairs, pairs_of
+from .skills import barred_in
+from .travel import Travel, as_given, laid_out, paces, times_with_depots, way_home
+from .trips import Trips, always_binds, trips_of
+from .windows import Windows, time_apart, windows_of
+
+VEHICLE = record(
+    [
+        ("ready", "f8"),
+        ("pace", "f8"),  # it takes so many times the travel times
+        ("idle", "f8"),  # its finish without a further stop
+        ("binds_from", "f8"),  # sums and windows tell all about a route that ends by then
+        ("home", "i4"),  # vehicles with the same have the same pace, end and end of their shift
+        ("out", "?"),  # whether it has set off
+        ("stuck", "?"),  # without a further stop it breaks a rule, or has no road
+    ]
+)
+
+
+class Rules(NamedTuple):
+    customers: int
+    vehicles: int
+    travel: Travel  # a missing road takes longer than the horizon
+    fleet: np.ndarray
+    windows: Windows
+    barred: np.ndarray
+    loads: Loads
+    trips: Trips
+    pairs: Pairs
+    limits: np.ndarray
+    breaks: np.ndarray
+    duties: np.ndarray
+    costs: np.ndarray
+    horizon: float  # no route ends later
+    by_cost: bool  # whether a paid crew rests where that costs least, and not where it ends soonest
+    simple: bool  # whether windows, skills and a sum of loads are all its rules
+    present: bool  # whether any route can break one
+
+
+def rules_of(era: Era, searched: bool = False) -> Rules:
+    """For an era that is to be `searched`, the travel times are laid out for many reads."""
+    times = times_with_depots(era)
+    longest = times.max(axis=1, initial=0)
+    if roadless := bool(np.isinf(longest).any()):
+        longest = np.where(np.isinf(times), 0, times).max(axis=1)
+    horizon = _horizon(era, longest)
+    if roadless:
+        times = np.minimum(times, 2 * horizon / paces(era).min(initial=1))
+    windows, barred, loads = windows_of(era, horizon), barred_in(era), loads_of(era)
+    trips, pairs, limits = trips_of(era), pairs_of(era), limits_of(era)
+    breaks, duties, costs = breaks_of(era), duties_of(era), by_cost(era.objectives)
+    kinds, fleet = loads.capacity.shape[1], _fleet(era)
+    fleet["binds_from"] = np.minimum(np.minimum(breaks["end"], duties["safe"]), windows.first_gap)
+    fleet["binds_from"][always_binds(trips) | pairs.present | (kinds > 1)] = -np.inf
+    too_late = era.finish > np.minimum(windows.shift_end, duties["safe"])
+    fleet["stuck"] |= has_served(era) & (too_late | (way_home(era) > limits["driving"]))
+    orderly = trips.reloads or np.any(fleet["binds_from"] < np.inf) or (kinds and not loads.summed)
+    simple = not (orderly or era.crews)
+    timed = era.window_start.any() or np.isfinite(era.window_end).any()
+    apart = partial(time_apart, windows) if costs and windows.waits else None
+    return Rules(
+        len(era.customers),
+        era.vehicles,
+        laid_out(times, len(era.customers), apart) if searched else as_given(times),
+        fleet,
+        windows,
+        barred,
+        loads,
+        trips,
+        pairs,
+        limits,
+        breaks,
+        duties,
+        costs_of(era),
+        horizon,
+        costs,
+        simple,
+        bool(roadless or timed or kinds or barred.any() or not simple),
+    )
+
+
+def _horizon(era: Era, longest: np.ndarray) -> float:
+    """From the longest leg out of each node."""
+    nodes, depots = len(era.travel), era.goods.depots if era.goods else ()
+    starts: list[Any] = [era.ready, era.request, era.window_start, [era.floor]]
+    starts += [[depot.window_start for depot in depots]]
+    stays = era.service.sum() + len(era.customers) * sum(depot.service_time for depot in depots)
+    if crews := era.crews:
+        starts += [crews.gaps[crews.gaps < np.inf], crews.break_start]
+        stays += crews.break_time.max()
+    driving = longest[:nodes].sum() + len(era.customers) * longest[nodes:].max(initial=0)
+    return float(np.concatenate(starts).max() + driving * paces(era).max(initial=1) + stays + 1)
+
+
+def _fleet(era: Era) -> np.ndarray:
+    n, m, homes = len(era.customers), era.vehicles, dict[tuple, int]()
+    fleet = np.zeros(m, VEHICLE)
+    fleet["ready"], fleet["pace"], fleet["idle"] = era.ready, paces(era), era.finish
+    fleet["out"] = np.isfinite(era.left)
+    fleet["stuck"] = np.isinf(era.travel[n : n + m, n + m :].diagonal())
+    for k, (pace, end) in enumerate(zip(paces(era), range(n + m, n + 2 * m), strict=True)):
+        home = pace, era.window_start[end], era.window_end[end], era.travel[:n, end].tobytes()
+        fleet["home"][k] = homes.setdefault(home, len(homes))
+    return fleet

@@ -1,0 +1,149 @@
+"""Times a whole route exactly, by extending one head along it.
+
+Only here is each trip's last order known before it leaves, and only here is the break given its
+place. The route is written out in `pieces.route`, from the vehicle's start, with its reloads.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from ..runtime.jit import helper, inline
+from . import breaks, duty, windows
+from .evaluator import (
+    FOR_TIMING,
+    Pieces,
+    extend,
+    is_depot,
+    join,
+    set_end,
+    set_out,
+    spare,
+    start_of,
+    stay_at,
+)
+from .outcome import DUTY, EXACT, Outcome
+from .rules import Rules
+from .travel import travel_time
+
+#: Times closer than this share of their size count as equal.
+EPSILON = 1e-12
+#: A duty counts as shorter if it is so by more than this.
+SHORTER = 1e-6
+#: In the place of the number of legs before the break.
+NO_BREAK = -1
+
+
+class Day(NamedTuple):
+    outcome: Outcome
+    rests_after: int  # so many legs
+
+
+@inline
+def add_leg(rules: Rules, pieces: Pieces, vehicle: int, legs: int, there: int, via: bool) -> int:
+    """Write out a leg behind so many, and return how many there are then."""
+    if via:
+        legs += 1
+        pieces.route[legs] = rules.trips.carriers[vehicle].depot
+    pieces.route[0], pieces.route[legs + 1] = start_of(rules, vehicle), there
+    return legs + 1
+
+
+@inline
+def leg_to(rules: Rules, pieces: Pieces, vehicle: int, index: int) -> float:
+    """How long it takes to a stop of the route."""
+    driving = travel_time(rules.travel, pieces.route[index - 1], pieces.route[index])
+    return rules.fleet[vehicle].pace * driving
+
+
+@inline
+def _last_order(rules: Rules, pieces: Pieces, index: int) -> float:
+    """Of the trip that begins with this stop."""
+    release = -math.inf
+    while pieces.route[index] < rules.customers:
+        release, index = max(release, rules.trips.orders[pieces.route[index]].release), index + 1
+    return release
+
+
+@helper
+def drive(rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int) -> Day:
+    """Set `pieces.begins`, with a break after so many legs. With `NO_BREAK`, those times have none,
+    but the day has one if it needs it, where that ends it soonest."""
+    slot, rest, best = spare(rules, FOR_TIMING), rules.breaks[vehicle], 0
+    head, tail = pieces.heads[slot], pieces.tails[slot]
+    set_out(rules, pieces, vehicle, head)
+    for i in range(legs):
+        here, there = pieces.route[i], pieces.route[i + 1]
+        if i == rests_after:
+            head.free = head.rested = breaks.rested_by(rest, head.free) if i else head.rested
+        elif rest.length and breaks.rested_by(rest, head.free) <= head.rested:
+            best = i
+        if rules.trips.staggered and here >= rules.customers:
+            release = _last_order(rules, pieces, i + 1)
+            head.free, head.rested = max(head.free, release), max(head.rested, release)
+        driving = travel_time(rules.travel, here, there)
+        if extend(rules, pieces, vehicle, head, here, there, driving, head):
+            break
+        pieces.begins[i + 1] = head.free - stay_at(rules, here, there)
+    set_end(rules, vehicle, tail)
+    own = join(rules, pieces, vehicle, head, tail, head.stops, head.driving)
+    return Day(
+        Outcome(own.objections, EXACT, own.finish, own.busy, own.leeway, own.driving),
+        best if rests_after == NO_BREAK and head.free > rest.end else rests_after,
+    )
+
+
+@helper
+def _held(rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int) -> Day:
+    """Of a vehicle that sets off as late as it can. It cannot be held on its way to a depot that it
+    visits again, so its longest duty then counts from the first moment at which it can leave."""
+    day = drive(rules, pieces, vehicle, legs, rests_after)
+    if day.outcome.objections:
+        return day
+    own, rest, longest = day.outcome, rules.breaks[vehicle], rules.duties[vehicle]
+    departs, returns = own.finish, longest.ends_at_reload
+    for i in range(legs, 0, -1):
+        here, there = pieces.route[i - 1], pieces.route[i]
+        if i == rests_after:
+            departs = min(departs - rest.length, rest.due)
+        begins = windows.last_begin(rules.windows, there, departs - stay_at(rules, here, there))
+        departs = begins - leg_to(rules, pieces, vehicle, i)
+        returns |= is_depot(rules, there) & (i > 1)
+    leeway = departs - rules.fleet[vehicle].ready
+    if returns and is_depot(rules, pieces.route[1]):
+        departs = pieces.begins[1] - leg_to(rules, pieces, vehicle, 1)
+    objections = duty.join(longest, own.finish, departs)
+    return Day(Outcome(objections, EXACT, own.finish, own.busy, leeway, own.driving), rests_after)
+
+
+@inline
+def _is_better(own: Outcome, best: Outcome, deadline: float) -> bool:
+    """A shorter duty among those that end before the deadline, and else a sooner end."""
+    if own.objections or best.objections:
+        return not own.objections
+    saved = (best.finish - best.leeway) - (own.finish - own.leeway)
+    if max(own.finish, best.finish) < deadline and abs(saved) > SHORTER:
+        return saved > 0
+    return own.finish < best.finish * (1 - EPSILON)
+
+
+@helper
+def time_route(
+    rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, held: bool
+) -> Day:
+    """Where time on duty costs, the break goes where that is least and the day ends before the
+    deadline. Otherwise it goes where the day ends soonest. The leeway is exact if it counts, or if
+    the vehicle is taken to be `held`."""
+    best, paid = drive(rules, pieces, vehicle, legs, NO_BREAK), rules.costs[vehicle].per_time > 0
+    counts = held or paid or duty.is_limited(rules.duties[vehicle])
+    if best.outcome.objections or rules.fleet[vehicle].out or not counts:
+        return best
+    best, rest = _held(rules, pieces, vehicle, legs, best.rests_after), rules.breaks[vehicle]
+    own, deadline = best.outcome, deadline if paid and rules.by_cost else 0.0
+    if rest.length and (own.objections == DUTY or own.finish < deadline):
+        waits = own.objections or own.finish - own.leeway > own.busy + rest.length + SHORTER
+        for rests_after in range(legs - 1 if waits else 0, -1, -1):
+            day = _held(rules, pieces, vehicle, legs, rests_after)
+            best = day if _is_better(day.outcome, best.outcome, deadline) else best
+    return best
