@@ -12,7 +12,7 @@ from . import operators
 from ._base.errors import InputError, one_of, whole
 from ._kernels.search.problem import problem_of
 from ._model.eras.era import Era
-from ._search.compiling import compile_for
+from ._search.compiling import compile_kernels
 from ._search.individual import Individual
 from ._search.levels import FRONT_SIZE, level_count
 from ._search.schedules.rounds import is_large, uncovered
@@ -56,7 +56,7 @@ def make_toolbox(
     whole("front_size", front_size, 2)
     if not (isinstance(individual, type) and issubclass(individual, Individual)):
         raise InputError(f"individual must be a type derived from Individual, not {individual!r}")
-    compile_for(era)
+    compile_kernels()
     toolbox = base.Toolbox()
     toolbox.register("individual", operators.init_individual, era=era, individual=individual)
     toolbox.register("population", _population, toolbox)

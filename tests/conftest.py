@@ -70,6 +70,6 @@ def feed(monkeypatch):
 def schedules(monkeypatch):
     """That of each run of annealing, as the walks make them."""
     seen, anneal = [], walk.anneal
-    dvrp.compile_kernels(goods=False)
+    dvrp.compile_kernels()
     monkeypatch.setattr(walk, "anneal", lambda *args: seen.append(args[3]) or anneal(*args))
     return seen

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from deap import base, tools
 
+from .._kernels.route.timing import EPSILON
 from .._kernels.search.decode import Price
-from .._kernels.search.problem import EPSILON, Vectors, has_rules
+from .._kernels.search.problem import Vectors, has_rules
 from .._model.eras.era import Era
 from .._model.rules.cost import Figures
 from .._model.runs.plan import Plan, point_of

@@ -20,7 +20,7 @@ from .._model.eras.reasons import reasons_in
 from .._model.rules.route import legs_of
 from .._model.runs.plan import Front, Plan
 from .._model.runs.run import FITS, EraRecord
-from .._search.compiling import compile_for
+from .._search.compiling import compile_kernels
 from .._search.individual import Individual, made, vectors_of
 from .._search.seeding import seeded
 from .deliver import plans_of
@@ -52,7 +52,7 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
     began = perf_counter()
     era = _frozen(state, now, state.candidates())
     frozen = perf_counter()
-    compile_for(era)
+    compile_kernels()
     began += perf_counter() - frozen
     refusals, verdict = dict[str, str](), Verdict()
     with seeded(settings.seed, "search", state.searches):
@@ -118,7 +118,7 @@ def _searched(
     fleet, settings = state.fleet, state.settings
 
     def run(era: Era) -> Outcome:
-        compile_for(era)
+        compile_kernels()
         preview = search.focus and Preview(
             search.focus, era, len(state.eras), fleet.active, len(fleet.vehicles), settings
         )

@@ -16,7 +16,7 @@ from deap import base, tools
 
 from .._base.errors import InputError, whole
 from .._base.storage import Json
-from .._kernels.rules import has_shift_end
+from .._kernels.search.problem import has_shift_end
 from .._model.day.objectives import by_cost
 from .._model.eras.era import Era
 from .._model.logbook import Logbook

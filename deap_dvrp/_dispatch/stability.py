@@ -12,8 +12,8 @@ from .._search.individual import Individual
 class Stability:
     def __init__(self, era: Era) -> None:
         self._era, self._owner = era, era.owners
-        rules = problem_of(era).rules
-        groups = np.split(rules.by_kind, rules.kinds[1:-1])
+        problem = problem_of(era)
+        groups = np.split(problem.by_kind, problem.kinds[1:-1])
         self._groups = [group.tolist() for group in groups if len(group) > 1]
 
     def moved(self, plan: Individual) -> int:

@@ -7,9 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._kernels.goods.tables import as_collections
 from .._kernels.runtime.cache import cache_folder, compiling
-from .._kernels.search.construct import construct, split_evenly
 from .._kernels.search.exact import best_plans
 from .._kernels.search.problem import problem_of
 from .._kernels.search.ranking import add_crowding, rank_points
@@ -18,7 +16,6 @@ from .._model.day.instance import Instance
 from .._model.eras.era import Era
 from .greedy import first_plans
 from .individual import Individual, made
-from .prices import copy_of
 from .seeding import seeded
 from .tours import polished
 from .walks import mutate
@@ -27,9 +24,7 @@ from .walks import mutate
 def compile_kernels(*, goods: bool = True) -> Path | None:
     """Compile the search now, unless the cache on disk has it. Otherwise the first search does.
 
-    One compilation serves most days. A second, which `goods` asks for, serves those with reloads,
-    pairs, several kinds of load or deliveries beside collections, and those with vehicles' own
-    speeds, limits, breaks or several windows.
+    One compilation serves every kind of day, so `goods` makes no difference.
 
     Returns
     -------
@@ -37,25 +32,17 @@ def compile_kernels(*, goods: bool = True) -> Path | None:
         The folder that caches it, or None if none can be written. It lies under
         ``NUMBA_CACHE_DIR`` if that is set, or else in the package or in your own cache folder.
     """
-    for second in [False, True][: 1 + goods]:
-        _run_each_kernel(second)
+    _run_each_kernel()
     return cache_folder(rank_points)
 
 
-def compile_for(era: Era) -> None:
-    _run_each_kernel(as_collections(era) is None)
-
-
 @cache
-def _run_each_kernel(goods: bool) -> None:
-    day = Instance.from_coordinates(np.eye(3, 2))
-    era = Era.first(day, reload=day.depot if goods else None)
-    with compiling("the search" + " for days with goods or crews" * goods), seeded(0):
+def _run_each_kernel() -> None:
+    era = Era.first(Instance.from_coordinates(np.eye(3, 2)))
+    with compiling("the search"), seeded(0):
         vectors = first_plans([], era, 2)[0]
         mutate(made(Individual, vectors), era, 1)
         polished(era, False, vectors)
-        construct(problem_of(era), 0, copy_of(vectors), np.zeros(0, int), True, 0.0)
-        split_evenly(problem_of(era), vectors[0], vectors[2])
         best_plans(problem_of(era), np.inf)
         flip_and_swap(era.mandatory, 1, vectors, 0.0, 0, 0)
         check(era.mandatory, 1, vectors)

@@ -12,6 +12,7 @@ import numpy as np
 from .._kernels.search.construct import construct, split_evenly
 from .._kernels.search.decode import Price
 from .._kernels.search.exact import EXACT_ERA, EXACT_TRIPS, best_plans
+from .._kernels.search.plan import empty_plan
 from .._kernels.search.problem import (
     NO_DEADLINE,
     Vectors,
@@ -87,7 +88,15 @@ def _constructed(
     vectors: Vectors, era: Era, order: list[int], balanced: bool, missed: float
 ) -> Vectors:
     if era.customers:
-        construct(problem_of(era), draw_seed(), vectors, np.array(order, int), balanced, missed)
+        problem = problem_of(era)
+        construct(
+            problem,
+            empty_plan(problem, draw_seed()),
+            vectors,
+            np.array(order, int),
+            balanced,
+            missed,
+        )
     return serving(vectors, vectors[1] | era.mandatory)
 
 
@@ -96,7 +105,7 @@ def first_plans(templates: Sequence[Vectors], era: Era, size: int) -> list[Vecto
     plans, ruled, templates = _Plans(era, size), has_rules(era), _some(templates, era)
     if ruled and any(era.planned):
         templates = [plans.add(vectors_for(era.stops, era)), *templates]
-    if ruled and len(era.customers) <= (EXACT_TRIPS if problem_of(era).rules.trips else EXACT_ERA):
+    if ruled and len(era.customers) <= (EXACT_ERA if problem_of(era).rules.simple else EXACT_TRIPS):
         for plan in _exact(era):
             plans.add(plan)
         return plans.front()
@@ -111,7 +120,7 @@ def first_plans(templates: Sequence[Vectors], era: Era, size: int) -> list[Vecto
     for balanced in True, False:
         _, a, order, *_ = plans.add(extended((v, ~everyone, p, r, d), everyone, era, balanced))
     if era.customers and not problem_of(era).by_cost:
-        split_evenly(problem_of(era), v, order)
+        split_evenly(problem_of(era), empty_plan(problem_of(era), 0), v, order)
         plans.add((v, a, order, r, d))
     plans.add_emptier()
     return plans.front()

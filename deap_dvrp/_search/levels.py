@@ -8,8 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._kernels.route.timing import EPSILON
 from .._kernels.search.decode import Price
-from .._kernels.search.problem import EPSILON, has_rules, problem_of
+from .._kernels.search.problem import has_rules, problem_of
 from .._model.eras.era import Era
 from .prices import least_faulty
 

@@ -21,7 +21,7 @@ _prices: WeakKeyDictionary[Era, dict[int, tuple[tuple[float, ...], Price]]] = We
 
 def objectives(priced: Price, problem: Problem) -> tuple[float, float]:
     """Each fault adds more to both than any plan can have."""
-    if not problem.rules.present:
+    if not problem.ruled:
         return priced.first, priced.level
     first, second, horizon = priced.first, priced.second, problem.rules.horizon
     if faults := priced.faults:
@@ -36,14 +36,14 @@ def price_now(individual: Individual, era: Era) -> Price:
 
 
 def price_vectors(vectors: Vectors, era: Era) -> Price:
-    return Price._make(price(problem_of(era), era.mandatory, vectors))
+    return price(problem_of(era), era.mandatory, vectors)
 
 
 def decoded(vectors: Vectors, era: Era) -> Vectors:
     """Checked copies for a kernel: `a` says who is really served, and those skipped come last."""
     problem = problem_of(era)
     v, served, p, r, d = decode(problem, era.mandatory, vectors).vectors
-    if problem.rules.present:
+    if problem.ruled:
         p = p[np.argsort((vectors[1] > served)[p], kind="stable")]
     return v, served, p, r, d
 
@@ -56,11 +56,6 @@ def copy_of(vectors: Vectors) -> Vectors:
 def serving(vectors: Vectors, a: np.ndarray) -> Vectors:
     """The same arrays, with this `a`."""
     return vectors[0], a, *vectors[2:]
-
-
-def as_rows(vectors: Vectors) -> Vectors:
-    v, a, p, r, d = vectors
-    return v[None], a[None], p[None], r[None], d[None]
 
 
 def prices_of(individuals: Sequence[Individual], era: Era) -> list[Price]:
@@ -99,7 +94,7 @@ def can_strand_fewer(era: Era, faults: int) -> bool:
 
 def unservable(era: Era) -> np.ndarray:
     """The customers that one rule alone seems to rule out."""
-    return problem_of(era).rules.soonest == np.inf
+    return problem_of(era).soonest == np.inf
 
 
 def draw_seed() -> int:

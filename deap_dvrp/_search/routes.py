@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from .._kernels.route.measures import has_served
 from .._kernels.route.travel import paces, way_home
 from .._kernels.search.decode import (
     BREAK_AT,
@@ -85,7 +86,7 @@ def tours_of(vectors: Vectors, era: Era) -> tuple[Tours, Tours]:
 
 def timed_plan(vectors: Vectors, era: Era) -> Timed:
     """A vehicle without a further stop may still have its break to take."""
-    timed = decode(problem_of(era), era.mandatory, vectors)
+    timed = decode(problem_of(era), era.mandatory, vectors, True)
     if crews := era.crews:
         rests = crews.rests & (timed.tours[SIZE] == 0)
         timed.tours[BREAK_AT, rests] = 1
@@ -161,7 +162,7 @@ def _by_vehicle(timed: Timed, era: Era) -> np.ndarray:
     counts as waiting."""
     (v, served, _, r, _), tours, home = timed.vectors, timed.tours, way_home(era)
     goes, later, waits, departs = tours[SIZE] > 0, tours[LATER], tours[WAITING], timed.stops[0]
-    used, held = goes | problem_of(era).rules.fleet["used"], era.time_cost > 0
+    used, held = goes | has_served(era), era.time_cost > 0
     ready, rest = era.ready, np.zeros(era.vehicles)
     if crews := era.crews:  # A break before the first departure is no part of the day.
         before = (tours[BREAK_AT] == 1) & (era.left == np.inf)

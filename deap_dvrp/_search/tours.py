@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._kernels.search.decode import COST, DRIVING, FINISH, SIZE, decode
+from .._kernels.search.plan import empty_plan
 from .._kernels.search.polish import polish
 from .._kernels.search.problem import NO_DEADLINE, Vectors, problem_of
 from .._model.eras.era import Era
@@ -25,7 +26,8 @@ _lkh_lock = threading.Lock()  # LKH keeps its state in globals.
 def polished(era: Era, nearby: bool, vectors: Vectors) -> Vectors:
     """Of these, `p` and `r` are new."""
     vectors = decoded(vectors, era)
-    polish(problem_of(era), vectors, nearby)
+    problem, awake = problem_of(era), np.ones(len(era.travel), bool)
+    polish(problem, empty_plan(problem, 0), vectors, awake, nearby)
     return vectors
 
 

@@ -12,18 +12,18 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .._kernels.rules import dearest_opening
-from .._kernels.search.anneal import Cooling, anneal
+from .._kernels.runtime.pointer import pinned
+from .._kernels.search.anneal import Cooling, Falling, anneal
 from .._kernels.search.archive import Archive, empty_archive, no_archive
 from .._kernels.search.moves import Moves, Scale
 from .._kernels.search.plan import LinkedPlan, empty_plan, unpack_links
-from .._kernels.search.problem import Vectors, problem_of, with_deadline
+from .._kernels.search.problem import Vectors, dearest_opening, problem_of, with_deadline
 from .._kernels.search.prospects import NO_KNAPSACK
 from .._kernels.search.score import LEAST_DRIVING, WAIT_SOFTNESS, Score
 from .._model.eras.era import Era
 from .individual import Individual
 from .known import KnownFront
-from .prices import as_rows, can_strand_fewer, copy_of, decoded, price_vectors, serving
+from .prices import can_strand_fewer, copy_of, decoded, price_vectors, serving
 
 Pair = tuple[float, float]
 
@@ -143,15 +143,15 @@ def carry_out(
         prize = _anneal(era, plan, archive, job.front, part, count, prize, vectors)
     links = archive.links[archive.finds["first"] < np.inf]
     v, a, p, r, d = (np.empty((len(links), len(each)), each.dtype) for each in vectors)
-    unpack_links(links, (v, a, p, r, d))
+    unpack_links(problem, plan, links, (v, a, p, r, d))
     d[:] = vectors[4]
     finds = list(zip(v, a, p, r, d, strict=True))
     if job.samples:
         finds += _neighbours(era, plan, job, _scale(era, vectors)[0])
-    if problem.rules.present:
+    if problem.ruled:
         for _, served, *_ in vectors, *finds:
             served |= era.mandatory
-    return vectors, finds, Memory(prize, plan.penalty, origin)
+    return vectors, finds, Memory(prize, plan.penalty.copy(), origin)
 
 
 def annealed(era: Era, vectors: Vectors, phase: Phase, steps: int, seed: int) -> None:
@@ -184,19 +184,21 @@ def _scale(era: Era, vectors: Vectors) -> tuple[Scale, bool]:
 def _score(era: Era, phase: Phase, scale: Scale) -> Score:
     """In units of time."""
     problem, share, (leg, stop) = problem_of(era), phase.driving_share, scale
-    stranded = STRANDED * (leg + problem.by_cost * dearest_opening(problem.rules))
+    stranded = STRANDED * (leg + problem.by_cost * dearest_opening(problem))
     deadline = min(phase.deadline, problem.rules.horizon)
     score = Score(0.0, 1.0, 0.0, deadline, 0.0, stranded, _NO_BASELINE, 0.0, 0.0, NO_KNAPSACK)
-    moving = era.move_cost * (1 / problem.rules.rate if problem.by_cost else era.vehicles)
+    moving = era.move_cost * (1 / problem.rate if problem.by_cost else era.vehicles)
     score = score._replace(moving=moving * (phase.aim != "makespan" or not problem.by_cost))
     if phase.aim == "driving":
         return score
     if phase.aim == "makespan" or not problem.by_cost:
-        tolerance = TOLERANCE * WAIT_SOFTNESS * phase.softness[1] * stop * problem.rules.waits
+        tolerance = (
+            TOLERANCE * WAIT_SOFTNESS * phase.softness[1] * stop * problem.rules.windows.waits
+        )
         return score._replace(makespan=1.0 - share, driving=share, tolerance=tolerance)
     driving = LEAST_DRIVING if era.distance_cost.any() or era.time_cost.any() else 1.0
     overtime = stop * (phase.deadline < math.inf)
-    return score._replace(driving=driving, cost=1 / problem.rules.rate, overtime=overtime)
+    return score._replace(driving=driving, cost=1 / problem.rate, overtime=overtime)
 
 
 def _anneal(
@@ -215,8 +217,8 @@ def _anneal(
         vectors[1][:] &= np.isin(vectors[0], phase.fleet)
     plan.state["closed"], strands = bool(phase.fleet), strands or bool(phase.fleet)
     (leg, stop), levels = scale, np.array([round(phase.levels[0])])
-    heat = phase.heat[0] * leg, phase.heat[1] * leg
-    softness = phase.softness[0] * stop, phase.softness[1] * stop
+    heat = Falling(phase.heat[0] * leg, phase.heat[1] * leg)
+    softness = Falling(phase.softness[0] * stop, phase.softness[1] * stop)
     score, drift = _score(era, phase, scale), 0.0
     if phase.prize:
         plan.state["prize"] = min(phase.prize * leg, score.stranded / 100)
@@ -233,19 +235,20 @@ def _anneal(
         levels = front.aims[np.searchsorted((front.aims[:-1] + front.aims[1:]) / 2, passed)]
     targets = problem.thresholds[levels] / problem.worth
     cooling = Cooling(steps, scale, heat, softness, targets, drift, phase.growth * strands)
-    anneal(problem, plan, score, cooling, phase.moves, archive, as_rows(vectors))
+    anneal(problem, plan, pinned(score), pinned(cooling), pinned(phase.moves), archive, vectors)
     return float(plan.state["prize"][0]) if drift else prize
 
 
 def _neighbours(era: Era, plan: LinkedPlan, job: Job, scale: Scale) -> list[Vectors]:
     """At so high a temperature, every step that keeps the rules is accepted."""
     problem, random = problem_of(era), np.random.default_rng(job.seed)
-    samples = (with_deadline(decoded(each, era), era, math.inf) for each in job.samples)
-    v, a, p, r, d = map(np.array, zip(*samples, strict=True))
+    samples = [with_deadline(decoded(each, era), era, math.inf) for each in job.samples]
     phase = job.phases[0]._replace(aim="makespan", driving_share=random.random(), deadline=math.inf)
     score, heat = _score(era, phase, scale)._replace(tolerance=0.0), STRANDED * scale.leg / 100
-    steps, softness = int(random.integers(SAMPLE_STEPS)) + 1, (scale.stop, scale.stop)
-    cooling = Cooling(steps, scale, (heat, heat), softness, np.zeros(1), 0.0, 0.0)
+    steps, softness = int(random.integers(SAMPLE_STEPS)) + 1, Falling(scale.stop, scale.stop)
+    cooling = Cooling(steps, scale, Falling(heat, heat), softness, np.zeros(1), 0.0, 0.0)
     plan.state["prize"] = scale.stop * random.exponential(2)
-    anneal(problem, plan, score, cooling, SAMPLING, no_archive(problem), (v, a, p, r, d))
-    return list(zip(v, a, p, r, d, strict=True))
+    settings = pinned(score), pinned(cooling), pinned(SAMPLING), no_archive(problem)
+    for vectors in samples:
+        anneal(problem, plan, *settings, vectors)
+    return samples

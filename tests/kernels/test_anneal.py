@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
 from deap_dvrp import operators
-from deap_dvrp._kernels.search.anneal import PERIOD, Cooling, anneal
+from deap_dvrp._kernels.runtime.pointer import pinned
+from deap_dvrp._kernels.search.anneal import PERIOD, Cooling, Falling, anneal
 from deap_dvrp._kernels.search.archive import Records, empty_archive
 from deap_dvrp._kernels.search.moves import Moves, Scale
 from deap_dvrp._kernels.search.plan import empty_plan, unpack_links
@@ -89,8 +90,10 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
         5.0,
         NO_KNAPSACK,
     )
-    cooling = Cooling(PERIOD, Scale(10.0, 12.0), (30.0, 3.0), (9.0, 9.0), np.zeros(1), 0.0, 0.0)
-    anneal(problem, plan, score, cooling, moves, archive, tuple(x[None] for x in (v, a, p, r, d)))
+    cooling = Cooling(
+        PERIOD, Scale(10.0, 12.0), Falling(30.0, 3.0), Falling(9.0, 9.0), np.zeros(1), 0.0, 0.0
+    )
+    anneal(problem, plan, *map(pinned, (score, cooling, moves)), archive, (v, a, p, r, d))
 
     def finishes(*vectors):
         tours = tours_of(dvrp.Individual(*vectors[:3]), era)
@@ -107,14 +110,14 @@ def test_times_and_finds_stay_true_through_every_move(day, seed, exact, patience
             figures(instance, own, [], tour, 0, own.time_cost)[0] for own, tour in zip(fleet, tours)
         )
 
-    kept = np.where(plan.tours["size"], plan.tours["busy"] + plan.tours["waiting"], era.finish)
+    kept = np.where(plan.tours["stops"], plan.tours["busy"] + plan.tours["waiting"], era.finish)
     assert kept == pytest.approx(finishes(v, a, p))
     missed = era.value[~a & ~era.mandatory].sum() * (pair != "cost,makespan")
     assert plan.totals[0]["missed"] == pytest.approx(missed, abs=1e-9)
     assert plan.state[0]["cost"] == pytest.approx(cost(v, a, p), abs=1e-5)
     found = archive.finds["first"] < math.inf
     rows = tuple(np.empty((found.sum(), len(p)), each.dtype) for each in (v, a, p, r, d))
-    unpack_links(archive.links[found], rows)
+    unpack_links(problem, plan, archive.links[found], rows)
     assert found.any()
     for find, *vectors in zip(archive.finds[found], *rows):
         first = cost(*vectors) if pair else max(finishes(*vectors))

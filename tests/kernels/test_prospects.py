@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from deap_dvrp._kernels.rules import NEVER, Expected
+from deap_dvrp._kernels.route.expected import NEVER, Expected
 from deap_dvrp._kernels.search.prospects import FLOOR, floor_for
 
 

@@ -10,14 +10,15 @@ from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
 from deap_dvrp import operators
-from deap_dvrp._kernels.search.anneal import PERIOD, Cooling, anneal
+from deap_dvrp._kernels.runtime.pointer import pinned
+from deap_dvrp._kernels.search.anneal import PERIOD, Cooling, Falling, anneal
 from deap_dvrp._kernels.search.archive import Records, empty_archive
 from deap_dvrp._kernels.search.moves import Scale
 from deap_dvrp._kernels.search.plan import empty_plan, unpack_links
 from deap_dvrp._kernels.search.problem import problem_of
 from deap_dvrp._kernels.search.prospects import NO_KNAPSACK
 from deap_dvrp._kernels.search.score import Score
-from deap_dvrp._search.prices import as_rows, decoded, vectors_of
+from deap_dvrp._search.prices import decoded, vectors_of
 from deap_dvrp._search.routes import tours_of
 
 from ..hauled import BREAK, day_of, goods_day
@@ -39,9 +40,11 @@ def test_costs_and_finds_stay_true(seed, customers, patience, by_cost):
     plan, weights = empty_plan(problem, seed), (1.0 - by_cost, 0.1, float(by_cost))
     plan.state["prize"] = 90.0
     score = Score(*weights, 1e9, 0.0, 1e4, np.empty(0), 0.0, 5.0, NO_KNAPSACK)
-    cooling = Cooling(PERIOD, Scale(10.0, 12.0), (60.0, 9.0), (9.0, 9.0), np.zeros(1), 0.0, 0.0)
+    cooling = Cooling(
+        PERIOD, Scale(10.0, 12.0), Falling(60.0, 9.0), Falling(9.0, 9.0), np.zeros(1), 0.0, 0.0
+    )
     moves = EVERY_MOVE._replace(patience=patience)
-    anneal(problem, plan, score, cooling, moves, archive, as_rows(vectors))
+    anneal(problem, plan, *map(pinned, (score, cooling, moves)), archive, vectors)
 
     free = replace(era, mandatory=era.mandatory & False)
 
@@ -52,11 +55,11 @@ def test_costs_and_finds_stay_true(seed, customers, patience, by_cost):
         own = [tour and day_of(instance, fleet[k], [], tour, 0) for k, tour in enumerate(stops)]
         return np.array([day or (era.finish[k], 0) for k, day in enumerate(own) if day is not None])
 
-    kept = np.where(plan.tours["size"], plan.tours["busy"] + plan.tours["waiting"], era.finish)
+    kept = np.where(plan.tours["stops"], plan.tours["busy"] + plan.tours["waiting"], era.finish)
     assert np.c_[kept, plan.tours["cost"]] == pytest.approx(days(*vectors), abs=1e-5)
     found = archive.finds["first"] < math.inf
     rows = tuple(np.empty((found.sum(), len(each)), each.dtype) for each in vectors)
-    unpack_links(archive.links[found], rows)
+    unpack_links(problem, plan, archive.links[found], rows)
     for find, *own in zip(archive.finds[found], *rows):
         finishes, costs = days(*own).T
         assert find["first"] == pytest.approx(sum(costs) if by_cost else max(finishes), abs=1e-5)

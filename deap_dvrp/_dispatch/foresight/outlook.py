@@ -6,19 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._kernels.rules import Expected
-from ..._kernels.search.anneal import Cooling, anneal
+from ..._kernels.route.expected import Expected
+from ..._kernels.route.timing import EPSILON
+from ..._kernels.runtime.pointer import pinned
+from ..._kernels.search.anneal import Cooling, Falling, anneal
 from ..._kernels.search.archive import no_archive
 from ..._kernels.search.moves import Moves, Scale
-from ..._kernels.search.plan import empty_plan
-from ..._kernels.search.problem import EPSILON, Problem, Vectors, problem_of
+from ..._kernels.search.plan import new_plan
+from ..._kernels.search.problem import Problem, Vectors, problem_of
 from ..._kernels.search.prospects import knapsack_for
 from ..._kernels.search.score import Score
 from ..._model.eras.era import Era
 from ..._model.runs.plan import Plan
 from ..._model.runs.run import FITS
 from ..._search.greedy import extended, vectors_for
-from ..._search.prices import as_rows, copy_of, decoded, draw_seed, price_vectors, serving
+from ..._search.prices import copy_of, decoded, draw_seed, price_vectors, serving
 from ..deliver import plan_of
 
 #: Rerouting takes this many steps for each evaluation of the search.
@@ -56,10 +58,8 @@ class Outlook:
     def __init__(self, era: Era, future: Expected) -> None:
         self._era, self._future, self._problem = era, future, _until_shifts_end(era)
         self._knapsack, self._base = knapsack_for(future), 0.0
-        self._plan, self._archive = (
-            empty_plan(self._problem, draw_seed()),
-            no_archive(self._problem),
-        )
+        self._plan, self._archive = new_plan(self._problem), no_archive(self._problem)
+        self._plan.random[0] = draw_seed()
         self.worth = float(future.value.mean())
 
     def price_at(self, vectors: Vectors) -> None:
@@ -97,9 +97,11 @@ class Outlook:
         )
         score = score._replace(moving=price * self._era.move_cost * self._era.vehicles)
         hot, cold = (each * self.worth * (not self._era.previous) for each in FIRST_HEAT)
-        cooling = Cooling(steps, Scale(leg, leg), (hot, cold), (leg, leg), np.zeros(1), 0.0, 0.0)
-        moves, rows = moves._replace(noise=self.worth / leg), as_rows(vectors)
-        anneal(self._problem, plan, score, cooling, moves, self._archive, rows)
+        cooling = Cooling(
+            steps, Scale(leg, leg), Falling(hot, cold), Falling(leg, leg), np.zeros(1), 0.0, 0.0
+        )
+        moves = pinned(moves._replace(noise=self.worth / leg))
+        anneal(self._problem, plan, pinned(score), pinned(cooling), moves, self._archive, vectors)
         return -float(plan.totals["later"][0] + price * plan.tours["driving"].sum())
 
 

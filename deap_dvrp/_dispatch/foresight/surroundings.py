@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._kernels.rules import NEVER, Expected
+from ..._kernels.route.expected import NEVER, Expected
 from ..._model.day.instance import rows_of, travel_of
 from ..._model.day.sites import Sites
 from ..._model.day.vehicle import ANYWHERE

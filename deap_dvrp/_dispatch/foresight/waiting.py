@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._kernels.route.outcome import SKILL
 from ..._kernels.search.problem import Vectors, problem_of
 from ..._model.eras.era import Era
 from ..._search.greedy import extended, vectors_for
@@ -51,9 +52,9 @@ def _joined(stops: tuple[tuple[str, ...], ...], waits: np.ndarray, era: Era) -> 
     """The orders that leave keep their vehicles."""
     plan, planned = vectors_for(stops, era), np.isin(era.ids, [id for own in stops for id in own])
     plan = decoded(extended(serving(plan, planned), planned | waits, era), era)
-    able = problem_of(era).rules.able
-    free = able.copy()
-    able[planned] &= plan[0][planned, None] == np.arange(era.vehicles)
+    barred = problem_of(era).rules.barred
+    usual = barred.copy()
+    barred[planned] |= np.uint8(SKILL) * (plan[0][planned, None] != np.arange(era.vehicles))
     annealed(era, plan, _TIDYING, STEPS * int(waits.sum()), draw_seed())
-    able[:] = free
+    barred[:] = usual
     return plan

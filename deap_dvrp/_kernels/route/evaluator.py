@@ -233,7 +233,7 @@ def join(
         head.objections | tail.objections | limits.join(rules.limits, vehicle, stops, driving)
     )
     start, loaded = start_of(rules, vehicle), -math.inf
-    objections |= loads.join(rules.loads, pieces.amounts, vehicle, head, tail, start)
+    objections |= loads.join(rules.loads, pieces.amounts, vehicle, head, tail)
     if rules.pairs.present:
         objections |= pairs.join(head, tail)
     if rules.trips.reloads | rules.trips.staggered:

@@ -92,11 +92,22 @@ def retreat(
 
 
 @inline
-def join(loads: Loads, amounts: np.ndarray, vehicle: int, head: Any, tail: Any, extra: int) -> int:
-    """With the deliveries for an `extra` node of the same trip."""
+def can_bring(
+    loads: Loads, amounts: np.ndarray, vehicle: int, head: Any, one: int, other: int, tail: Any
+) -> bool:
+    """Whether a head leaves room for the deliveries of two further stops and of a tail."""
     over = False
     for kind in range(loads.capacity.shape[1]):
-        due = amounts[tail.slot, DUE, kind] + loads.brought[extra, kind]
+        due = loads.brought[one, kind] + loads.brought[other, kind] + amounts[tail.slot, DUE, kind]
+        over |= amounts[head.slot, PEAK, kind] + due > loads.capacity[vehicle, kind]
+    return not over
+
+
+@inline
+def join(loads: Loads, amounts: np.ndarray, vehicle: int, head: Any, tail: Any) -> int:
+    over = False
+    for kind in range(loads.capacity.shape[1]):
+        sooner = amounts[head.slot, PEAK, kind] + amounts[tail.slot, DUE, kind]
         later = amounts[head.slot, CARRIED, kind] + amounts[tail.slot, TOP, kind]
-        over |= max(amounts[head.slot, PEAK, kind] + due, later) > loads.capacity[vehicle, kind]
+        over |= max(sooner, later) > loads.capacity[vehicle, kind]
     return LOAD * over

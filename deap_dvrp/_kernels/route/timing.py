@@ -94,6 +94,16 @@ def drive(rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: in
     )
 
 
+@inline
+def break_begins(rules: Rules, pieces: Pieces, vehicle: int, rests_after: int) -> float:
+    """Of a route that has been driven with it."""
+    rest = rules.breaks[vehicle]
+    if not rests_after:
+        return max(rest.free, rest.start)
+    stay = stay_at(rules, pieces.route[rests_after - 1], pieces.route[rests_after])
+    return max(pieces.begins[rests_after] + stay, rest.start)
+
+
 @helper
 def _held(rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int) -> Day:
     """Of a vehicle that sets off as late as it can. It cannot be held on its way to a depot that it

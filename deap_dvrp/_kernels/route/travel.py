@@ -50,7 +50,7 @@ def travel_into(travel: Travel, there: int, here: int) -> float:
 
 @inline
 def expect_leg(travel: Travel, here: int, there: int) -> None:
-    prefetch(travel.out_of, here, travel.column[there])
+    prefetch(travel.out_of, (here, travel.column[there]))
 
 
 @inline
@@ -79,7 +79,7 @@ def times_with_depots(era: Era) -> np.ndarray:
 
 def as_given(times: np.ndarray) -> Travel:
     """For a few questions. Nobody has a neighbour."""
-    order, neighbours = np.arange(len(times), dtype=np.uint32), np.zeros((len(times), 0), np.uint32)
+    order, neighbours = np.arange(len(times), dtype=np.int32), np.zeros((len(times), 0), np.int32)
     return Travel(times, np.ascontiguousarray(times.T), order, order, neighbours, True, 0.0)
 
 
@@ -88,14 +88,14 @@ def laid_out(times: np.ndarray, customers: int, apart: Apart | None) -> Travel:
     into = np.ascontiguousarray(times.T) if one_way else times
     neighbours, order = (
         _nearest(times, into, customers, apart),
-        np.arange(len(times), dtype=np.uint32),
+        np.arange(len(times), dtype=np.int32),
     )
     _nearest_neighbour_tour(times, neighbours, order, np.zeros(customers, bool))
     out_of, some = times.take(order, axis=1), neighbours[:32, :3]
     for first in range(0, len(times) * one_way, BLOCK_ROWS):
         into[first : first + BLOCK_ROWS] = into[first : first + BLOCK_ROWS].take(order, axis=1)
     spacing = float(np.median(times[some[:, 0], some[:, -1]])) if customers else 0.0
-    column, chain = np.argsort(order).astype(np.uint32), order[:customers]
+    column, chain = np.argsort(order).astype(np.int32), order[:customers]
     return Travel(out_of, into if one_way else out_of, column, chain, neighbours, one_way, spacing)
 
 
@@ -112,7 +112,7 @@ def _nearest(
     travel: np.ndarray, into: np.ndarray, customers: int, apart: Apart | None
 ) -> np.ndarray:
     count = min(customers, NEIGHBOURS)
-    neighbours = np.empty((customers, count), np.uint32)
+    neighbours = np.empty((customers, count), np.int32)
     for first in range(0, customers, BLOCK_ROWS):
         rows = np.arange(first, min(first + BLOCK_ROWS, customers))
         there, back = travel[rows, :customers], into[rows, :customers]

@@ -158,6 +158,16 @@ def extend(windows: Windows, times: Times, node: int, leg: float, stay: float) -
 
 
 @inline
+def skip(windows: Windows, times: Times, node: int, takes: float, stay: float) -> Times:
+    """A bound on the times at a later node, where a vehicle stays so long, and is done
+    after so much busy time. The stops on the way are not looked at."""
+    place = windows.places[node]
+    free = max(times.free + takes, max(place.request, place.opens) + stay)
+    late = WINDOW * (times.free + takes - stay > place.closes)
+    return Times(free, times.clock + takes, times.leeway, times.objections | late)
+
+
+@inline
 def retreat(
     windows: Windows, after: Any, node: int, leg: float, stay: float, held: float, before: Any
 ) -> None:

@@ -5,14 +5,13 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
-from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 
 from .cache import cache_on_disk
-from .linking import HelperCompiler, redirect, widen_integers
+from .linking import HelperCompiler, KernelCompiler, widen_integers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,6 +23,8 @@ _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
 
 def _compiler(adapt: Callable[[Any], None], **options: Any) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
+        if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            return function
         function.__qualname__ += f"_{_DIGEST}"
         njit: Any = numba.njit
         compiled = njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
@@ -36,14 +37,12 @@ def _compiler(adapt: Callable[[Any], None], **options: Any) -> Callable[[Functio
 _HELPER = {"_nrt": False, "no_cpython_wrapper": True, "pipeline_class": HelperCompiler}
 
 #: A short kernel that Python calls. It keeps the GIL, since handing that over takes longer.
-kernel = _compiler(cache_on_disk)
+kernel = _compiler(cache_on_disk, pipeline_class=KernelCompiler)
 #: A long kernel that Python calls, and that other threads may run beside.
-long_kernel = _compiler(cache_on_disk, nogil=True)
+long_kernel = _compiler(cache_on_disk, pipeline_class=KernelCompiler, nogil=True)
 #: Called only by kernels. It cannot allocate, and in return numba counts no references to its
 #: arrays, which would otherwise take most of the search's time.
 helper = _compiler(widen_integers, **_HELPER)
-#: A helper that may allocate. Like a kernel, it reads no array through a pointer.
-allocating = _compiler(widen_integers, **_HELPER | {"_nrt": True})
 #: A helper of the innermost loops, copied into each caller.
 inline = _compiler(widen_integers, **_HELPER, forceinline=True)
 
@@ -55,20 +54,3 @@ wide: Any = np.int64
 def record(fields: list[Any]) -> np.dtype:
     """Its fields are attributes, with the compiler and without."""
     return np.dtype((np.record, np.dtype(fields, align=True)))
-
-
-def with_goods(plain: Callable[..., Any]) -> Callable[[Function], Function]:
-    """Marks a helper that takes the place of another wherever the problem, which is the first
-    argument, has `goods`."""
-
-    def decorate(special: Function) -> Function:
-        redirect(plain, special, lambda problem: problem.field("goods") != numba.types.none)
-        return special
-
-    return decorate
-
-
-def plain_form(function: Function) -> Function:
-    """A helper as it is written, for the one that takes its place to call."""
-    own = cast(Any, function).py_func
-    return cast(Function, helper(FunctionType(own.__code__, own.__globals__)))

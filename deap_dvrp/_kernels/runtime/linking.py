@@ -2,37 +2,57 @@
 
 On its own, numba optimises each function and makes machine code of it, together with all that it
 calls, and again for each width of integer and each constant that it is called with. Nobody calls a
-helper from Python, so that would only double the wait.
+helper from Python, so that would only multiply the wait.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from numba import types
 from numba.core import codegen, compiler
 
 
-class _Unoptimised(codegen.JITCodeLibrary):
+class _KernelCode(codegen.JITCodeLibrary):
+    """Optimised in one pass, when all its helpers have joined it."""
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        pass
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr" and "deap_dvrp" in function.name:
+                function.linkage = "internal"
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
 
-    def _finalize_final_module(self) -> None:
+
+class _HelperCode(_KernelCode):
+    """Left as it is. A kernel takes in the helpers that this one calls."""
+
+    def finalize(self) -> None:
         self._finalized = True
+
+    def with_callees(self) -> list[Any]:
+        """Each comes before those that it calls, since linking drops what nothing calls yet."""
+        return list(dict.fromkeys(reversed([self, *self._linking_libraries])))[::-1]
+
+
+class KernelCompiler(compiler.Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _KernelCode(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
 
 
 class HelperCompiler(compiler.Compiler):
     def compile_extra(self, function: Any) -> Any:
         state = self.state
         state.flags.no_compile = True
-        state.library = _Unoptimised(state.targetctx.codegen(), function.__qualname__)
+        state.library = code = _HelperCode(state.targetctx.codegen(), function.__qualname__)
         result = super().compile_extra(function)
         entry_point = object().__dir__  # Never called: numba files each version under a built-in.
-        state.targetctx.insert_user_function(entry_point, result.fndesc, [result.library])
+        state.targetctx.insert_user_function(entry_point, result.fndesc, code.with_callees())
         return result._replace(entry_point=entry_point)
 
 
@@ -45,17 +65,3 @@ def widen_integers(helper: Any) -> None:
         return template_for(wide, keywords)
 
     helper.get_call_template = widened
-
-
-def redirect(helper: Any, other: Any, applies: Callable[[Any], bool]) -> None:
-    """Compile a call of one helper as that of another, if its first argument's type says so."""
-    template_for, overload_for = helper.get_call_template, helper.get_overload
-
-    def template(arguments: Any, keywords: Any) -> Any:
-        own = other.get_call_template if applies(arguments[0]) else template_for
-        return own(arguments, keywords)
-
-    helper.get_call_template = template
-    helper.get_overload = lambda kinds: (other.get_overload if applies(kinds[0]) else overload_for)(
-        kinds
-    )

@@ -1,129 +1,129 @@
-"""Lets kernels hand a named tuple on by its address, and index its arrays as C does.
+"""Hands a named tuple to kernels by its address, and lets them index its arrays as C does.
 
 numba passes a tuple field by field, seven words for each array, and tests every index for being
-negative. With the arrays of a search, that would take much of the time to run, and to compile.
+negative. With the arrays of a search, that would take most of the time to run, and to compile.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import hashlib
+from functools import cache
 from operator import getitem, setitem
+from struct import Struct
 from typing import Any, TypeVar, cast
-from zlib import crc32
 
 import numpy as np
 from llvmlite import ir
-from numba import typeof, types
-from numba.core import cgutils
+from numba import from_dtype, types
+from numba.core.cgutils import raw_memcpy
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
     infer_getattr,
-    intrinsic,
     lower_builtin,
     lower_getattr_generic,
     models,
-    overload,
     register_model,
+    type_callable,
     unbox,
 )
-from numba.np import arrayobj
-
-from .jit import kernel
 
 Fields = TypeVar("Fields", bound=tuple)
-
-
-def pointer(fields: Fields) -> Fields:
-    """Has the tuple's fields until the kernel that called this returns, and so do tuples within.
-    Its arrays take no negative index."""
-    return fields
-
-
-#: Uses its argument. numba frees an array after its last use, and a pointer to it counts as none.
-keep_alive: Any = intrinsic(lambda typing, fields: (types.void(fields), lambda *_: None))
+WORD = ir.IntType(64)
+_SCALARS = {"?": types.boolean, "q": types.int64, "d": types.float64}
+_CODES = {bool: "?", np.bool_: "?", int: "q", np.int64: "q", float: "d", np.float64: "d"}
 
 
 def pinned(fields: Fields) -> Fields:
-    """For Python: has the tuple's fields, and is a `pointer` to any kernel. That spares each call
-    the work of taking the tuple apart."""
+    """Has the tuple's fields, in Python and in kernels. These are numbers, named tuples and
+    contiguous arrays. In a kernel, such an array has a `shape`, and takes one index for each axis,
+    which is not negative."""
     return cast(Fields, _Pinned(fields))
 
 
 class _Pinned:
     def __init__(self, fields: Any) -> None:
-        vars(self).update(fields._asdict())  # This keeps the arrays alive.
-        self._numba_type_, self._words = Pointer(typeof(fields)), np.empty(_words(fields), np.int64)
+        vars(self).update(zip(fields._fields, fields, strict=True))  # This keeps the arrays alive.
+        words: list[Any] = []
+        self._numba_type_ = kind = _pointer(_flattened(fields, words))
+        self._words = np.frombuffer(kind.layout.pack(*words), np.int64)
         self._address = self._words.ctypes.data
-        _pin(fields, self._address)
 
 
-def _words(field: Any) -> int:
-    """At most so many hold it."""
-    if isinstance(field, tuple):
-        return sum(map(_words, field))
-    return 5 + 2 * field.ndim if isinstance(field, np.ndarray) else 1
+def _flattened(field: Any, words: list[Any]) -> Any:
+    """Append its words, and return what its type follows from."""
+    if code := _CODES.get(type(field)):
+        words.append(field)
+        return code
+    if isinstance(field, np.ndarray):
+        if not field.flags.c_contiguous:
+            raise ValueError("a kernel's array must be contiguous")
+        words += field.ctypes.data, *field.shape
+        return field.dtype, field.ndim
+    return type(field), tuple([_flattened(each, words) for each in field])
+
+
+class Table(types.Type):
+    """The address of an array's words: where its data is, and its shape."""
+
+    def __init__(self, dtype: Any, ndim: int) -> None:
+        self.dtype, self.ndim, self.codes = dtype, ndim, "Q" + "q" * ndim
+        super().__init__(f"Table{_digest((dtype, ndim))}")
 
 
 class Pointer(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(f"Pointer({dtype})")
+    """The address of a tuple's words. Each field has a type, and the index of its first."""
+
+    def __init__(self, name: str, fields: dict[str, tuple[Any, int]], codes: str) -> None:
+        self.fields, self.codes = fields, codes
+        super().__init__(f"{name}{_digest(fields)}")
 
     @property
-    def mangling_args(self) -> tuple[str, tuple]:
-        return f"Pointer{self.dtype.instance_class.__name__}{crc32(self.name.encode())}", ()
-
-    def field(self, name: str) -> Any:
-        kind = self.dtype[self.dtype.fields.index(name)]
-        if isinstance(kind, types.Array):
-            return Forwards(kind.dtype, kind.ndim, kind.layout, name=f"Forwards({kind})")
-        return Pointer(kind) if isinstance(kind, types.BaseNamedTuple) else kind
+    def layout(self) -> Struct:
+        return _layout(self.codes)
 
 
-class Forwards(types.Array):
-    """An array whose indices count from its start only."""
+@cache
+def _layout(codes: str) -> Struct:
+    return Struct(codes.replace("?", "q"))
 
 
-register_model(Pointer)(models.PointerModel)
-register_model(Forwards)(models.ArrayModel)
+def _digest(parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 
-@intrinsic
-def _address(typing: Any, fields: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.data_model_manager[fields].as_data(builder, arguments[0])
-        address = cgutils.alloca_once_value(builder, data)
-        # Empty assembly hides where it comes from, so that no read is moved before that write.
-        same = ir.FunctionType(address.type, [address.type])
-        return builder.asm(same, "", "=r,0,~{memory}", [address], True)
-
-    return Pointer(fields)(fields), generate
-
-
-@intrinsic
-def _write(typing: Any, fields: Any, address: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        data = context.data_model_manager[fields].as_data(builder, arguments[0])
-        builder.store(data, builder.inttoptr(arguments[1], data.type.as_pointer()))
-
-    return types.void(fields, address), generate
+@cache
+def _pointer(key: Any) -> Any:
+    if isinstance(key[0], np.dtype):
+        return Table(from_dtype(key[0]), key[1])
+    fields, codes = {}, ""
+    for name, own in zip(key[0]._fields, key[1], strict=True):
+        kind = _SCALARS[own] if isinstance(own, str) else _pointer(own)
+        fields[name], codes = (kind, len(codes)), codes + getattr(kind, "codes", own)
+    return Pointer(key[0].__name__, fields, codes)
 
 
-@kernel
-def _pin(fields: Any, address: int) -> None:
-    _write(fields, address)  # type: ignore[call-arg]
+@register_model(Table)
+@register_model(Pointer)
+class _Address(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, WORD.as_pointer())
 
 
 @unbox(Pointer)
 def _unbox(kind: Pointer, value: Any, c: Any) -> Any:
     address = c.pyapi.object_getattr_string(value, "_address")
-    native = c.builder.bitcast(c.pyapi.long_as_voidptr(address), c.context.get_value_type(kind))
+    native = c.builder.bitcast(c.pyapi.long_as_voidptr(address), WORD.as_pointer())
     c.pyapi.decref(address)
     return NativeValue(native)
 
 
-overload(pointer, inline="always", strict=False)(lambda fields: lambda fields: _address(fields))  # type: ignore
+def _word(builder: Any, address: Any, index: int, kind: Any = WORD) -> Any:
+    """Marked as never changing, so that a loop need not read it again."""
+    word = builder.gep(address, [WORD(index)], inbounds=True)
+    loaded = builder.load(builder.bitcast(word, kind.as_pointer()))
+    loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return loaded
 
 
 @infer_getattr
@@ -131,44 +131,73 @@ class _Fields(AttributeTemplate):
     key = Pointer
 
     def generic_resolve(self, kind: Pointer, name: str) -> Any:  # type: ignore[override]
-        return kind.field(name) if name in kind.dtype.fields else None
+        return kind.fields[name][0] if name in kind.fields else None
 
 
 @lower_getattr_generic(Pointer)
-def _read(context: Any, builder: Any, kind: Pointer, value: Any, name: str) -> Any:
-    field, index = kind.field(name), kind.dtype.fields.index(name)
-    if isinstance(field, Pointer):
-        return cgutils.gep_inbounds(builder, value, 0, index)
-    model, loaded = context.data_model_manager[field], _constant(builder, value, index)
-    if not isinstance(field, Forwards):
-        return model.from_data(builder, loaded)
-    if context.enable_nrt:
-        raise TypeError("only a helper may read an array through a pointer")
-    data, shape = map(model.get_field_position, ("data", "shape"))
-    for path in [[data], *([shape, axis] for axis in range(1, field.ndim))]:
-        # The mark is lost when an array is taken apart, so what indexing needs is read by itself.
-        loaded = builder.insert_value(loaded, _constant(builder, value, index, *path), path)
-    return loaded
+def _field(context: Any, builder: Any, kind: Pointer, address: Any, name: str) -> Any:
+    field, index = kind.fields[name]
+    if isinstance(field, Pointer | Table):
+        return builder.gep(address, [WORD(index)], inbounds=True)
+    if field == types.boolean:
+        return builder.icmp_unsigned("!=", _word(builder, address, index), WORD(0))
+    return _word(builder, address, index, context.get_value_type(field))
 
 
-def _constant(builder: Any, address: Any, *path: int) -> Any:
-    """Marked as never changing, so that a loop need not read it again."""
-    loaded = builder.load(cgutils.gep_inbounds(builder, address, 0, *path))
-    loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return loaded
+@infer_getattr
+class _Shape(AttributeTemplate):
+    key = Table
+
+    def resolve_shape(self, kind: Table) -> Any:
+        return types.UniTuple(types.int64, kind.ndim)
 
 
-def _unsigned(implementation: Callable[..., Any]) -> Callable[..., Any]:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array, index, *rest = signature.args
-        several = isinstance(index, types.BaseTuple)
-        kind = types.UniTuple(types.uint64, len(index)) if several else types.uint64
-        values = [arguments[0], context.cast(builder, arguments[1], index, kind), *arguments[2:]]
-        return implementation(context, builder, signature.return_type(array, kind, *rest), values)
-
-    return generate
+@lower_getattr_generic(Table)
+def _shape(context: Any, builder: Any, kind: Table, address: Any, name: str) -> Any:
+    sizes = [_word(builder, address, 1 + axis) for axis in range(kind.ndim)]
+    return context.make_tuple(builder, types.UniTuple(types.int64, kind.ndim), sizes)
 
 
-lower_builtin(getitem, Forwards, types.Integer)(_unsigned(arrayobj.getitem_arraynd_intp))
-lower_builtin(getitem, Forwards, types.BaseTuple)(_unsigned(arrayobj.getitem_array_tuple))
-lower_builtin(setitem, Forwards, types.Integer, types.Any)(_unsigned(arrayobj.setitem_array))
+def _indexes(table: Any, index: Any) -> bool:
+    parts = index if isinstance(index, types.BaseTuple) else [index]
+    return isinstance(table, Table) and len(parts) == table.ndim
+
+
+type_callable(len)(lambda _: lambda table: types.int64 if isinstance(table, Table) else None)
+type_callable(getitem)(lambda _: lambda table, at: table.dtype if _indexes(table, at) else None)
+type_callable(setitem)(lambda _: lambda table, at, new: types.none if _indexes(table, at) else None)
+lower_builtin(len, Table)(lambda context, builder, _, values: _word(builder, values[0], 1))
+
+
+def cell(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    """The address of an element, from the types and the values of a table and an index."""
+    (table, index, *_), (address, at, *_), offset = kinds, values, None
+    parts = [(at, index)]
+    if hasattr(index, "types"):
+        parts = [(builder.extract_value(at, axis), kind) for axis, kind in enumerate(index.types)]
+    for axis, (part, kind) in enumerate(parts):
+        own = context.cast(builder, part, kind, types.int64)
+        offset = (
+            builder.add(builder.mul(offset, _word(builder, address, 1 + axis)), own)
+            if axis
+            else own
+        )
+    data = _word(builder, address, 0, context.get_data_type(table.dtype).as_pointer())
+    return builder.gep(data, [offset], inbounds=True)
+
+
+@lower_builtin(getitem, Table, types.Any)
+def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address, dtype = cell(context, builder, signature.args, values), signature.args[0].dtype
+    return context.unpack_value(builder, dtype, address)
+
+
+@lower_builtin(setitem, Table, types.Any, types.Any)
+def _write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address, dtype = cell(context, builder, signature.args, values), signature.args[0].dtype
+    value = context.cast(builder, values[2], signature.args[2], dtype)
+    if isinstance(dtype, types.Record):
+        raw_memcpy(builder, address, value, WORD(1), dtype.size)
+    else:
+        context.pack_value(builder, dtype, value, address)
+    return context.get_dummy_value()

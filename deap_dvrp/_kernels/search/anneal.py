@@ -9,27 +9,17 @@ import numpy as np
 
 from ..runtime.chance import below, uniform
 from ..runtime.jit import helper, inline, long_kernel
-from ..runtime.pointer import pointer
 from .archive import Archive, offer
+from .edits import begin_step, is_unchanged, undo
 from .exchange import Limits, exchange
 from .moves import Moves, Scale
-from .plan import (
-    LinkedPlan,
-    begin_step,
-    is_served,
-    is_unchanged,
-    list_spare,
-    load,
-    recount,
-    store,
-    undo,
-)
+from .plan import LinkedPlan, is_served, list_spare, load, recount, store
 from .problem import Problem, Vectors
 from .prospects import fill_knapsack
 from .recreate import try_drops
 from .score import (
-    Measures,
     Score,
+    Scored,
     accept,
     added_score,
     has_slow_parts,
@@ -38,7 +28,6 @@ from .score import (
     weigh_anew,
 )
 from .step import change, draw_pricing, next_centre
-from .vectors import row_of
 
 #: The plan is surveyed again after so many steps, or after this share of a step per customer.
 PERIOD, PERIOD_SHARE = 128, 0.2
@@ -52,13 +41,18 @@ SKIP_DROPS = 0.9
 FORCE = 1e3
 
 
-class Cooling(NamedTuple):
-    """Pairs fall geometrically from the first step to the last."""
+class Falling(NamedTuple):
+    """Geometrically, from the first step to the last."""
 
+    first: float
+    last: float
+
+
+class Cooling(NamedTuple):
     steps: int
     scale: Scale
-    temperature: tuple[float, float]
-    softness: tuple[float, float]
+    temperature: Falling
+    softness: Falling
     targets: np.ndarray  # the values missed to aim at in turn, in mean values
     drift: float  # each step adds this to the prize for each customer off the target
     growth: float  # each survey adds this to the penalty of each stranded customer
@@ -82,7 +76,7 @@ def _survey(problem: Problem, plan: LinkedPlan, cooling: Cooling) -> None:
         state.long_legs += 1
     for customer in range(customers if plan.totals[0].faults else 0):
         left = problem.losses[customer].faults > 0 and not is_served(plan, customer)
-        if left and problem.rules.soonest[customer] < math.inf:
+        if left and problem.soonest[customer] < math.inf:
             plan.penalty[customer] += cooling.growth
             plan.stranded[state.stranded] = customer
             state.stranded += 1
@@ -105,25 +99,23 @@ def _steer(problem: Problem, plan: LinkedPlan, cooling: Cooling, step: int) -> N
 
 
 @helper
-def _settle(
-    problem: Problem, plan: LinkedPlan, score: Score, measures: Measures, limit: float
-) -> None:
+def _settle(problem: Problem, plan: LinkedPlan, score: Score, scored: Scored, limit: float) -> None:
     """Accept the step if it adds less than `limit`, and else take it back."""
-    added = added_score(problem, plan, score, measures)
+    added = added_score(problem, plan, score, scored)
     if added < limit + score.tolerance * uniform(plan.random) and not is_unchanged(plan):
         if has_slow_parts(problem, score):
             measure(problem, plan, score)
             score_slow_parts(problem, plan, score)
-        measures = measure(problem, plan, score)
-        if added_score(problem, plan, score, measures) < limit:
-            accept(problem, plan, measures)
+        scored = measure(problem, plan, score)
+        if added_score(problem, plan, score, scored) < limit:
+            accept(problem, plan, scored)
             return
     undo(plan)
 
 
 @inline
-def _falling(pair: tuple[float, float], done: float) -> float:
-    return pair[0] * (pair[1] / pair[0]) ** done if pair[0] else 0.0
+def _falling(pair: Falling, done: float) -> float:
+    return pair.first * (pair.last / pair.first) ** done if pair.first else 0.0
 
 
 @helper
@@ -136,6 +128,7 @@ def _anneal(
     archive: Archive,
 ) -> None:
     random, steps, scale = plan.random, cooling.steps, cooling.scale
+    plan.state[0].cursor = below(random, problem.customers)
     period = max(PERIOD, int(PERIOD_SHARE * (problem.customers + problem.vehicles)))
     for first in range(0, max(steps, 1), period):
         stop = min(first + period, steps)
@@ -147,28 +140,28 @@ def _anneal(
         if first == 0 and len(score.knapsack.least):
             fill_knapsack(problem, plan, score.knapsack)
             score_slow_parts(problem, plan, score)
-        measures = measure(problem, plan, score)
-        offer(plan, archive, measures)
-        accept(problem, plan, measures)
+        scored = measure(problem, plan, score)
+        offer(plan, archive, scored)
+        accept(problem, plan, scored)
         for step in range(first, stop):
             _steer(problem, plan, cooling, step)
             centre = next_centre(problem, plan, score, moves)
-            pricing = pointer(draw_pricing(problem, plan, score, moves, scale))
+            draw_pricing(problem, plan, score, moves, scale)
             limit = -temperature * math.log(1 - uniform(random))
             begin_step(plan)
-            change(problem, plan, score, moves, pricing, scale, centre, limit)
+            change(problem, plan, score, moves, scale, centre, limit)
             if is_unchanged(plan) and (not moves.patience or uniform(random) < SKIP_DROPS):
                 undo(plan)
             else:
-                measures = try_drops(problem, plan, score, moves, pricing, archive)
-                _settle(problem, plan, score, measures, limit)
+                scored = try_drops(problem, plan, score, moves, archive)
+                _settle(problem, plan, score, scored, limit)
             if uniform(random) < moves.exchange_after:
                 limit = -temperature * math.log(1 - uniform(random))
                 begin_step(plan)
                 if exchange(problem, plan, score, Limits(limit, -math.inf), centre):
-                    measures = measure(problem, plan, score)
-                    offer(plan, archive, measures)
-                    _settle(problem, plan, score, measures, limit)
+                    scored = measure(problem, plan, score)
+                    offer(plan, archive, scored)
+                    _settle(problem, plan, score, scored, limit)
 
 
 @long_kernel
@@ -179,14 +172,9 @@ def anneal(
     cooling: Cooling,
     moves: Moves,
     archive: Archive,
-    rows: Vectors,
+    vectors: Vectors,
 ) -> None:
-    """Anneal each row of the decoded vectors in place. The plan's prize and penalties go on from
-    what they are."""
-    linked, weights, kept = pointer(plan), pointer(score), pointer(archive)
-    for row in range(len(rows[0])):
-        vectors = row_of(rows, row)
-        load(problem, linked, vectors)
-        plan.state[0].cursor = below(plan.random, problem.customers)
-        _anneal(problem, linked, weights, pointer(cooling), pointer(moves), kept)
-        store(problem, linked, vectors)
+    """Anneal decoded vectors in place. The plan's prize and penalties go on from what they are."""
+    load(problem, plan, vectors)
+    _anneal(problem, plan, score, cooling, moves, archive)
+    store(problem, plan, vectors)

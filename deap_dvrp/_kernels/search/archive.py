@@ -7,14 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.jit import helper, inline
+from ..route.timing import EPSILON
+from ..runtime.jit import helper, inline, record
+from ..runtime.pointer import pinned
 from .levels import level_for
 from .plan import LinkedPlan, copy_links
-from .problem import EPSILON, Problem
-from .score import Measures
+from .problem import Problem
+from .score import Scored
 
 #: The first objective is infinite until there is one.
-FIND = np.dtype([("faults", "i8"), ("level", "i8"), ("first", "f8"), ("tie", "f8")])
+FIND = record([("faults", "i8"), ("level", "i8"), ("first", "f8"), ("tie", "f8")])
 
 
 class Records(NamedTuple):
@@ -36,8 +38,8 @@ class Archive(NamedTuple):
 def empty_archive(problem: Problem, records: Records) -> Archive:
     finds = np.zeros(records.slot[-1] + 1, FIND)
     finds["faults"], finds["level"], finds["first"] = records.faults, len(records.slot), np.inf
-    links = np.empty((len(finds), problem.customers + problem.vehicles), np.uint32)
-    return Archive(records, finds, links)
+    links = np.empty((len(finds), problem.customers + problem.vehicles), np.int32)
+    return pinned(Archive(records, finds, links))
 
 
 def no_archive(problem: Problem) -> Archive:
@@ -47,28 +49,28 @@ def no_archive(problem: Problem) -> Archive:
 
 
 @inline
-def _beats(measures: Measures, first: float, tie: float) -> bool:
-    wins_tie = (measures.first <= first * (1 + EPSILON)) & (measures.tie < tie * (1 - EPSILON))
-    return (measures.first < first * (1 - EPSILON)) | wins_tie
+def _beats(scored: Scored, first: float, tie: float) -> bool:
+    wins_tie = (scored.first <= first * (1 + EPSILON)) & (scored.tie < tie * (1 - EPSILON))
+    return (scored.first < first * (1 - EPSILON)) | wins_tie
 
 
 @helper
-def offer(plan: LinkedPlan, archive: Archive, measures: Measures) -> None:
+def offer(plan: LinkedPlan, archive: Archive, scored: Scored) -> None:
     """Keep the plan if it beats the record of its level, and what its slot holds."""
-    records, level = archive.records, level_for(archive.records.thresholds, measures.second)
+    records, level = archive.records, level_for(archive.records.thresholds, scored.second)
     slot = records.slot[level]
     find = archive.finds[slot]
-    if measures.score == math.inf or measures.faults > find.faults:
+    if scored.score == math.inf or scored.faults > find.faults:
         return
-    if measures.faults == records.faults:  # noqa: SIM102
-        if not _beats(measures, records.first[level], records.tie[level]):
+    if scored.faults == records.faults:  # noqa: SIM102
+        if not _beats(scored, records.first[level], records.tie[level]):
             return
-    if measures.faults == find.faults:
+    if scored.faults == find.faults:
         if slot == 0 and level != find.level:
             if level > find.level:
                 return
-        elif not _beats(measures, find.first, find.tie):
+        elif not _beats(scored, find.first, find.tie):
             return
-    find.faults, find.level = measures.faults, level
-    find.first, find.tie = measures.first, measures.tie
-    copy_links(plan, archive.links[slot])
+    find.faults, find.level = scored.faults, level
+    find.first, find.tie = scored.first, scored.tie
+    copy_links(plan, archive.links, slot)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 
+from ..route.tours import NOWHERE
 from ..route.travel import travel_time
 from ..runtime.jit import helper
-from .insertion import Pricing, cheapest_position, place
-from .plan import NOWHERE, LinkedPlan, add_to_pool, is_served, remove
+from .edits import remove
+from .insertion import cheapest_position, place
+from .plan import LinkedPlan, add_to_pool, is_served
 from .problem import Problem
 
 #: A cluster grows through this many nearest neighbours of each member.
@@ -30,18 +32,16 @@ def leave_cluster(problem: Problem, plan: LinkedPlan, centre: int, gap: float) -
 
 
 @helper
-def take_cluster(
-    problem: Problem, plan: LinkedPlan, pricing: Pricing, centre: int, gap: float
-) -> None:
+def take_cluster(problem: Problem, plan: LinkedPlan, centre: int, gap: float) -> None:
     """Serve the unserved `centre`, and all that hops of up to `gap` reach. The pool is empty."""
     member, done = centre, 0
     while True:
-        for rank in range(min(LINKS, problem.neighbours.shape[1])):
-            other = problem.neighbours[member, rank]
+        for rank in range(min(LINKS, problem.travel.neighbours.shape[1])):
+            other = problem.travel.neighbours[member, rank]
             if not is_served(plan, other) and travel_time(problem.travel, member, other) <= gap:
-                at = cheapest_position(problem, plan, pricing, other, 0, math.inf)
+                at = cheapest_position(problem, plan, other, 0, math.inf).at
                 if at.after != NOWHERE:
-                    place(problem, plan, pricing, other, at)
+                    place(problem, plan, other, at)
                     add_to_pool(plan, other)
         if done == plan.state[0].pooled:
             return

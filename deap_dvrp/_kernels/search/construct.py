@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from ..rules import set_out, visit
+from ..route.evaluator import end_of, set_out, start_of, visit
+from ..route.tours import NOWHERE
 from ..runtime.jit import helper, long_kernel
-from ..runtime.pointer import keep_alive, pointer
-from .insertion import Pricing, cheapest_position, dearest_customer, drop, place
-from .plan import NOWHERE, LinkedPlan, add_to_pool, empty_plan, list_spare, load, store
+from .insertion import cheapest_position, dearest_customer, drop, place
+from .plan import LinkedPlan, add_to_pool, list_spare, load, store
 from .problem import Problem, Vectors
 from .score import LEAST_DRIVING, reweigh
 
@@ -23,65 +23,45 @@ BISECTIONS = 20
 
 
 @helper
-def _pricing(problem: Problem, plan: LinkedPlan, balanced: bool) -> Pricing:
+def _set_pricing(problem: Problem, plan: LinkedPlan, balanced: bool) -> None:
     """Time has a price only beyond the makespan."""
+    own, makespan = plan.pricing[0], problem.floor
+    own.nearby, own.depots, own.exact = NEARBY, DEPOTS, True
     if problem.by_cost and not (balanced and problem.trades_time):
-        cost, paid = 1 / problem.rules.rate, problem.rules.paid_time or problem.rules.trips
-        return Pricing(
-            LEAST_DRIVING,
-            0.0,
-            math.inf,
-            0.0,
-            0.0,
-            0.0,
-            0.0,
-            NEARBY,
-            DEPOTS,
-            True,
-            cost,
-            paid,
-            cost * problem.move_cost,
-        )
-    makespan = problem.floor
+        own.driving, own.cap, own.cost = LEAST_DRIVING, math.inf, 1 / problem.rate
+        own.timed, own.moving = problem.paid_time, own.cost * problem.move_cost
+        return
     for vehicle in range(problem.vehicles):
         makespan = max(makespan, plan.tours[vehicle].scored)
-    cap = makespan if balanced else problem.rules.horizon
-    return Pricing(
-        DETOUR_WEIGHT,
-        1.0,
-        cap,
-        0.0,
-        0.0,
-        0.0,
-        0.0,
-        NEARBY,
-        DEPOTS,
-        True,
-        0.0,
-        True,
-        problem.move_cost * (not problem.by_cost),
-    )
+    own.driving, own.makespan, own.timed = DETOUR_WEIGHT, 1.0, True
+    own.cap = makespan if balanced else problem.rules.horizon
+    own.moving = problem.move_cost * (not problem.by_cost)
+
+
+@helper
+def begin_construction(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
+    load(problem, plan, vectors)
+    plan.state[0].reference, plan.state[0].softness = math.inf, 1.0  # No tour has a weight.
+    for vehicle in range(problem.vehicles):
+        reweigh(problem, plan, vehicle, False)
+    list_spare(problem, plan)
 
 
 @helper
 def _construct(
     problem: Problem, plan: LinkedPlan, wanted: np.ndarray, balanced: bool, missed: float
 ) -> None:
-    plan.state[0].reference, plan.state[0].softness = math.inf, 1.0  # No tour has a weight.
-    for vehicle in range(problem.vehicles):
-        reweigh(problem, plan, vehicle, False)
-    list_spare(problem, plan)
     for i in range(len(wanted)):
-        pricing = pointer(_pricing(problem, plan, balanced))
-        at = cheapest_position(problem, plan, pricing, wanted[i], 0, math.inf)
+        _set_pricing(problem, plan, balanced)
+        at = cheapest_position(problem, plan, wanted[i], 0, math.inf).at
         if at.after != NOWHERE:
-            place(problem, plan, pricing, wanted[i], at)
-    pricing = pointer(_pricing(problem, plan, balanced))
+            place(problem, plan, wanted[i], at)
+    _set_pricing(problem, plan, balanced)
     while plan.totals[0].missed < missed:
-        more = 0 if pricing.cost else problem.customers
-        customer = dearest_customer(problem, plan, pricing, more)[0]
+        more = 0 if plan.pricing[0].cost else problem.customers
+        customer = dearest_customer(problem, plan, more)[0]
         if customer != NOWHERE:
-            drop(problem, plan, pricing, customer)
+            drop(problem, plan, customer)
         elif plan.state[0].pooled:
             return
         else:  # The longest tour has only mandatory stops, or does not matter.
@@ -91,45 +71,46 @@ def _construct(
 
 @long_kernel
 def construct(
-    problem: Problem, seed: int, vectors: Vectors, wanted: np.ndarray, balanced: bool, missed: float
+    problem: Problem,
+    plan: LinkedPlan,
+    vectors: Vectors,
+    wanted: np.ndarray,
+    balanced: bool,
+    missed: float,
 ) -> None:
     """Insert the `wanted` customers in turn where they fit, and then drop the dearest until so much
     value is `missed`. Unless `balanced`, only driving counts, which tends to give one long tour."""
-    plan = empty_plan(problem, seed)
-    linked = pointer(plan)
-    load(problem, linked, vectors)
-    _construct(problem, linked, wanted, balanced, missed)
-    store(problem, linked, vectors)
-    keep_alive(plan)
+    begin_construction(problem, plan, vectors)
+    _construct(problem, plan, wanted, balanced, missed)
+    store(problem, plan, vectors)
 
 
 @helper
-def _fill(problem: Problem, v: np.ndarray, p: np.ndarray, times: np.ndarray, limit: float) -> float:
+def _fill(problem: Problem, plan: LinkedPlan, v: np.ndarray, p: np.ndarray, limit: float) -> float:
     """Give each vehicle in turn as much of `p` as it can within `limit`; return the last finish."""
-    vehicle, here, slot = 0, problem.customers, 0
-    set_out(problem, vehicle, times[here])
-    end = here + problem.vehicles
+    rules, pieces, heads = problem.rules, plan.linked.pieces, plan.linked.pieces.heads
+    vehicle, here, slot = 0, start_of(rules, 0), 0
+    set_out(rules, pieces, vehicle, heads[here])
     while slot < len(p):
-        there = p[slot]
-        visit(problem, vehicle, times[here], here, there, False, times[there])
-        visit(problem, vehicle, times[there], there, end, False, times[end])
-        if times[end].free <= limit or vehicle == problem.vehicles - 1:
+        there, end = p[slot], end_of(rules, vehicle)
+        visit(rules, pieces, vehicle, heads[here], here, there, False, heads[there])
+        visit(rules, pieces, vehicle, heads[there], there, end, False, heads[end])
+        if heads[end].free <= limit or vehicle == problem.vehicles - 1:
             v[there], here, slot = vehicle, there, slot + 1
         else:
-            vehicle, here, end = vehicle + 1, problem.customers + vehicle + 1, end + 1
-            set_out(problem, vehicle, times[here])
-    return times[end].free
+            vehicle, here = vehicle + 1, start_of(rules, vehicle + 1)
+            set_out(rules, pieces, vehicle, heads[here])
+    return heads[end_of(rules, vehicle)].free
 
 
 @long_kernel
-def split_evenly(problem: Problem, v: np.ndarray, p: np.ndarray) -> None:
+def split_evenly(problem: Problem, plan: LinkedPlan, v: np.ndarray, p: np.ndarray) -> None:
     """Set `v` so that the order `p` is cut into tours of about equal finish times."""
-    times = np.empty(problem.customers + 2 * problem.vehicles, problem.times)
-    low, high = 0.0, _fill(problem, v, p, times, math.inf)
+    low, high = 0.0, _fill(problem, plan, v, p, math.inf)
     for _ in range(BISECTIONS):
         limit = (low + high) / 2
-        if _fill(problem, v, p, times, limit) <= limit:
+        if _fill(problem, plan, v, p, limit) <= limit:
             high = limit
         else:
             low = limit
-    _fill(problem, v, p, times, high)
+    _fill(problem, plan, v, p, high)

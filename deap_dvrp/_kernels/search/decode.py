@@ -1,4 +1,8 @@
-"""Turns any vectors into a plan that keeps the rules, and prices it."""
+"""Turns any vectors into a plan that keeps the rules, and prices it.
+
+A customer is skipped if it would break a rule. A tour that cannot get home then loses stops from
+its end.
+"""
 
 from __future__ import annotations
 
@@ -6,27 +10,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..route.travel import AHEAD, expect_leg, travel_time
-from ..rules import (
-    LEG,
-    cost_on_arrival,
-    idle_cost,
-    idle_faults,
-    idle_finish,
-    service_time,
+from ..route.duty import sets_off
+from ..route.evaluator import (
+    Pieces,
+    end_of,
+    idle_outcome,
+    join,
+    may_reload,
+    pieces_for,
+    set_end,
     set_out,
+    start_of,
     visit,
 )
-from ..runtime.jit import allocating, helper, kernel
+from ..route.measures import Objective, combined, measures_of
+from ..route.outcome import Outcome
+from ..route.pairs import is_drop_off, partner_of
+from ..route.rules import Rules
+from ..route.timing import NO_BREAK, add_leg, break_begins, drive, leg_to, time_route
+from ..route.travel import expect_leg
+from ..runtime.jit import helper, inline, kernel, wide
+from ..runtime.pointer import pinned
 from .levels import level_for
-from .problem import Problem, Vectors, toll_of
-from .vectors import check
+from .problem import Problem, Vectors, idle_faults, room_for, toll_of
+from .vectors import check, deadline_of
 
 #: A makespan's level counts such shares of the horizon.
 MOMENT = 2.0**-40
-#: The rows of what is known about each tour. It can set off so much `LATER` and end no later. Its
-#: break is the stop with the number `BREAK_AT`, from 1 and with reloads, at `BREAK_TIME`.
-SIZE, DRIVING, FINISH, COST, WAITING, LATER, BREAK_AT, BREAK_TIME = range(8)
+#: The rows of what is known about each tour, which begin with its `Measures`. It can set off so
+#: much `LATER` and end no later, and by its `LEEWAY` if it may. Its break is the stop with the
+#: number `BREAK_AT`, from 1 and with reloads, at `BREAK_TIME`.
+FINISH, COST, DRIVING, ENDS, SIZE, WAITING, LATER, LEEWAY, BREAK_AT, BREAK_TIME = ROWS = range(10)
 
 
 class Price(NamedTuple):
@@ -44,119 +58,182 @@ class Timed(NamedTuple):
     stops: np.ndarray  # rows of departure and arrival, with a column for each customer
 
 
-class Trail(NamedTuple):
-    times: np.ndarray  # per node
-    links: np.ndarray  # each node's predecessor, and two rows to spare
-    route: np.ndarray  # room to write out a tour
+class Decoding(NamedTuple):
+    v: np.ndarray
+    a: np.ndarray
+    p: np.ndarray
+    r: np.ndarray
+    tours: np.ndarray  # these two as in `Timed`
+    stops: np.ndarray
+    pieces: Pieces
+    previous: np.ndarray  # per node, the stop before it
+    following: np.ndarray  # the next customer that its vehicle is to serve, or -1
+    slot: np.ndarray  # its place in p; for a start, the last of the goods aboard
+
+
+def _new_decoding(problem: Problem) -> Decoding:
+    n, m = problem.customers, problem.vehicles
+    (v, p), r = np.zeros((2, n), np.int32), np.zeros(n * problem.rules.trips.reloads, bool)
+    tables = np.zeros((len(ROWS), m)), np.zeros((2, n)), pieces_for(problem.rules)
+    return pinned(Decoding(v, np.zeros(n, bool), p, r, *tables, *np.zeros((3, n + 2 * m), int)))
 
 
 @helper
-def follow(problem: Problem, vectors: Vectors, trail: Trail, tours: np.ndarray) -> None:
-    """Decode in place, and set the size and the driving of each tour."""
-    (v, served, p, _, _), times, previous = vectors, trail.times, trail.links[0]
-    customers, ends = problem.customers, problem.customers + problem.vehicles
-    for k in range(problem.vehicles):
-        previous[ends + k] = customers + k
-        set_out(problem, k, times[customers + k])
-    for slot in range(customers):
-        there, soon = p[slot], min(slot + AHEAD, customers - 1)
-        expect_leg(problem.travel, p[max(soon - 1, 0)], p[soon])
-        k = v[there]
-        here = previous[there] = previous[ends + k]
-        if served[there] and visit(problem, k, times[here], here, there, False, times[there]):
-            previous[ends + k] = there
+def _sort(problem: Problem, own: Decoding, vectors: Vectors) -> None:
+    """Copy the vectors, and link each tour's customers from its start. A drop-off follows its
+    pickup, and goods stay on their vehicle."""
+    (v, a, p, r, _), n, rules = vectors, problem.customers, problem.rules
+    for i in range(n):
+        own.v[i], own.a[i], own.p[i], own.slot[p[i]] = v[i], a[i], p[i], i
+        if len(own.r):
+            own.r[i] = len(r) > 0 and r[i]
+    for customer in range(n * rules.present):
+        if is_drop_off(rules.pairs, customer):
+            pickup = partner_of(rules.pairs, customer)
+            own.v[customer], own.a[customer] = v[pickup], a[pickup]
+            early, late = own.slot[customer], own.slot[pickup]
+            if early < late:
+                own.p[early], own.p[late] = pickup, customer
+                own.slot[pickup], own.slot[customer] = early, late
+        elif rules.trips.orders[customer].aboard >= 0:
+            own.v[customer] = rules.trips.orders[customer].aboard
+    for start in range(n, n + problem.vehicles):
+        own.following[start] = own.slot[start] = -1
+    for slot in range(n - 1, -1, -1):
+        customer, start = own.p[slot], n + own.v[own.p[slot]]
+        if rules.trips.reloads and rules.trips.orders[customer].aboard >= 0:
+            own.slot[start] = max(own.slot[start], slot)
+        if own.a[customer]:
+            expect_leg(rules.travel, customer, max(own.following[start], 0))
+            own.following[customer], own.following[start] = own.following[start], customer
+
+
+@inline
+def _serve(rules: Rules, own: Decoding, k: int, here: int, there: int) -> bool:
+    """With a reload if one is wanted or needed. One that is only needed leaves no goods behind."""
+    heads, may = own.pieces.heads, may_reload(rules, k, here, there)
+    via = may and own.r[there]
+    may = may and (via or own.slot[there] > own.slot[start_of(rules, k)])
+    for _ in range(1 + may):
+        if not visit(rules, own.pieces, k, heads[here], here, there, via, heads[there]):
+            if len(own.r):
+                own.r[there] = via
+            own.previous[there] = here
+            return True
+        via = not via
+    return False
+
+
+@helper
+def _time_tour(rules: Rules, own: Decoding, k: int, deadline: float) -> Outcome:
+    """Exactly, and with the times of its stops and its break."""
+    pieces, there, legs = own.pieces, own.following[start_of(rules, k)], 0
+    while there >= 0:
+        if own.a[there]:
+            legs = add_leg(rules, pieces, k, legs, there, len(own.r) > 0 and own.r[there])
+        there = own.following[there]
+    legs = add_leg(rules, pieces, k, legs, end_of(rules, k), False)
+    outcome, rest = time_route(rules, pieces, k, legs, deadline, True)
+    own.tours[BREAK_AT, k] = rest + 1
+    if rest != NO_BREAK:
+        drive(rules, pieces, k, legs, rest)
+        own.tours[BREAK_TIME, k] = break_begins(rules, pieces, k, rest)
+    for i in range(1, legs):
+        if pieces.route[i] < rules.customers:
+            own.stops[0, pieces.route[i]] = pieces.begins[i] - leg_to(rules, pieces, k, i)
+            own.stops[1, pieces.route[i]] = pieces.begins[i]
+    return outcome
+
+
+@helper
+def _follow(
+    rules: Rules, own: Decoding, k: int, deadline: float, timed: bool
+) -> tuple[Outcome, int]:
+    """Also return its size. If a drop-off is skipped, all is tried again from its pickup on."""
+    pieces, here, end = own.pieces, start_of(rules, k), end_of(rules, k)
+    there, home, tail = own.following[here], pieces.heads[end], pieces.tails[end]
+    set_out(rules, pieces, k, pieces.heads[here])
+    set_end(rules, k, tail)
+    while there >= 0 or here < rules.customers:
+        if there < 0:
+            visit(rules, pieces, k, pieces.heads[here], here, end, False, home)
+            outcome = join(rules, pieces, k, home, tail, home.stops, home.driving)
+            if not outcome.objections and (outcome.doubt or timed):
+                outcome = _time_tour(rules, own, k, deadline)
+            if not outcome.objections:
+                return outcome, wide(home.stops)
+            skipped, here = here, own.previous[here]
         else:
-            served[there] = False
-    for k in range(problem.vehicles):
-        last, end = previous[ends + k], ends + k
-        while last < customers and not visit(problem, k, times[last], last, end, False, times[end]):
-            served[last], last = False, previous[last]
-        tours[DRIVING, k] = travel_time(problem.travel, last, end)
-    for customer in range(customers):
-        if served[customer]:
-            tours[SIZE, v[customer]] += 1
-            tours[DRIVING, v[customer]] += travel_time(problem.travel, previous[customer], customer)
+            skipped, there = there, own.following[there]
+            if not own.a[skipped]:
+                continue
+            if _serve(rules, own, k, here, skipped):
+                here = skipped
+                continue
+        own.a[skipped], partner = False, partner_of(rules.pairs, skipped)
+        if partner >= 0:
+            own.a[partner] = False
+        if is_drop_off(rules.pairs, skipped):
+            here, there = own.previous[partner], own.following[partner]
+    own.tours[BREAK_AT, k] = 0
+    return idle_outcome(rules, k), 0
 
 
 @helper
-def _sum_up(problem: Problem, times: np.ndarray, tours: np.ndarray) -> None:
+def _value(problem: Problem, own: Decoding, objective: Objective) -> float:
+    value = objective.base
     for k in range(problem.vehicles):
-        tours[FINISH, k], tours[COST, k] = idle_finish(problem, k), idle_cost(problem, k)
-        if tours[SIZE, k]:
-            home = times[problem.customers + problem.vehicles + k]
-            tours[FINISH, k], tours[WAITING, k] = home.free, home.free - home.clock
-            tours[COST, k] = cost_on_arrival(problem, k, tours[DRIVING, k], home)
-            tours[LATER, k] = max(min(tours[WAITING, k], home.leeway), 0.0)
+        value = combined(objective, value, own.tours[objective.measure, k])
+    return value
 
 
 @helper
-def _price(problem: Problem, vectors: Vectors, tours: np.ndarray) -> tuple:
-    makespan, cost, driving, finishes, missed = problem.floor, problem.spent, 0.0, 0.0, 0.0
-    faults, legs, tolls, served = 0, 0.0, 0.0, vectors[1]
+def _priced(problem: Problem, own: Decoding, vectors: Vectors, timed: bool) -> tuple:
+    rules, faults, missed, tolls, driving, legs = problem.rules, 0, 0.0, 0.0, 0.0, 0
+    _sort(problem, own, vectors)
     for k in range(problem.vehicles):
-        makespan, cost = max(makespan, tours[FINISH, k]), cost + tours[COST, k]
-        finishes += tours[FINISH, k] if tours[SIZE, k] else 0.0
-        faults += 0 if tours[SIZE, k] else idle_faults(problem, k)
-        if tours[SIZE, k] or not problem.by_cost:
-            driving, legs = driving + tours[DRIVING, k], legs + tours[SIZE, k] + 1
+        outcome, stops = _follow(rules, own, k, deadline_of(vectors), timed)
+        for row, measure in enumerate(measures_of(rules.costs, k, outcome, stops)):
+            own.tours[row, k] = measure
+        own.tours[SIZE, k], own.tours[LEEWAY, k] = stops, outcome.leeway
+        own.tours[WAITING, k] = outcome.finish - outcome.busy if stops else 0.0
+        own.tours[LATER, k] = sets_off(0.0, outcome)
+        faults += 0 if stops else idle_faults(problem, k)
+        if stops or not problem.by_cost:
+            driving, legs = driving + outcome.driving, legs + stops + 1
     for customer in range(problem.customers):
-        if not served[customer]:
+        if own.a[customer]:
+            tolls += toll_of(problem, customer, own.v[customer])
+        else:
             faults += problem.losses[customer].faults
             missed += problem.losses[customer].missed
-        else:
-            tolls += toll_of(problem, customer, vectors[0][customer])
-    first, tie = (cost, finishes) if problem.by_cost else (makespan, driving)
-    first += problem.move_cost * tolls
+            if len(own.r):
+                own.r[customer] = False
+    first = _value(problem, own, problem.first) + problem.move_cost * tolls
     second, level = missed, level_for(problem.thresholds, missed)
     if problem.trades_time:  # The offset keeps round times away from the steps.
-        second, level = makespan, int(makespan / (MOMENT * problem.rules.horizon) + 0.37)
-    return first, level, tie, second, faults, driving / max(legs, 1.0)
+        second = _value(problem, own, problem.second)
+        level = int(second / (MOMENT * rules.horizon) + 0.37)
+    return first, level, _value(problem, own, problem.tie), second, faults, driving / max(legs, 1)
 
 
-@allocating
-def _followed(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> tuple[Timed, Trail]:
-    """A customer is skipped if it would break a rule. Then a tour that cannot get home in time
-    loses stops from its end."""
+@kernel
+def _decode(
+    problem: Problem, own: Decoding, mandatory: np.ndarray, vectors: Vectors, timed: bool
+) -> tuple:
     check(mandatory, problem.vehicles, vectors)
-    (v, a, p, r, d), nodes = vectors, problem.customers + 2 * problem.vehicles
-    wanted = np.zeros(problem.customers * problem.rules.reloads, np.bool_)
-    for customer in range(min(len(r), len(wanted))):
-        wanted[customer] = r[customer]
-    own, tours = (
-        (v.copy(), a.copy(), p.copy(), wanted, d),
-        np.zeros((BREAK_TIME + 1, problem.vehicles)),
-    )
-    links, route = np.empty((3, nodes), np.int64), np.empty(problem.rules.legs, LEG)
-    trail = Trail(np.empty(nodes, problem.times), links, route)
-    follow(problem, own, trail, tours)
-    _sum_up(problem, trail.times, tours)
-    return Timed(own, tours, np.empty((2, problem.customers))), trail
+    return _priced(problem, own, vectors, timed)
 
 
-@kernel
-def price(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> tuple:
-    """The fields of a `Price`."""
-    timed = _followed(problem, mandatory, vectors)[0]
-    return _price(problem, timed.vectors, timed.tours)
+def price(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> Price:
+    own = room_for(problem, _new_decoding)
+    return Price._make(_decode(problem, own, mandatory, vectors, False))
 
 
-@helper
-def time_stops(problem: Problem, trail: Trail, timed: Timed) -> None:
-    for customer in range(problem.customers):
-        if timed.vectors[1][customer]:
-            arrive = trail.times[customer].free - service_time(problem, customer)
-            leg = travel_time(problem.travel, trail.links[0, customer], customer)
-            timed.stops[0, customer], timed.stops[1, customer] = arrive - leg, arrive
-
-
-@kernel
-def _decode(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> tuple:
-    """numba takes long to hand out a named tuple."""
-    timed, trail = _followed(problem, mandatory, vectors)
-    time_stops(problem, trail, timed)
-    return timed.vectors, timed.tours, timed.stops
-
-
-def decode(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> Timed:
-    """Copies of the vectors that say what is really done, with its times."""
-    return Timed(*_decode(problem, mandatory, vectors))
+def decode(problem: Problem, mandatory: np.ndarray, vectors: Vectors, timed: bool = False) -> Timed:
+    """Copies of the vectors that say what is really done. Only if `timed` are the times of the
+    stops and of the breaks set."""
+    own = room_for(problem, _new_decoding)
+    _decode(problem, own, mandatory, vectors, timed)
+    copies = own.v.copy(), own.a.copy(), own.p.copy(), own.r.copy(), vectors[4]
+    return Timed(copies, own.tours.copy(), own.stops.copy())

@@ -11,38 +11,38 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..route.travel import travel_time
-from ..rules import (
-    LEG,
-    add_leg,
-    cost_on_arrival,
-    end_day,
-    idle_cost,
-    idle_faults,
-    idle_finish,
-    leg_time,
+from ..route.evaluator import (
+    HEAD,
+    Pieces,
+    end_of,
+    idle_outcome,
+    join,
     may_reload,
-    must_follow,
-    outdoes,
+    pieces_for,
+    set_end,
     set_out,
+    start_of,
     visit,
 )
-from ..runtime.jit import helper, inline, long_kernel
-from ..runtime.pointer import pointer
-from .problem import EPSILON, Problem
+from ..route.measures import combined, measures_of
+from ..route.outcome import Outcome
+from ..route.pairs import is_drop_off, partner_of
+from ..route.timing import EPSILON, add_leg, time_route
+from ..runtime.jit import helper, inline, long_kernel, record
+from ..runtime.pointer import pinned
+from .problem import Problem, idle_faults
 
-#: Eras with rules and up to this many free customers are solved exactly; with trips, the second.
+#: Eras with rules and up to this many free customers are solved exactly. The second holds
+#: unless the rules are `simple`.
 EXACT_ERA, EXACT_TRIPS = 8, 6
 #: The best for a set: of one vehicle, or of all so far. The first is infinite while there is none.
-BEST = np.dtype([("faults", "i8"), ("first", "f8"), ("tie", "f8"), ("tour", "i8")])
+BEST = record([("faults", "i8"), ("first", "f8"), ("tie", "f8"), ("tour", "i8")])
 
 
 class Tables(NamedTuple):
-    times: np.ndarray  # per set and last customer, the quickest way so far
-    path: np.ndarray  # per stop of the tour at hand, and at its end
-    driving: np.ndarray  # up to there
-    legs: np.ndarray  # and the length of the route
-    route: np.ndarray  # the tour at hand, written out
+    pieces: Pieces  # with the tour at hand, and the head at each of its stops
+    known: np.ndarray  # per set and last customer, the head of the quickest way so far
+    legs: np.ndarray  # up to each stop of the tour at hand
     tours: np.ndarray  # per set
     plans: np.ndarray
     parts: np.ndarray  # per vehicle and set, its tour in the best plan of the vehicles up to it
@@ -54,10 +54,9 @@ def best_plans(problem: Problem, deadline: float) -> list[list[list[int]]]:
     comes first."""
     sets, n, m = 1 << problem.customers, problem.customers, problem.vehicles
     (tours, plans), parts = np.zeros((2, sets), BEST), np.zeros((m, sets), int)
-    plans["first"][1:], plans["first"][0] = np.inf, 0 if problem.by_cost else problem.floor
-    times, path = np.zeros((sets, n), problem.times), np.zeros(n + 2, problem.times)
-    at_hand = path, np.zeros(n + 1), np.zeros(n + 1, int), np.zeros(2 * n + 2, LEG)
-    _solve(problem, Tables(times, *at_hand, tours, plans, parts, float(deadline)))
+    plans["first"][1:], plans["first"][0] = np.inf, problem.first.base
+    at_hand = pieces_for(problem.rules), np.zeros((sets, n), HEAD), np.zeros(n + 1, int)
+    _solve(problem, pinned(Tables(*at_hand, tours, plans, parts, float(deadline))))
     found, codes = [], parts.tolist()
     for group in np.flatnonzero(plans["first"] < np.inf).tolist():
         found.append(list[list[int]]())
@@ -75,36 +74,51 @@ def _improves(best: Any, faults: int, first: float, tie: float) -> bool:
     return tie < best.tie if abs(first - best.first) <= EPSILON * first else first < best.first
 
 
+@inline
+def _outdoes(problem: Problem, one: Any, other: Any) -> bool:
+    """Whether, of two ways through the same customers to the same last, one is surely as good."""
+    cheaper = (one.clock <= other.clock) & (one.driving <= other.driving)
+    cheaper &= (one.leeway >= other.leeway) | (not problem.paid_time)
+    return problem.rules.simple & (one.free <= other.free) & (cheaper | (not problem.by_cost))
+
+
 @helper
-def _end_tour(problem: Problem, tables: Tables, k: int, group: int, tour: int, size: int) -> None:
-    last, end = ((tour & 15) - 1) % problem.customers, problem.customers + problem.vehicles + k
-    home, best = tables.path[size + 1], tables.tours[group]
-    if not visit(problem, k, tables.path[size], last, end, False, home):
-        return
-    count = add_leg(problem, tables.route, tables.legs[size], k, last, end, False)
-    kept = end_day(problem, tables.route, count, k, tables.deadline, home) < 0
-    if kept and home.free < tables.deadline:
-        first, tie = home.free, tables.driving[size] + travel_time(problem.travel, last, end)
-        if problem.by_cost:
-            first, tie = cost_on_arrival(problem, k, tie, home), home.free
-        if _improves(best, 0, first, tie):
-            best.first, best.tie, best.tour = first, tie, tour
+def _offer(
+    problem: Problem, tables: Tables, k: int, outcome: Outcome, group: int, tour: int
+) -> None:
+    best, measures = tables.tours[group], measures_of(problem.rules.costs, k, outcome, group)
+    first, tie = measures[problem.first.measure], measures[problem.tie.measure]
+    faults = 0 if group else idle_faults(problem, k)
+    kept = not outcome.objections and outcome.finish < tables.deadline
+    if kept and _improves(best, faults, first, tie):
+        best.faults, best.first, best.tie, best.tour = faults, first, tie, tour
+
+
+@helper
+def _end_tour(problem: Problem, tables: Tables, k: int, last: int, legs: int) -> Outcome:
+    rules, pieces, end = problem.rules, tables.pieces, end_of(problem.rules, k)
+    home = pieces.heads[end]
+    visit(rules, pieces, k, pieces.heads[last], last, end, False, home)
+    outcome = join(rules, pieces, k, home, pieces.tails[end], home.stops, home.driving)
+    if outcome.objections or not outcome.doubt:
+        return outcome
+    legs = add_leg(rules, pieces, k, legs, end, False)
+    return time_route(rules, pieces, k, legs, tables.deadline, False).outcome
 
 
 @helper
 def _best_tours(problem: Problem, tables: Tables, k: int) -> None:
     """Depth first through all orders, but for those that a known way outdoes."""
-    path, idle, n = tables.path, tables.tours[0], problem.customers
+    rules, pieces, heads, n = problem.rules, tables.pieces, tables.pieces.heads, problem.customers
     for group in range(len(tables.tours)):
         tables.tours[group].first = math.inf
         for last in range(n):
-            tables.times[group, last].free = math.inf
-    if idle_finish(problem, k) < tables.deadline:
-        idle.first = idle_cost(problem, k) if problem.by_cost else idle_finish(problem, k)
-    idle.faults = idle_faults(problem, k)
-    set_out(problem, k, path[0])
+            tables.known[group, last].free = math.inf
+    _offer(problem, tables, k, idle_outcome(rules, k), 0, 0)
+    set_out(rules, pieces, k, heads[start_of(rules, k)])
+    set_end(rules, k, pieces.tails[end_of(rules, k)])
     group = tour = size = stop = 0
-    stops = 2 * n if problem.rules.reloads else n
+    stops = 2 * n if rules.trips.reloads else n
     while size or stop < stops:
         last = (tour & 15) - 1
         here = (last - n if last >= n else last) if size else n + k
@@ -112,21 +126,19 @@ def _best_tours(problem: Problem, tables: Tables, k: int) -> None:
             group, tour, size, stop = group ^ (1 << here), tour >> 4, size - 1, last + 1
             continue
         there, via = stop - n if stop >= n else stop, stop >= n
-        larger, times, first = group | (1 << there), path[size + 1], must_follow(problem, there)
-        known = tables.times[larger, there]
-        fits = larger != group and (first < 0 or group >> first & 1 > 0)
-        fits = fits and (not via or may_reload(problem, k, here, there))
-        fits = fits and visit(problem, k, path[size], here, there, via, times)
-        if not fits or outdoes(problem, known, times):
+        larger, known = group | (1 << there), tables.known[group | (1 << there), there]
+        fits = larger != group and (not via or may_reload(rules, k, here, there))
+        if is_drop_off(rules.pairs, there):
+            fits = fits and group >> partner_of(rules.pairs, there) & 1 > 0
+        fits = fits and not visit(rules, pieces, k, heads[here], here, there, via, heads[there])
+        if not fits or _outdoes(problem, known, heads[there]):
             stop += 1
             continue
-        if times.free < known.free:
-            tables.times[larger, there] = times
-        tables.driving[size + 1] = tables.driving[size] + leg_time(problem, k, here, there, via)
-        legs = add_leg(problem, tables.route, tables.legs[size], k, here, there, via)
-        tables.legs[size + 1] = legs
+        if heads[there].free < known.free:
+            tables.known[larger, there] = heads[there]
+        legs = tables.legs[size + 1] = add_leg(rules, pieces, k, tables.legs[size], there, via)
         group, tour, size, stop = larger, (tour << 4) + stop + 1, size + 1, 0
-        _end_tour(problem, tables, k, group, tour, size)
+        _offer(problem, tables, k, _end_tour(problem, tables, k, there, legs), group, tour)
 
 
 @helper
@@ -136,7 +148,7 @@ def _add_vehicle(problem: Problem, tables: Tables, k: int) -> None:
         while True:
             others, own = tables.plans[group ^ part], tables.tours[part]
             faults, tie = others.faults + own.faults, others.tie + own.tie
-            first = others.first + own.first if problem.by_cost else max(others.first, own.first)
+            first = combined(problem.first, others.first, own.first)
             if not part or _improves(best, faults, first, tie):
                 best.faults, best.first, best.tie = faults, first, tie
                 tables.parts[k, group] = own.tour
@@ -148,5 +160,5 @@ def _add_vehicle(problem: Problem, tables: Tables, k: int) -> None:
 @long_kernel
 def _solve(problem: Problem, tables: Tables) -> None:
     for k in range(problem.vehicles):
-        _best_tours(problem, pointer(tables), k)
-        _add_vehicle(problem, pointer(tables), k)
+        _best_tours(problem, tables, k)
+        _add_vehicle(problem, tables, k)

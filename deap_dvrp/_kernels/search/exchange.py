@@ -1,7 +1,6 @@
 """The moves that no ruin of a few stops can make: 2-opt, 2-opt* and cross-exchange.
 
-All are one move, in which two stretches of stops change places, each perhaps reversed. A stretch
-runs from behind one node up to another, and is empty if these are the same.
+All are one move, in which two stretches of stops change places, each perhaps reversed.
 """
 
 from __future__ import annotations
@@ -9,11 +8,15 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from ..route.evaluator import start_of
+from ..route.measures import cost_of_change
+from ..route.stretches import Stretch, bound_splice, ends_trip, follow_splice, leaves_nothing
+from ..route.tours import SHORT_TOUR
 from ..route.travel import AHEAD, expect_leg, travel_time
-from ..rules import cost_of_change, estimate_splice, pace_of
 from ..runtime.chance import below, uniform
-from ..runtime.jit import helper, inline
-from .plan import LinkedPlan, add_to_pool, insert, is_served, last_of, remove, start_of
+from ..runtime.jit import helper, inline, wide
+from .edits import insert, remove, set_reload
+from .plan import LinkedPlan, add_to_pool, is_served, last_of
 from .problem import Problem
 from .score import Score, score_of_finishes
 
@@ -29,12 +32,9 @@ SWAP_CHANCE = 0.6
 OWN_TOUR_CHANCE = 0.5
 #: The chance that a tour which changes its vehicle takes a spare one, and not a neighbour's.
 SPARE_CHANCE = 0.6
-
-
-class Stretch(NamedTuple):
-    before: int
-    last: int
-    backwards: bool  # how it is laid in its new place
+#: Where vehicles make several trips, the chance that an exchange moves one, and at how many long
+#: legs it looks for a depot.
+TRIP_CHANCE, TRIES = 0.4, 8
 
 
 class Limits(NamedTuple):
@@ -46,9 +46,11 @@ class Limits(NamedTuple):
 
 @helper
 def lift(problem: Problem, plan: LinkedPlan, stretch: Stretch) -> int:
-    """Move its stops to the pool, and return the size of that."""
+    """Move its stops to the pool, and return the size of that. `plan.keys` says whether a reload
+    followed each."""
     stop = plan.nodes[stretch.last].next
     while plan.nodes[stretch.before].next != stop:
+        plan.keys[plan.state[0].pooled] = plan.nodes[plan.nodes[stretch.before].next].via
         add_to_pool(plan, plan.nodes[stretch.before].next)
         remove(problem, plan, plan.nodes[stretch.before].next)
     return plan.state[0].pooled
@@ -57,67 +59,94 @@ def lift(problem: Problem, plan: LinkedPlan, stretch: Stretch) -> int:
 @helper
 def lay(
     problem: Problem, plan: LinkedPlan, after: int, first: int, stop: int, backwards: bool
-) -> None:
-    """Insert a slice of the pool behind a node."""
-    for i in range(first, stop):
-        soon = plan.pool[min(i + AHEAD, stop - 1)]
+) -> int:
+    """Insert a lifted slice of the pool behind a node, with its reloads. Return the last laid."""
+    way = -1 if backwards else 1
+    start = stop - 1 if backwards else first
+    for step in range(stop - first):
+        i, soon = start + way * step, plan.pool[start + way * min(step + AHEAD, stop - first - 1)]
         expect_leg(problem.travel, soon, soon)
-        expect_leg(problem.travel, soon, after if backwards else plan.nodes[after].next)
-        insert(problem, plan, plan.pool[i], after)
-        if not backwards:
-            after = plan.pool[i]
+        expect_leg(problem.travel, soon, plan.nodes[after].next)
+        via = step > 0 and plan.keys[i if backwards else i - 1] > 0
+        insert(problem, plan, plan.pool[i], after, via, False)
+        after = plan.pool[i]
+    return after
+
+
+@inline
+def _depots_at(problem: Problem, plan: LinkedPlan, stretch: Stretch) -> tuple[bool, bool]:
+    rules, linked = problem.rules, plan.linked
+    return ends_trip(rules, linked, stretch.before), ends_trip(rules, linked, stretch.last)
 
 
 @helper
-def swap(problem: Problem, plan: LinkedPlan, one: Stretch, other: Stretch) -> None:
-    """They lie in different tours, or are the same stretch. The pool is empty, and stays so."""
-    middle = lift(problem, plan, one)
-    if one.before != other.before:
-        lay(problem, plan, one.before, middle, lift(problem, plan, other), other.backwards)
-    lay(problem, plan, other.before, 0, middle, one.backwards)
+def swap(problem: Problem, plan: LinkedPlan, one: Stretch, other: Stretch, apart: bool) -> None:
+    """They lie in different tours, or are the same stretch. The pool is empty, and stays so. The
+    reloads end up as `follow_splice` has them."""
+    depots = _depots_at(problem, plan, one), _depots_at(problem, plan, other)
+    same, middle = one.before == other.before, lift(problem, plan, one)
+    stop = middle if same else lift(problem, plan, other)
+    for side in range(int(same), 2):
+        old, new = (other, one) if side else (one, other)
+        first, last = (0, middle) if side else (middle, stop)
+        end, (comes, goes) = (
+            lay(problem, plan, old.before, first, last, new.backwards),
+            depots[side],
+        )
+        if apart:
+            set_reload(problem, plan, old.before, comes)
+            set_reload(problem, plan, end, goes | (comes & (end == old.before)))
     plan.state[0].pooled = 0
 
 
 @inline
-def _estimate(
-    problem: Problem, plan: LinkedPlan, old: Stretch, new: Stretch
+def _added_by(
+    problem: Problem, plan: LinkedPlan, old: Stretch, new: Stretch, stepwise: bool, apart: bool
 ) -> tuple[float, float, float]:
-    """What it adds to the tour's busy time and cost if one takes the place of the other, and its
-    finish."""
-    busy, finish = estimate_splice(
-        problem, plan, old.before, old.last, new.before, new.last, new.backwards
-    )
-    vehicle, whole = plan.nodes[old.before].tour, min(old.before, plan.nodes[old.last].next)
-    added, empty = (
-        busy - plan.tours[vehicle].busy,
-        whole >= problem.customers and new.before == new.last,
-    )
-    opens = int(not plan.tours[vehicle].size) - int(empty)
-    driving = added / pace_of(problem, vehicle)
-    return added, cost_of_change(problem, vehicle, driving, added, opens), finish
+    """What it adds to the tour's driving and cost if one takes the place of the other, and the
+    finish, which is infinite if a rule objects."""
+    rules, vehicle = problem.rules, plan.nodes[old.before].tour
+    if stepwise:
+        outcome = follow_splice(rules, plan.linked, old, new, apart)
+    else:
+        outcome = bound_splice(rules, plan.linked, old, new)
+    tour, empty = plan.tours[vehicle], leaves_nothing(rules, plan.linked, old, new)
+    driving, opens = outcome.driving - tour.driving, int(not tour.stops) - int(empty)
+    cost = cost_of_change(rules.costs, vehicle, driving, outcome.busy - tour.busy, opens)
+    return driving, cost, math.inf if outcome.objections else outcome.finish
 
 
 @helper
 def try_swap(
-    problem: Problem, plan: LinkedPlan, score: Score, limits: Limits, one: Stretch, other: Stretch
+    problem: Problem,
+    plan: LinkedPlan,
+    score: Score,
+    limits: Limits,
+    one: Stretch,
+    other: Stretch,
+    trips: bool,
 ) -> bool:
+    """It is bounded at once, and followed stop by stop if it could win and further rules bind. If
+    the stretches are whole `trips`, they stay so."""
     if one.before == one.last and other.before == other.last:
         return False
     a, b = plan.nodes[one.before].tour, plan.nodes[other.before].tour
-    added, cost, at_a = _estimate(problem, plan, one, other)
-    at_b = at_a
-    if a != b and at_a < math.inf:
-        more, dearer, at_b = _estimate(problem, plan, other, one)
-        added, cost = added + more, cost + dearer
-    if at_b == math.inf:
-        return False
-    if added >= limits.driving:
-        added = score.driving * added + score.cost * cost
-        if score.makespan or score.overtime:
-            added += score_of_finishes(problem, plan, score, a, at_a, b, at_b)
-        if added >= limits.score:
-            return False
-    swap(problem, plan, one, other)
+    apart = trips or plan.tours[a].reloads + plan.tours[b].reloads > 0
+    for stage in range(int(apart), 1 + (apart | plan.tours[a].full | plan.tours[b].full)):
+        driving, cost, at_a, at_b = 0.0, 0.0, 0.0, 0.0
+        for side in range(1 + (a != b)):
+            old, new = (other, one) if side else (one, other)
+            more, dearer, at_b = _added_by(problem, plan, old, new, stage > 0, apart)
+            if at_b == math.inf:
+                return False
+            driving, cost, at_a = driving + more, cost + dearer, at_a if side else at_b
+        if driving >= limits.driving:
+            added = score.driving * driving + score.cost * cost
+            if score.makespan or score.overtime:
+                added += score_of_finishes(problem, plan, score, a, at_a, b, at_b)
+            if added >= limits.score:
+                return False
+    swap(problem, plan, one, other, apart)
     return True
 
 
@@ -139,7 +168,7 @@ def _cut(
     if own == other:
         return between(plan, a, b, True), between(plan, a, b, True)
     tail = between(plan, a, last_of(problem, plan, own), turning)
-    end = start_of(problem, other) if turning else last_of(problem, plan, other)
+    end = start_of(problem.rules, other) if turning else last_of(problem, plan, other)
     return tail, between(plan, b, end, turning)
 
 
@@ -176,8 +205,8 @@ def _join_neighbour(
     gain = nodes[a].leg + max(limits.score, limits.driving)
     # Where driving alone decides, the nearest would nearly always do.
     first = 1 + below(plan.random, LOOSE_PARTNERS) if limits.driving > 0 else 1
-    for rank in range(first, problem.neighbours.shape[1]):
-        partner = problem.neighbours[centre, rank]
+    for rank in range(first, problem.travel.neighbours.shape[1]):
+        partner = problem.travel.neighbours[centre, rank]
         node = nodes[partner]
         if travel_time(problem.travel, centre, partner) >= gain or tried == PARTNERS:
             break
@@ -191,17 +220,46 @@ def _join_neighbour(
             )
             if gain + nodes[b].leg > legs and (turning or node.tour != nodes[centre].tour):
                 one, other = _cut(problem, plan, a, b, turning)
-                if try_swap(problem, plan, score, limits, one, other):
+                if try_swap(problem, plan, score, limits, one, other, False):
                     return True
         tried += 1
     return False
 
 
 @inline
-def move_trip(
+def _trip_behind(problem: Problem, plan: LinkedPlan, origin: int) -> Stretch:
+    last = wide(plan.nodes[origin].next)
+    if last >= problem.customers:
+        return Stretch(origin, origin, False)
+    while not ends_trip(problem.rules, plan.linked, last):
+        last = plan.nodes[last].next
+    return Stretch(origin, last, False)
+
+
+@helper
+def _move_trip(
     problem: Problem, plan: LinkedPlan, score: Score, limits: Limits, centre: int
 ) -> bool:
-    """Hand the whole trip of `centre` to another vehicle, where vehicles make several."""
+    """Hand the trip of `centre` to another vehicle. That makes room in time for no more driving.
+    It goes between two trips, or changes places with one, or takes all later ones along."""
+    own, origin, kind = (
+        plan.nodes[centre].tour,
+        wide(plan.nodes[centre].previous),
+        below(plan.random, 3),
+    )
+    while origin < problem.customers and not plan.nodes[origin].via:
+        origin = plan.nodes[origin].previous
+    one = _trip_behind(problem, plan, origin)
+    if kind == 2:
+        one = Stretch(origin, last_of(problem, plan, own), False)
+    for _ in range(TRIES):
+        far = wide(plan.long_legs[below(plan.random, plan.state[0].long_legs)])
+        vehicle = plan.nodes[far].tour
+        if is_served(plan, far) and vehicle != own and ends_trip(problem.rules, plan.linked, far):
+            last = last_of(problem, plan, vehicle) if kind == 2 else far
+            other = _trip_behind(problem, plan, far) if kind == 1 else Stretch(far, last, False)
+            if try_swap(problem, plan, score, limits, one, other, True):
+                return True
     return False
 
 
@@ -210,7 +268,15 @@ def exchange(problem: Problem, plan: LinkedPlan, score: Score, limits: Limits, c
     """Make the first move at `centre` that is within the limits, if there is one."""
     if not is_served(plan, centre):
         return False
-    if move_trip(problem, plan, score, limits, centre):
+    tour = plan.tours[plan.nodes[centre].tour]
+    trips = tour.reloads or (
+        problem.rules.trips.reloads and problem.by_cost and tour.stops <= SHORT_TOUR
+    )
+    if (
+        trips
+        and uniform(plan.random) < TRIP_CHANCE
+        and _move_trip(problem, plan, score, limits, centre)
+    ):
         return True
     if uniform(plan.random) >= FAR_CHANCE:
         behind = uniform(plan.random) < 0.5
@@ -226,18 +292,19 @@ def exchange(problem: Problem, plan: LinkedPlan, score: Score, limits: Limits, c
         one, other = _clusters(problem, plan, centre, far)
     else:
         one, other = _cut(problem, plan, centre, far, uniform(plan.random) < 0.5)
-    return try_swap(problem, plan, score, limits, one, other)
+    return try_swap(problem, plan, score, limits, one, other, False)
 
 
 @helper
 def change_vehicle(problem: Problem, plan: LinkedPlan, centre: int) -> bool:
     """Swap the whole tour of `centre` with another. Either may then break a rule."""
-    other = problem.neighbours[centre, below(plan.random, problem.neighbours.shape[1])]
+    node = problem.travel.neighbours[centre, below(plan.random, problem.travel.neighbours.shape[1])]
     if plan.state[0].spare and uniform(plan.random) < SPARE_CHANCE:
-        other = plan.spare[below(plan.random, plan.state[0].spare)]
-    a, b = plan.nodes[centre].tour, plan.nodes[other].tour
-    if min(a, b) < 0 or problem.rules.kind[a] == problem.rules.kind[b]:
+        node = plan.spare[below(plan.random, plan.state[0].spare)]
+    a, b = plan.nodes[centre].tour, plan.nodes[node].tour
+    if min(a, b) < 0 or problem.kind[a] == problem.kind[b]:
         return False
-    one = Stretch(start_of(problem, a), last_of(problem, plan, a), False)
-    swap(problem, plan, one, Stretch(start_of(problem, b), last_of(problem, plan, b), False))
+    one = Stretch(start_of(problem.rules, a), last_of(problem, plan, a), False)
+    other = Stretch(start_of(problem.rules, b), last_of(problem, plan, b), False)
+    swap(problem, plan, one, other, plan.tours[a].reloads + plan.tours[b].reloads > 0)
     return True

@@ -12,9 +12,10 @@ import numpy as np
 
 from ..._model.day.objectives import COST_MAKESPAN
 from ..._model.eras.era import Era
+from ..runtime.jit import record
 from .levels import whole_units
 
-LOSS = np.dtype(
+LOSS = record(
     [
         ("faults", "i8"),
         ("urgency", "f8"),  # its faults as annealing feels them: about 1 for a mean value

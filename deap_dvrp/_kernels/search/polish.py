@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..route.evaluator import start_of
+from ..route.stretches import Stretch, bound_splice, follow_splice, may_shift
+from ..route.timing import EPSILON
+from ..route.tours import time_tour
 from ..route.travel import AHEAD, CACHED, expect_visit, travel_into, travel_time
-from ..rules import estimate_splice, may_shift, time_tour
 from ..runtime.jit import helper, inline, long_kernel
-from ..runtime.pointer import keep_alive, pointer
-from .exchange import Stretch, between, lay, lift, swap
-from .plan import LinkedPlan, begin_step, empty_plan, is_served, load, start_of, undo
-from .problem import EPSILON, Problem, Vectors
+from .edits import begin_step, set_reload, undo
+from .exchange import between, lay, lift, swap
+from .plan import LinkedPlan, is_served, load
+from .problem import Problem, Vectors
 
 #: Or-opt moves strings of up to this many customers.
 LONGEST_STRING = 3
@@ -21,14 +24,14 @@ REACH = 40
 @helper
 def _keep_if_shorter(problem: Problem, plan: LinkedPlan, awake: np.ndarray) -> bool:
     """End a step within one tour. The ends of the legs that it has changed are looked at again."""
-    time_tour(problem, plan, plan.touched[0])
+    time_tour(problem.rules, plan.linked, plan.touched[0])
     new, old = plan.tours[plan.touched[0]], plan.saved_tours[0]
     shorter = new.driving < old.driving * (1 - EPSILON)
     if (
         new.broken
         or (problem.by_cost and new.cost > old.cost)
         or not shorter
-        or new.busy + new.waiting > (old.busy + old.waiting) * (1 + EPSILON / 10)
+        or new.finish > old.finish * (1 + EPSILON / 10)
     ):
         undo(plan)
         return False
@@ -50,13 +53,16 @@ def _reverse(problem: Problem, plan: LinkedPlan, a: int, b: int, awake: np.ndarr
 
 @helper
 def _turn(problem: Problem, plan: LinkedPlan, stretch: Stretch, awake: np.ndarray) -> bool:
-    (a, b, _), tour = stretch, plan.tours[plan.nodes[stretch.last].tour]
-    busy, finish = estimate_splice(problem, plan, a, b, a, b, True)
-    later = finish > (tour.busy + tour.waiting) * (1 + EPSILON)
-    if later or busy >= tour.busy - EPSILON * tour.driving:
+    rules, tour = problem.rules, plan.tours[plan.nodes[stretch.last].tour]
+    if tour.reloads:
+        outcome = follow_splice(rules, plan.linked, stretch, stretch, True)
+    else:
+        outcome = bound_splice(rules, plan.linked, stretch, stretch)
+    later = outcome.objections or outcome.finish > tour.finish * (1 + EPSILON)
+    if later or outcome.driving >= tour.driving * (1 - EPSILON):
         return False
     begin_step(plan)
-    swap(problem, plan, stretch, stretch)
+    swap(problem, plan, stretch, stretch, tour.reloads > 0)
     return _keep_if_shorter(problem, plan, awake)
 
 
@@ -93,10 +99,13 @@ def _shift(
     nodes, string = plan.nodes, between(plan, plan.nodes[first].previous, last, False)
     if nodes[string.before].order <= nodes[gap].order <= nodes[last].order:
         return False
-    if problem.rules.waits and not may_shift(problem, plan, first, last, gap):
+    waits = problem.rules.windows.waits and not plan.tours[nodes[gap].tour].full
+    if waits and not may_shift(problem.rules, plan.linked, first, last, gap):
         return False
     begin_step(plan)
+    via = nodes[gap].via
     lay(problem, plan, gap, 0, lift(problem, plan, string), False)
+    set_reload(problem, plan, gap, via)
     return _keep_if_shorter(problem, plan, awake)
 
 
@@ -129,8 +138,8 @@ def _improve_nearby(problem: Problem, plan: LinkedPlan, customer: int, awake: np
     """Trade one of its legs for a shorter one."""
     here = plan.nodes[customer]
     longer = max(here.leg, plan.nodes[here.previous].leg)
-    for rank in range(1, min(REACH, problem.neighbours.shape[1])):
-        other = problem.neighbours[customer, rank]
+    for rank in range(1, min(REACH, problem.travel.neighbours.shape[1])):
+        other = problem.travel.neighbours[customer, rank]
         if (
             min(
                 travel_time(problem.travel, customer, other),
@@ -149,7 +158,7 @@ def _improve_nearby(problem: Problem, plan: LinkedPlan, customer: int, awake: np
 def _improve(problem: Problem, plan: LinkedPlan, customer: int, awake: np.ndarray) -> bool:
     """Try every stretch that ends with it, and every string that begins with it."""
     nodes, vehicle, last = plan.nodes, plan.nodes[customer].tour, customer
-    other = start_of(problem, vehicle)
+    other = start_of(problem.rules, vehicle)
     while other != customer:
         if _reverse(problem, plan, other, customer, awake):
             return True
@@ -157,8 +166,8 @@ def _improve(problem: Problem, plan: LinkedPlan, customer: int, awake: np.ndarra
     for _ in range(LONGEST_STRING):
         if last < problem.customers:
             saved = _saved_by_lifting(problem, plan, customer, last)
-            other = start_of(problem, vehicle)
-            for _ in range(plan.tours[vehicle].size + 1):
+            other = start_of(problem.rules, vehicle)
+            for _ in range(plan.tours[vehicle].stops + 1):
                 if _relocate(problem, plan, customer, last, saved, other, awake):
                     return True
                 other = nodes[other].next
@@ -186,7 +195,7 @@ def _polish(problem: Problem, plan: LinkedPlan, awake: np.ndarray, nearby: bool)
 def _write_order(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
     (v, a, p, r, _), last = vectors, plan.nearby
     for vehicle in range(problem.vehicles):
-        last[vehicle] = start_of(problem, vehicle)
+        last[vehicle] = start_of(problem.rules, vehicle)
     for slot in range(problem.customers):
         if a[p[slot]]:
             vehicle, node = v[p[slot]], plan.nodes[last[v[p[slot]]]]
@@ -196,12 +205,11 @@ def _write_order(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
 
 
 @long_kernel
-def polish(problem: Problem, vectors: Vectors, nearby: bool) -> None:
-    """Improve `p` and `r` of decoded vectors in place, with all moves or only those to `nearby`
-    customers. Each tour keeps the places that it had in it."""
-    plan = empty_plan(problem, problem.vehicles)  # Any seed will do.
-    linked, awake = pointer(plan), np.ones(len(plan.nodes), np.bool_)
-    load(problem, linked, vectors)
-    _polish(problem, linked, awake, nearby)
-    _write_order(problem, linked, vectors)
-    keep_alive(plan)
+def polish(
+    problem: Problem, plan: LinkedPlan, vectors: Vectors, awake: np.ndarray, nearby: bool
+) -> None:
+    """Improve `p` and `r` of decoded vectors in place, with all moves or only those from the
+    `awake` nodes to `nearby` customers. Each tour keeps the places that it had in `p`."""
+    load(problem, plan, vectors)
+    _polish(problem, plan, awake, nearby)
+    _write_order(problem, plan, vectors)

@@ -1,41 +1,46 @@
-"""An era as kernels take it."""
+"""An era as the search takes it."""
 
 from __future__ import annotations
 
-from functools import partial
-from typing import Any, NamedTuple
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..._model.day.objectives import COST_MAKESPAN, by_cost
 from ..._model.eras.era import Era
-from ..goods.tables import TRIP_TIMES, tables_of
-from ..route.travel import Travel, laid_out
-from ..rules import TIMES, Rules, dearest_plan, rules_of, time_apart
+from ..._model.eras.reasons import ruled_out
+from ..route.measures import Objective, objective_of
+from ..route.rules import Rules, rules_of
+from ..route.travel import Travel
+from ..route.windows import first_times
 from ..runtime.jit import inline
 from ..runtime.pointer import pinned
 from .levels import thresholds_of
 from .losses import losses_of
 
-#: Times closer than this share of their size count as equal.
-EPSILON = 1e-12
-_TIMES_OF_TRIPS = np.dtype([*((n, TIMES[n]) for n in TIMES.names or ()), *TRIP_TIMES], align=True)
-
+Room = TypeVar("Room", bound=tuple)
 #: v, a, p, r and d. In most eras the last two are empty.
 Vectors = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 NO_DEADLINE = np.zeros(0)
 
 
 class Problem(NamedTuple):
-    """Nodes have the era's numbers: the customers, the vehicles' places, and their ends."""
-
     customers: int
     vehicles: int
-    travel: Travel  # a missing road takes longer than any plan
-    neighbours: np.ndarray  # per customer: itself, then the nearest others
+    rules: Rules
+    travel: Travel  # that of the rules
+    first: Objective
+    second: Objective  # unless that is the value missed
+    tie: Objective  # decides between plans that are equal in both
+    by_cost: bool  # whether the first objective is the cost
+    trades_time: bool  # and the second the makespan
+    ruled: bool  # whether values differ, cost counts, or any plan can break a rule
     new: np.ndarray  # the customers that the era before did not have
     mandatory: np.ndarray  # whether leaving it out is a fault, or not its own choice
+    soonest: np.ndarray  # about when a tour with it can end; infinite if none can
     value: np.ndarray
     losses: np.ndarray
     stuck: int  # the faults of a vehicle that is left stuck
@@ -43,53 +48,104 @@ class Problem(NamedTuple):
     total: float  # and the sum of these values
     thresholds: np.ndarray  # the value missed at each level, rising
     floor: float  # no makespan is less
-    spent: float  # what the retired vehicles cost
-    dearest: float  # no plan costs as much more
+    dearest: float  # no plan's further stops cost as much
     tolls: np.ndarray  # (customers, vehicles): 1 for leaving the owner, and never below 0
     move_cost: float  # each toll adds this to the first objective; without it there are none
-    by_cost: bool  # whether the first objective is the cost
-    trades_time: bool  # and the second the makespan
-    rules: Rules
-    goods: Any  # the `Tables`, or None where the plain rules do
-    times: np.dtype  # of what `rules.py` keeps for each node
+    fills_up: bool  # whether a vehicle can be full
+    paid_time: bool  # whether any time on duty costs
+    rate: float  # about what a unit of driving time costs, above 0
+    least_rate: float  # and at least, apart from the time on duty
+    kind: np.ndarray  # per vehicle; those of one kind can swap their tours
+    by_kind: np.ndarray  # the vehicles
+    kinds: np.ndarray  # where each kind begins in that, and then its length
 
 
 _problems: WeakKeyDictionary[Era, Problem] = WeakKeyDictionary()
+_local = threading.local()
 
 
 def problem_of(era: Era) -> Problem:
     problem = _problems.get(era)
     if problem is None:
-        travel, rules = rules_of(era)
-        (losses, stuck), old = losses_of(era), set(era.previous)
-        optional, costs = era.value[era.orders & (losses["faults"] == 0)], by_cost(era.objectives)
-        apart = partial(time_apart, rules) if costs and rules.waits else None
-        fields = Problem(
-            len(era.customers),
-            era.vehicles,
-            laid := laid_out(travel, len(era.customers), apart),
-            laid.neighbours,
-            np.flatnonzero([id not in old for id in era.customers]),
-            (losses["faults"] > 0) | ~era.orders,
-            era.value.astype(float),
-            losses,
-            stuck,
-            float(optional.mean()) if len(optional) else 1.0,
-            float(optional.sum()),
-            thresholds_of(optional),
-            float(era.floor),
-            float(era.retired.cost),
-            dearest_plan(rules) + era.move_cost * len(era.customers),
-            _tolls(era),
-            float(era.move_cost),
-            costs,
-            era.objectives == COST_MAKESPAN,
-            rules,
-            tables_of(era, era.goods, rules.horizon) if era.goods and rules.trips else None,
-            _TIMES_OF_TRIPS if rules.trips else TIMES,
-        )
-        problem = _problems[era] = pinned(fields)
+        problem = _problems[era] = new_problem(era, True)
     return problem
+
+
+def new_problem(era: Era, searched: bool) -> Problem:
+    """If it is not to be `searched`, it serves for decoding and for insertions into given tours."""
+    rules, n, (losses, stuck) = rules_of(era, searched), len(era.customers), losses_of(era)
+    optional, costs = era.value[era.orders & (losses["faults"] == 0)], rules.costs
+    ruled = rules.present or rules.by_cost or (era.value[~era.mandatory] != 1).any()
+    kind = _kinds(era, rules) if searched else np.arange(era.vehicles)
+    rates, old = costs["per_driving"] + costs["per_time"] * rules.fleet["pace"], set(era.previous)
+    dearest = costs["fixed"] + (costs["per_driving"] + costs["per_time"]) * rules.horizon
+    # Where driving is free, it gets a rate at which no detour is worth a vehicle.
+    rate = rates.sum() / max(era.vehicles, 1) or costs["fixed"].max(initial=0) / rules.horizon
+    full = rules.loads.summed and rules.loads.capacity.size
+    problem = Problem(
+        customers=n,
+        vehicles=era.vehicles,
+        rules=rules,
+        travel=rules.travel,
+        first=objective_of(era, era.objectives[0]),
+        second=objective_of(era, "makespan"),
+        tie=objective_of(era, "ends" if rules.by_cost else "driving"),
+        by_cost=by_cost(era.objectives),
+        trades_time=era.objectives == COST_MAKESPAN,
+        ruled=bool(era.vehicles and ruled),
+        new=np.flatnonzero([id not in old for id in era.customers]),
+        mandatory=(losses["faults"] > 0) | ~era.orders,
+        soonest=_soonest(era, rules) if searched else np.zeros(n),
+        value=era.value.astype(float),
+        losses=losses,
+        stuck=stuck,
+        worth=float(optional.mean()) if len(optional) else 1.0,
+        total=float(optional.sum()),
+        thresholds=thresholds_of(optional),
+        floor=float(era.floor),
+        dearest=float(dearest.sum() + 1 + era.move_cost * n),
+        tolls=_tolls(era),
+        move_cost=float(era.move_cost),
+        fills_up=bool(full or rules.limits["stops"].min(initial=n) < n),
+        paid_time=bool(era.time_cost.any()),
+        rate=float(rate or 1.0),
+        least_rate=float(costs["per_driving"].min(initial=np.inf)),
+        kind=kind,
+        by_kind=np.argsort(kind, kind="stable"),
+        kinds=np.cumsum([0, *np.bincount(kind)]),
+    )
+    return pinned(problem)
+
+
+def room_for(problem: Problem, make: Callable[[Problem], Room]) -> Room:
+    """This thread's own, made once. Kernels allocate nothing."""
+    rooms: dict[Any, Room] = vars(_local).setdefault(make.__name__, WeakKeyDictionary())
+    if (room := rooms.get(problem)) is None:
+        room = rooms[problem] = make(problem)
+    return room
+
+
+def _soonest(era: Era, rules: Rules) -> np.ndarray:
+    n, m = len(era.customers), era.vehicles
+    home = (era.travel[:n, n + m :] * rules.fleet["pace"]).min(axis=1, initial=rules.horizon)
+    soonest = first_times(rules.windows.places[:n]) + era.service[:n] + home
+    if rules.present and m:
+        soonest[np.any(list(ruled_out(era).values()), axis=0)] = np.inf
+    return np.asarray(soonest)
+
+
+def _kinds(era: Era, rules: Rules) -> np.ndarray:
+    n, kinds = len(era.customers), dict[tuple, int]()
+    tables = [rules.fleet, rules.trips.carriers, rules.limits, rules.breaks, rules.duties]
+    tables += [rules.loads.room, rules.loads.capacity, rules.loads.aboard, rules.barred.T]
+    tables += [era.travel[n : n + era.vehicles, :n], era.travel[n:, n + era.vehicles :].diagonal()]
+    tables += [rules.costs[["opening", "per_driving", "per_time"]]] * rules.by_cost
+    tables += [era.owners == np.arange(era.vehicles)[:, None]] * bool(era.move_cost)
+    keys = (
+        tuple(row.item() if row.dtype.names else row.tobytes() for row in rows)
+        for rows in zip(*tables, strict=True)
+    )
+    return np.array([kinds.setdefault(key, len(kinds)) for key in keys], int)
 
 
 def _tolls(era: Era) -> np.ndarray:
@@ -102,9 +158,24 @@ def toll_of(problem: Problem, customer: int, vehicle: int) -> float:
     return problem.tolls[customer, vehicle] if problem.move_cost else 0.0
 
 
+@inline
+def idle_faults(problem: Problem, vehicle: int) -> int:
+    """A vehicle that is left stuck outweighs all stranded customers."""
+    return problem.stuck * problem.rules.fleet[vehicle].stuck
+
+
+def dearest_opening(problem: Problem) -> float:
+    """The most that it costs to send out a vehicle, in driving time."""
+    return float(problem.rules.costs["opening"].max(initial=0)) / problem.rate
+
+
+def has_shift_end(era: Era) -> bool:
+    return bool(np.isfinite(era.window_end[len(era.customers) :]).any())
+
+
 def has_rules(era: Era) -> bool:
     """Without, every customer is worth 1 and can go anywhere in any tour, and no cost counts."""
-    return problem_of(era).rules.present
+    return problem_of(era).ruled
 
 
 def no_reloads(era: Era) -> np.ndarray:

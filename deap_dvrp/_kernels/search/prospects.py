@@ -13,18 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..rules import (
-    NEVER,
-    Expected,
-    ahead,
-    behind,
-    fit_requests,
-    load_requests,
-    service_time,
-    spare_time,
-)
-from ..runtime.jit import helper, inline
-from .plan import LinkedPlan, last_of, start_of
+from ..route.evaluator import start_of, stay_at
+from ..route.expected import NEVER, Expected, fit_requests, last_arrival, load_requests, spare_time
+from ..route.tours import head_at
+from ..runtime.jit import helper, inline, record
+from .plan import LinkedPlan, last_of
 from .problem import Problem
 
 #: Halvings in the search for the price, and the ratio of its highest to its lowest.
@@ -62,14 +55,12 @@ LITTLE = 0.01
 
 #: The price of time, or 0 if that is to be set; then, when it was, a vehicle's mean spare time,
 #: a little time, the mean value of a request, the value that the knapsack held, and the floor.
-TERMS = np.dtype(
-    [(name, "f8") for name in ("price", "spare", "little", "worth", "served", "floor")]
-)
+TERMS = record([(name, "f8") for name in ("price", "spare", "little", "worth", "served", "floor")])
 
 
 class Knapsack(NamedTuple):
     requests: Expected
-    costs: np.ndarray  # (2, vehicles, requests): a tour's `row` says which of its two holds
+    costs: np.ndarray  # (2 * vehicles, requests): a tour's `row` says which of its two holds
     least: np.ndarray  # per request, the least of those
     terms: np.ndarray  # one record of TERMS
 
@@ -83,7 +74,7 @@ def floor_for(requests: Expected) -> float:
 
 
 def knapsack_for(requests: Expected) -> Knapsack:
-    costs, terms = np.empty((2, *requests.able.shape)), np.zeros(1, TERMS)
+    costs, terms = np.empty((2 * len(requests.able), len(requests.time))), np.zeros(1, TERMS)
     terms["worth"] = requests.value.sum() / max(len(requests.value), 1)
     terms["floor"] = floor_for(requests)
     return Knapsack(requests, costs, np.empty(len(requests.time)), terms)
@@ -104,32 +95,32 @@ def _until(times: np.ndarray, limit: float) -> int:
 
 @inline
 def _ready(problem: Problem, plan: LinkedPlan, vehicle: int) -> float:
-    return plan.times[start_of(problem, vehicle)].free
+    return problem.rules.fleet[vehicle].ready
 
 
 @helper
 def _cost_requests(problem: Problem, plan: LinkedPlan, knapsack: Knapsack, vehicle: int) -> None:
-    tour, terms = plan.tours[vehicle], knapsack.terms[0]
-    costs = knapsack.costs[tour.row, vehicle]
-    ready, spare = _ready(problem, plan, vehicle), spare_time(problem, plan, vehicle)
+    rules, linked, tour, terms = problem.rules, plan.linked, plan.tours[vehicle], knapsack.terms[0]
+    costs, row = knapsack.costs, 2 * vehicle + tour.row
+    ready, spare = _ready(problem, plan, vehicle), spare_time(rules, linked, vehicle)
     stretch = 1 + STRETCH * spare / (tour.busy - ready + terms.little)
-    for r in range(len(costs)):
-        costs[r] = NEVER
-    here, worked = start_of(problem, vehicle), 0.0
-    for _ in range(tour.size + 1):
+    for r in range(costs.shape[1]):
+        costs[row, r] = NEVER
+    here, worked = start_of(rules, vehicle), 0.0
+    for _ in range(tour.stops + 1):
         there, leg = plan.nodes[here].next, plan.nodes[here].leg
-        free, latest = behind(problem, plan, here).free, ahead(problem, plan, there).latest
-        leaves = free + LINGER * (latest - free)
+        free, latest = head_at(rules, linked, here).free, last_arrival(rules, linked, here)
+        leaves, takes = free + LINGER * (latest - free), leg + stay_at(rules, here, there)
         if there < problem.customers:
-            planned = behind(problem, plan, there).free - service_time(problem, there) - leg
+            planned = head_at(rules, linked, there).free - takes
             leaves = min(latest - leg, max(ready + worked * stretch, planned))
         count = _until(knapsack.requests.time, leaves)
-        fit_requests(problem, plan, knapsack.requests, count, here, costs)
-        here, worked = there, worked + leg + service_time(problem, there)
-    load_requests(problem, plan, knapsack.requests, vehicle, costs)
+        fit_requests(rules, linked, knapsack.requests, count, here, costs, row)
+        here, worked = there, worked + takes
+    load_requests(rules, linked, knapsack.requests, vehicle, costs, row)
     scarcity = ((terms.spare + terms.little) / (spare + terms.little)) ** SCARCITY
-    for r in range(len(costs)):
-        costs[r] *= scarcity
+    for r in range(costs.shape[1]):
+        costs[row, r] *= scarcity
 
 
 @helper
@@ -152,9 +143,9 @@ def _cheapest(plan: LinkedPlan, knapsack: Knapsack) -> None:
     for r in range(len(least)):
         least[r] = NEVER
     for vehicle in range(len(plan.tours)):
-        costs = knapsack.costs[plan.tours[vehicle].row, vehicle]
+        row = 2 * vehicle + plan.tours[vehicle].row
         for r in range(len(least)):
-            least[r] = min(least[r], costs[r])
+            least[r] = min(least[r], knapsack.costs[row, r])
 
 
 @helper
@@ -184,8 +175,8 @@ def fill_knapsack(problem: Problem, plan: LinkedPlan, knapsack: Knapsack) -> Non
     terms, spare, day = knapsack.terms[0], 0.0, 1e-9
     if not terms.price:
         for k in range(problem.vehicles):
-            spare += spare_time(problem, plan, k)
-            day = max(day, spare_time(problem, plan, k) + plan.tours[k].busy)
+            spare += spare_time(problem.rules, plan.linked, k)
+            day = max(day, spare_time(problem.rules, plan.linked, k) + plan.tours[k].busy)
         terms.spare, terms.little = spare / problem.vehicles, LITTLE * day
     for k in range(problem.vehicles):
         _cost_requests(problem, plan, knapsack, k)
@@ -206,7 +197,10 @@ def prospects(problem: Problem, plan: LinkedPlan, knapsack: Knapsack) -> float:
     total *= GAINS * knapsack.requests.weight
     fade = IDLE_FADE * terms.worth / terms.price
     for k in range(problem.vehicles):
-        work, spare = plan.tours[k].busy - _ready(problem, plan, k), spare_time(problem, plan, k)
+        work, spare = (
+            plan.tours[k].busy - _ready(problem, plan, k),
+            spare_time(problem.rules, plan.linked, k),
+        )
         usual = USUAL_WORK * (work + terms.little + spare)
         total -= terms.price * usual * ((work + terms.little) / usual) ** (1 + BEND) / (1 + BEND)
         home = plan.nodes[last_of(problem, plan, k)].leg

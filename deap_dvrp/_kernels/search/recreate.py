@@ -4,30 +4,38 @@ from __future__ import annotations
 
 import math
 
-from ..route.travel import CACHED, expect_leg, expect_visit
-from ..rules import DIFFICULTIES, difficulty, has_room, service_time
+from ..route.evaluator import end_of, stay_at
+from ..route.orders import detour_behind, has_room
+from ..route.tours import NOWHERE
+from ..route.travel import CACHED, expect_leg, expect_visit, travel_time
+from ..route.windows import closes_at, leaves_for
 from ..runtime.chance import below, shuffle, uniform
-from ..runtime.jit import helper
+from ..runtime.jit import helper, inline, wide
 from .archive import Archive, offer
-from .insertion import (
-    Pricing,
-    cheapest_position,
-    dearest_customer,
-    detour_behind,
-    drop,
-    list_position,
-    place,
-)
+from .edits import put_back, take_out
+from .insertion import cheapest_position, dearest_customer, drop, list_position, place
 from .moves import Moves
-from .plan import NOWHERE, LinkedPlan, put_back, take_out
+from .plan import LinkedPlan
 from .problem import Problem
-from .score import Measures, Score, added_score, measure, next_prize
+from .score import Score, Scored, added_score, measure, next_prize
 
 #: If a rule has refused a position within so many steps, mandatory customers are inserted first by
 #: this chance.
 LATELY, MANDATORY_FIRST = 100, 0.8
 #: Patient drops look at this many stops of the longest tour.
 DROP_CANDIDATES = 22
+#: How many kinds of `_difficulty` there are.
+DIFFICULTIES = 3
+
+
+@inline
+def _difficulty(problem: Problem, customer: int, kind: int) -> float:
+    """How hard a customer is to place: late and far, due soon, heavy."""
+    rules = problem.rules
+    if kind == 0:
+        home = travel_time(problem.travel, customer, end_of(rules, 0))
+        return max(leaves_for(rules.windows, customer, 0.0), 0.0) + home
+    return -closes_at(rules.windows, customer) if kind == 1 else rules.loads.demand[customer]
 
 
 @helper
@@ -42,7 +50,7 @@ def order_pool(problem: Problem, plan: LinkedPlan, moves: Moves) -> None:
     for i in range(count if urgent or by_key else 0):
         customer, key, j = pool[i], 0.0, i
         if by_key and kind < DIFFICULTIES:
-            key = difficulty(problem, customer, kind)
+            key = _difficulty(problem, customer, kind)
         elif by_key:
             key = problem.value[customer] * plan.penalty[customer] * (1 + uniform(random))
         first = urgent and problem.mandatory[customer]
@@ -61,8 +69,12 @@ def passing_leg(problem: Problem, plan: LinkedPlan, centre: int, best: int) -> i
     for i in range(plan.state[0].long_legs):
         after = plan.long_legs[i]
         vehicle = plan.nodes[after].tour
-        if vehicle != NOWHERE and (balanced or has_room(problem, plan, vehicle, centre)):
-            price = detour_behind(problem, plan, centre, after) + service_time(problem, centre)
+        if vehicle != NOWHERE and (
+            balanced or has_room(problem.rules, plan.linked, vehicle, centre)
+        ):
+            price = detour_behind(problem.rules, plan.linked, centre, after) + stay_at(
+                problem.rules, centre, centre
+            )
             price *= plan.tours[vehicle].weight if balanced else 1.0
             least, best = (price, after) if price < least else (least, best)
     return best
@@ -73,7 +85,6 @@ def insert_pool(
     problem: Problem,
     plan: LinkedPlan,
     moves: Moves,
-    pricing: Pricing,
     prize: float,
     also: tuple[int, int],
 ) -> None:
@@ -81,7 +92,7 @@ def insert_pool(
     positions behind two nodes are `also` tried for everyone."""
     for i in range(plan.state[0].pooled if problem.customers > CACHED else 0):
         expect_visit(problem.travel, plan.pool[i])
-        for node in also[0] + 0, also[1] + 0:  # The sums make both as wide.
+        for node in wide(also[0]), wide(also[1]):
             expect_leg(problem.travel, plan.pool[i], node)
             expect_leg(problem.travel, plan.pool[i], plan.nodes[node].next)
     odds = uniform(plan.random)
@@ -92,22 +103,24 @@ def insert_pool(
             if plan.state[0].forced < 0:
                 continue
             own = prize * problem.value[customer] / problem.worth
-            service = min(pricing.makespan * service_time(problem, customer), own)
+            service = min(
+                plan.pricing[0].makespan * stay_at(problem.rules, customer, customer), own
+            )
             most = service + (own - service) * (moves.bid + extra)
         listed = list_position(plan, list_position(plan, 0, also[0]), also[1])
-        at = cheapest_position(problem, plan, pricing, customer, listed, most)
+        at = cheapest_position(problem, plan, customer, listed, most).at
         if at.after != NOWHERE:
-            place(problem, plan, pricing, customer, at)
+            place(problem, plan, customer, at)
 
 
 @helper
-def drop_dear(problem: Problem, plan: LinkedPlan, score: Score, pricing: Pricing) -> None:
+def drop_dear(problem: Problem, plan: LinkedPlan, score: Score) -> None:
     """Drop customers of the pool, the dearest first, while one seems not worth its prize."""
     while True:
-        dearest, saving = dearest_customer(problem, plan, pricing, 0)
+        dearest, saving = dearest_customer(problem, plan, 0)
         if dearest == NOWHERE or saving <= next_prize(problem, plan, score, plan.totals[0].missed):
             return
-        drop(problem, plan, pricing, dearest)
+        drop(problem, plan, dearest)
 
 
 @helper
@@ -116,9 +129,8 @@ def try_drops(
     plan: LinkedPlan,
     score: Score,
     moves: Moves,
-    pricing: Pricing,
     archive: Archive,
-) -> Measures:
+) -> Scored:
     """End a step: drop the dearest customers one by one for as long as the patience lasts, and go
     back to the best plan on the way. Each is scored, and offered to the archive."""
     best = measure(problem, plan, score)
@@ -128,16 +140,16 @@ def try_drops(
     least, fruitless = added_score(problem, plan, score, best), 0
     patience = int(moves.patience + uniform(plan.random)) if least < score.stranded / 2 else 0
     while fruitless < patience:
-        customer = dearest_customer(problem, plan, pricing, DROP_CANDIDATES)[0]
+        customer = dearest_customer(problem, plan, DROP_CANDIDATES)[0]
         if customer == NOWHERE:
             break
         take_out(problem, plan, customer)
-        measures = measure(problem, plan, score)
-        offer(plan, archive, measures)
-        added = added_score(problem, plan, score, measures)
+        scored = measure(problem, plan, score)
+        offer(plan, archive, scored)
+        added = added_score(problem, plan, score, scored)
         plan.dropped[fruitless], fruitless = customer, fruitless + 1
         if added < least:
-            best, least, fruitless = measures, added, 0
+            best, least, fruitless = scored, added, 0
     for i in range(fruitless - 1, -1, -1):
         put_back(problem, plan, plan.dropped[i])
     return best

@@ -3,11 +3,14 @@
 
 from __future__ import annotations
 
-from ..rules import time_tour
+from ..route.evaluator import start_of
+from ..route.pairs import is_drop_off, partner_of
+from ..route.tours import NOWHERE, time_tour
 from ..runtime.chance import below, uniform
-from ..runtime.jit import helper, inline
+from ..runtime.jit import helper
+from .edits import remove
 from .moves import Moves
-from .plan import NOWHERE, LinkedPlan, add_to_pool, is_served, remove, start_of
+from .plan import LinkedPlan, add_to_pool, is_served
 from .problem import Problem
 
 #: A split string keeps up to this many stops.
@@ -19,7 +22,7 @@ LARGE_SIZE = 40
 @helper
 def _call_in(problem: Problem, plan: LinkedPlan, centre: int, wanted: int, latest: float) -> None:
     """Pool unserved customers near `centre`, but none whose tour would end after `latest`."""
-    state, soonest, neighbours = plan.state[0], problem.rules.soonest, problem.neighbours
+    state, soonest, neighbours = plan.state[0], problem.soonest, problem.travel.neighbours
     pooled = state.pooled
     enough = pooled + min(wanted, plan.totals[0].unserved)
     for rank in range(neighbours.shape[1]):
@@ -38,12 +41,12 @@ def _remove_strings(
     Return the node that begins the widest gap that is left, or NOWHERE."""
     nodes, customers = plan.nodes, problem.customers
     strings, ruined, gap = 1 + below(plan.random, moves.strings), NOWHERE, NOWHERE
-    for rank in range(problem.neighbours.shape[1]):
-        customer = problem.neighbours[centre, rank]
+    for rank in range(problem.travel.neighbours.shape[1]):
+        customer = problem.travel.neighbours[centre, rank]
         tour = nodes[customer].tour
         if tour == NOWHERE or (tour == ruined and uniform(plan.random) >= moves.same_tour):
             continue
-        length = 1 + below(plan.random, min(longest, plan.tours[tour].size))
+        length = 1 + below(plan.random, min(longest, plan.tours[tour].stops))
         kept = split_at = 0
         if moves.split and length > 1 and uniform(plan.random) < moves.split:
             kept, split_at = 1 + below(plan.random, KEPT), 1 + below(plan.random, length - 1)
@@ -65,32 +68,42 @@ def _remove_strings(
     return gap
 
 
-@inline
+@helper
 def complete_pool(problem: Problem, plan: LinkedPlan) -> None:
-    """Remove the other stops of the pool's orders too."""
+    """Remove the other stops of the pool's orders too. A pair is pooled as its pickup."""
+    pairs = problem.rules.pairs
+    for i in range(plan.state[0].pooled * pairs.present):
+        customer, partner = plan.pool[i], partner_of(pairs, plan.pool[i])
+        if partner < 0:
+            continue
+        pooled = plan.nodes[partner].saved_in == plan.state[0].step and not is_served(plan, partner)
+        if is_served(plan, partner):
+            remove(problem, plan, partner)
+        if is_drop_off(pairs, customer) and not pooled:
+            plan.pool[i] = partner
 
 
 @helper
 def shed(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
     """Move random stops of a tour to the pool until it keeps the rules."""
-    time_tour(problem, plan, vehicle)
+    time_tour(problem.rules, plan.linked, vehicle)
     while plan.tours[vehicle].broken:
-        customer = start_of(problem, vehicle)
-        for _ in range(1 + below(plan.random, plan.tours[vehicle].size)):
+        customer = start_of(problem.rules, vehicle)
+        for _ in range(1 + below(plan.random, plan.tours[vehicle].stops)):
             customer = plan.nodes[customer].next
         remove(problem, plan, customer)
         add_to_pool(plan, customer)
         complete_pool(problem, plan)
-        time_tour(problem, plan, vehicle)
+        time_tour(problem.rules, plan.linked, vehicle)
 
 
 @helper
 def dissolve(problem: Problem, plan: LinkedPlan, centre: int, spared: int) -> None:
     """Move all stops of the nearest tour to the pool, unless it is the `spared` or is long."""
-    for rank in range(problem.neighbours.shape[1]):
-        vehicle = plan.nodes[problem.neighbours[centre, rank]].tour
+    for rank in range(problem.travel.neighbours.shape[1]):
+        vehicle = plan.nodes[problem.travel.neighbours[centre, rank]].tour
         if vehicle != NOWHERE and vehicle != spared:
-            start, size = plan.nodes[start_of(problem, vehicle)], plan.tours[vehicle].size
+            start, size = plan.nodes[start_of(problem.rules, vehicle)], plan.tours[vehicle].stops
             for _ in range(size if size <= LARGE_SIZE else 0):
                 add_to_pool(plan, start.next)
                 remove(problem, plan, start.next)

@@ -12,12 +12,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..rules import idle_faults, idle_finish, set_estimates, soft_waiting, time_tour, times_matter
+from ..route.measures import Objective
+from ..route.tours import measures_in, time_tour
+from ..route.windows import times_matter
 from ..runtime.jit import helper, inline
 from .levels import level_for
 from .plan import LinkedPlan
-from .problem import Problem
+from .problem import Problem, idle_faults
 from .prospects import Knapsack, cost_changed_tours, prospects
+from .waiting import set_estimates, soft_waiting
 
 #: Waiting is softened over this share of the makespan's softness.
 WAIT_SOFTNESS = 0.25
@@ -47,15 +50,18 @@ class Score(NamedTuple):
 
 
 class Sums(NamedTuple):
-    driving: float
+    """Over the tours: their `Measures`, and two more."""
+
+    finish: float
     cost: float
-    finishes: float  # of the tours with a stop
+    driving: float
+    ends: float
     overtime: float
     stuck: float  # vehicles
 
 
-class Measures(NamedTuple):
-    """Those in the middle are as in the price of `decode`."""
+class Scored(NamedTuple):
+    """Those in the middle are as in a `Price`."""
 
     score: float  # but for the customers missed; infinite if a rule is broken
     first: float
@@ -66,32 +72,39 @@ class Measures(NamedTuple):
 
 
 @inline
-def _finish(problem: Problem, tour: Any, vehicle: int) -> float:
-    return tour.busy + tour.waiting if tour.size else idle_finish(problem, vehicle)
-
-
-@inline
 def _add(problem: Problem, score: Score, sums: Sums, tour: Any, vehicle: int, sign: int) -> Sums:
-    finish = _finish(problem, tour, vehicle)
+    own = measures_in(tour)
     return Sums(
-        sums.driving + sign * tour.driving,
-        sums.cost + sign * tour.cost,
-        sums.finishes + sign * (finish if tour.size else 0.0),
-        sums.overtime + sign * max(finish - score.deadline, 0.0),
-        sums.stuck + sign * (not tour.size and idle_faults(problem, vehicle) > 0),
+        sums.finish + sign * own.finish,
+        sums.cost + sign * own.cost,
+        sums.driving + sign * own.driving,
+        sums.ends + sign * own.ends,
+        sums.overtime + sign * max(own.finish - score.deadline, 0.0),
+        sums.stuck + sign * (not tour.stops and idle_faults(problem, vehicle) > 0),
     )
 
 
 @inline
 def _keep(state: Any, sums: Sums) -> None:
-    state.driving, state.cost, state.finishes, state.overtime, state.stuck = sums
+    state.finish, state.cost, state.driving, state.ends, state.overtime, state.stuck = sums
+
+
+@inline
+def _value(problem: Problem, plan: LinkedPlan, objective: Objective, sums: Sums) -> float:
+    value = objective.base
+    if not objective.largest:
+        return value + sums[objective.measure]
+    for vehicle in range(problem.vehicles):
+        value = max(value, measures_in(plan.tours[vehicle])[objective.measure])
+    return value
 
 
 @inline
 def _weigh(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
     """A tour's weight is about what its time adds to the score; 1 at the reference."""
     state, tour = plan.state[0], plan.tours[vehicle]
-    tour.scored = _finish(problem, tour, vehicle) + (tour.soft_wait if tour.size else 0.0)
+    finish = tour.busy + tour.waiting + tour.soft_wait
+    tour.scored = finish if tour.stops else problem.rules.fleet[vehicle].idle
     above = tour.scored - state.reference
     tour.weight = (state.softness + max(above, 0.0)) / (state.softness - min(above, 0.0))
 
@@ -100,7 +113,7 @@ def _weigh(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
 def reweigh(problem: Problem, plan: LinkedPlan, vehicle: int, exact: bool) -> None:
     """For a tour that has changed. Unless `exact`, it is taken to wait as long as before."""
     if exact:
-        time_tour(problem, plan, vehicle)
+        time_tour(problem.rules, plan.linked, vehicle)
     _weigh(problem, plan, vehicle)
 
 
@@ -139,7 +152,7 @@ def _recentre(problem: Problem, plan: LinkedPlan) -> None:
 @helper
 def _soften(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
     plan.tours[vehicle].soft_wait = soft_waiting(
-        problem, plan, vehicle, WAIT_SOFTNESS * plan.state[0].softness
+        problem.rules, plan.linked, vehicle, WAIT_SOFTNESS * plan.state[0].softness
     )
     _weigh(problem, plan, vehicle)
 
@@ -152,13 +165,13 @@ def _estimate(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
         max(state.reference - plan.tours[vehicle].scored, 0.0),
     )
     room = room if state.balanced else math.inf
-    set_estimates(problem, plan, vehicle, width, CAUTION * width, room)
+    set_estimates(problem.rules, plan.linked, vehicle, width, CAUTION * width, room)
 
 
 @helper
 def weigh_anew(problem: Problem, plan: LinkedPlan, score: Score, softness: float) -> None:
     """Sum and weigh all tours."""
-    state, sums = plan.state[0], Sums(0.0, problem.spent, 0.0, 0.0, 0.0)
+    state, sums = plan.state[0], Sums(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     state.softness, state.balanced, state.estimated = softness, score.makespan > 0, False
     for vehicle in range(problem.vehicles):
         sums = _add(problem, score, sums, plan.tours[vehicle], vehicle, 1)
@@ -166,19 +179,19 @@ def weigh_anew(problem: Problem, plan: LinkedPlan, score: Score, softness: float
         _weigh(problem, plan, vehicle)
     _keep(state, sums)
     if state.balanced or not problem.by_cost:
-        for vehicle in range(problem.vehicles if problem.rules.waits else 0):
+        for vehicle in range(problem.vehicles if problem.rules.windows.waits else 0):
             _soften(problem, plan, vehicle)
         _recentre(problem, plan)
-        state.estimated = times_matter(problem, state.reference)
+        state.estimated = times_matter(problem.rules.windows, state.reference)
     for vehicle in range(problem.vehicles if state.estimated else 0):
         _estimate(problem, plan, vehicle)
 
 
 @helper
-def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Measures:
+def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Scored:
     """The score takes its slow parts as they last were."""
     state, totals, broken = plan.state[0], plan.totals[0], False
-    sums = Sums(state.driving, state.cost, state.finishes, state.overtime, state.stuck)
+    sums = Sums(state.finish, state.cost, state.driving, state.ends, state.overtime, state.stuck)
     for i in range(state.touched):
         vehicle, tour = plan.touched[i], plan.tours[plan.touched[i]]
         if tour.changed:
@@ -187,32 +200,29 @@ def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Measures:
             tour.mass = _mass(state, tour.scored)
         sums = _add(problem, score, sums, plan.saved_tours[i], vehicle, -1)
         sums, broken = _add(problem, score, sums, tour, vehicle, 1), broken | tour.broken
-    makespan, mass = problem.floor, state.floor_mass
-    for vehicle in range(
-        problem.vehicles if problem.trades_time or state.balanced or not problem.by_cost else 0
-    ):
-        tour = plan.tours[vehicle]
-        makespan, mass = max(makespan, _finish(problem, tour, vehicle)), mass + tour.mass
     total = score.driving * sums.driving + score.cost * sums.cost + totals.later
     total += score.moving * totals.tolls
     total += score.overtime / state.softness * sums.overtime
     total += score.stranded * (totals.penalties + sums.stuck * (problem.customers + 1))
     if score.makespan:
+        mass = state.floor_mass
+        for vehicle in range(problem.vehicles):
+            mass += plan.tours[vehicle].mass
         if 1 / OVERFLOWED < mass < OVERFLOWED:
             soft = state.reference + state.softness * math.log(mass / problem.vehicles)
         else:
             soft = _soft_makespan(problem, plan)
         total += score.makespan * problem.vehicles * soft
-    first, tie = (sums.cost, sums.finishes) if problem.by_cost else (makespan, sums.driving)
-    first += problem.move_cost * totals.tolls
-    second = makespan if problem.trades_time else totals.missed
+    first = _value(problem, plan, problem.first, sums) + problem.move_cost * totals.tolls
+    second = _value(problem, plan, problem.second, sums) if problem.trades_time else totals.missed
+    tie = _value(problem, plan, problem.tie, sums)
     faults = totals.faults + int(sums.stuck) * problem.stuck
-    return Measures(math.inf if broken else total, first, second, tie, faults, sums)
+    return Scored(math.inf if broken else total, first, second, tie, faults, sums)
 
 
 @inline
 def has_slow_parts(problem: Problem, score: Score) -> bool:
-    return (problem.rules.waits and score.makespan > 0) or len(score.knapsack.least) > 0
+    return (problem.rules.windows.waits and score.makespan > 0) or len(score.knapsack.least) > 0
 
 
 @helper
@@ -248,10 +258,10 @@ def next_prize(problem: Problem, plan: LinkedPlan, score: Score, missed: float) 
 
 
 @inline
-def added_score(problem: Problem, plan: LinkedPlan, score: Score, measures: Measures) -> float:
+def added_score(problem: Problem, plan: LinkedPlan, score: Score, scored: Scored) -> float:
     """Since the step began."""
     missing = cost_of_missing(problem, plan, score, plan.totals[1].missed, plan.totals[0].missed)
-    return measures.score - plan.state[0].score + missing
+    return scored.score - plan.state[0].score + missing
 
 
 @helper
@@ -273,11 +283,11 @@ def score_of_finishes(
 
 
 @helper
-def accept(problem: Problem, plan: LinkedPlan, measures: Measures) -> None:
+def accept(problem: Problem, plan: LinkedPlan, scored: Scored) -> None:
     """Make the plan that was measured last the one that steps are compared with."""
     state = plan.state[0]
-    state.score = measures.score
-    _keep(state, measures.sums)
+    state.score = scored.score
+    _keep(state, scored.sums)
     for i in range(state.touched if state.estimated else 0):
         _estimate(problem, plan, plan.touched[i])
     if state.balanced:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 
+from ..route.evaluator import start_of
+from ..route.tours import NOWHERE
 from ..route.travel import NEIGHBOURS
 from ..runtime.chance import below, uniform
 from ..runtime.jit import helper, inline
 from .clusters import leave_cluster, take_cluster
 from .exchange import Limits, change_vehicle, exchange
-from .insertion import Pricing, cheapest_in_tours, drop, place
+from .insertion import cheapest_in_tours, drop, place
 from .moves import Moves, Scale
-from .plan import NOWHERE, LinkedPlan, is_served, list_spare, start_of
+from .plan import LinkedPlan, is_served, list_spare
 from .problem import Problem
 from .recreate import drop_dear, insert_pool, order_pool, passing_leg
 from .ruin import complete_pool, dissolve, ruin, shed
@@ -46,8 +48,8 @@ def next_centre(problem: Problem, plan: LinkedPlan, score: Score, moves: Moves) 
     if state.stranded and uniform(random) < STRANDED_CHANCE:
         return plan.stranded[below(random, state.stranded)]
     if moves.news and len(problem.new) and uniform(random) < moves.news:
-        rank = below(random, min(NEAR_NEWS, problem.neighbours.shape[1]))
-        return problem.neighbours[problem.new[below(random, len(problem.new))], rank]
+        rank = below(random, min(NEAR_NEWS, problem.travel.neighbours.shape[1]))
+        return problem.travel.neighbours[problem.new[below(random, len(problem.new))], rank]
     least = -1.0
     if score.makespan and uniform(random) < LONG_TOUR_CHANCE:
         for vehicle in range(problem.vehicles):
@@ -66,29 +68,24 @@ def next_centre(problem: Problem, plan: LinkedPlan, score: Score, moves: Moves) 
 @helper
 def draw_pricing(
     problem: Problem, plan: LinkedPlan, score: Score, moves: Moves, scale: Scale
-) -> Pricing:
-    state, random = plan.state[0], plan.random
-    driving, delay, cap = score.driving, score.overtime / state.softness, score.deadline
-    steepness, trips = 0.0, problem.rules.trips
+) -> None:
+    state, random, own, rules = plan.state[0], plan.random, plan.pricing[0], problem.rules
+    own.driving, own.makespan = score.driving, score.overtime / state.softness
+    own.cap, own.steepness, own.cost, own.moving = score.deadline, 0.0, score.cost, score.moving
     if score.makespan:
-        driving = 2 * (driving + LEAST_DRIVING) * uniform(random)
-        delay, cap = score.makespan, state.reference - CAP_SLACK * scale.leg * uniform(random)
-        steepness = 0.5 / max(state.softness, moves.ramp * scale.leg)
-    return Pricing(
-        driving,
-        delay,
-        cap,
-        steepness,
-        moves.idle,
-        MARGIN * scale.stop,
-        moves.noise * scale.leg * uniform(random) ** 3,
-        NEIGHBOURS if THOROUGH * uniform(random) < moves.large else moves.nearby,
-        moves.depots,
-        moves.exact or trips or score.moving > 0,
-        score.cost,
-        trips or (moves.exact and (delay > 0 or (score.cost > 0 and problem.rules.paid_time))),
-        score.moving,
-    )
+        own.driving = 2 * (score.driving + LEAST_DRIVING) * uniform(random)
+        own.cap = state.reference - CAP_SLACK * scale.leg * uniform(random)
+        own.makespan, own.steepness = (
+            score.makespan,
+            0.5 / max(state.softness, moves.ramp * scale.leg),
+        )
+    own.idle, own.margin, own.depots = moves.idle, MARGIN * scale.stop, moves.depots
+    own.noise = moves.noise * scale.leg * uniform(random) ** 3
+    own.nearby = NEIGHBOURS if THOROUGH * uniform(random) < moves.large else moves.nearby
+    # An estimate is for one stop, and for one trip whose goods are all at hand.
+    exact = moves.exact or state.reloading or rules.pairs.present or rules.trips.staggered
+    own.exact = exact or score.moving > 0
+    own.timed = exact and (own.makespan > 0 or (score.cost > 0 and problem.paid_time))
 
 
 @helper
@@ -97,7 +94,6 @@ def _ruin_and_recreate(
     plan: LinkedPlan,
     score: Score,
     moves: Moves,
-    pricing: Pricing,
     scale: Scale,
     centre: int,
     broken: int,
@@ -105,7 +101,7 @@ def _ruin_and_recreate(
     """The first so many tours that the step has touched may break a rule."""
     state, random = plan.state[0], plan.random
     prize = next_prize(problem, plan, score, plan.totals[1].missed)
-    latest = pricing.cap + state.softness + max(prize, 0.0)
+    latest = plan.pricing[0].cap + state.softness + max(prize, 0.0)
     latest -= LATE_SLACK * scale.leg * math.log(1 - uniform(random))
     own = plan.nodes[centre].tour
     gap = ruin(
@@ -116,33 +112,33 @@ def _ruin_and_recreate(
     complete_pool(problem, plan)
     for i in range(broken):
         shed(problem, plan, plan.touched[i])
-    reweigh_touched(problem, plan, pricing.timed)
+    reweigh_touched(problem, plan, plan.pricing[0].timed)
     list_spare(problem, plan)
     if gap == NOWHERE or not is_served(plan, gap):
         vehicle = 0
-        while state.closed and vehicle + 1 < problem.vehicles and not plan.tours[vehicle].size:
+        while state.closed and vehicle + 1 < problem.vehicles and not plan.tours[vehicle].stops:
             vehicle += 1
-        gap = start_of(problem, vehicle)
+        gap = start_of(problem.rules, vehicle)
     passing = gap
     if uniform(random) < moves.passing and not is_served(plan, centre):
         passing = passing_leg(problem, plan, centre, gap)
     order_pool(problem, plan, moves)
     if moves.patience:  # Where the front is flat, a walk must still be able to take more.
         prize = max(prize, scale.stop)
-    insert_pool(problem, plan, moves, pricing, prize, (gap, passing))
+    insert_pool(problem, plan, moves, prize, (gap, passing))
     if problem.total and moves.newcomers and not moves.patience and not state.forced:
-        drop_dear(problem, plan, score, pricing)
+        drop_dear(problem, plan, score)
 
 
 @inline
-def _hand_over(problem: Problem, plan: LinkedPlan, pricing: Pricing, customer: int) -> None:
+def _hand_over(problem: Problem, plan: LinkedPlan, customer: int) -> None:
     """Serve a customer where that is cheapest in a random tour."""
     if is_served(plan, customer):
-        drop(problem, plan, pricing, customer)
+        drop(problem, plan, customer)
     k = below(plan.random, problem.vehicles)
-    at = cheapest_in_tours(problem, plan, pricing, customer, k, k + 1, math.inf)
+    at = cheapest_in_tours(problem, plan, customer, k, k + 1, math.inf).at
     if at.after != NOWHERE:
-        place(problem, plan, pricing, customer, at)
+        place(problem, plan, customer, at)
 
 
 @helper
@@ -151,7 +147,6 @@ def change(
     plan: LinkedPlan,
     score: Score,
     moves: Moves,
-    pricing: Pricing,
     scale: Scale,
     centre: int,
     limit: float,
@@ -160,17 +155,17 @@ def change(
     random, kind = plan.random, uniform(plan.random)
     if kind < moves.hand_over:
         if moves.newcomers or is_served(plan, centre):
-            _hand_over(problem, plan, pricing, centre)
+            _hand_over(problem, plan, centre)
     elif kind < moves.hand_over + moves.cluster and not problem.mandatory[centre]:
         gap = scale.leg * GAP_RANGE ** (2 * uniform(random) - 1)
         if is_served(plan, centre):
             leave_cluster(problem, plan, centre, gap)
         else:
-            take_cluster(problem, plan, pricing, centre, gap)
+            take_cluster(problem, plan, centre, gap)
     else:
         limits = Limits(limit, ALLOWANCE * scale.leg * uniform(random))
         swapped = kind > 1 - moves.other_vehicle and change_vehicle(problem, plan, centre)
         tried = uniform(random) < moves.exchange_first and not swapped
         exchanged = tried and exchange(problem, plan, score, limits, centre)
         if not exchanged or uniform(random) < moves.mend:
-            _ruin_and_recreate(problem, plan, score, moves, pricing, scale, centre, 2 * swapped)
+            _ruin_and_recreate(problem, plan, score, moves, scale, centre, 2 * swapped)

@@ -8,18 +8,13 @@ import numpy as np
 
 from ..._base.errors import InputError
 from ..runtime.chance import below, uniform
-from ..runtime.jit import allocating, helper, inline, kernel
+from ..runtime.jit import helper, inline, kernel
 from .problem import Vectors
 
 
 @inline
 def deadline_of(vectors: Vectors) -> float:
     return vectors[4][0] if len(vectors[4]) else math.inf
-
-
-@allocating
-def row_of(rows: Vectors, row: int) -> Vectors:
-    return rows[0][row], rows[1][row], rows[2][row], rows[3][row], rows[4][row]
 
 
 @kernel

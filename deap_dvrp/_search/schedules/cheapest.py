@@ -109,7 +109,7 @@ def _walk(now: Situation, share: float) -> Walk:
     moves, factors = MOVES, (1.0, 1.0)
     if now.era.orders.mean() < 0.75:
         moves, factors = PAIR_MOVES, PAIR_HEAT
-    elif problem_of(now.era).rules.reloads:
+    elif problem_of(now.era).rules.trips.reloads:
         moves, factors = TRIP_MOVES, TRIP_HEAT
     hot, cold = map(operator.mul, factors, heat_for(max(steps / walks, 0.1)))
     phase = Phase(during, (0, 0), (hot, min(cold, hot)), (1.0, 1.0), moves, prize=math.inf)

@@ -36,12 +36,12 @@ def _dear(plan: Individual, era: Era) -> tuple[np.ndarray, np.ndarray]:
     problem = problem_of(era)
     tours = decode(problem, era.mandatory, vectors_of(plan)).tours
     used = np.flatnonzero(tours[SIZE])
-    driving = tours[DRIVING, used].sum() / max(len(used), 1) * problem.rules.rate
-    return tours[SIZE], used[problem.rules.fleet["opening"][used] > DEAR * driving]
+    driving = tours[DRIVING, used].sum() / max(len(used), 1) * problem.rate
+    return tours[SIZE], used[problem.rules.costs["opening"][used] > DEAR * driving]
 
 
 def saves_a_vehicle(best: Individual, plan: Individual, now: Situation) -> bool:
-    if not problem_of(now.era).rules.fleet["opening"].any():
+    if not problem_of(now.era).rules.costs["opening"].any():
         return False
     return len(_dear(best, now.era)[1]) < len(_dear(plan, now.era)[1])
 
@@ -49,7 +49,7 @@ def saves_a_vehicle(best: Individual, plan: Individual, now: Situation) -> bool:
 def with_fewer_vehicles(walks: list[Walk], now: Situation) -> tuple[list[Walk], float]:
     """That which goes on, a new one, or none; and its share of the steps."""
     (before, after), best = now.span, now.starts[min(now.starts)]
-    if after > SAVING_UNTIL or not problem_of(now.era).rules.fleet["opening"].any():
+    if after > SAVING_UNTIL or not problem_of(now.era).rules.costs["opening"].any():
         return [], 0.0
     sizes, dear = _dear(best, now.era)
     used = np.flatnonzero(sizes).tolist()

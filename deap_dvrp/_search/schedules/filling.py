@@ -9,9 +9,8 @@ from __future__ import annotations
 import math
 import random
 
-from ..._kernels.rules import has_shift_end
 from ..._kernels.search.moves import Moves
-from ..._kernels.search.problem import problem_of
+from ..._kernels.search.problem import has_shift_end, problem_of
 from ..walk import WALKERS, Pair, Phase
 from .situation import Situation
 

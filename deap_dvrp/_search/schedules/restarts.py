@@ -6,9 +6,8 @@ from __future__ import annotations
 import math
 import random
 
-from ..._kernels.rules import has_shift_end
 from ..._kernels.search.moves import Moves
-from ..._kernels.search.problem import problem_of
+from ..._kernels.search.problem import has_shift_end, problem_of
 from ..._model.eras.era import Era
 from ..divisions import perhaps_relieved
 from ..levels import level_count, levels_per_customer

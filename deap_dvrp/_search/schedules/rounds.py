@@ -58,7 +58,7 @@ def is_large(era: Era) -> bool:
 def uncovered(era: Era) -> float:
     """The share of the customers with no mandatory one nearby. Where to go at all then changes
     from level to level, which a sweep is slow to follow."""
-    return 1 - float(era.mandatory[problem_of(era).neighbours[:, :COVER]].any(axis=1).mean())
+    return 1 - float(era.mandatory[problem_of(era).travel.neighbours[:, :COVER]].any(axis=1).mean())
 
 
 class Rounds:

@@ -68,7 +68,7 @@ class Round:
 
 def walks_of(round_: Round, now: Situation, during: Pair) -> list[Walk]:
     (homes, reach), walks = _spread_out(round_, now), list[Walk]()
-    hardening = 1.0 if problem_of(now.era).rules.waits else round_.hardening
+    hardening = 1.0 if problem_of(now.era).rules.windows.waits else round_.hardening
     for home, factor in zip(homes, cycle((1.0, hardening))):
         start, phases = _start(round_, now, home), _phases(round_, now, during, home, reach, factor)
         walks.append(Walk(start, phases, Memory(_slope(now, home))))
@@ -109,7 +109,7 @@ def _phases(
     moves = (COST_MOVES if problem.by_cost else MOVES)._replace(
         news=round_.news * (len(problem.new) < problem.customers)
     )
-    share = DRIVING_SHARE_WAITING if problem.rules.waits else DRIVING_SHARE
+    share = DRIVING_SHARE_WAITING if problem.rules.windows.waits else DRIVING_SHARE
     heat, softness = (round_.heat,) * 2, (factor * round_.softness,) * 2
     sweep = Phase((cooled, turn), (home, home + up), heat, softness, moves, share, returns=True)
     sweeps = sweep, sweep._replace(during=(turn, end), levels=(home, home - down))
@@ -126,5 +126,5 @@ def _slope(now: Situation, home: int) -> float:
     reach = max(1, round(SLOPE_REACH * (aims[-1] - aims[0])))
     low, high = max(aims[0], home - reach), min(aims[-1], home + reach)
     slope = max(first[low] - first[high], 0) / max(high - low, 1)
-    weight = 1 / problem.rules.rate if problem.by_cost else now.era.vehicles
+    weight = 1 / problem.rate if problem.by_cost else now.era.vehicles
     return float(weight * slope * levels_per_customer(now.era))

@@ -1,0 +1,284 @@
+"""Tours as linked lists, whose heads and tails are brought up to date only when they are asked for.
+
+Heads are known up to a tour's `front`, and tails from its `back` on. A change pushes these two
+marks apart, and a question moves them only as far as it needs.
+
+A rule costs nothing until it binds. At first a tour is judged by a few sums, and by the windows if
+any can matter. Once another rule could object, the tour becomes `full`, and asks them all.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..runtime.jit import helper, inline, record
+from . import limits, skills, windows
+from .evaluator import (
+    Pieces,
+    end_of,
+    extend,
+    join,
+    keep,
+    pieces_for,
+    retreat,
+    set_end,
+    set_out,
+    start_of,
+    stay_at,
+    visit,
+)
+from .measures import Measures, measures_of
+from .outcome import EXACT, LOAD, SHIFT, Outcome, objected
+from .pairs import is_drop_off, partner_of
+from .rules import Rules
+from .timing import add_leg, time_route
+from .travel import travel_into, travel_time
+
+#: The tour of a customer that is not served.
+NOWHERE = -1
+#: Up to this size, the windows of a tour are timed to its end at once. That is quicker than
+#: stopping and starting.
+SHORT_TOUR = 50
+
+NODE = [
+    ("order", "f8"),  # rises along the tour
+    ("leg", "f8"),  # the driving to the next node
+    ("next", "i4"),
+    ("previous", "i4"),
+    ("tour", "i2"),
+    ("via", "?"),  # whether that leg leads through a reload
+]
+TOUR = [
+    ("busy", "f8"),  # the finish if there were no waiting
+    ("driving", "f8"),
+    ("pace", "f8"),
+    ("room", "f8"),
+    ("waiting", "f8"),  # this, the next three and `broken` are out of date while it is `changed`
+    ("early", "f8"),  # the part of that which the windows cause
+    ("finish", "f8"),
+    ("cost", "f8"),
+    ("stops", "i4"),
+    ("reloads", "i4"),
+    ("barred", "i4"),  # the stops that this vehicle may not serve
+    ("split", "i4"),  # those whose pair is not here in the right order
+    ("front", "i4"),
+    ("back", "i4"),
+    ("full", "?"),
+    ("broken", "?"),
+    ("changed", "?"),
+    ("retimed", "?"),  # set whenever a head or a tail is written
+]
+
+
+class Linked(NamedTuple):
+    nodes: np.ndarray
+    tours: np.ndarray
+    pieces: Pieces
+    deadline: np.ndarray  # one number, for `time_route`
+
+
+def linked_for(rules: Rules, per_node: list[Any], per_tour: list[Any]) -> Linked:
+    """Its records get further fields, which lie in the same cache lines."""
+    nodes = np.zeros(rules.customers + 2 * rules.vehicles, record(NODE + per_node))
+    tours = np.zeros(rules.vehicles, record(TOUR + per_tour))
+    return Linked(nodes, tours, pieces_for(rules), np.full(1, np.inf))
+
+
+# Sums.
+
+
+@inline
+def added_stay(rules: Rules, before: int, node: int, after: int) -> float:
+    """What a stop between two others adds to the time that is spent at stops."""
+    return stay_at(rules, before, node) + (
+        stay_at(rules, node, after) - stay_at(rules, before, after)
+    )
+
+
+@inline
+def count_stop(rules: Rules, linked: Linked, tour: Any, customer: int, sign: int) -> None:
+    """Of a customer that has joined a tour, or with -1 is about to leave it."""
+    tour.stops += sign
+    if rules.present:
+        node, partner = linked.nodes[customer], partner_of(rules.pairs, customer)
+        tour.room -= sign * rules.loads.demand[customer]
+        tour.barred += sign * (skills.extend(rules.barred, node.tour, customer) != 0)
+        if partner >= 0:
+            other = linked.nodes[partner]
+            in_order = (other.order < node.order) == is_drop_off(rules.pairs, customer)
+            tour.split += -sign if other.tour == node.tour and in_order else sign
+
+
+@inline
+def objections_to_sums(
+    rules: Rules, vehicle: int, busy: float, room: float, stops: int, driving: float
+) -> int:
+    objections = SHIFT * (busy > rules.windows.shift_end[vehicle])
+    objections |= LOAD * ((room < 0) & rules.loads.summed)
+    return objections | limits.join(rules.limits, vehicle, stops, driving)
+
+
+@inline
+def may_bind(rules: Rules, vehicle: int, finish: float, room: float) -> bool:
+    """Whether a route without a reload needs more than its sums and its windows."""
+    return (finish > rules.fleet[vehicle].binds_from) | (room < 0)
+
+
+@inline
+def make_full(rules: Rules, tour: Any, vehicle: int) -> None:
+    if not tour.full:
+        tour.full, tour.front, tour.back = True, start_of(rules, vehicle), end_of(rules, vehicle)
+
+
+@helper
+def recount_tour(rules: Rules, linked: Linked, vehicle: int) -> None:
+    """Derive all from the links of a tour whose pairs are whole."""
+    tour, here, own = linked.tours[vehicle], start_of(rules, vehicle), rules.fleet[vehicle]
+    tour.front, tour.back = here, end_of(rules, vehicle)
+    set_out(rules, linked.pieces, vehicle, linked.pieces.heads[tour.front])
+    set_end(rules, vehicle, linked.pieces.tails[tour.back])
+    tour.busy, tour.pace, tour.room = own.ready, own.pace, rules.loads.room[vehicle]
+    tour.driving, tour.stops, tour.reloads, tour.barred = 0.0, 0, 0, 0
+    while here != tour.back:
+        node = linked.nodes[here]
+        node.order, tour.driving = tour.stops, tour.driving + node.leg
+        tour.busy += stay_at(rules, here, node.next)
+        if node.via:
+            tour.reloads += 1
+            tour.busy += added_stay(rules, here, rules.trips.carriers[vehicle].depot, node.next)
+        here = node.next
+        if here != tour.back:
+            count_stop(rules, linked, tour, here, 1)
+    linked.nodes[here].order, tour.busy = tour.stops + 1, tour.busy + tour.pace * tour.driving
+    tour.split, tour.full = 0, tour.reloads > 0 or own.binds_from == -math.inf
+    time_tour(rules, linked, vehicle)
+
+
+# Heads and tails.
+
+
+@helper
+def _move_front(rules: Rules, linked: Linked, tour: Any, node: int) -> None:
+    """Heads also sum the demands, and the route in the other direction, to price a stretch."""
+    nodes, pieces, here = linked.nodes, linked.pieces, tour.front
+    vehicle, pace, full = nodes[here].tour, tour.pace, tour.full
+    if tour.stops <= SHORT_TOUR and not full:
+        node = end_of(rules, vehicle)
+    while here != node:
+        there, driving = nodes[here].next, nodes[here].leg
+        before, after = pieces.heads[here], pieces.heads[there]
+        if not full:
+            times, stay = windows.times_of(before), stay_at(rules, here, there)
+            times = windows.extend(rules.windows, times, there, pace * driving, stay)
+            keep(rules, before, there, driving, times, after)
+        elif nodes[here].via:
+            visit(rules, pieces, vehicle, before, here, there, True, after)
+        else:
+            extend(rules, pieces, vehicle, before, here, there, driving, after)
+        after.demand = before.demand + rules.loads.demand[there]
+        if rules.travel.one_way:
+            after.back_driving = before.back_driving + travel_into(rules.travel, here, there)
+            after.back_stays = before.back_stays + stay_at(rules, there, here)
+        here = there
+    tour.front, tour.retimed = node, True
+
+
+@helper
+def _move_back(rules: Rules, linked: Linked, tour: Any, node: int) -> None:
+    nodes, pieces, there = linked.nodes, linked.pieces, tour.back
+    vehicle, pace, full = nodes[there].tour, tour.pace, tour.full
+    if tour.stops <= SHORT_TOUR and not full:
+        node = start_of(rules, vehicle)
+    while there != node:
+        here = nodes[there].previous
+        before, after, driving = pieces.tails[here], pieces.tails[there], nodes[here].leg
+        if not full:
+            stay = stay_at(rules, here, there)
+            windows.retreat(rules.windows, after, there, pace * driving, stay, -math.inf, before)
+        elif nodes[here].via:
+            depot = rules.trips.carriers[vehicle].depot
+            onwards = travel_time(rules.travel, depot, there)
+            retreat(rules, pieces, vehicle, after, there, depot, onwards, before)
+            retreat(rules, pieces, vehicle, before, depot, here, driving - onwards, before)
+        else:
+            retreat(rules, pieces, vehicle, after, there, here, driving, before)
+        there = here
+    tour.back, tour.retimed = node, True
+
+
+@inline
+def head_at(rules: Rules, linked: Linked, node: int) -> Any:
+    """Of a node that is on a tour."""
+    tour = linked.tours[linked.nodes[node].tour]
+    if linked.nodes[node].order > linked.nodes[tour.front].order:
+        _move_front(rules, linked, tour, node)
+    return linked.pieces.heads[node]
+
+
+@inline
+def tail_at(rules: Rules, linked: Linked, node: int) -> Any:
+    tour = linked.tours[linked.nodes[node].tour]
+    if linked.nodes[node].order < linked.nodes[tour.back].order:
+        _move_back(rules, linked, tour, node)
+    return linked.pieces.tails[node]
+
+
+@inline
+def outdate(linked: Linked, tour: Any, before: int, after: int) -> None:
+    """Something between these two nodes has changed."""
+    nodes = linked.nodes
+    tour.front = before if nodes[before].order < nodes[tour.front].order else tour.front
+    tour.back = after if nodes[after].order > nodes[tour.back].order else tour.back
+
+
+# The whole tour.
+
+
+@helper
+def add_stretch(rules: Rules, linked: Linked, legs: int, first: int, last: int) -> int:
+    """Write out the legs from one node of a tour to a later one, as `add_leg` does."""
+    while first != last:
+        node = linked.nodes[first]
+        legs, first = add_leg(rules, linked.pieces, node.tour, legs, node.next, node.via), node.next
+    return legs
+
+
+@helper
+def _by_all_rules(rules: Rules, linked: Linked, tour: Any, vehicle: int) -> Outcome:
+    make_full(rules, tour, vehicle)
+    head, tail = head_at(rules, linked, tour.back), linked.pieces.tails[tour.back]
+    outcome = join(rules, linked.pieces, vehicle, head, tail, tour.stops, tour.driving)
+    if outcome.objections or not outcome.doubt:
+        return outcome
+    legs = add_stretch(rules, linked, 0, start_of(rules, vehicle), end_of(rules, vehicle))
+    exact = time_route(rules, linked.pieces, vehicle, legs, linked.deadline[0], False).outcome
+    return exact if not exact.objections else objected(outcome, exact.objections)
+
+
+@helper
+def time_tour(rules: Rules, linked: Linked, vehicle: int) -> None:
+    """After a change, set exactly when a tour ends, its cost, and whether it is `broken`."""
+    tour = linked.tours[vehicle]
+    outcome = Outcome(0, EXACT, tour.busy, tour.busy, 0.0, tour.driving)
+    if tour.full or windows.times_matter(rules.windows, tour.busy):
+        times = windows.times_of(head_at(rules, linked, tour.back))
+        outcome = windows.join(times, linked.pieces.tails[tour.back], tour.driving)
+    tour.early, tour.broken, tour.changed = outcome.finish - outcome.busy, False, False
+    if rules.present and tour.stops:
+        sums = objections_to_sums(rules, vehicle, tour.busy, tour.room, tour.stops, tour.driving)
+        tour.broken = (outcome.objections | sums | tour.barred | tour.split) != 0
+        if not tour.broken and (tour.full or may_bind(rules, vehicle, outcome.finish, tour.room)):
+            outcome = _by_all_rules(rules, linked, tour, vehicle)
+            tour.broken = outcome.objections != 0
+    tour.waiting = outcome.finish - outcome.busy
+    tour.cost = measures_of(rules.costs, vehicle, outcome, tour.stops).cost
+    tour.finish = tour.busy + tour.waiting if tour.stops else rules.fleet[vehicle].idle
+
+
+@inline
+def measures_in(tour: Any) -> Measures:
+    """Of a timed tour."""
+    return Measures(tour.finish, tour.cost, tour.driving, tour.finish if tour.stops else 0.0)

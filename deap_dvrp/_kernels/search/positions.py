@@ -1,0 +1,256 @@
+"""Prices positions for an order. Each is bounded first, and looked into only if it could win."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+from ..route.evaluator import FOR_TRIALS, driving_on, may_reload, spare, stay_at, visit
+from ..route.measures import cost_of, cost_of_change
+from ..route.orders import (
+    COMES,
+    GOES,
+    Position,
+    detour_behind,
+    least_reload,
+    may_join_trip,
+    time_position,
+    try_insertion,
+    try_position,
+)
+from ..route.outcome import EXACT, MAY_END_LATER, Outcome
+from ..route.pairs import partner_of
+from ..route.tours import NOWHERE, head_at
+from ..route.travel import travel_into, travel_time
+from ..route.windows import closes_at
+from ..runtime.chance import uniform
+from ..runtime.jit import helper, inline, wide
+from .plan import LinkedPlan, Pricing
+from .problem import Problem, toll_of
+from .score import reweigh
+from .waiting import estimate_delay
+
+
+class Offer(NamedTuple):
+    price: float
+    at: Position  # behind NOWHERE if every position tried breaks a rule or is too dear
+
+
+@inline
+def no_offer(price: float) -> Offer:
+    return Offer(price, Position(NOWHERE, 0, 0))
+
+
+@inline
+def price_of_delay(pricing: Pricing, tour: Any, detour: float, delay: float) -> float:
+    old = max(tour.scored - pricing.cap, 0.0)
+    new = max(tour.busy + tour.waiting + tour.soft_wait + delay - pricing.cap, 0.0)
+    weight = 0.0 if pricing.exact else min(tour.weight, 1.0)
+    beyond = (new - old) * (1 - weight + (new + old) * pricing.steepness)
+    return pricing.driving * detour + pricing.makespan * (weight * delay + beyond)
+
+
+@inline
+def _cost_of_detour(problem: Problem, plan: LinkedPlan, vehicle: int, detour: float) -> float:
+    opens = int(not plan.tours[vehicle].stops)
+    return plan.pricing[0].cost * cost_of_change(problem.rules.costs, vehicle, detour, 0.0, opens)
+
+
+@inline
+def _least_price(problem: Problem, plan: LinkedPlan, vehicle: int, detour: float) -> float:
+    return plan.pricing[0].driving * detour + _cost_of_detour(problem, plan, vehicle, detour)
+
+
+@inline
+def _price_of(problem: Problem, plan: LinkedPlan, vehicle: int, outcome: Outcome) -> float:
+    if outcome.objections:
+        plan.state[0].refused = plan.state[0].step
+        return math.inf
+    tour, pricing = plan.tours[vehicle], plan.pricing[0]
+    detour, delay = outcome.driving - tour.driving, outcome.finish - (tour.busy + tour.waiting)
+    delay += pricing.idle * problem.rules.windows.waits * (outcome.busy - tour.busy)
+    price = price_of_delay(pricing, tour, detour, delay)
+    if pricing.cost and problem.paid_time:
+        return price + pricing.cost * (cost_of(problem.rules.costs, vehicle, outcome) - tour.cost)
+    return price + _cost_of_detour(problem, plan, vehicle, detour) if pricing.cost else price
+
+
+@inline
+def _surcharge(problem: Problem, plan: LinkedPlan, customer: int, vehicle: int) -> float:
+    pricing = plan.pricing[0]
+    toll = pricing.moving * toll_of(problem, customer, vehicle)
+    return toll + pricing.noise * uniform(plan.random) if pricing.noise else toll
+
+
+@helper
+def _better(
+    problem: Problem, plan: LinkedPlan, customer: int, at: Position, detour: float, best: Offer
+) -> Offer:
+    """Of an offer and a position whose stops have their heads."""
+    rules, vehicle = problem.rules, plan.nodes[at.after].tour
+    outcome = try_position(rules, plan.linked, customer, at, detour)
+    price = _price_of(problem, plan, vehicle, outcome)
+    if price < best.price and outcome.doubt > (EXACT if plan.pricing[0].timed else MAY_END_LATER):
+        price = _price_of(problem, plan, vehicle, time_position(rules, plan.linked, customer, at))
+    price += _surcharge(problem, plan, customer, vehicle)
+    return Offer(price, at) if price < best.price else best
+
+
+@helper
+def _with_drop_off(
+    problem: Problem, plan: LinkedPlan, pickup: int, at: Position, detour: float, best: Offer
+) -> Offer:
+    """Try it behind each later stop of the trip. The pickup has its head, and this detour."""
+    rules, nodes, pieces = problem.rules, plan.nodes, plan.linked.pieces
+    vehicle, drop_off = nodes[at.after].tour, partner_of(rules.pairs, pickup)
+    trial, final = pieces.heads[spare(rules, FOR_TRIALS)], pieces.heads[drop_off]
+    here, there, head, via = pickup, nodes[at.after].next, pieces.heads[pickup], False
+    while there < problem.customers and not via:
+        if visit(rules, pieces, vehicle, head, here, there, False, trial):
+            break
+        if trial.free > closes_at(rules.windows, drop_off):
+            break
+        here, there, head, via = there, nodes[there].next, trial, nodes[there].via
+        more = detour + travel_time(rules.travel, here, drop_off) - nodes[here].leg
+        more += driving_on(rules, vehicle, drop_off, there, via)
+        cheap = _least_price(problem, plan, vehicle, more) < best.price
+        if cheap and not visit(rules, pieces, vehicle, trial, here, drop_off, False, final):
+            both = Position(at.after, at.way | GOES * via, wide(here))
+            best = _better(problem, plan, pickup, both, more, best)
+    return best
+
+
+@helper
+def _in_one_way(
+    problem: Problem, plan: LinkedPlan, customer: int, after: int, way: int, best: Offer
+) -> Offer:
+    rules, pieces, node = problem.rules, plan.linked.pieces, plan.nodes[after]
+    vehicle, comes, goes = node.tour, way & COMES > 0, way >= GOES
+    there = driving_on(rules, vehicle, after, customer, comes) - node.leg
+    detour = whole = there + driving_on(rules, vehicle, customer, node.next, goes)
+    if _least_price(problem, plan, vehicle, detour) >= best.price:
+        return best
+    before, head = head_at(rules, plan.linked, after), pieces.heads[customer]
+    if visit(rules, pieces, vehicle, before, after, customer, comes, head):
+        plan.state[0].refused = plan.state[0].step
+        return best
+    at, other, fits = Position(after, way, customer), partner_of(rules.pairs, customer), True
+    if other >= 0:
+        whole = there + travel_time(rules.travel, customer, other)
+        whole += driving_on(rules, vehicle, other, node.next, goes)
+        fits = _least_price(problem, plan, vehicle, whole) < best.price and not visit(
+            rules, pieces, vehicle, head, customer, other, False, pieces.heads[other]
+        )
+    best = _better(problem, plan, customer, at, whole, best) if fits else best
+    if other >= 0 and not goes:
+        return _with_drop_off(problem, plan, customer, at, detour, best)
+    return best
+
+
+@helper
+def _in_some_ways(
+    problem: Problem, plan: LinkedPlan, customer: int, after: int, adds: bool, best: Offer
+) -> Offer:
+    """Those that add a reload behind a node, or the others."""
+    rules, node = problem.rules, plan.nodes[after]
+    if not (adds or may_join_trip(rules, plan.linked, customer, after)):
+        plan.state[0].refused = plan.state[0].step
+        return best
+    ways = COMES * may_reload(rules, node.tour, after, customer)
+    ways |= GOES * may_reload(rules, node.tour, customer, node.next)
+    first = (COMES | GOES) if node.via else COMES  # the first that adds one
+    for way in range(first if adds else 0, ways + 1 if adds else first):
+        if way & ways == way:
+            best = _in_one_way(problem, plan, customer, after, way, best)
+    return best
+
+
+@helper
+def _best_exact(
+    problem: Problem, plan: LinkedPlan, customer: int, count: int, most: float
+) -> Offer:
+    """No way through a depot is taken to be shorter than the direct one. The ways that add a reload
+    come last, when a low price is known and rules most of them out."""
+    rules, state, pricing, best, kept = (
+        problem.rules,
+        plan.state[0],
+        plan.pricing[0],
+        no_offer(most),
+        0,
+    )
+    sure = pricing.idle if rules.windows.waits else 1.0  # of what it adds to the busy time
+    per_detour = pricing.driving + pricing.cost * problem.least_rate  # at the least
+    service, state.searches = stay_at(rules, customer, customer), state.searches + 1
+    for i in range(count):
+        after = wide(plan.nearby[i])
+        detour = detour_behind(rules, plan.linked, customer, after)
+        if per_detour * detour >= best.price:
+            continue
+        vehicle, tour = plan.nodes[after].tour, plan.tours[plan.nodes[after].tour]
+        least = _cost_of_detour(problem, plan, vehicle, detour) if pricing.cost else 0.0
+        delay = 0.0 if tour.full else sure * (tour.pace * detour + service)
+        if least + price_of_delay(pricing, tour, detour, delay) >= best.price:
+            continue
+        if tour.changed and pricing.makespan:
+            reweigh(problem, plan, vehicle, True)
+        outcome = try_insertion(rules, plan.linked, customer, after, detour)
+        price = _price_of(problem, plan, vehicle, outcome)
+        if price < best.price and not outcome.doubt:
+            price += _surcharge(problem, plan, customer, vehicle)
+            best = Offer(price, Position(after, 0, customer)) if price < best.price else best
+        elif price < best.price and plan.tried[after] != state.searches:
+            plan.tried[after], plan.nearby[kept], kept = state.searches, after, kept + 1
+            best = _in_some_ways(problem, plan, customer, after, False, best)
+    for i in range(kept * rules.trips.reloads):
+        after = plan.nearby[i]
+        detour = least_reload(rules, plan.linked, customer, after)
+        if _least_price(problem, plan, plan.nodes[after].tour, detour) < best.price:
+            best = _in_some_ways(problem, plan, customer, after, True, best)
+    return best
+
+
+@inline
+def _best_estimate(
+    problem: Problem, plan: LinkedPlan, customer: int, count: int, waits: bool
+) -> tuple[float, int]:
+    """A processor could not foresee any test on a price, so there is none."""
+    rules, least, best = problem.rules, math.inf, wide(NOWHERE)
+    service = stay_at(rules, customer, customer)
+    idle, driving = plan.pricing[0].idle, plan.pricing[0].driving
+    while count > 0:
+        count -= 1
+        after = plan.nearby[count]
+        node, tour = plan.nodes[after], plan.tours[plan.nodes[after].tour]
+        delay = tour.pace * detour_behind(rules, plan.linked, customer, after) + service
+        if waits:
+            leg = tour.pace * travel_into(rules.travel, customer, after)
+            delay = idle * delay + estimate_delay(rules, node, customer, leg, delay)
+        price = delay * (tour.weight + driving)
+        least, best = (price, wide(after)) if price < least else (least, best)
+    return least, best
+
+
+@inline
+def _fits(problem: Problem, plan: LinkedPlan, customer: int, after: int) -> bool:
+    detour = detour_behind(problem.rules, plan.linked, customer, after)
+    outcome = try_insertion(problem.rules, plan.linked, customer, after, detour)
+    if outcome.objections or not outcome.doubt:
+        return not outcome.objections
+    return _in_some_ways(problem, plan, customer, after, False, no_offer(math.inf)).at.after >= 0
+
+
+@helper
+def cheapest_listed(
+    problem: Problem, plan: LinkedPlan, customer: int, count: int, most: float
+) -> Offer:
+    """Of the positions behind the first so many nodes of `plan.nearby`."""
+    if not plan.pricing[0].exact:
+        if problem.rules.windows.waits:
+            price, after = _best_estimate(problem, plan, customer, count, True)
+        else:
+            price, after = _best_estimate(problem, plan, customer, count, False)
+        if price >= most:
+            return no_offer(most)
+        if not problem.rules.present or _fits(problem, plan, customer, after):
+            return Offer(price, Position(after, 0, customer))
+    return _best_exact(problem, plan, customer, count, most)
