@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-goods",
         action="store_true",
-        help="leave out the second compilation, for reloads, pairs, mixed loads and breaks",
+        help="makes no difference, since one compilation serves every kind of day",
     )
     parser.epilog = (
         "The first search would do this otherwise. Set NUMBA_CACHE_DIR to choose the folder, and "
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    folder = compile_kernels(goods=not arguments.no_goods)
+    folder = compile_kernels()
     if folder is None:
         raise InputError(
             "the compiled search was not saved; set NUMBA_CACHE_DIR to a writable folder"

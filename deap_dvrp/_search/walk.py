@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -46,6 +47,7 @@ TARGETS = 256
 SAMPLING = Moves(hand_over=0.4, cluster=0.25, exchange_first=0.3, large=0.1, depots=4)
 SAMPLE_STEPS = 4
 _NO_BASELINE = np.empty(0)
+_pinned_moves = lru_cache(64)(pinned)
 
 
 class Phase(NamedTuple):
@@ -235,7 +237,9 @@ def _anneal(
         levels = front.aims[np.searchsorted((front.aims[:-1] + front.aims[1:]) / 2, passed)]
     targets = problem.thresholds[levels] / problem.worth
     cooling = Cooling(steps, scale, heat, softness, targets, drift, phase.growth * strands)
-    anneal(problem, plan, pinned(score), pinned(cooling), pinned(phase.moves), archive, vectors)
+    anneal(
+        problem, plan, pinned(score), pinned(cooling), _pinned_moves(phase.moves), archive, vectors
+    )
     return float(plan.state["prize"][0]) if drift else prize
 
 

@@ -73,7 +73,6 @@ class Design:
     folder: str  # of the study file
     sources: dict[str, bytes]  # the user's code that lies in it, by path
     objectives: Objectives = MAKESPAN_MISSED
-    has_goods: bool = False
 
     def inputs_of(self, job: Job) -> Inputs:
         return self.inputs[job.instance, job.history]
@@ -96,11 +95,7 @@ def read_design(path: PathLike, data: PathLike | None = None) -> Design:
         raise InputError(cause if cause.startswith(str(path)) else f"{path}: {cause}") from error
     names = {name for job in jobs for name in (job.algorithm, job.decider) if ":" in name}
     sources = {file: text for name in names for file, text in sources_of(name, str(folder)).items()}
-    goods = bool(study["reload"]) or any(
-        day.instance.has_goods or any(own.reload for own in day.fleet or ())
-        for day in inputs.values()
-    )
-    return Design(jobs, inputs, str(folder), sources, objectives_in(study["objectives"]), goods)
+    return Design(jobs, inputs, str(folder), sources, objectives_in(study["objectives"]))
 
 
 def _filled(table: object, defaults: Json) -> Json:

@@ -39,7 +39,7 @@ def run_study(design: Design, output: Path, workers: int, scheduler: str | None)
     )
     failures, total = {}, len(design.jobs)
     if todo and scheduler is None:
-        compile_kernels(goods=design.has_goods)  # Once, not in every worker.
+        compile_kernels()  # Once, not in every worker.
     outcomes = (
         run_on_dask(design, todo, scheduler) if scheduler else run_locally(design, todo, workers)
     )

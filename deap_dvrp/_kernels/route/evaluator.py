@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, record, wide
 from . import breaks, duty, limits, loads, pairs, skills, trips, windows
 from .outcome import EXACT, MAY_END_LATER, MAY_FAIL, REST, Outcome
@@ -103,7 +104,7 @@ def may_reload(rules: Rules, vehicle: int, here: int, there: int) -> bool:
 @inline
 def driving_on(rules: Rules, vehicle: int, here: int, there: int, via: bool) -> float:
     """A leg may lead `via` a reload."""
-    if not via:
+    if not rarely(via):
         return travel_time(rules.travel, here, there)
     depot = rules.trips.carriers[vehicle].depot
     return travel_time(rules.travel, here, depot) + travel_time(rules.travel, depot, there)
@@ -130,13 +131,6 @@ def set_end(rules: Rules, vehicle: int, tail: Any) -> None:
     tail.objections, tail.owed, tail.keeps = 0, 0, False
 
 
-@inline
-def keep(rules: Rules, before: Any, there: int, driving: float, times: Any, after: Any) -> None:
-    """Give a head its times and its sums."""
-    after.free, after.clock, after.leeway, after.objections = times
-    after.stops, after.driving = before.stops + (there < rules.customers), before.driving + driving
-
-
 @helper
 def extend(
     rules: Rules,
@@ -160,9 +154,9 @@ def extend(
         leeway = windows.closes_at(rules.windows, there) - (before.clock + leg)
         objections |= trips.extend(rules.trips, before, there, leeway, after)
     times = windows.Times(max(before.free, loaded), before.clock, before.leeway, objections)
-    keep(
-        rules, before, there, driving, windows.extend(rules.windows, times, there, leg, stay), after
-    )
+    times = windows.extend(rules.windows, times, there, leg, stay)
+    after.free, after.clock, after.leeway, after.objections = times
+    after.stops, after.driving = before.stops + (there < rules.customers), before.driving + driving
     if depot:
         trips.begin(after, after.clock, math.inf, True)
     if rest.length:
@@ -219,7 +213,8 @@ def retreat(
     if rest.length:
         may_rest = there != end_of(rules, vehicle)
         before.tired = breaks.retreat(rest, rules.windows, after, there, leg, stay, may_rest)
-    windows.retreat(rules.windows, after, there, leg, stay, held, before)
+    ahead = windows.retreat(rules.windows, windows.ahead_of(after, held), there, leg, stay)
+    before.earliest, before.latest, before.rest = ahead
     before.objections = objections
 
 

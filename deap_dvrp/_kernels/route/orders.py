@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline
 from . import loads, skills, trips, windows
 from .evaluator import (
@@ -58,7 +59,7 @@ def has_room(rules: Rules, linked: Linked, vehicle: int, customer: int) -> bool:
     """False if the tour is surely full."""
     tour = linked.tours[vehicle]
     light = (rules.loads.demand[customer] <= tour.room) | (not rules.loads.summed)
-    return light & (tour.stops < rules.limits[vehicle].stops)
+    return light if rules.simple else light & (tour.stops < rules.limits[vehicle].stops)
 
 
 @inline
@@ -72,7 +73,7 @@ def try_insertion(
     busy = tour.busy + (tour.pace * detour + added_stay(rules, after, customer, there))
     objections, room, driving, finish, leeway = 0, tour.room, tour.driving + detour, busy, 0.0
     if rules.present:
-        if node.via:
+        if rarely(node.via):
             busy -= added_stay(rules, after, rules.trips.carriers[vehicle].depot, there)
         room -= rules.loads.demand[customer]
         objections = objections_to_sums(rules, vehicle, busy, room, tour.stops + 1, driving)
@@ -81,11 +82,13 @@ def try_insertion(
         times = windows.times_of(head_at(rules, linked, after))
         leg = tour.pace * travel_into(rules.travel, customer, after)
         times = windows.extend(rules.windows, times, customer, leg, stay_at(rules, after, customer))
+        if times.objections:
+            return Outcome(times.objections, EXACT, finish, busy, leeway, driving)
         leg = tour.pace * travel_time(rules.travel, customer, there)
         times = windows.extend(rules.windows, times, there, leg, stay_at(rules, customer, there))
         tail = tail_at(rules, linked, there)
         objections, _, finish, busy, leeway, _ = windows.join(times, tail, driving)
-    binds = rules.present and (tour.full | may_bind(rules, vehicle, finish, room))
+    binds = tour.full | may_bind(rules, vehicle, finish, room)
     return Outcome(objections, MAY_FAIL if binds else EXACT, finish, busy, leeway, driving)
 
 

@@ -14,14 +14,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.jit import helper, inline, record
+from ..runtime.jit import helper, inline, record, wide
 from . import limits, skills, windows
 from .evaluator import (
     Pieces,
     end_of,
     extend,
     join,
-    keep,
     pieces_for,
     retreat,
     set_end,
@@ -93,9 +92,7 @@ def linked_for(rules: Rules, per_node: list[Any], per_tour: list[Any]) -> Linked
 @inline
 def added_stay(rules: Rules, before: int, node: int, after: int) -> float:
     """What a stop between two others adds to the time that is spent at stops."""
-    return stay_at(rules, before, node) + (
-        stay_at(rules, node, after) - stay_at(rules, before, after)
-    )
+    return stay_at(rules, before, node)
 
 
 @inline
@@ -118,13 +115,17 @@ def objections_to_sums(
 ) -> int:
     objections = SHIFT * (busy > rules.windows.shift_end[vehicle])
     objections |= LOAD * ((room < 0) & rules.loads.summed)
-    return objections | limits.join(rules.limits, vehicle, stops, driving)
+    return (
+        objections
+        if rules.simple
+        else objections | limits.join(rules.limits, vehicle, stops, driving)
+    )
 
 
 @inline
 def may_bind(rules: Rules, vehicle: int, finish: float, room: float) -> bool:
     """Whether a route without a reload needs more than its sums and its windows."""
-    return (finish > rules.fleet[vehicle].binds_from) | (room < 0)
+    return not rules.simple and (finish > rules.fleet[vehicle].binds_from) | (room < 0)
 
 
 @inline
@@ -161,51 +162,77 @@ def recount_tour(rules: Rules, linked: Linked, vehicle: int) -> None:
 
 
 @helper
+def _extend_all(rules: Rules, linked: Linked, here: int, last: int) -> None:
+    pieces, heads = linked.pieces, linked.pieces.heads
+    while here != last:
+        node = linked.nodes[here]
+        vehicle, there = node.tour, node.next
+        if node.via:
+            visit(rules, pieces, vehicle, heads[here], here, there, True, heads[there])
+        else:
+            extend(rules, pieces, vehicle, heads[here], here, there, node.leg, heads[there])
+        heads[there].demand, here = heads[here].demand + rules.loads.demand[there], there
+
+
+@inline
+def _extend_windows(rules: Rules, linked: Linked, pace: float, here: int, last: int) -> None:
+    head = linked.pieces.heads[here]
+    times, stops, driving, demand = windows.times_of(head), head.stops, head.driving, head.demand
+    while here != last:
+        there, leg = linked.nodes[here].next, linked.nodes[here].leg
+        times = windows.extend(rules.windows, times, there, pace * leg, stay_at(rules, here, there))
+        stops, driving = stops + (there < rules.customers), driving + leg
+        head, demand, here = linked.pieces.heads[there], demand + rules.loads.demand[there], there
+        head.free, head.clock, head.leeway, head.objections = times
+        head.stops, head.driving, head.demand = stops, driving, demand
+
+
+@helper
 def _move_front(rules: Rules, linked: Linked, tour: Any, node: int) -> None:
     """Heads also sum the demands, and the route in the other direction, to price a stretch."""
-    nodes, pieces, here = linked.nodes, linked.pieces, tour.front
-    vehicle, pace, full = nodes[here].tour, tour.pace, tour.full
-    if tour.stops <= SHORT_TOUR and not full:
-        node = end_of(rules, vehicle)
-    while here != node:
-        there, driving = nodes[here].next, nodes[here].leg
-        before, after = pieces.heads[here], pieces.heads[there]
-        if not full:
-            times, stay = windows.times_of(before), stay_at(rules, here, there)
-            times = windows.extend(rules.windows, times, there, pace * driving, stay)
-            keep(rules, before, there, driving, times, after)
-        elif nodes[here].via:
-            visit(rules, pieces, vehicle, before, here, there, True, after)
-        else:
-            extend(rules, pieces, vehicle, before, here, there, driving, after)
-        after.demand = before.demand + rules.loads.demand[there]
-        if rules.travel.one_way:
-            after.back_driving = before.back_driving + travel_into(rules.travel, here, there)
-            after.back_stays = before.back_stays + stay_at(rules, there, here)
-        here = there
+    heads, here = linked.pieces.heads, wide(tour.front)
+    if tour.full:
+        _extend_all(rules, linked, here, node)
+    else:
+        node = end_of(rules, linked.nodes[here].tour) if tour.stops <= SHORT_TOUR else node
+        _extend_windows(rules, linked, tour.pace, here, node)
+    while rules.travel.one_way and here != node:
+        there = linked.nodes[here].next
+        heads[there].back_driving = heads[here].back_driving + travel_into(
+            rules.travel, here, there
+        )
+        heads[there].back_stays, here = heads[here].back_stays + stay_at(rules, there, here), there
     tour.front, tour.retimed = node, True
 
 
 @helper
-def _move_back(rules: Rules, linked: Linked, tour: Any, node: int) -> None:
-    nodes, pieces, there = linked.nodes, linked.pieces, tour.back
-    vehicle, pace, full = nodes[there].tour, tour.pace, tour.full
-    if tour.stops <= SHORT_TOUR and not full:
-        node = start_of(rules, vehicle)
-    while there != node:
-        here = nodes[there].previous
-        before, after, driving = pieces.tails[here], pieces.tails[there], nodes[here].leg
-        if not full:
-            stay = stay_at(rules, here, there)
-            windows.retreat(rules.windows, after, there, pace * driving, stay, -math.inf, before)
-        elif nodes[here].via:
+def _retreat_all(rules: Rules, linked: Linked, there: int, first: int) -> None:
+    pieces, tails, vehicle = linked.pieces, linked.pieces.tails, linked.nodes[there].tour
+    while there != first:
+        here = linked.nodes[there].previous
+        after, driving = tails[there], linked.nodes[here].leg
+        if linked.nodes[here].via:
             depot = rules.trips.carriers[vehicle].depot
             onwards = travel_time(rules.travel, depot, there)
-            retreat(rules, pieces, vehicle, after, there, depot, onwards, before)
-            retreat(rules, pieces, vehicle, before, depot, here, driving - onwards, before)
-        else:
-            retreat(rules, pieces, vehicle, after, there, here, driving, before)
+            retreat(rules, pieces, vehicle, after, there, depot, onwards, tails[here])
+            after, there, driving = tails[here], depot, driving - onwards
+        retreat(rules, pieces, vehicle, after, there, here, driving, tails[here])
         there = here
+
+
+@helper
+def _move_back(rules: Rules, linked: Linked, tour: Any, node: int) -> None:
+    nodes, tails, there, pace = linked.nodes, linked.pieces.tails, wide(tour.back), tour.pace
+    if tour.full:
+        _retreat_all(rules, linked, there, node)
+    else:
+        node = start_of(rules, nodes[there].tour) if tour.stops <= SHORT_TOUR else node
+        ahead = windows.ahead_of(tails[there], -math.inf)
+        while there != node:
+            here = nodes[there].previous
+            leg, stay = pace * nodes[here].leg, stay_at(rules, here, there)
+            ahead, there = windows.retreat(rules.windows, ahead, there, leg, stay), here
+            tails[here].earliest, tails[here].latest, tails[here].rest = ahead
     tour.back, tour.retimed = node, True
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.eras.era import Era
+from ..runtime.hints import prefetch
 from ..runtime.jit import inline, long_kernel
-from ..runtime.prefetch import prefetch
 
 #: The length of each customer's list of nearest customers.
 NEIGHBOURS = 100

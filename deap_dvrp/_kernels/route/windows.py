@@ -13,6 +13,7 @@ import numpy as np
 
 from ..._model.day.place import slack
 from ..._model.eras.era import Era
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, record, wide
 from .outcome import EXACT, SHIFT, WINDOW, Outcome
 
@@ -47,6 +48,14 @@ class Times(NamedTuple):
     clock: float  # the same if it never waited
     leeway: float
     objections: int
+
+
+class Ahead(NamedTuple):
+    """And a tail's."""
+
+    earliest: float
+    latest: float
+    rest: float
 
 
 def windows_of(era: Era, horizon: float) -> Windows:
@@ -126,7 +135,7 @@ def first_begin(windows: Windows, node: int, free: float, leg: float) -> float:
     """When service begins, for a vehicle that is free one leg away."""
     place = windows.places[node]
     begins = max(max(free, place.request) + leg, place.opens)
-    return _out_of_gaps(windows, node, begins, 1) if begins > place.gap else begins
+    return _out_of_gaps(windows, node, begins, 1) if rarely(begins > place.gap) else begins
 
 
 @inline
@@ -134,7 +143,7 @@ def last_begin(windows: Windows, node: int, limit: float) -> float:
     """The last moment up to a limit at which service can begin, if the node is open by then."""
     place = windows.places[node]
     begins = min(place.closes, limit)
-    return _out_of_gaps(windows, node, begins, 0) if begins > place.gap else begins
+    return _out_of_gaps(windows, node, begins, 0) if rarely(begins > place.gap) else begins
 
 
 @inline
@@ -168,15 +177,17 @@ def skip(windows: Windows, times: Times, node: int, takes: float, stay: float) -
 
 
 @inline
-def retreat(
-    windows: Windows, after: Any, node: int, leg: float, stay: float, held: float, before: Any
-) -> None:
-    """The vehicle is `held` at the node until then."""
-    earliest, takes = max(after.earliest, held), leg + stay
-    latest = last_free(windows, node, after.latest, leg, stay)
-    before.latest = latest if held <= after.latest else -math.inf
-    before.earliest = max(earliest - takes, leaves_for(windows, node, leg))
-    before.rest = after.rest + takes
+def retreat(windows: Windows, ahead: Ahead, node: int, leg: float, stay: float) -> Ahead:
+    earliest = max(ahead.earliest - (leg + stay), leaves_for(windows, node, leg))
+    latest = last_free(windows, node, ahead.latest, leg, stay)
+    return Ahead(earliest, latest, ahead.rest + (leg + stay))
+
+
+@inline
+def ahead_of(tail: Any, held: float) -> Ahead:
+    """For a vehicle that is `held` at the tail's node until then."""
+    latest = tail.latest if held <= tail.latest else -math.inf
+    return Ahead(max(tail.earliest, held), latest, tail.rest)
 
 
 @inline

@@ -11,7 +11,7 @@ import numba
 import numpy as np
 
 from .cache import cache_on_disk
-from .linking import HelperCompiler, KernelCompiler, widen_integers
+from .linking import HelperCompiler, HotCompiler, KernelCompiler, widen_integers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -40,9 +40,12 @@ _HELPER = {"_nrt": False, "no_cpython_wrapper": True, "pipeline_class": HelperCo
 kernel = _compiler(cache_on_disk, pipeline_class=KernelCompiler)
 #: A long kernel that Python calls, and that other threads may run beside.
 long_kernel = _compiler(cache_on_disk, pipeline_class=KernelCompiler, nogil=True)
+#: The long kernel in which a search spends its time, and which is worth the longest compilation.
+hot_kernel = _compiler(cache_on_disk, pipeline_class=HotCompiler, nogil=True)
 #: Called only by kernels. It cannot allocate, and in return numba counts no references to its
-#: arrays, which would otherwise take most of the search's time.
-helper = _compiler(widen_integers, **_HELPER)
+#: arrays, which would otherwise take most of the search's time. Unless it is told not to, numba
+#: copies it into every caller if the first of them is `inline`.
+helper = _compiler(widen_integers, **_HELPER, forceinline=False)
 #: A helper of the innermost loops, copied into each caller.
 inline = _compiler(widen_integers, **_HELPER, forceinline=True)
 

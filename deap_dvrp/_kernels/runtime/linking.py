@@ -16,6 +16,8 @@ from numba.core import codegen, compiler
 class _KernelCode(codegen.JITCodeLibrary):
     """Optimised in one pass, when all its helpers have joined it."""
 
+    level = 1
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -23,7 +25,7 @@ class _KernelCode(codegen.JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr" and "deap_dvrp" in function.name:
                 function.linkage = "internal"
-        passes, builder = self._codegen._module_pass_manager()
+        passes, builder = self._codegen._module_pass_manager(opt=self.level)
         passes.run(self._final_module, builder)
 
 
@@ -39,10 +41,18 @@ class _HelperCode(_KernelCode):
 
 
 class KernelCompiler(compiler.Compiler):
+    #: LLVM's level 3 takes longer, and makes a search about 5% quicker.
+    level = 1
+
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _KernelCode(self.state.targetctx.codegen(), function.__qualname__)
-        self.state.library.enable_object_caching()
+        code = _KernelCode(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library, code.level = code, self.level
+        code.enable_object_caching()
         return super().compile_extra(function)
+
+
+class HotCompiler(KernelCompiler):
+    level = 3
 
 
 class HelperCompiler(compiler.Compiler):

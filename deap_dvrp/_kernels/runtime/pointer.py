@@ -7,6 +7,7 @@ negative. With the arrays of a search, that would take most of the time to run, 
 from __future__ import annotations
 
 import hashlib
+from array import array
 from functools import cache
 from operator import getitem, setitem
 from struct import Struct
@@ -44,10 +45,11 @@ def pinned(fields: Fields) -> Fields:
 class _Pinned:
     def __init__(self, fields: Any) -> None:
         vars(self).update(zip(fields._fields, fields, strict=True))  # This keeps the arrays alive.
-        words: list[Any] = []
-        self._numba_type_ = kind = _pointer(_flattened(fields, words))
-        self._words = np.frombuffer(kind.layout.pack(*words), np.int64)
-        self._address = self._words.ctypes.data
+        self._words: list[Any] = []
+        self._key = _flattened(fields, self._words)
+        self._numba_type_ = kind = _pointer(self._key)
+        self._memory = array("q", kind.layout.pack(*self._words))
+        self._address = self._memory.buffer_info()[0]
 
 
 def _flattened(field: Any, words: list[Any]) -> Any:
@@ -60,6 +62,9 @@ def _flattened(field: Any, words: list[Any]) -> Any:
             raise ValueError("a kernel's array must be contiguous")
         words += field.ctypes.data, *field.shape
         return field.dtype, field.ndim
+    if isinstance(field, _Pinned):
+        words += field._words
+        return field._key
     return type(field), tuple([_flattened(each, words) for each in field])
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.chance import below, uniform
-from ..runtime.jit import helper, inline, long_kernel
+from ..runtime.jit import helper, hot_kernel, inline
 from .archive import Archive, offer
 from .edits import begin_step, is_unchanged, undo
 from .exchange import Limits, exchange
@@ -164,7 +164,7 @@ def _anneal(
                     _settle(problem, plan, score, scored, limit)
 
 
-@long_kernel
+@hot_kernel
 def anneal(
     problem: Problem,
     plan: LinkedPlan,

@@ -8,6 +8,7 @@ from ..route.evaluator import driving_on, may_reload, start_of, stay_at
 from ..route.pairs import is_drop_off, partner_of
 from ..route.tours import NOWHERE, added_stay, count_stop, make_full, outdate
 from ..route.travel import travel_into, travel_time
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline
 from .plan import LinkedPlan, count_out, is_served
 from .problem import Problem, toll_of
@@ -82,7 +83,7 @@ def remove(problem: Problem, plan: LinkedPlan, customer: int) -> None:
     node = plan.nodes[customer]
     before = plan.nodes[node.previous]
     came, goes = before.via, node.via
-    if came | goes:
+    if rarely(came | goes):
         set_reload(problem, plan, node.previous, False)
         set_reload(problem, plan, customer, False)
     _save(plan, customer)
@@ -91,7 +92,7 @@ def remove(problem: Problem, plan: LinkedPlan, customer: int) -> None:
     _count(problem, plan, tour, customer, before.leg + node.leg - shortcut, -1)
     before.next, before.leg, plan.nodes[node.next].previous = node.next, shortcut, node.previous
     node.tour, node.came, node.via = NOWHERE, came, goes
-    if came | goes:
+    if rarely(came | goes):
         set_reload(problem, plan, node.previous, True)
 
 
@@ -109,7 +110,7 @@ def insert(
 ) -> None:
     """With or without a reload before it, and after it."""
     node, before = plan.nodes[customer], plan.nodes[after]
-    if before.via:
+    if rarely(before.via):
         set_reload(problem, plan, after, False)
     _save(plan, customer)
     tour, following = _note_change(plan, after, before.next), plan.nodes[before.next]
@@ -118,13 +119,13 @@ def insert(
     before.leg = travel_into(problem.travel, customer, after)
     node.leg = travel_time(problem.travel, customer, node.next)
     following.previous = before.next = customer
-    if not before.order < node.order < following.order:
+    if rarely(not before.order < node.order < following.order):
         _renumber(problem, plan, node.tour)
     _count(problem, plan, tour, customer, before.leg + node.leg - shortcut, 1)
     if plan.state[0].estimated:
         takes = tour.pace * before.leg + stay_at(problem.rules, after, customer)
         copy_estimates(before, takes, node)
-    if comes | goes:
+    if rarely(comes | goes):
         set_reload(problem, plan, after, comes)
         set_reload(problem, plan, customer, goes)
 

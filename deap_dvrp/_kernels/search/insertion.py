@@ -251,7 +251,8 @@ def dearest_customer(problem: Problem, plan: LinkedPlan, more: int) -> tuple[int
         elif more:
             saving = (gain + LESSER * detour) * (1.0 if node.tour == longest else LESSER)
         else:
-            saving = -price_of_delay(plan.pricing[0], plan.tours[node.tour], -detour, -gain)
+            saving = plan.pricing[0].driving * detour
+            saving -= price_of_delay(plan.pricing[0], plan.tours[node.tour], -gain)
         saving /= problem.value[customer]
         most, dearest = (saving, customer) if saving > most else (most, dearest)
     return dearest, most * problem.worth

@@ -24,6 +24,7 @@ from ..route.tours import NOWHERE, head_at
 from ..route.travel import travel_into, travel_time
 from ..route.windows import closes_at
 from ..runtime.chance import uniform
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, wide
 from .plan import LinkedPlan, Pricing
 from .problem import Problem, toll_of
@@ -42,37 +43,40 @@ def no_offer(price: float) -> Offer:
 
 
 @inline
-def price_of_delay(pricing: Pricing, tour: Any, detour: float, delay: float) -> float:
+def price_of_delay(pricing: Pricing, tour: Any, delay: float) -> float:
     old = max(tour.scored - pricing.cap, 0.0)
     new = max(tour.busy + tour.waiting + tour.soft_wait + delay - pricing.cap, 0.0)
     weight = 0.0 if pricing.exact else min(tour.weight, 1.0)
     beyond = (new - old) * (1 - weight + (new + old) * pricing.steepness)
-    return pricing.driving * detour + pricing.makespan * (weight * delay + beyond)
-
-
-@inline
-def _cost_of_detour(problem: Problem, plan: LinkedPlan, vehicle: int, detour: float) -> float:
-    opens = int(not plan.tours[vehicle].stops)
-    return plan.pricing[0].cost * cost_of_change(problem.rules.costs, vehicle, detour, 0.0, opens)
+    return pricing.makespan * (weight * delay + beyond)
 
 
 @inline
 def _least_price(problem: Problem, plan: LinkedPlan, vehicle: int, detour: float) -> float:
-    return plan.pricing[0].driving * detour + _cost_of_detour(problem, plan, vehicle, detour)
+    """What a detour costs, whatever it does to the tour's times."""
+    pricing, opens = plan.pricing[0], int(not plan.tours[vehicle].stops)
+    if not pricing.cost:
+        return pricing.driving * detour
+    cost = cost_of_change(problem.rules.costs, vehicle, detour, 0.0, opens)
+    return pricing.driving * detour + pricing.cost * cost
 
 
 @inline
-def _price_of(problem: Problem, plan: LinkedPlan, vehicle: int, outcome: Outcome) -> float:
+def _price_of(
+    problem: Problem, plan: LinkedPlan, vehicle: int, outcome: Outcome, price: float
+) -> float:
+    """From the least price of its detour."""
+    tour, pricing = plan.tours[vehicle], plan.pricing[0]
     if outcome.objections:
         plan.state[0].refused = plan.state[0].step
         return math.inf
-    tour, pricing = plan.tours[vehicle], plan.pricing[0]
-    detour, delay = outcome.driving - tour.driving, outcome.finish - (tour.busy + tour.waiting)
-    delay += pricing.idle * problem.rules.windows.waits * (outcome.busy - tour.busy)
-    price = price_of_delay(pricing, tour, detour, delay)
-    if pricing.cost and problem.paid_time:
-        return price + pricing.cost * (cost_of(problem.rules.costs, vehicle, outcome) - tour.cost)
-    return price + _cost_of_detour(problem, plan, vehicle, detour) if pricing.cost else price
+    if problem.paid_time and pricing.cost:
+        price = pricing.driving * (outcome.driving - tour.driving)
+        price += pricing.cost * (cost_of(problem.rules.costs, vehicle, outcome) - tour.cost)
+    if pricing.makespan:
+        idle = pricing.idle * (outcome.busy - tour.busy) if problem.rules.windows.waits else 0.0
+        price += price_of_delay(pricing, tour, outcome.finish - (tour.busy + tour.waiting) + idle)
+    return price
 
 
 @inline
@@ -89,9 +93,11 @@ def _better(
     """Of an offer and a position whose stops have their heads."""
     rules, vehicle = problem.rules, plan.nodes[at.after].tour
     outcome = try_position(rules, plan.linked, customer, at, detour)
-    price = _price_of(problem, plan, vehicle, outcome)
+    least = _least_price(problem, plan, vehicle, detour)
+    price = _price_of(problem, plan, vehicle, outcome, least)
     if price < best.price and outcome.doubt > (EXACT if plan.pricing[0].timed else MAY_END_LATER):
-        price = _price_of(problem, plan, vehicle, time_position(rules, plan.linked, customer, at))
+        outcome = time_position(rules, plan.linked, customer, at)
+        price = _price_of(problem, plan, vehicle, outcome, least)
     price += _surcharge(problem, plan, customer, vehicle)
     return Offer(price, at) if price < best.price else best
 
@@ -187,18 +193,22 @@ def _best_exact(
         if per_detour * detour >= best.price:
             continue
         vehicle, tour = plan.nodes[after].tour, plan.tours[plan.nodes[after].tour]
-        least = _cost_of_detour(problem, plan, vehicle, detour) if pricing.cost else 0.0
-        delay = 0.0 if tour.full else sure * (tour.pace * detour + service)
-        if least + price_of_delay(pricing, tour, detour, delay) >= best.price:
+        price = least = _least_price(problem, plan, vehicle, detour)
+        if pricing.makespan:
+            if rarely(tour.changed):
+                reweigh(problem, plan, vehicle, True)
+            delay = 0.0 if tour.full else sure * (tour.pace * detour + service)
+            price += price_of_delay(pricing, tour, delay)
+        if price >= best.price:
             continue
-        if tour.changed and pricing.makespan:
-            reweigh(problem, plan, vehicle, True)
         outcome = try_insertion(rules, plan.linked, customer, after, detour)
-        price = _price_of(problem, plan, vehicle, outcome)
-        if price < best.price and not outcome.doubt:
+        price = _price_of(problem, plan, vehicle, outcome, least)
+        if price >= best.price:
+            continue
+        if not rarely(outcome.doubt > EXACT):
             price += _surcharge(problem, plan, customer, vehicle)
             best = Offer(price, Position(after, 0, customer)) if price < best.price else best
-        elif price < best.price and plan.tried[after] != state.searches:
+        elif plan.tried[after] != state.searches:
             plan.tried[after], plan.nearby[kept], kept = state.searches, after, kept + 1
             best = _in_some_ways(problem, plan, customer, after, False, best)
     for i in range(kept * rules.trips.reloads):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -119,10 +119,12 @@ def new_problem(era: Era, searched: bool) -> Problem:
 
 def room_for(problem: Problem, make: Callable[[Problem], Room]) -> Room:
     """This thread's own, made once. Kernels allocate nothing."""
-    rooms: dict[Any, Room] = vars(_local).setdefault(make.__name__, WeakKeyDictionary())
-    if (room := rooms.get(problem)) is None:
-        room = rooms[problem] = make(problem)
-    return room
+    try:
+        return cast(Room, vars(_local)[make.__name__][problem])
+    except KeyError:
+        room = make(problem)
+        vars(_local).setdefault(make.__name__, WeakKeyDictionary())[problem] = room
+        return room
 
 
 def _soonest(era: Era, rules: Rules) -> np.ndarray:

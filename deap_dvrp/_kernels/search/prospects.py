@@ -17,6 +17,7 @@ from ..route.evaluator import start_of, stay_at
 from ..route.expected import NEVER, Expected, fit_requests, last_arrival, load_requests, spare_time
 from ..route.tours import head_at
 from ..runtime.jit import helper, inline, record
+from ..runtime.pointer import pinned
 from .plan import LinkedPlan, last_of
 from .problem import Problem
 
@@ -77,7 +78,7 @@ def knapsack_for(requests: Expected) -> Knapsack:
     costs, terms = np.empty((2 * len(requests.able), len(requests.time))), np.zeros(1, TERMS)
     terms["worth"] = requests.value.sum() / max(len(requests.value), 1)
     terms["floor"] = floor_for(requests)
-    return Knapsack(requests, costs, np.empty(len(requests.time)), terms)
+    return pinned(Knapsack(requests, costs, np.empty(len(requests.time)), terms))
 
 
 _NONE, _NO_ROWS = np.empty(0), np.empty((0, 0))

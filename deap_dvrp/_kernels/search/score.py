@@ -238,7 +238,7 @@ def score_slow_parts(problem: Problem, plan: LinkedPlan, score: Score) -> None:
         plan.totals[0].later = later
 
 
-@helper
+@inline
 def cost_of_missing(problem: Problem, plan: LinkedPlan, score: Score, a: float, b: float) -> float:
     """What it adds to the score if the value missed goes from a to b."""
     state = plan.state[0]

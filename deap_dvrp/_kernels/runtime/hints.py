@@ -1,7 +1,8 @@
-"""Asks the processor for memory that will soon be read. A large era's tables fit no cache."""
+"""Hints to the compiler and the processor. They change no result."""
 
 from __future__ import annotations
 
+from operator import getitem
 from typing import Any
 
 from llvmlite import ir
@@ -25,5 +26,20 @@ def _prefetch(typing: Any, table: Any, index: Any) -> Any:
     return types.void(table, index), generate
 
 
-#: ``prefetch(table, index)``. Without the compiler it reads the cell, which checks the index.
-prefetch: Any = (lambda table, index: table[index]) if config.DISABLE_JIT else _prefetch  # type: ignore[attr-defined]
+@intrinsic
+def _rarely(typing: Any, condition: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bit = ir.IntType(1)
+        expect = builder.module.declare_intrinsic(
+            "llvm.expect", [bit], ir.FunctionType(bit, [bit, bit])
+        )
+        return builder.call(expect, [values[0], bit(0)])
+
+    return types.boolean(types.boolean), generate
+
+
+_COMPILED = not config.DISABLE_JIT  # type: ignore[attr-defined]
+#: ``prefetch(table, index)`` asks for memory that will soon be read. A large era fits no cache.
+prefetch: Any = _prefetch if _COMPILED else getitem
+#: ``if rarely(condition)`` keeps what follows out of the way of a loop that seldom needs it.
+rarely: Any = _rarely if _COMPILED else bool
