@@ -11,11 +11,9 @@ from .._model.day.load import amounts
 from .._model.day.place import Place
 from .._model.day.vehicle import EVERY_SKILL
 from .._model.eras.era import freeze
-from .._model.eras.reasons import BY_BREAK, OUT_OF_REACH, reasons_in
 from .._model.fleet import Fleet
+from .._search.reasons import BATCH, BY_BREAK, OUT_OF_REACH, reasons_in
 
-#: So many orders are looked at together, since an era's travel times grow with their square.
-BATCH = 200
 _PER_HOUR = {"s": 3600, "min": 60, "h": 1}
 
 

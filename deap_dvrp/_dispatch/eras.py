@@ -11,17 +11,17 @@ from operator import attrgetter
 from time import perf_counter
 
 from .._base.errors import InputError
-from .._kernels.search.problem import has_rules
+from .._kernels.search.problem import has_rules, problem_of
 from .._model.day.instance import order_of
 from .._model.day.objectives import by_cost
 from .._model.day.place import BREAK, Place
 from .._model.eras.era import Era, freeze
-from .._model.eras.reasons import reasons_in
 from .._model.rules.route import legs_of
 from .._model.runs.plan import Front, Plan
 from .._model.runs.run import FITS, EraRecord
 from .._search.compiling import compile_kernels
 from .._search.individual import Individual, made, vectors_of
+from .._search.reasons import reasons_in
 from .._search.seeding import seeded
 from .deliver import plans_of
 from .focus import Preview
@@ -74,7 +74,7 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
     front = Front(plans, len(state.eras), now)
     musts = set(compress(era.customers, era.mandatory))
     musts.update(compress(era.goods.orders if era.goods else (), era.mandatory))
-    reasons = reasons_in(era) if has_rules(era) or not era.vehicles else {}
+    reasons = reasons_in(era, problem_of(era)) if has_rules(era) or not era.vehicles else {}
     orders = list(compress(era.customers, era.orders))
     known = state.considered.union(era.customers) - fleet.cancelled
     if fleet.instance.has_goods:

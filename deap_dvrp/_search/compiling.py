@@ -16,6 +16,7 @@ from .._model.day.instance import Instance
 from .._model.eras.era import Era
 from .greedy import first_plans
 from .individual import Individual, made
+from .reasons import reasons_in
 from .seeding import seeded
 from .tours import polished
 from .walks import mutate
@@ -43,6 +44,7 @@ def _run_each_kernel() -> None:
         vectors = first_plans([], era, 2)[0]
         mutate(made(Individual, vectors), era, 1)
         polished(era, False, vectors)
+        reasons_in(era, problem_of(era))
         best_plans(problem_of(era), np.inf)
         flip_and_swap(era.mandatory, 1, vectors, 0.0, 0, 0)
         check(era.mandatory, 1, vectors)

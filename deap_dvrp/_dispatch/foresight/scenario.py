@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._kernels.search.decode import LEEWAY, decode
 from ..._kernels.search.problem import Vectors, problem_of
 from ..._model.day.objectives import objectives_in
 from ..._model.eras.era import Era
 from ..._model.travel.travel import Travel
 from ..._search.greedy import extended, vectors_for
 from ..._search.prices import decoded, price_vectors, serving
+from ..._search.reasons import BATCH, objections_to
 
 
 class Orders(NamedTuple):
@@ -41,15 +43,43 @@ class Trips(NamedTuple):
     wave: float
 
 
-def times_alone(travel: Travel, orders: Orders, trips: Trips) -> np.ndarray:
-    """Whether each trip could serve each order if it had no other."""
-    rows = orders.rows[:, None]
-    arrive = np.maximum(trips.ready + travel.times(trips.depots, rows), orders.opens[:, None])
-    home = travel.times(rows, trips.ends) * (trips.ends >= 0)
-    in_time = (arrive <= orders.closes[:, None]) & (
-        arrive + orders.service[:, None] + home <= trips.over
+def _era_of(travel: Travel, orders: Orders, trips: Trips) -> Era:
+    n, m = len(orders.rows), len(trips.ready)
+    times, none = (
+        travel.among(np.concatenate([orders.rows, trips.depots, trips.ends])),
+        np.zeros(2 * m),
     )
-    return np.asarray(orders.able & in_time & (orders.load[:, None] <= trips.capacity))
+    times[:, n + m + np.flatnonzero(trips.ends < 0)] = 0
+    return Era(
+        0.0,
+        tuple(map(str, range(n))),
+        np.ones(n, bool),
+        times,
+        np.zeros(n + 2 * m),
+        np.concatenate([orders.service, none]),
+        trips.ready,
+        np.zeros(m),
+        window_start=np.concatenate([orders.opens, none]),
+        window_end=np.concatenate([orders.closes, np.full(m, math.inf), trips.over]),
+        demand=orders.load,
+        capacity=trips.capacity,
+        able=orders.able,
+        objectives=objectives_in("cost"),
+        speed=travel.speed,
+        fixed_cost=trips.costs[0],
+        distance_cost=trips.costs[1],
+        time_cost=trips.costs[2],
+        move_cost=1.0,
+    )
+
+
+def fits_alone(travel: Travel, orders: Orders, trips: Trips) -> np.ndarray:
+    """Whether each trip could serve each order if it had no other."""
+    fits = np.zeros(orders.able.shape, bool)
+    for first in range(0, len(fits), BATCH):
+        some = Orders(*(column[first : first + BATCH] for column in orders))
+        fits[first : first + BATCH] = objections_to(_era_of(travel, some, trips)) == 0
+    return fits
 
 
 class Scenario:
@@ -57,33 +87,8 @@ class Scenario:
 
     def __init__(self, travel: Travel, known: Orders, future: Orders, trips: Trips) -> None:
         orders = Orders(*map(np.concatenate, zip(known, future, strict=True)))
-        n, m = len(orders.rows), len(trips.ready)
-        times = travel.among(np.concatenate([orders.rows, trips.depots, trips.ends]))
-        times[:, n + m + np.flatnonzero(trips.ends < 0)] = 0
-        none = np.zeros(2 * m)
-        self.known, self.trips = len(known.rows), trips
-        self.era = Era(
-            0.0,
-            tuple(map(str, range(n))),
-            np.ones(n, bool),
-            times,
-            np.zeros(n + 2 * m),
-            np.concatenate([orders.service, none]),
-            trips.ready,
-            np.zeros(m),
-            window_start=np.concatenate([orders.opens, none]),
-            window_end=np.concatenate([orders.closes, np.full(m, math.inf), trips.over]),
-            demand=orders.load,
-            capacity=trips.capacity,
-            able=orders.able,
-            objectives=objectives_in("cost"),
-            speed=travel.speed,
-            fixed_cost=trips.costs[0],
-            distance_cost=trips.costs[1],
-            time_cost=trips.costs[2],
-            move_cost=1.0,
-        )
-        self.plan: Vectors = serving(vectors_for((), self.era), np.zeros(n, bool))
+        self.known, self.trips, self.era = len(known.rows), trips, _era_of(travel, orders, trips)
+        self.plan: Vectors = serving(vectors_for((), self.era), ~self.era.mandatory)
 
     def filled(self, other: Scenario | None = None) -> Scenario:
         """Give every order a place. The known ones begin where the `other` has them."""
@@ -114,17 +119,12 @@ class Scenario:
         """The known orders that leave with the wave, or whose whole trip could, on a spare one."""
         tours, trips, waits = self.tours(), self.trips, np.zeros(len(self.era.customers), bool)
         spare = len(trips.ready) - trips.now - sum(trip >= trips.now for trip in tours)
+        leeway = decode(problem_of(self.era), self.plan[1], self.plan).tours[LEEWAY]
         for trip, tour in tours.items():
             now = trip < trips.now
-            could = now and spare > 0 and self._last_departure(trip, tour) >= trips.wave
+            could = now and spare > 0 and trips.ready[trip] + leeway[trip] >= trips.wave
             waits[tour], spare = could or not now, spare - could
         return waits[: self.known]
-
-    def _last_departure(self, trip: int, tour: list[int]) -> float:
-        era, start = self.era, len(self.era.customers) + trip
-        path = [start, *tour, start + era.vehicles]
-        takes = np.cumsum(era.travel[path[:-1], path[1:]] + era.service[path[:-1]])
-        return float((era.window_end[path[1:]] - takes).min())
 
     def per_leg(self) -> float:
         """What a leg costs on average."""

@@ -21,7 +21,7 @@ from ..._model.travel.travel import Travel
 from ..._search.prices import draw_seed
 from .forecast import Requests
 from .hedging import Budget, Hedging
-from .scenario import Orders, Scenario, Trips, times_alone
+from .scenario import Orders, Scenario, Trips, fits_alone
 from .surroundings import Surroundings
 
 #: A wave gathers the orders of at least this share of the time in which they come.
@@ -61,7 +61,7 @@ def hold_back(
     if not (known and any(ready < wave for ready in loaders.values())):
         return Verdict()
     day = _Day(era, fleet, known, requests, wave, loaders, surroundings)
-    later = np.asarray(times_alone(day.travel, day.known, day.trips)[:, day.trips.now :].any(1))
+    later = np.asarray(fits_alone(day.travel, day.known, day.trips)[:, day.trips.now :].any(1))
     hedging, orders = Hedging(day.scenario, budget, mapper), len(known) + day.count
     if not later.any() or (day.ample and later.all()):  # There is only the price to find.
         scenarios, leave = hedging.glance(orders), ~later
@@ -151,7 +151,7 @@ class _Day:
         self.known = orders(known, rows[:n])
         self.pool = orders([requests.places[index] for index in coming.tolist()], sites)
         self.pool.able[:, : len(now)] = False
-        self.possible = np.asarray(times_alone(self.travel, self.pool, self.trips).any(axis=1))
+        self.possible = np.asarray(fits_alone(self.travel, self.pool, self.trips).any(axis=1))
 
     def scenario(self) -> Scenario:
         random, pooled = np.random.default_rng(draw_seed()), len(self.possible)

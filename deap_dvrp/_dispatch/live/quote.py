@@ -7,9 +7,9 @@ from operator import attrgetter
 
 from ..._model.day.instance import order_of
 from ..._model.eras.era import freeze
-from ..._model.eras.reasons import reasons_in
 from ..._model.fleet import Fleet
 from ..._model.rules.route import Stop
+from ..._search.reasons import reasons_in
 from .repair import added_cost, inserted
 
 

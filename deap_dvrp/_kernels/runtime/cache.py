@@ -89,7 +89,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, event: Any) -> None:
         if self.began is None:
             self.began = perf_counter()
-            start = f"Compiling {self.what}. This takes about half a minute on most machines"
+            start = f"Compiling {self.what}. This takes up to half a minute on most machines"
             _say(
                 f"{start}, and only once for this installation and kind of processor."
                 if ForgivingCache.works

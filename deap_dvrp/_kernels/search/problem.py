@@ -11,8 +11,9 @@ import numpy as np
 
 from ..._model.day.objectives import COST_MAKESPAN, by_cost
 from ..._model.eras.era import Era
-from ..._model.eras.reasons import ruled_out
 from ..route.measures import Objective, objective_of
+from ..route.outcome import REST
+from ..route.reach import objections_in
 from ..route.rules import Rules, rules_of
 from ..route.travel import Travel
 from ..route.windows import first_times
@@ -95,7 +96,7 @@ def new_problem(era: Era, searched: bool) -> Problem:
         ruled=bool(era.vehicles and ruled),
         new=np.flatnonzero([id not in old for id in era.customers]),
         mandatory=(losses["faults"] > 0) | ~era.orders,
-        soonest=_soonest(era, rules) if searched else np.zeros(n),
+        soonest=_soonest(era, rules, kind) if searched else np.zeros(n),
         value=era.value.astype(float),
         losses=losses,
         stuck=stuck,
@@ -127,12 +128,17 @@ def room_for(problem: Problem, make: Callable[[Problem], Room]) -> Room:
         return room
 
 
-def _soonest(era: Era, rules: Rules) -> np.ndarray:
+def one_of_each_kind(kind: np.ndarray) -> np.ndarray:
+    return np.unique(kind, return_index=True)[1]
+
+
+def _soonest(era: Era, rules: Rules, kind: np.ndarray) -> np.ndarray:
     n, m = len(era.customers), era.vehicles
     home = (era.travel[:n, n + m :] * rules.fleet["pace"]).min(axis=1, initial=rules.horizon)
     soonest = first_times(rules.windows.places[:n]) + era.service[:n] + home
     if rules.present and m:
-        soonest[np.any(list(ruled_out(era).values()), axis=0)] = np.inf
+        objections = objections_in(era, rules, one_of_each_kind(kind))
+        soonest[(objections & ~REST).all(axis=1)] = np.inf
     return np.asarray(soonest)
 
 
