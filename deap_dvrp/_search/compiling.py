@@ -18,6 +18,7 @@ from .greedy import first_plans
 from .individual import Individual, made
 from .reasons import reasons_in
 from .seeding import seeded
+from .sketch import Sketch
 from .tours import polished
 from .walks import mutate
 
@@ -45,6 +46,7 @@ def _run_each_kernel() -> None:
         mutate(made(Individual, vectors), era, 1)
         polished(era, False, vectors)
         reasons_in(era, problem_of(era))
+        Sketch(era, [()]).insertions(era.customers[0], False)
         best_plans(problem_of(era), np.inf)
         flip_and_swap(era.mandatory, 1, vectors, 0.0, 0, 0)
         check(era.mandatory, 1, vectors)

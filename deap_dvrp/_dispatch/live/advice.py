@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..._model.runs.run import Status
 from ..storage.state import State
-from .repair import inserted
+from .routes import inserted
 
 #: So many customers and vehicles are tried.
 TRIED = 10

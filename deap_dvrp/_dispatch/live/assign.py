@@ -12,10 +12,10 @@ from ..._model.day.instance import order_of, with_place
 from ..._model.day.vehicle import BREAK_FIELDS, EVERY_SKILL
 from ..._model.fleet import Fleet
 from ..._model.rules.cost import total
-from ..holds import kept_holds
 from .changes import check_customer
 from .history import is_fixed, strike, visit_of
-from .repair import inserted, mend, planned_figures
+from .repair import mend, planned_figures
+from .routes import Routes, inserted
 
 #: What a vehicle would have to be without, for each rule not to bind.
 _WITHOUT: dict[str, dict[str, Any]] = {
@@ -77,8 +77,9 @@ def _move(fleet: Fleet, rest: list[str], vehicle: int, now: float) -> str | None
     if visit := visit_of(fleet, rest[0]):
         strike(fleet, visit[0], rest)
         mend(fleet, visit[0], now)
-    if tour := inserted(fleet, vehicle, rest[0], now):
-        fleet.send(vehicle, tour, now, kept_holds(fleet, vehicle, tour, now))
+    routes = Routes(fleet, [vehicle], rest[:1], now)
+    if found := routes.insertions(rest[0]):
+        routes.send(vehicle, found[vehicle].stops)
         return None
     cargo = fleet.cargo(vehicle, now)
     if (

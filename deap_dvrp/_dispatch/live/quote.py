@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from operator import attrgetter
 
 from ..._model.day.instance import order_of
+from ..._model.day.objectives import by_cost
 from ..._model.eras.era import freeze
 from ..._model.fleet import Fleet
-from ..._model.rules.route import Stop
 from ..._search.reasons import reasons_in
-from .repair import added_cost, inserted
+from .repair import added_cost
+from .routes import Routes
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Quote:
     arrive : float
         When its service would begin.
     added : float
-        The driving and service that it adds.
+        The driving and service that it adds, with those of a reload.
     makespan : float
         When the last vehicle would be done.
     reason : str
@@ -45,22 +45,22 @@ class Quote:
 def quote_for(fleet: Fleet, id: str, now: float) -> Quote:
     """Of the vehicles that can take a customer, the one with the least first objective, then
     detour."""
-    order = list(map(fleet.instance.place, order_of(fleet.instance, id)))
-    service, everyone = sum(place.service_time for place in order), range(len(fleet.routes))
-    routes = [fleet.route_with(k, fleet.rested(k, fleet.stops(k, now), now), now) for k in everyone]
-    ends, quotes = [fleet.finish(k, routes[k]) for k in everyone], []
-    for vehicle in fleet.active:
-        if tour := inserted(fleet, vehicle, id, now):
-            stops = fleet.planned(vehicle, tour, now, fleet.start_hold(vehicle, tour, now))
-            added = _driving(stops) - _driving(routes[vehicle][fleet.fixed_count(vehicle, now) :])
-            makespan = max(fleet.finish(vehicle, stops), *ends[:vehicle], *ends[vehicle + 1 :], 0)
-            arrive, cost = stops[tour.index(id)].arrive, added_cost(fleet, vehicle, tour, now)
-            quotes.append(Quote(True, vehicle, arrive, added + service, makespan, None, cost))
-    if quotes:
-        return min(quotes, key=attrgetter(fleet.objectives[0], "added"))
-    reasons = reasons_in(freeze(fleet, now, True, candidates=order))
-    return Quote(False, reason=reasons.get(id, "no route has room for it"))
+    routes, order = Routes(fleet, fleet.active, [id], now), order_of(fleet.instance, id)
+    if not (found := routes.insertions(id)):
+        era = freeze(fleet, now, True, candidates=list(map(fleet.instance.place, order)))
+        return Quote(False, reason=reasons_in(era).get(id, "no route has room for it"))
+    ends = routes.finishes() | {k: fleet.finish(k, fleet.routes[k]) for k in fleet.retired}
 
+    def makespan(vehicle: int, finish: float) -> float:
+        return max((ends | {vehicle: finish}).values())
 
-def _driving(stops: list[Stop]) -> float:
-    return sum(stop.arrive - stop.depart for stop in stops)
+    def rank(vehicle: int) -> tuple[float, float]:
+        own = found[vehicle]
+        return own.cost if by_cost(fleet.objectives) else makespan(vehicle, own.finish), own.busy
+
+    vehicle = min(found, key=rank)
+    tour = fleet.rested(vehicle, found[vehicle].stops, now)
+    stops = fleet.planned(vehicle, tour, now, fleet.start_hold(vehicle, tour, now))
+    arrive, last = stops[tour.index(id)].arrive, makespan(vehicle, fleet.finish(vehicle, stops))
+    cost = added_cost(fleet, vehicle, tour, now)
+    return Quote(True, vehicle, arrive, found[vehicle].busy, last, None, cost)

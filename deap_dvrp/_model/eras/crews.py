@@ -53,16 +53,18 @@ class Crews(NamedTuple):
     gaps: np.ndarray
 
 
-def crews_of(fleet: Fleet, free: Sequence[Place], now: float) -> Crews | None:
-    """For the active vehicles. None if neither they nor these customers have any such rule."""
-    special = (has_limits(fleet.vehicles[k]) or fleet.pace(k) != 1 for k in fleet.active)
-    if not (fleet.active and (any(special) or any(customer.windows for customer in free))):
+def crews_of(
+    fleet: Fleet, active: Sequence[int], free: Sequence[Place], now: float
+) -> Crews | None:
+    """For these vehicles. None if neither they nor these customers have any such rule."""
+    special = (has_limits(fleet.vehicles[k]) or fleet.pace(k) != 1 for k in active)
+    if not (active and (any(special) or any(customer.windows for customer in free))):
         return None
     gaps = np.full((len(free), MAX_WINDOWS - 1, 2), np.inf)
     for row, customer in zip(gaps, free, strict=True):
         for gap, (first, second) in zip(row, pairwise(customer.windows), strict=False):
             gap[:] = first[1], second[0]
-    columns = zip(*(_crew(fleet, k, now) for k in fleet.active), strict=True)
+    columns = zip(*(_crew(fleet, k, now) for k in active), strict=True)
     return Crews._make([*map(np.array, columns), gaps])
 
 

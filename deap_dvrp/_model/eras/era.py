@@ -204,11 +204,14 @@ def freeze(
     candidates: Sequence[Place] | None = None,
     keep_vehicle: bool = False,
     move_cost: float = 0.0,
+    vehicles: Sequence[int] | None = None,
 ) -> Era:
-    """Reduce the state of the fleet at `now` to an era, of the `candidates` or of all customers."""
-    instance, everyone, active = fleet.instance, range(len(fleet.routes)), fleet.active
+    """Reduce the state of the fleet at `now` to an era, of the `candidates` or of all customers,
+    and of some active `vehicles` or of all."""
+    instance, everyone = fleet.instance, range(len(fleet.routes))
+    active, retired = (fleet.active, sorted(fleet.retired)) if vehicles is None else (vehicles, [])
     own = [fleet.vehicles[k] for k in active]
-    fixed = [tuple(map(_ID, fleet.fixed(k, now))) for k in everyone]
+    fixed = {k: tuple(map(_ID, fleet.fixed(k, now))) for k in active}
     gone = fleet.cancelled.union(
         *(map(_ID, filterfalse(_FAILED, fleet.fixed(k, now))) for k in everyone)
     )
@@ -218,17 +221,17 @@ def freeze(
         if customer.id not in gone and (clairvoyant or customer.request_time <= now)
     ]
     positions = [fleet.position(vehicle, now) for vehicle in active]
-    idle = (fleet.route_with(k, fleet.rested(k, [], now), now) for k in everyone)
-    finish = np.array([fleet.finish(k, route) for k, route in enumerate(idle)])
+    idle = {k: fleet.route_with(k, fleet.rested(k, [], now), now) for k in (*active, *retired)}
+    finish = np.array([fleet.finish(k, route) for k, route in idle.items()])
     ids, planned = tuple(c.id for c in free), tuple(tuple(fleet.tour(k, now)) for k in active)
     ends = [v.start if v.end == ANYWHERE else v.end for v in own]
     rows = rows_of(instance, [*ids, *(p for p, _ in positions), *ends])
     travel = travel_of(instance).among(rows)
     travel[:, [k - len(own) for k, v in enumerate(own) if v.end == ANYWHERE]] = 0
     cargos = [fleet.cargo(k, now) for k in active]
-    crews, goods = crews_of(fleet, free, now), None
+    crews, goods = crews_of(fleet, active, free, now), None
     if crews or instance.has_goods or any(v.reload or has_kinds(v) for v in own):
-        goods = goods_of(fleet, free, cargos, rows, now)
+        goods = goods_of(fleet, active, free, cargos, rows, now)
     other_stops = {*instance.depots, BREAK}
     kind, owed = ("", set[str]()) if goods is None else (goods.kinds[0], fleet.away(now))
     load = np.array([cargo.load.get(kind, 0.0) for cargo in cargos])
@@ -243,8 +246,8 @@ def freeze(
         request=np.array([customer.request_time for customer in free] + zeros * 2),
         service=np.array([customer.service_time for customer in free] + zeros * 2),
         ready=np.array([ready for _, ready in positions]),
-        finish=finish[active],
-        floor=float(finish[sorted(fleet.retired)].max(initial=0.0)),
+        finish=finish[: len(active)],
+        floor=float(finish[len(active) :].max(initial=0.0)),
         previous=previous,
         fixed=tuple(tuple(filterfalse(other_stops.__contains__, fixed[k])) for k in active),
         window_start=np.array([c.window_start for c in free] + zeros + opening),
@@ -265,7 +268,7 @@ def freeze(
         distance=distance,
         waiting=waiting,
         load=load,
-        retired=total(fleet.figures(k, [], now) for k in sorted(fleet.retired)),
+        retired=total(fleet.figures(k, [], now) for k in retired),
         goods=goods,
         stops=tuple(tuple(fleet.stops(k, now)) for k in active) if goods else (),
         crews=crews,

@@ -65,10 +65,15 @@ class Goods(NamedTuple):
 
 
 def goods_of(
-    fleet: Fleet, free: Sequence[Place], cargos: Sequence[Cargo], rows: np.ndarray, now: float
+    fleet: Fleet,
+    active: Sequence[int],
+    free: Sequence[Place],
+    cargos: Sequence[Cargo],
+    rows: np.ndarray,
+    now: float,
 ) -> Goods:
-    """For the active vehicles, and nodes in these rows of the instance."""
-    instance, own = fleet.instance, [fleet.vehicles[k] for k in fleet.active]
+    """For these vehicles, and nodes in these rows of the instance."""
+    instance, own = fleet.instance, [fleet.vehicles[k] for k in active]
     kinds = kinds_carried(instance.kinds, (v.capacity for v in own))
 
     def table(loads: Iterable[Load], default: float = 0.0) -> np.ndarray:
