@@ -37,7 +37,7 @@ MEMBERS = {
     "customers finish first fixed floor ids mandatory previous "
     "ready request service time travel vehicles "
     "distance distance_cost fixed_cost left load objectives retired speed time_cost waiting "
-    "goods orders stops crews assigned move_cost owners",
+    "goods orders stops crews assigned move_cost owners promised",
     dvrp.EraRecord: "held_back holds reasons "
     "chosen driven dropped front known logbook "
     "moved optional plan ready seconds time",

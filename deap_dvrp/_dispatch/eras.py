@@ -149,10 +149,16 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     last = state.eras.latest()
     before, after = _vehicles_of(last[0].plan) if last else {}, _vehicles_of(plan)
     left_out = set(offer.optional) - set(after)
+    broken = [
+        id
+        for id in plan.stranded
+        if (final := order_of(state.fleet.instance, id)[-1]) in state.promised
+        if state.settings.promises and visit_of(state.fleet, final)
+    ]
     record = replace(
         offer,
         chosen=offer.front.index(plan),
-        dropped=tuple(id for id in before if id in left_out),
+        dropped=tuple(dict.fromkeys([*(id for id in before if id in left_out), *broken])),
         moved=tuple(
             id
             for id, vehicle in before.items()

@@ -253,3 +253,18 @@ def test_answer_at_once_and_keep_vehicle(small):
     assert all(len(era.optional) <= 1 and not era.moved and not era.dropped for era in run.eras)
     assert "declined" in run.statuses.values()
     assert any(era.moved for era in dvrp.solve(small, 3, promise=True, **options).eras)
+
+
+@pytest.mark.parametrize(("value", "stranded", "dropped"), [(1, "new", ()), (2, "old", ("old",))])
+def test_a_promise_wins_a_tie_and_a_broken_one_is_listed(value, stranded, dropped):
+    """The van can keep only one of two appointments, and the new one is nearer."""
+    visit = {"service_times": [0, 20], "window_starts": [0, 60], "window_ends": [None, 70]}
+    day = dvrp.Instance.from_coordinates(
+        [(0, 0), (20, 0)], ids=["yard", "old"], mandatory=[0, 0], **visit
+    )
+    desk = dvrp.Dispatcher(day, promise=True, seed=1)
+    desk.commit(desk.plan()[-1])
+    visit = {"service_time": 20, "window_start": 60, "window_end": 70, "value": value}
+    desk.request("new", x=-10, y=0, mandatory=True, now=5, **visit)
+    record = desk.commit(desk.plan()[-1])
+    assert (record.plan.stranded, record.dropped) == ((stranded,), dropped)

@@ -1,9 +1,9 @@
 """What it weighs to leave a customer out.
 
 Faults come before both objectives, and are whole numbers, so that sums of them compare exactly. In
-falling order they count the vehicles that are stuck, the goods left aboard, the value stranded and
-the customers stranded. Where the front trades cost against makespan, the value missed follows as
-the least of them. A pair counts as its pickup.
+falling order they count the vehicles that are stuck, the goods left aboard, the value stranded, the
+customers stranded and the promises broken. Where the front trades cost against makespan, the value
+missed follows as the least of them. A pair counts as its pickup.
 """
 
 from __future__ import annotations
@@ -36,7 +36,9 @@ def losses_of(era: Era) -> tuple[np.ndarray, int]:
     aboard = np.zeros(len(values), bool) if era.goods is None else era.goods.aboard >= 0
     must, optional = era.mandatory & era.orders & ~aboard, era.orders & ~era.mandatory
     lesser = optional & (era.objectives == COST_MAKESPAN)
+    promised = must & era.promised & (must & ~era.promised).any()
     room = 2**61 / (len(values) + 1) / (era.vehicles + 1) / (aboard.sum() + 1)
+    room /= promised.sum() + 1
     most = int(min(MOST_UNITS, room**0.5 / 2 if lesser.any() else room))
     losses["missed"] = np.where(optional & ~lesser, values, 0)
     for group in lesser, must:
@@ -47,6 +49,8 @@ def losses_of(era: Era) -> tuple[np.ndarray, int]:
             )
             if group is must and np.ptp(units):
                 units, urgency = units * (len(units) + 1) + 1, urgency + HEAD_COUNT
+            if group is must:
+                units = units * (promised.sum() + 1) + promised[must]
             below = losses["urgency"].max() * MANDATORY / urgency.min() or 1.0
             losses["faults"][group] = units * (losses["faults"].sum() + 1)
             losses["urgency"][group] = urgency * below

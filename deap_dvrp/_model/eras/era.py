@@ -93,6 +93,8 @@ class Era:
     move_cost : float
         What :func:`~deap_dvrp.operators.evaluate` adds to the first objective for each order that a
         plan gives to another vehicle than its owner.
+    promised : bool array of shape (n,)
+        Of plans that strand as much and as many, that which strands fewest of these wins.
     """
 
     time: float
@@ -128,6 +130,7 @@ class Era:
     crews: Crews | None = None
     assigned: np.ndarray = _LEFT_OUT
     move_cost: float = 0.0
+    promised: np.ndarray = _LEFT_OUT
 
     def __post_init__(self) -> None:
         n, m, nodes = len(self.customers), self.vehicles, len(self.travel)
@@ -137,6 +140,7 @@ class Era:
             ("demand", n, 0.0),
             ("value", n, 1.0),
             ("assigned", n, False),
+            ("promised", n, False),
             ("capacity", m, np.inf),
             ("able", (n, m), True),
             *((name, m, default) for name, default in COSTS.items()),
@@ -274,6 +278,7 @@ def freeze(
         crews=crews,
         assigned=np.array([customer.vehicle is not None for customer in free], bool),
         move_cost=move_cost * any(planned),
+        promised=np.array([id in promised for id in ids], bool),
     )
 
 

@@ -87,7 +87,8 @@ class EraRecord:
     optional : tuple of str
         The free optional customers: those that a plan could leave unserved.
     dropped : tuple of str
-        Customers of the plan before that the chosen plan leaves out.
+        Customers of the plan before that the chosen plan leaves out: the optional ones, and any
+        whose promise it breaks.
     moved : tuple of str
         Customers of the plan before that the chosen plan gives to another vehicle.
     seconds : float
