@@ -225,6 +225,6 @@ def _every_plan(era: Era) -> list[Individual]:
     serving = [Individual([k] * count, [True] * count, range(count)) for k in range(era.vehicles)]
     if count and era.vehicles and era.goods:  # A reload or a break may be worth choosing.
         serving += [made(Individual, own) for own in first_plans([], era, FRONT_SIZE)]
-    if count and not era.mandatory.any():
+    if not era.vehicles or (count and not era.mandatory.any()):
         return [*serving, Individual([0] * count, [False] * count, range(count))]
-    return serving[: None if count else 1] or [Individual([], [], [])]
+    return serving[: None if count else 1]

@@ -107,3 +107,33 @@ def test_a_history_of_goods_is_taken():
 def test_goods_need_the_causal_clock():
     with pytest.raises(dvrp.InputError, match="causal clock"):
         dvrp.solve(on_a_line(deliveries=[0, 1, 1]), clock="paper")
+
+
+def picked_up(**options):
+    """An optional sample is aboard since 10, and is due at the clinic by 60."""
+    day = dvrp.Instance.from_coordinates(
+        [(0, 0), (10, 0), (30, 0)],
+        ids=["yard", "lab", "clinic"],
+        service_times=[0, 5, 5],
+        mandatory=[0, 0, 0],
+        pickup_ids=[None, None, "lab"],
+        window_ends=[None, None, 60],
+    )
+    desk = dvrp.Dispatcher(day, seed=1, **options)
+    desk.commit(desk.plan()[-1])
+    return desk
+
+
+def test_foresight_plans_on_when_a_delay_strands_a_pair():
+    past = dvrp.Instance.from_coordinates([(0, 0), (15, 5)], request_times=[0, 120])
+    desk = picked_up(history=[past], shift_end=540)
+    assert desk.delay(0, 60, now=12).stranded == ("lab",)
+    assert desk.plan(13)[0].stranded == ("lab",)
+
+
+def test_a_day_is_saved_after_the_last_van_retires_with_a_pair_aboard(tmp_path):
+    desk = picked_up()
+    assert desk.retire(0, now=12).stranded == ("lab",)
+    assert desk.commit(desk.plan(13)[0]).plan.stranded == ("lab",)
+    desk.save(tmp_path / "day.json")
+    assert dvrp.Dispatcher.load(tmp_path / "day.json").status("lab") == "stranded"

@@ -148,7 +148,9 @@ def foresee(
         priced.append((loss, plan_of(era, vectors, active, len(plans[0].tours))))
     lift = max(0.0, *(plan.missed - loss for loss, plan in priced))  # None serves more than comes.
     options = [replace(plan, expected=max(plan.missed, loss + lift)) for loss, plan in priced]
-    values = dict(zip(era.customers, era.value.tolist(), strict=True))
+    values = dict(
+        zip(era.goods.orders if era.goods else era.customers, era.value.tolist(), strict=True)
+    )
     lost = [(round(sum(map(values.__getitem__, p.stranded)), 9), len(p.stranded)) for p in options]
     order = *range(len(plans), len(options)), *range(len(plans))  # Rerouted plans come first.
     rivals = [options[index] for index in order if lost[index] == min(lost)]
