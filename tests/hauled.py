@@ -51,7 +51,25 @@ def goods_day(seed, customers, crews=False):
     fleet = [replace(own, capacity=load(4, 11), reload=depot) for own, depot in zip(fleet, reload)]
     if crews:
         fleet = with_crews(np.random.default_rng([seed, 3]), places, fleet)
+    if np.random.default_rng([seed, 4]).random() < 0.5:
+        matrix = with_setups(np.random.default_rng([seed, 5]), places, matrix)
     return dvrp.Instance.from_matrix(matrix, depots=["1"], **places), fleet
+
+
+def with_setups(random, places, matrix):
+    """About half of the customers move to where an earlier place is."""
+    rows = list(range(len(matrix)))
+    for row in rows[2:]:
+        rows[row] = rows[random.integers(row)] if random.random() < 0.5 else row
+    places["spots"] = rows
+    places["setup_times"] = [0, 0, *random.choice([0, 4, 15], len(rows) - 2).tolist()]
+    return np.array(matrix)[np.ix_(rows, rows)]
+
+
+def stay(instance, before, id):
+    place = instance.place(id)
+    same = place.spot is not None and place.spot == instance.place(before).spot
+    return place.service_time + (not same) * place.setup_time
 
 
 def with_crews(random, places, fleet):
@@ -137,8 +155,8 @@ def timed(instance, vehicle, legs, stops, not_before):
         if stop.id == BREAK:
             time = stop.arrive + vehicle.break_time
             continue
+        time = stop.arrive + stay(instance, here, stop.id)
         here, first = stop.id, stop.depart if first is None else first
-        time = stop.arrive + instance.place(here).service_time
         done = time if vehicle.end == "anywhere" else stop.arrive
     if not stops and vehicle.end in (here, "anywhere"):
         return first, done
@@ -157,8 +175,8 @@ def timed(instance, vehicle, legs, stops, not_before):
         if not (opens := [start for start, end in windows if time + leg <= end + 1e-9]):
             return None
         depart = max(time, opens[0] - leg)
+        time = depart + leg + stay(instance, here, id)
         first, here = depart if first is None else first, id
-        time = depart + leg + place.service_time
         done = time if vehicle.end == "anywhere" else depart + leg
     return None if (stops or legs) and done > vehicle.shift_end + 1e-9 else (first, done)
 

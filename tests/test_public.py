@@ -37,7 +37,7 @@ MEMBERS = {
     "customers finish first fixed floor ids mandatory previous "
     "ready request service time travel vehicles "
     "distance distance_cost fixed_cost left load objectives retired speed time_cost waiting "
-    "goods orders stops crews assigned move_cost owners promised",
+    "goods orders stops crews assigned move_cost owners promised setup spots",
     dvrp.EraRecord: "held_back holds reasons "
     "chosen driven dropped front known logbook "
     "moved optional plan ready seconds time",
@@ -47,7 +47,7 @@ MEMBERS = {
     "customers day_start depot end_depot from_coordinates "
     "from_graph from_matrix leg_times place places street_path",
     dvrp.LoopSettings: "crossover evaluations generation_cost generation_share mu polish seconds",
-    dvrp.Place: "delivery pickup_id vehicle windows "
+    dvrp.Place: "setup_time spot delivery pickup_id vehicle windows "
     "demand skills value window_end window_start "
     "id mandatory request_time service_time",
     dvrp.Plan: "expected missed stranded copies fitness makespan tours unserved "
@@ -56,7 +56,7 @@ MEMBERS = {
     "break_begins",
     dvrp.Run: "events reasons vehicles eras load makespan routes save schedule settings statuses "
     "cost distance objectives",
-    dvrp.Stop: "arrive depart done failed id late",
+    dvrp.Stop: "arrive depart done failed id late same_place",
     dvrp.Vehicle: "capacity end id shift_end shift_start skills start "
     "distance_cost fixed_cost reload time_cost count group speed details "
     "max_stops max_distance max_duty break_start break_end break_time",

@@ -271,6 +271,8 @@ class Dispatcher:
         vehicle: int | str | None = None,
         windows: Iterable[Sequence[Time | None]] | None = None,
         now: Time | None = None,
+        setup_time: float = 0.0,
+        spot: str | None = None,
     ) -> None:
         """Add a customer.
 
@@ -290,12 +292,14 @@ class Dispatcher:
             Default: only if `time` is 0.
         window_start, window_end, demand, delivery, value, skills, vehicle, windows
             As in :class:`Place`. A value may also be a word that the day was read with, or a rank.
+        setup_time, spot
+            Likewise.
         details : mapping, optional
             Text by heading, such as an address, for the schedule and the report.
         dropoff : mapping, optional
             Makes it a pair, whose `demand` is taken to a second stop. This has where that is, and
-            may have its ``id``, ``service_time``, window, ``skills`` and ``details``. Its travel
-            times include those of the pickup.
+            may have its ``id``, ``service_time``, ``setup_time``, window, ``skills`` and
+            ``details``. Its travel times include those of the pickup.
         """
         state, stamp, now = self._state, self._clock("time", time), self._time(now)
         time = now if stamp is None else max(number("the time", stamp), now)
@@ -303,7 +307,7 @@ class Dispatcher:
         window = span_of(WINDOW, (window_start, window_end), self.instance.day_start)
         own = requests.own_vehicle(vehicle, self.vehicles)
         several = requests.timed_windows(windows, self.instance.day_start)
-        rules: Any = *window, demand, value, skills, delivery, None, own, several
+        rules: Any = *window, demand, value, skills, delivery, None, own, several, setup_time, spot
         customer = Place(
             id, time, service_time, time == 0 if mandatory is None else mandatory, *rules
         )

@@ -33,6 +33,8 @@ class Entry:
     skills: str | None = None
     vehicle: str | None = None
     windows: list[tuple[float | None, float | None]] | None = None  # if there are several
+    setup_time: float | None = None
+    spot: str | None = None
     names: tuple[str, ...] = ()  # what else `--depot` may call it
     details: dict[str, str] = field(default_factory=dict)
 

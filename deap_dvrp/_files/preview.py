@@ -117,6 +117,7 @@ def _places(instance: Instance, count: int) -> list[str]:
         "asks at": lambda p: p.request_time and told(p.request_time, instance.day_start),
         "window": windows,
         "service": lambda p: p.service_time and f"{p.service_time:g} {unit}".strip(),
+        "setup": lambda p: p.setup_time and f"{p.setup_time:g} {unit}".strip(),
         "collect": lambda p: _load(instance, p.demand),
         "deliver": lambda p: _load(instance, p.delivery),
         "value": lambda p: valued and p.id not in instance.depots and f"{p.value:g}",

@@ -208,9 +208,28 @@ def _instance(
     )
 
 
+def _name_spots(entries: list[Entry]) -> None:
+    """Places are the same if they share their row of the matrix, or their coordinates."""
+    seen: dict[object, str] = {}
+    for entry in entries:
+        keys = [key for key in (entry.node or entry.id, entry.point) if key]
+        entry.spot = next((seen[key] for key in keys if key in seen), entry.node or entry.id)
+        seen |= dict.fromkeys(keys, entry.spot)
+
+
 def _assembled(path: PathLike, found: Listing, depots: Sequence[str], ways: Ways) -> Instance:
     entries = found.entries
-    fields = ("request_time", "service_time", "window_start", "window_end", "value", "pickup_id")
+    if ways.matrix is not None and any(entry.setup_time for entry in entries):
+        _name_spots(entries)
+    fields: tuple[str, ...] = (
+        "request_time",
+        "service_time",
+        "window_start",
+        "window_end",
+        "value",
+        "pickup_id",
+    )
+    fields += ("setup_time", "spot")
     columns: dict[str, Any] = {f"{name}s": [getattr(e, name) for e in entries] for name in fields}
     try:
         return assemble(

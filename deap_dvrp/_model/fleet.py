@@ -11,7 +11,7 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import Any
 
-from .day.instance import Instance, drivable_times, order_of, rows_of, travel_of
+from .day.instance import Instance, drivable_times, order_of, rows_of, spots_of, travel_of
 from .day.load import added
 from .day.objectives import MAKESPAN_MISSED, Objectives, by_cost
 from .day.place import BREAK, past
@@ -35,6 +35,7 @@ from .rules.route import (
     timed_stops,
     without_break,
 )
+from .rules.setup import same_places
 from .rules.trips import NO_STOCK, loaded_for, trips_of
 
 CLOCKS = ("causal", "paper")
@@ -195,7 +196,8 @@ class Fleet:
         if own.speed:
             legs = [leg * self.pace(vehicle) for leg in legs]
         free = min(ready, free_since(own, fixed, place))
-        return timed_stops(own, ids[1:], legs, ready, place, holds or {}, free)
+        both = zip(legs, same_places(spots_of(self.instance), path), strict=True)
+        return timed_stops(own, ids[1:], both, ready, place, holds or {}, free)
 
     def pace(self, vehicle: int) -> float:
         return pace_of(self.vehicles[vehicle], travel_of(self.instance).speed)

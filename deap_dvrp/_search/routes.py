@@ -26,6 +26,7 @@ from .._model.day.objectives import by_cost
 from .._model.day.place import BREAK
 from .._model.eras.era import Era
 from .._model.rules.cost import Figures
+from .._model.rules.setup import stay_at
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +171,7 @@ def _by_vehicle(timed: Timed, era: Era) -> np.ndarray:
         rest = crews.break_time * ((tours[BREAK_AT] > 0) & ~before)
         held = held | (crews.max_duty < np.inf)
     if era.goods is not None and r.any():
-        stays = np.array([depot.service_time for depot in era.goods.depots])[era.goods.reload]
+        stays = np.array([stay_at(depot, False) for depot in era.goods.depots])[era.goods.reload]
         order, parts = in_order(timed.vectors, era)
         heads = order[[part.start for part in parts if part.start < part.stop]]
         departs[heads] = np.where(r[heads], ready[v[heads]], departs[heads])

@@ -179,7 +179,7 @@ def _scale(era: Era, vectors: Vectors) -> tuple[Scale, bool]:
     priced = price_vectors(serving(vectors, wanted), era)
     late = priced.second if problem.trades_time else 0.0 if problem.by_cost else priced.first
     leg = max(priced.leg, problem.travel.spacing, SHORTEST_LEG * late) or 1.0
-    scale = Scale(leg, leg + float(era.service.sum()) / len(wanted))
+    scale = Scale(leg, leg + float(era.service.sum() + era.setup.sum()) / len(wanted))
     return scale, can_strand_fewer(era, priced.faults)
 
 

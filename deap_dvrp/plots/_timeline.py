@@ -9,6 +9,7 @@ from matplotlib.patches import Patch
 
 from .._model.day.place import BREAK, REST
 from .._model.rules.route import done_at
+from .._model.rules.setup import stay_at
 from .._model.runs.run import Run, in_vain, snapshot_of
 from ._style import GREY, axes, colour, fixed_count, literal, time_axis
 
@@ -34,7 +35,7 @@ def plot_timeline(
             ax.broken_barh(driving, (vehicle - 0.1, 0.2), color=colour(vehicle), alpha=alpha, lw=0)
             skipped = in_vain(run, stops)
             served = [s for i, s in enumerate(stops) if s.id in run.statuses and i not in skipped]
-            serving = [(stop.arrive, places[stop.id].service_time) for stop in served]
+            serving = [(s.arrive, stay_at(places[s.id], s.same_place)) for s in served]
             ax.broken_barh(
                 serving, (vehicle - 0.3, 0.6), color=colour(vehicle), alpha=alpha, lw=0.7
             )

@@ -139,7 +139,9 @@ def test_a_line_past_the_limit_gets_one_answer(session):
     assert "longer than 4,194,304 bytes" in first["error"] and second["ok"]
 
 
-@pytest.mark.parametrize("name", ["dispatch-1.json", "dispatch-2.sqlite", "dispatch-3.sqlite"])
+@pytest.mark.parametrize(
+    "name", ["dispatch-1.json", "dispatch-2.sqlite", "dispatch-3.sqlite", "dispatch-4.sqlite"]
+)
 def test_a_stored_state_goes_on_with_its_answered_events(tmp_path, name):
     shutil.copy(ROOT / "tests/stored" / name, tmp_path / "state")
     for _ in "ab":

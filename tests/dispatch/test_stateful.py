@@ -17,7 +17,7 @@ from deap_dvrp._dispatch.dispatcher import state_of
 from deap_dvrp._dispatch.storage.state import state_to_json
 from deap_dvrp._dispatch.storage.store import Store
 
-from ..hauled import BREAK, carries
+from ..hauled import BREAK, carries, stay
 from ..naive import random_instance
 from ..ruled import costly_day
 
@@ -323,7 +323,7 @@ class Day(RuleBasedStateMachine):
                 opens = min(opens, default=place.window_start)
                 free = stop.done
                 if free is None:
-                    free = max(stop.arrive, opens) + place.service_time
+                    free = max(stop.arrive, opens) + stay(desk.instance, here, stop.id)
                 if (
                     k in self.reporting and stop.depart <= desk.now
                 ):  # What it did is no rule's matter.

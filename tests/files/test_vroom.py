@@ -85,13 +85,12 @@ def test_what_is_not_modelled_is_named():
     def change(problem):
         problem["vehicles"][0] |= {"steps": [{"type": "start"}], "colour": "red"}
         problem["vehicles"][0]["breaks"][0]["max_load"] = [1]
-        problem["jobs"][0]["setup"] = 60
         problem["matrices"]["car"]["costs"] = [[1]]
 
     with pytest.warns(UserWarning) as caught:
-        assert read(change).place("11").service_time == 660
+        read(change)
     said = " ".join(str(warning.message) for warning in caught)
-    for name in "vehicle steps", "vehicle colour", "break max_load", "job setup", "matrices costs":
+    for name in "vehicle steps", "vehicle colour", "break max_load", "matrices costs":
         assert name in said
 
 

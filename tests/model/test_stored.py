@@ -19,13 +19,13 @@ def test_run_round_trip(run, tmp_path):
     assert dvrp.Run.load(tmp_path / "run.json") == run
 
 
-@pytest.mark.parametrize("version", [1, 2, 3, "3-goods", "3-crews"])
+@pytest.mark.parametrize("version", [1, 2, 3, "3-goods", "3-crews", 4])
 @pytest.mark.parametrize("kind", [dvrp.Run, dvrp.Dispatcher])
 def test_each_version_opens_whole(kind, version, tmp_path):
     name = f"{kind.__name__.lower()}-{version}.json"
     kind.load(STORED / name).save(tmp_path / name)
     old, new = (json.loads((folder / name).read_text()) for folder in (STORED, tmp_path))
-    assert_holds_all_of(new, old | {"version": 3})
+    assert_holds_all_of(new, old | {"version": 4})
 
 
 def assert_holds_all_of(new, old):

@@ -20,6 +20,7 @@ from ..._files.past import read_past_day
 from ..._model.day.instance import Instance, has_place, rows_of, travel_of
 from ..._model.day.place import Place, place_to_json
 from ..._model.day.sites import Sites
+from ..._model.rules.setup import stay_at
 from ..._model.travel.geometry import as_points
 
 #: ``forecast(now, random)`` samples the rest of a day.
@@ -207,7 +208,7 @@ def _requests(days: list[list[Json]]) -> Requests:
     places = [
         Place(**{name: value for name, value in row.items() if name != "site"}) for row in rows
     ]
-    numbers = [(p.service_time, p.window_start, p.window_end, _bulk(p), p.value) for p in places]
+    numbers = [(stay_at(p, False), p.window_start, p.window_end, _bulk(p), p.value) for p in places]
     times = np.array([place.request_time for place in places])
     sites = np.array([row["site"] for row in rows])
     return Requests(

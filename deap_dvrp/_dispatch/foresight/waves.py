@@ -17,6 +17,7 @@ from ..._model.day.place import Place
 from ..._model.day.vehicle import ANYWHERE, COSTS
 from ..._model.eras.era import Era, able_for
 from ..._model.fleet import Fleet
+from ..._model.rules.setup import stay_at
 from ..._model.travel.travel import Travel
 from ..._search.prices import draw_seed
 from .forecast import Requests
@@ -145,7 +146,7 @@ class _Day:
 
         def orders(places: list[Place], rows: np.ndarray) -> Orders:
             loads = np.array([amounts(p.delivery).get(kind, 0.0) for p in places])
-            times = np.array([(p.service_time, p.window_start, p.window_end) for p in places]).T
+            times = np.array([(stay_at(p, False), p.window_start, p.window_end) for p in places]).T
             return Orders(rows, times[0], times[1], times[2], loads, able_for(places, own))
 
         self.known = orders(known, rows[:n])

@@ -7,9 +7,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
+from ..._model.day.instance import spots_of
 from ..._model.day.place import BREAK
 from ..._model.fleet import Fleet
 from ..._model.rules.route import Stop, customers_of, last_stop, without_standstill
+from ..._model.rules.setup import same_places
 from .repair import mend
 
 Visit = tuple[int, int]
@@ -76,6 +78,11 @@ def trip_start(fleet: Fleet, stops: Sequence[Stop], index: int) -> int:
 
 def rewrite(fleet: Fleet, vehicle: int, stops: list[Stop]) -> None:
     """These take the place of its route. They keep its depots, as far as they reach."""
+    legs = [index for index, stop in enumerate(stops) if stop.id != BREAK]
+    if spots := spots_of(fleet.instance):
+        path = [fleet.vehicles[vehicle].start, *(stops[index].id for index in legs)]
+        for index, same in zip(legs, same_places(spots, path), strict=True):
+            stops[index] = replace(stops[index], same_place=same)
     old, fleet.routes[vehicle] = fleet.routes[vehicle], stops
     if not (loaded := fleet.loaded.get(vehicle)):
         return
@@ -83,9 +90,8 @@ def rewrite(fleet: Fleet, vehicle: int, stops: list[Stop]) -> None:
     trips, numbers = (
         list(accumulate((stop.id in depots for stop in own), initial=0)) for own in (old, stops)
     )
-    legs = [(index, stop) for index, stop in enumerate(stops) if stop.id != BREAK]
-    firsts = {numbers[index]: index for index, _ in reversed(legs)}
-    pickups = {stop.id: index for index, stop in legs if not stop.failed}
+    firsts = {numbers[index]: index for index in reversed(legs)}
+    pickups = {stops[index].id: index for index in legs if not stops[index].failed}
     moved = {
         id: pickups.get(old[index].id)
         if old[index].id == fleet.instance.place(id).pickup_id

@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 
 from ..._base.errors import InputError, listing
 from ..._base.storage import Json
-from ..._model.day.instance import order_of, with_place
+from ..._model.day.instance import order_of, spots_of, with_place
 from ..._model.day.place import BREAK, Place
 from ..._model.day.times import told
 from ..._model.day.vehicle import depots_of, is_customer
 from ..._model.fleet import Fleet
 from ..._model.rules.loads import overloaded
 from ..._model.rules.route import Stop
+from ..._model.rules.setup import same_places, stay_at
 from .history import (
     Visit,
     carry,
@@ -218,11 +219,14 @@ class Report:
         strike(self.fleet, self.vehicle, passed)
         return passed
 
-    def _lasts(self) -> float:
-        """How long it has been there when it reports."""
+    def _lasts(self, count: int) -> float:
+        """How long it has been there when it reports, if it comes after so many stops."""
         if self.kind != "finished" or self.id in self.fleet.cancelled:
             return 0.0
-        return self.own.break_time if self.id == BREAK else self.place.service_time
+        if self.id == BREAK:
+            return self.own.break_time
+        path = [place_after(self.fleet, self.vehicle, count), self.id]
+        return stay_at(self.place, *same_places(spots_of(self.fleet.instance), path))
 
     def _presumed_count(self, ahead: int) -> int:
         """So many stops of the route have been driven, as far as there was time for them."""
@@ -240,7 +244,7 @@ class Report:
             margin = hurry * max(
                 later - sooner if later < math.inf else 0, fleet.free(stop) - stop.arrive
             )
-            if self.time - self._lasts() < later - margin - 1e-9 * self.time:
+            if self.time - self._lasts(count + 1) < later - margin - 1e-9 * self.time:
                 break
             count += 1
         return count
@@ -296,7 +300,7 @@ class Report:
         free, arrive = self.fleet.free(before) if before else 0.0, self.time
         leg = leg_time(self.fleet, self.vehicle, count, self.id)
         if self.kind != "arrived":
-            arrive = min(self.time - self._lasts(), planned.arrive if planned else math.inf)
+            arrive = min(self.time - self._lasts(count), planned.arrive if planned else math.inf)
             sure = before is not None and before.done is not None
             arrive = arrive if planned else max(arrive, free + leg)
             arrive = min(self.time, max(arrive, free if sure else before.arrive if before else 0.0))

@@ -48,6 +48,7 @@ WINDOW = ("window_start", "window_end")
 DROP_OFF_FIELDS = (
     "id",
     "service_time",
+    "setup_time",
     "window_start",
     "window_end",
     "windows",

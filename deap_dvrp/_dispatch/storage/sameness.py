@@ -21,6 +21,7 @@ from ..._model.day.instance import Instance, has_place, instance_to_json, rows_o
 from ..._model.day.load import amounts
 from ..._model.day.place import RULE_FIELDS, Place, drop_off_id
 from ..._model.day.vehicle import ALIKE, Vehicle
+from ..._model.rules.setup import stay_at
 from .state import State
 
 _FACTORS = [a / b for a in SECONDS.values() for b in SECONDS.values()]
@@ -98,7 +99,8 @@ def _but_for_a_unit(old: Any, new: Any) -> bool:
 def _same_field(name: str, pairs: list[tuple[Place, Place]], account: Account) -> bool:
     old, new = ([_plain(name, pair[side]) for pair in pairs] for side in (0, 1))
     nothing = _plain(name, Place("?"))
-    if old == new:
+    together = [stay_at(place, False) for _, place in pairs]  # Release 0.8 read VROOM's setup so.
+    if old == new or (name == "service_time" and old == together):
         return True
     if all(own == nothing for own in old):  # The release may not have known the header.
         title = account.columns.get(name, "")

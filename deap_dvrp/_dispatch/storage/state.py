@@ -22,7 +22,7 @@ from ..._search.individual import Individual, made
 from ..._search.lkh import lkh_solver
 from ..settings import Settings
 
-FORMAT, VERSION = "deap-dvrp-dispatcher", 3
+FORMAT, VERSION = "deap-dvrp-dispatcher", 4
 REPORTED = ("reached", "finished", "failed")
 
 

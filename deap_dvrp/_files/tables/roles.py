@@ -87,6 +87,7 @@ PLACE_ROLES = {
         r"handling|service) (duration|length)|"
         r"(unloading|handling|stop|work) time|dwell|dauer|servicezeit",
     ),
+    "setup_time": Role("setuptime setup", "(set ?up|parking) (time|duration)", "crews"),
     "mandatory": Role("mandatory required compulsory mustserve must", "is (mandatory|required)"),
     "optional": Role("optional"),
     "window_start": Role(

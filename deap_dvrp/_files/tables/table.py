@@ -183,6 +183,7 @@ def _choose_place(columns: Columns, travel: Travelling) -> list[str]:
 def _choose_times(columns: Columns, reading: Reading) -> None:
     columns.choose("request_time", is_time, strict=True)
     columns.choose("service_time", is_duration, strict=True)
+    columns.choose("setup_time", is_duration)
     for role in "mandatory", "optional":
         columns.choose(role, lambda cell: cell.casefold() in TRUTHS, strict=True)
     if reading.start is None and any(":" in cell for cell in columns.cells("request_time")):
@@ -281,7 +282,7 @@ def _read_times(
     mark: str | None,
     travel: Travelling,
 ) -> None:
-    spans = ["service_time", DROP_OFF_SERVICE]
+    spans = ["service_time", DROP_OFF_SERVICE, "setup_time"]
     points = *TIMES, *DROP_OFF_TIMES, *(role for pair in FURTHER_WINDOWS for role in pair)
     timing = Timing(columns, reading, mark, points, spans)
     stated = timing.stated() | travel.units
@@ -289,6 +290,8 @@ def _read_times(
     timing.fix(unit)
     for entry, request in zip(entries, timing.read("request_time"), strict=True):
         entry.request_time = request or 0.0
+    for entry, setup in zip(entries, timing.read("setup_time"), strict=True):
+        entry.setup_time = setup or None
     for own, window, span in (entries, TIMES[1:], spans[0]), (seconds, DROP_OFF_TIMES, spans[1]):
         for stop, sides, service in zip(
             own, read_spans(timing, window), timing.read(span), strict=True

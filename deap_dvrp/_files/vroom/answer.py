@@ -100,8 +100,10 @@ class _Answer:
             snapshot.places[s.id] for s in self.run.routes[vehicle] if s.id in self.run.statuses
         ]
         route: Json = self._said(own, "route") or {"vehicle": vehicle, "description": own.id}
-        route |= {"cost": round(day.cost), "setup": 0, "duration": steps[-1]["duration"]}
-        route |= {key: sum(step[key] for step in steps) for key in ("service", "waiting_time")}
+        route |= {"cost": round(day.cost), "duration": steps[-1]["duration"]}
+        route |= {
+            key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")
+        }
         priorities = (self.known["places"].get(place.id, {}).get("priority", 0) for place in served)
         route |= {"priority": round(sum(priorities)), "violations": [], "steps": steps}
         route |= {"distance": round(day.distance)} if snapshot.in_metres else {}
@@ -131,7 +133,8 @@ class _Answer:
             if stop is stops[-1] and own.end != ANYWHERE:
                 head, times = head | {"type": "end"}, (stop.arrive,) * 3
             free, driven = times[2], driven + leg
-            steps.append(self._step(own, head, times, driven, load))
+            setup = 0.0 if stop.same_place else place.setup_time
+            steps.append(self._step(own, head, times, driven, load, setup))
         if own.end == ANYWHERE:
             steps.append(self._step(own, {"type": "end"}, (free,) * 3, driven, loads[-1]))
         return steps
@@ -143,14 +146,20 @@ class _Answer:
         times: tuple[float, ...],
         driven: float,
         load: Mapping[str, float],
+        setup: float = 0.0,
     ) -> Json:
         arrives, begins, ends = map(self._time, times)
+        set_up = min(self._time(times[1] + setup), ends)
         step = head | {
             "arrival": arrives,
             "waiting_time": begins - arrives,
-            "service": ends - begins,
+            "service": ends - set_up,
         }
-        step |= {"setup": 0, "duration": round(driven * self.seconds), "violations": []}
+        step |= {
+            "setup": set_up - begins,
+            "duration": round(driven * self.seconds),
+            "violations": [],
+        }
         if head["type"] in ("job", "pickup", "delivery"):
             step["job"] = head["id"]
         if snapshot_of(self.run).in_metres:

@@ -68,6 +68,10 @@ def _read(problem: Fields, ways: Ways, account: Account) -> tuple[Listing, Ways]
     if any(own["start"] == FREE_START for own in fleet):
         places.add(replace(places.entries[0], id=FREE_START), places.rows[0])
     check_size(len(places.entries))
+    if any(entry.setup_time for entry in places.entries):  # Beside a matrix, only the index counts.
+        for entry, row in zip(places.entries, places.rows, strict=True):
+            where = entry.point if durations is None else row
+            entry.spot = FREE_START if entry.id == FREE_START else str(where)
     origin, kinds = _count_from_start(places, fleet), max(places.kinds, default=0)
     found = Listing(places.entries, account, True, matrix=_among(places, durations))
     found.fleet = tuple(Vehicle(**own) for own in fleet)

@@ -46,9 +46,7 @@ def _task(places: Places, own: Fields, type: str, priority: float) -> Entry:
         raise InputError(f"{own.where} has the id of an earlier one")
     entry = Entry(0, name, point=own.point("location"))
     places.add(entry, own.whole("location_index"), type=type, id=id, priority=priority)
-    entry.service_time = own.number("service", 0) + (setup := own.number("setup", 0))
-    if setup:
-        own.leave("setup, which counts as service")
+    entry.service_time, entry.setup_time = own.number("service", 0), own.number("setup", 0) or None
     windows = sorted(own.window("time_windows", each) for each in own.list("time_windows"))
     if windows[MAX_WINDOWS:]:
         own.leave(f"time_windows after the first {MAX_WINDOWS}")

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, record, wide
-from . import breaks, duty, limits, loads, pairs, skills, trips, windows
+from . import breaks, duty, limits, loads, pairs, setup, skills, trips, windows
 from .outcome import EXACT, MAY_END_LATER, MAY_FAIL, REST, Outcome
 from .rules import Rules
 from .travel import travel_time
@@ -84,7 +84,7 @@ def is_depot(rules: Rules, node: int) -> bool:
 @inline
 def stay_at(rules: Rules, here: int, there: int) -> float:
     """How long a vehicle stays at the end of a leg."""
-    return rules.windows.places[there].service
+    return setup.with_setup(rules.setups, here, there, rules.windows.places[there].service)
 
 
 @inline

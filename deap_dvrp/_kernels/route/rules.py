@@ -20,6 +20,7 @@ from .limits import limits_of
 from .loads import Loads, loads_of
 from .measures import costs_of, has_served
 from .pairs import Pairs, pairs_of
+from .setup import Setups, setups_of
 from .skills import barred_in
 from .travel import Travel, as_given, laid_out, paces, times_with_depots, way_home
 from .trips import Trips, always_binds, trips_of
@@ -44,6 +45,7 @@ class Rules(NamedTuple):
     travel: Travel  # a missing road takes longer than the horizon
     fleet: np.ndarray
     windows: Windows
+    setups: Setups
     barred: np.ndarray
     loads: Loads
     trips: Trips
@@ -70,7 +72,7 @@ def rules_of(era: Era, searched: bool = False) -> Rules:
     windows, barred, loads = windows_of(era, horizon), barred_in(era), loads_of(era)
     trips, pairs, limits = trips_of(era), pairs_of(era), limits_of(era)
     breaks, duties, costs = breaks_of(era), duties_of(era), by_cost(era.objectives)
-    kinds, fleet = loads.capacity.shape[1], _fleet(era)
+    setups, kinds, fleet = setups_of(era), loads.capacity.shape[1], _fleet(era)
     fleet["binds_from"] = np.minimum(np.minimum(breaks["end"], duties["safe"]), windows.first_gap)
     fleet["binds_from"][always_binds(trips) | pairs.present | (kinds > 1)] = -np.inf
     too_late = era.finish > np.minimum(windows.shift_end, duties["safe"])
@@ -79,12 +81,14 @@ def rules_of(era: Era, searched: bool = False) -> Rules:
     simple = not (orderly or era.crews)
     timed = era.window_start.any() or np.isfinite(era.window_end).any()
     apart = partial(time_apart, windows) if costs and windows.waits else None
+    travel = laid_out(times, len(era.customers), apart) if searched else as_given(times)
     return Rules(
         len(era.customers),
         era.vehicles,
-        laid_out(times, len(era.customers), apart) if searched else as_given(times),
+        travel._replace(one_way=travel.one_way or setups.present),
         fleet,
         windows,
+        setups,
         barred,
         loads,
         trips,
@@ -106,6 +110,7 @@ def _horizon(era: Era, longest: np.ndarray) -> float:
     starts: list[Any] = [era.ready, era.request, era.window_start, [era.floor]]
     starts += [[depot.window_start for depot in depots]]
     stays = era.service.sum() + len(era.customers) * sum(depot.service_time for depot in depots)
+    stays += era.setup[:nodes].sum() + len(era.customers) * era.setup[nodes:].sum()
     if crews := era.crews:
         starts += [crews.gaps[crews.gaps < np.inf], crews.break_start]
         stays += crews.break_time.max()

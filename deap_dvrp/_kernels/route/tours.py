@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, record, wide
 from . import limits, skills, windows
 from .evaluator import (
@@ -92,7 +93,10 @@ def linked_for(rules: Rules, per_node: list[Any], per_tour: list[Any]) -> Linked
 @inline
 def added_stay(rules: Rules, before: int, node: int, after: int) -> float:
     """What a stop between two others adds to the time that is spent at stops."""
-    return stay_at(rules, before, node)
+    stay = stay_at(rules, before, node)
+    if rarely(rules.setups.present):
+        stay += stay_at(rules, node, after) - stay_at(rules, before, after)
+    return stay
 
 
 @inline

@@ -33,7 +33,7 @@ class Travel(NamedTuple):
     column: np.ndarray  # of each node
     chain: np.ndarray  # the customers by column, each mostly near the one before
     neighbours: np.ndarray  # per customer: itself, then the nearest others
-    one_way: bool  # whether the directions differ
+    one_way: bool  # whether a stretch of stops can take longer in one direction
     spacing: float  # a typical leg between near customers
 
 

@@ -149,6 +149,7 @@ def _kinds(era: Era, rules: Rules) -> np.ndarray:
     tables += [era.travel[n : n + era.vehicles, :n], era.travel[n:, n + era.vehicles :].diagonal()]
     tables += [rules.costs[["opening", "per_driving", "per_time"]]] * rules.by_cost
     tables += [era.owners == np.arange(era.vehicles)[:, None]] * bool(era.move_cost)
+    tables += [era.spots[n : n + era.vehicles]] * rules.setups.present
     keys = (
         tuple(row.item() if row.dtype.names else row.tobytes() for row in rows)
         for rows in zip(*tables, strict=True)

@@ -45,6 +45,8 @@ class Instance:
         As in :class:`Place`. None leaves an entry at its default.
     ``demands``, ``deliveries``, ``pickup_ids``, ``vehicles``, ``windows``
         Likewise.
+    ``setup_times``, ``spots``
+        Likewise.
     ``depots``
         Ids of further depots, for a fleet's vehicles to start or end at.
 
@@ -189,6 +191,19 @@ class Instance:
         return any(p.delivery or p.pickup_id or isinstance(p.demand, dict) for p in self.customers)
 
     @cached_property
+    def _spots(self) -> dict[str, int]:
+        spots = dict[str, int]()
+        travel, named, seen = self._travel, dict[str, int](), dict[Any, int]()
+        if not any(place.setup_time for place in self.places):
+            return {}
+        where = travel.points if travel.nodes is None else travel.nodes[:, None]
+        for row, place in enumerate(self.places):
+            first = row if where is None else seen.setdefault(tuple(where[row]), row)
+            own = spots.get(self.places[first].id, row)
+            spots[place.id] = own if place.spot is None else named.setdefault(place.spot, row)
+        return spots
+
+    @cached_property
     def _drop_offs(self) -> dict[str, str]:
         return {p.pickup_id: p.id for p in self.places if p.pickup_id is not None}
 
@@ -232,6 +247,11 @@ class Instance:
 def travel_of(instance: Instance) -> Travel:
     """Where the places are and how long it takes between them, by row."""
     return instance._travel
+
+
+def spots_of(instance: Instance) -> dict[str, int]:
+    """By id, a number that is the same for those at the same place; empty without setup times."""
+    return instance._spots
 
 
 def vroom_of(instance: Instance) -> Json | None:
@@ -334,6 +354,8 @@ def assemble(
     kinds: Iterable[str] = (),
     vehicles: Iterable[object] | None = None,
     windows: Iterable[object] | None = None,
+    setup_times: Iterable[float | None] | None = None,
+    spots: Iterable[object] | None = None,
 ) -> Instance:
     """Check the places, and only then ask for their travel times, which may take long."""
     check_size(count)
@@ -360,6 +382,8 @@ def assemble(
         [id if id is None else str(id) for id in _column("pickup_ids", pickup_ids, count, None)],
         _column("vehicles", vehicles, count, None),
         _column("windows", windows, count, None),
+        _column("setup_times", setup_times, count, None),
+        _column("spots", spots, count, None),
         strict=True,
     )
     places: dict[str, Place] = {}

@@ -19,7 +19,7 @@ from .windows import Windows, checked_windows, windows_to_json
 #: The fields of a place that release 0.1 lacks. Files leave them out where they have defaults.
 RULE_FIELDS = (
     *("window_start", "window_end", "demand", "value", "skills", "delivery", "pickup_id"),
-    *("vehicle", "windows"),
+    *("vehicle", "windows", "setup_time", "spot"),
 )
 #: In a route, the id of a break.
 BREAK = "(break)"
@@ -85,6 +85,12 @@ class Place:
         Up to four windows, each a start and an end. The first that can be reached is used. They set
         `window_start` and `window_end` to the first start and the last end. With only one window,
         this is empty.
+    setup_time : float
+        It passes here beside the service, unless the stop before is at the same place. The window
+        is for the start of both.
+    spot : str or None
+        Places with the same are at the same place, whatever their coordinates. On a day with setup
+        times, a reader takes it from the ``node`` of a matrix.
     """
 
     id: str
@@ -100,6 +106,8 @@ class Place:
     pickup_id: str | None = None
     vehicle: str | None = None
     windows: Windows = ()
+    setup_time: float = 0.0
+    spot: str | None = None
 
     def __post_init__(self) -> None:
         of, own = f" of {checked_id(self.id)!r}", vars(self)
@@ -133,6 +141,8 @@ _RULE_CHECKS: dict[str, Any] = {
     "pickup_id": lambda _, id: checked_id(id),
     "vehicle": lambda _, id: checked_id(str(id) if type(id) is int else id),
     "windows": checked_windows,
+    "setup_time": number,
+    "spot": lambda _, spot: checked_id(str(spot)),
 }
 #: Where a break is taken to be: it has no rules, and its stop says when it is over.
 REST = Place(BREAK)

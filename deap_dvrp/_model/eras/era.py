@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..day.instance import Instance, rows_of, travel_of
+from ..day.instance import Instance, rows_of, spots_of, travel_of
 from ..day.load import amounts
 from ..day.objectives import MAKESPAN_MISSED, Objectives, objectives_in
 from ..day.place import BREAK, Place
@@ -95,6 +95,9 @@ class Era:
         plan gives to another vehicle than its owner.
     promised : bool array of shape (n,)
         Of plans that strand as much and as many, that which strands fewest of these wins.
+    setup, spots : float and int arrays
+        For each node, and then for each depot of ``goods``: its setup time, and a number that is
+        the same for those at the same place. Both are empty on a day without setup times.
     """
 
     time: float
@@ -131,6 +134,8 @@ class Era:
     assigned: np.ndarray = _LEFT_OUT
     move_cost: float = 0.0
     promised: np.ndarray = _LEFT_OUT
+    setup: np.ndarray = _LEFT_OUT
+    spots: np.ndarray = _LEFT_OUT
 
     def __post_init__(self) -> None:
         n, m, nodes = len(self.customers), self.vehicles, len(self.travel)
@@ -141,6 +146,8 @@ class Era:
             ("value", n, 1.0),
             ("assigned", n, False),
             ("promised", n, False),
+            ("setup", 0, 0.0),
+            ("spots", 0, 0),
             ("capacity", m, np.inf),
             ("able", (n, m), True),
             *((name, m, default) for name, default in COSTS.items()),
@@ -229,7 +236,8 @@ def freeze(
     finish = np.array([fleet.finish(k, route) for k, route in idle.items()])
     ids, planned = tuple(c.id for c in free), tuple(tuple(fleet.tour(k, now)) for k in active)
     ends = [v.start if v.end == ANYWHERE else v.end for v in own]
-    rows = rows_of(instance, [*ids, *(p for p, _ in positions), *ends])
+    nodes, spots = [*ids, *(p for p, _ in positions), *ends], spots_of(instance)
+    rows = rows_of(instance, nodes)
     travel = travel_of(instance).among(rows)
     travel[:, [k - len(own) for k, v in enumerate(own) if v.end == ANYWHERE]] = 0
     cargos = [fleet.cargo(k, now) for k in active]
@@ -242,6 +250,8 @@ def freeze(
     zeros = [0.0] * len(own)
     opening = [0.0 if v.end == ANYWHERE else instance.place(v.end).window_start for v in own]
     left, distance, waiting = np.reshape([_so_far(fleet, k, now) for k in active], (-1, 3)).T
+    depots = goods.depots if goods else ()
+    setup = [*(c.setup_time for c in free), *zeros * 2, *(depot.setup_time for depot in depots)]
     return Era(
         time=now,
         customers=ids,
@@ -279,6 +289,8 @@ def freeze(
         assigned=np.array([customer.vehicle is not None for customer in free], bool),
         move_cost=move_cost * any(planned),
         promised=np.array([id in promised for id in ids], bool),
+        setup=np.array(setup if spots else []),
+        spots=np.array([spots[id] for id in (*nodes, *(d.id for d in depots)) if spots], int),
     )
 
 

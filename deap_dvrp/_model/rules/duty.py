@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from ..day.place import BREAK
 from ..day.vehicle import Vehicle
 from .route import Places, Stop, customers_of, legs_of
+from .setup import stay_at
 from .windows import latest_arrival
 
 
@@ -40,7 +41,9 @@ def last_departure(
         if stop.id == BREAK:
             depart = min(depart - vehicle.break_time, vehicle.break_end)
         else:
-            arrive = latest_arrival(there, max(depart - there.service_time, stop.arrive))
+            arrive = latest_arrival(
+                there, max(depart - stay_at(there, stop.same_place), stop.arrive)
+            )
             depart = arrive - (stop.arrive - stop.depart)
     return depart
 

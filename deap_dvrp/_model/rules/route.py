@@ -12,6 +12,7 @@ from ..._base.errors import flag, number
 from ..._base.storage import Json
 from ..day.place import BREAK, Place, past
 from ..day.vehicle import ANYWHERE, Vehicle, depots_of, is_customer
+from .setup import stay_at
 from .skills import may_serve
 from .windows import opens_for
 
@@ -39,6 +40,8 @@ class Stop:
         break.
     failed : bool
         Whether the visit did not succeed. The customer may then have a further stop.
+    same_place : bool
+        On a day with setup times: whether the stop before is at the same place, so none passes.
     """
 
     id: str
@@ -47,6 +50,7 @@ class Stop:
     late: bool = False
     done: float | None = None
     failed: bool = False
+    same_place: bool = False
 
 
 def begins_at(stop: Stop, place: Place) -> float:
@@ -57,22 +61,23 @@ def begins_at(stop: Stop, place: Place) -> float:
 def done_at(stop: Stop, place: Place) -> float:
     if stop.done is not None:
         return stop.done
-    return begins_at(stop, place) + place.service_time
+    return begins_at(stop, place) + stay_at(place, stop.same_place)
 
 
 def timed_stops(
     vehicle: Vehicle,
     ids: Sequence[str],
-    leg_times: Iterable[float],
+    legs: Iterable[tuple[float, bool]],
     ready: float,
     place: Places,
     holds: Mapping[str, float],
     free: float,
 ) -> list[Stop]:
     """Set off just in time, never towards a customer that has not yet asked, and on no trip before
-    its deliveries are ordered. A depot's hold is for its last visit. A break has no leg time, and
-    may begin when the vehicle is `free`, even before it is `ready` for a leg."""
-    places, depots, stops, legs = list(map(place, ids)), depots_of(vehicle), [], iter(leg_times)
+    its deliveries are ordered. A depot's hold is for its last visit. A break may begin when the
+    vehicle is `free`, even before it is `ready` for a leg. Each other stop has a leg: its time, and
+    whether it stays at the same place."""
+    places, depots, stops, legs = list(map(place, ids)), depots_of(vehicle), [], iter(legs)
     waits, ordered, held = [], 0.0, dict(holds)
     for there in reversed(places):
         ordered = (
@@ -84,10 +89,10 @@ def timed_stops(
             begins = max(free, vehicle.break_start)
             stops.append(Stop(BREAK, begins, begins, done=(free := begins + vehicle.break_time)))
             continue
-        leg, depart = next(legs), max(ready, free, wait)
+        (leg, same), depart = next(legs), max(ready, free, wait)
         depart = max(depart, opens_for(there, depart + leg) - leg)
-        stops.append(Stop(there.id, depart, depart + leg))
-        free = depart + leg + there.service_time
+        stops.append(Stop(there.id, depart, depart + leg, same_place=same))
+        free = depart + leg + stay_at(there, same)
     return stops
 
 
@@ -160,14 +165,15 @@ def stop_to_json(stop: Stop) -> Json:
         | ({"late": True} if stop.late else {})
         | ({} if stop.done is None else {"done": stop.done})
         | ({"failed": True} if stop.failed else {})
+        | ({"same_place": True} if stop.same_place else {})
     )
 
 
 def stop_from_json(data: Json) -> Stop:
     times = number("depart", data["depart"]), number("arrive", data["arrive"])
     done = number("done", data["done"]) if "done" in data else None
-    late, failed = (flag(name, data.get(name, False)) for name in ("late", "failed"))
-    return Stop(data["id"], *times, late, done, failed)
+    late, *more = (flag(name, data.get(name, False)) for name in ("late", "failed", "same_place"))
+    return Stop(data["id"], *times, late, done, *more)
 
 
 def without_standstill(vehicle: Vehicle, route: Sequence[Stop]) -> Sequence[Stop]:

@@ -31,12 +31,13 @@ from ..rules.route import (
     timed_stops,
     without_break,
 )
+from ..rules.setup import same_places
 from .event import Event, as_expected, event_from_json, event_to_json, revisions
 from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, plan_row
 from .snapshot import Leg, Snapshot
 from .tables import Tabular
 
-FORMAT, VERSION = "deap-dvrp-run", 3
+FORMAT, VERSION = "deap-dvrp-run", 4
 #: How the reason begins for a request that foresight refuses.
 FITS = "it fits"
 
@@ -225,7 +226,8 @@ class Run(Tabular):
             ids = still_to_visit(vehicle, stops, record.front[index].stops[k])
             pace, own = pace_of(vehicle, self.settings.get("speed", 1.0)), holds[k] if holds else {}
             times = [snapshot.times[leg] * pace for leg in _legs(ids)]
-            timed = partial(timed_stops, vehicle, ids[1:], times, ready, place)
+            legs = list(zip(times, same_places(snapshot.spots, without_break(ids)), strict=True))
+            timed = partial(timed_stops, vehicle, ids[1:], legs, ready, place)
             free = min(ready, free_since(vehicle, stops, place))
             late = leaves_late(vehicle) or by_cost(self.objectives)
             if index != record.chosen and not last and late:

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._base.errors import LARGEST_NUMBER, flag, number
+from ..._base.errors import LARGEST_NUMBER, flag, number, whole
 from ..._base.storage import Json, pack, unpack
-from ..day.instance import Instance, drivable_times, rows_of, travel_of, vroom_of
+from ..day.instance import Instance, drivable_times, rows_of, spots_of, travel_of, vroom_of
 from ..day.place import BREAK, REST, Place, place_to_json
 from ..day.times import parse_clock
 from ..rules.route import without_break
@@ -43,6 +43,7 @@ class Snapshot:
     in_metres: bool = False
     vroom: Json | None = None  # what an answer in VROOM's format needs, if that was read
     load_unit: str = ""  # of the loads that are plain numbers
+    spots: dict[str, int] = field(default_factory=dict)  # as `spots_of` has them
 
     @classmethod
     def of(cls, instance: Instance, legs: Iterable[Leg]) -> Snapshot:
@@ -79,6 +80,7 @@ class Snapshot:
             instance.in_metres,
             vroom_of(instance),
             "".join(instance.kinds[:1]),
+            spots_of(instance),
         )
 
     @property
@@ -121,7 +123,7 @@ class Snapshot:
             "backdrop": self.backdrop,
             "in_metres": self.in_metres,
             "load_unit": self.load_unit,
-        } | ({"vroom": self.vroom} if self.vroom else {})
+        } | {name: own for name, own in (("vroom", self.vroom), ("spots", self.spots)) if own}
 
     @classmethod
     def from_json(cls, data: Json) -> Snapshot:
@@ -154,6 +156,7 @@ class Snapshot:
             flag("in_metres", data.get("in_metres", False)),
             data.get("vroom"),
             str(data.get("load_unit", "")),
+            {id: whole("a spot", data["spots"][id], 0) for id in places if "spots" in data},
         )
 
 

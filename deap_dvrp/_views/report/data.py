@@ -73,6 +73,7 @@ def _data(run: Run, most: int) -> Json:
             )
         ],
         "far_off": snapshot.far_off,
+        "spots": list(snapshot.spots.items()),
         "reasons": list(run.reasons.items()),
         "vehicles": list(map(vehicle_to_json, run.vehicles)),
         "routes": [list(map(stop_to_json, route)) for route in run.routes],

@@ -4,6 +4,9 @@ const places = new Map(run.places.map((place, number) => [place.id, { window_sta
 // A break is a stop without a place.
 const BREAK = "(break)";
 places.set(BREAK, { id: BREAK, window_start: 0, window_end: Infinity, demand: 0, delivery: 0, service_time: 0, address: "", details: [] });
+const spots = new Map(run.spots);
+// A stop's setup time passes unless the stop before is at the same place.
+const stayAt = ({ id, same_place }) => places.get(id).service_time + (same_place ? 0 : (places.get(id).setup_time ?? 0));
 const isLeg = (stop) => stop.id !== BREAK;
 const customers = [...places.values()].filter((place) => place.status);
 const pickups = new Set(customers.map((place) => place.pickup_id));
@@ -61,7 +64,7 @@ function legsOf(era, plan, vehicle) {
   const [legs, ready] = [stops.filter((stop, index) => index || stop.id !== own.start), era.ready[vehicle]];
   if (ready === undefined) return [];
   const [here, last] = [legs.findLast(isLeg)?.id ?? own.start, legs.at(-1)];
-  const free = Math.min(ready, last ? (last.done ?? beginsAt(last) + places.get(last.id).service_time) : own.shift_start);
+  const free = Math.min(ready, last ? (last.done ?? beginsAt(last) + stayAt(last)) : own.shift_start);
   const ids = own.end === "anywhere" || (here === own.end && !tour.length) ? tour : [...tour, own.end];
   const [first, ...later] = ids.filter((id) => id !== BREAK);
   const late = (byCost || own.time_cost || own.max_duty !== null) && !legs.some(isLeg) && tour.length && !later.includes(first);
@@ -109,15 +112,16 @@ function timed(own, here, free, ready, ids, holds) {
     const hold = ids.includes(id, index + 1) ? 0 : (holds.get(id) ?? 0);
     const soonest = Math.max(ready, free, place.request_time, hold, ...ordered);
     const depart = Math.max(soonest, opensFor(place, soonest + time) - time);
-    [here, free] = [id, depart + time + place.service_time];
-    return { id, depart, arrive: depart + time, fixed: false };
+    const stop = { id, depart, arrive: depart + time, same_place: spots.get(here) === spots.get(id), fixed: false };
+    [here, free] = [id, stop.arrive + stayAt(stop)];
+    return stop;
   });
 }
 
 // The last one that ends no later and keeps every time.
-const lastDeparture = (own, stops) => stops.slice(Number(!isLeg(stops[0])), -1).reduceRight((next, { id, depart, arrive }) => {
+const lastDeparture = (own, stops) => stops.slice(Number(!isLeg(stops[0])), -1).reduceRight((next, { id, depart, arrive, same_place }) => {
   if (id === BREAK) return Math.min(next - own.break_time, own.break_end);
-  const limit = Math.max(next - places.get(id).service_time, arrive);
+  const limit = Math.max(next - stayAt({ id, same_place }), arrive);
   const [, closes] = windowsOf(places.get(id)).findLast(([start]) => start <= limit + 1e-7) ?? [0, limit];
   return Math.min(limit, closes) - (arrive - depart);
 }, stops.at(-1).depart);
@@ -137,7 +141,7 @@ function schedule(era, plan) {
       const trip = place.status && !places.get(from).status ? { ...loading(legs, index, events), depot: from } : null;
       load = place.status || !isLeg(stop) ? (trip?.load ?? load) : new Map();
       if (serves) load = added(added(load, place.demand), goodsFor(place), -1);
-      return { ...stop, number: place.status ? ++count : "", serves, begins, ends: stop.done ?? begins + serves * place.service_time, load, trip };
+      return { ...stop, number: place.status ? ++count : "", serves, begins, ends: stop.done ?? begins + serves * stayAt(stop), load, trip };
     });
   });
 }

@@ -40,7 +40,7 @@ function drawTimeline(svg, era, routes, now, events) {
         return;
       }
       bar(group, "driving", stop.depart, stop.arrive, middle - row * 0.05, row * 0.1);
-      if (!place.status && index + 1 < stops.length) bar(group, "reload", stop.arrive, stop.arrive + place.service_time, middle - row * 0.25, row * 0.5, { fill: "#fff", stroke: INK, "stroke-width": 0.8 });
+      if (!place.status && index + 1 < stops.length) bar(group, "reload", stop.arrive, stop.arrive + stayAt(stop), middle - row * 0.25, row * 0.5, { fill: "#fff", stroke: INK, "stroke-width": 0.8 });
       if (!stop.serves) return;
       bar(group, "serving", stop.begins, stop.ends, middle - row * 0.17, row * 0.34);
       if (windowed(place)) {
