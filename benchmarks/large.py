@@ -24,7 +24,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from best_known import best_known, join
-from common import Curve, curve, first_front, gap, timed
+from common import THIRD, Curve, curve, first_front, gap, timed
 from limits import pyvrp_front
 from maps import MAPS, RULES, VEHICLES, Case, cases
 from release import solver
@@ -75,7 +75,7 @@ def fronts(case: Case, args: argparse.Namespace) -> Iterator[Result]:
         for label, solve in args.solvers.items():
             options = {"seed": seed, "seconds": SECONDS[case.customers], "clairvoyant": True}
             seconds, (front,) = solve(
-                path, case.vehicles, case.reading(args.data), **case.options, **options
+                path, case.fleet, case.reading(args.data), **case.options, **options
             )
             yield Result(
                 f"{label} {case.rules or ''}".strip(), by_level(case, label, front), seconds
@@ -197,7 +197,7 @@ if __name__ == "__main__":
         dvrp.compile_kernels()
         pythons = {"ours": sys.executable, "release": args.release} if args.part == "fronts" else {}
         args.solvers = {k: stack.enter_context(solver(path)) for k, path in pythons.items() if path}
-        for case in cases(args.size, rules=args.rules) if args.part in parts else ():
+        for case in cases(args.size, rules=args.rules)[THIRD] if args.part in parts else ():
             for label, front, seconds in (
                 parts[args.part](case, args) if case.map in args.maps else ()
             ):

@@ -21,9 +21,10 @@ HORIZON = 600.0
 VIENNA_DEPOT, VIENNA_SPEED, VIENNA_SERVICE = "15824", 333, (10.0, 2.5)
 #: The benchmark's instances are drawn with this seed. Tuning used others.
 SEED = 1
-#: The rules that a case can have. The first three never bind: a
-#: shift and windows that end at `FAR`, and a value of 2 for the last customer.
-RULES = ("shift", "windows", "value", "binding")
+#: The rules that a case can have. Only the last binds. A shift, windows and a duty end at `FAR`,
+#: and a break and a second window begin later. The last customer has a value of 2. A vehicle may
+#: reload, and has room for more than half of all customers.
+RULES = ("shift", "windows", "value", "break", "reload", "second-window", "duty", "binding")
 FAR = 5000.0
 #: Under binding rules, half of the customers have a window: of this share of the horizon, or of
 #: the second if they are mandatory. Loads and values are 1 to 9, and the fleet holds this share.
@@ -48,6 +49,18 @@ class Case(NamedTuple):
     @property
     def vehicles(self) -> int:
         return VEHICLES[self.customers]
+
+    @property
+    def fleet(self) -> int | dict[str, Any]:
+        """The number of vehicles, or the fields of one that stands for all."""
+        fields: dict[str | None, dict[str, Any]] = {
+            "break": {"break_start": FAR, "break_end": FAR + 60, "break_time": 30},
+            "reload": {"reload": "d0", "capacity": 0.6 * self.customers},
+            "duty": {"max_duty": FAR},
+        }
+        return (
+            {"count": self.vehicles} | fields[self.rules] if self.rules in fields else self.vehicles
+        )
 
     @property
     def levels(self) -> range:
@@ -101,6 +114,11 @@ class Case(NamedTuple):
         n = self.customers
         if self.rules == "windows":
             return {"window_end": np.full(n, FAR)}
+        if self.rules == "second-window":
+            times = {"window_end": FAR, "window_start_2": 2 * FAR, "window_end_2": 3 * FAR}
+            return {name: np.full(n, time) for name, time in times.items()}
+        if self.rules == "reload":
+            return {"demand": np.ones(n)}
         if self.rules == "value":
             return {"value": 1 + (np.arange(n) == n - 1)}
         if self.rules != "binding":
