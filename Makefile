@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 .PHONY: demo test test-lowest lint docs
 
 demo: $(VENV)/.installed
-	@echo "Compiling the search. The first time, this takes a few minutes."
+	@echo "Compiling the search. The first time, this takes half a minute."
 	$(BIN)/deap-dvrp compile
 	@echo "Planning a delivery day for least cost, while late orders come in."
 	$(BIN)/deap-dvrp solve data/town-orders.csv --fleet data/town-drivers.csv --roads data/town.graphml \
