@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import warnings
 from dataclasses import dataclass, replace
+from itertools import takewhile
+from typing import NamedTuple
 
 from ..._base.errors import InputError, listing
 from ..._base.storage import Json
@@ -36,6 +38,15 @@ from .repair import mend, rehome
 #: A stop that was not reported is presumed if the next report comes so late that at most this share
 #: of its time is missing. Of a customer none may be, if the vehicle has reported each so far.
 HURRY = 0.5
+
+
+class Way(NamedTuple):
+    """How a vehicle is taken to have come to a stop that it reports."""
+
+    driven: int  # so many stops of its route come before
+    passed: list[str]  # customers that there was no time for, and that are off the route now
+    jumped: list[str]  # stops that were to come before, and are still to be visited
+    tour: list[str]  # these, and all that were to follow
 
 
 @dataclass
@@ -169,48 +180,52 @@ class Report:
 
     def _add(self, visit: Visit | None) -> None:
         """A visit that has had no report."""
-        fleet, vehicle = self.fleet, self.vehicle
         self._check_goods(visit)
-        backdated = self.known and self.time < self.route[self.known - 1].arrive
         rest = self._rest() if self.customer else [self.id]
-        if visit is not None and (visit[0] != vehicle or visit[1] < self.known or backdated):
-            strike(fleet, visit[0], rest if self.customer or self.id == BREAK else ())
-            if visit[0] != vehicle:
-                mend(fleet, visit[0], self.now)
-            visit = None
+        backdated = bool(self.known) and self.time < self.route[self.known - 1].arrive
+        ahead = visit is not None and visit[0] == self.vehicle and visit[1] >= self.known
+        if visit is not None and (backdated or not ahead):
+            self._take_off(visit[0], rest)
         if backdated:
             return self._insert(rest[1:])
-        fixed = fleet.fixed_count(vehicle, self.now)
-        ahead = max(fixed, self.known) if visit is None else visit[1]
-        count, needed = self._presumed_count(ahead), self._needed_count(ahead)
-        passed = self._keep_needed(count, needed)
-        ahead, count = max(ahead, needed) - len(passed), max(count, needed - len(passed))
-        route = self.route
-        visit = visit and (vehicle, ahead)
-        jumped = [stop.id for stop in route[count:ahead]]
-        self.said = {
-            "reopened": tuple(id for id in passed + jumped if is_customer(self.own, id)),
-            "presumed": tuple(
-                s.id for s in route[self.known : count] if is_customer(self.own, s.id)
-            ),
-        }
-        tour = jumped + [stop.id for stop in route[ahead + (visit is not None) :]]
-        if self.id == place_after(fleet, vehicle, count) and not self.customer:  # It has not left.
-            begun = {stop.id for stop in route[count:fixed]}
-            self.said["reopened"] = tuple(id for id in self.said["reopened"] if id in begun)
-            fleet.reported[vehicle] = (
-                count if count > self.known else fleet.reported.get(vehicle, 0)
-            )
-            return go_on(fleet, vehicle, route[:count], self.now, tour)
-        planned = route[count] if visit == (vehicle, count) else None
-        first = next((i for i, id in enumerate(jumped) if id in fleet.instance.depots), len(jumped))
-        loose = [id for id in jumped[:first] if id != BREAK and visit and self.id != BREAK]
-        self._end_with(
-            count,
-            self._timed(count, planned),
-            tour,
-            passed + loose + [id for id in rest[1:] if id not in tour],
-        )
+        fixed = self.fleet.fixed_count(self.vehicle, self.now)
+        way = self._way_to(visit[1] if visit and ahead else max(fixed, self.known), ahead)
+        if not self.customer and self.id == place_after(self.fleet, self.vehicle, way.driven):
+            return self._stay(way, fixed)
+        self._tell(way, [*way.passed, *way.jumped])
+        # Those that it has jumped on this trip have lost their place, and go where they fit best.
+        trip = takewhile(lambda id: id not in self.fleet.instance.depots, way.jumped)
+        loose = [id for id in trip if id != BREAK] if ahead and self.id != BREAK else []
+        loose = way.passed + loose + [id for id in rest[1:] if id not in way.tour]
+        planned = self.route[way.driven] if ahead and not way.jumped else None
+        self._end_with(way.driven, self._timed(way.driven, planned), way.tour, loose)
+
+    def _take_off(self, vehicle: int, rest: list[str]) -> None:
+        """The stop is not where this vehicle's route has it. A depot stays, to be visited again."""
+        strike(self.fleet, vehicle, rest if self.customer or self.id == BREAK else ())
+        if vehicle != self.vehicle:
+            mend(self.fleet, vehicle, self.now)
+
+    def _way_to(self, index: int, planned: bool) -> Way:
+        """To this place in the route, where the stop may have been `planned`."""
+        presumed, needed = self._presumed_count(index), self._needed_count(index)
+        passed = self._keep_needed(presumed, needed)
+        driven, index = max(presumed, needed - len(passed)), max(index, needed) - len(passed)
+        ids = [stop.id for stop in self.route]
+        return Way(driven, passed, ids[driven:index], ids[driven:index] + ids[index + planned :])
+
+    def _tell(self, way: Way, reopened: list[str]) -> None:
+        presumed = [stop.id for stop in self.route[self.known : way.driven]]
+        for name, ids in ("reopened", reopened), ("presumed", presumed):
+            self.said[name] = tuple(id for id in ids if is_customer(self.own, id))
+
+    def _stay(self, way: Way, fixed: int) -> None:
+        """It is still at a depot that it was taken to have left, with so many stops `fixed`."""
+        fleet, begun = self.fleet, {stop.id for stop in self.route[way.driven : fixed]}
+        self._tell(way, [id for id in (*way.passed, *way.jumped) if id in begun])
+        reported = fleet.reported.get(self.vehicle, 0)
+        fleet.reported[self.vehicle] = way.driven if way.driven > self.known else reported
+        go_on(fleet, self.vehicle, self.route[: way.driven], self.now, way.tour)
 
     def _keep_needed(self, count: int, needed: int) -> list[str]:
         """Of the stops that there was no time for, keep only those that its goods came by."""
