@@ -54,3 +54,24 @@ main(["--version"])
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (130, "interrupted\n")
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_kernel_that_runs_on_does_not_keep_a_command_from_ending(tmp_path, workers):
+    """Each run of annealing would take hours."""
+    script = """
+import os, signal, sys, threading
+from deap_dvrp._cli import main
+from deap_dvrp._search import compiling, walk
+
+def endless(steps, *rest):
+    threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGTERM]).start()
+    return cooling(10**11, *rest)
+
+compiling.compile_kernels()
+cooling, walk.Cooling = walk.Cooling, endless
+main(["solve", sys.argv[1], "--workers", sys.argv[2]])
+"""
+    command = [sys.executable, "-c", script, DATA / "uniform-30.csv", str(workers)]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=200)
+    assert done.returncode == 130 and done.stderr.endswith("interrupted\n")

@@ -14,6 +14,8 @@ from deap import base
 
 #: An evaluation that takes fewer seconds is quicker than waking a thread.
 QUICK = 5e-4
+#: How the names of the threads begin.
+NAME = "deap-dvrp worker"
 
 
 @contextmanager
@@ -21,7 +23,7 @@ def thread_map(
     workers: int, toolbox: base.Toolbox | None = None
 ) -> Iterator[Callable[..., list[Any]]]:
     """Yield a map whose results come in order. The calling thread is one of the workers."""
-    with ThreadPoolExecutor(max(1, workers - 1)) as pool:
+    with ThreadPoolExecutor(max(1, workers - 1), NAME) as pool:
 
         def share_out(function: Callable[[Any], Any], jobs: list[Any]) -> list[Any]:
             results: list[Any] = [None] * len(jobs)
