@@ -605,7 +605,8 @@ class Dispatcher:
         event = Event(kind, time, len(state.eras), **said | about)
         promised = owed(state.promised, fleet, time)
         event = with_consequences(event, state.fleet, fleet, promised)
-        state.fleet, state.now, state.promised = fleet, time, promised
+        state.now, state.promised = time, promised
+        state.set_fleet(fleet)
         state.events.append(event)
         if kind not in ("cancel", "correct") and event.id is not None:
             note_visits(state, event.id)

@@ -106,9 +106,8 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
 def _frozen(state: State, now: float, candidates: Sequence[Place]) -> Era:
     settings = state.settings
     known = state.promised, state.encoded, candidates
-    return freeze(
-        state.fleet, now, settings.clairvoyant, *known, settings.keep_vehicle, settings.move_cost
-    )
+    kept = state.kept if settings.keep_vehicle else None
+    return freeze(state.fleet, now, settings.clairvoyant, *known, kept, settings.move_cost)
 
 
 def _searched(
@@ -183,7 +182,7 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     record = replace(
         record, holds=tuple(holds) if any(holds) else (), reasons=reasons, held_back=held_back
     )
-    state.fleet = fleet
+    state.set_fleet(fleet)
     state.eras.recent.append(record)
     state.considered.update(state.encoded)
     if state.settings.promises:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from ..._model.day.instance import spots_of
+from ..._model.day.instance import order_of, spots_of
 from ..._model.day.place import BREAK
 from ..._model.fleet import Fleet
 from ..._model.rules.route import Stop, customers_of, last_stop, without_standstill
@@ -118,6 +118,20 @@ def strike(fleet: Fleet, vehicle: int, ids: Collection[str]) -> None:
         fleet.reported[vehicle] = sum(kept[:known])
 
 
+def _join_drop_off(fleet: Fleet, vehicle: int, id: str, tour: Sequence[str], now: float) -> None:
+    """A pickup may be open again that was taken to be done. Its drop-off may since have been
+    cancelled, or have gone to another vehicle by way of a depot."""
+    drop_off = id if id == BREAK else order_of(fleet.instance, id)[-1]
+    if drop_off != id and drop_off in fleet.cancelled:
+        fleet.cancelled.add(id)
+        fleet.failed.update([id] * (drop_off in fleet.failed))
+    elif drop_off not in (id, *tour) and drop_off not in fleet.reached:
+        visit = visit_of(fleet, drop_off)
+        if visit and visit[0] != vehicle:
+            strike(fleet, visit[0], [drop_off])
+            mend(fleet, visit[0], now)
+
+
 def go_on(
     fleet: Fleet,
     vehicle: int,
@@ -130,6 +144,8 @@ def go_on(
     """The vehicle has driven just these stops. It gets the `tour`, and where they fit `more`."""
     rewrite(fleet, vehicle, stops)
     fleet.held_until[vehicle] = 0.0
+    for id in [*tour, *more] * fleet.instance.has_goods:
+        _join_drop_off(fleet, vehicle, id, tour, now)
     fleet.routes[vehicle] = stops + [Stop(id, math.inf, math.inf) for id in tour]  # for its break
     mend(fleet, vehicle, now, list(tour), more, since)
 

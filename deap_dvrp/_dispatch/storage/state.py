@@ -79,6 +79,8 @@ class State:
     #: What the words for a value are worth.
     words: dict[str, float] = field(default_factory=dict)
     sites: Sites | None = None
+    #: Under `keep_vehicle`, the vehicles of the promised customers that are on no route.
+    kept: dict[str, int] = field(default_factory=dict)
 
     def copy(self) -> State:
         """What later changes to this state do not touch."""
@@ -91,6 +93,19 @@ class State:
             ran=dict(self.ran),
             events=list(self.events),
         )
+
+    def set_fleet(self, fleet: Fleet) -> None:
+        """A promise that has lost its stop is still that of its vehicle."""
+        if self.settings.keep_vehicle:
+            before, after = (
+                {s.id: k for k, route in enumerate(own.routes) for s in route if not s.failed}
+                for own in (self.fleet, fleet)
+            )
+            before = self.kept | before
+            lost = (before.keys() & self.promised) - after.keys() - fleet.cancelled
+            firsts = {id: fleet.instance.place(id).pickup_id or id for id in sorted(lost)}
+            self.kept = {id: after.get(first, before[id]) for id, first in firsts.items()}
+        self.fleet = fleet
 
     def open_offer(self) -> EraRecord:
         if self.offer is None:
@@ -158,6 +173,7 @@ def head_to_json(state: State) -> Json:
         "ran": state.ran,
         "last_request": state.last_request,
         "words": state.words,
+        "kept": list(state.kept.items()),
     }
 
 
@@ -274,4 +290,5 @@ def state_from_json(
         number("last_request", data.get("last_request", 0)),
         {word: positive(word, value) for word, value in data.get("words", {}).items()},
         data.get("sites") and Sites.from_json(data["sites"]),
+        {id: whole("a vehicle", k, 0, len(vehicles) - 1) for id, k in data.get("kept", ())},
     )

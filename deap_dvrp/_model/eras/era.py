@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import filterfalse
@@ -213,12 +213,13 @@ def freeze(
     promised: Collection[str] = (),
     previous: tuple[str, ...] = (),
     candidates: Sequence[Place] | None = None,
-    keep_vehicle: bool = False,
+    kept: Mapping[str, int] | None = None,
     move_cost: float = 0.0,
     vehicles: Sequence[int] | None = None,
 ) -> Era:
     """Reduce the state of the fleet at `now` to an era, of the `candidates` or of all customers,
-    and of some active `vehicles` or of all."""
+    and of some active `vehicles` or of all. Unless `kept` is None, planned customers keep their
+    vehicles, and so do those that it names."""
     instance, everyone = fleet.instance, range(len(fleet.routes))
     active, retired = (fleet.active, sorted(fleet.retired)) if vehicles is None else (vehicles, [])
     own = [fleet.vehicles[k] for k in active]
@@ -271,7 +272,7 @@ def freeze(
         demand=np.array([amounts(c.demand).get(kind, 0.0) if goods else c.demand for c in free]),
         value=np.array([customer.value for customer in free]),
         capacity=np.array([amounts(v.capacity).get(kind, np.inf) for v in own]) - load,
-        able=able_for(free, own, planned if keep_vehicle else ()),
+        able=able_for(free, own, None if kept is None else _owners(active, planned, kept)),
         planned=planned,
         objectives=fleet.objectives,
         speed=travel_of(instance).speed,
@@ -294,6 +295,13 @@ def freeze(
     )
 
 
+def _owners(
+    active: Sequence[int], planned: Sequence[Sequence[str]], kept: Mapping[str, int]
+) -> dict[str, int]:
+    owners = {id: active.index(vehicle) for id, vehicle in kept.items() if vehicle in active}
+    return owners | {id: index for index, tour in enumerate(planned) for id in tour}
+
+
 def _so_far(fleet: Fleet, vehicle: int, now: float) -> tuple[float, float, float]:
     own, place = fleet.vehicles[vehicle], fleet.instance.place
     if not (legs := legs_of(own, fleet.fixed(vehicle, now))):
@@ -304,16 +312,15 @@ def _so_far(fleet: Fleet, vehicle: int, now: float) -> tuple[float, float, float
 
 
 def able_for(
-    free: list[Place], own: list[Vehicle], kept: Sequence[Sequence[str]] = ()
+    free: list[Place], own: list[Vehicle], owners: Mapping[str, int] | None = None
 ) -> np.ndarray:
-    """Whether each vehicle may serve each place. Those of the `kept` tours stay where they are."""
+    """Whether each vehicle may serve each place. One with an owner that may stays with that."""
     alike = {(c.skills, c.vehicle): c for c in free}
     rows = {needs: [may_serve(v, c) for v in own] for needs, c in alike.items()}
     able = np.ones((len(free), len(own)), bool)
-    owners = {id: vehicle for vehicle, tour in enumerate(kept) for id in tour}
     for index, customer in enumerate(free):
-        if customer.id in owners:
-            able[index] = np.arange(len(own)) == owners[customer.id]
-        elif customer.skills or customer.vehicle:
+        if customer.skills or customer.vehicle:
             able[index] = rows[customer.skills, customer.vehicle]
+        if owners and customer.id in owners and able[index, owners[customer.id]]:
+            able[index] = np.arange(len(own)) == owners[customer.id]
     return able
