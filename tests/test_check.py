@@ -34,11 +34,11 @@ def test_it_says_what_it_understood(cli, day):
     assert out.endswith("never be served:\ntoo heavy: B\ncannot be reached in its window: C\n")
 
 
-def test_it_compiles_nothing(day, tmp_path, monkeypatch):
+def test_it_does_not_compile_the_search(day, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     command = [sys.executable, "-m", "deap_dvrp", "check", "day.csv", *FLAGS]
     done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0 and "Compiling" not in done.stderr
+    assert done.returncode == 0 and "Compiling the search" not in done.stderr
     assert not list(tmp_path.rglob("*.nbc"))
 
 

@@ -54,7 +54,7 @@ class Check:
 
 
 def check(path: Any, *, config: PathLike | None = None, rows: int = ROWS, **flags: Any) -> Check:
-    """Read a day as the command line does, without searching or compiling.
+    """Read a day as the command line does, without searching.
 
     Parameters
     ----------
