@@ -44,10 +44,12 @@ def best_by_level(prices: Sequence[Price]) -> dict[int, int]:
     best: dict[int, int] = {}
     for index in least_faulty(prices):
         own = prices[index]
-        record = prices[best.setdefault(own.level, index)]
-        tied = abs(own.first - record.first) <= EPSILON * record.first
-        if own.tie < record.tie if tied else own.first < record.first:
-            best[own.level] = index
+        holder = best.setdefault(own.level, index)
+        if holder != index:
+            record = prices[holder]
+            tied = abs(own.first - record.first) <= EPSILON * record.first
+            if own.tie < record.tie if tied else own.first < record.first:
+                best[own.level] = index
     return dict(sorted(best.items()))
 
 

@@ -18,7 +18,7 @@ from .._kernels.search.anneal import Cooling, Falling, anneal
 from .._kernels.search.archive import Archive, empty_archive, no_archive
 from .._kernels.search.moves import Moves, Scale
 from .._kernels.search.plan import LinkedPlan, empty_plan, unpack_links
-from .._kernels.search.problem import Vectors, dearest_opening, problem_of, with_deadline
+from .._kernels.search.problem import Problem, Vectors, dearest_opening, problem_of, with_deadline
 from .._kernels.search.prospects import NO_KNAPSACK
 from .._kernels.search.score import LEAST_DRIVING, WAIT_SOFTNESS, Score
 from .._model.eras.era import Era
@@ -143,17 +143,23 @@ def carry_out(
         count = max(1, round(steps * job.effort * (stop - start) / (end - begin)))
         part = _part_of(phase, (start - first) / (last - first), (stop - first) / (last - first))
         prize = _anneal(era, plan, archive, job.front, part, count, prize, vectors)
-    links = archive.links[archive.finds["first"] < np.inf]
-    v, a, p, r, d = (np.empty((len(links), len(each)), each.dtype) for each in vectors)
-    unpack_links(problem, plan, links, (v, a, p, r, d))
-    d[:] = vectors[4]
-    finds = list(zip(v, a, p, r, d, strict=True))
+    finds = _finds(problem, plan, archive, vectors)
     if job.samples:
         finds += _neighbours(era, plan, job, _scale(era, vectors)[0])
     if problem.ruled:
         for _, served, *_ in vectors, *finds:
             served |= era.mandatory
     return vectors, finds, Memory(prize, plan.penalty.copy(), origin)
+
+
+def _finds(problem: Problem, plan: LinkedPlan, archive: Archive, like: Vectors) -> list[Vectors]:
+    found = archive.finds["first"] < np.inf
+    if not (count := np.count_nonzero(found)):
+        return []
+    v, a, p, r, d = (np.empty((count, len(each)), each.dtype) for each in like)
+    unpack_links(problem, plan, archive.links[found], (v, a, p, r, d))
+    d[:] = like[4]
+    return list(zip(v, a, p, r, d, strict=True))
 
 
 def annealed(era: Era, vectors: Vectors, phase: Phase, steps: int, seed: int) -> None:

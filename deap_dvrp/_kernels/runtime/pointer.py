@@ -46,26 +46,28 @@ class _Pinned:
     def __init__(self, fields: Any) -> None:
         vars(self).update(zip(fields._fields, fields, strict=True))  # This keeps the arrays alive.
         self._words: list[Any] = []
-        self._key = _flattened(fields, self._words)
-        self._numba_type_ = kind = _pointer(self._key)
-        self._memory = array("q", kind.layout.pack(*self._words))
+        self._numba_type_ = kind = _flattened(fields, self._words)
+        self._memory = array("q", _layout(kind.codes).pack(*self._words))
         self._address = self._memory.buffer_info()[0]
 
 
-def _flattened(field: Any, words: list[Any]) -> Any:
-    """Append its words, and return what its type follows from."""
-    if code := _CODES.get(type(field)):
-        words.append(field)
-        return code
-    if isinstance(field, np.ndarray):
-        if not field.flags.c_contiguous:
-            raise ValueError("a kernel's array must be contiguous")
-        words += field.ctypes.data, *field.shape
-        return field.dtype, field.ndim
-    if isinstance(field, _Pinned):
-        words += field._words
-        return field._key
-    return type(field), tuple([_flattened(each, words) for each in field])
+def _flattened(fields: Any, words: list[Any]) -> Pointer:
+    """Append a named tuple's words, and return its type. This runs for every call of a kernel."""
+    kinds: list[Any] = list(map(type, fields))
+    for index, field in enumerate(fields):
+        if kinds[index] in _CODES:
+            words.append(field)
+        elif isinstance(field, np.ndarray):
+            if not field.flags.c_contiguous:
+                raise ValueError("a kernel's array must be contiguous")
+            words += field.ctypes.data, *field.shape
+            kinds[index] = field.dtype, field.ndim
+        elif isinstance(field, _Pinned):
+            words += field._words
+            kinds[index] = field._numba_type_.name
+        else:
+            kinds[index] = _flattened(field, words).name
+    return _pointer(fields.__class__, tuple(kinds))
 
 
 class Table(types.Type):
@@ -83,10 +85,6 @@ class Pointer(types.Type):
         self.fields, self.codes = fields, codes
         super().__init__(f"{name}{_digest(fields)}")
 
-    @property
-    def layout(self) -> Struct:
-        return _layout(self.codes)
-
 
 @cache
 def _layout(codes: str) -> Struct:
@@ -97,15 +95,19 @@ def _digest(parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 
+_POINTERS: dict[str, Pointer] = {}
+
+
 @cache
-def _pointer(key: Any) -> Any:
-    if isinstance(key[0], np.dtype):
-        return Table(from_dtype(key[0]), key[1])
+def _pointer(named: Any, kinds: tuple[Any, ...]) -> Pointer:
+    """Each kind is a type of number, an array's dtype and axes, or the name of another pointer."""
     fields, codes = {}, ""
-    for name, own in zip(key[0]._fields, key[1], strict=True):
-        kind = _SCALARS[own] if isinstance(own, str) else _pointer(own)
-        fields[name], codes = (kind, len(codes)), codes + getattr(kind, "codes", own)
-    return Pointer(key[0].__name__, fields, codes)
+    for name, own in zip(named._fields, kinds, strict=True):
+        kind: Any = _SCALARS[_CODES[own]] if isinstance(own, type) else _POINTERS.get(own)
+        kind = kind or Table(from_dtype(own[0]), own[1])
+        fields[name], codes = (kind, len(codes)), codes + (_CODES.get(own) or kind.codes)
+    pointer = Pointer(named.__name__, fields, codes)
+    return _POINTERS.setdefault(pointer.name, pointer)
 
 
 @register_model(Table)

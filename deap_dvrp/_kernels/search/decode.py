@@ -227,7 +227,7 @@ def _decode(
 
 def price(problem: Problem, mandatory: np.ndarray, vectors: Vectors) -> Price:
     own = room_for(problem, _new_decoding)
-    return Price._make(_decode(problem, own, mandatory, vectors, False))
+    return Price(*_decode(problem, own, mandatory, vectors, False))
 
 
 def decode(problem: Problem, mandatory: np.ndarray, vectors: Vectors, timed: bool = False) -> Timed:

@@ -118,12 +118,20 @@ def new_plan(problem: Problem) -> LinkedPlan:
     return pinned(LinkedPlan._make((linked, nodes, tours, *kept, *own)))
 
 
+def _plan_and_bytes(problem: Problem) -> tuple[LinkedPlan, list[np.ndarray]]:
+    """With the memory of all that a new use must not find as the last left it."""
+    plan = new_plan(problem)
+    tables = plan.nodes, plan.tours, plan.totals, plan.state, plan.pricing, plan.tried
+    return plan, [table.view(np.uint8) for table in tables]
+
+
 def empty_plan(problem: Problem, seed: int) -> LinkedPlan:
     """It lasts until this thread asks for another for the same problem."""
-    plan = room_for(problem, new_plan)
-    for table in plan.nodes, plan.tours, plan.totals, plan.state, plan.pricing, plan.tried:
-        table.view(np.uint8).fill(0)
-    plan.random[0], plan.penalty[:] = seed, 1.0
+    plan, used = room_for(problem, _plan_and_bytes)
+    for memory in used:
+        memory.fill(0)
+    plan.random[0] = seed
+    plan.penalty.fill(1.0)
     return plan
 
 
