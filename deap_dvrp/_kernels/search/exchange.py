@@ -110,10 +110,12 @@ def _added_by(
         outcome = follow_splice(rules, plan.linked, old, new, apart)
     else:
         outcome = bound_splice(rules, plan.linked, old, new)
+    if outcome.objections:
+        return 0.0, 0.0, math.inf
     tour, empty = plan.tours[vehicle], leaves_nothing(rules, plan.linked, old, new)
     driving, opens = outcome.driving - tour.driving, int(not tour.stops) - int(empty)
     cost = cost_of_change(rules.costs, vehicle, driving, outcome.busy - tour.busy, opens)
-    return driving, cost, math.inf if outcome.objections else outcome.finish
+    return driving, cost, outcome.finish
 
 
 @helper
