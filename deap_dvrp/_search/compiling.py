@@ -10,7 +10,6 @@ import numpy as np
 from .._kernels.runtime.cache import cache_folder, compiling
 from .._kernels.search.exact import best_plans
 from .._kernels.search.problem import problem_of
-from .._kernels.search.ranking import add_crowding, rank_points
 from .._kernels.search.vectors import check, flip_and_swap
 from .._model.day.instance import Instance
 from .._model.eras.era import Era
@@ -35,7 +34,7 @@ def compile_kernels(*, goods: bool = True) -> Path | None:
         ``NUMBA_CACHE_DIR`` if that is set, or else in the package or in your own cache folder.
     """
     _run_each_kernel()
-    return cache_folder(rank_points)
+    return cache_folder(check)
 
 
 @cache
@@ -50,4 +49,3 @@ def _run_each_kernel() -> None:
         best_plans(problem_of(era), np.inf)
         flip_and_swap(era.mandatory, 1, vectors, 0.0, 0, 0)
         check(era.mandatory, 1, vectors)
-        add_crowding(np.zeros(1), *rank_points(np.zeros((1, 2))), np.zeros(1))

@@ -10,40 +10,37 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._kernels.search.decode import Price
-from .._kernels.search.ranking import add_crowding, rank_points
 from .._model.eras.era import Era
 from .._search.individual import Individual
 from .._search.levels import FRONT_SIZE, best_by_level, kept_levels, spread
-from .._search.pareto import thinned, undominated, weighted
+from .._search.pareto import crowding_of, ranked, thinned, undominated, weighted
 from .._search.prices import follows_model, least_faulty, prices_of
 
 
 def sel_nsga2(individuals: Sequence[Any], k: int) -> list[Any]:
-    """A fast ``deap.tools.selNSGA2`` for two objectives.
+    """A fast ``deap.tools.selNSGA2``.
 
     It returns the same individuals in the same order and sets the same ``crowding_dist``, so a
-    seeded run does not change when one replaces the other.
+    seeded run does not change when one replaces the other. The two differ only where a front has
+    an infinite value, for which DEAP's distances are NaN. Here the finite values are spread as if
+    they were alone, so that their ends are kept too.
     """
     if k <= 0 or not individuals:
         return []
     distinct: dict[tuple[float, ...], int] = {}
     point = np.array([distinct.setdefault(i.fitness.wvalues, len(distinct)) for i in individuals])
-    if set(map(len, distinct)) != {2}:
-        raise InputError("sel_nsga2 needs evaluated individuals with two objectives")
+    if set(map(len, distinct)) != {len(individuals[0].fitness.weights)}:
+        raise InputError("sel_nsga2 needs evaluated individuals with equally many objectives")
     points = np.array(list(distinct), dtype=float)
-    point_ranks, found = rank_points(points)
-    ranks, order = point_ranks[point], np.argsort(np.argsort(found)[point], kind="stable")
-    last_rank = ranks[order[min(k, len(order)) - 1]]
-    order = by_value = order[ranks[order] <= last_rank]
-    crowding = np.zeros(len(point))
-    for column, weight in enumerate(individuals[0].fitness.weights):
-        values = points[point, column] / weight
-        by_value = by_value[np.lexsort((values[by_value], ranks[by_value]))]
-        add_crowding(values, ranks, by_value, crowding)
-    for index, distance in zip(order.tolist(), crowding[order].tolist(), strict=True):
+    point_ranks, places = ranked(points, np.bincount(point), k)
+    order = np.argsort(places[point], kind="stable")
+    order = order[point_ranks[point[order]] >= 0]
+    ranks = point_ranks[point[order]]
+    crowding = crowding_of(points[point[order]] / individuals[0].fitness.weights, ranks)
+    for index, distance in zip(order.tolist(), crowding.tolist(), strict=True):
         individuals[index].fitness.crowding_dist = distance
-    last = ranks[order] == last_rank
-    order[last] = order[last][np.argsort(-crowding[order[last]], kind="stable")]
+    last = ranks == ranks[-1]
+    order[last] = order[last][np.argsort(-crowding[last], kind="stable")]
     return [individuals[index] for index in order[:k].tolist()]
 
 

@@ -10,17 +10,20 @@ SCRIPT = """
 import sys, numpy as np
 {}
 from deap_dvrp._kernels.runtime.cache import compiling
-from deap_dvrp._kernels.search.ranking import rank_points
+from deap_dvrp._kernels.runtime.jit import kernel
+doubled = kernel(lambda values: 2 * values[0])
 with compiling("the search"):
-    print(rank_points(np.array([[1, 1], [2, 2]], sys.argv[1]))[0])
+    print(int(doubled(np.array([21], sys.argv[1]))))
 """
 
 
 @pytest.fixture
 def start(tmp_path):
     def starting(kind="f8", setup=""):
+        if not (script := tmp_path / "script.py").exists():
+            script.write_text(SCRIPT.format(setup))
         return subprocess.Popen(
-            [sys.executable, "-c", SCRIPT.format(setup), kind],
+            [sys.executable, script, kind],
             env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)},
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -32,7 +35,7 @@ def start(tmp_path):
 
 def compiled(process):
     out, err = process.communicate()
-    assert out == "[1 0]\n", err
+    assert out == "42\n", err
     return err
 
 

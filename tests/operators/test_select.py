@@ -1,3 +1,4 @@
+import math
 from types import SimpleNamespace
 
 import pytest
@@ -13,17 +14,26 @@ values = st.integers(0, 6).map(float) | st.floats(0, 100, width=16)
 
 @settings(max_examples=300)
 @given(
-    st.lists(st.tuples(values, values), min_size=1, max_size=40),
+    st.lists(st.tuples(values, values, values), min_size=1, max_size=40),
     st.integers(1, 45),
-    st.sampled_from([(-1.0, -1.0), (2.0, -1.0)]),
+    st.sampled_from([(-1.0, -1.0), (2.0, -1.0), (-1.0, 1.0, -0.5)]),
 )
 def test_drop_in_equals_deaps_selection(points, k, weights):
     fitness, outcomes = type("Fitness", (base.Fitness,), {"weights": weights}), []
     for select in tools.selNSGA2, operators.sel_nsga2:
-        pool = [SimpleNamespace(fitness=fitness(point), number=i) for i, point in enumerate(points)]
+        own = [fitness(point[: len(weights)]) for point in points]
+        pool = [SimpleNamespace(fitness=each, number=i) for i, each in enumerate(own)]
         chosen = [individual.number for individual in select(pool, k)]
         outcomes.append((chosen, [getattr(i.fitness, "crowding_dist", None) for i in pool]))
     assert outcomes[0] == outcomes[1]
+
+
+def test_infinite_values_leave_the_finite_ones_their_distances():
+    points = [(1, 9), (2, 8), (3, 2), (5, 1.5), (math.inf, 1)]
+    pool = [SimpleNamespace(fitness=dvrp.Fitness(point)) for point in points]
+    assert operators.sel_nsga2(pool, 4) == [pool[i] for i in (0, 3, 4, 2)]
+    distances = [math.inf, 2 / 8 + 7 / 16, 3 / 8 + 6.5 / 16, math.inf, math.inf]
+    assert [each.fitness.crowding_dist for each in pool] == distances
 
 
 def test_drop_in_refuses_unevaluated_individuals():
