@@ -12,6 +12,7 @@ import numpy as np
 
 import deap_dvrp as dvrp
 
+from .naive import leg_time, path_time
 from .ruled import costly_day, fixed_stops, least_front
 
 BREAK = "(break)"
@@ -167,7 +168,7 @@ def timed(instance, vehicle, legs, stops, not_before):
                 return None
             time = max(time, vehicle.break_start) + vehicle.break_time
             continue
-        place, leg = instance.place(id), instance.leg_times([here, id])[0] / (vehicle.speed or 1)
+        place, leg = instance.place(id), leg_time(instance, here, id) / (vehicle.speed or 1)
         time = max(time, not_before, place.request_time)
         for later in trips(instance, vehicle, ahead[index:])[0][1]:
             time = max(time, later.request_time if later.delivery else 0)
@@ -199,7 +200,7 @@ def day_of(instance, vehicle, fixed, stops, now):
     if not served:
         return end, 0
     path = [vehicle.start, *ids] + [vehicle.end] * (vehicle.end not in ("anywhere", ids[-1]))
-    distance, rests = sum(instance.leg_times(path)), bool(vehicle.break_time)
+    distance, rests = path_time(instance, path), bool(vehicle.break_time)
     if len(served) > vehicle.max_stops or distance > vehicle.max_distance:
         return None
     if not rests * (end > vehicle.break_end + 1e-9) <= breaks <= rests:

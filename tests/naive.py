@@ -2,6 +2,7 @@
 
 import itertools
 import sys
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,15 @@ import deap_dvrp as dvrp
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "data"
 COMMAND = [sys.executable, "-m", "deap_dvrp"]
+
+
+@lru_cache(10_000)
+def leg_time(instance, here, there):
+    return instance.leg_times([here, there])[0]
+
+
+def path_time(instance, ids):
+    return sum(leg_time(instance, *leg) for leg in itertools.pairwise(ids))
 
 
 def drive(era, vehicle, tour):

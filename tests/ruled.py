@@ -8,6 +8,8 @@ import numpy as np
 
 import deap_dvrp as dvrp
 
+from .naive import leg_time, path_time
+
 
 def random_day(seed, customers):
     """Each rule is present in about half of the days."""
@@ -73,16 +75,14 @@ def finish(instance, vehicle, fixed, tour, not_before):
     time = max(time, not_before)
     for id in tour:
         place = instance.place(id)
-        time = max(
-            max(time, place.request_time) + instance.leg_times([here, id])[0], place.window_start
-        )
+        time = max(max(time, place.request_time) + leg_time(instance, here, id), place.window_start)
         load += place.demand
         able = "*" in vehicle.skills or set(place.skills) <= set(vehicle.skills)
         if time > place.window_end + 1e-9 or load > vehicle.capacity or not able:
             return None
         here, time = id, time + place.service_time
     if vehicle.end != "anywhere":
-        time += instance.leg_times([here, vehicle.end])[0]
+        time += leg_time(instance, here, vehicle.end)
     return None if (tour or fixed) and time > vehicle.shift_end + 1e-9 else time
 
 
@@ -93,13 +93,13 @@ def figures(instance, vehicle, fixed, tour, not_before, held=True):
     if not set(ids) - set(instance.depots):
         return 0, 0, 0
     ids += [vehicle.end] * (vehicle.end not in ("anywhere", ids[-1]))
-    distance, end = sum(instance.leg_times(ids)), finish(instance, vehicle, fixed, tour, not_before)
+    distance, end = path_time(instance, ids), finish(instance, vehicle, fixed, tour, not_before)
     work = distance + sum(instance.place(id).service_time for id in ids)
     if legs:
         start = legs[0].depart
     else:
         first, latest = instance.place(tour[0]), end - work
-        just_in_time = first.window_start - instance.leg_times(ids[:2])[0]
+        just_in_time = first.window_start - leg_time(instance, *ids[:2])
         start = max(vehicle.shift_start, not_before, first.request_time, just_in_time)
         while held and latest - start > 1e-8:
             middle = (start + latest) / 2

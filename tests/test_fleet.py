@@ -21,7 +21,9 @@ def options(mode):
 @settings(max_examples=60)
 @given(seeds, st.sampled_from([1, 3, 4, 5, 5, 6, 6, 7]), modes)
 def test_the_front_equals_brute_force(seed, customers, mode):
-    desk = dvrp.Dispatcher(*random_day(seed, customers), seed=seed, **options(mode))
+    desk = dvrp.Dispatcher(
+        *random_day(seed, customers), seed=seed, evaluations=4000, **options(mode)
+    )
     for now in 0, 50, 150:
         stranded, expected = brute_force(desk, now, **options(mode))
         front = desk.plan(now)

@@ -41,7 +41,8 @@ def test_the_search_itself_reaches_the_exact_front(monkeypatch, pair):
     for name in "EXACT_ERA", "EXACT_TRIPS":
         monkeypatch.setattr(f"deap_dvrp._search.greedy.{name}", 0)
     for seed, expected in enumerate(exact):
-        found = points(dvrp.Dispatcher(*goods_day(seed, 6, seed % 2), seed=seed, **options).plan())
+        day = goods_day(seed, 6, seed % 2)
+        found = points(dvrp.Dispatcher(*day, seed=seed, evaluations=12_000, **options).plan())
         equal += len(found) == len(expected) and np.allclose(found, expected)
     assert equal >= 19
 

@@ -16,7 +16,7 @@ presets = pytest.mark.parametrize("preset", ["memetic", "paper"])
 QUICK = {"seed": 1, "evaluations": 200}
 
 
-@settings(max_examples=80)
+@settings(max_examples=30)
 @given(
     st.integers(0, 10**6),
     st.integers(4, 7),

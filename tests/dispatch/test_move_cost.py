@@ -14,7 +14,8 @@ def disturbed(seed, move_cost, objectives, **rules):
     points = np.random.default_rng(seed).uniform(0, 100, (6, 2))
     vans = [dvrp.Vehicle(distance_cost=0, time_cost=1, **rules) for _ in "ab"]
     day = dvrp.Instance.from_coordinates(points, request_times=None, service_times=[0] + [9] * 5)
-    desk = dvrp.Dispatcher(day, vans, seed=seed, move_cost=move_cost, objectives=objectives)
+    options = {"move_cost": move_cost, "objectives": objectives, "evaluations": 2000}
+    desk = dvrp.Dispatcher(day, vans, seed=seed, **options)
     for id, vehicle in zip("12345", "00011"):
         desk.correct(id, vehicle=vehicle)
     desk.commit(desk.plan()[0])

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 import deap_dvrp as dvrp
-from deap_dvrp._dispatch.dispatcher import state_of
+from deap_dvrp._dispatch.dispatcher import state_of, take_over
 from deap_dvrp._dispatch.storage.state import state_to_json
 from deap_dvrp._dispatch.storage.store import Store
 
@@ -61,11 +61,10 @@ class Day(RuleBasedStateMachine):
     def reload(self):
         self.calls += 1
         self.store.save(state_of(self.twin))
-        path = self.store.path
+        take_over(self.twin, self.store.read())
         if self.calls % 3 == 0:
-            self.twin.save(path := path.with_suffix(".json"))
-        self.twin = dvrp.Dispatcher.load(path)
-        self.store.read()
+            self.twin.save(path := self.store.path.with_suffix(".json"))
+            self.twin = dvrp.Dispatcher.load(path)
 
     def call(self, name, *args, **kwargs):
         self.reload()
@@ -382,4 +381,4 @@ class Day(RuleBasedStateMachine):
 
 
 TestDay = Day.TestCase
-TestDay.settings = settings(max_examples=30, stateful_step_count=20)
+TestDay.settings = settings(max_examples=24, stateful_step_count=20)

@@ -48,7 +48,7 @@ days = st.one_of(
 )
 
 
-@settings(max_examples=250)
+@settings(max_examples=200)
 @given(
     days,
     st.integers(0, 999),

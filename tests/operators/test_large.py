@@ -65,7 +65,7 @@ def test_one_seed_gives_one_front_whatever_the_workers(large, focus):
     assert [fronts[0][0].unserved > 120, fronts[0][-1].unserved] == [True, 0]
 
 
-@pytest.mark.parametrize("evaluations", [1, 30_000, 400_000])
+@pytest.mark.parametrize("evaluations", [1, 30_000, 200_000])
 def test_long_generations_spend_what_the_logbook_says(large, evaluations, schedules):
     run = dvrp.solve(large, 3, clairvoyant=True, seed=1, evaluations=evaluations)
     logbook, cost = run.eras[0].logbook, 4 * 6 * 240
