@@ -22,7 +22,9 @@ from deap_dvrp._search.prices import decoded, vectors_of
 from ..naive import random_instance, tours_of
 from ..ruled import costly_day, figures, finish
 
-EVERY_MOVE = Moves(0.1, 0.1, 0.2, 0.1, 0.4, 0.5, 0.8, 0.1, 0.2, 0.4, 0.5, 0.4, depots=1)
+EVERY_MOVE = Moves(
+    0.1, 0.1, 0.2, 0.1, 0.4, 0.5, 0.8, 0.1, 0.2, 0.4, 0.5, 0.4, depots=1, ruined=True
+)
 
 
 def long_tours(seed, customers):

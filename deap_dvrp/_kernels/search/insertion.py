@@ -16,7 +16,7 @@ from ..route.orders import (
     time_added_by,
 )
 from ..route.pairs import is_drop_off, partner_of
-from ..route.tours import NOWHERE
+from ..route.tours import NOWHERE, SHORT_TOUR
 from ..route.travel import NEIGHBOURS
 from ..runtime.chance import below
 from ..runtime.jit import helper, inline
@@ -38,7 +38,7 @@ LESSER = 0.3
 
 
 @inline
-def _is_open_order(problem: Problem, plan: LinkedPlan, customer: int) -> bool:
+def is_open_order(problem: Problem, plan: LinkedPlan, customer: int) -> bool:
     """Whether a customer that was taken out, or is wanted, is one to look for a position for."""
     return not (is_served(plan, customer) or is_drop_off(problem.rules.pairs, customer))
 
@@ -53,6 +53,14 @@ def list_position(plan: LinkedPlan, count: int, after: int) -> int:
 def _list_spare(plan: LinkedPlan, count: int) -> int:
     for i in range(plan.state[0].spare):
         count = list_position(plan, count, plan.spare[i])
+    return count
+
+
+@inline
+def _list_tour(problem: Problem, plan: LinkedPlan, vehicle: int, count: int) -> int:
+    after = start_of(problem.rules, vehicle)
+    for _ in range(plan.tours[vehicle].stops + 1):
+        count, after = list_position(plan, count, after), plan.nodes[after].next
     return count
 
 
@@ -78,7 +86,7 @@ def cheapest_in_tours(
     most: float,
 ) -> Offer:
     """Anywhere in this range of tours."""
-    if not _is_open_order(problem, plan, customer):
+    if not is_open_order(problem, plan, customer):
         return no_offer(most)
     several = problem.by_cost and stop - first > 1
     count = _list_spare(plan, 0) if several else 0
@@ -87,9 +95,7 @@ def cheapest_in_tours(
             plan.tours[vehicle].stops and has_room(problem.rules, plan.linked, vehicle, customer)
         ):
             continue
-        after = start_of(problem.rules, vehicle)
-        for _ in range(plan.tours[vehicle].stops + 1):
-            count, after = list_position(plan, count, after), plan.nodes[after].next
+        count = _list_tour(problem, plan, vehicle, count)
     return cheapest_listed(problem, plan, customer, count, most)
 
 
@@ -158,7 +164,7 @@ def cheapest_position(
     listed already. One that is wanted at any price is tried everywhere if need be."""
     served, vehicles = problem.customers - plan.totals[0].unserved, problem.vehicles
     best, wanted = no_offer(most), plan.pricing[0].nearby
-    while served + vehicles > EVERYWHERE * plan.pricing[0].nearby and _is_open_order(
+    while served + vehicles > EVERYWHERE * plan.pricing[0].nearby and is_open_order(
         problem, plan, customer
     ):
         count = _list_neighbours(problem, plan, customer, listed, wanted)
@@ -168,6 +174,9 @@ def cheapest_position(
         count = _list_depots(
             problem, plan, vehicles if lonely else min(plan.pricing[0].depots, vehicles), count
         )
+        for i in range(plan.state[0].touched if plan.pricing[0].ruined else 0):
+            if plan.tours[plan.touched[i]].stops <= SHORT_TOUR:
+                count = _list_tour(problem, plan, plan.touched[i], count)
         best = cheapest_listed(problem, plan, customer, count, most)
         if best.at.after == NOWHERE and most == math.inf:
             break

@@ -29,6 +29,7 @@ class Moves(NamedTuple):
     newcomers: int = 4  # up to so many unserved are called in; with 0, the same stay served
     nearby: int = 6  # a customer is tried on both sides of so many served neighbours
     depots: int = 0  # and at both ends of so many tours
+    ruined: bool = False  # and all along the short tours that the step has changed
     exact: bool = True  # whether positions are priced by true times, or by estimates
     ramp: float = 0.8  # near the makespan, the price of a delay doubles over so many legs
     idle: float = 0.02  # time that only shortens a wait counts as this share of a delay

@@ -76,9 +76,10 @@ PRICING = record(
         ("moving", "f8"),  # the price of a toll; only where `exact`
         ("margin", "f8"),  # a neighbour counts if it is passed within this of a time that suits
         ("noise", "f8"),  # a random amount of up to this is added to each price
-        ("idle", "f8"),  # these four as in `Moves`
+        ("idle", "f8"),  # these five as in `Moves`
         ("nearby", "i8"),
         ("depots", "i8"),
+        ("ruined", "?"),
         ("exact", "?"),
         ("timed", "?"),  # whether prices need each tour to be timed after each change
     ]

@@ -12,8 +12,15 @@ from ..route.windows import closes_at, leaves_for
 from ..runtime.chance import below, shuffle, uniform
 from ..runtime.jit import helper, inline, wide
 from .archive import Archive, offer
-from .edits import put_back, take_out
-from .insertion import cheapest_position, dearest_customer, drop, list_position, place
+from .edits import begin_step, put_back, take_out, undo
+from .insertion import (
+    cheapest_position,
+    dearest_customer,
+    drop,
+    is_open_order,
+    list_position,
+    place,
+)
 from .moves import Moves
 from .plan import LinkedPlan
 from .problem import Problem
@@ -87,9 +94,11 @@ def insert_pool(
     moves: Moves,
     prize: float,
     also: tuple[int, int],
+    room: float,
 ) -> None:
     """In its order, but for optional customers that cost more than this step bids for them. The
-    positions behind two nodes are `also` tried for everyone."""
+    positions behind two nodes are `also` tried for everyone. The step is given up, and begun anew,
+    once the mandatory ones would add more than the `room` that it has."""
     for i in range(plan.state[0].pooled if problem.customers > CACHED else 0):
         expect_visit(problem.travel, plan.pool[i])
         for node in wide(also[0]), wide(also[1]):
@@ -98,7 +107,7 @@ def insert_pool(
     odds = uniform(plan.random)
     extra = moves.bid_noise * odds / (1 - odds)
     for i in range(plan.state[0].pooled):
-        customer, most = plan.pool[i], math.inf
+        customer, most = plan.pool[i], room
         if not problem.mandatory[customer]:
             if plan.state[0].forced < 0:
                 continue
@@ -108,9 +117,14 @@ def insert_pool(
             )
             most = service + (own - service) * (moves.bid + extra)
         listed = list_position(plan, list_position(plan, 0, also[0]), also[1])
-        at = cheapest_position(problem, plan, customer, listed, most).at
+        price, at = cheapest_position(problem, plan, customer, listed, most)
         if at.after != NOWHERE:
             place(problem, plan, customer, at)
+            room -= price
+        elif room < math.inf and is_open_order(problem, plan, customer):
+            undo(plan)
+            begin_step(plan)
+            return
 
 
 @helper

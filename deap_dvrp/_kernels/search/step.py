@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from ..route.evaluator import start_of
+from ..route.measures import cost_of_change
 from ..route.tours import NOWHERE
 from ..route.travel import NEIGHBOURS
 from ..runtime.chance import below, uniform
@@ -80,12 +81,29 @@ def draw_pricing(
             0.5 / max(state.softness, moves.ramp * scale.leg),
         )
     own.idle, own.margin, own.depots = moves.idle, MARGIN * scale.stop, moves.depots
-    own.noise = moves.noise * scale.leg * uniform(random) ** 3
+    own.noise, own.ruined = moves.noise * scale.leg * uniform(random) ** 3, moves.ruined
     own.nearby = NEIGHBOURS if THOROUGH * uniform(random) < moves.large else moves.nearby
     # An estimate is for one stop, and for one trip whose goods are all at hand.
     exact = moves.exact or state.reloading or rules.pairs.present or rules.trips.staggered
     own.exact = exact or score.moving > 0
     own.timed = exact and (own.makespan > 0 or (score.cost > 0 and problem.paid_time))
+
+
+@inline
+def _room(problem: Problem, plan: LinkedPlan, score: Score, limit: float) -> float:
+    """What insertions may add to a ruined plan before the step is sure to be refused. That is known
+    only where the score is the cost alone, and everyone must be served and was."""
+    state, others = plan.state[0], score.makespan + score.overtime + problem.total
+    if others or not score.cost or plan.totals[1].faults or state.stuck:
+        return math.inf
+    room = limit - score.moving * (plan.totals[0].tolls - plan.totals[1].tolls)
+    for i in range(state.touched):
+        now, then = plan.tours[plan.touched[i]], plan.saved_tours[i]
+        driving, opens = now.driving - then.driving, int(not then.stops) - int(not now.stops)
+        cost = cost_of_change(problem.rules.costs, plan.touched[i], driving, 0.0, opens)
+        cost = cost if now.changed else now.cost - then.cost
+        room -= score.driving * driving + score.cost * cost
+    return room
 
 
 @helper
@@ -97,6 +115,7 @@ def _ruin_and_recreate(
     scale: Scale,
     centre: int,
     broken: int,
+    limit: float,
 ) -> None:
     """The first so many tours that the step has touched may break a rule."""
     state, random = plan.state[0], plan.random
@@ -125,7 +144,7 @@ def _ruin_and_recreate(
     order_pool(problem, plan, moves)
     if moves.patience:  # Where the front is flat, a walk must still be able to take more.
         prize = max(prize, scale.stop)
-    insert_pool(problem, plan, moves, prize, (gap, passing))
+    insert_pool(problem, plan, moves, prize, (gap, passing), _room(problem, plan, score, limit))
     if problem.total and moves.newcomers and not moves.patience and not state.forced:
         drop_dear(problem, plan, score)
 
@@ -168,4 +187,4 @@ def change(
         tried = uniform(random) < moves.exchange_first and not swapped
         exchanged = tried and exchange(problem, plan, score, limits, centre)
         if not exchanged or uniform(random) < moves.mend:
-            _ruin_and_recreate(problem, plan, score, moves, scale, centre, 2 * swapped)
+            _ruin_and_recreate(problem, plan, score, moves, scale, centre, 2 * swapped, limit)

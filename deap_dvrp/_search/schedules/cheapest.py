@@ -37,15 +37,23 @@ MOVES = Moves(
     passing=0.5,
     bid=0.7,
 )
-#: With reloads, trips are short and share a tour, so a ruin is small. With pairs it removes twice
-#: as many stops, and an exchange seldom fits.
+#: With reloads, a tour has several short trips, and those that a ruin has touched have the room.
+#: With pairs a ruin removes twice as many stops, and an exchange seldom fits.
 TRIP_MOVES = MOVES._replace(
-    strings=3, same_tour=0.9, nearby=8, dissolve=0.0, exchange_first=0.2, exchange_after=0.3
+    strings=6,
+    length=5,
+    same_tour=0.7,
+    nearby=6,
+    depots=1,
+    ruined=True,
+    dissolve=0.0,
+    exchange_first=0.2,
+    exchange_after=0.3,
 )
 PAIR_MOVES = MOVES._replace(strings=3, length=4, nearby=10, exchange_after=0.1, dissolve=0.03)
 #: Walks begin and end this many times as hot: with pairs, which few moves keep valid, and with
 #: reloads, whose legs through the depot lengthen the mean.
-PAIR_HEAT, TRIP_HEAT = (2.2, 5.0), (0.6, 0.35)
+PAIR_HEAT, TRIP_HEAT = (2.2, 5.0), (0.6, 0.6)
 #: A walk of one step per customer starts at the first temperature, and longer ones start hotter, up
 #: to the second. All end at the third.
 QUICK_HEAT, HOTTEST, COLDEST = 0.06, 1.0, 0.04
