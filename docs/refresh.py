@@ -14,7 +14,7 @@ import shutil
 import subprocess
 import tempfile
 import textwrap
-from functools import partial
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -29,22 +29,28 @@ TIMINGS = re.compile(r"^(era \d+ searched|Compil).*\n", re.MULTILINE)
 
 def shell(command: str) -> str:
     both: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    said = subprocess.run(command, shell=True, check=True, text=True, **both).stdout
-    return TIMINGS.sub("", said).replace(os.getcwd(), "…")
+    return subprocess.run(command, shell=True, check=True, text=True, **both).stdout
 
 
-def refreshed(names: dict[str, Any], printed: io.StringIO, block: re.Match[str]) -> str:
-    """A block of the kind `none` shows what the Python before it has printed."""
-    text = textwrap.dedent(block[3])
-    if block[2] == "python":
-        with contextlib.redirect_stdout(printed):
-            exec(text, names)
-    elif block[2] == "none":
-        text = printed.getvalue()
-        printed.truncate(printed.seek(0))
-    else:
-        text = "".join(f"$ {line}\n{shell(line)}" for line in re.findall(r"(?m)^\$ (.*)", text))
-    return block[1] + textwrap.indent(text, "   ")
+def followed(tutorial: str, run: Callable[[str], str] = shell) -> str:
+    """Its text with the true output. A block of the kind `none` shows what the Python before it
+    has printed."""
+    names, printed = {"__name__": "tutorial"}, io.StringIO()
+
+    def refreshed(block: re.Match[str]) -> str:
+        text = textwrap.dedent(block[3])
+        if block[2] == "python":
+            with contextlib.redirect_stdout(printed):
+                exec(text, names)
+        elif block[2] == "none":
+            text = printed.getvalue()
+            printed.truncate(printed.seek(0))
+        else:
+            text = "".join(f"$ {line}\n{run(line)}" for line in re.findall(r"(?m)^\$ (.*)", text))
+            text = TIMINGS.sub("", text).replace(os.getcwd(), "…")
+        return block[1] + textwrap.indent(text, "   ")
+
+    return BLOCK.sub(refreshed, tutorial)
 
 
 def photograph() -> None:
@@ -71,7 +77,7 @@ if __name__ == "__main__":
         shell("deap-dvrp plot title.json --era 3 --output day.png")
         pictures = ["day.png"]
         for tutorial in sorted(DOCS.glob("tutorials/*.rst")):
-            text = BLOCK.sub(partial(refreshed, {}, io.StringIO()), tutorial.read_text("utf-8"))
+            text = followed(tutorial.read_text("utf-8"))
             tutorial.write_text(text, "utf-8")
             pictures += re.findall(r"image:: \.\./images/(.*)", text)
         photograph()
