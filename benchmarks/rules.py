@@ -31,7 +31,7 @@ def with_pyvrp(
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
-    from deap_dvrp._search.greedy import vectors_for
+    from deap_dvrp._search.encoding import vectors_for
 
     n, m, top = len(era.customers), era.vehicles, 2**40
 

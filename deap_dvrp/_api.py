@@ -24,6 +24,7 @@ from ._files.reader import read_instance
 from ._files.vroom.answer import write_vroom
 from ._model.day.account import Account
 from ._model.day.instance import Instance
+from ._model.day.own import PerTour, Tour, per_tour
 from ._model.day.place import Place
 from ._model.day.vehicle import Vehicle
 from ._model.eras.crews import Crews
@@ -57,6 +58,7 @@ __all__ = [
     "InputError",
     "Instance",
     "LoopSettings",
+    "PerTour",
     "Place",
     "Plan",
     "Quote",
@@ -65,6 +67,7 @@ __all__ = [
     "Schedule",
     "Status",
     "Stop",
+    "Tour",
     "Vehicle",
     "__version__",
     "check",
@@ -79,6 +82,7 @@ __all__ = [
     "most_served",
     "operators",
     "per_era",
+    "per_tour",
     "population_greed",
     "random_choice",
     "read_fleet",

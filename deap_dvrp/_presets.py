@@ -12,7 +12,7 @@ from . import operators
 from ._base.errors import InputError, one_of, whole
 from ._kernels.search.problem import problem_of
 from ._model.eras.era import Era
-from ._search.compiling import compile_kernels
+from ._search.compiling import compile_for
 from ._search.individual import Individual
 from ._search.levels import FRONT_SIZE, level_count
 from ._search.schedules.rounds import is_large, uncovered
@@ -56,7 +56,7 @@ def make_toolbox(
     whole("front_size", front_size, 2)
     if not (isinstance(individual, type) and issubclass(individual, Individual)):
         raise InputError(f"individual must be a type derived from Individual, not {individual!r}")
-    compile_kernels()
+    compile_for(era)
     toolbox = base.Toolbox()
     toolbox.register("individual", operators.init_individual, era=era, individual=individual)
     toolbox.register("population", _population, toolbox)
@@ -72,20 +72,21 @@ def make_toolbox(
         toolbox.settings = LoopSettings()
     else:
         first = partial(operators.init_greedy, era=era, front_size=front_size)
-        levels = front_size if problem_of(era).trades_time else level_count(era)
+        levels = front_size if problem_of(era).trades else level_count(era)
         toolbox.settings = LoopSettings(
             mu=min(levels, front_size) + WALKERS,
             evaluations=default_evaluations(era),
             generation_cost=WALKERS * default_steps(era),
             crossover=CROSSOVER,
-            polish=True,
+            polish=not problem_of(era).guide.learnt,
         )
         toolbox.walks = operators.Walks(era, front_size, toolbox)
         toolbox.register("parents", toolbox.walks.parents)
         toolbox.register("may_mate", toolbox.walks.may_mate)
         toolbox.register("mutate", operators.mut_ruin_recreate, era=era)
         local_search = operators.ls_nearby if is_large(era) else operators.ls_polish
-        toolbox.register("local_search", local_search, era=era)
+        if toolbox.settings.polish:  # Shorter legs are no help to a measure that has its own.
+            toolbox.register("local_search", local_search, era=era)
         toolbox.register("select", operators.sel_levels, era=era, front_size=front_size)
     toolbox.register("initialize", _initialize, toolbox, first, individual=individual)
     toolbox.preset, toolbox.as_made = preset, {name: vars(toolbox).get(name) for name in ALIASES}

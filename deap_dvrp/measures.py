@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base.errors import InputError, one_of
-from ._model.day.objectives import COST_MAKESPAN, by_cost
+from ._model.day.objectives import MAKESPAN_MISSED, trades_measures
 from ._model.runs.plan import Plan, point_of
 from ._model.runs.run import Run, Status, figures, finishes, snapshot_of, still_optional
 
@@ -38,7 +38,7 @@ _MARGIN = 1.0
 
 
 def _point(plan: Plan) -> tuple[float, float]:
-    return point_of(plan) if by_cost(plan.objectives) else (plan.makespan, plan.unserved)
+    return point_of(plan) if plan.objectives != MAKESPAN_MISSED else (plan.makespan, plan.unserved)
 
 
 def _points(front: Iterable[Plan] | ArrayLike) -> np.ndarray:
@@ -57,13 +57,15 @@ def upper_bound(run: Run, era: int = -1) -> int:
 
 def _amount(run: Run, ids: set[str]) -> float:
     places = snapshot_of(run).places
-    return math.fsum(places[id].value for id in ids) if by_cost(run.objectives) else len(ids)
+    return (
+        math.fsum(places[id].value for id in ids) if run.objectives != MAKESPAN_MISSED else len(ids)
+    )
 
 
 def second_bound(run: Run, era: int = -1) -> float:
     """The :func:`upper_bound` in terms of the run's second objective. A makespan has none."""
     left = still_optional(run, era)
-    return math.inf if run.objectives == COST_MAKESPAN else _amount(run, left)
+    return math.inf if trades_measures(run.objectives) else _amount(run, left)
 
 
 def overall_front(run: Run, era: int = -1) -> np.ndarray:
@@ -71,7 +73,7 @@ def overall_front(run: Run, era: int = -1) -> np.ndarray:
     the day. Unlike a plan's own count, this compares across eras and with a clairvoyant run."""
     left = still_optional(run, era)
     front = run.eras[era].front
-    if run.objectives == COST_MAKESPAN:
+    if trades_measures(run.objectives):
         return _points(front)
     return _points([(point_of(p)[0], _amount(run, left.difference(*p.tours))) for p in front])
 

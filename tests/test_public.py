@@ -15,7 +15,7 @@ PUBLIC = {
     "compile_kernels Account Event Quote Vehicle least_expected read_fleet "
     "Crews Dispatcher Era EraRecord Fitness Front Goods "
     "Individual InputError Instance LoopSettings "
-    "Place Plan "
+    "Place Plan PerTour Tour per_tour "
     "Route Run Schedule Status Stop __version__ evolve generate_instance greed knee make_toolbox "
     "measures most_served operators per_era population_greed random_choice read_instance solve "
     "write_drivers write_fronts write_geojson write_report write_schedule write_vroom",
@@ -31,18 +31,19 @@ PUBLIC = {
 MEMBERS = {
     dvrp.Check: "instance options save unservable vehicles warnings",
     dvrp.Dispatcher: "arrived correct finished join quote vehicles "
-    "assign failed position cancel commit delay eras instance load now plan "
+    "era_at assign failed position cancel commit delay eras instance load now plan "
     "request retire routes run save status statuses",
     dvrp.Era: "able capacity demand planned value window_end window_start "
     "customers finish first fixed floor ids mandatory previous "
     "ready request service time travel vehicles "
     "distance distance_cost fixed_cost left load objectives retired speed time_cost waiting "
-    "goods orders stops crews assigned move_cost owners promised setup spots",
+    "goods orders stops crews assigned move_cost owners promised setup spots "
+    "rows coordinates measures constraints so_far",
     dvrp.EraRecord: "held_back holds reasons "
     "chosen driven dropped front known logbook "
     "moved optional plan ready seconds time",
     dvrp.Front: "number objectives plans time",
-    dvrp.Individual: "a d p r routes tours v",
+    dvrp.Individual: "a d from_tours p r routes tours v",
     dvrp.Instance: "account capacity depots details fleet in_metres kinds has_deliveries has_goods "
     "customers day_start depot end_depot from_coordinates "
     "from_graph from_matrix leg_times place places street_path",
@@ -51,7 +52,7 @@ MEMBERS = {
     "demand skills value window_end window_start "
     "id mandatory request_time service_time",
     dvrp.Plan: "expected missed stranded copies fitness makespan tours unserved "
-    "cost distance objectives stops vehicles waiting moved expected_cost",
+    "cost distance objectives stops vehicles waiting moved expected_cost own",
     dvrp.Route: "arrive cost customers depart distance finish loads reloads stops waiting "
     "break_begins",
     dvrp.Run: "events reasons vehicles eras load makespan routes save schedule settings statuses "

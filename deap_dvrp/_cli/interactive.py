@@ -63,6 +63,8 @@ class Person:
         each = "per further " + ("unit of value" if "missed" in more else "customer")
         if front.objectives[1] == "makespan":
             each = f"per {'minute' if start else 'unit of time'} sooner"
+        elif front.objectives[1] == "cost":
+            each = "per unit of cost saved"
         rows = (
             (index, *own, *shown[index])
             for index, own in enumerate(zip(*more.values(), strict=True))

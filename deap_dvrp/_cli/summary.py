@@ -44,7 +44,10 @@ def plan_columns(
 ) -> dict[str, list[object]]:
     """The objectives, and what else says something about these plans."""
     figures = figure_columns(plans, day_start, in_metres)
-    columns = {"cost": figures.pop("cost")} if by_cost(plans[0].objectives) else {}
+    columns: dict[str, list[object]] = {
+        name: [f"{plan.own[name]:g}" for plan in plans] for name in plans[0].own
+    }
+    columns |= {"cost": figures.pop("cost")} if by_cost(plans[0].objectives) else {}
     columns["makespan"] = [show_time(plan.makespan, day_start) for plan in plans]
     columns["unserved"] = [plan.unserved for plan in plans]
     if any(plan.missed != plan.unserved for plan in plans):

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from .._base.errors import InputError, number
-from .._model.day.objectives import COST_MAKESPAN, Objectives, by_cost
+from .._model.day.objectives import MAKESPAN_MISSED, Objectives, trades_measures
 from .._model.day.vehicle import Vehicle
 from .._model.runs.plan import Front, Plan, point_of
 
@@ -51,10 +51,10 @@ def reads_tours(decide: object) -> bool:
 def default_for(
     vehicles: Iterable[Vehicle], foresight: bool, objectives: Objectives
 ) -> DecisionMaker:
-    if foresight and objectives != COST_MAKESPAN:
+    if foresight and not trades_measures(objectives):
         return least_expected()
     shifts = any(own.shift_end < math.inf for own in vehicles)
-    return most_served() if shifts or by_cost(objectives) else greed()
+    return most_served() if shifts or objectives != MAKESPAN_MISSED else greed()
 
 
 def greed(d: float = 0.5) -> DecisionMaker:
@@ -76,7 +76,7 @@ def most_served(limit: float = math.inf) -> DecisionMaker:
     """Serve the most value with a makespan of at most `limit`, or else finish as early as possible.
 
     Of plans that serve as much, it takes the least first objective. Without a limit it is the
-    default on a day with a shift end, and under a cost objective.
+    default on a day with a shift end, and under any objectives but the paper's.
     """
     if limit == math.inf:
         return _Rule("most_served()", _within, (limit,))

@@ -18,13 +18,13 @@ from .._kernels.search.problem import Vectors, has_rules
 from .._model.eras.era import Era
 from .._model.rules.cost import Figures
 from .._model.runs.plan import Plan, point_of
-from .._search.greedy import vectors_for
+from .._search.encoding import vectors_for
 from .._search.improve import evaluated
 from .._search.individual import Individual, made
-from .._search.levels import best_by_level, non_dominated, spread
+from .._search.levels import best_by_level, is_less, non_dominated, spread
 from .._search.pareto import thinned, undominated, weighted
 from .._search.prices import follows_model, least_faulty, price_now, vectors_of
-from .._search.routes import Tours, figures_in, timed_plan, tours_in
+from .._search.routes import Tours, figures_in, own_values, timed_plan, tours_in
 from .search import Outcome
 from .settings import Settings
 from .stability import Stability
@@ -40,7 +40,7 @@ def plans_of(
     """No plan's fitness is dominated. They rise by the first objective, or by their first fitness
     value."""
     if not active:
-        return (_with_tours(era, era.floor, era.retired, ((),) * vehicles),)
+        return (_with_tours(era, era.floor, era.retired, own_values(None, era), ((),) * vehicles),)
     population, toolbox = outcome.population, outcome.toolbox
     committed = _committed(era, population[0], toolbox, settings) if outcome.whole else []
     population, prices, points, own = points_of(committed + population, era, toolbox, settings)
@@ -72,7 +72,7 @@ def _truly_best(plans: list[Plan]) -> tuple[Plan, ...]:
     that is better in the second."""
     kept = plans[-1:]
     for plan in reversed(plans[:-1]):
-        if point_of(plan)[0] < point_of(kept[-1])[0] * (1 - EPSILON):
+        if is_less(point_of(plan)[0], point_of(kept[-1])[0]):
             kept.append(plan)
     return tuple(reversed(kept))
 
@@ -130,14 +130,22 @@ def plan_of(era: Era, vectors: Vectors, active: list[int], vehicles: int) -> Pla
     tours, stops = (tuple(each.get(k, ()) for k in range(vehicles)) for each in own)
     v, served = timed.vectors[:2]
     moved = np.count_nonzero(served & (era.owners >= 0) & (v != era.owners))
-    return _with_tours(era, *figures_in(timed, era), tours, stops, int(moved))
+    return _with_tours(
+        era, *figures_in(timed, era), own_values(timed, era), tours, stops, int(moved)
+    )
 
 
 def _with_tours(
-    era: Era, makespan: float, figures: Figures, tours: Tours, stops: Tours = (), moved: int = 0
+    era: Era,
+    makespan: float,
+    figures: Figures,
+    own: dict[str, float],
+    tours: Tours,
+    stops: Tours = (),
+    moved: int = 0,
 ) -> Plan:
     known: dict[str, Any] = figures._asdict() | {"objectives": era.objectives, "stops": stops}
-    known["moved"] = moved
+    known |= {"moved": moved, "own": own}
     if not has_rules(era) and era.vehicles:  # Nobody is stranded, and each is worth 1.
         return Plan(makespan, len(era.customers) - sum(map(len, tours)), tours, **known)
     served = set().union(*tours)
@@ -152,7 +160,7 @@ def _by_model(prices: list[Price], size: int) -> list[tuple[int, list[int]]]:
     best = best_by_level(prices)
     levels, alike = non_dominated(best, prices), {level: list[int]() for level in best}
     for index, priced in enumerate(prices):
-        if priced.first <= prices[best[priced.level]].first * (1 + EPSILON):
+        if not is_less(prices[best[priced.level]].first, priced.first):
             alike[priced.level].append(index)
     return [(best[levels[i]], alike[levels[i]]) for i in reversed(spread(len(levels), size))]
 

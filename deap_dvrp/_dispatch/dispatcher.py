@@ -18,20 +18,24 @@ from .._base.errors import InputError, flag, listing, number, one_of, whole
 from .._base.storage import Json, PathLike, digest, write_document
 from .._model.day.instance import Instance, order_of, with_kinds
 from .._model.day.load import Load
+from .._model.day.objectives import MAKESPAN_MISSED, Wanted, objectives_in, own_names
+from .._model.day.own import Functions, PerTour, functions_in, items_of
 from .._model.day.place import Place, limit
 from .._model.day.roster import each_of, fleet_for, loaded_day, objectives_for, placed, vehicles_for
 from .._model.day.sites import Sites
 from .._model.day.times import end_of_shift, span_of, time_of, told
 from .._model.day.vehicle import Vehicle
+from .._model.eras.era import Era
 from .._model.fleet import Fleet
 from .._model.rules.route import Stop
 from .._model.runs.event import Event
 from .._model.runs.plan import Front, Plan
 from .._model.runs.run import EraRecord, Run, Status
+from .._search.individual import Individual
 from .._search.levels import FRONT_SIZE
 from .decide import DecisionMaker, default_for, name_of, parse_rule
 from .doubts import doubts_about
-from .eras import close_era, kept_waiting, note_visits, open_era
+from .eras import close_era, era_at, kept_waiting, note_visits, offer_own, open_era
 from .foresight.forecast import Forecast, past_days
 from .foresight.lookahead import Lookahead
 from .live import changes, requests
@@ -73,9 +77,12 @@ class Dispatcher:
         The depots and any customers. Each stays out of sight until its request time.
     vehicles : int or list of Vehicle
         Default: one, or under a cost objective the instance's ``fleet`` if it has one.
-    objectives : str or pair of str
-        What a front trades: ``"makespan,missed"``, ``"cost,missed"`` or just ``"cost"``, or
-        ``"cost,makespan"``. See :doc:`/howto/cost`.
+    objectives : one or two of str and PerTour
+        What a front trades: ``"makespan"``, ``"cost"`` or a :func:`per_tour` function, against
+        another of these or, by default, ``"missed"``. Two names may be one text, as in
+        ``"cost,makespan"``. See :doc:`/howto/cost` and :doc:`/howto/own`.
+    constraints : list of PerTour
+        Plans break them as little as they can without stranding a customer.
     reload : str, optional
         The depot at which every vehicle may reload, unless it has its own. See :doc:`/howto/goods`.
     capacity, shift_end : float, optional
@@ -154,16 +161,25 @@ class Dispatcher:
         history: Sequence[Any] | None = None,
         forecast: Forecast | None = None,
         focus: bool | DecisionMaker = False,
-        objectives: str | Iterable[str] | None = None,
+        objectives: Wanted = None,
         reload: str | None = None,
         move_cost: float = 0.0,
+        constraints: Iterable[PerTour] = (),
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(
                 f"instance must be an Instance, as from read_instance, not {instance!r}"
             )
         shift_end = end_of_shift(shift_end, instance.day_start)
-        pair = objectives_for(instance, objectives)
+        objectives = (
+            objectives
+            if objectives is None or isinstance(objectives, str)
+            else items_of(objectives)
+        )
+        pair, functions = (
+            objectives_for(instance, objectives),
+            functions_in(objectives, constraints),
+        )
         given = vehicles_for(instance, vehicles, pair)
         instance = loaded_day(instance, given)
         own = fleet_for(instance, given, limit("capacity", capacity), shift_end, reload)
@@ -202,10 +218,12 @@ class Dispatcher:
             objectives=pair,
             reload=reload,
             move_cost=move_cost,
+            constraints=tuple(own.name for own in functions.constraints),
         )
         self._state = State(
             settings, Fleet.at_depot(instance, own, clock, pair), past=past, sites=sites
         )
+        self._state.fleet.functions = functions
         self._state.words = dict(instance.account.values) if instance.account else {}
         for doubt in doubts_about(self._state.fleet) if instance.account else ():
             warnings.warn(doubt, stacklevel=2)
@@ -340,8 +358,21 @@ class Dispatcher:
         """
         return open_era(self._state, self._search, self._lookahead, self._time(now))
 
-    def commit(self, plan: Plan, *, wait: bool = False, now: Time | None = None) -> EraRecord:
+    def era_at(self, now: Time | None = None) -> Era:
+        """The choices that would be open at `now`, to make a plan of your own. Nothing changes."""
+        return era_at(self._state, self._time(now))
+
+    def commit(
+        self,
+        plan: Plan | Individual | Iterable[Iterable[str]],
+        *,
+        wait: bool = False,
+        now: Time | None = None,
+    ) -> EraRecord:
         """Send the vehicles along a plan of the latest front, and return the era's record.
+
+        A plan of your own needs no front, and makes an era at `now` by itself. It is an
+        :class:`Individual` of :meth:`era_at` that time, or tours for :meth:`Individual.from_tours`.
 
         With `wait`, a vehicle with a shift end stays at its last stop for as long as it can, since
         more eras are to come. With foresight, it does so for as long as requests are expected.
@@ -351,8 +382,11 @@ class Dispatcher:
         is refused if one has set off elsewhere meanwhile, and the others are delayed until now.
         """
         state, time = self._state, self._time(now)
+        wait = flag("wait", wait)
+        if not isinstance(plan, Plan):
+            plan = offer_own(state, plan, time)
         waiting = kept_waiting(state, plan, time)
-        record = close_era(state, plan, flag("wait", wait))
+        record = close_era(state, plan, wait)
         for vehicle in waiting:
             if state.fleet.fixed_count(vehicle, time) > len(record.driven[vehicle]):
                 event = self.delay(vehicle, time)
@@ -523,6 +557,8 @@ class Dispatcher:
         stats: tools.Statistics | None = None,
         forecast: Forecast | None = None,
         focus: DecisionMaker | None = None,
+        objectives: Wanted = None,
+        constraints: Iterable[PerTour] = (),
     ) -> Dispatcher:
         """Read what :meth:`save`, ``dispatch`` or a checkpoint wrote. Code is never stored, so pass
         your own parts again. A focus such as ``greed(0.5)`` is restored by its name."""
@@ -542,6 +578,9 @@ class Dispatcher:
             stored = getattr(desk._state.settings, name)
             if (stored is None) != (given is None):
                 raise InputError(f"{path}: was saved with {name}={stored}; load it with the same")
+        desk._state.fleet.functions = _own_again(
+            path, desk._state.settings, objectives, constraints
+        )
         return desk
 
     def _clock(self, name: str, time: Any) -> Any:
@@ -621,6 +660,20 @@ class Dispatcher:
     def _outdate(self, what: str) -> None:
         if self._state.offer is not None:
             self._state.offer, self._state.no_offer = None, f"{what} has outdated the latest one"
+
+
+def _own_again(
+    path: PathLike, stored: Settings, objectives: Wanted, constraints: Iterable[PerTour]
+) -> Functions:
+    functions = functions_in(objectives, constraints)
+    pair = MAKESPAN_MISSED if objectives is None else objectives_in(objectives)
+    if pair != stored.objectives and (objectives is not None or own_names(stored.objectives)):
+        wanted = f"objectives={', '.join(stored.objectives)}"
+    elif tuple(own.name for own in functions.constraints) != stored.constraints:
+        wanted = f"constraints={', '.join(stored.constraints) or None}"
+    else:
+        return functions
+    raise InputError(f"{path}: was saved with {wanted}; load it with the same, from Python")
 
 
 def _check_clock(clock: str, customers: Iterable[Place], vehicles: Iterable[Vehicle]) -> None:

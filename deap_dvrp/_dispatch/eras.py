@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import gc
 import math
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import compress
 from operator import attrgetter
 from time import perf_counter
 
-from .._base.errors import InputError
+from .._base.errors import InputError, listing
 from .._kernels.search.problem import has_rules, problem_of
 from .._model.day.instance import order_of
 from .._model.day.objectives import by_cost
@@ -19,11 +20,11 @@ from .._model.eras.era import Era, freeze
 from .._model.rules.route import legs_of
 from .._model.runs.plan import Front, Plan
 from .._model.runs.run import FITS, EraRecord
-from .._search.compiling import compile_kernels
+from .._search.compiling import compile_for
 from .._search.individual import Individual, made, vectors_of
 from .._search.reasons import reasons_in
 from .._search.seeding import seeded
-from .deliver import plans_of
+from .deliver import plan_of, plans_of
 from .focus import Preview
 from .foresight.hedging import Budget
 from .foresight.lookahead import Lookahead
@@ -31,7 +32,7 @@ from .foresight.waiting import completed
 from .foresight.waves import Verdict
 from .holds import holds_for, trip_holds
 from .live.history import visit_of
-from .search import Outcome, Search, wave_budget
+from .search import Outcome, Search, is_rerouted, wave_budget
 from .storage.state import State
 from .threads import thread_map
 
@@ -46,13 +47,13 @@ SECOND_TRY = 0.25
 
 
 def open_era(state: State, search: Search, lookahead: Lookahead | None, now: float) -> Front:
-    fleet, settings, vehicles = state.fleet, state.settings, range(len(state.fleet.vehicles))
+    fleet, settings = state.fleet, state.settings
     if len(state.encoded) > LARGE_ERA:
         gc.collect()
     began = perf_counter()
-    era = _frozen(state, now, state.candidates())
+    era = era_at(state, now)
     frozen = perf_counter()
-    compile_kernels()
+    compile_for(era)
     began += perf_counter() - frozen
     refusals, verdict = dict[str, str](), Verdict()
     with seeded(settings.seed, "search", state.searches):
@@ -64,14 +65,44 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
                     state, era, coming, Budget(*wave_budget(era, settings, began)), mapper
                 )
         outcome, verdict = _searched(state, search, era, verdict, began)
-        plans = plans_of(outcome, era, fleet.active, len(vehicles), settings)
+        plans = plans_of(outcome, era, fleet.active, len(fleet.vehicles), settings)
         if lookahead is not None:
             plans, refusals, state.last_request = lookahead.look(
-                state, era, coming, plans, 0 if by_cost(era.objectives) else _effort(outcome)
+                state, era, coming, plans, _effort(outcome) * is_rerouted(era)
             )
     if (later := verdict.later) is not None:
         plans = tuple(replace(plan, expected_cost=(plan.cost or 0) + later) for plan in plans)
-    front = Front(plans, len(state.eras), now)
+    _offer(state, era, plans, outcome.population, began)
+    state.offer = replace(
+        state.open_offer(),
+        logbook=outcome.logbook,
+        reasons=state.open_offer().reasons | refusals,
+        held_back=dict.fromkeys(verdict.waiting, verdict.until),
+    )
+    state.ran |= outcome.ran
+    return state.offer.front
+
+
+def offer_own(state: State, own: Individual | Iterable[Iterable[str]], now: float) -> Plan:
+    """Open an era whose only plan is the user's, with a tour for each vehicle of the era."""
+    began, era, fleet = perf_counter(), era_at(state, now), state.fleet
+    compile_for(era)
+    individual = own if isinstance(own, Individual) else Individual.from_tours(era, own)
+    plan = plan_of(era, vectors_of(individual), fleet.active, len(fleet.vehicles))
+    _offer(state, era, (plan,), [individual], began)
+    return plan
+
+
+def _offer(
+    state: State, era: Era, plans: tuple[Plan, ...], population: list[Individual], began: float
+) -> None:
+    fleet, now, vehicles = state.fleet, era.time, range(len(state.fleet.vehicles))
+    if broken := [own.name for own in era.constraints if plans[0].own[own.name]]:
+        warnings.warn(
+            f"no plan found in the era at {now:g} keeps {listing(broken)}, so those that come "
+            "closest are offered",
+            stacklevel=4,
+        )
     musts = set(compress(era.customers, era.mandatory))
     musts.update(compress(era.goods.orders if era.goods else (), era.mandatory))
     reasons = reasons_in(era, problem_of(era)) if has_rules(era) or not era.vehicles else {}
@@ -80,7 +111,7 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
     if fleet.instance.has_goods:
         known = {id for id in known if not fleet.instance.place(id).pickup_id}
     state.offer = EraRecord(
-        front=front,
+        front=Front(plans, len(state.eras), now),
         chosen=0,
         driven=tuple(tuple(map(_ID, fleet.fixed(k, now))) for k in vehicles),
         ready=tuple(fleet.position(k, now)[1] for k in vehicles),
@@ -89,23 +120,18 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
         dropped=(),
         moved=(),
         seconds=perf_counter() - began,
-        logbook=outcome.logbook,
         reasons={
             id: why for id, why in reasons.items() if id in musts or id not in state.considered
-        }
-        | refusals,
-        held_back=dict.fromkeys(verdict.waiting, verdict.until),
+        },
     )
-    state.population = [made(Individual, vectors_of(plan)) for plan in outcome.population]
-    state.ran |= outcome.ran
+    state.population = [made(Individual, vectors_of(plan)) for plan in population]
     state.now, state.encoded = now, era.customers
     state.searches += 1
-    return front
 
 
-def _frozen(state: State, now: float, candidates: Sequence[Place]) -> Era:
+def era_at(state: State, now: float, candidates: Sequence[Place] | None = None) -> Era:
     settings = state.settings
-    known = state.promised, state.encoded, candidates
+    known = state.promised, state.encoded, state.candidates() if candidates is None else candidates
     kept = state.kept if settings.keep_vehicle else None
     return freeze(state.fleet, now, settings.clairvoyant, *known, kept, settings.move_cost)
 
@@ -117,7 +143,6 @@ def _searched(
     fleet, settings = state.fleet, state.settings
 
     def run(era: Era) -> Outcome:
-        compile_kernels()
         preview = search.focus and Preview(
             search.focus, era, len(state.eras), fleet.active, len(fleet.vehicles), settings
         )
@@ -125,7 +150,7 @@ def _searched(
 
     if verdict.waiting:
         waiting = set(verdict.waiting)
-        part = _frozen(state, era.time, [c for c in state.candidates() if c.id not in waiting])
+        part = era_at(state, era.time, [c for c in state.candidates() if c.id not in waiting])
         outcome = run(part)
         if plans := completed(outcome.population, part, era, verdict):
             return outcome._replace(population=plans, whole=False), verdict

@@ -11,7 +11,7 @@ from deap import base
 
 from .._base.errors import InputError
 from .._kernels.search.decode import Price
-from .._model.day.objectives import by_cost
+from .._model.day.objectives import MAKESPAN_MISSED
 from .._model.eras.era import Era
 from .._model.runs.plan import Front, Plan
 from .._search.individual import Individual
@@ -56,7 +56,8 @@ class Preview:
         """Foresight has not priced it yet, so it expects to miss only what it misses now."""
         if (
             reads_tours(self.decide)
-            or by_cost(self.era.objectives)
+            or self.era.objectives != MAKESPAN_MISSED
+            or self.era.constraints
             or self.era.goods
             or self.era.move_cost
         ):

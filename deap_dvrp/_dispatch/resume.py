@@ -27,7 +27,7 @@ def resume(path: PathLike, desk: Dispatcher, options: Json, vehicles: object = N
         _check_same(path, saved, fresh, vehicles, options.get("seed") is None)
         if not is_store(path):
             _keep_copy(path)
-        saved.words = fresh.words
+        saved.words, saved.fleet.functions = fresh.words, fresh.fleet.functions
         take_over(desk, saved)
     return store
 

@@ -17,7 +17,7 @@ from deap import base, tools
 from .._base.errors import InputError, whole
 from .._base.storage import Json
 from .._kernels.search.problem import has_shift_end
-from .._model.day.objectives import by_cost
+from .._model.day.objectives import MAKESPAN_MISSED
 from .._model.eras.era import Era
 from .._model.logbook import Logbook
 from .._presets import make_toolbox, replaced, usual_evaluations
@@ -45,8 +45,8 @@ OVERRUN = 0.2
 #: Under a shift end, a new customer is worth so many times its share of the default budget. If
 #: all others are answered already, it is worth the second.
 NEWS, ANSWER = 10, 0.4
-#: With foresight, the search ends at this share of a time budget, and rerouting follows. Under a
-#: cost objective nothing is rerouted, and it ends at the second.
+#: With foresight, the search ends at this share of a time budget, and rerouting follows. Where
+#: nothing is rerouted, it ends at the second.
 SEARCH_SHARE, COST_SHARE = 0.6, 0.94
 #: Sampling waves of deliveries comes before it, and may take this share.
 WAVES_SHARE = 0.7
@@ -145,6 +145,11 @@ class Search:
         return Outcome(plans, Logbook(), None, {})
 
 
+def is_rerouted(era: Era) -> bool:
+    """Whether foresight may change its plans to make room, which it does for no other aim."""
+    return era.objectives == MAKESPAN_MISSED and not era.constraints
+
+
 def _follow_the_news(toolbox: base.Toolbox, era: Era, settings: Settings) -> None:
     """A day with a shift end plans at every request, so the default budget follows what is new."""
     if not (era.previous and has_shift_end(era)):
@@ -177,7 +182,7 @@ def _set_budget(toolbox: base.Toolbox, era: Era, settings: Settings, began: floa
     """Put what is left of the budget into the toolbox, and return when the time is up."""
     toolbox.settings = getattr(toolbox, "settings", LoopSettings())
     if settings.evaluations or settings.seconds:
-        share = COST_SHARE if by_cost(era.objectives) else SEARCH_SHARE
+        share = SEARCH_SHARE if is_rerouted(era) else COST_SHARE
         share = share if settings.history or settings.forecast else 1
         delivery = DELIVERY * len(era.customers) * toolbox.settings.mu
         left = settings.seconds and max(

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from .._base.errors import flag, number, one_of, positive, whole
-from .._model.day.objectives import MAKESPAN_MISSED, Objectives, objectives_in
+from .._model.day.objectives import MAKESPAN_MISSED, Objectives, stored_objectives
 from .._model.day.place import limit
 from .._model.day.vehicle import MAX_VEHICLES
 from .._model.fleet import CLOCKS
@@ -37,6 +37,7 @@ class Settings:
     objectives: Objectives = MAKESPAN_MISSED
     reload: str | None = None
     move_cost: float = 0.0
+    constraints: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {
@@ -51,7 +52,8 @@ class Settings:
             "answer_at_once": flag("answer_at_once", self.answer_at_once),
             "keep_vehicle": flag("keep_vehicle", self.keep_vehicle),
             "move_cost": number("move_cost", self.move_cost),
-            "objectives": objectives_in(self.objectives),
+            "objectives": stored_objectives(self.objectives),
+            "constraints": tuple(map(str, self.constraints)),
         }
         for name in "capacity", "shift_end":
             bound = limit(name, getattr(self, name))

@@ -13,6 +13,8 @@ from .._base.errors import InputError, positive, whole
 from .._base.storage import PathLike
 from .._files.tables.timing import duration_of
 from .._model.day.instance import Instance
+from .._model.day.objectives import Wanted
+from .._model.day.own import PerTour
 from .._model.day.vehicle import Vehicle
 from .._model.runs.run import EraRecord, Run, Status
 from .._search.levels import FRONT_SIZE
@@ -76,9 +78,10 @@ def solve(
     history: Sequence[Any] | None = None,
     forecast: Forecast | None = None,
     focus: bool | DecisionMaker = False,
-    objectives: str | Iterable[str] | None = None,
+    objectives: Wanted = None,
     reload: str | None = None,
     move_cost: float = 0.0,
+    constraints: Iterable[PerTour] = (),
 ) -> Run:
     """Plan a day: in each era, search the front and let `decide` choose.
 

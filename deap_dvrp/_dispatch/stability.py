@@ -15,6 +15,7 @@ class Stability:
         problem = problem_of(era)
         groups = np.split(problem.by_kind, problem.kinds[1:-1])
         self._groups = [group.tolist() for group in groups if len(group) > 1]
+        self._groups *= not any(len(tour.rows) for tour in era.so_far)
 
     def moved(self, plan: Individual) -> int:
         return int(np.count_nonzero(plan.a & (self._owner >= 0) & (plan.v != self._owner)))
@@ -36,7 +37,7 @@ class Stability:
 
     def compact(self, plan: Individual) -> None:
         """Where cost counts, of vehicles that are alike the first ones go out. In place."""
-        if problem_of(self._era).by_cost:
+        if problem_of(self._era).summed:
             label, used = (
                 np.arange(self._era.vehicles),
                 set(plan.v[plan.a & self._era.orders].tolist()),

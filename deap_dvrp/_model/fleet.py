@@ -14,6 +14,7 @@ from typing import Any
 from .day.instance import Instance, drivable_times, order_of, rows_of, spots_of, travel_of
 from .day.load import added
 from .day.objectives import MAKESPAN_MISSED, Objectives, by_cost
+from .day.own import Functions
 from .day.place import BREAK, past
 from .day.vehicle import ANYWHERE, Vehicle, is_customer, pace_of
 from .rules.breaks import break_due, lacks_break
@@ -68,6 +69,8 @@ class Fleet:
     finished: set[str] = field(default_factory=set)
     #: Those of the cancelled that were given up after a failed visit.
     failed: set[str] = field(default_factory=set)
+    #: They are never stored.
+    functions: Functions = Functions()
 
     @classmethod
     def at_depot(

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from .._kernels.route.own import own_of
 from .._kernels.runtime.cache import cache_folder, compiling
 from .._kernels.search.exact import best_plans
+from .._kernels.search.guide import probe_for
 from .._kernels.search.problem import problem_of
 from .._kernels.search.vectors import check, flip_and_swap
 from .._model.day.instance import Instance
 from .._model.eras.era import Era
-from .greedy import first_plans
+from .greedy import first_plans, ruined
 from .individual import Individual, made
 from .reasons import reasons_in
 from .seeding import seeded
@@ -23,7 +27,7 @@ from .walks import mutate
 
 
 def compile_kernels(*, goods: bool = True) -> Path | None:
-    """Compile the search now, unless the cache on disk has it. Otherwise the first search does.
+    """Compile all now, unless the cache on disk has it. Otherwise each part's first use does.
 
     One compilation serves every kind of day, so `goods` makes no difference.
 
@@ -33,19 +37,47 @@ def compile_kernels(*, goods: bool = True) -> Path | None:
         The folder that caches it, or None if none can be written. It lies under
         ``NUMBA_CACHE_DIR`` if that is set, or else in the package or in your own cache folder.
     """
-    _run_each_kernel()
+    compile_search()
+    compile_changes()
+    compile_guide()
     return cache_folder(check)
 
 
+def compile_for(era: Era) -> None:
+    """What its search needs, with the user's functions."""
+    compile_search()
+    if era.measures:
+        compile_guide()
+    own_of(era)
+
+
+@contextmanager
+def _tiny_era(what: str) -> Iterator[Era]:
+    with compiling(what), seeded(0):
+        yield Era.first(Instance.from_coordinates(np.eye(3, 2)))
+
+
 @cache
-def _run_each_kernel() -> None:
-    era = Era.first(Instance.from_coordinates(np.eye(3, 2)))
-    with compiling("the search"), seeded(0):
+def compile_search() -> None:
+    with _tiny_era("the search") as era:
         vectors = first_plans([], era, 2)[0]
         mutate(made(Individual, vectors), era, 1)
         polished(era, False, vectors)
         reasons_in(era, problem_of(era))
-        Sketch(era, [()]).insertions(era.customers[0], False)
         best_plans(problem_of(era), np.inf)
         flip_and_swap(era.mandatory, 1, vectors, 0.0, 0, 0)
         check(era.mandatory, 1, vectors)
+
+
+@cache
+def compile_changes() -> None:
+    """What live events and the single moves need."""
+    with _tiny_era("single changes to a plan") as era:
+        Sketch(era, [()]).insertions(era.customers[0], False)
+        ruined(first_plans([], era, 2)[0], era, 0, 1, 1)
+
+
+@cache
+def compile_guide() -> None:
+    with _tiny_era("the trials of your functions") as era:
+        probe_for(era, problem_of(era).rules)(np.zeros((0, 1), int), 0)

@@ -7,7 +7,7 @@ import random
 
 import numpy as np
 
-from .._kernels.search.decode import FINISH, decode
+from .._kernels.search.decode import decode
 from .._kernels.search.problem import Vectors, problem_of
 from .._model.eras.era import Era
 from .greedy import extended
@@ -30,7 +30,10 @@ def perhaps_relieved(plan: Individual, era: Era) -> Individual:
         decode(problem_of(era), era.mandatory, vectors_of(plan)),
         era.vehicles,
     )
-    tours, longest = [p[a[p] & (v[p] == k)] for k in range(m)], int(np.argmax(figures[FINISH]))
+    tours, longest = (
+        [p[a[p] & (v[p] == k)] for k in range(m)],
+        int(np.argmax(figures[problem_of(era).first.measure])),
+    )
     helper = (longest + random.randrange(1, m)) % m
     a[tours[helper]], v[tours[longest][len(tours[longest]) // 2 :]] = False, helper
     return _completed((v, a, p, r, d), plan, era)
@@ -39,6 +42,4 @@ def perhaps_relieved(plan: Individual, era: Era) -> Individual:
 def _completed(partial: Vectors, old: Individual, era: Era) -> Individual:
     """With all the old plan's customers that fit; or that plan, if it strands fewer."""
     new = extended(partial, old.a, era, True)
-    return (
-        old._with(new, {}) if price_vectors(new, era).faults <= price_now(old, era).faults else old
-    )
+    return old._with(new, {}) if price_vectors(new, era).flaws <= price_now(old, era).flaws else old

@@ -5,24 +5,25 @@ from __future__ import annotations
 import random
 from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import lru_cache
 
 import numpy as np
 
+from .._kernels.runtime.pointer import pinned
 from .._kernels.search.construct import construct, split_evenly
 from .._kernels.search.decode import Price
 from .._kernels.search.exact import EXACT_ERA, EXACT_TRIPS, best_plans
+from .._kernels.search.moves import Moves
 from .._kernels.search.plan import empty_plan
 from .._kernels.search.problem import (
-    NO_DEADLINE,
     Vectors,
     has_rules,
-    no_reloads,
     problem_of,
     with_deadline,
 )
+from .._kernels.search.ruin import remove_strings
 from .._model.eras.era import Era
-from .._model.rules.route import without_break
+from .encoding import numbered, vectors_for
 from .levels import best_by_level, kept_levels, spread, spread_levels
 from .prices import can_strand_fewer, copy_of, decoded, draw_seed, price_vectors, serving
 
@@ -30,35 +31,6 @@ from .prices import can_strand_fewer, copy_of, decoded, draw_seed, price_vectors
 MOST_INSERTIONS, FEWEST_TEMPLATES = 8000, 4
 #: With rules, so many at most. Such days are often planned anew at each request.
 RULED_TEMPLATES = 24
-
-
-def vectors_for(tours: Sequence[Sequence[str]], era: Era) -> Vectors:
-    """Of tours that may hold reloads. Mandatory customers that they lack come last, where decoding
-    takes them if they fit."""
-    number, n = {id: index for index, id in enumerate(era.customers)}, len(era.customers)
-    depots = {depot.id for depot in era.goods.depots} if era.goods else set()
-
-    def stops(tour: Sequence[str]) -> list[int]:
-        legs = pairwise(["", *without_break(tour)])
-        return [number.pop(id) + n * (before in depots) for before, id in legs if id in number]
-
-    return _numbered(list(map(stops, tours)), era)
-
-
-def _numbered(tours: Sequence[list[int]], era: Era) -> Vectors:
-    """A stop counts from the number of customers on if a reload comes before it."""
-    n, r = len(era.customers), no_reloads(era)
-    v, a = np.zeros(n, np.int32), np.zeros(n, bool)
-    reloads, order = np.divmod(np.array([stop for tour in tours for stop in tour], int), n or 1)
-    v[order], a[order] = [k for k, tour in enumerate(tours) for _ in tour], True
-    r[order[reloads > 0]] = True
-    return (
-        v,
-        a | era.mandatory,
-        np.concatenate([order, np.flatnonzero(~a)], dtype=np.int32),
-        r,
-        NO_DEADLINE,
-    )
 
 
 def extended(vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool = False) -> Vectors:
@@ -76,6 +48,18 @@ def extended(vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool = Fa
         aboard = np.zeros(len(kept), int) if era.goods is None else era.goods.aboard >= 0
         order.sort(key=lambda customer: (aboard[customer], era.mandatory[customer]), reverse=True)
     return _constructed(start, era, order, balanced, -np.inf)
+
+
+def ruined(vectors: Vectors, era: Era, centre: int, strings: int, length: int) -> Vectors:
+    """Decoded copies without some strings of stops."""
+    problem, own = problem_of(era), decoded(vectors, era, False)
+    remove_strings(problem, empty_plan(problem, draw_seed()), own, _moves(strings, length), centre)
+    return own
+
+
+@lru_cache(16)
+def _moves(strings: int, length: int) -> Moves:
+    return pinned(Moves(strings=strings, length=length))
 
 
 def _pickups(era: Era) -> np.ndarray:
@@ -100,12 +84,15 @@ def _constructed(
     return serving(vectors, vectors[1] | era.mandatory)
 
 
-def first_plans(templates: Sequence[Vectors], era: Era, size: int) -> list[Vectors]:
+def first_plans(
+    templates: Sequence[Vectors], era: Era, size: int, committed: bool = True
+) -> list[Vectors]:
     """A front of about this size, the fullest first."""
     plans, ruled, templates = _Plans(era, size), has_rules(era), _some(templates, era)
-    if ruled and any(era.planned):
+    if ruled and committed and any(era.planned):
         templates = [plans.add(vectors_for(era.stops, era)), *templates]
-    if ruled and len(era.customers) <= (EXACT_ERA if problem_of(era).rules.simple else EXACT_TRIPS):
+    simple = problem_of(era).rules.simple and not era.so_far
+    if ruled and len(era.customers) <= (EXACT_ERA if simple else EXACT_TRIPS):
         for plan in _exact(era):
             plans.add(plan)
         return plans.front()
@@ -119,7 +106,7 @@ def first_plans(templates: Sequence[Vectors], era: Era, size: int) -> list[Vecto
     v, _, p, r, d = vectors_for((), era)
     for balanced in True, False:
         _, a, order, *_ = plans.add(extended((v, ~everyone, p, r, d), everyone, era, balanced))
-    if era.customers and not problem_of(era).by_cost:
+    if era.customers and not problem_of(era).summed:
         split_evenly(problem_of(era), empty_plan(problem_of(era), 0), v, order)
         plans.add((v, a, order, r, d))
     plans.add_emptier()
@@ -143,7 +130,7 @@ class _Plans:
     def add_emptier(self) -> None:
         """Drop the dearest customers level by level, from the last plan and the nearest other."""
         era, prices, best = self._era, self._prices, best_by_level(self._prices)
-        if problem_of(era).trades_time:
+        if problem_of(era).trades:
             return
         known, reached, thresholds = list(best), min(best), problem_of(era).thresholds
         for level in spread_levels(era, reached, self._size):
@@ -167,19 +154,20 @@ def _some(templates: Sequence[Vectors], era: Era) -> Sequence[Vectors]:
 
 
 def _exact(era: Era) -> list[Vectors]:
-    """Against the makespan, the cheapest plan is sought again and again with an earlier
-    deadline."""
-    problem, found, deadline, fewest = problem_of(era), list[Vectors](), np.inf, np.inf
+    """Against a largest measure, the best plan is sought again and again with an earlier deadline.
+    Against a sum, the search has to find the rest of the front."""
+    problem, found, deadline = problem_of(era), list[Vectors](), np.inf
+    fewest: tuple[float, float] = np.inf, np.inf
     while True:
         best = best_plans(problem, deadline)
-        plans = [with_deadline(_numbered(tours, era), era, deadline) for tours in best]
-        if not problem.trades_time:
+        plans = [with_deadline(numbered(tours, era), era, deadline) for tours in best]
+        if not (problem.trades and problem.second.largest):
             return plans
-        prices = [price_vectors(plan, era) for plan in plans]
         # Decoding may serve more than a set holds, and so end too late.
-        order = [(p.faults if p.second < deadline else np.inf, p.first, p.second) for p in prices]
-        faults, _, end = min(order, default=(np.inf, 0, np.inf))
-        if faults > fewest or end >= deadline:
+        prices = enumerate(price_vectors(plan, era) for plan in plans)
+        order = [(p.flaws, p.first, p.second, i) for i, p in prices if p.second < deadline]
+        if not order or min(order)[0] > fewest:
             return found
-        found.append(plans[order.index(min(order))])
-        deadline, fewest = end * (1 - 1e-10), faults
+        fewest, _, end, index = min(order)
+        found.append(plans[index])
+        deadline = end - 1e-10 * (abs(end) or 1e-290)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .._base.errors import InputError
 from .._kernels.search.problem import NO_DEADLINE, Vectors
 from .._model.eras.era import Era
+from .encoding import checked_vectors
 from .routes import Route, routes_of, tours_of
 
 _VECTORS = ("_v", "_a", "_p", "_r", "_d")
@@ -85,6 +86,16 @@ class Individual:
         self.v, self.a, self.p = v, a, p
         if not hasattr(self, "fitness"):  # `creator.create` has set its own by now.
             self.fitness: Any = Fitness()
+
+    @classmethod
+    def from_tours(cls, era: Era, tours: Iterable[Iterable[str]]) -> Individual:
+        """The plan in which each vehicle of the era visits the customers with these ids.
+
+        A tour may name its vehicle's reloads. Further vehicles get no stop. Tours that break a rule
+        are refused. So are those that lack a mandatory customer, unless that does not fit at the
+        end of the first tour either.
+        """
+        return made(cls, checked_vectors(tours, era))
 
     @property
     def v(self) -> np.ndarray:

@@ -17,8 +17,8 @@ from .levels import level_count, levels_per_customer, spread_levels
 FULLER = 3.0
 #: A front with this share of its greatest size is taken to be thinned.
 NEARLY_FULL = 0.8
-#: Beyond the ends of a front by makespan, finds are told apart at these multiples of theirs.
-SOONER, LATER = 1 - np.geomspace(0.7, 1e-4, 24), 1 + np.geomspace(1e-3, 3, 12)
+#: Beyond the ends of a front of two measures, finds are told apart at these shares of theirs.
+SOONER, LATER = np.geomspace(0.7, 1e-4, 24), np.geomspace(1e-3, 3, 12)
 
 
 class KnownFront(NamedTuple):
@@ -30,11 +30,11 @@ class KnownFront(NamedTuple):
 
 def known_front(best: Sequence[Price], era: Era, size: int) -> KnownFront:
     """From the best price of each known level, by rising level. With rules, none is dominated."""
-    if problem_of(era).trades_time:
-        return _by_makespan(best, size)
+    if problem_of(era).trades:
+        return _by_second(best, size)
     first, levels, tie = np.array([(price.first, price.level, price.tie) for price in best]).T
     levels, every = levels.astype(int), np.arange(level_count(era))
-    fullest, faults = best[0].level, best[0].faults
+    fullest = best[0].level
     aims, width = np.array(spread_levels(era, fullest, size)), levels_per_customer(era)
     slot = np.searchsorted(aims, every)
     quickest = np.append(np.minimum.accumulate(first), np.inf)
@@ -46,29 +46,33 @@ def known_front(best: Sequence[Price], era: Era, size: int) -> KnownFront:
         records[fullest:][(every <= aims[slot] - width)[fullest:]] = -np.inf
     wanted = records[levels] > -np.inf
     records[levels[wanted]], least[levels] = first[wanted], tie
-    leg = first[0] / max(len(era.customers), 1)
+    leg = abs(first[0]) / max(len(era.customers), 1)
     longer = FULLER * leg * np.maximum(fullest - every, 0) / width
     return KnownFront(
-        Records(problem_of(era).thresholds, records, least, slot, faults),
+        Records(problem_of(era).thresholds, records, least, slot, *best[0].flaws),
         aims,
         np.interp(every, levels, first) + longer,
         np.interp(every, levels, tie) + longer * era.vehicles,
     )
 
 
-def _by_makespan(best: Sequence[Price], size: int) -> KnownFront:
-    """Its levels end just before and after each known makespan, and evenly between."""
+def _by_second(best: Sequence[Price], size: int) -> KnownFront:
+    """Its levels end just before and after each known second objective, and evenly between."""
     cost, ends = np.array([(price.first, price.second) for price in best]).T
-    steps = ends[0] * SOONER, np.linspace(ends[0], ends[-1], size), ends[-1] * LATER
-    thresholds = np.unique(np.concatenate([*steps, ends * (1 - 1e-9), ends * (1 + 1e-9)]))
-    records = np.append(cost, np.inf)[np.searchsorted(ends * (1 - 1e-10), thresholds, "right") - 1]
+    sizes = np.maximum(abs(ends), (ends[-1] - ends[0]) * (ends[0] <= 0) or 1e-9)
+    steps = ends[0] - sizes[0] * SOONER, np.linspace(ends[0], ends[-1], size)
+    near = ends - 1e-9 * sizes, ends + 1e-9 * sizes, ends[-1] + sizes[-1] * LATER
+    thresholds = np.unique(np.concatenate([*steps, *near]))
+    records = np.append(cost, np.inf)[
+        np.searchsorted(ends - 1e-10 * sizes, thresholds, "right") - 1
+    ]
     slots, zero = np.arange(len(thresholds)), np.zeros(1, int)
     return KnownFront(
-        Records(thresholds, records, 0 * thresholds, slots, best[0].faults), zero, cost, cost
+        Records(thresholds, records, 0 * thresholds, slots, *best[0].flaws), zero, cost, cost
     )
 
 
-def single_level(era: Era, level: int, faults: int) -> KnownFront:
+def single_level(era: Era, level: int, flaws: tuple[int, float]) -> KnownFront:
     """For a walk without a front: a find is at that level, or less than a customer fuller."""
     every = np.arange(level_count(era))
     wanted, zeros = (every <= level) & (every > level - levels_per_customer(era)), 0.0 * every
@@ -77,6 +81,6 @@ def single_level(era: Era, level: int, faults: int) -> KnownFront:
         np.where(wanted, np.inf, -np.inf),
         zeros,
         np.ones_like(every),
-        faults,
+        *flaws,
     )
     return KnownFront(records, np.array([level]), zeros, zeros)

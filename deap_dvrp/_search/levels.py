@@ -47,17 +47,22 @@ def best_by_level(prices: Sequence[Price]) -> dict[int, int]:
         holder = best.setdefault(own.level, index)
         if holder != index:
             record = prices[holder]
-            tied = abs(own.first - record.first) <= EPSILON * record.first
+            tied = abs(own.first - record.first) <= EPSILON * abs(record.first)
             if own.tie < record.tie if tied else own.first < record.first:
                 best[own.level] = index
     return dict(sorted(best.items()))
+
+
+def is_less(value: float, other: float) -> bool:
+    """By more than rounding."""
+    return value + EPSILON * abs(value) < other
 
 
 def non_dominated(best: dict[int, int], prices: Sequence[Price]) -> list[int]:
     """The levels whose first objective is less than that of every lower level."""
     levels, record = [], np.inf
     for level, index in best.items():
-        if prices[index].first < record * (1 - EPSILON):
+        if is_less(prices[index].first, record):
             levels.append(level)
             record = prices[index].first
     return levels
@@ -68,11 +73,14 @@ def kept_levels(best: dict[int, int], prices: Sequence[Price], era: Era, size: i
     levels = non_dominated(best, prices) if has_rules(era) else list(best)
     if len(levels) <= size:
         return levels
-    ends, quickest = spread_levels(era, levels[0], size), dict[int, int]()
-    if problem_of(era).trades_time:
-        ends = [levels[0] + step for step in spread(levels[-1] + 1 - levels[0], size)]
-    for level in levels:
-        band = bisect_left(ends, level)
+    places: Sequence[float] = levels
+    ends: Sequence[float] = spread_levels(era, levels[0], size)
+    if problem_of(era).trades:
+        places = [prices[best[level]].second for level in levels]
+        ends = np.linspace(places[0], places[-1], size).tolist()
+    quickest: dict[int, int] = {}
+    for level, place in zip(levels, places, strict=True):
+        band = bisect_left(ends, place)
         if prices[best[level]].first <= prices[best[quickest.setdefault(band, level)]].first:
             quickest[band] = level
     return list(quickest.values())

@@ -2,32 +2,40 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Sequence
+from operator import attrgetter
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from .._base.errors import InputError
+from .._kernels.route.own import raise_failure
 from .._kernels.search.decode import Price, decode, price
-from .._kernels.search.problem import Problem, Vectors, problem_of
+from .._kernels.search.problem import Problem, Vectors, most_of, problem_of
 from .._model.eras.era import Era
 from .individual import Individual
 from .individual import vectors_of as vectors_of
 
+_FLAWS = attrgetter("faults", "excess")
 # Each evaluation makes a new tuple of fitness values, so that tuple stands for the vectors.
 _prices: WeakKeyDictionary[Era, dict[int, tuple[tuple[float, ...], Price]]] = WeakKeyDictionary()
 
 
 def objectives(priced: Price, problem: Problem) -> tuple[float, float]:
-    """Each fault adds more to both than any plan can have."""
+    """Each fault adds more to both than any plan can have, and breaking the user's constraints at
+    least half as much as a fault."""
     if not problem.ruled:
         return priced.first, priced.level
-    first, second, horizon = priced.first, priced.second, problem.rules.horizon
-    if faults := priced.faults:
-        moves = problem.move_cost * problem.customers
-        first += faults * (problem.dearest if problem.by_cost else horizon + moves)
-        second += faults * (horizon if problem.trades_time else float(problem.thresholds[-1]) + 1)
+    first, second, flaws = priced.first, priced.second, float(priced.faults)
+    if problem.rules.own.constrained:
+        excess = math.log1p(priced.excess)
+        flaws = 4 * flaws + (2 + excess / (1 + excess)) * (excess > 0)
+    if flaws:
+        missed = float(problem.thresholds[-1]) + 1
+        first += flaws * most_of(problem, problem.first)
+        second += flaws * (most_of(problem, problem.second) if problem.trades else missed)
     return first, second
 
 
@@ -36,13 +44,17 @@ def price_now(individual: Individual, era: Era) -> Price:
 
 
 def price_vectors(vectors: Vectors, era: Era) -> Price:
-    return price(problem_of(era), era.mandatory, vectors)
+    priced = price(problem_of(era), era.mandatory, vectors)
+    if era.so_far:
+        raise_failure(era)
+    return priced
 
 
-def decoded(vectors: Vectors, era: Era) -> Vectors:
-    """Checked copies for a kernel: `a` says who is really served, and those skipped come last."""
+def decoded(vectors: Vectors, era: Era, whole: bool = True) -> Vectors:
+    """Checked copies for a kernel: `a` says who is really served, and those skipped come last.
+    Unless they are to be `whole`, they may lack mandatory customers."""
     problem = problem_of(era)
-    v, served, p, r, d = decode(problem, era.mandatory, vectors).vectors
+    v, served, p, r, d = decode(problem, era.mandatory & whole, vectors).vectors
     if problem.ruled:
         p = p[np.argsort((vectors[1] > served)[p], kind="stable")]
     return v, served, p, r, d
@@ -82,9 +94,10 @@ def follows_model(individuals: Sequence[Individual], prices: Sequence[Price], er
 
 
 def least_faulty(prices: Sequence[Price]) -> list[int]:
-    """The indices of those with the fewest faults."""
-    least = min((priced.faults for priced in prices), default=0)
-    return [index for index, priced in enumerate(prices) if priced.faults == least]
+    """The indices of those with the fewest faults, and then the least excess."""
+    flaws = list(map(_FLAWS, prices))
+    least = min(flaws, default=None)
+    return [index for index, own in enumerate(flaws) if own == least]
 
 
 def can_strand_fewer(era: Era, faults: int) -> bool:

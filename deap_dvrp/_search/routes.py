@@ -7,14 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._kernels.route.measures import has_served
+from .._kernels.route.measures import COST, DRIVING, FINISH, has_served
+from .._kernels.route.own import SLACK, functions_of, raise_failure, retired_values
 from .._kernels.route.travel import paces, way_home
 from .._kernels.search.decode import (
     BREAK_AT,
     BREAK_TIME,
-    COST,
-    DRIVING,
-    FINISH,
+    FUNCTIONS,
     LATER,
     SIZE,
     WAITING,
@@ -88,6 +87,7 @@ def tours_of(vectors: Vectors, era: Era) -> tuple[Tours, Tours]:
 def timed_plan(vectors: Vectors, era: Era) -> Timed:
     """A vehicle without a further stop may still have its break to take."""
     timed = decode(problem_of(era), era.mandatory, vectors, True)
+    raise_failure(era)
     if crews := era.crews:
         rests = crews.rests & (timed.tours[SIZE] == 0)
         timed.tours[BREAK_AT, rests] = 1
@@ -116,7 +116,9 @@ def routes_of(vectors: Vectors, era: Era) -> tuple[Route, ...]:
     (v, _, _, r, _), (order, parts) = timed.vectors, in_order(timed.vectors, era)
     (depart, arrive), ids = timed.stops[:, order], era.ids[order].tolist()
     reloads = r[order] if len(r) else np.zeros(len(order), bool)
-    breaks = [begins if at else None for at, begins in timed.tours[BREAK_AT:].T.tolist()]
+    breaks = [
+        begins if at else None for at, begins in timed.tours[[BREAK_AT, BREAK_TIME]].T.tolist()
+    ]
     loads = _loads(era, order, v[order], reloads)
     cost, distance, _, waiting = _by_vehicle(timed, era).tolist()
     days = zip(timed.tours[FINISH].tolist(), distance, cost, waiting, strict=True)
@@ -156,6 +158,21 @@ def figures_in(timed: Timed, era: Era) -> tuple[float, Figures]:
     cost, distance, used, waiting = (_by_vehicle(timed, era).sum(axis=1) + era.retired).tolist()
     makespan = float(timed.tours[FINISH].max(initial=era.floor))
     return makespan, Figures(cost, distance, int(used), waiting)
+
+
+def own_values(timed: Timed | None, era: Era) -> dict[str, float]:
+    """Those of the whole fleet, by the names of the user's functions. If all vehicles are retired,
+    no plan is needed."""
+    values, served = {}, np.array([len(tour.rows) for tour in era.so_far[: era.vehicles]])
+    for row, own in enumerate(functions_of(era), FUNCTIONS):
+        retired = retired_values(era, own)
+        if own in era.constraints:
+            retired = [value * (value > SLACK) for value in retired]
+        active = timed.tours[row, served + timed.tours[SIZE] > 0].tolist() if timed else []
+        every = retired + active
+        values[own.name] = max(every, default=0.0) if own.over == "max" else sum(every, 0.0)
+    raise_failure(era)
+    return values
 
 
 def _by_vehicle(timed: Timed, era: Era) -> np.ndarray:

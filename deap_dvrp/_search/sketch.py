@@ -8,23 +8,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._kernels.route.measures import FINISH
 from .._kernels.route.orders import COMES, GOES
+from .._kernels.route.own import raise_failure
 from .._kernels.route.tours import NOWHERE
-from .._kernels.search.decode import FINISH, decode
+from .._kernels.search.decode import decode
 from .._kernels.search.offers import OFFER, fill_offers
 from .._kernels.search.plan import empty_plan
 from .._kernels.search.problem import new_problem
 from .._model.eras.era import Era
 from .._model.rules.route import without_break
-from .greedy import vectors_for
+from .encoding import vectors_for
 from .routes import tours_in
 
 
 class Insertion(NamedTuple):
     stops: list[str]  # of the vehicle with the order, and with its reloads
     finish: float
-    cost: float  # what it adds, as is the next
+    first: float  # objective: the tour's value if the largest counts, and else what it adds
+    cost: float  # what it adds, as are the next two
     busy: float
+    excess: float
 
 
 class Sketch:
@@ -44,10 +48,16 @@ class Sketch:
         """Of an order's first stop, for each vehicle that can take the order."""
         era, problem, found = self._era, self._problem, {}
         customer, offers = era.customers.index(id), np.zeros(era.vehicles, OFFER)
-        fill_offers(problem, empty_plan(problem, 0), self._vectors, customer, soonest, offers)
-        for k, (after, way, second, *figures) in enumerate(offers.tolist()):
+        offers["vehicle"], offers["after"] = range(era.vehicles), NOWHERE
+        fill_offers(
+            problem, empty_plan(problem, 0), self._vectors, customer, soonest, offers, False
+        )
+        raise_failure(era)
+        first = "added" if problem.summed else "measure"
+        figures = offers[["finish", first, "cost", "busy", "excess"]].tolist()
+        for k, after, way, second in offers[["vehicle", "after", "way", "second"]].tolist():
             if after != NOWHERE:
-                found[k] = Insertion(self._with(k, customer, after, way, second), *figures)
+                found[k] = Insertion(self._with(k, customer, after, way, second), *figures[k])
         return found
 
     def _with(self, k: int, customer: int, after: int, way: int, second: int) -> list[str]:

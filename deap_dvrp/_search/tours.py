@@ -7,7 +7,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._kernels.search.decode import COST, DRIVING, FINISH, SIZE, decode
+from .._kernels.route.measures import COST, DRIVING, FINISH
+from .._kernels.search.decode import SIZE, decode
 from .._kernels.search.plan import empty_plan
 from .._kernels.search.polish import polish
 from .._kernels.search.problem import NO_DEADLINE, Vectors, problem_of
@@ -50,10 +51,12 @@ def by_lkh(era: Era, vectors: Vectors) -> Vectors:
 
 
 def _merit(era: Era, vectors: Vectors, vehicle: int) -> tuple[float, ...]:
-    """Of one tour: the fewer that it skips, then the first objective and its tie-break."""
+    """Of one tour: the fewer that it skips, then the user's constraints, the first objective and
+    its tie-break."""
     problem = problem_of(era)
     tour = decode(problem, vectors[1] & False, vectors).tours[:, vehicle]
-    return -tour[SIZE], *tour[[COST, FINISH] if problem.by_cost else [FINISH, DRIVING]]
+    first, excess = problem.first.measure, tour[len(tour) - len(era.constraints) :].sum()
+    return -tour[SIZE], excess, tour[first], tour[FINISH if first == COST else DRIVING]
 
 
 def _shortest_path(era: Era, path: np.ndarray) -> np.ndarray:
@@ -68,7 +71,7 @@ def _shortest_path(era: Era, path: np.ndarray) -> np.ndarray:
 
 
 def _solve(era: Era, nodes: np.ndarray) -> np.ndarray:
-    travel = problem_of(era).travel
+    travel = problem_of(era).rules.travel
     times = travel.out_of[np.ix_(nodes, travel.column[nodes])]
     order = np.arange(len(nodes))
     if len(nodes) == 4:

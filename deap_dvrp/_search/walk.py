@@ -9,70 +9,37 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._kernels.runtime.pointer import pinned
 from .._kernels.search.anneal import Cooling, Falling, anneal
 from .._kernels.search.archive import Archive, empty_archive, no_archive
-from .._kernels.search.moves import Moves, Scale
+from .._kernels.search.moves import Moves
 from .._kernels.search.plan import LinkedPlan, empty_plan, unpack_links
-from .._kernels.search.problem import Problem, Vectors, dearest_opening, problem_of, with_deadline
-from .._kernels.search.prospects import NO_KNAPSACK
-from .._kernels.search.score import LEAST_DRIVING, WAIT_SOFTNESS, Score
+from .._kernels.search.problem import Problem, Vectors, problem_of, with_deadline
 from .._model.eras.era import Era
 from .individual import Individual
 from .known import KnownFront
-from .prices import can_strand_fewer, copy_of, decoded, price_vectors, serving
-
-Pair = tuple[float, float]
+from .phase import Pair, Phase
+from .prices import can_strand_fewer, copy_of, decoded
+from .scores import STRANDED, Units, score_of, units_of, weight_of
 
 #: Offspring per generation, and so the most workers that can be kept busy.
 WALKERS = 4
-#: The least mean leg, as a share of the makespan, so that a temperature is never 0.
-SHORTEST_LEG = 1e-9
-#: What a stranded customer costs, in legs, where none may be traded for another.
-STRANDED = 1e5
-#: In a walk that only fills the plan, it costs so many prizes.
-STRANDED_PRIZES = 3.0
+#: In a walk that only fills the plan, a stranded customer costs so many prizes, and breaking a
+#: user's constraint further the second.
+STRANDED_PRIZES, BARRIER_PRIZES = 3.0, 2.0
 #: In a walk that is held to its level, each customer off it adds this many stops to the prize at
 #: once, and so many legs in each step for good.
 STIFFNESS, DRIFT = 0.02, 2e-4
-#: A step is scored exactly if its estimate fails by up to so many times the softness of waiting.
-TOLERANCE = 4.0
 #: A sweep is handed its targets in at most so many steps.
 TARGETS = 256
 #: The moves that make a random neighbour, and how many steps it takes at most.
 SAMPLING = Moves(hand_over=0.4, cluster=0.25, exchange_first=0.3, large=0.1, depots=4)
 SAMPLE_STEPS = 4
-_NO_BASELINE = np.empty(0)
 _pinned_moves = lru_cache(64)(pinned)
-
-
-class Phase(NamedTuple):
-    """One run of annealing. Pairs go from its beginning to its end.
-
-    A walk scores its level in one of three ways. With a `reach` it is judged by its height above
-    the known front, so that it is drawn to where that is weak. With a `prize` it weighs what it
-    misses by that, and with an infinite one it misses least. Otherwise a prize is steered to hold
-    its level.
-    """
-
-    during: Pair  # as shares of the budget
-    levels: Pair
-    heat: Pair  # temperatures, in mean legs
-    softness: Pair  # of the makespan, in mean stops: a leg and a service
-    moves: Moves
-    driving_share: float = 0.0  # of the score; without it the shorter tours feel no pressure
-    reach: float = 0.0  # straying this many customers from its level costs one temperature
-    prize: float = 0.0  # in mean legs, for a customer of mean value
-    returns: bool = False  # whether it begins where the first such phase began
-    #: What it minimises, if not the era's first objective. With driving, it only fills the plan.
-    aim: Literal["first", "driving", "makespan"] = "first"
-    growth: float = 0.0  # the share by which a stranded customer gets dearer at each survey
-    deadline: float = math.inf  # finishing later has a price
-    fleet: tuple[int, ...] = ()  # the only vehicles that may go out, if not all
 
 
 class Memory(NamedTuple):
@@ -127,7 +94,7 @@ def carry_out(
     vectors, (prize, penalty, origin), (begin, end) = decoded(order[1], era), job.memory, job.part
     if not era.customers:
         return vectors, [], job.memory
-    quickest = job.phases[0].aim == "makespan"
+    quickest = era.objectives[job.phases[0].aim == "second"] == "makespan"
     vectors = with_deadline(vectors, era, 0.0 if quickest else job.phases[0].deadline)
     plan, archive = empty_plan(problem, job.seed), empty_archive(problem, job.front.records)
     if penalty is not None:
@@ -145,7 +112,7 @@ def carry_out(
         prize = _anneal(era, plan, archive, job.front, part, count, prize, vectors)
     finds = _finds(problem, plan, archive, vectors)
     if job.samples:
-        finds += _neighbours(era, plan, job, _scale(era, vectors)[0])
+        finds += _neighbours(era, plan, job, units_of(era, vectors))
     if problem.ruled:
         for _, served, *_ in vectors, *finds:
             served |= era.mandatory
@@ -179,36 +146,6 @@ def _part_of(phase: Phase, begin: float, end: float) -> Phase:
     )
 
 
-def _scale(era: Era, vectors: Vectors) -> tuple[Scale, bool]:
-    """Of decoded vectors, and whether they strand a customer that might fit."""
-    problem, wanted = problem_of(era), vectors[1] | era.mandatory
-    priced = price_vectors(serving(vectors, wanted), era)
-    late = priced.second if problem.trades_time else 0.0 if problem.by_cost else priced.first
-    leg = max(priced.leg, problem.travel.spacing, SHORTEST_LEG * late) or 1.0
-    scale = Scale(leg, leg + float(era.service.sum() + era.setup.sum()) / len(wanted))
-    return scale, can_strand_fewer(era, priced.faults)
-
-
-def _score(era: Era, phase: Phase, scale: Scale) -> Score:
-    """In units of time."""
-    problem, share, (leg, stop) = problem_of(era), phase.driving_share, scale
-    stranded = STRANDED * (leg + problem.by_cost * dearest_opening(problem))
-    deadline = min(phase.deadline, problem.rules.horizon)
-    score = Score(0.0, 1.0, 0.0, deadline, 0.0, stranded, _NO_BASELINE, 0.0, 0.0, NO_KNAPSACK)
-    moving = era.move_cost * (1 / problem.rate if problem.by_cost else era.vehicles)
-    score = score._replace(moving=moving * (phase.aim != "makespan" or not problem.by_cost))
-    if phase.aim == "driving":
-        return score
-    if phase.aim == "makespan" or not problem.by_cost:
-        tolerance = (
-            TOLERANCE * WAIT_SOFTNESS * phase.softness[1] * stop * problem.rules.windows.waits
-        )
-        return score._replace(makespan=1.0 - share, driving=share, tolerance=tolerance)
-    driving = LEAST_DRIVING if era.distance_cost.any() or era.time_cost.any() else 1.0
-    overtime = stop * (phase.deadline < math.inf)
-    return score._replace(driving=driving, cost=1 / problem.rate, overtime=overtime)
-
-
 def _anneal(
     era: Era,
     plan: LinkedPlan,
@@ -220,21 +157,24 @@ def _anneal(
     vectors: Vectors,
 ) -> float:
     """Anneal the vectors in place, and return the prize that holds their level."""
-    problem, (scale, strands) = problem_of(era), _scale(era, vectors)
+    problem, units = problem_of(era), units_of(era, vectors)
+    scale, strands = units.scale, can_strand_fewer(era, units.priced.faults)
     if phase.fleet:
         vectors[1][:] &= np.isin(vectors[0], phase.fleet)
     plan.state["closed"], strands = bool(phase.fleet), strands or bool(phase.fleet)
     (leg, stop), levels = scale, np.array([round(phase.levels[0])])
     heat = Falling(phase.heat[0] * leg, phase.heat[1] * leg)
     softness = Falling(phase.softness[0] * stop, phase.softness[1] * stop)
-    score, drift = _score(era, phase, scale), 0.0
+    score, drift = score_of(era, phase, units), 0.0
     if phase.prize:
         plan.state["prize"] = min(phase.prize * leg, score.stranded / 100)
         if strands and phase.aim == "driving":
-            score = score._replace(stranded=STRANDED_PRIZES * phase.prize * leg)
+            barrier = BARRIER_PRIZES * phase.prize * leg if era.constraints else math.inf
+            score = score._replace(stranded=STRANDED_PRIZES * phase.prize * leg, barrier=barrier)
     elif front and phase.reach:
-        baseline = score.makespan * era.vehicles * front.first + score.driving * front.tie
-        baseline = score.cost * front.first if problem.by_cost else baseline
+        baseline = weight_of(problem, units, problem.first) * front.first
+        if era.objectives[0] == "makespan":
+            baseline = score.makespan * era.vehicles * front.first + score.driving * front.tie
         score = score._replace(baseline=baseline, stiffness=2 * heat[0] / phase.reach**2)
     elif front and problem.total:
         plan.state["prize"], drift = prize, DRIFT * leg
@@ -249,12 +189,13 @@ def _anneal(
     return float(plan.state["prize"][0]) if drift else prize
 
 
-def _neighbours(era: Era, plan: LinkedPlan, job: Job, scale: Scale) -> list[Vectors]:
+def _neighbours(era: Era, plan: LinkedPlan, job: Job, units: Units) -> list[Vectors]:
     """At so high a temperature, every step that keeps the rules is accepted."""
-    problem, random = problem_of(era), np.random.default_rng(job.seed)
+    problem, random, scale = problem_of(era), np.random.default_rng(job.seed), units.scale
     samples = [with_deadline(decoded(each, era), era, math.inf) for each in job.samples]
-    phase = job.phases[0]._replace(aim="makespan", driving_share=random.random(), deadline=math.inf)
-    score, heat = _score(era, phase, scale)._replace(tolerance=0.0), STRANDED * scale.leg / 100
+    score, share = score_of(era, job.phases[0]._replace(aim="driving"), units), random.random()
+    score = score._replace(makespan=1 - share, driving=share)
+    heat = STRANDED * scale.leg / 100
     steps, softness = int(random.integers(SAMPLE_STEPS)) + 1, Falling(scale.stop, scale.stop)
     cooling = Cooling(steps, scale, Falling(heat, heat), softness, np.zeros(1), 0.0, 0.0)
     plan.state["prize"] = scale.stop * random.exponential(2)

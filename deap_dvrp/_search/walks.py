@@ -19,13 +19,14 @@ from .individual import Individual, take_vectors
 from .known import known_front, single_level
 from .levels import best_by_level, level_count, non_dominated
 from .pareto import undominated, weighted
+from .phase import Pair
 from .prices import draw_seed, follows_model, least_faulty, price_now, prices_of, vectors_of
 from .schedules.cheapest import Scheduler, beside_cheapest
-from .schedules.deadlines import deadline_phase, with_deadlines
 from .schedules.restarts import lone_phase, restarted
 from .schedules.rounds import Rounds, is_large
 from .schedules.situation import Situation
-from .walk import WALKERS, Job, Memory, Pair, Walk, carry_out, default_steps
+from .schedules.trades import trade_phase, with_trades
+from .walk import WALKERS, Job, Memory, Walk, carry_out, default_steps
 
 #: Under a fitness of the user's own, each walk also offers this many neighbours of the best.
 SAMPLES = 32
@@ -59,8 +60,8 @@ class Annealing:
         one walk of a cheapest plan."""
         before, after = self._span
         going = self._rounds is not None and not self._rounds.is_over((after, 2 * after - before))
-        alone = problem_of(self.era).by_cost and level_count(self.era) == 1 and not self.steered
-        return self._reported and (going or (alone and not problem_of(self.era).trades_time))
+        alone = problem_of(self.era).summed and level_count(self.era) == 1 and not self.steered
+        return self._reported and (going or (alone and not problem_of(self.era).trades))
 
     def parents(
         self, population: Sequence[Individual], span: Pair, focus: Focus | None
@@ -71,16 +72,18 @@ class Annealing:
         now = self._situation(population, prices, favourites, span, focus)
         problem = problem_of(self.era)
         # Long walks set their heat by the budget, so they begin anew once the pace is known.
-        timed = getattr(self._span, "guessed", False) and (self._rounds or problem.by_cost)
+        timed = getattr(self._span, "guessed", False) and (self._rounds or problem.summed)
         if span[0] < self._span[0] / 2 or timed:  # A search begins.
-            sweeps = is_large(self.era) and (level_count(self.era) > 1 or not problem.by_cost)
+            sweeps = is_large(self.era) and (
+                level_count(self.era) > 1 or not (problem.summed or problem.trades)
+            )
             self._under_way, self._rounds = [], Rounds(now) if sweeps else None
         if self._rounds is not None and stretch == 1 and self._rounds.is_over(span):
             self._rounds = None
             self._under_way = [walk for walk in self._under_way if walk.end >= 1]
         schedule: Scheduler = self._rounds.walks if self._rounds else restarted
-        schedule = with_deadlines if problem.trades_time else schedule
-        if problem.by_cost and not self.steered:
+        schedule = with_trades if problem.trades else schedule
+        if problem.summed and not self.steered:
             schedule = partial(beside_cheapest, schedule)
         walks = schedule(self._under_way, now)
         self._under_way, self._span, self._reported, parents = [], span, False, []
@@ -151,14 +154,13 @@ def mutate(individual: Individual, era: Era, steps: int) -> None:
     task, batch = individual._task, batch_of(individual)
     if task is None or task.walk is None:
         priced = price_now(individual, era)
-        if problem_of(era).trades_time:
-            phase = deadline_phase(
-                (0.0, 1.0), 1.0, priced.second * random.lognormvariate(0, LONE_SPREAD)
-            )
+        if problem_of(era).trades:
+            aim = priced.second + abs(priced.second) * random.gauss(0, LONE_SPREAD)
+            phase = trade_phase(era, individual, [priced], (0.0, 1.0), 1.0, aim)
             front = known_front([priced], era, 2)
         else:
             phase = lone_phase(era, priced.level)
-            front = single_level(era, int(phase.levels[0]), priced.faults)
+            front = single_level(era, int(phase.levels[0]), priced.flaws)
         job = Job((phase,), phase.during, 1.0, front, Memory(), draw_seed())
         end, finds, _ = carry_out(era, steps, (job, vectors_of(individual)))
         take_vectors(individual, finds[-1] if finds else end)

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .._base.errors import InputError
+from .._model.day.objectives import MAKESPAN_MISSED
 from .._model.runs.run import Run, snapshot_of
 from ..measures import overall_front, second_bound
 from ._style import GREY, MARKERS, axes, colour, literal, time_axis
@@ -20,7 +21,8 @@ NUMBERED_ERAS = 12
 
 def _objectives(ax: Axes, run: Run) -> None:
     first, second = run.objectives
-    valued = first == "cost" and any(place.value != 1 for place in snapshot_of(run).places.values())
+    values = {place.value for place in snapshot_of(run).places.values()}
+    valued = run.objectives != MAKESPAN_MISSED and values != {1}
     missed = f"{'value missed' if valued else 'unserved'}, over the whole day"
     ax.set(xlabel=first, ylabel=missed if second == "missed" else second)
     if second == "missed":

@@ -14,9 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._search.phase import Phase
 from ..._search.prices import draw_seed
 from ..._search.schedules.cheapest import MOVES
-from ..._search.walk import WALKERS, Phase, annealed
+from ..._search.walk import WALKERS, annealed
 from .scenario import Scenario
 
 #: A scenario gets about so many steps for each order over all rounds, and there are so many.

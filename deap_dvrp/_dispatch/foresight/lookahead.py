@@ -46,11 +46,13 @@ class Lookahead:
         budget: Budget,
         mapper: Callable[..., Iterable[Any]],
     ) -> Verdict:
-        """Which deliveries are to wait. That is asked only where cost is traded against missed."""
+        """Which deliveries are to wait. That is asked only where cost is traded against missed,
+        and without constraints of the user's, which sampled orders could not be shown to."""
         delivered = np.array([bool(place.delivery) for place in coming.places], bool)
         deliveries = some_of(coming, delivered[coming.which])
         if (
             era.objectives != COST_MISSED
+            or era.constraints
             or era.goods is None
             or not (era.vehicles and len(deliveries.which))
         ):

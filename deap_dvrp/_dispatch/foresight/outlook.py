@@ -19,7 +19,8 @@ from ..._kernels.search.score import Score
 from ..._model.eras.era import Era
 from ..._model.runs.plan import Plan
 from ..._model.runs.run import FITS
-from ..._search.greedy import extended, vectors_for
+from ..._search.encoding import vectors_for
+from ..._search.greedy import extended
 from ..._search.prices import copy_of, decoded, draw_seed, price_vectors, serving
 from ..deliver import plan_of
 

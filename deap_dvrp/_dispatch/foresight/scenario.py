@@ -16,7 +16,8 @@ from ..._kernels.search.problem import Vectors, problem_of
 from ..._model.day.objectives import objectives_in
 from ..._model.eras.era import Era
 from ..._model.travel.travel import Travel
-from ..._search.greedy import extended, vectors_for
+from ..._search.encoding import vectors_for
+from ..._search.greedy import extended
 from ..._search.prices import decoded, price_vectors, serving
 from ..._search.reasons import BATCH, objections_to
 

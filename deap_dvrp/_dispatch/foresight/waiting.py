@@ -10,13 +10,15 @@ import numpy as np
 from ..._kernels.route.outcome import SKILL
 from ..._kernels.search.problem import Vectors, problem_of
 from ..._model.eras.era import Era
-from ..._search.greedy import extended, vectors_for
+from ..._search.encoding import vectors_for
+from ..._search.greedy import extended
 from ..._search.individual import Individual, made, vectors_of
 from ..._search.levels import best_by_level, non_dominated, spread
+from ..._search.phase import Phase
 from ..._search.prices import decoded, draw_seed, price_now, serving, unservable
 from ..._search.routes import timed_plan, tours_in
 from ..._search.schedules.cheapest import MOVES
-from ..._search.walk import Phase, annealed
+from ..._search.walk import annealed
 from .waves import Verdict
 
 #: So many plans of the front are completed, and each gets so many steps for a waiting order.

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from ..._model.day.instance import order_of
-from ..._model.day.objectives import by_cost
 from ..._model.eras.era import freeze
 from ..._model.fleet import Fleet
 from ..._search.reasons import reasons_in
@@ -46,7 +45,10 @@ def quote_for(fleet: Fleet, id: str, now: float) -> Quote:
     """Of the vehicles that can take a customer, the one with the least first objective, then
     detour."""
     routes, order = Routes(fleet, fleet.active, [id], now), order_of(fleet.instance, id)
-    if not (found := routes.insertions(id)):
+    every = routes.insertions(id)
+    if not (found := {k: own for k, own in every.items() if own.excess <= 0}):
+        if every:
+            return Quote(False, reason="wherever it fits, it breaks one of your constraints")
         era = freeze(fleet, now, True, candidates=list(map(fleet.instance.place, order)))
         return Quote(False, reason=reasons_in(era).get(id, "no route has room for it"))
     ends = routes.finishes() | {k: fleet.finish(k, fleet.routes[k]) for k in fleet.retired}
@@ -56,7 +58,8 @@ def quote_for(fleet: Fleet, id: str, now: float) -> Quote:
 
     def rank(vehicle: int) -> tuple[float, float]:
         own = found[vehicle]
-        return own.cost if by_cost(fleet.objectives) else makespan(vehicle, own.finish), own.busy
+        timed = fleet.objectives[0] == "makespan"
+        return makespan(vehicle, own.finish) if timed else own.first, own.busy
 
     vehicle = min(found, key=rank)
     tour = fleet.rested(vehicle, found[vehicle].stops, now)

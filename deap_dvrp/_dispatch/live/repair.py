@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from operator import attrgetter
 
-from ..._model.day.objectives import by_cost
 from ..._model.fleet import Fleet
 from ..._model.rules.cost import Figures
 from ..holds import kept_holds
@@ -50,8 +48,8 @@ def rehome(
     own: int | None = None,
     soonest: bool = False,
 ) -> None:
-    """Give each to its `own` vehicle if that can take it, or else to the one that ends soonest.
-    Where cost counts, it is the one that costs least."""
+    """Give each to its `own` vehicle if that can take it, or else to the one that is best for the
+    first objective. A user's constraint is broken only so as not to strand an order."""
     instance, customers = fleet.instance, list(customers)
     routed = {s.id for route in fleet.routes * bool(customers) for s in route if not s.failed}
     gone = routed | fleet.cancelled
@@ -60,10 +58,12 @@ def rehome(
     if not orders:
         return
     routes = Routes(fleet, fleet.active, orders, now)
-    price = attrgetter("cost" if by_cost(fleet.objectives) else "finish")
     for customer in sorted(orders, key=lambda id: not places[id].mandatory):
-        if found := routes.insertions(customer, soonest):
-            taker = min(found, key=lambda k: (k != own, price(found[k])))
+        found = routes.insertions(customer, soonest)
+        if not (places[customer].mandatory or customer in fleet.away(now)):
+            found = {k: each for k, each in found.items() if each.excess <= 0}
+        if found:
+            taker = min(found, key=lambda k: (found[k].excess, k != own, found[k].first))
             routes.send(taker, found[taker].stops)
 
 

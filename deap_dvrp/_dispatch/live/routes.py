@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from ..._model.day.instance import order_of
 from ..._model.eras.era import Era, freeze
 from ..._model.fleet import Fleet
-from ..._search.compiling import compile_kernels
+from ..._search.compiling import compile_changes
 from ..._search.sketch import Insertion, Sketch
 from ..holds import kept_holds
 
@@ -19,7 +19,7 @@ def _era_of(fleet: Fleet, vehicles: Sequence[int], ids: Iterable[str], now: floa
     """With the whole order of each of these stops, as far as that is not fixed."""
     instance = fleet.instance
     orders = (own for id in ids if id not in instance.depots for own in order_of(instance, id))
-    compile_kernels()
+    compile_changes()
     places = list(map(instance.place, dict.fromkeys(orders)))
     return freeze(fleet, now, True, candidates=places, vehicles=vehicles)
 

@@ -33,6 +33,7 @@ def run_of(state: State, running: bool) -> Run:
     settings |= {
         "vehicles": len(fleet.vehicles),
         "objectives": list(fleet.objectives),
+        "constraints": list(state.settings.constraints),
         "speed": travel.speed,
         "rounding": travel.rounding,
     }

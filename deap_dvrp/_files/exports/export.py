@@ -43,7 +43,8 @@ def write_fronts(run: Run, path: PathLike) -> None:
 
     With values or anyone stranded, ``missed`` and ``stranded`` follow, and with foresight
     ``expected``. A fitness of your own follows as ``fitness_0``, ``fitness_1`` and so on. Last
-    come ``cost``, ``distance`` or ``distance_km``, ``vehicles_used`` and ``waiting``.
+    come ``cost``, ``distance`` or ``distance_km``, ``vehicles_used`` and ``waiting``, and then your
+    :func:`per_tour` functions by name.
     """
     plans = [plan for era in run.eras for plan in era.front]
     own = max((len(plan.fitness) for plan in plans if has_own_fitness(plan)), default=0)
@@ -57,6 +58,7 @@ def write_fronts(run: Run, path: PathLike) -> None:
         + (plan.expected,) * foreseen
         + (*plan.fitness, *[""] * own)[:own]
         + shown_figures(plan, in_metres)
+        + tuple(plan.own.values())
         for number, era in enumerate(run.eras)
         for index, plan in enumerate(era.front)
     )
@@ -66,7 +68,7 @@ def write_fronts(run: Run, path: PathLike) -> None:
         + ("expected",) * foreseen
     )
     fitness = (f"fitness_{index}" for index in range(own))
-    write_csv(path, (*header, *fitness, *figure_names(in_metres)), rows)
+    write_csv(path, (*header, *fitness, *figure_names(in_metres), *plans[0].own), rows)
 
 
 def write_geojson(run: Run, path: PathLike) -> None:

@@ -19,6 +19,7 @@ from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, record, wide
 from . import breaks, duty, limits, loads, pairs, setup, skills, trips, windows
 from .outcome import EXACT, MAY_END_LATER, MAY_FAIL, REST, Outcome
+from .own import Shown, shown_for
 from .rules import Rules
 from .travel import travel_time
 
@@ -50,6 +51,7 @@ class Pieces(NamedTuple):
     amounts: np.ndarray  # see loads.py
     route: np.ndarray  # room for the nodes of a whole route
     begins: np.ndarray  # and for when service begins at each
+    shown: Shown
 
 
 def pieces_for(rules: Rules) -> Pieces:
@@ -57,7 +59,8 @@ def pieces_for(rules: Rules) -> Pieces:
     heads, tails = np.zeros(slots, HEAD), np.zeros(slots, TAIL)
     heads["slot"] = tails["slot"] = np.arange(slots)
     amounts = np.zeros((slots, len(loads.AMOUNTS), rules.loads.capacity.shape[1]))
-    return Pieces(heads, tails, amounts, np.zeros(stops, np.int64), np.zeros(stops))
+    route, begins = np.zeros(stops, np.int64), np.zeros(stops)
+    return Pieces(heads, tails, amounts, route, begins, shown_for(rules.own))
 
 
 @inline

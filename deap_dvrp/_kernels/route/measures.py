@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..._model.eras.era import Era
 from ..runtime.jit import inline, record
 from .duty import sets_off
 from .outcome import Outcome
+from .own import Own, Values, retired_values
 from .travel import paces, way_home
 
 COSTS = record(
@@ -29,6 +31,12 @@ class Measures(NamedTuple):
     cost: float
     driving: float
     ends: float  # the finish of a route with a stop, and else 0
+    own: float  # these two as in `Values`
+    other: float
+
+
+FINISH, COST, DRIVING, ENDS, OWN, OTHER = range(len(Measures._fields))
+BUILT_IN = {"makespan": FINISH, "cost": COST, "driving": DRIVING, "ends": ENDS}
 
 
 class Objective(NamedTuple):
@@ -38,9 +46,17 @@ class Objective(NamedTuple):
 
 
 def objective_of(era: Era, name: str) -> Objective:
-    measure, base = ("finish", era.floor) if name == "makespan" else (name, 0.0)
-    base = era.retired.cost if name == "cost" else base
-    return Objective(Measures._fields.index(measure), name == "makespan", float(base))
+    for index, own in enumerate(era.measures):
+        if own.name == name:
+            values, largest = retired_values(era, own), own.over == "max"
+            base = max(values, default=-math.inf) if largest else math.fsum(values)
+            return Objective(OWN + index, largest, base)
+    return built_in(era, name)
+
+
+def built_in(era: Era, name: str) -> Objective:
+    base = {"makespan": era.floor, "cost": era.retired.cost}.get(name, 0.0)
+    return Objective(BUILT_IN[name], name == "makespan", float(base))
 
 
 def has_served(era: Era) -> np.ndarray:
@@ -77,9 +93,30 @@ def cost_of_change(
 
 
 @inline
-def measures_of(costs: np.ndarray, vehicle: int, outcome: Outcome, stops: int) -> Measures:
+def measures_of(
+    costs: np.ndarray, vehicle: int, outcome: Outcome, stops: int, values: Values
+) -> Measures:
     cost = cost_of(costs, vehicle, outcome) if stops else costs[vehicle].idle
-    return Measures(outcome.finish, cost, outcome.driving, outcome.finish if stops else 0.0)
+    ends = outcome.finish if stops else 0.0
+    return Measures(outcome.finish, cost, outcome.driving, ends, values.own, values.other)
+
+
+@inline
+def as_largest(own: Own, measure: int, vehicle: int, stops: int, value: float) -> float:
+    """A vehicle that serves nobody has no part in the largest of a user's measure."""
+    return value if measure < OWN or stops or own.so_far[vehicle].stops else -math.inf
+
+
+@inline
+def share_of(own: Own, objective: Objective, vehicle: int, stops: int, value: float) -> float:
+    """What a vehicle with this value brings to an objective."""
+    return as_largest(own, objective.measure, vehicle, stops, value) if objective.largest else value
+
+
+@inline
+def rounded_excess(excess: float) -> float:
+    """So that the order of a sum does not tell plans apart."""
+    return float(np.float64(np.float32(min(excess, 1e38))))
 
 
 @inline

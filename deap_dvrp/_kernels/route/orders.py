@@ -6,7 +6,7 @@ import math
 from typing import Any, NamedTuple
 
 from ..runtime.hints import rarely
-from ..runtime.jit import helper, inline
+from ..runtime.jit import helper, inline, wide
 from . import loads, skills, trips, windows
 from .evaluator import (
     FOR_JOINS,
@@ -20,6 +20,7 @@ from .evaluator import (
     visit,
 )
 from .outcome import EXACT, MAY_FAIL, Outcome
+from .own import Values
 from .pairs import partner_of
 from .rules import Rules
 from .timing import add_leg, time_route
@@ -27,6 +28,7 @@ from .tours import (
     Linked,
     add_stretch,
     added_stay,
+    ask_about,
     head_at,
     make_full,
     may_bind,
@@ -151,8 +153,8 @@ def try_position(
 
 
 @helper
-def time_position(rules: Rules, linked: Linked, customer: int, at: Position) -> Outcome:
-    """The truth, with the break where the day ends soonest."""
+def _write_with(rules: Rules, linked: Linked, customer: int, at: Position) -> int:
+    """Write out a tour with an order, and return its legs."""
     nodes, pieces, partner = linked.nodes, linked.pieces, partner_of(rules.pairs, customer)
     vehicle, there = nodes[at.after].tour, nodes[at.after].next
     legs = add_stretch(rules, linked, 0, start_of(rules, vehicle), at.after)
@@ -163,8 +165,34 @@ def time_position(rules: Rules, linked: Linked, customer: int, at: Position) -> 
             legs, there = add_stretch(rules, linked, legs, there, at.second), nodes[at.second].next
         legs = add_leg(rules, pieces, vehicle, legs, partner, False)
     legs = add_leg(rules, pieces, vehicle, legs, there, at.way >= GOES)
-    legs = add_stretch(rules, linked, legs, there, end_of(rules, vehicle))
-    return time_route(rules, pieces, vehicle, legs, 0.0, False).outcome
+    return add_stretch(rules, linked, legs, there, end_of(rules, vehicle))
+
+
+@inline
+def time_position(rules: Rules, linked: Linked, customer: int, at: Position) -> Outcome:
+    """The truth, with the break where the day ends soonest."""
+    legs = _write_with(rules, linked, customer, at)
+    return time_route(rules, linked.pieces, linked.nodes[at.after].tour, legs, 0.0, False).outcome
+
+
+@inline
+def values_with(rules: Rules, linked: Linked, customer: int, at: Position) -> Values:
+    legs = _write_with(rules, linked, customer, at)
+    return ask_about(rules, linked, linked.nodes[at.after].tour, legs)
+
+
+@helper
+def values_without(rules: Rules, linked: Linked, customer: int) -> Values:
+    """Of the tour of a served order. A reload on either side of it stays."""
+    vehicle, partner = linked.nodes[customer].tour, partner_of(rules.pairs, customer)
+    here = last = start_of(rules, vehicle)
+    legs, via = 0, False
+    while here != end_of(rules, vehicle):
+        via, here = via | linked.nodes[here].via, wide(linked.nodes[here].next)
+        if here != customer and here != partner:
+            via = via and may_reload(rules, vehicle, last, here)
+            legs, via, last = add_leg(rules, linked.pieces, vehicle, legs, here, via), False, here
+    return ask_about(rules, linked, vehicle, legs)
 
 
 @inline

@@ -19,6 +19,7 @@ from .duty import duties_of
 from .limits import limits_of
 from .loads import Loads, loads_of
 from .measures import costs_of, has_served
+from .own import Own, own_of
 from .pairs import Pairs, pairs_of
 from .setup import Setups, setups_of
 from .skills import barred_in
@@ -54,6 +55,7 @@ class Rules(NamedTuple):
     breaks: np.ndarray
     duties: np.ndarray
     costs: np.ndarray
+    own: Own
     horizon: float  # no route ends later
     by_cost: bool  # whether a paid crew rests where that costs least, and not where it ends soonest
     simple: bool  # whether windows, skills and a sum of loads are all its rules
@@ -97,6 +99,7 @@ def rules_of(era: Era, searched: bool = False) -> Rules:
         breaks,
         duties,
         costs_of(era),
+        own_of(era),
         horizon,
         costs,
         simple,

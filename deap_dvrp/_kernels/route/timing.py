@@ -157,3 +157,14 @@ def time_route(
             day = _held(rules, pieces, vehicle, legs, rests_after)
             best = day if _is_better(day.outcome, best.outcome, deadline) else best
     return best
+
+
+@helper
+def time_stops(
+    rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, held: bool
+) -> Day:
+    """As `time_route`, and leave `pieces.begins` as they are with that break."""
+    day = time_route(rules, pieces, vehicle, legs, deadline, held)
+    if rules.breaks[vehicle].length and not day.outcome.objections:
+        drive(rules, pieces, vehicle, legs, day.rests_after)
+    return day

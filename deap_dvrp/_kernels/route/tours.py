@@ -17,6 +17,7 @@ import numpy as np
 from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, record, wide
 from . import limits, skills, windows
+from .asking import ask
 from .evaluator import (
     Pieces,
     end_of,
@@ -30,11 +31,12 @@ from .evaluator import (
     stay_at,
     visit,
 )
-from .measures import Measures, measures_of
+from .measures import Measures, cost_of
 from .outcome import EXACT, LOAD, SHIFT, Outcome, objected
+from .own import Values
 from .pairs import is_drop_off, partner_of
 from .rules import Rules
-from .timing import add_leg, time_route
+from .timing import time_route
 from .travel import travel_into, travel_time
 
 #: The tour of a customer that is not served.
@@ -56,10 +58,11 @@ TOUR = [
     ("driving", "f8"),
     ("pace", "f8"),
     ("room", "f8"),
-    ("waiting", "f8"),  # this, the next three and `broken` are out of date while it is `changed`
+    ("waiting", "f8"),  # this, the next six and `broken` are out of date while it is `changed`
     ("early", "f8"),  # the part of that which the windows cause
     ("finish", "f8"),
     ("cost", "f8"),
+    *((name, "f8") for name in Values._fields),
     ("stops", "i4"),
     ("reloads", "i4"),
     ("barred", "i4"),  # the stops that this vehicle may not serve
@@ -271,9 +274,13 @@ def outdate(linked: Linked, tour: Any, before: int, after: int) -> None:
 @helper
 def add_stretch(rules: Rules, linked: Linked, legs: int, first: int, last: int) -> int:
     """Write out the legs from one node of a tour to a later one, as `add_leg` does."""
+    route, vehicle = linked.pieces.route, linked.nodes[first].tour
+    route[0] = start_of(rules, vehicle)
     while first != last:
         node = linked.nodes[first]
-        legs, first = add_leg(rules, linked.pieces, node.tour, legs, node.next, node.via), node.next
+        if rarely(node.via):
+            route[legs + 1], legs = rules.trips.carriers[vehicle].depot, legs + 1
+        route[legs + 1], legs, first = node.next, legs + 1, node.next
     return legs
 
 
@@ -305,11 +312,21 @@ def time_tour(rules: Rules, linked: Linked, vehicle: int) -> None:
             outcome = _by_all_rules(rules, linked, tour, vehicle)
             tour.broken = outcome.objections != 0
     tour.waiting = outcome.finish - outcome.busy
-    tour.cost = measures_of(rules.costs, vehicle, outcome, tour.stops).cost
+    tour.cost = cost_of(rules.costs, vehicle, outcome) if tour.stops else rules.costs[vehicle].idle
     tour.finish = tour.busy + tour.waiting if tour.stops else rules.fleet[vehicle].idle
+    if rarely(rules.own.present) and not tour.broken:
+        legs = add_stretch(rules, linked, 0, start_of(rules, vehicle), end_of(rules, vehicle))
+        tour.own, tour.other, tour.excess = ask_about(rules, linked, vehicle, legs)
+
+
+@inline
+def ask_about(rules: Rules, linked: Linked, vehicle: int, legs: int) -> Values:
+    """The route that has been written out."""
+    return ask(rules, linked.pieces, vehicle, legs, linked.deadline[0], True)
 
 
 @inline
 def measures_in(tour: Any) -> Measures:
     """Of a timed tour."""
-    return Measures(tour.finish, tour.cost, tour.driving, tour.finish if tour.stops else 0.0)
+    ends = tour.finish if tour.stops else 0.0
+    return Measures(tour.finish, tour.cost, tour.driving, ends, tour.own, tour.other)

@@ -6,9 +6,10 @@ from operator import getitem
 from typing import Any
 
 from llvmlite import ir
-from numba import config, types
+from numba import types
 from numba.extending import intrinsic
 
+from .jit import COMPILED
 from .pointer import cell
 
 
@@ -38,8 +39,7 @@ def _rarely(typing: Any, condition: Any) -> Any:
     return types.boolean(types.boolean), generate
 
 
-_COMPILED = not config.DISABLE_JIT  # type: ignore[attr-defined]
 #: ``prefetch(table, index)`` asks for memory that will soon be read. A large era fits no cache.
-prefetch: Any = _prefetch if _COMPILED else getitem
+prefetch: Any = _prefetch if COMPILED else getitem
 #: ``if rarely(condition)`` keeps what follows out of the way of a loop that seldom needs it.
-rarely: Any = _rarely if _COMPILED else bool
+rarely: Any = _rarely if COMPILED else bool

@@ -21,9 +21,12 @@ _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
 
 
+COMPILED = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+
+
 def _compiler(adapt: Callable[[Any], None], **options: Any) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
-        if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        if not COMPILED:
             return function
         function.__qualname__ += f"_{_DIGEST}"
         njit: Any = numba.njit

@@ -13,7 +13,7 @@ from .archive import Archive, offer
 from .edits import begin_step, is_unchanged, undo
 from .exchange import Limits, exchange
 from .moves import Moves, Scale
-from .plan import LinkedPlan, is_served, list_spare, load, recount, store
+from .plan import LinkedPlan, is_served, leg_behind, list_spare, load, recount, store
 from .problem import Problem, Vectors
 from .prospects import fill_knapsack
 from .recreate import try_drops
@@ -59,15 +59,15 @@ class Cooling(NamedTuple):
 
 
 @helper
-def _survey(problem: Problem, plan: LinkedPlan, cooling: Cooling) -> None:
+def _survey(problem: Problem, plan: LinkedPlan, score: Score, cooling: Cooling) -> None:
     """List the long legs and the stranded, and raise the penalties of these."""
     state, customers = plan.state[0], problem.customers
     state.long_legs = state.stranded = 0
     for here in range(customers + problem.vehicles):
         node = plan.nodes[here]
-        long = (node.leg > LONG_LEG * cooling.scale.leg) | (max(here, node.next) >= customers)
-        long |= node.via
-        unused = problem.by_cost & (min(here, node.next) >= customers)
+        long = leg_behind(problem, plan, here) * score.per_guide > LONG_LEG * cooling.scale.leg
+        long |= node.via | (max(here, node.next) >= customers)
+        unused = problem.summed & (min(here, node.next) >= customers)
         plan.long_legs[state.long_legs] = here
         state.long_legs += long & is_served(plan, here) & (not unused)
     list_spare(problem, plan)
@@ -134,7 +134,7 @@ def _anneal(
         stop = min(first + period, steps)
         done = (first + stop) / 2 / max(steps, 1)
         temperature = _falling(cooling.temperature, done)
-        _survey(problem, plan, cooling)
+        _survey(problem, plan, score, cooling)
         begin_step(plan)
         weigh_anew(problem, plan, score, _falling(cooling.softness, done))
         if first == 0 and len(score.knapsack.least):
@@ -158,7 +158,7 @@ def _anneal(
             if uniform(random) < moves.exchange_after:
                 limit = -temperature * math.log(1 - uniform(random))
                 begin_step(plan)
-                if exchange(problem, plan, score, Limits(limit, -math.inf), centre):
+                if exchange(problem, plan, score, Limits(limit + score.doubt, -math.inf), centre):
                     scored = measure(problem, plan, score)
                     offer(plan, archive, scored)
                     _settle(problem, plan, score, scored, limit)

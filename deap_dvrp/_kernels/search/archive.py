@@ -16,7 +16,7 @@ from .problem import Problem
 from .score import Scored
 
 #: The first objective is infinite until there is one.
-FIND = record([("faults", "i8"), ("level", "i8"), ("first", "f8"), ("tie", "f8")])
+FIND = record([("faults", "i8"), ("level", "i8"), *((x, "f8") for x in ("excess", "first", "tie"))])
 
 
 class Records(NamedTuple):
@@ -27,6 +27,7 @@ class Records(NamedTuple):
     tie: np.ndarray
     slot: np.ndarray
     faults: int  # a plan with fewer beats all records
+    excess: float = 0.0  # and so does one with as many and less of this
 
 
 class Archive(NamedTuple):
@@ -38,6 +39,7 @@ class Archive(NamedTuple):
 def empty_archive(problem: Problem, records: Records) -> Archive:
     finds = np.zeros(records.slot[-1] + 1, FIND)
     finds["faults"], finds["level"], finds["first"] = records.faults, len(records.slot), np.inf
+    finds["excess"] = records.excess
     links = np.empty((len(finds), problem.customers + problem.vehicles), np.int32)
     return pinned(Archive(records, finds, links))
 
@@ -50,8 +52,9 @@ def no_archive(problem: Problem) -> Archive:
 
 @inline
 def _beats(scored: Scored, first: float, tie: float) -> bool:
-    wins_tie = (scored.first <= first * (1 + EPSILON)) & (scored.tie < tie * (1 - EPSILON))
-    return (scored.first < first * (1 - EPSILON)) | wins_tie
+    near = EPSILON * abs(scored.first)
+    wins_tie = (scored.first <= first + near) & (scored.tie < tie * (1 - EPSILON))
+    return (scored.first < first - near) | wins_tie
 
 
 @helper
@@ -59,18 +62,18 @@ def offer(plan: LinkedPlan, archive: Archive, scored: Scored) -> None:
     """Keep the plan if it beats the record of its level, and what its slot holds."""
     records, level = archive.records, level_for(archive.records.thresholds, scored.second)
     slot = records.slot[level]
-    find = archive.finds[slot]
-    if scored.score == math.inf or scored.faults > find.faults:
+    find, flaws = archive.finds[slot], (scored.faults, scored.excess)
+    if scored.score == math.inf or flaws > (find.faults, find.excess):
         return
-    if scored.faults == records.faults:  # noqa: SIM102
+    if flaws == (records.faults, records.excess):  # noqa: SIM102
         if not _beats(scored, records.first[level], records.tie[level]):
             return
-    if scored.faults == find.faults:
+    if flaws == (find.faults, find.excess):
         if slot == 0 and level != find.level:
             if level > find.level:
                 return
         elif not _beats(scored, find.first, find.tie):
             return
-    find.faults, find.level = scored.faults, level
+    find.faults, find.excess, find.level = scored.faults, scored.excess, level
     find.first, find.tie = scored.first, scored.tie
     copy_links(plan, archive.links, slot)

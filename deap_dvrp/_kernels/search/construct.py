@@ -7,12 +7,13 @@ import math
 import numpy as np
 
 from ..route.evaluator import end_of, set_out, start_of, visit
+from ..route.measures import COST, OWN, Objective
 from ..route.tours import NOWHERE
 from ..runtime.jit import helper, long_kernel
 from .insertion import cheapest_position, dearest_customer, drop, place
 from .plan import LinkedPlan, add_to_pool, list_spare, load, store
 from .problem import Problem, Vectors
-from .score import LEAST_DRIVING, reweigh
+from .score import LEAST_DRIVING, reweigh, value_of
 
 #: A customer is tried beside so many served neighbours, and at the ends of so many tours.
 NEARBY, DEPOTS = 20, 4
@@ -20,28 +21,55 @@ NEARBY, DEPOTS = 20, 4
 DETOUR_WEIGHT = 0.2
 #: Halvings in the search for the least limit on the tours' finish times.
 BISECTIONS = 20
+#: A user's functions are asked about so many positions, and breaking a constraint costs so many
+#: whole days.
+TRIES, BARRIER = 20, 100.0
 
 
 @helper
 def _set_pricing(problem: Problem, plan: LinkedPlan, balanced: bool) -> None:
-    """Time has a price only beyond the makespan."""
+    """Time has a price only beyond the makespan. Of two measures, being `balanced` or not decides
+    which counts."""
     own, makespan = plan.pricing[0], problem.floor
     own.nearby, own.depots, own.exact = NEARBY, DEPOTS, True
-    if problem.by_cost and not (balanced and problem.trades_time):
-        own.driving, own.cap, own.cost = LEAST_DRIVING, math.inf, 1 / problem.rate
-        own.timed, own.moving = problem.paid_time, own.cost * problem.move_cost
-        return
-    for vehicle in range(problem.vehicles):
-        makespan = max(makespan, plan.tours[vehicle].scored)
-    own.driving, own.makespan, own.timed = DETOUR_WEIGHT, 1.0, True
-    own.cap = makespan if balanced else problem.rules.horizon
-    own.moving = problem.move_cost * (not problem.by_cost)
+    aim = problem.second if problem.trades and balanced == problem.summed else problem.first
+    own.driving, own.cap, own.timed = LEAST_DRIVING, math.inf, problem.rules.own.present
+    if aim.measure >= OWN:
+        price_own(problem, plan, aim, balanced)
+    elif aim.measure == COST:
+        own.cost, own.timed = 1 / problem.rate, own.timed or problem.paid_time
+        own.moving = own.cost * problem.move_cost * (aim.measure == problem.first.measure)
+    else:
+        for vehicle in range(problem.vehicles):
+            makespan = max(makespan, plan.tours[vehicle].scored)
+        own.driving, own.makespan, own.timed = DETOUR_WEIGHT, 1.0, True
+        own.cap = makespan if balanced else problem.rules.horizon
+        own.moving = problem.move_cost * (aim.measure == problem.first.measure)
+
+
+@helper
+def price_own(problem: Problem, plan: LinkedPlan, aim: Objective, balanced: bool) -> None:
+    """Set the price of a user's measure, about as that of driving would be 1."""
+    pricing, own = plan.pricing[0], plan.own_pricing[aim.measure - OWN]
+    spacing = problem.rules.travel.spacing / problem.travel.spacing if problem.guide.learnt else 1.0
+    pricing.guide = spacing if 0 < spacing < math.inf else 1.0
+    own.rise = pricing.guide / problem.guide.rates[aim.measure - OWN]
+    pricing.moving = own.rise * problem.move_cost * (aim.measure == problem.first.measure)
+    if aim.largest and balanced:
+        own.beyond, own.cap = own.rise, value_of(problem, plan, aim)
+        own.rise, own.steepness = DETOUR_WEIGHT * own.rise, 0.0
 
 
 @helper
 def begin_construction(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
     load(problem, plan, vectors)
     plan.state[0].reference, plan.state[0].softness = math.inf, 1.0  # No tour has a weight.
+    pricing = plan.pricing[0]
+    pricing.barrier, pricing.tries = math.inf, TRIES
+    if problem.rules.own.constrained:
+        pricing.barrier = BARRIER * (problem.rules.horizon + problem.dearest / problem.rate)
+    for index in range(2):
+        plan.own_pricing[index].rise = plan.own_pricing[index].beyond = 0.0
     for vehicle in range(problem.vehicles):
         reweigh(problem, plan, vehicle, False)
     list_spare(problem, plan)
@@ -58,7 +86,7 @@ def _construct(
             place(problem, plan, wanted[i], at)
     _set_pricing(problem, plan, balanced)
     while plan.totals[0].missed < missed:
-        more = 0 if plan.pricing[0].cost else problem.customers
+        more = problem.customers if plan.pricing[0].makespan else 0
         customer = dearest_customer(problem, plan, more)[0]
         if customer != NOWHERE:
             drop(problem, plan, customer)

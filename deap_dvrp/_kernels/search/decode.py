@@ -6,10 +6,12 @@ its end.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..route.asking import ask
 from ..route.duty import sets_off
 from ..route.evaluator import (
     Pieces,
@@ -23,11 +25,12 @@ from ..route.evaluator import (
     start_of,
     visit,
 )
-from ..route.measures import Objective, combined, measures_of
+from ..route.measures import OTHER, Objective, combined, measures_of, rounded_excess, share_of
 from ..route.outcome import Outcome
+from ..route.own import Values
 from ..route.pairs import is_drop_off, partner_of
 from ..route.rules import Rules
-from ..route.timing import NO_BREAK, add_leg, break_begins, drive, leg_to, time_route
+from ..route.timing import NO_BREAK, add_leg, break_begins, leg_to, time_stops
 from ..route.travel import expect_leg
 from ..runtime.jit import helper, inline, kernel, wide
 from ..runtime.pointer import pinned
@@ -35,12 +38,13 @@ from .levels import level_for
 from .problem import Problem, Vectors, idle_faults, room_for, toll_of
 from .vectors import check, deadline_of
 
-#: A makespan's level counts such shares of the horizon.
-MOMENT = 2.0**-40
+#: A level of a second measure is about the first share of its value, or of the second.
+STEP, LEAST = 2.0**-34, 1e-9
 #: The rows of what is known about each tour, which begin with its `Measures`. It can set off so
 #: much `LATER` and end no later, and by its `LEEWAY` if it may. Its break is the stop with the
-#: number `BREAK_AT`, from 1 and with reloads, at `BREAK_TIME`.
-FINISH, COST, DRIVING, ENDS, SIZE, WAITING, LATER, LEEWAY, BREAK_AT, BREAK_TIME = ROWS = range(10)
+#: number `BREAK_AT`, from 1 and with reloads, at `BREAK_TIME`. A row for each of the user's
+#: functions follows.
+SIZE, WAITING, LATER, LEEWAY, BREAK_AT, BREAK_TIME, FUNCTIONS = range(OTHER + 1, OTHER + 8)
 
 
 class Price(NamedTuple):
@@ -50,6 +54,12 @@ class Price(NamedTuple):
     second: float  # objective
     faults: int  # as losses.py counts them
     leg: float  # the mean
+    excess: float  # how far the user's constraints are broken
+
+    @property
+    def flaws(self) -> tuple[int, float]:
+        """These come before both objectives."""
+        return self.faults, self.excess
 
 
 class Timed(NamedTuple):
@@ -74,7 +84,8 @@ class Decoding(NamedTuple):
 def _new_decoding(problem: Problem) -> Decoding:
     n, m = problem.customers, problem.vehicles
     (v, p), r = np.zeros((2, n), np.int32), np.zeros(n * problem.rules.trips.reloads, bool)
-    tables = np.zeros((len(ROWS), m)), np.zeros((2, n)), pieces_for(problem.rules)
+    rows = FUNCTIONS + len(problem.rules.own.functions)
+    tables = np.zeros((rows, m)), np.zeros((2, n)), pieces_for(problem.rules)
     return pinned(Decoding(v, np.zeros(n, bool), p, r, *tables, *np.zeros((3, n + 2 * m), int)))
 
 
@@ -125,18 +136,22 @@ def _serve(rules: Rules, own: Decoding, k: int, here: int, there: int) -> bool:
 
 
 @helper
-def _time_tour(rules: Rules, own: Decoding, k: int, deadline: float) -> Outcome:
-    """Exactly, and with the times of its stops and its break."""
-    pieces, there, legs = own.pieces, own.following[start_of(rules, k)], 0
+def _write_tour(rules: Rules, own: Decoding, k: int) -> int:
+    there, legs = own.following[start_of(rules, k)], 0
     while there >= 0:
         if own.a[there]:
-            legs = add_leg(rules, pieces, k, legs, there, len(own.r) > 0 and own.r[there])
+            legs = add_leg(rules, own.pieces, k, legs, there, len(own.r) > 0 and own.r[there])
         there = own.following[there]
-    legs = add_leg(rules, pieces, k, legs, end_of(rules, k), False)
-    outcome, rest = time_route(rules, pieces, k, legs, deadline, True)
+    return add_leg(rules, own.pieces, k, legs, end_of(rules, k), False)
+
+
+@helper
+def _time_tour(rules: Rules, own: Decoding, k: int, deadline: float) -> Outcome:
+    """Exactly, and with the times of its stops and its break."""
+    pieces, legs = own.pieces, _write_tour(rules, own, k)
+    outcome, rest = time_stops(rules, pieces, k, legs, deadline, True)
     own.tours[BREAK_AT, k] = rest + 1
     if rest != NO_BREAK:
-        drive(rules, pieces, k, legs, rest)
         own.tours[BREAK_TIME, k] = break_begins(rules, pieces, k, rest)
     for i in range(1, legs):
         if pieces.route[i] < rules.customers:
@@ -183,23 +198,37 @@ def _follow(
 def _value(problem: Problem, own: Decoding, objective: Objective) -> float:
     value = objective.base
     for k in range(problem.vehicles):
-        value = combined(objective, value, own.tours[objective.measure, k])
-    return value
+        share, stops = own.tours[objective.measure, k], int(own.tours[SIZE, k])
+        value = combined(objective, value, share_of(problem.rules.own, objective, k, stops, share))
+    return value if value > -math.inf else 0.0
+
+
+@inline
+def _asked(rules: Rules, own: Decoding, k: int, deadline: float) -> Values:
+    if not rules.own.present:
+        return Values(0.0, 0.0, 0.0)
+    values = ask(rules, own.pieces, k, _write_tour(rules, own, k), deadline, True)
+    for index in range(len(rules.own.functions)):
+        own.tours[FUNCTIONS + index, k] = own.pieces.shown.values[index]
+    return values
 
 
 @helper
 def _priced(problem: Problem, own: Decoding, vectors: Vectors, timed: bool) -> tuple:
     rules, faults, missed, tolls, driving, legs = problem.rules, 0, 0.0, 0.0, 0.0, 0
+    excess = 0.0
     _sort(problem, own, vectors)
     for k in range(problem.vehicles):
         outcome, stops = _follow(rules, own, k, deadline_of(vectors), timed)
-        for row, measure in enumerate(measures_of(rules.costs, k, outcome, stops)):
+        values = _asked(rules, own, k, deadline_of(vectors))
+        excess += values.excess
+        for row, measure in enumerate(measures_of(rules.costs, k, outcome, stops, values)):
             own.tours[row, k] = measure
         own.tours[SIZE, k], own.tours[LEEWAY, k] = stops, outcome.leeway
         own.tours[WAITING, k] = outcome.finish - outcome.busy if stops else 0.0
         own.tours[LATER, k] = sets_off(0.0, outcome)
         faults += 0 if stops else idle_faults(problem, k)
-        if stops or not problem.by_cost:
+        if stops or not problem.summed:
             driving, legs = driving + outcome.driving, legs + stops + 1
     for customer in range(problem.customers):
         if own.a[customer]:
@@ -211,10 +240,11 @@ def _priced(problem: Problem, own: Decoding, vectors: Vectors, timed: bool) -> t
                 own.r[customer] = False
     first = _value(problem, own, problem.first) + problem.move_cost * tolls
     second, level = missed, level_for(problem.thresholds, missed)
-    if problem.trades_time:  # The offset keeps round times away from the steps.
+    if problem.trades:
         second = _value(problem, own, problem.second)
-        level = int(second / (MOMENT * rules.horizon) + 0.37)
-    return first, level, _value(problem, own, problem.tie), second, faults, driving / max(legs, 1)
+        level = int(math.copysign(math.log1p(abs(second) / LEAST), second) / STEP)
+    tie, leg = _value(problem, own, problem.tie), driving / max(legs, 1)
+    return first, level, tie, second, faults, leg, rounded_excess(excess)
 
 
 @kernel

@@ -88,7 +88,7 @@ def remove(problem: Problem, plan: LinkedPlan, customer: int) -> None:
         set_reload(problem, plan, customer, False)
     _save(plan, customer)
     tour = _note_change(plan, node.previous, node.next)
-    shortcut = travel_time(problem.travel, node.previous, node.next)
+    shortcut = travel_time(problem.rules.travel, node.previous, node.next)
     _count(problem, plan, tour, customer, before.leg + node.leg - shortcut, -1)
     before.next, before.leg, plan.nodes[node.next].previous = node.next, shortcut, node.previous
     node.tour, node.came, node.via = NOWHERE, came, goes
@@ -116,8 +116,8 @@ def insert(
     tour, following = _note_change(plan, after, before.next), plan.nodes[before.next]
     node.tour, node.previous, node.next, node.via = before.tour, after, before.next, False
     node.order, shortcut = (before.order + following.order) / 2, before.leg
-    before.leg = travel_into(problem.travel, customer, after)
-    node.leg = travel_time(problem.travel, customer, node.next)
+    before.leg = travel_into(problem.rules.travel, customer, after)
+    node.leg = travel_time(problem.rules.travel, customer, node.next)
     following.previous = before.next = customer
     if rarely(not before.order < node.order < following.order):
         _renumber(problem, plan, node.tour)

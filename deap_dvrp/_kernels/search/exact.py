@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..route.asking import ask
 from ..route.evaluator import (
     HEAD,
     Pieces,
@@ -24,8 +25,9 @@ from ..route.evaluator import (
     start_of,
     visit,
 )
-from ..route.measures import combined, measures_of
+from ..route.measures import FINISH, combined, measures_of, rounded_excess, share_of
 from ..route.outcome import Outcome
+from ..route.own import Values
 from ..route.pairs import is_drop_off, partner_of
 from ..route.timing import EPSILON, add_leg, time_route
 from ..runtime.jit import helper, inline, long_kernel, record
@@ -33,10 +35,10 @@ from ..runtime.pointer import pinned
 from .problem import Problem, idle_faults
 
 #: Eras with rules and up to this many free customers are solved exactly. The second holds
-#: unless the rules are `simple`.
+#: unless the rules are `simple` and the user has no function.
 EXACT_ERA, EXACT_TRIPS = 8, 6
 #: The best for a set: of one vehicle, or of all so far. The first is infinite while there is none.
-BEST = record([("faults", "i8"), ("first", "f8"), ("tie", "f8"), ("tour", "i8")])
+BEST = record([("faults", "i8"), ("tour", "i8"), *((x, "f8") for x in ("excess", "first", "tie"))])
 
 
 class Tables(NamedTuple):
@@ -50,8 +52,8 @@ class Tables(NamedTuple):
 
 
 def best_plans(problem: Problem, deadline: float) -> list[list[list[int]]]:
-    """The tours of each set that can be served before the deadline. Leaving fewer vehicles stuck
-    comes first."""
+    """The tours of each set that can be served with the second objective's measure below the
+    deadline on each. Leaving fewer vehicles stuck comes first."""
     sets, n, m = 1 << problem.customers, problem.customers, problem.vehicles
     (tours, plans), parts = np.zeros((2, sets), BEST), np.zeros((m, sets), int)
     plans["first"][1:], plans["first"][0] = np.inf, problem.first.base
@@ -68,10 +70,12 @@ def best_plans(problem: Problem, deadline: float) -> list[list[list[int]]]:
 
 
 @inline
-def _improves(best: Any, faults: int, first: float, tie: float) -> bool:
-    if first == math.inf or best.first == math.inf or faults != best.faults:
-        return first < math.inf and (best.first == math.inf or faults < best.faults)
-    return tie < best.tie if abs(first - best.first) <= EPSILON * first else first < best.first
+def _improves(best: Any, faults: int, excess: float, first: float, tie: float) -> bool:
+    flaws, old = (faults, rounded_excess(excess)), (best.faults, rounded_excess(best.excess))
+    if first == math.inf or best.first == math.inf or flaws != old:
+        return first < math.inf and (best.first == math.inf or flaws < old)
+    equal = first == best.first or abs(first - best.first) <= EPSILON * abs(first) < math.inf
+    return tie < best.tie if equal else first < best.first
 
 
 @inline
@@ -79,31 +83,41 @@ def _outdoes(problem: Problem, one: Any, other: Any) -> bool:
     """Whether, of two ways through the same customers to the same last, one is surely as good."""
     cheaper = (one.clock <= other.clock) & (one.driving <= other.driving)
     cheaper &= (one.leeway >= other.leeway) | (not problem.paid_time)
-    return problem.rules.simple & (one.free <= other.free) & (cheaper | (not problem.by_cost))
+    sooner = problem.rules.simple & (not problem.rules.own.present) & (one.free <= other.free)
+    return sooner & (cheaper | (not problem.rules.by_cost))
 
 
 @helper
-def _offer(
-    problem: Problem, tables: Tables, k: int, outcome: Outcome, group: int, tour: int
-) -> None:
-    best, measures = tables.tours[group], measures_of(problem.rules.costs, k, outcome, group)
-    first, tie = measures[problem.first.measure], measures[problem.tie.measure]
-    faults = 0 if group else idle_faults(problem, k)
-    kept = not outcome.objections and outcome.finish < tables.deadline
-    if kept and _improves(best, faults, first, tie):
-        best.faults, best.first, best.tie, best.tour = faults, first, tie, tour
-
-
-@helper
-def _end_tour(problem: Problem, tables: Tables, k: int, last: int, legs: int) -> Outcome:
+def _outcome(problem: Problem, tables: Tables, k: int, legs: int, deadline: float) -> Outcome:
     rules, pieces, end = problem.rules, tables.pieces, end_of(problem.rules, k)
-    home = pieces.heads[end]
+    home, last = pieces.heads[end], pieces.route[legs - 1]
+    if legs == 1:
+        return idle_outcome(rules, k)
     visit(rules, pieces, k, pieces.heads[last], last, end, False, home)
     outcome = join(rules, pieces, k, home, pieces.tails[end], home.stops, home.driving)
     if outcome.objections or not outcome.doubt:
         return outcome
-    legs = add_leg(rules, pieces, k, legs, end, False)
-    return time_route(rules, pieces, k, legs, tables.deadline, False).outcome
+    return time_route(rules, pieces, k, legs, deadline, False).outcome
+
+
+@helper
+def _end_tour(problem: Problem, tables: Tables, k: int, legs: int, group: int, tour: int) -> None:
+    """Drive home after so many legs, and keep the tour if it is the best of its set."""
+    rules, best, values = problem.rules, tables.tours[group], Values(0.0, 0.0, 0.0)
+    legs = add_leg(rules, tables.pieces, k, legs, end_of(rules, k), False)
+    deadline = tables.deadline if problem.second.measure == FINISH else math.inf
+    outcome = _outcome(problem, tables, k, legs, deadline)
+    if outcome.objections:
+        return
+    if rules.own.present:
+        values = ask(rules, tables.pieces, k, legs, deadline, True)
+    measures, faults = measures_of(rules.costs, k, outcome, group, values), idle_faults(problem, k)
+    first = share_of(rules.own, problem.first, k, group, measures[problem.first.measure])
+    second = share_of(rules.own, problem.second, k, group, measures[problem.second.measure])
+    faults, tie = 0 if group else faults, measures[problem.tie.measure]
+    if second < tables.deadline and _improves(best, faults, values.excess, first, tie):
+        best.faults, best.excess, best.first = faults, values.excess, first
+        best.tie, best.tour = tie, tour
 
 
 @helper
@@ -114,7 +128,7 @@ def _best_tours(problem: Problem, tables: Tables, k: int) -> None:
         tables.tours[group].first = math.inf
         for last in range(n):
             tables.known[group, last].free = math.inf
-    _offer(problem, tables, k, idle_outcome(rules, k), 0, 0)
+    _end_tour(problem, tables, k, 0, 0, 0)
     set_out(rules, pieces, k, heads[start_of(rules, k)])
     set_end(rules, k, pieces.tails[end_of(rules, k)])
     group = tour = size = stop = 0
@@ -138,7 +152,7 @@ def _best_tours(problem: Problem, tables: Tables, k: int) -> None:
             tables.known[larger, there] = heads[there]
         legs = tables.legs[size + 1] = add_leg(rules, pieces, k, tables.legs[size], there, via)
         group, tour, size, stop = larger, (tour << 4) + stop + 1, size + 1, 0
-        _offer(problem, tables, k, _end_tour(problem, tables, k, there, legs), group, tour)
+        _end_tour(problem, tables, k, legs, group, tour)
 
 
 @helper
@@ -149,8 +163,9 @@ def _add_vehicle(problem: Problem, tables: Tables, k: int) -> None:
             others, own = tables.plans[group ^ part], tables.tours[part]
             faults, tie = others.faults + own.faults, others.tie + own.tie
             first = combined(problem.first, others.first, own.first)
-            if not part or _improves(best, faults, first, tie):
-                best.faults, best.first, best.tie = faults, first, tie
+            excess = others.excess + own.excess
+            if not part or _improves(best, faults, excess, first, tie):
+                best.faults, best.excess, best.first, best.tie = faults, excess, first, tie
                 tables.parts[k, group] = own.tour
             part = (part - group) & group
             if not part:

@@ -14,9 +14,10 @@ from ..route.stretches import Stretch, bound_splice, ends_trip, follow_splice, l
 from ..route.tours import SHORT_TOUR
 from ..route.travel import AHEAD, expect_leg, travel_time
 from ..runtime.chance import below, uniform
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, wide
 from .edits import insert, remove, set_reload
-from .plan import LinkedPlan, add_to_pool, is_served, last_of
+from .plan import LinkedPlan, add_to_pool, is_served, last_of, leg_behind
 from .problem import Problem
 from .score import Score, score_of_finishes
 
@@ -118,6 +119,23 @@ def _added_by(
     return driving, cost, outcome.finish
 
 
+@inline
+def _ends_of(problem: Problem, plan: LinkedPlan, old: Stretch, new: Stretch, turned: bool) -> float:
+    """The guide's legs that join one stretch to the place of another."""
+    first, last, there = wide(plan.nodes[new.before].next), new.last, plan.nodes[old.last].next
+    if new.before == new.last:
+        return travel_time(problem.travel, old.before, there)
+    first, last = (last, first) if turned else (first, last)
+    return travel_time(problem.travel, old.before, first) + travel_time(problem.travel, last, there)
+
+
+@helper
+def _guide_change(problem: Problem, plan: LinkedPlan, old: Stretch, new: Stretch) -> float:
+    return _ends_of(problem, plan, old, new, new.backwards) - _ends_of(
+        problem, plan, old, old, False
+    )
+
+
 @helper
 def try_swap(
     problem: Problem,
@@ -142,8 +160,12 @@ def try_swap(
             if at_b == math.inf:
                 return False
             driving, cost, at_a = driving + more, cost + dearer, at_a if side else at_b
+        added = score.driving * driving + score.cost * cost
+        if rarely(score.guide > 0):
+            guided = _guide_change(problem, plan, one, other)
+            guided += _guide_change(problem, plan, other, one) if a != b else 0.0
+            driving, added = score.per_guide * guided, added + score.guide * guided
         if driving >= limits.driving:
-            added = score.driving * driving + score.cost * cost
             if score.makespan or score.overtime:
                 added += score_of_finishes(problem, plan, score, a, at_a, b, at_b)
             if added >= limits.score:
@@ -204,7 +226,7 @@ def _join_neighbour(
     nodes, tried = plan.nodes, 0
     a = centre if behind else nodes[centre].previous
     loose = nodes[centre].next if behind else nodes[centre].previous
-    gain = nodes[a].leg + max(limits.score, limits.driving)
+    gain = leg_behind(problem, plan, a) + max(limits.score, limits.driving) / score.per_guide
     # Where driving alone decides, the nearest would nearly always do.
     first = 1 + below(plan.random, LOOSE_PARTNERS) if limits.driving > 0 else 1
     for rank in range(first, problem.travel.neighbours.shape[1]):
@@ -220,7 +242,9 @@ def _join_neighbour(
             legs = travel_time(problem.travel, centre, partner) + travel_time(
                 problem.travel, loose, end
             )
-            if gain + nodes[b].leg > legs and (turning or node.tour != nodes[centre].tour):
+            if gain + leg_behind(problem, plan, b) > legs and (
+                turning or node.tour != nodes[centre].tour
+            ):
                 one, other = _cut(problem, plan, a, b, turning)
                 if try_swap(problem, plan, score, limits, one, other, False):
                     return True
@@ -272,7 +296,7 @@ def exchange(problem: Problem, plan: LinkedPlan, score: Score, limits: Limits, c
         return False
     tour = plan.tours[plan.nodes[centre].tour]
     trips = tour.reloads or (
-        problem.rules.trips.reloads and problem.by_cost and tour.stops <= SHORT_TOUR
+        problem.rules.trips.reloads and problem.summed and tour.stops <= SHORT_TOUR
     )
     if (
         trips

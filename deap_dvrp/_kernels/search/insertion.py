@@ -14,16 +14,18 @@ from ..route.orders import (
     gain_of_removal,
     has_room,
     time_added_by,
+    values_without,
 )
 from ..route.pairs import is_drop_off, partner_of
 from ..route.tours import NOWHERE, SHORT_TOUR
 from ..route.travel import NEIGHBOURS
 from ..runtime.chance import below
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline
 from .edits import insert, take_out
 from .plan import LinkedPlan, is_served, last_of, list_spare
-from .positions import Offer, cheapest_listed, no_offer, price_of_delay
-from .problem import Problem
+from .positions import Offer, cheapest_listed, no_offer, price_of_delay, price_of_values
+from .problem import Problem, guide_detour
 from .score import reweigh
 from .waiting import times_that_suit
 
@@ -31,16 +33,26 @@ from .waiting import times_that_suit
 FEW_SERVED = 60
 #: So is every customer while there are at most so many positions for each neighbour to be tried.
 EVERYWHERE = 3
+#: A mandatory one that fits nowhere near is tried beside all its neighbours if it may cost the
+#: first number of legs, and everywhere if the second.
+NEAR, FAR = 3.0, 15.0
 #: Where vehicles fill up, so many neighbours are looked at for each that is to be tried.
 LOOKED_AT = 4
 #: What a saving counts where it does not bring the end of the day forward.
 LESSER = 0.3
+#: Of more customers than this, the guide alone says which is dearest for a user's measure.
+MOST_ASKED = 40
 
 
 @inline
 def is_open_order(problem: Problem, plan: LinkedPlan, customer: int) -> bool:
     """Whether a customer that was taken out, or is wanted, is one to look for a position for."""
     return not (is_served(plan, customer) or is_drop_off(problem.rules.pairs, customer))
+
+
+@inline
+def _prices_sums(plan: LinkedPlan) -> bool:
+    return plan.pricing[0].cost > 0 or (plan.pricing[0].guide > 0 and not plan.state[0].balanced)
 
 
 @inline
@@ -88,7 +100,7 @@ def cheapest_in_tours(
     """Anywhere in this range of tours."""
     if not is_open_order(problem, plan, customer):
         return no_offer(most)
-    several = problem.by_cost and stop - first > 1
+    several = problem.summed and stop - first > 1
     count = _list_spare(plan, 0) if several else 0
     for vehicle in range(first, stop):
         if several and not (
@@ -136,15 +148,15 @@ def _list_neighbours(
     enough = count + 2 * wanted
     if plan.state[0].estimated:
         return _list_suitable(problem, plan, customer, count, enough, plan.pricing[0].margin, False)
-    if problem.by_cost and problem.fills_up:
+    if problem.summed and problem.fills_up:
         return _list_suitable(problem, plan, customer, count, enough, math.inf, True)
     return _list_suitable(problem, plan, customer, count, enough, math.inf, False)
 
 
 @inline
 def _list_depots(problem: Problem, plan: LinkedPlan, tours: int, count: int) -> int:
-    """Both ends of so many tours. Where cost counts, these are in use, and the spare ones join."""
-    if problem.by_cost:
+    """Both ends of so many tours. Under a sum, these are in use, and the spare ones join."""
+    if problem.summed:
         for _ in range(tours):
             vehicle = plan.nodes[below(plan.random, problem.customers)].tour
             count = count if vehicle == NOWHERE else _list_ends(problem, plan, vehicle, count)
@@ -156,12 +168,23 @@ def _list_depots(problem: Problem, plan: LinkedPlan, tours: int, count: int) -> 
     return count
 
 
+@inline
+def _list_touched(problem: Problem, plan: LinkedPlan, count: int) -> int:
+    """Along the tours that the step has changed, if they are short or break a user's constraint."""
+    for i in range(plan.state[0].touched if plan.pricing[0].ruined else 0):
+        tour = plan.tours[plan.touched[i]]
+        if tour.stops <= SHORT_TOUR or tour.excess > 0:
+            count = _list_tour(problem, plan, plan.touched[i], count)
+    return count
+
+
 @helper
 def cheapest_position(
     problem: Problem, plan: LinkedPlan, customer: int, listed: int, most: float
 ) -> Offer:
     """Beside the customer's served neighbours, at some depots, and at so many positions that are
-    listed already. One that is wanted at any price is tried everywhere if need be."""
+    listed already. One that is wanted at any price is tried everywhere if none of these keeps
+    the rules and the user's constraints."""
     served, vehicles = problem.customers - plan.totals[0].unserved, problem.vehicles
     best, wanted = no_offer(most), plan.pricing[0].nearby
     while served + vehicles > EVERYWHERE * plan.pricing[0].nearby and is_open_order(
@@ -169,23 +192,27 @@ def cheapest_position(
     ):
         count = _list_neighbours(problem, plan, customer, listed, wanted)
         lonely = count < listed + 4
-        if lonely and (served <= FEW_SERVED or problem.by_cost):
+        if lonely and (served <= FEW_SERVED or problem.summed):
             break
         count = _list_depots(
             problem, plan, vehicles if lonely else min(plan.pricing[0].depots, vehicles), count
         )
-        for i in range(plan.state[0].touched if plan.pricing[0].ruined else 0):
-            if plan.tours[plan.touched[i]].stops <= SHORT_TOUR:
-                count = _list_tour(problem, plan, plan.touched[i], count)
+        count = _list_touched(problem, plan, count)
         best = cheapest_listed(problem, plan, customer, count, most)
-        if best.at.after == NOWHERE and most == math.inf:
+        if best.price >= plan.pricing[0].barrier / 2 and most == math.inf:
             break
+        if best.at.after == NOWHERE and problem.mandatory[customer]:
+            if most > FAR * plan.pricing[0].leg:
+                break
+            if most > NEAR * plan.pricing[0].leg and wanted < NEIGHBOURS:
+                wanted = NEIGHBOURS
+                continue
         opens = best.at.after != NOWHERE and not plan.tours[plan.nodes[best.at.after].tour].stops
         if opens and problem.rules.trips.reloads:  # Each trip is like a further vehicle.
             opens = (
                 cost_of_change(problem.rules.costs, plan.nodes[best.at.after].tour, 0.0, 0.0, 1) > 0
             )
-        if not (opens and plan.pricing[0].cost and wanted < NEIGHBOURS):
+        if not (opens and _prices_sums(plan) and wanted < NEIGHBOURS):
             return best
         wanted = NEIGHBOURS  # All are tried before another vehicle goes out.
     return cheapest_in_tours(problem, plan, customer, 0, vehicles, most)
@@ -199,7 +226,7 @@ def place(problem: Problem, plan: LinkedPlan, customer: int, at: Position) -> No
     if partner >= 0:
         insert(problem, plan, partner, at.second, False, goes)
     reweigh(problem, plan, vehicle, plan.pricing[0].timed)
-    if problem.by_cost and opens:
+    if problem.summed and opens:
         list_spare(problem, plan)
 
 
@@ -236,17 +263,29 @@ def _gain_of_removal(problem: Problem, plan: LinkedPlan, customer: int, detour: 
 
 
 @helper
+def _own_saving(problem: Problem, plan: LinkedPlan, customer: int, exact: bool) -> float:
+    node = plan.nodes[customer]
+    if not exact:
+        return plan.pricing[0].guide * guide_detour(problem, node.previous, customer, node.next)
+    if plan.tours[node.tour].changed:
+        reweigh(problem, plan, node.tour, True)
+    values = values_without(problem.rules, plan.linked, customer)
+    return -price_of_values(problem, plan, node.tour, values)
+
+
+@helper
 def dearest_customer(problem: Problem, plan: LinkedPlan, more: int) -> tuple[int, float]:
     """The optional customer of the pool that saves most for its value, or NOWHERE, and what it
     saves for a mean value. With `more`, so many stops of the longest tour are candidates too, and
-    what counts most is to end that tour sooner. Where cost counts, it is a random tour."""
+    what counts most is to end that tour sooner. Under a sum, it is a random tour."""
     nodes, dearest, most, longest = plan.nodes, NOWHERE, -math.inf, 0
-    if more and plan.pricing[0].cost:
+    if more and _prices_sums(plan):
         longest = max(nodes[below(plan.random, problem.customers)].tour, 0)
-    for vehicle in range(problem.vehicles if more and not plan.pricing[0].cost else 0):
-        if plan.tours[vehicle].scored > plan.tours[longest].scored:
+    for vehicle in range(problem.vehicles if more and not _prices_sums(plan) else 0):
+        if plan.tours[vehicle].peak > plan.tours[longest].peak:
             longest = vehicle
-    for i in range(_list_droppable(problem, plan, longest, more)):
+    count = _list_droppable(problem, plan, longest, more)
+    for i in range(count):
         customer = plan.nearby[i]
         node = nodes[customer]
         detour, gain = detour_of(problem.rules, plan.linked, customer), 0.0
@@ -257,11 +296,13 @@ def dearest_customer(problem: Problem, plan: LinkedPlan, more: int) -> tuple[int
             saving = plan.pricing[0].cost * cost_of_change(
                 problem.rules.costs, node.tour, detour, gain, alone
             )
-        elif more:
+        elif more and not plan.pricing[0].guide:
             saving = (gain + LESSER * detour) * (1.0 if node.tour == longest else LESSER)
         else:
             saving = plan.pricing[0].driving * detour
             saving -= price_of_delay(plan.pricing[0], plan.tours[node.tour], -gain)
+        if rarely(plan.pricing[0].guide > 0):
+            saving += _own_saving(problem, plan, customer, count <= MOST_ASKED)
         saving /= problem.value[customer]
         most, dearest = (saving, customer) if saving > most else (most, dearest)
     return dearest, most * problem.worth

@@ -48,10 +48,11 @@ def whole_units(values: np.ndarray, most: int) -> tuple[np.ndarray, int]:
 def level_for(thresholds: np.ndarray, missed: float) -> int:
     """The first level that misses at least so much, or else the last."""
     low, high = 0, len(thresholds) - 1
-    missed -= VALUE_ROUNDING * thresholds[high]
+    missed -= VALUE_ROUNDING * abs(thresholds[high])
     if missed <= thresholds[0] or high == 0:
         return 0
-    guess = min(int(missed / thresholds[high] * high) + 1, high)  # Most are evenly spaced.
+    share = min((missed - thresholds[0]) / (thresholds[high] - thresholds[0]), 1.0)
+    guess = min(int(share * high) + 1, high)  # Most are evenly spaced.
     if thresholds[guess - 1] < missed <= thresholds[guess]:
         return guess
     while low < high:

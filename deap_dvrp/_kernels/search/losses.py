@@ -2,7 +2,7 @@
 
 Faults come before both objectives, and are whole numbers, so that sums of them compare exactly. In
 falling order they count the vehicles that are stuck, the goods left aboard, the value stranded, the
-customers stranded and the promises broken. Where the front trades cost against makespan, the value
+customers stranded and the promises broken. Where the front trades two measures, the value
 missed follows as the least of them. A pair counts as its pickup.
 """
 
@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._model.day.objectives import COST_MAKESPAN
+from ..._model.day.objectives import trades_measures
 from ..._model.eras.era import Era
 from ..runtime.jit import record
 from .levels import whole_units
@@ -35,7 +35,7 @@ def losses_of(era: Era) -> tuple[np.ndarray, int]:
     losses, values = np.zeros(len(era.customers), LOSS), era.value
     aboard = np.zeros(len(values), bool) if era.goods is None else era.goods.aboard >= 0
     must, optional = era.mandatory & era.orders & ~aboard, era.orders & ~era.mandatory
-    lesser = optional & (era.objectives == COST_MAKESPAN)
+    lesser = optional & trades_measures(era.objectives)
     promised = must & era.promised & (must & ~era.promised).any()
     room = 2**61 / (len(values) + 1) / (era.vehicles + 1) / (aboard.sum() + 1)
     room /= promised.sum() + 1

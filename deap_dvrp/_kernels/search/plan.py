@@ -9,7 +9,9 @@ import numpy as np
 from ..route.evaluator import driving_on, end_of, start_of
 from ..route.measures import Measures
 from ..route.tours import NOWHERE, Linked, linked_for, recount_tour
+from ..route.travel import travel_time
 from ..runtime.chance import below
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, long_kernel, record, wide
 from ..runtime.pointer import pinned
 from .problem import Problem, Vectors, room_for, toll_of
@@ -28,7 +30,7 @@ PER_NODE = [
 ]
 PER_TOUR = [
     ("saved_in", "u4"),
-    *((name, "f8") for name in ("soft_wait", "scored", "mass", "weight")),  # see score.py
+    *((name, "f8") for name in ("soft_wait", "scored", "peak", "mass", "weight")),  # see score.py
     ("row", "u1"),  # see prospects.py
 ]
 #: Of the customers left out: their number, the faults and penalties of the mandatory ones, and the
@@ -51,16 +53,19 @@ STATE = record(
         ("searches", "i8"),  # for a position, so far
         ("cursor", "i8"),  # the last centre's place in the chain of customers
         ("score", "f8"),  # this, the tours' `Sums` and the mass, as they were before this step
-        *((name, "f8") for name in (*Measures._fields, "overtime", "stuck")),
+        *((name, "f8") for name in (*Measures._fields, "overtime", "stuck", "excess")),
         ("mass", "f8"),  # of all tours: each has exp((finish - reference) / softness)
         ("floor_mass", "f8"),
         ("reference", "f8"),  # about the soft makespan
         ("softness", "f8"),
+        ("peak", "i8"),  # these three as in `Score`
+        ("per_peak", "f8"),
+        ("floor", "f8"),
         ("target", "f8"),  # the value missed to aim at, in mean values
         ("prize", "f8"),  # for a customer of mean value
         ("forced", "f8"),  # is added to that, to serve everyone or nobody
         ("closed", "?"),  # whether no further vehicle may go out
-        ("balanced", "?"),  # whether the makespan counts
+        ("balanced", "?"),  # whether a soft maximum counts
         ("estimated", "?"),  # whether the nodes' estimates are kept
         ("reloading", "?"),  # whether a tour has lately had a reload
     ]
@@ -76,6 +81,10 @@ PRICING = record(
         ("moving", "f8"),  # the price of a toll; only where `exact`
         ("margin", "f8"),  # a neighbour counts if it is passed within this of a time that suits
         ("noise", "f8"),  # a random amount of up to this is added to each price
+        ("leg", "f8"),  # the mean
+        ("barrier", "f8"),  # these three as in `Score`
+        ("guide", "f8"),
+        ("tries", "i8"),
         ("idle", "f8"),  # these five as in `Moves`
         ("nearby", "i8"),
         ("depots", "i8"),
@@ -85,6 +94,8 @@ PRICING = record(
     ]
 )
 Pricing = Any
+#: The same for each of the user's measures: the price of a rise, and as above of one beyond a cap.
+OWN_PRICING = record([(name, "f8") for name in ("rise", "beyond", "cap", "steepness")])
 
 
 class LinkedPlan(NamedTuple):
@@ -94,6 +105,7 @@ class LinkedPlan(NamedTuple):
     totals: np.ndarray  # as they are, and as the step found them
     state: np.ndarray  # one record, which begins with the lengths of the lists below
     pricing: np.ndarray  # one record
+    own_pricing: np.ndarray
     tried: np.ndarray  # per node, the last search that tried the position behind it
     random: np.ndarray
     penalty: np.ndarray  # per customer, a factor on what it costs to strand it
@@ -104,6 +116,7 @@ class LinkedPlan(NamedTuple):
     touched: np.ndarray  # and of those tours
     pool: np.ndarray  # customers that wait to be inserted
     nearby: np.ndarray  # room for the positions of one customer
+    ranked: np.ndarray  # and for those that a user's function may be asked about
     dropped: np.ndarray  # customers that a step may yet take back
     long_legs: np.ndarray  # lately, the nodes that began a long leg or one at a depot
     stranded: np.ndarray  # lately, the mandatory customers left out
@@ -112,11 +125,13 @@ class LinkedPlan(NamedTuple):
 
 def new_plan(problem: Problem) -> LinkedPlan:
     nodes, tours, *_ = linked = linked_for(problem.rules, PER_NODE, PER_TOUR)
-    kept = np.zeros(2, TOTALS), np.zeros(1, STATE), np.zeros(1, PRICING), np.zeros(len(nodes), int)
+    kept = np.zeros(2, TOTALS), np.zeros(1, STATE), np.zeros(1, PRICING), np.zeros(2, OWN_PRICING)
     saved = np.zeros(len(nodes) + 1, nodes.dtype), np.zeros(len(tours), tours.dtype)
-    lists = np.zeros((8, 3 * len(nodes) + 2 * SPARE_KINDS), np.int32)
-    own = np.zeros(1, np.uint64), np.ones(problem.customers), *saved, np.zeros(len(nodes)), *lists
-    return pinned(LinkedPlan._make((linked, nodes, tours, *kept, *own)))
+    lists = np.zeros((9, 3 * len(nodes) + 2 * SPARE_KINDS), np.int32)
+    own = np.zeros(len(nodes), int), np.zeros(1, np.uint64), np.ones(problem.customers), *saved
+    return pinned(
+        LinkedPlan._make((linked, nodes, tours, *kept, *own, np.zeros(len(nodes)), *lists))
+    )
 
 
 def _plan_and_bytes(problem: Problem) -> tuple[LinkedPlan, list[np.ndarray]]:
@@ -143,6 +158,14 @@ def last_of(problem: Problem, plan: LinkedPlan, vehicle: int) -> int:
 
 
 @inline
+def leg_behind(problem: Problem, plan: LinkedPlan, node: int) -> float:
+    """By the guide."""
+    if rarely(problem.guide.learnt):
+        return travel_time(problem.travel, node, plan.nodes[node].next)
+    return plan.nodes[node].leg
+
+
+@inline
 def is_served(plan: LinkedPlan, node: int) -> bool:
     return plan.nodes[node].tour != NOWHERE
 
@@ -155,8 +178,8 @@ def add_to_pool(plan: LinkedPlan, customer: int) -> None:
 
 @helper
 def list_spare(problem: Problem, plan: LinkedPlan) -> None:
-    """Where cost counts, many vehicles may stay at home, and one of each kind stands for all."""
-    count, kinds = 0, len(problem.kinds) - 1 if problem.by_cost and not plan.state[0].closed else 0
+    """Under a sum, many vehicles may stay at home, and one of each kind stands for all."""
+    count, kinds = 0, len(problem.kinds) - 1 if problem.summed and not plan.state[0].closed else 0
     kind = below(plan.random, kinds) if kinds > SPARE_KINDS else 0
     for _ in range(kinds):
         for i in range(problem.kinds[kind], problem.kinds[kind + 1] * (count < SPARE_KINDS)):

@@ -27,12 +27,9 @@ def _keep_if_shorter(problem: Problem, plan: LinkedPlan, awake: np.ndarray) -> b
     time_tour(problem.rules, plan.linked, plan.touched[0])
     new, old = plan.tours[plan.touched[0]], plan.saved_tours[0]
     shorter = new.driving < old.driving * (1 - EPSILON)
-    if (
-        new.broken
-        or (problem.by_cost and new.cost > old.cost)
-        or not shorter
-        or new.finish > old.finish * (1 + EPSILON / 10)
-    ):
+    dearer = (problem.rules.by_cost and new.cost > old.cost) or new.excess > old.excess
+    dearer = dearer or new.own > old.own or new.other > old.other
+    if new.broken or dearer or not shorter or new.finish > old.finish * (1 + EPSILON / 10):
         undo(plan)
         return False
     for i in range(plan.state[0].saved):
@@ -45,8 +42,10 @@ def _keep_if_shorter(problem: Problem, plan: LinkedPlan, awake: np.ndarray) -> b
 def _reverse(problem: Problem, plan: LinkedPlan, a: int, b: int, awake: np.ndarray) -> bool:
     """Join a to b, and their successors, if that pays."""
     one, other = plan.nodes[a], plan.nodes[b]
-    legs = travel_time(problem.travel, b, a) + travel_time(problem.travel, other.next, one.next)
-    if not problem.travel.one_way and legs >= one.leg + other.leg:
+    legs = travel_time(problem.rules.travel, b, a) + travel_time(
+        problem.rules.travel, other.next, one.next
+    )
+    if not problem.rules.travel.one_way and legs >= one.leg + other.leg:
         return False
     return a != b and _turn(problem, plan, between(plan, a, b, True), awake)
 
@@ -69,7 +68,7 @@ def _turn(problem: Problem, plan: LinkedPlan, stretch: Stretch, awake: np.ndarra
 @inline
 def _saved_by_lifting(problem: Problem, plan: LinkedPlan, first: int, last: int) -> float:
     before, end = plan.nodes[first].previous, plan.nodes[last]
-    return plan.nodes[before].leg + end.leg - travel_time(problem.travel, before, end.next)
+    return plan.nodes[before].leg + end.leg - travel_time(problem.rules.travel, before, end.next)
 
 
 @inline
@@ -85,8 +84,8 @@ def _relocate(
     """Put the string from `first` to `last` behind `gap`, if that pays."""
     node = plan.nodes[gap]
     added = (
-        travel_into(problem.travel, first, gap)
-        + travel_time(problem.travel, last, node.next)
+        travel_into(problem.rules.travel, first, gap)
+        + travel_time(problem.rules.travel, last, node.next)
         - node.leg
     )
     return added < saved and _shift(problem, plan, first, last, gap, awake)
@@ -138,12 +137,12 @@ def _improve_nearby(problem: Problem, plan: LinkedPlan, customer: int, awake: np
     """Trade one of its legs for a shorter one."""
     here = plan.nodes[customer]
     longer = max(here.leg, plan.nodes[here.previous].leg)
-    for rank in range(1, min(REACH, problem.travel.neighbours.shape[1])):
-        other = problem.travel.neighbours[customer, rank]
+    for rank in range(1, min(REACH, problem.rules.travel.neighbours.shape[1])):
+        other = problem.rules.travel.neighbours[customer, rank]
         if (
             min(
-                travel_time(problem.travel, customer, other),
-                travel_into(problem.travel, customer, other),
+                travel_time(problem.rules.travel, customer, other),
+                travel_into(problem.rules.travel, customer, other),
             )
             >= longer
         ):

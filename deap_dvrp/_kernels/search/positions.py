@@ -6,28 +6,31 @@ import math
 from typing import Any, NamedTuple
 
 from ..route.evaluator import FOR_TRIALS, driving_on, may_reload, spare, stay_at, visit
-from ..route.measures import cost_of, cost_of_change
+from ..route.measures import OWN, as_largest, cost_of, cost_of_change
 from ..route.orders import (
     COMES,
     GOES,
     Position,
     detour_behind,
+    has_room,
     least_reload,
     may_join_trip,
     time_position,
     try_insertion,
     try_position,
+    values_with,
 )
 from ..route.outcome import EXACT, MAY_END_LATER, Outcome
+from ..route.own import SLACK, Values
 from ..route.pairs import partner_of
 from ..route.tours import NOWHERE, head_at
 from ..route.travel import travel_into, travel_time
-from ..route.windows import closes_at
+from ..route.windows import closes_at, times_matter
 from ..runtime.chance import uniform
 from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, wide
 from .plan import LinkedPlan, Pricing
-from .problem import Problem, toll_of
+from .problem import Problem, guide_detour, toll_of
 from .score import reweigh
 from .waiting import estimate_delay
 
@@ -79,11 +82,31 @@ def _price_of(
     return price
 
 
+@helper
+def price_of_values(problem: Problem, plan: LinkedPlan, vehicle: int, new: Values) -> float:
+    """If a timed tour got these. The least rise in its excess outweighs all else."""
+    tour, price = plan.tours[vehicle], 0.0
+    for index in range(2):
+        own, was = plan.own_pricing[index], tour.other if index else tour.own
+        price += own.rise * (new[index] - was)
+        if own.beyond:
+            was = as_largest(problem.rules.own, OWN, vehicle, tour.stops, was)
+            old, over = max(was - own.cap, 0.0), max(new[index] - own.cap, 0.0)
+            price += own.beyond * (over - old) * (1 + (over + old) * own.steepness)
+    more = new.excess - tour.excess
+    if abs(more) > SLACK * tour.excess:
+        price += math.copysign(plan.pricing[0].barrier * (1 + math.log1p(abs(more))), more)
+    return price
+
+
 @inline
-def _surcharge(problem: Problem, plan: LinkedPlan, customer: int, vehicle: int) -> float:
-    pricing = plan.pricing[0]
-    toll = pricing.moving * toll_of(problem, customer, vehicle)
-    return toll + pricing.noise * uniform(plan.random) if pricing.noise else toll
+def _surcharge(problem: Problem, plan: LinkedPlan, customer: int, at: Position) -> float:
+    pricing, vehicle = plan.pricing[0], plan.nodes[at.after].tour
+    price = pricing.moving * toll_of(problem, customer, vehicle)
+    if rarely(problem.rules.own.present):
+        values = values_with(problem.rules, plan.linked, customer, at)
+        price += price_of_values(problem, plan, vehicle, values)
+    return price + pricing.noise * uniform(plan.random) if pricing.noise else price
 
 
 @helper
@@ -98,7 +121,7 @@ def _better(
     if price < best.price and outcome.doubt > (EXACT if plan.pricing[0].timed else MAY_END_LATER):
         outcome = time_position(rules, plan.linked, customer, at)
         price = _price_of(problem, plan, vehicle, outcome, least)
-    price += _surcharge(problem, plan, customer, vehicle)
+    price += _surcharge(problem, plan, customer, at) if price < best.price else 0.0
     return Offer(price, at) if price < best.price else best
 
 
@@ -206,8 +229,9 @@ def _best_exact(
         if price >= best.price:
             continue
         if not rarely(outcome.doubt > EXACT):
-            price += _surcharge(problem, plan, customer, vehicle)
-            best = Offer(price, Position(after, 0, customer)) if price < best.price else best
+            at = Position(after, 0, customer)
+            price += _surcharge(problem, plan, customer, at)
+            best = Offer(price, at) if price < best.price else best
         elif plan.tried[after] != state.searches:
             plan.tried[after], plan.nearby[kept], kept = state.searches, after, kept + 1
             best = _in_some_ways(problem, plan, customer, after, False, best)
@@ -217,6 +241,50 @@ def _best_exact(
         if _least_price(problem, plan, plan.nodes[after].tour, detour) < best.price:
             best = _in_some_ways(problem, plan, customer, after, True, best)
     return best
+
+
+@helper
+def _best_asked(
+    problem: Problem, plan: LinkedPlan, customer: int, count: int, most: float
+) -> Offer:
+    """A user's function has no bound, and may even fall. So it is asked about the few positions
+    that the guide suggests, and about more while these break the constraints. Those in a tour
+    that the step has left broken come first, and count only if they help it."""
+    rules, state, pricing, kept = problem.rules, plan.state[0], plan.pricing[0], 0
+    state.searches += 1
+    for i in range(count):
+        after = wide(plan.nearby[i])
+        node, seen, plan.tried[after] = plan.nodes[after], plan.tried[after], state.searches
+        if seen != state.searches and has_room(rules, plan.linked, node.tour, customer):
+            key = detour = detour_behind(rules, plan.linked, customer, after)
+            key = guide_detour(problem, after, customer, node.next) if problem.guide.learnt else key
+            key = (pricing.guide + SLACK) * key + _least_price(problem, plan, node.tour, detour)
+            broken = (
+                plan.tours[node.tour].excess > 0 and plan.tours[node.tour].saved_in == state.step
+            )
+            plan.ranked[kept], plan.keys[kept] = after, key - pricing.barrier if broken else key
+            timed = rules.present and times_matter(rules.windows, plan.tours[node.tour].busy)
+            kept += not (timed and try_insertion(rules, plan.linked, customer, after, detour)[0])
+    best, tries = no_offer(most), pricing.tries
+    while tries and kept:
+        first, kept = 0, kept - 1
+        for i in range(kept + 1):
+            first = i if plan.keys[i] < plan.keys[first] else first
+        plan.nearby[0], broken = plan.ranked[first], plan.keys[first] < -pricing.barrier / 2
+        plan.ranked[first], plan.keys[first] = plan.ranked[kept], plan.keys[kept]
+        own = _best_exact(problem, plan, customer, 1, math.inf)
+        tries -= own.price < (-pricing.barrier if broken else pricing.barrier) / 2
+        best = own if own.price < best.price else best
+    return best
+
+
+@inline
+def _may_fall(plan: LinkedPlan) -> bool:
+    """Whether an insertion could lower what the user's functions add to a price."""
+    falls = plan.pricing[0].guide > 0 or plan.state[0].excess > 0
+    for i in range(plan.state[0].touched):
+        falls |= plan.tours[plan.touched[i]].excess > 0
+    return falls
 
 
 @inline
@@ -254,6 +322,8 @@ def cheapest_listed(
     problem: Problem, plan: LinkedPlan, customer: int, count: int, most: float
 ) -> Offer:
     """Of the positions behind the first so many nodes of `plan.nearby`."""
+    if rarely(problem.rules.own.present) and _may_fall(plan):
+        return _best_asked(problem, plan, customer, count, most)
     if not plan.pricing[0].exact:
         if problem.rules.windows.waits:
             price, after = _best_estimate(problem, plan, customer, count, True)

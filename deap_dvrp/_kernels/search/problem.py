@@ -9,20 +9,22 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..._model.day.objectives import COST_MAKESPAN, by_cost
+from ..._model.day.objectives import trades_measures
 from ..._model.eras.era import Era
-from ..route.measures import Objective, objective_of
+from ..route.measures import OWN, Objective, built_in, objective_of
 from ..route.outcome import REST
+from ..route.own import forget_failures, functions_of, raise_failure
 from ..route.reach import objections_in
 from ..route.rules import Rules, rules_of
-from ..route.travel import Travel
+from ..route.travel import Travel, travel_time
 from ..route.windows import first_times
 from ..runtime.jit import inline
 from ..runtime.pointer import pinned
+from .guide import NO_GUIDE, Guide, guide_of
 from .levels import thresholds_of
 from .losses import losses_of
 
-Room = TypeVar("Room", bound=tuple)
+Room = TypeVar("Room")
 #: v, a, p, r and d. In most eras the last two are empty.
 Vectors = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 NO_DEADLINE = np.zeros(0)
@@ -32,13 +34,14 @@ class Problem(NamedTuple):
     customers: int
     vehicles: int
     rules: Rules
-    travel: Travel  # that of the rules
+    travel: Travel  # that of the rules, unless a guide has been learnt
+    guide: Guide
     first: Objective
     second: Objective  # unless that is the value missed
     tie: Objective  # decides between plans that are equal in both
-    by_cost: bool  # whether the first objective is the cost
-    trades_time: bool  # and the second the makespan
-    ruled: bool  # whether values differ, cost counts, or any plan can break a rule
+    summed: bool  # whether the first objective is a sum, as the cost is
+    trades: bool  # and the second a measure too
+    ruled: bool  # whether values differ, the objectives are not the paper's, or a rule can object
     new: np.ndarray  # the customers that the era before did not have
     mandatory: np.ndarray  # whether leaving it out is a fault, or not its own choice
     soonest: np.ndarray  # about when a tour with it can end; infinite if none can
@@ -76,7 +79,11 @@ def new_problem(era: Era, searched: bool) -> Problem:
     """If it is not to be `searched`, it serves for decoding and for insertions into given tours."""
     rules, n, (losses, stuck) = rules_of(era, searched), len(era.customers), losses_of(era)
     optional, costs = era.value[era.orders & (losses["faults"] == 0)], rules.costs
-    ruled = rules.present or rules.by_cost or (era.value[~era.mandatory] != 1).any()
+    ruled = rules.present or rules.by_cost or rules.own.present
+    ruled = ruled or (era.value[~era.mandatory] != 1).any()
+    forget_failures(functions_of(era))
+    guide, travel = guide_of(era, rules) if searched else (NO_GUIDE, rules.travel)
+    first, trades = objective_of(era, era.objectives[0]), trades_measures(era.objectives)
     kind = _kinds(era, rules) if searched else np.arange(era.vehicles)
     rates, old = costs["per_driving"] + costs["per_time"] * rules.fleet["pace"], set(era.previous)
     dearest = costs["fixed"] + (costs["per_driving"] + costs["per_time"]) * rules.horizon
@@ -87,12 +94,13 @@ def new_problem(era: Era, searched: bool) -> Problem:
         customers=n,
         vehicles=era.vehicles,
         rules=rules,
-        travel=rules.travel,
-        first=objective_of(era, era.objectives[0]),
-        second=objective_of(era, "makespan"),
-        tie=objective_of(era, "ends" if rules.by_cost else "driving"),
-        by_cost=by_cost(era.objectives),
-        trades_time=era.objectives == COST_MAKESPAN,
+        travel=travel,
+        guide=guide,
+        first=first,
+        second=objective_of(era, era.objectives[1] if trades else "makespan"),
+        tie=built_in(era, "ends" if era.objectives[0] == "cost" else "driving"),
+        summed=not first.largest,
+        trades=trades,
         ruled=bool(era.vehicles and ruled),
         new=np.flatnonzero([id not in old for id in era.customers]),
         mandatory=(losses["faults"] > 0) | ~era.orders,
@@ -115,7 +123,16 @@ def new_problem(era: Era, searched: bool) -> Problem:
         by_kind=np.argsort(kind, kind="stable"),
         kinds=np.cumsum([0, *np.bincount(kind)]),
     )
+    raise_failure(era)
     return pinned(problem)
+
+
+def most_of(problem: Problem, objective: Objective) -> float:
+    """No plan's value is as far from 0."""
+    if objective.measure >= OWN:
+        return float(problem.guide.most[objective.measure - OWN])
+    moves = problem.move_cost * problem.customers
+    return problem.rules.horizon + moves if objective.largest else problem.dearest
 
 
 def room_for(problem: Problem, make: Callable[[Problem], Room]) -> Room:
@@ -150,6 +167,8 @@ def _kinds(era: Era, rules: Rules) -> np.ndarray:
     tables += [rules.costs[["opening", "per_driving", "per_time"]]] * rules.by_cost
     tables += [era.owners == np.arange(era.vehicles)[:, None]] * bool(era.move_cost)
     tables += [era.spots[n : n + era.vehicles]] * rules.setups.present
+    tables += [rules.own.fixed_rows] * rules.own.present
+    tables += [np.arange(era.vehicles)] * rules.own.reads_vehicle
     keys = (
         tuple(row.item() if row.dtype.names else row.tobytes() for row in rows)
         for rows in zip(*tables, strict=True)
@@ -165,6 +184,13 @@ def _tolls(era: Era) -> np.ndarray:
 @inline
 def toll_of(problem: Problem, customer: int, vehicle: int) -> float:
     return problem.tolls[customer, vehicle] if problem.move_cost else 0.0
+
+
+@inline
+def guide_detour(problem: Problem, before: int, customer: int, after: int) -> float:
+    legs = travel_time(problem.travel, before, customer)
+    legs += travel_time(problem.travel, customer, after)
+    return legs - travel_time(problem.travel, before, after)
 
 
 @inline
@@ -196,5 +222,5 @@ def with_deadline(vectors: Vectors, era: Era, deadline: float) -> Vectors:
     """The same arrays, for a plan that is to end before then. That matters only where a front
     trades cost against makespan, and a break could save paid time by ending the day later."""
     paid = era.crews and (era.crews.break_time * era.time_cost).any()
-    matters = paid and era.objectives == COST_MAKESPAN and deadline < np.inf
+    matters = paid and set(era.objectives) == {"cost", "makespan"} and deadline < np.inf
     return *vectors[:4], np.array([deadline], float) if matters else NO_DEADLINE

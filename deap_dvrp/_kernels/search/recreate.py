@@ -40,7 +40,7 @@ def _difficulty(problem: Problem, customer: int, kind: int) -> float:
     """How hard a customer is to place: late and far, due soon, heavy."""
     rules = problem.rules
     if kind == 0:
-        home = travel_time(problem.travel, customer, end_of(rules, 0))
+        home = travel_time(rules.travel, customer, end_of(rules, 0))
         return max(leaves_for(rules.windows, customer, 0.0), 0.0) + home
     return -closes_at(rules.windows, customer) if kind == 1 else rules.loads.demand[customer]
 
@@ -50,7 +50,7 @@ def order_pool(problem: Problem, plan: LinkedPlan, moves: Moves) -> None:
     """Shuffle it, and perhaps put first the hardest or, roughly, the dearest to lose."""
     pool, keys, count, random = plan.pool, plan.keys, plan.state[0].pooled, plan.random
     shuffle(random, pool, count)
-    ruled = problem.by_cost or 0 < plan.state[0].refused > plan.state[0].step - LATELY
+    ruled = problem.summed or 0 < plan.state[0].refused > plan.state[0].step - LATELY
     by_key = uniform(random) < moves.sorted
     kind = below(random, 2 * DIFFICULTIES) if ruled else 0
     urgent = ruled and uniform(random) < MANDATORY_FIRST

@@ -4,14 +4,15 @@
 from __future__ import annotations
 
 from ..route.evaluator import start_of
+from ..route.orders import values_without
 from ..route.pairs import is_drop_off, partner_of
 from ..route.tours import NOWHERE, time_tour
 from ..runtime.chance import below, uniform
-from ..runtime.jit import helper
-from .edits import remove
+from ..runtime.jit import helper, long_kernel, wide
+from .edits import begin_step, remove
 from .moves import Moves
-from .plan import LinkedPlan, add_to_pool, is_served
-from .problem import Problem
+from .plan import LinkedPlan, add_to_pool, is_served, load, store
+from .problem import Problem, Vectors
 
 #: A split string keeps up to this many stops.
 KEPT = 4
@@ -98,6 +99,22 @@ def shed(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
 
 
 @helper
+def shed_excess(problem: Problem, plan: LinkedPlan) -> None:
+    """Pool the stops without which a timed tour breaks the user's constraints less, until it breaks
+    them no further than before the step. They may belong with those that are pooled already."""
+    for i in range(plan.state[0].touched):
+        vehicle, tour = plan.touched[i], plan.tours[plan.touched[i]]
+        stop = wide(plan.nodes[start_of(problem.rules, vehicle)].next)
+        while stop < problem.customers and tour.excess > plan.saved_tours[i].excess:
+            customer, stop = stop, wide(plan.nodes[stop].next)
+            alone = partner_of(problem.rules.pairs, customer) < 0
+            if alone and values_without(problem.rules, plan.linked, customer).excess < tour.excess:
+                remove(problem, plan, customer)
+                add_to_pool(plan, customer)
+                time_tour(problem.rules, plan.linked, vehicle)
+
+
+@helper
 def dissolve(problem: Problem, plan: LinkedPlan, centre: int, spared: int) -> None:
     """Move all stops of the nearest tour to the pool, unless it is the `spared` or is long."""
     for rank in range(problem.travel.neighbours.shape[1]):
@@ -122,3 +139,20 @@ def ruin(problem: Problem, plan: LinkedPlan, moves: Moves, centre: int, latest: 
         _remove_strings(problem, plan, moves, below(random, problem.customers), moves.length)
     longest = LARGE_SIZE if uniform(random) < moves.large else moves.length
     return _remove_strings(problem, plan, moves, centre, longest)
+
+
+@helper
+def _ruin_once(problem: Problem, plan: LinkedPlan, moves: Moves, centre: int) -> None:
+    begin_step(plan)
+    _remove_strings(problem, plan, moves, centre, moves.length)
+    complete_pool(problem, plan)
+
+
+@long_kernel
+def remove_strings(
+    problem: Problem, plan: LinkedPlan, vectors: Vectors, moves: Moves, centre: int
+) -> None:
+    """From decoded vectors, in place."""
+    load(problem, plan, vectors)
+    _ruin_once(problem, plan, moves, centre)
+    store(problem, plan, vectors)

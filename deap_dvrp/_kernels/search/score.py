@@ -1,8 +1,9 @@
 """What annealing minimises: a weighted sum, whose weights the caller passes in.
 
-The makespan counts as a soft maximum of the finish times, once for each vehicle. Under the true
-maximum a customer can hardly change its vehicle, since either tour must stay as long as it is. All
-else is a sum over the tours, so that a step need only look at those that it has changed.
+The makespan counts as a soft maximum of the finish times, once for each vehicle, and so does the
+largest of a user's measure. Under the true maximum a customer can hardly change its vehicle, since
+either tour must stay as long as it is. All else is a sum over the tours, so that a step need only
+look at those that it has changed.
 """
 
 from __future__ import annotations
@@ -12,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..route.measures import Objective
+from ..route.measures import FINISH, Objective, as_largest, combined, rounded_excess, share_of
 from ..route.tours import measures_in, time_tour
 from ..route.windows import times_matter
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline
 from .levels import level_for
 from .plan import LinkedPlan
@@ -36,7 +38,7 @@ DRIFTED, OVERFLOWED = 1.4, 1e100
 class Score(NamedTuple):
     """Customers left out count by their value, in mean values."""
 
-    makespan: float  # the weights of these three
+    makespan: float  # the weights of these three; the first is that of the soft maximum
     driving: float
     cost: float
     deadline: float  # time beyond this weighs the next, divided by the softness
@@ -47,6 +49,17 @@ class Score(NamedTuple):
     tolerance: float  # a step is scored exactly if its estimate fails by up to this
     knapsack: Knapsack  # with no requests, unless the plan is to make room for those expected
     moving: float = 0.0  # for each toll
+    own: float = 0.0  # the weights of the sums of the user's measures
+    other: float = 0.0
+    peak: int = FINISH  # the measure of the soft maximum, what a unit of it counts, and its least
+    per_peak: float = 1.0
+    floor: float = 0.0
+    limited: int = FINISH  # the measure that the deadline is for
+    barrier: float = math.inf  # for breaking the user's constraints further, however little
+    guide: float = 0.0  # about what the user's measures add with a unit of the guide
+    per_guide: float = 1.0  # so much driving is like a unit of the guide
+    tries: int = 0  # the user's functions are asked about so many positions for a customer
+    doubt: float = 0.0  # an exchange is tried though it seems too dear by this
 
 
 class Sums(NamedTuple):
@@ -56,6 +69,8 @@ class Sums(NamedTuple):
     cost: float
     driving: float
     ends: float
+    own: float
+    other: float
     overtime: float
     stuck: float  # vehicles
 
@@ -68,35 +83,71 @@ class Scored(NamedTuple):
     second: float
     tie: float
     faults: int
+    excess: float
     sums: Sums
 
 
 @inline
+def _largest(problem: Problem, measure: int, tour: Any, vehicle: int) -> float:
+    return as_largest(problem.rules.own, measure, vehicle, tour.stops, measures_in(tour)[measure])
+
+
+@inline
 def _add(problem: Problem, score: Score, sums: Sums, tour: Any, vehicle: int, sign: int) -> Sums:
-    own = measures_in(tour)
+    own, limited = measures_in(tour), tour.finish
+    if rarely(score.limited != FINISH):
+        limited = _largest(problem, score.limited, tour, vehicle)
     return Sums(
         sums.finish + sign * own.finish,
         sums.cost + sign * own.cost,
         sums.driving + sign * own.driving,
         sums.ends + sign * own.ends,
-        sums.overtime + sign * max(own.finish - score.deadline, 0.0),
+        sums.own + sign * own.own,
+        sums.other + sign * own.other,
+        sums.overtime + sign * max(limited - score.deadline, 0.0),
         sums.stuck + sign * (not tour.stops and idle_faults(problem, vehicle) > 0),
     )
 
 
 @inline
 def _keep(state: Any, sums: Sums) -> None:
-    state.finish, state.cost, state.driving, state.ends, state.overtime, state.stuck = sums
+    state.finish, state.cost, state.driving, state.ends = sums[:4]
+    state.own, state.other, state.overtime, state.stuck = sums[4:]
+
+
+@inline
+def _kept(state: Any) -> Sums:
+    rest = state.own, state.other, state.overtime, state.stuck
+    return Sums(state.finish, state.cost, state.driving, state.ends, *rest)
+
+
+@inline
+def value_of(problem: Problem, plan: LinkedPlan, objective: Objective) -> float:
+    """Of timed tours."""
+    value = objective.base
+    for vehicle in range(problem.vehicles):
+        tour = plan.tours[vehicle]
+        own = measures_in(tour)[objective.measure] if objective.measure != FINISH else tour.finish
+        own = share_of(problem.rules.own, objective, vehicle, tour.stops, own)
+        value = combined(objective, value, own)
+    return value if value > -math.inf else 0.0
 
 
 @inline
 def _value(problem: Problem, plan: LinkedPlan, objective: Objective, sums: Sums) -> float:
-    value = objective.base
-    if not objective.largest:
-        return value + sums[objective.measure]
+    if objective.largest:
+        return value_of(problem, plan, objective)
+    return objective.base + sums[objective.measure]
+
+
+@inline
+def _excess(problem: Problem, plan: LinkedPlan) -> float:
+    if not rarely(problem.rules.own.constrained):
+        return 0.0
+    excess = 0.0
     for vehicle in range(problem.vehicles):
-        value = max(value, measures_in(plan.tours[vehicle])[objective.measure])
-    return value
+        excess += plan.tours[vehicle].excess
+    return rounded_excess(excess)
 
 
 @inline
@@ -104,8 +155,10 @@ def _weigh(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
     """A tour's weight is about what its time adds to the score; 1 at the reference."""
     state, tour = plan.state[0], plan.tours[vehicle]
     finish = tour.busy + tour.waiting + tour.soft_wait
-    tour.scored = finish if tour.stops else problem.rules.fleet[vehicle].idle
-    above = tour.scored - state.reference
+    tour.scored = tour.peak = finish if tour.stops else problem.rules.fleet[vehicle].idle
+    if rarely(state.peak != FINISH):
+        tour.peak = state.per_peak * _largest(problem, state.peak, tour, vehicle)
+    above = tour.peak - state.reference
     tour.weight = (state.softness + max(above, 0.0)) / (state.softness - min(above, 0.0))
 
 
@@ -130,12 +183,14 @@ def _mass(state: Any, finish: float) -> float:
 
 @helper
 def _soft_makespan(problem: Problem, plan: LinkedPlan) -> float:
-    top, softness = problem.floor, plan.state[0].softness
+    top, softness = plan.state[0].floor, plan.state[0].softness
     for vehicle in range(problem.vehicles):
-        top = max(top, plan.tours[vehicle].scored)
-    mass = math.exp((problem.floor - top) / softness)
+        top = max(top, plan.tours[vehicle].peak)
+    if top == -math.inf:
+        return 0.0
+    mass = math.exp((plan.state[0].floor - top) / softness)
     for vehicle in range(problem.vehicles):
-        mass += math.exp((plan.tours[vehicle].scored - top) / softness)
+        mass += math.exp((plan.tours[vehicle].peak - top) / softness)
     return top + softness * math.log(mass / problem.vehicles)
 
 
@@ -143,9 +198,9 @@ def _soft_makespan(problem: Problem, plan: LinkedPlan) -> float:
 def _recentre(problem: Problem, plan: LinkedPlan) -> None:
     state = plan.state[0]
     state.reference = _soft_makespan(problem, plan)
-    state.mass, state.floor_mass = problem.vehicles, _mass(state, problem.floor)
+    state.mass, state.floor_mass = problem.vehicles, _mass(state, state.floor)
     for vehicle in range(problem.vehicles):
-        plan.tours[vehicle].mass = _mass(state, plan.tours[vehicle].scored)
+        plan.tours[vehicle].mass = _mass(state, plan.tours[vehicle].peak)
         _weigh(problem, plan, vehicle)
 
 
@@ -171,18 +226,20 @@ def _estimate(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
 @helper
 def weigh_anew(problem: Problem, plan: LinkedPlan, score: Score, softness: float) -> None:
     """Sum and weigh all tours."""
-    state, sums = plan.state[0], Sums(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    state, sums = plan.state[0], Sums(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     state.softness, state.balanced, state.estimated = softness, score.makespan > 0, False
+    state.peak, state.per_peak, timed = score.peak, score.per_peak, score.peak == FINISH
+    state.floor = problem.floor if timed else score.floor
     for vehicle in range(problem.vehicles):
         sums = _add(problem, score, sums, plan.tours[vehicle], vehicle, 1)
         plan.tours[vehicle].soft_wait = 0.0
         _weigh(problem, plan, vehicle)
     _keep(state, sums)
-    if state.balanced or not problem.by_cost:
-        for vehicle in range(problem.vehicles if problem.rules.windows.waits else 0):
+    if state.balanced or not problem.summed:
+        for vehicle in range(problem.vehicles if problem.rules.windows.waits and timed else 0):
             _soften(problem, plan, vehicle)
         _recentre(problem, plan)
-        state.estimated = times_matter(problem.rules.windows, state.reference)
+        state.estimated = timed and times_matter(problem.rules.windows, state.reference)
     for vehicle in range(problem.vehicles if state.estimated else 0):
         _estimate(problem, plan, vehicle)
 
@@ -191,17 +248,17 @@ def weigh_anew(problem: Problem, plan: LinkedPlan, score: Score, softness: float
 def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Scored:
     """The score takes its slow parts as they last were."""
     state, totals, broken = plan.state[0], plan.totals[0], False
-    sums = Sums(state.finish, state.cost, state.driving, state.ends, state.overtime, state.stuck)
+    sums = _kept(state)
     for i in range(state.touched):
         vehicle, tour = plan.touched[i], plan.tours[plan.touched[i]]
         if tour.changed:
             reweigh(problem, plan, vehicle, True)
         if score.makespan:
-            tour.mass = _mass(state, tour.scored)
+            tour.mass = _mass(state, tour.peak)
         sums = _add(problem, score, sums, plan.saved_tours[i], vehicle, -1)
         sums, broken = _add(problem, score, sums, tour, vehicle, 1), broken | tour.broken
     total = score.driving * sums.driving + score.cost * sums.cost + totals.later
-    total += score.moving * totals.tolls
+    total += score.moving * totals.tolls + (score.own * sums.own + score.other * sums.other)
     total += score.overtime / state.softness * sums.overtime
     total += score.stranded * (totals.penalties + sums.stuck * (problem.customers + 1))
     if score.makespan:
@@ -214,21 +271,23 @@ def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Scored:
             soft = _soft_makespan(problem, plan)
         total += score.makespan * problem.vehicles * soft
     first = _value(problem, plan, problem.first, sums) + problem.move_cost * totals.tolls
-    second = _value(problem, plan, problem.second, sums) if problem.trades_time else totals.missed
+    second = _value(problem, plan, problem.second, sums) if problem.trades else totals.missed
     tie = _value(problem, plan, problem.tie, sums)
     faults = totals.faults + int(sums.stuck) * problem.stuck
-    return Scored(math.inf if broken else total, first, second, tie, faults, sums)
+    total = math.inf if broken else total
+    return Scored(total, first, second, tie, faults, _excess(problem, plan), sums)
 
 
 @inline
 def has_slow_parts(problem: Problem, score: Score) -> bool:
-    return (problem.rules.windows.waits and score.makespan > 0) or len(score.knapsack.least) > 0
+    waits = problem.rules.windows.waits and score.makespan > 0 and score.peak == FINISH
+    return waits or len(score.knapsack.least) > 0
 
 
 @helper
 def score_slow_parts(problem: Problem, plan: LinkedPlan, score: Score) -> None:
     """Those that take a pass along each changed tour: soft waiting, and expected requests."""
-    for i in range(plan.state[0].touched if score.makespan else 0):
+    for i in range(plan.state[0].touched if score.makespan and score.peak == FINISH else 0):
         _soften(problem, plan, plan.touched[i])
     if len(score.knapsack.least):
         cost_changed_tours(problem, plan, score.knapsack)
@@ -261,6 +320,8 @@ def next_prize(problem: Problem, plan: LinkedPlan, score: Score, missed: float) 
 def added_score(problem: Problem, plan: LinkedPlan, score: Score, scored: Scored) -> float:
     """Since the step began."""
     missing = cost_of_missing(problem, plan, score, plan.totals[1].missed, plan.totals[0].missed)
+    if rarely(scored.excess != plan.state[0].excess):
+        missing += math.copysign(score.barrier, scored.excess - plan.state[0].excess)
     return scored.score - plan.state[0].score + missing
 
 
@@ -270,10 +331,11 @@ def score_of_finishes(
 ) -> float:
     """What it would add if two tours, or one named twice, finished at these times."""
     state, first, second = plan.state[0], plan.tours[a], plan.tours[b]
-    if not score.makespan:
-        over = max(at_a - score.deadline, 0.0) - max(first.scored - score.deadline, 0.0)
+    if not score.makespan or score.peak != FINISH:
+        deadline = score.deadline if score.limited == FINISH else math.inf
+        over = max(at_a - deadline, 0.0) - max(first.scored - deadline, 0.0)
         if a != b:
-            over += max(at_b - score.deadline, 0.0) - max(second.scored - score.deadline, 0.0)
+            over += max(at_b - deadline, 0.0) - max(second.scored - deadline, 0.0)
         return score.overtime / state.softness * over
     mass = state.mass - first.mass + _mass(state, at_a + first.soft_wait)
     if a != b:
@@ -286,7 +348,7 @@ def score_of_finishes(
 def accept(problem: Problem, plan: LinkedPlan, scored: Scored) -> None:
     """Make the plan that was measured last the one that steps are compared with."""
     state = plan.state[0]
-    state.score = scored.score
+    state.score, state.excess = scored.score, scored.excess
     _keep(state, scored.sums)
     for i in range(state.touched if state.estimated else 0):
         _estimate(problem, plan, plan.touched[i])

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 
 from ..route.evaluator import start_of
-from ..route.measures import cost_of_change
+from ..route.measures import FINISH, OWN, cost_of_change
 from ..route.tours import NOWHERE
 from ..route.travel import NEIGHBOURS
 from ..runtime.chance import below, uniform
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline
 from .clusters import leave_cluster, take_cluster
 from .exchange import Limits, change_vehicle, exchange
@@ -17,7 +18,7 @@ from .moves import Moves, Scale
 from .plan import LinkedPlan, is_served, list_spare
 from .problem import Problem
 from .recreate import drop_dear, insert_pool, order_pool, passing_leg
-from .ruin import complete_pool, dissolve, ruin, shed
+from .ruin import complete_pool, dissolve, ruin, shed, shed_excess
 from .score import LEAST_DRIVING, Score, next_prize, reweigh_touched
 
 #: The chances that a step is aimed at a stranded customer, and at a tour that sets the makespan.
@@ -35,6 +36,9 @@ THOROUGH = 10
 LATE_SLACK, CALL_ALL_CHANCE = 2.0, 0.05
 #: The chance that a tour which has changed its vehicle takes in a neighbouring tour.
 MERGE_CHANCE = 0.4
+#: The chance that a ruin which breaks a user's constraint also removes the stops that are to blame,
+#: and that the pool is then tried all along the tours.
+SHED_CHANCE = 0.25
 #: An exchange that comes first may add this many legs of driving.
 ALLOWANCE = 2.0
 #: The widest gap within a cluster is between a leg divided and multiplied by this.
@@ -73,7 +77,10 @@ def draw_pricing(
     state, random, own, rules = plan.state[0], plan.random, plan.pricing[0], problem.rules
     own.driving, own.makespan = score.driving, score.overtime / state.softness
     own.cap, own.steepness, own.cost, own.moving = score.deadline, 0.0, score.cost, score.moving
-    if score.makespan:
+    own.barrier, own.leg = score.barrier, scale.leg
+    if rarely(score.limited != FINISH):
+        own.makespan, own.cap = 0.0, rules.horizon
+    if score.makespan and score.peak == FINISH:
         own.driving = 2 * (score.driving + LEAST_DRIVING) * uniform(random)
         own.cap = state.reference - CAP_SLACK * scale.leg * uniform(random)
         own.makespan, own.steepness = (
@@ -87,14 +94,36 @@ def draw_pricing(
     exact = moves.exact or state.reloading or rules.pairs.present or rules.trips.staggered
     own.exact = exact or score.moving > 0
     own.timed = exact and (own.makespan > 0 or (score.cost > 0 and problem.paid_time))
+    if rarely(rules.own.present):
+        own.exact = own.timed = True
+        _draw_own_pricing(plan, score, moves, scale)
+
+
+@helper
+def _draw_own_pricing(plan: LinkedPlan, score: Score, moves: Moves, scale: Scale) -> None:
+    state, pricing = plan.state[0], plan.pricing[0]
+    pricing.guide = score.guide
+    pricing.tries = score.tries * (THOROUGH if pricing.nearby == NEIGHBOURS else 1)
+    for index in range(2):
+        own = plan.own_pricing[index]
+        own.rise, own.beyond, own.steepness = score.other if index else score.own, 0.0, 0.0
+        if score.limited == OWN + index:
+            own.beyond, own.cap = score.overtime / state.softness, score.deadline
+        elif score.peak == OWN + index:
+            cap = state.reference - CAP_SLACK * scale.leg * uniform(plan.random)
+            own.beyond, own.cap = score.makespan * score.per_peak, cap / score.per_peak
+            own.steepness = 0.5 * score.per_peak / max(state.softness, moves.ramp * scale.leg)
 
 
 @inline
 def _room(problem: Problem, plan: LinkedPlan, score: Score, limit: float) -> float:
     """What insertions may add to a ruined plan before the step is sure to be refused. That is known
-    only where the score is the cost alone, and everyone must be served and was."""
+    only where the score is a sum that no insertion lowers, and everyone must be served and was."""
     state, others = plan.state[0], score.makespan + score.overtime + problem.total
-    if others or not score.cost or plan.totals[1].faults or state.stuck:
+    rising = (
+        (score.cost or score.guide) and problem.guide.rising and not problem.rules.own.constrained
+    )
+    if others or not rising or plan.totals[1].faults or state.stuck:
         return math.inf
     room = limit - score.moving * (plan.totals[0].tolls - plan.totals[1].tolls)
     for i in range(state.touched):
@@ -103,6 +132,7 @@ def _room(problem: Problem, plan: LinkedPlan, score: Score, limit: float) -> flo
         cost = cost_of_change(problem.rules.costs, plan.touched[i], driving, 0.0, opens)
         cost = cost if now.changed else now.cost - then.cost
         room -= score.driving * driving + score.cost * cost
+        room -= score.own * (now.own - then.own) + score.other * (now.other - then.other)
     return room
 
 
@@ -132,6 +162,10 @@ def _ruin_and_recreate(
     for i in range(broken):
         shed(problem, plan, plan.touched[i])
     reweigh_touched(problem, plan, plan.pricing[0].timed)
+    if rarely(problem.rules.own.constrained) and uniform(random) < SHED_CHANCE:
+        shed_excess(problem, plan)
+        plan.pricing[0].ruined = True
+        reweigh_touched(problem, plan, False)
     list_spare(problem, plan)
     if gap == NOWHERE or not is_served(plan, gap):
         vehicle = 0

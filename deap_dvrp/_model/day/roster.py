@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..._base.errors import InputError, PlaceError, listing, whole
@@ -13,7 +13,7 @@ from ..._base.storage import Json
 from .account import Account
 from .instance import Instance, vroom_of, with_kinds_of
 from .load import Load, amounts, checked_capacity, in_kinds, limit
-from .objectives import Objectives, by_cost, objectives_in
+from .objectives import Objectives, Wanted, by_cost, objectives_in
 from .times import told
 from .vehicle import ALIKE, ANYWHERE, BREAK_FIELDS, MAX_VEHICLES, Vehicle, has_costs, has_kinds
 
@@ -122,7 +122,7 @@ class VehicleList(list[Vehicle]):
     absent: Sequence[str] = ()
 
 
-def objectives_for(instance: Instance, given: str | Iterable[str] | None) -> Objectives:
+def objectives_for(instance: Instance, given: Wanted) -> Objectives:
     """A problem for VROOM is about cost."""
     return objectives_in("cost" if given is None and vroom_of(instance) else given)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from itertools import filterfalse
 from operator import attrgetter
@@ -13,7 +13,8 @@ import numpy as np
 
 from ..day.instance import Instance, rows_of, spots_of, travel_of
 from ..day.load import amounts
-from ..day.objectives import MAKESPAN_MISSED, Objectives, objectives_in
+from ..day.objectives import MAKESPAN_MISSED, Objectives, Wanted, objectives_in
+from ..day.own import PerTour, Tour, functions_in
 from ..day.place import BREAK, Place
 from ..day.roster import fleet_for, loaded_day, objectives_for, vehicles_for
 from ..day.vehicle import ANYWHERE, COSTS, Vehicle, has_kinds
@@ -23,6 +24,7 @@ from ..rules.route import legs_of
 from ..rules.skills import may_serve
 from .crews import Crews, crews_of
 from .goods import Goods, goods_of
+from .own import tour_so_far
 
 _LEFT_OUT: Any = None
 _ID, _FAILED = attrgetter("id"), attrgetter("failed")
@@ -98,6 +100,15 @@ class Era:
     setup, spots : float and int arrays
         For each node, and then for each depot of ``goods``: its setup time, and a number that is
         the same for those at the same place. Both are empty on a day without setup times.
+    rows : int array of shape (n + 2m,)
+        Each node's index in ``instance.places``.
+    coordinates : float array of shape (n + 2m, 2), or None
+        Each node's x and y, or its longitude and latitude.
+    measures, constraints : tuple of PerTour
+        Your own functions among the objectives, and your constraints.
+    so_far : tuple of Tour
+        If there are any: each vehicle's day if it gets no further stop. Those of the retired
+        vehicles come last.
     """
 
     time: float
@@ -136,6 +147,12 @@ class Era:
     promised: np.ndarray = _LEFT_OUT
     setup: np.ndarray = _LEFT_OUT
     spots: np.ndarray = _LEFT_OUT
+    _: KW_ONLY
+    rows: np.ndarray = _LEFT_OUT
+    coordinates: np.ndarray | None = None
+    measures: tuple[PerTour, ...] = ()
+    constraints: tuple[PerTour, ...] = ()
+    so_far: tuple[Tour, ...] = ()
 
     def __post_init__(self) -> None:
         n, m, nodes = len(self.customers), self.vehicles, len(self.travel)
@@ -156,7 +173,10 @@ class Era:
         ):
             if getattr(self, name) is None:
                 object.__setattr__(self, name, np.full(shape, default))
-        object.__setattr__(self, "objectives", objectives_in(self.objectives))
+        if self.rows is None:
+            object.__setattr__(self, "rows", np.arange(nodes))
+        own = [measure.name for measure in self.measures]
+        object.__setattr__(self, "objectives", objectives_in(self.objectives, own))
         object.__setattr__(self, "stops", self.stops or self.planned)
 
     @classmethod
@@ -168,8 +188,9 @@ class Era:
         clairvoyant: bool = False,
         capacity: float | None = None,
         shift_end: float | None = None,
-        objectives: str | Iterable[str] | None = None,
+        objectives: Wanted = None,
         reload: str | None = None,
+        constraints: Iterable[PerTour] = (),
     ) -> Era:
         """The era at time 0. If `clairvoyant`, it knows every customer and waits for requests."""
         pair = objectives_for(instance, objectives)
@@ -177,6 +198,7 @@ class Era:
         instance = loaded_day(instance, given)
         own = fleet_for(instance, given, capacity, shift_end, reload)
         fleet = Fleet.at_depot(instance, own, "causal", pair)
+        fleet.functions = functions_in(objectives, constraints)
         return freeze(fleet, 0.0, clairvoyant)
 
     @property
@@ -252,6 +274,8 @@ def freeze(
     opening = [0.0 if v.end == ANYWHERE else instance.place(v.end).window_start for v in own]
     left, distance, waiting = np.reshape([_so_far(fleet, k, now) for k in active], (-1, 3)).T
     depots = goods.depots if goods else ()
+    points, kinds = travel_of(instance).points, goods.kinds if goods else ("",)
+    asked = (*active, *retired) if any(fleet.functions) else ()
     setup = [*(c.setup_time for c in free), *zeros * 2, *(depot.setup_time for depot in depots)]
     return Era(
         time=now,
@@ -292,6 +316,11 @@ def freeze(
         promised=np.array([id in promised for id in ids], bool),
         setup=np.array(setup if spots else []),
         spots=np.array([spots[id] for id in (*nodes, *(d.id for d in depots)) if spots], int),
+        rows=rows,
+        coordinates=None if points is None else points[rows],
+        measures=fleet.functions.measures,
+        constraints=fleet.functions.constraints,
+        so_far=tuple(tour_so_far(fleet, k, now, kinds) for k in asked),
     )
 
 

@@ -10,7 +10,7 @@ from typing import overload
 
 from ..._base.errors import number, whole
 from ..._base.storage import Json
-from ..day.objectives import MAKESPAN_MISSED, Objectives, by_cost
+from ..day.objectives import MAKESPAN_MISSED, Objectives, by_cost, own_names
 from ..rules.cost import Figures
 from .tables import Tabular
 
@@ -45,7 +45,7 @@ class Plan:
     vehicles : int or None
         How many serve anyone.
     objectives : tuple of str
-        The names of the two attributes that its front trades.
+        The names of the two that its front trades: attributes, or keys of `own`.
     stops : tuple of tuple of str
         As `tours`, with the depots at which vehicles reload and their breaks, as ``"(break)"``.
     moved : int or None
@@ -54,6 +54,9 @@ class Plan:
     expected_cost : float or None
         Where foresight holds deliveries back: about what the day will cost with the orders that are
         still to come. `expected` stays the value that will be missed.
+    own : dict
+        By name, the values of your :func:`per_tour` objectives, and how far your constraints are
+        broken.
     """
 
     makespan: float
@@ -73,6 +76,7 @@ class Plan:
     stops: tuple[tuple[str, ...], ...] = ()
     moved: int | None = field(default=None, compare=False)
     expected_cost: float | None = field(default=None, compare=False)
+    own: dict[str, float] = field(default_factory=dict, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not self.stops or self.stops == self.tours:
@@ -87,6 +91,7 @@ class Plan:
         own = f", fitness {', '.join(f'{value:g}' for value in self.fitness)}"
         return (
             "<Plan: "
+            + "".join(f"{name} {value:g}, " for name, value in self.own.items())
             + (f"costs {self.cost:g}, " if by_cost(self.objectives) else "")
             + f"ends {self.makespan:g}, {self.unserved} unserved, {stops} stops"
             + f", {self.missed:g} missed" * (self.missed != self.unserved)
@@ -98,7 +103,8 @@ class Plan:
 
 def point_of(plan: Plan) -> tuple[float, float]:
     """Its two objectives."""
-    return getattr(plan, plan.objectives[0]), getattr(plan, plan.objectives[1])
+    first, second = (plan.own[x] if x in plan.own else getattr(plan, x) for x in plan.objectives)
+    return first, second
 
 
 def has_own_fitness(plan: Plan) -> bool:
@@ -111,7 +117,7 @@ def plan_row(plan: Plan, own_fitness: bool) -> Json:
     row |= {} if plan.expected is None else {"expected": plan.expected}
     row |= {} if plan.expected_cost is None else {"expected_cost": plan.expected_cost}
     row |= {f"fitness_{i}": value for i, value in enumerate(plan.fitness) if own_fitness}
-    return row | {name: getattr(plan, name) for name in Figures._fields}
+    return row | {name: getattr(plan, name) for name in Figures._fields} | plan.own
 
 
 @dataclass(frozen=True, repr=False)
@@ -154,7 +160,8 @@ class Front(Sequence[Plan], Tabular):
 
     def __repr__(self) -> str:
         firsts = [point_of(plan)[0] for plan in self] or [math.nan]
-        verb = "costing" if by_cost(self.objectives) else "ending"
+        first = self.objectives[0]
+        verb = {"cost": "costing", "makespan": "ending"}.get(first, first)
         return (
             f"<Front of era {self.number} at {self.time:g}: {len(self)} plans, "
             f"{verb} {min(firsts):g} to {max(firsts):g}>"
@@ -164,7 +171,8 @@ class Front(Sequence[Plan], Tabular):
 def front_to_json(front: Front) -> list[Json]:
     """JSON has no infinity, so such a fitness value is the text "inf" or "-inf"."""
     return [
-        {name: value for name, value in vars(plan).items() if name not in ("objectives", "stops")}
+        {k: value for k, value in vars(plan).items() if k not in ("objectives", "stops", "own")}
+        | ({"own": plan.own} if plan.own else {})
         | ({} if plan.stops is plan.tours else {"stops": plan.stops})
         | {"fitness": [x if math.isfinite(x) else str(x) for x in plan.fitness]}
         for plan in front
@@ -191,10 +199,18 @@ def front_from_json(data: list[Json], era: int, time: float, objectives: Objecti
             tuple(tuple(map(sys.intern, own)) for own in plan.get("stops", ())),
             None if plan.get("moved") is None else whole("moved", plan["moved"], 0),
             _if_known(plan, "expected_cost"),
+            own=_own(plan.get("own", {}), objectives),
         )
         for plan in data
     )
     return Front(tuple(plans), era, number("time", time))
+
+
+def _own(values: Json, objectives: Objectives) -> dict[str, float]:
+    names = dict.fromkeys([*own_names(objectives), *values])
+    return {
+        name: number(name, values[name], -sys.float_info.max, sys.float_info.max) for name in names
+    }
 
 
 def _if_known(plan: Json, name: str) -> float | None:

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..._base.errors import number, whole
 from ..._base.storage import Json, PathLike, read_document, write_document
-from ..day.objectives import Objectives, by_cost, objectives_in
+from ..day.objectives import Objectives, by_cost, stored_objectives
 from ..day.place import Place, past
 from ..day.vehicle import Vehicle, pace_of, shown_id, vehicle_to_json, vehicles_from_json
 from ..logbook import Logbook
@@ -404,7 +404,7 @@ def record_to_json(record: EraRecord) -> Json:
 
 def record_from_json(data: Json, index: int) -> EraRecord:
     front = front_from_json(
-        data["front"], index, data["time"], objectives_in(data.get("objectives"))
+        data["front"], index, data["time"], stored_objectives(data.get("objectives"))
     )
     return EraRecord(
         front,

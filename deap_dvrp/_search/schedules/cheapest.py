@@ -1,7 +1,7 @@
 """The walk that looks for the cheapest of the plans that miss least.
 
-That plan is the default decision under a cost objective, and often the whole front. One long walk
-gets further than several short ones, so it has most of the budget to itself.
+That plan is the default decision where the first objective is a sum, and often the whole front. One
+long walk gets further than several short ones, so it has most of the budget to itself.
 """
 
 from __future__ import annotations
@@ -13,8 +13,9 @@ from collections.abc import Callable
 from ..._kernels.search.moves import Moves
 from ..._kernels.search.problem import problem_of
 from ..levels import level_count
+from ..phase import Phase
 from ..prices import price_now
-from ..walk import Phase, Walk
+from ..walk import Walk
 from .fewer import saves_a_vehicle, with_fewer_vehicles
 from .filling import filling_phase
 from .situation import Situation
@@ -54,6 +55,7 @@ PAIR_MOVES = MOVES._replace(strings=3, length=4, nearby=10, exchange_after=0.1, 
 #: Walks begin and end this many times as hot: with pairs, which few moves keep valid, and with
 #: reloads, whose legs through the depot lengthen the mean.
 PAIR_HEAT, TRIP_HEAT = (2.2, 5.0), (0.6, 0.6)
+OWN_MOVES, OWN_HEAT = MOVES, (1.0, 1.0)
 #: A walk of one step per customer starts at the first temperature, and longer ones start hotter, up
 #: to the second. All end at the third.
 QUICK_HEAT, HOTTEST, COLDEST = 0.06, 1.0, 0.04
@@ -71,7 +73,7 @@ Scheduler = Callable[[list[Walk], Situation], list[Walk]]
 def beside_cheapest(schedule: Scheduler, walks: list[Walk], now: Situation) -> list[Walk]:
     """That walk, and those that the schedule has for the rest of the front."""
     problem, others = problem_of(now.era), [walk for walk in walks if not _is_cheapest(walk)]
-    if level_count(now.era) > 1 or (problem.trades_time and not now.strands):
+    if level_count(now.era) > 1 or (problem.trades and not now.strands):
         elsewhere = now.focus is not None and now.focus() != _home(now)
         others, share = schedule(others, now), SHARE_ELSEWHERE if elsewhere else SHARE
     elif now.strands:
@@ -85,8 +87,8 @@ def beside_cheapest(schedule: Scheduler, walks: list[Walk], now: Situation) -> l
         now.starts[_home(now)],
     )
     own = price_now(walk.plan, now.era)
-    emptier = own.level > now.fullest.level and not problem.trades_time
-    lacks = own.faults > now.fullest.faults or emptier
+    emptier = own.level > now.fullest.level and not problem.trades
+    lacks = own.flaws > now.fullest.flaws or emptier
     if saves_a_vehicle(best, walk.plan, now):  # That plan is rough, and needs the heat again.
         walk = _walk(now, 1.0)
     elif lacks:
@@ -100,7 +102,7 @@ def _is_cheapest(walk: Walk) -> bool:
 
 
 def _home(now: Situation) -> int:
-    return (max if problem_of(now.era).trades_time else min)(now.starts)
+    return (max if problem_of(now.era).trades else min)(now.starts)
 
 
 def heat_for(steps: float) -> tuple[float, float]:
@@ -119,6 +121,10 @@ def _walk(now: Situation, share: float) -> Walk:
         moves, factors = PAIR_MOVES, PAIR_HEAT
     elif problem_of(now.era).rules.trips.reloads:
         moves, factors = TRIP_MOVES, TRIP_HEAT
+    elif now.era.measures and not problem_of(now.era).guide.exact:
+        moves, factors = OWN_MOVES, OWN_HEAT
+    if now.era.crews:
+        moves = moves._replace(ruined=True, nearby=8, strings=max(moves.strings, 5))
     hot, cold = map(operator.mul, factors, heat_for(max(steps / walks, 0.1)))
     phase = Phase(during, (0, 0), (hot, min(cold, hot)), (1.0, 1.0), moves, prize=math.inf)
     return Walk(now.starts[_home(now)], (phase,))

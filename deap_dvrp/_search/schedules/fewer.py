@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._kernels.search.decode import DRIVING, SIZE, decode
+from ..._kernels.route.measures import DRIVING
+from ..._kernels.search.decode import SIZE, decode
 from ..._kernels.search.problem import problem_of
 from ..._model.eras.era import Era
 from ..individual import Individual, vectors_of
@@ -40,8 +41,12 @@ def _dear(plan: Individual, era: Era) -> tuple[np.ndarray, np.ndarray]:
     return tours[SIZE], used[problem.rules.costs["opening"][used] > DEAR * driving]
 
 
+def _vehicles_cost(era: Era) -> bool:
+    return era.objectives[0] == "cost" and bool(problem_of(era).rules.costs["opening"].any())
+
+
 def saves_a_vehicle(best: Individual, plan: Individual, now: Situation) -> bool:
-    if not problem_of(now.era).rules.costs["opening"].any():
+    if not _vehicles_cost(now.era):
         return False
     return len(_dear(best, now.era)[1]) < len(_dear(plan, now.era)[1])
 
@@ -49,7 +54,7 @@ def saves_a_vehicle(best: Individual, plan: Individual, now: Situation) -> bool:
 def with_fewer_vehicles(walks: list[Walk], now: Situation) -> tuple[list[Walk], float]:
     """That which goes on, a new one, or none; and its share of the steps."""
     (before, after), best = now.span, now.starts[min(now.starts)]
-    if after > SAVING_UNTIL or not problem_of(now.era).rules.costs["opening"].any():
+    if after > SAVING_UNTIL or not _vehicles_cost(now.era):
         return [], 0.0
     sizes, dear = _dear(best, now.era)
     used = np.flatnonzero(sizes).tolist()

@@ -11,7 +11,8 @@ import random
 
 from ..._kernels.search.moves import Moves
 from ..._kernels.search.problem import has_shift_end, problem_of
-from ..walk import WALKERS, Pair, Phase
+from ..phase import Pair, Phase
+from ..walk import WALKERS
 from .situation import Situation
 
 MOVES = Moves(
@@ -58,7 +59,7 @@ def filling_phase(now: Situation, during: Pair, share: float = 1 / WALKERS) -> P
     heat = prize * min(HEAT, QUICK_HEAT * math.sqrt(steps)) * random.lognormvariate(0, 0.5)
     moves = RESCUE_MOVES if now.strands else MOVES
     problem = problem_of(now.era)
-    levels = (0 if problem.trades_time else now.fullest.level,) * 2
+    levels = (0 if problem.trades else now.fullest.level,) * 2
     alike = len(set(problem.losses["faults"][problem.mandatory].tolist())) < 2
     growth = GROWTH * (alike or random.random() < GROWTH_CHANCE)
     return Phase(

@@ -11,7 +11,8 @@ from ..._kernels.search.problem import has_shift_end, problem_of
 from ..._model.eras.era import Era
 from ..divisions import perhaps_relieved
 from ..levels import level_count, levels_per_customer
-from ..walk import WALKERS, Pair, Phase, Walk
+from ..phase import Pair, Phase
+from ..walk import WALKERS, Walk
 from . import cheapest
 from .filling import fillers, filling_phase
 from .situation import Situation
@@ -83,7 +84,7 @@ def restarted(walks: list[Walk], now: Situation) -> list[Walk]:
         else:
             phase = _cooling(now)
         start = now.starts.get(int(phase.levels[0]), next(iter(now.starts.values())))
-        if not (phase.prize or settling or problem_of(now.era).by_cost):
+        if not (phase.prize or settling or problem_of(now.era).summed):
             start = perhaps_relieved(start, now.era)
         walks.append(Walk(start, (phase,)))
     return walks
@@ -97,7 +98,7 @@ def _filling_time(now: Situation) -> Pair:
 
 
 def _phase(era: Era, during: Pair, level: int, heat: float, reach: float, share: float) -> Phase:
-    heats, moves = (heat, min(COLDEST, heat)), COST_MOVES if problem_of(era).by_cost else MOVES
+    heats, moves = (heat, min(COLDEST, heat)), COST_MOVES if problem_of(era).summed else MOVES
     if len(era.customers) <= TINY_ERA:
         moves = moves._replace(noise=TINY_NOISE)
     softness = SOFTNESS * heats[0] / era.vehicles, SOFTNESS * heats[1] / era.vehicles

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from ..._kernels.search.problem import problem_of
 from ..._model.eras.era import Era
-from ..walk import WALKERS, Pair, Walk, default_steps
+from ..phase import Pair
+from ..walk import WALKERS, Walk, default_steps
 from .filling import fillers, filling_phase
 from .situation import Situation
 from .sweeps import Round, walks_of

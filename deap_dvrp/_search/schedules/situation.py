@@ -10,8 +10,9 @@ from ..._kernels.search.problem import has_rules, problem_of
 from ..._model.eras.era import Era
 from ..individual import Individual
 from ..known import KnownFront
+from ..phase import Pair
 from ..prices import can_strand_fewer, unservable
-from ..walk import WALKERS, Pair
+from ..walk import WALKERS
 
 
 class Situation(NamedTuple):

@@ -18,7 +18,9 @@ from ..._kernels.search.problem import problem_of
 from ..divisions import perhaps_relieved, planned_anew
 from ..individual import Individual
 from ..levels import levels_per_customer
-from ..walk import Memory, Pair, Phase, Walk
+from ..phase import Pair, Phase
+from ..scores import units_for, weight_of
+from ..walk import Memory, Walk
 from . import cheapest
 from .situation import Situation
 
@@ -71,7 +73,7 @@ def walks_of(round_: Round, now: Situation, during: Pair) -> list[Walk]:
     hardening = 1.0 if problem_of(now.era).rules.windows.waits else round_.hardening
     for home, factor in zip(homes, cycle((1.0, hardening))):
         start, phases = _start(round_, now, home), _phases(round_, now, during, home, reach, factor)
-        walks.append(Walk(start, phases, Memory(_slope(now, home))))
+        walks.append(Walk(start, phases, Memory(_slope(now, home, start))))
     return walks
 
 
@@ -81,7 +83,7 @@ def _spread_out(round_: Round, now: Situation) -> tuple[list[int], float]:
     if round_.aimed and now.focus is not None:
         return [now.focus()] * round_.walks, round_.reach * (aims[-1] - aims[0])
     quickest = np.minimum.accumulate(now.front.first[aims])
-    flat = int(np.argmax(quickest <= quickest[-1] * (1 + FLAT)))
+    flat = int(np.argmax(quickest <= quickest[-1] + FLAT * abs(quickest[-1])))
     top = min(len(aims) - 1, flat + len(aims) // 50)
     homes = aims[np.linspace(0, top, round_.walks)[:-1].round().astype(int)].tolist()
     return [*homes, int(aims[-1])], round_.reach * (aims[top] - aims[0]) / round_.walks
@@ -92,7 +94,7 @@ def _start(round_: Round, now: Situation, home: int) -> Individual:
     plan = now.starts[levels[max(0, bisect_right(levels, home) - 1)]]
     if round_.afresh:
         return planned_anew(plan, now.era)
-    balanced = round_.annealing and not problem_of(now.era).by_cost
+    balanced = round_.annealing and not problem_of(now.era).summed
     return perhaps_relieved(plan, now.era) if balanced else plan
 
 
@@ -106,7 +108,7 @@ def _phases(
     sweeping = (1 - round_.annealing) * (up + down) / (2 * (reach + little))
     cooled = end - (end - begin) * sweeping if round_.annealing else begin
     turn = end - (end - cooled) * down / (up + down)
-    moves = (COST_MOVES if problem.by_cost else MOVES)._replace(
+    moves = (COST_MOVES if problem.summed else MOVES)._replace(
         news=round_.news * (len(problem.new) < problem.customers)
     )
     share = DRIVING_SHARE_WAITING if problem.rules.windows.waits else DRIVING_SHARE
@@ -120,11 +122,11 @@ def _phases(
     return Phase((begin, cooled), (home, home), cooling, hardening, moves, share), *sweeps
 
 
-def _slope(now: Situation, home: int) -> float:
+def _slope(now: Situation, home: int, plan: Individual) -> float:
     """What a customer more adds to the score there, as far as the front is known."""
     problem, aims, first = problem_of(now.era), now.front.aims, now.front.first
     reach = max(1, round(SLOPE_REACH * (aims[-1] - aims[0])))
     low, high = max(aims[0], home - reach), min(aims[-1], home + reach)
     slope = max(first[low] - first[high], 0) / max(high - low, 1)
-    weight = 1 / problem.rate if problem.by_cost else now.era.vehicles
+    weight = weight_of(problem, units_for(plan, now.era), problem.first)
     return float(weight * slope * levels_per_customer(now.era))

@@ -117,6 +117,7 @@ def _era(era: EraRecord, kept: list[int], code: dict[str, str]) -> str:
         cost, *rest = (plan[name] and round(plan[name], 6) for name in Figures._fields)
         plans.append([plan["makespan"], plan["missed"], cost, *more, *rest, plan["expected_cost"]])
     record = {"time": era.time, "chosen": era.chosen, "ready": era.ready, "front": plans}
+    record |= {"own": [list(plan.own.items()) for plan in era.front if plan.own]}
     record |= {"fixed": list(map(len, era.driven)), "tours": list(tours)}
     record |= {"holds": [list(holds.items()) for holds in era.holds]}
     record |= {"held_back": list(era.held_back.items())}

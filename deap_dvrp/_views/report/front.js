@@ -1,21 +1,22 @@
 // The trade-off of one era. Returns each plan's position on screen.
 function drawFront(svg, era, selected) {
-  const [width, bottom, left] = [clear(svg, 260), 220, run.objectives[1] === "makespan" ? 74 : 62];
+  const [width, bottom, left] = [clear(svg, 260), 220, run.objectives[1] === "missed" ? 62 : 74];
   const counted = era.front.every((plan) => !plan.tours || plan.missed === plan.unserved);
-  const labels = { makespan: "makespan: the last vehicle is done", cost: "cost of the whole day", missed: `${counted ? "unserved" : "value missed"}, of those open now` };
+  const labels = new Map([["makespan", "makespan: the last vehicle is done"], ["cost", "cost of the whole day"], ["missed", `${counted ? "unserved" : "value missed"}, of those open now`]]);
+  const label = (name) => labels.get(name) ?? `${name}, over the whole day`;
   const [first, second] = run.objectives;
-  const [across, up] = run.objectives.map((name) => extent(era.front.map((plan) => plan[name])));
+  const [across, up] = run.objectives.map((name) => extent(era.front.map((plan) => figureOf(plan, name))));
   const [x, y] = [scale(across, left, width - 22), scale(up, bottom - 12, 16)];
   const marks = (name, range, count) => (name === "makespan" ? timeTicks(range, count) : ticks(range, roundStep(Math.max((range[1] - range[0]) / count, name === "missed" && counted ? 1 : 0))));
-  const shown = { makespan: showTime, cost: showCost, missed: showNumber };
-  drawAcross(svg, marks(first, across, width / 75), shown[first], x, bottom);
+  const shown = (name) => new Map([["makespan", showTime], ["cost", showCost], ["missed", showNumber]]).get(name) ?? showOwn;
+  drawAcross(svg, marks(first, across, width / 75), shown(first), x, bottom);
   for (const tick of marks(second, up, 6)) {
     add(svg, "line", { class: "grid", x1: left - 12, x2: width - 8, y1: y(tick), y2: y(tick) });
-    add(svg, "text", { x: left - 18, y: y(tick) + 4, "text-anchor": "end" }, shown[second](tick));
+    add(svg, "text", { x: left - 18, y: y(tick) + 4, "text-anchor": "end" }, shown(second)(tick));
   }
-  add(svg, "text", { x: width / 2 + 20, y: 255, "text-anchor": "middle" }, labels[first]);
-  add(svg, "text", { transform: "translate(12 115) rotate(-90)", "text-anchor": "middle" }, labels[second]);
-  const spots = era.front.map((plan) => [x(plan[first]), y(plan[second])]);
+  add(svg, "text", { x: width / 2 + 20, y: 255, "text-anchor": "middle" }, label(first));
+  add(svg, "text", { transform: "translate(12 115) rotate(-90)", "text-anchor": "middle" }, label(second));
+  const spots = era.front.map((plan) => [x(figureOf(plan, first)), y(figureOf(plan, second))]);
   if (run.settings.front_by !== "fitness") add(svg, "polyline", { points: spots.join(" "), stroke: "#c3c8cf" });
   const r = spots.length > 60 ? 2.5 : 4;
   spots.forEach(([cx, cy], plan) => add(svg, "circle", { class: "plan", "data-plan": plan, cx, cy, r, fill: era.front[plan].tours ? "#6b7480" : "#d5d9de" }));

@@ -15,7 +15,7 @@ const reasons = new Map(run.reasons);
 const cancelledAt = new Map(run.events.filter((event) => event.kind === "cancel").map((event) => [event.id, event.eras]));
 const failedAt = new Map(run.events.filter((event) => event.kind === "failed").map((event) => [event.id, event.eras]));
 const lastEra = run.eras.length - 1;
-const byCost = run.objectives[0] === "cost";
+const byCost = run.objectives.includes("cost");
 
 function numbersIn(text, width) {
   const numbers = [];
@@ -33,13 +33,18 @@ const legOf = (from, to) => run.legs[codeOf(from) + codeOf(to)] ?? [0, ""];
 // In a very long day, some plans of earlier eras are only points: they have no tours.
 function eraAt(number) {
   const era = JSON.parse(run.eras[number]);
-  const front = era.front.map(([makespan, missed, cost, unserved, tours, stranded, expected, fitness, distance, vehicles, waiting, expectedCost]) => ({
+  const front = era.front.map(([makespan, missed, cost, unserved, tours, stranded, expected, fitness, distance, vehicles, waiting, expectedCost], index) => ({
+    own: new Map(era.own[index]),
     makespan, missed, cost, unserved, expected, fitness, distance, vehicles, waiting, expectedCost,
     tours: tours?.map((tour) => idsIn(era.tours[tour])),
     stranded: idsIn(stranded ?? ""),
   }));
   return { ...era, number, front, dropped: idsIn(era.dropped), moved: idsIn(era.moved) };
 }
+
+// A plan's figure, which may be that of a user's function.
+const figureOf = (plan, name) => (plan.own.has(name) ? plan.own.get(name) : plan[name]);
+const showOwn = (value) => String(Number(value.toPrecision(6)));
 
 // The last era's chosen plan is shown with all that happened after it.
 const isOutcome = (era, plan) => era.number === lastEra && plan === era.front[era.chosen];

@@ -54,7 +54,7 @@ function show(eraNumber, planNumber) {
   const [routes, now] = [schedule(era, plan), timeOf(era, plan)];
   const left = leftOut(era, plan, routes);
   const events = eventsOf(era, plan).filter((event) => !["arrived", "finished"].includes(event.kind) || event.late.length + event.moved.length + event.stranded.length + event.declined.length);
-  const headline = `Plan ${view.plan}: ${byCost ? `cost ${showCost(plan.cost)}, ` : ""}makespan ${showTime(plan.makespan)}, ${plan.unserved} unserved` + (plan.missed === plan.unserved ? "" : `, ${showNumber(plan.missed)} of value missed`);
+  const headline = `Plan ${view.plan}: ${[...plan.own].map(([name, value]) => `${name} ${showOwn(value)}, `).join("")}${byCost ? `cost ${showCost(plan.cost)}, ` : ""}makespan ${showTime(plan.makespan)}, ${plan.unserved} unserved` + (plan.missed === plan.unserved ? "" : `, ${showNumber(plan.missed)} of value missed`);
   byId("era").value = number;
   byId("era-name").textContent = `Era ${number}, at ${showTime(era.time)}`;
   byId("earlier").disabled = number === 0;
