@@ -32,7 +32,7 @@ TOLERANCE = 4.0
 SWAPS, TOURS = 8, 4
 #: Unless its guide is exact, it is asked about so many positions for a customer, and about an
 #: exchange that seems too dear by so many legs.
-TRIES, DOUBT = 8, 1.5
+TRIES, DOUBT = 5, 1.0
 _NO_BASELINE = np.empty(0)
 
 

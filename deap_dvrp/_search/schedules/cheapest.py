@@ -52,10 +52,13 @@ TRIP_MOVES = MOVES._replace(
     exchange_after=0.3,
 )
 PAIR_MOVES = MOVES._replace(strings=3, length=4, nearby=10, exchange_after=0.1, dissolve=0.03)
+#: A user's measure that is no sum of legs is dear to ask, and gains most from long strings.
+OWN_MOVES = MOVES._replace(
+    strings=3, length=10, nearby=5, depots=3, exchange_first=0.02, exchange_after=0.9, sorted=0.8
+)
 #: Walks begin and end this many times as hot: with pairs, which few moves keep valid, and with
 #: reloads, whose legs through the depot lengthen the mean.
 PAIR_HEAT, TRIP_HEAT = (2.2, 5.0), (0.6, 0.6)
-OWN_MOVES, OWN_HEAT = MOVES, (1.0, 1.0)
 #: A walk of one step per customer starts at the first temperature, and longer ones start hotter, up
 #: to the second. All end at the third.
 QUICK_HEAT, HOTTEST, COLDEST = 0.06, 1.0, 0.04
@@ -122,8 +125,8 @@ def _walk(now: Situation, share: float) -> Walk:
     elif problem_of(now.era).rules.trips.reloads:
         moves, factors = TRIP_MOVES, TRIP_HEAT
     elif now.era.measures and not problem_of(now.era).guide.exact:
-        moves, factors = OWN_MOVES, OWN_HEAT
-    if now.era.crews:
+        moves = OWN_MOVES
+    if now.era.crews:  # Limits and breaks leave room mostly where the ruin has made it.
         moves = moves._replace(ruined=True, nearby=8, strings=max(moves.strings, 5))
     hot, cold = map(operator.mul, factors, heat_for(max(steps / walks, 0.1)))
     phase = Phase(during, (0, 0), (hot, min(cold, hot)), (1.0, 1.0), moves, prize=math.inf)
