@@ -23,7 +23,7 @@ PRESETS = ("memetic", "paper")
 #: The aliases that shape a search. ``map`` does not.
 ALIASES = (
     *("individual", "population", "initialize", "parents", "may_mate", "mate", "mutate"),
-    *("local_search", "evaluate", "feasible", "select", "clone", "adapt"),
+    *("local_search", "evaluate", "feasible", "select", "clone", "adapt", "refine"),
 )
 #: The chance that a memetic walk starts from a crossover.
 CROSSOVER = 0.3
@@ -63,6 +63,8 @@ def make_toolbox(
     toolbox.register("mate", operators.cx_string, era=era)
     toolbox.register("evaluate", operators.evaluate, era=era)
     toolbox.register("clone", operators.clone)
+    toolbox.register("anneal", operators.mut_anneal, era=era)
+    toolbox.register("explore", operators.explore, era=era)
     if preset == "paper":
         first = partial(operators.init_population, era=era)
         toolbox.register("parents", everyone)
@@ -113,9 +115,12 @@ def _initialize(
     preset: Callable[..., list[Individual]],
     templates: Sequence[Individual] = (),
     *args: Any,
+    committed: bool = True,
     **options: Any,
 ) -> list[Individual]:
-    """The preset's first population, joined by the user's own and of the same type."""
+    """The preset's first population, joined by the user's own and of the same type. The paper's
+    never looks at the `committed` plan."""
+    options |= {} if toolbox.preset == "paper" else {"committed": committed}
     if not {"individual", "population"} & replaced(toolbox).keys():
         return preset(templates, *args, **options)
     size = {} if "n" in getattr(toolbox.population, "keywords", {}) else {"n": toolbox.settings.mu}

@@ -1,14 +1,17 @@
 """The paper's measures of a run.
 
-Points are (makespan, unserved), both minimised. Under a cost objective they are (cost, missed) or
-(cost, makespan), and what is said here of the makespan and the unserved holds for those.
+Points are (makespan, unserved), both minimised. Under other objectives they are those two, such as
+(cost, missed), and what is said here of the makespan and the unserved holds for those. A plan whose
+``evaluate`` gave more or fewer than two values is the point of these, all minimised.
 """
 
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import moocore
 import numpy as np
@@ -25,6 +28,7 @@ __all__ = [
     "f1_measure",
     "hypervolume",
     "hypervolume_indicator",
+    "igd_plus",
     "overall_front",
     "reference_point",
     "second_bound",
@@ -37,16 +41,24 @@ __all__ = [
 _MARGIN = 1.0
 
 
-def _point(plan: Plan) -> tuple[float, float]:
+def _point(plan: Plan) -> tuple[float, ...]:
+    return plan.fitness if len(plan.fitness) != 2 else _pair(plan)
+
+
+def _pair(plan: Plan) -> tuple[float, float]:
     return point_of(plan) if plan.objectives != MAKESPAN_MISSED else (plan.makespan, plan.unserved)
 
 
-def _points(front: Iterable[Plan] | ArrayLike) -> np.ndarray:
-    rows = [_point(p) if isinstance(p, Plan) else p for p in front]  # type: ignore[union-attr]
-    points = np.array(rows, dtype=float) if rows else np.empty((0, 2))
-    if points.ndim != 2 or points.shape[1] != 2:
-        raise InputError("a front must hold plans, or pairs of makespan and unserved")
-    return points
+def _points(*fronts: Iterable[Plan] | ArrayLike) -> list[np.ndarray]:
+    """Each as an array. All have equally many columns."""
+    rows: list[list[Any]] = [
+        [_point(p) if isinstance(p, Plan) else p for p in front]  # type: ignore[union-attr]
+        for front in fronts
+    ]
+    shapes = {np.shape(row) for front in rows for row in front} or {(2,)}
+    if len(shapes) > 1 or len(shape := shapes.pop()) != 1:
+        raise InputError("a front must hold plans, or points with equally many objectives each")
+    return [np.array(front, float).reshape(-1, *shape) for front in rows]
 
 
 def upper_bound(run: Run, era: int = -1) -> int:
@@ -71,29 +83,56 @@ def second_bound(run: Run, era: int = -1) -> float:
 def overall_front(run: Run, era: int = -1) -> np.ndarray:
     """An era's front as an array of points, with unserved counted over all optional customers of
     the day. Unlike a plan's own count, this compares across eras and with a clairvoyant run."""
-    left = still_optional(run, era)
-    front = run.eras[era].front
+    left, front = still_optional(run, era), run.eras[era].front
     if trades_measures(run.objectives):
-        return _points(front)
-    return _points([(point_of(p)[0], _amount(run, left.difference(*p.tours))) for p in front])
+        return np.array(list(map(point_of, front)), float)
+    points = [(point_of(p)[0], _amount(run, left.difference(*p.tours))) for p in front]
+    return np.array(points, float)
 
 
-def reference_point(fronts: Iterable[Iterable[Plan] | ArrayLike]) -> tuple[float, float]:
-    """The worst makespan and the worst unserved of all these fronts, each plus 1."""
-    points = np.vstack([np.empty((0, 2)), *map(_points, fronts)])
+def reference_point(fronts: Iterable[Iterable[Plan] | ArrayLike]) -> tuple[float, ...]:
+    """The worst value of all these fronts in each objective, plus 1."""
+    points = np.vstack(_points([], *fronts))
     if not len(points):
         raise InputError("a reference point needs at least one point")
-    makespan, unserved = (points.max(axis=0) + _MARGIN).tolist()
-    return makespan, unserved
+    return tuple((points.max(axis=0) + _MARGIN).tolist())
 
 
 def hypervolume(front: Iterable[Plan] | ArrayLike, reference: Sequence[float]) -> float:
-    """The area that a front dominates up to the reference point; more is better.
+    """The volume that a front dominates up to the reference point; more is better.
 
-    Values compare only under the same reference point, so there is no default.
+    Values compare only under the same reference point, so there is no default. You are warned if
+    that has more values than the points, or only two for plans with another number of objectives.
     """
-    points = _points(front)
-    return float(moocore.hypervolume(points, ref=_points([reference])[0])) if len(points) else 0.0
+    rows: list[Any] = list(front)  # type: ignore[arg-type]
+    (points,), size = _points(rows), len(reference)
+    if rows and size != points.shape[1]:
+        if size == 2 and isinstance(rows[0], Plan):
+            points = np.array(list(map(_pair, rows)), float)
+        elif size < points.shape[1]:
+            raise InputError(f"the reference point needs {points.shape[1]} values, not {size}")
+        warnings.warn(
+            f"the front and its reference point differ in their number of objectives, so only "
+            f"{points.shape[1]} count",
+            stacklevel=2,
+        )
+    corner = np.array(reference, float)[: points.shape[1]]
+    if points.shape[1] == 1 or not len(points):
+        return float(corner[0] - points.min(initial=corner[0]))
+    return float(moocore.hypervolume(points, ref=corner))
+
+
+def igd_plus(front: Iterable[Plan] | ArrayLike, reference: Iterable[Plan] | ArrayLike) -> float:
+    """IGD+ of Ishibuchi et al. (2015); less is better.
+
+    It is the mean distance from the points of a `reference` front to the nearest that the `front`
+    dominates. The objectives count in their own units, so scale them if these differ much.
+    """
+    points, best = _points(front, reference)
+    if not (len(points) and len(best)):
+        raise InputError("IGD+ needs at least one point in each front")
+    twice = 1 + (points.shape[1] == 1)  # moocore needs two objectives.
+    return float(moocore.igd_plus(np.tile(points, twice), ref=np.tile(best, twice)) / twice**0.5)
 
 
 @dataclass(frozen=True)

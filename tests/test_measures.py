@@ -54,3 +54,16 @@ def test_rank_sum_test():
     # One of the 20 ways to split six ranks in halves is this extreme.
     assert measures.wilcoxon_mann_whitney([1, 2, 3], [4, 5, 6], "less") == pytest.approx(1 / 20)
     assert measures.wilcoxon_mann_whitney([1, 2, 3], [4, 5, 6]) == pytest.approx(2 / 20)
+
+
+def test_any_number_of_objectives_by_hand():
+    front = [dvrp.Plan(1, 0, (), fitness=point) for point in [(1, 2, 3), (2, 1, 3)]]
+    assert measures.reference_point([front]) == (3, 3, 4)
+    assert measures.hypervolume(front, (3, 3, 5)) == 2 * 3
+    assert measures.hypervolume([(2,), (3,)], (7,)) == 5
+    assert measures.igd_plus(front, [(1, 1, 3), (9, 9, 9)]) == 0.5
+    assert measures.igd_plus([(5,)], [(2,)]) == pytest.approx(3)
+    with pytest.warns(UserWarning, match="only 2 count"):
+        assert measures.hypervolume(front, (3, 3)) == 2 * 3
+    with pytest.raises(dvrp.InputError, match="needs 3 values"):
+        measures.hypervolume([(1, 2, 3)], (3, 3))

@@ -22,8 +22,10 @@ PUBLIC = {
     "deap_dvrp.operators": "Walks "
     "check_individual clone cx_string evaluate init_greedy init_individual "
     "init_population ls_lkh ls_nearby ls_polish mut_flip_swap "
+    "explore insertion_prices mut_anneal mut_insert mut_recreate mut_ruin "
     "mut_ruin_recreate sel_levels sel_nsga2 sel_walkers",
     "deap_dvrp.measures": "Indicator Workload f1_measure hypervolume hypervolume_indicator "
+    "igd_plus "
     "overall_front reference_point second_bound upper_bound wilcoxon_mann_whitney workloads",
     "deap_dvrp.plots": "animate_day plot_decisions plot_f1_measure plot_fronts plot_hypervolume "
     "plot_indicator plot_timeline plot_tour_grid plot_tours",

@@ -109,7 +109,12 @@ def test_paper_loop_follows_table_1(small):
     _, logbook = dvrp.evolve(toolbox.initialize([]), toolbox)
     assert generations == [(200, 100)] * 650
     assert searched == [1] * 100 + [325] * 100 + [650] * 100
-    assert logbook[-1] == {"gen": 650, "evaluations": 65_000}
+    assert logbook[-1] | {"seconds": 0} == {
+        "gen": 650,
+        "nevals": 100,
+        "seconds": 0,
+        "evaluations": 65_000,
+    }
 
 
 def test_adapt_decides_each_generation_and_must_return_settings(small):

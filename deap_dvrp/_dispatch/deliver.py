@@ -19,7 +19,7 @@ from .._model.eras.era import Era
 from .._model.rules.cost import Figures
 from .._model.runs.plan import Plan, point_of
 from .._search.encoding import vectors_for
-from .._search.improve import evaluated
+from .._search.improve import evaluated, violates
 from .._search.individual import Individual, made
 from .._search.levels import best_by_level, is_less, non_dominated, spread
 from .._search.pareto import thinned, undominated, weighted
@@ -91,7 +91,8 @@ def points_of(
     kept = least_faulty(prices)
     population, prices = [population[i] for i in kept], [prices[i] for i in kept]
     if toolbox is not None:
-        if hasattr(toolbox, "feasible") and not any(map(toolbox.feasible, population)):
+        feasible = getattr(toolbox, "feasible", lambda plan: True)
+        if not any(feasible(plan) and not violates(plan) for plan in population):
             population = _as_evaluated(population, toolbox)
         kept = _acceptable(population, prices, toolbox, era)
         population, prices = [population[i] for i in kept], [prices[i] for i in kept]
@@ -105,7 +106,8 @@ def _as_evaluated(population: list[Individual], toolbox: base.Toolbox) -> list[I
     """Copies without the penalty for not being feasible."""
     copies = [individual.__deepcopy__({}) for individual in population]
     for copy in copies:
-        copy.fitness.values = toolbox.evaluate(copy)
+        if (values := toolbox.evaluate(copy)) is not None and len(values):
+            copy.fitness.values = values
     return copies
 
 
@@ -182,7 +184,7 @@ def _acceptable(
     population: list[Individual], prices: list[Price], toolbox: base.Toolbox, era: Era
 ) -> list[int]:
     """Those that keep the user's constraint, if any does, and whose fitness is not dominated."""
-    feasible = _constraint_of(toolbox)
+    feasible = _constraint_of(toolbox, population[0])
     kept = [
         index
         for index, individual in enumerate(population)
@@ -206,11 +208,14 @@ def _acceptable(
     return [kept[i] for i in undominated(weighted([population[i] for i in kept]))]
 
 
-def _constraint_of(toolbox: base.Toolbox) -> Callable[[Individual], bool] | None:
-    """The alias ``feasible``, or else the tests of DEAP's penalties around ``evaluate``."""
-    if hasattr(toolbox, "feasible"):
-        return toolbox.feasible
+def _constraint_of(toolbox: base.Toolbox, like: Individual) -> Callable[[Individual], bool] | None:
+    """The alias ``feasible``, or else the tests of DEAP's penalties around ``evaluate``. The marks
+    of a ``ConstrainedFitness`` count too."""
     tests, function = [], getattr(toolbox.evaluate, "func", toolbox.evaluate)
+    if hasattr(like.fitness, "constraint_violation"):
+        tests.append(lambda plan: not violates(plan))
+    if hasattr(toolbox, "feasible"):
+        tests, function = [*tests, toolbox.feasible], None
     while inspect.isfunction(function):
         owner = inspect.getclosurevars(function).nonlocals.get("self")
         if isinstance(owner, tools.DeltaPenalty | tools.ClosestValidPenalty):

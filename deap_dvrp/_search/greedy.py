@@ -42,19 +42,19 @@ def extended(vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool = Fa
     order = np.flatnonzero(wanted & ~start[1] & era.orders).tolist()
     random.shuffle(order)
     if has_rules(era):
-        plan = _constructed(copy_of(start), era, order, balanced, -np.inf)
+        plan = constructed(copy_of(start), era, order, balanced, -np.inf)
         if era.mandatory[order].all() or not can_strand_fewer(era, price_vectors(plan, era).faults):
             return plan
         aboard = np.zeros(len(kept), int) if era.goods is None else era.goods.aboard >= 0
         order.sort(key=lambda customer: (aboard[customer], era.mandatory[customer]), reverse=True)
-    return _constructed(start, era, order, balanced, -np.inf)
+    return constructed(start, era, order, balanced, -np.inf)
 
 
 def ruined(vectors: Vectors, era: Era, centre: int, strings: int, length: int) -> Vectors:
     """Decoded copies without some strings of stops."""
     problem, own = problem_of(era), decoded(vectors, era, False)
     remove_strings(problem, empty_plan(problem, draw_seed()), own, _moves(strings, length), centre)
-    return own
+    return decoded(own, era, False) if problem.rules.present else own
 
 
 @lru_cache(16)
@@ -68,7 +68,7 @@ def _pickups(era: Era) -> np.ndarray:
     return np.where(era.orders, np.arange(len(era.orders)), era.goods.pickup)
 
 
-def _constructed(
+def constructed(
     vectors: Vectors, era: Era, order: list[int], balanced: bool, missed: float
 ) -> Vectors:
     if era.customers:
@@ -140,7 +140,7 @@ class _Plans:
             )
             for source in sorted({reached, max(reached, nearest)}) if level > reached else ():
                 start = decoded(self._plans[best[source]], era)
-                self.add(_constructed(start, era, [], True, float(missed.mean())))
+                self.add(constructed(start, era, [], True, float(missed.mean())))
                 reached = prices[-1].level
                 if prices[-1] < prices[best.setdefault(reached, len(prices) - 1)]:
                     best[reached] = len(prices) - 1

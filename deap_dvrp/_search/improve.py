@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from numbers import Real
 
+import numpy as np
 from deap import base
 
 from .._base.errors import InputError
@@ -42,6 +43,9 @@ def evaluated(
 def _evaluate(individuals: list[Individual], toolbox: base.Toolbox) -> None:
     """A plan that is not ``feasible`` gets the worst fitness, as under a ``DeltaPenalty``."""
     for plan, values in zip(individuals, toolbox.map(toolbox.evaluate, individuals), strict=True):
+        if violates(plan):  # DEAP lets such a plan go without values.
+            plan.fitness.values = _worst(plan)
+            continue
         try:
             plan.fitness.values = values
             if any(map(math.isnan, plan.fitness.wvalues)):
@@ -53,8 +57,17 @@ def _evaluate(individuals: list[Individual], toolbox: base.Toolbox) -> None:
                 f"not {values!r}{hint}"
             ) from error
         if hasattr(toolbox, "feasible") and not toolbox.feasible(plan):
-            weights = plan.fitness.weights
-            plan.fitness.values = [-math.copysign(math.inf, weight) for weight in weights]
+            plan.fitness.values = _worst(plan)
+
+
+def violates(plan: Individual) -> bool:
+    """Whether ``evaluate`` has marked a constraint of a ``ConstrainedFitness`` as broken."""
+    marks = getattr(plan.fitness, "constraint_violation", None)
+    return marks is not None and bool(np.any(np.greater(marks, 0)))
+
+
+def _worst(plan: Individual) -> list[float]:
+    return [-math.copysign(math.inf, weight) for weight in plan.fitness.weights]
 
 
 def search_locally(
@@ -81,16 +94,18 @@ class Polisher:
     def __init__(self, toolbox: base.Toolbox, pace: Pace) -> None:
         self._toolbox, self._pace = toolbox, pace
         self._polished: dict[int, Individual] = {}
+        self.calls = 0  # of `evaluate`
 
     def __call__(self, population: list[Individual]) -> list[Individual]:
         toolbox, pace = self._toolbox, self._pace
         rough = [plan for plan in population if id(plan) not in self._polished]
         if not pace.must_polish(len(rough)):
             return population
-        rough = _ends_first(rough)
+        rough = _ends_first(rough)[: 1 if len(population[0].fitness.wvalues) == 1 else None]
         copies = list(map(toolbox.clone, rough))
         copies = search_locally(copies, toolbox, pace, pace.polish_deadline())
         evaluated(copies, toolbox, population)
+        self.calls += len(copies)
         kept = self._polished | {
             id(old): old if _worse(new, old) else new
             for old, new in zip(rough, copies, strict=False)

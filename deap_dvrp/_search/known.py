@@ -11,7 +11,7 @@ from .._kernels.search.archive import Records
 from .._kernels.search.decode import Price
 from .._kernels.search.problem import has_rules, problem_of
 from .._model.eras.era import Era
-from .levels import level_count, levels_per_customer, spread_levels
+from .levels import FRONT_SIZE, level_count, levels_per_customer, spread_levels
 
 #: A plan that is fuller than any known may take this many mean legs longer for each customer more.
 FULLER = 3.0
@@ -70,6 +70,12 @@ def _by_second(best: Sequence[Price], size: int) -> KnownFront:
     return KnownFront(
         Records(thresholds, records, 0 * thresholds, slots, *best[0].flaws), zero, cost, cost
     )
+
+
+def open_front(era: Era, priced: Price) -> KnownFront:
+    """For a walk whose best plan at any level is wanted."""
+    front = known_front([priced], era, FRONT_SIZE)
+    return front._replace(records=front.records._replace(first=front.records.tie + np.inf))
 
 
 def single_level(era: Era, level: int, flaws: tuple[int, float]) -> KnownFront:

@@ -11,29 +11,34 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from deap import base
+
 from .._kernels.search.decode import Price
 from .._kernels.search.problem import Vectors, has_rules, problem_of
 from .._model.eras.era import Era
 from .batch import batch_of
+from .climbing import Climber, Judge
 from .individual import Individual, take_vectors
-from .known import known_front, single_level
+from .known import known_front
 from .levels import best_by_level, level_count, non_dominated
 from .pareto import undominated, weighted
 from .phase import Pair
 from .prices import draw_seed, follows_model, least_faulty, price_now, prices_of, vectors_of
 from .schedules.cheapest import Scheduler, beside_cheapest
-from .schedules.restarts import lone_phase, restarted
+from .schedules.restarts import restarted
 from .schedules.rounds import Rounds, is_large
 from .schedules.situation import Situation
-from .schedules.trades import trade_phase, with_trades
+from .schedules.trades import with_trades
+from .single import wandered
 from .walk import WALKERS, Job, Memory, Walk, carry_out, default_steps
 
-#: Under a fitness of the user's own, each walk also offers this many neighbours of the best.
-SAMPLES = 32
+#: Under a fitness of the user's own, each walk also offers this many neighbours of the best. With
+#: one objective there is no front to spread them over, and it offers the second number.
+SAMPLES, FEW_SAMPLES = 16, 2
 #: The focus is looked for again after this share of the budget.
 FOCUS_PERIOD = 0.1
-#: On its own, the mutation takes a deadline within about this share of the makespan.
-LONE_SPREAD = 0.1
+#: So often a find is handed to a user's mutation, until that calls ours.
+TURNS = 5
 
 Focus = Callable[[Sequence[Individual]], Individual]
 
@@ -43,12 +48,14 @@ class Task:
     walks: Annealing
     walk: Walk | None = None  # this and the job are None once it is done
     job: Job | None = None
+    found: bool = False  # whether it is a find, which the mutation only has to hand on
 
 
 class Annealing:
     def __init__(self, era: Era, front_size: int) -> None:
         self.era, self.front_size = era, front_size
         self.steered = False  # whether the fitness has turned out to be the user's own
+        self._climber = Climber(era)
         self._under_way: list[Walk] = []
         self._rounds: Rounds | None = None
         self._span, self._reported = (1.0, 1.0), False  # of the last generation
@@ -87,9 +94,10 @@ class Annealing:
             schedule = partial(beside_cheapest, schedule)
         walks = schedule(self._under_way, now)
         self._under_way, self._span, self._reported, parents = [], span, False, []
+        count = SAMPLES if len(population[0].fitness.wvalues) > 1 else FEW_SAMPLES
         weights = sum(walk.weight for walk in walks)
         for walk in walks:
-            drawn = random.choices(favourites, k=SAMPLES) if favourites else []
+            drawn = random.choices(favourites, k=count) if favourites else []
             samples = [vectors_of(population[index]) for index in drawn]
             part, effort = walk.advance(*span), stretch * WALKERS * walk.weight / weights
             job = Job(walk.phases, part, effort, now.front, walk.memory, draw_seed(), samples)
@@ -133,6 +141,15 @@ class Annealing:
             self._aim = period, price_now(focus(population), self.era).level
         return self._aim[1]
 
+    def refined(self, population: Sequence[Individual], judge: Judge) -> list[Individual]:
+        """Under a fitness of the user's own, what a climb from one of the best plans finds."""
+        if not self.steered:
+            return []
+        favourites = self._favourites(population, prices_of(population, self.era))
+        start = population[random.choice(favourites)].__deepcopy__({})
+        start._task = Task(self)
+        return self._climber.climb(start, judge, 1 - self._span[1])
+
     def report(self, walk: Walk, plan: Individual, memory: Memory) -> None:
         walk.plan, walk.memory, self._reported = plan, memory, True
         if walk.done < walk.end:
@@ -152,18 +169,11 @@ def begins_hot(parent: Individual) -> bool:
 def mutate(individual: Individual, era: Era, steps: int) -> None:
     """Carry out the individual's task, or else a quick walk of its own."""
     task, batch = individual._task, batch_of(individual)
+    if task is not None and task.found:
+        individual._task = Task(task.walks)
+        return
     if task is None or task.walk is None:
-        priced = price_now(individual, era)
-        if problem_of(era).trades:
-            aim = priced.second + abs(priced.second) * random.gauss(0, LONE_SPREAD)
-            phase = trade_phase(era, individual, [priced], (0.0, 1.0), 1.0, aim)
-            front = known_front([priced], era, 2)
-        else:
-            phase = lone_phase(era, priced.level)
-            front = single_level(era, int(phase.levels[0]), priced.flaws)
-        job = Job((phase,), phase.during, 1.0, front, Memory(), draw_seed())
-        end, finds, _ = carry_out(era, steps, (job, vectors_of(individual)))
-        take_vectors(individual, finds[-1] if finds else end)
+        take_vectors(individual, wandered(individual, era, steps))
         return
     work = partial(carry_out, era, steps)
     end, finds, memory = batch.compute(work, _order, individual, (carry_out, era, steps))
@@ -171,6 +181,22 @@ def mutate(individual: Individual, era: Era, steps: int) -> None:
     individual._task = Task(task.walks)
     task.walks.report(task.walk, individual, memory)
     batch.offer([individual._with(vectors, {}) for vectors in finds])
+
+
+def through_mutation(finds: list[Individual], toolbox: base.Toolbox) -> list[Individual]:
+    """Whatever the user has wrapped around our mutation sees these offspring too. If that takes
+    another way, its result is one more offspring, and the find gets another turn."""
+    offspring = []
+    for find in finds:
+        task = Task(find._task.walks, found=True)
+        for _ in range(TURNS):
+            child = find.__deepcopy__({})
+            child._task = task
+            offspring += toolbox.mutate(child)
+            if offspring[-1]._task is not task:
+                break
+            offspring[-1]._task = find._task
+    return offspring
 
 
 def _order(individual: Individual) -> tuple[Job, Vectors] | None:

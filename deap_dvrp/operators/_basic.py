@@ -24,7 +24,8 @@ def evaluate(individual: Individual, *, era: Era) -> tuple[float, float]:
     By default they are the makespan and the value missed, which without values is the number
     unserved. A customer that would break a rule is skipped. Each one that is stranded adds more to
     both than any plan can have, and by its value, so that every selection prefers to strand less.
-    Under cost and makespan, so does each one that is missed.
+    Under two measures, so does each one that is missed. Breaking your constraints adds less than
+    stranding anyone, but also more than any plan can have.
     """
     return objectives(price_now(individual, era), problem_of(era))
 

@@ -69,16 +69,19 @@ def init_greedy(
     era: Era,
     individual: type[Individual] = Individual,
     front_size: int = FRONT_SIZE,
+    committed: bool = True,
 ) -> list[Individual]:
     """One plan for each number unserved, or for `front_size` evenly spread numbers.
 
     Each template of the era before is completed by cheapest insertion, with and without the new
     optional customers. From a plan that serves everyone, the dearest are then dropped level by
     level, going on from a template wherever that is better. Copies fill the population up to four.
-    With rules, the committed plan is a template too, and up to eight customers are planned exactly.
+    With rules, up to eight customers are planned exactly, and the `committed` plan is a template
+    too, unless that is False.
     """
     numbers = _renumbering(era)
-    first = first_plans([_completed(each, numbers, era) for each in templates], era, front_size)
+    completed = [_completed(each, numbers, era) for each in templates]
+    first = first_plans(completed, era, front_size, committed)
     return [made(individual, vectors) for vectors in first + first[:1] * (FEWEST - len(first))]
 
 

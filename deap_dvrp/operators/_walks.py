@@ -10,6 +10,7 @@ from deap import base
 
 from .._base.errors import whole
 from .._model.eras.era import Era
+from .._search.climbing import Judge
 from .._search.individual import Individual
 from .._search.levels import FRONT_SIZE
 from .._search.settings import LoopSettings
@@ -29,7 +30,7 @@ class Walks:
     Parameters
     ----------
     toolbox : deap.base.Toolbox, optional
-        Gets :meth:`adapt` as its alias ``adapt``.
+        Gets :meth:`adapt` and :meth:`refine` as aliases.
 
     Attributes
     ----------
@@ -48,6 +49,7 @@ class Walks:
         if toolbox is not None:
             self._preset_mu = toolbox.settings.mu
             toolbox.register("adapt", self.adapt)
+            toolbox.register("refine", self.refine)
 
     def parents(
         self, population: Sequence[Individual], span: tuple[float, float]
@@ -65,6 +67,14 @@ class Walks:
     def may_mate(parent: Individual) -> bool:
         """False in the middle of a walk, which a crossover would undo."""
         return begins_hot(parent)
+
+    def refine(self, population: Sequence[Individual], judge: Judge) -> list[Individual]:
+        """Further offspring, which ``judge(offspring)`` has evaluated one at a time.
+
+        There are none unless the fitness is your own. It is then climbed by reversals and
+        relocations from one of your best plans.
+        """
+        return self._annealing.refined(population, judge)
 
     def adapt(self, settings: LoopSettings) -> LoopSettings:
         """Return the settings for the next generation. What you have set stays.

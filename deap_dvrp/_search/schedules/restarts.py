@@ -122,10 +122,15 @@ def _cooling(now: Situation) -> Phase:
     length = min(share, LONGEST_WALK * once) * random.uniform(0.5, 1.5)
     length = max(after - before, min(length, 1 - before))
     heat = min(HOTTEST, QUICK_HEAT * math.sqrt(length / once))
+    return _free_phase(era, (before, before + length), home, heat, levels)
+
+
+def _free_phase(era: Era, during: Pair, home: int, heat: float, levels: int) -> Phase:
+    """At about this heat. It may stray over a random share of so many levels."""
     heat *= random.lognormvariate(0, HEAT_SPREAD)
-    reach = NARROWEST * max(1.0, WIDEST * levels / width / NARROWEST) ** random.random()
-    driving_share = MOST_DRIVING * random.random() ** 2
-    return _phase(era, (before, before + length), home, heat, reach, driving_share)
+    widest = WIDEST * levels / levels_per_customer(era)
+    reach = NARROWEST * max(1.0, widest / NARROWEST) ** random.random()
+    return _phase(era, during, home, heat, reach, MOST_DRIVING * random.random() ** 2)
 
 
 def _settling(now: Situation, turn: int) -> Phase:
@@ -135,6 +140,16 @@ def _settling(now: Situation, turn: int) -> Phase:
     reach = max(NARROWEST, level_count(era) / levels_per_customer(era) / turns * SETTLING_REACH)
     phase = _phase(era, now.span, home, SETTLING_HEAT, reach, MOST_DRIVING)
     return phase._replace(moves=phase.moves._replace(news=SETTLING_NEWS))
+
+
+def phase_at(era: Era, level: int, steps: int, free: bool) -> Phase:
+    """One walk of so many steps, that keeps to its level or is `free` to leave it."""
+    width = levels_per_customer(era)
+    stops = max(len(era.customers) - level / width, 0) + 1
+    heat = min(HOTTEST, QUICK_HEAT * math.sqrt(steps / stops))
+    if not free:
+        return _phase(era, (0.0, 1.0), level, heat, reach=0.05 * width, share=MOST_DRIVING / 3)
+    return _free_phase(era, (0.0, 1.0), level, heat, level_count(era))
 
 
 def lone_phase(era: Era, level: int) -> Phase:
