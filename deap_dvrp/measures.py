@@ -149,7 +149,7 @@ class Indicator:
     """
 
     bound: float
-    reference: tuple[float, float]
+    reference: tuple[float, ...]
     online: tuple[float, ...]
     clairvoyant: tuple[float, ...]
 

@@ -169,6 +169,30 @@ def test_a_version_3_study_measures_fronts_of_cost(cli):
     assert {"cost", "missed", "f1"} <= set(table("f1")[0])
 
 
+FOURTH = """
+import deap_dvrp as dvrp
+stops = dvrp.per_tour(lambda tour: tour.distance + len(tour.rows), name="stops")
+few = dvrp.per_tour(lambda tour: len(tour.rows) - 20, name="few")
+idle = lambda population, toolbox: population[:4]
+"""
+
+
+def test_a_version_4_study_tests_an_algorithm_of_ones_own_against_ours(cli):
+    Path("study.toml").write_text((ROOT / "tests/stored/study-4.toml").read_text())
+    Path("fourth_own.py").write_text(FOURTH)
+    assert cli("study", "study.toml", "--data", DATA, "--workers", 1)[0] == 0
+    runs, tests = table("runs"), {row["measure"]: row for row in table("algorithm_tests")}
+    for row in runs:
+        run = dvrp.Run.load(Path("study-results", row["file"]))
+        assert float(row["stops"]) == pytest.approx(run.distance + 30 - int(row["unserved"]))
+        assert run.settings["seconds"] == {"memetic": None, "idle": 30}[row["algorithm"]]
+    for measure, better in ("hypervolume", max), ("igd_plus", min), ("fitness_hypervolume", max):
+        ours = [float(row[measure]) for row in runs if row["algorithm"] == "memetic"]
+        means = [float(tests[measure][name]) for name in ("mean", "other_mean")]
+        assert better(means) == means[0] == pytest.approx(sum(ours) / 3)
+    assert float(tests["igd_plus"]["p"]) == pytest.approx(0.1)  # 2 of the 20 ways to rank 3 and 3
+
+
 def test_a_cluster_without_workers_is_pointed_out(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr("deap_dvrp._study.executors.QUIET_SECONDS", 0.1)

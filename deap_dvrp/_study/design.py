@@ -17,6 +17,7 @@ from .._files.cells.text import decode
 from .._files.fleets.fleet import read_fleet
 from .._model.day.instance import instance_to_json, vroom_of
 from .._model.day.objectives import MAKESPAN_MISSED, Objectives, by_cost, objectives_in
+from .._model.day.own import functions_in
 from .._model.day.roster import loaded_day
 from .._model.day.vehicle import MAX_VEHICLES, Vehicle
 from .._model.fleet import CLOCKS
@@ -24,7 +25,7 @@ from .._presets import PRESETS
 from .._search.lkh import lkh_solver
 from .._version import __version__
 from .inputs import READING, Inputs, in_study_terms, matches, read, study_warnings
-from .job import CLAIRVOYANT, Job, authors_era_length, make_decider
+from .job import CLAIRVOYANT, Job, authors_era_length, make_decider, names_in, with_functions
 from .sources import load_function, sources_of
 
 if sys.version_info >= (3, 11):
@@ -32,7 +33,7 @@ if sys.version_info >= (3, 11):
 else:
     import tomli as tomllib
 
-VERSION = 3
+VERSION = 4
 #: These keys are handed to `solve`.
 OPTIONS = (
     "capacity",
@@ -43,7 +44,11 @@ OPTIONS = (
     "focus",
     "objectives",
     "reload",
+    "constraints",
+    "front_by",
 )
+#: What a named algorithm may be made of.
+PARTS = ("preset", "toolbox", "algorithm")
 DEFAULTS: Json = {
     "version": VERSION,
     "instances": [],
@@ -55,6 +60,8 @@ DEFAULTS: Json = {
     "eras": None,
     "era_length": None,
     "evaluations": {},
+    "seconds": {},
+    "named": {},
     "fast_selection": False,
     "seed": 0,
     "exclude": [],
@@ -73,6 +80,7 @@ class Design:
     folder: str  # of the study file
     sources: dict[str, bytes]  # the user's code that lies in it, by path
     objectives: Objectives = MAKESPAN_MISSED
+    own: tuple[str, ...] = ()  # the names of the user's measures and constraints
 
     def inputs_of(self, job: Job) -> Inputs:
         return self.inputs[job.instance, job.history]
@@ -88,14 +96,19 @@ def read_design(path: PathLike, data: PathLike | None = None) -> Design:
                 raise InputError(
                     f"has version {study['version']!r}, and this release reads up to {VERSION}"
                 )
-            inputs = _inputs(study, Path(data or folder))
-            jobs = _jobs(study, inputs, str(folder))
+            own = with_functions(study, str(folder))
+            pair = objectives_in(own["objectives"])
+            functions = functions_in(own["objectives"], own["constraints"])
+            inputs = _inputs(study, pair, Path(data or folder))
+            jobs = _jobs(study, pair, inputs, str(folder))
     except (InputError, tomllib.TOMLDecodeError) as error:
         cause = in_study_terms(str(error).replace("as in --encoding cp1251", "or save it as UTF-8"))
         raise InputError(cause if cause.startswith(str(path)) else f"{path}: {cause}") from error
-    names = {name for job in jobs for name in (job.algorithm, job.decider) if ":" in name}
+    names = {name for job in jobs for name in _paths(study, json.loads(job.parts), job.decider)}
     sources = {file: text for name in names for file, text in sources_of(name, str(folder)).items()}
-    return Design(jobs, inputs, str(folder), sources, objectives_in(study["objectives"]))
+    return Design(
+        jobs, inputs, str(folder), sources, pair, tuple(f.name for f in sum(functions, ()))
+    )
 
 
 def _filled(table: object, defaults: Json) -> Json:
@@ -115,10 +128,10 @@ def _values(table: Json, name: str, kind: type, may_be_empty: bool = False) -> l
     return values
 
 
-def _inputs(study: Json, root: Path) -> dict[tuple[str, str], Inputs]:
+def _inputs(study: Json, pair: Objectives, root: Path) -> dict[tuple[str, str], Inputs]:
     """The history "" is none. A history never holds the day that it is for."""
     reading, paths = _filled(study["reading"], READING), dict[str, Path]()
-    costs = by_cost(objectives_in(study["objectives"]))
+    costs = by_cost(pair)
     reading["rules"] = reading["rules"] or ("all" if costs else None)
     for pattern in _values(study, "instances", str):
         for match in matches(pattern, root):
@@ -185,20 +198,54 @@ def _without(jobs: list[Job], rules: list[Json]) -> list[Job]:
     return [job for job in jobs if not any(concerns(rule, job) for rule in rules)]
 
 
-def _budgets(table: Json, algorithms: list[str]) -> Json:
+def _budgets(table: Json, kind: str, algorithms: list[str]) -> Json:
     """One number for all algorithms, or a table by algorithm."""
-    given = table["evaluations"]
+    given, check = table[kind], whole if kind == "evaluations" else positive
     given = given if isinstance(given, dict) else dict.fromkeys(algorithms, given)
-    checked = {name: whole("evaluations", value) for name, value in given.items()}
+    checked = {name: check(kind, value) for name, value in given.items()}
     return _filled(checked, dict.fromkeys([*algorithms, *PRESETS]))
 
 
-def _jobs(study: Json, inputs: dict[tuple[str, str], Inputs], folder: str) -> list[Job]:
+def _parts(study: Json, algorithm: str) -> Json:
+    """An import path by itself is that of a toolbox."""
+    if not isinstance(named := study["named"], dict) or named.keys() & PRESETS:
+        raise InputError(
+            "named must hold a table for each algorithm, by another name than a preset"
+        )
+    if algorithm not in named:
+        if ":" in algorithm:
+            return {"toolbox": algorithm}
+        names = (*PRESETS, *named)
+        return {"preset": one_of("an algorithm that is not module:function", algorithm, names)}
+    parts = _filled(named[algorithm], dict.fromkeys(PARTS))
+    one_of("preset", parts["preset"] or PRESETS[0], PRESETS)
+    if parts["preset"] and parts["toolbox"]:
+        raise InputError(f"{algorithm} has a preset and a toolbox; give one of them")
+    for name in "toolbox", "algorithm":
+        if parts[name] is not None and ":" not in str(parts[name]):
+            raise InputError(f"the {name} of {algorithm} must be module:function")
+    return {name: part for name, part in parts.items() if part}
+
+
+def _paths(study: Json, parts: Json, decider: str) -> list[str]:
+    """All of the user's functions that a run needs."""
+    names = (
+        *parts.values(),
+        decider,
+        *names_in(study["objectives"]),
+        *names_in(study["constraints"]),
+    )
+    return [name for name in names if ":" in name]
+
+
+def _jobs(
+    study: Json, pair: Objectives, inputs: dict[tuple[str, str], Inputs], folder: str
+) -> list[Job]:
     fleets = [whole("vehicles", n, 1, MAX_VEHICLES) for n in _values(study, "vehicles", int)]
     if study["fleet"] and fleets != [1]:
         raise InputError("give vehicles or a fleet, not both")
     deciders = _values(study, "deciders", str)
-    if study["deciders"] is DEFAULTS["deciders"] and by_cost(objectives_in(study["objectives"])):
+    if study["deciders"] is DEFAULTS["deciders"] and pair != MAKESPAN_MISSED:
         deciders = ["default"]
     clocks = [one_of("clocks", clock, CLOCKS) for clock in _values(study, "clocks", str)]
     presets = [name for name in _values(study, "algorithms", str) if name in PRESETS]
@@ -206,6 +253,7 @@ def _jobs(study: Json, inputs: dict[tuple[str, str], Inputs], folder: str) -> li
         "algorithms": presets or ["memetic"],
         "repetitions": study["repetitions"],
         "evaluations": {},
+        "seconds": {},
     }
     baseline = _filled(study["clairvoyant"], defaults)
     eras, length = study["eras"], study["era_length"]
@@ -215,7 +263,12 @@ def _jobs(study: Json, inputs: dict[tuple[str, str], Inputs], folder: str) -> li
         raise InputError("eras at every request have no era length")
     options = {name: study[name] for name in OPTIONS if study[name] is not None}
     for own in inputs.values():  # It refuses what no run could use.
-        Dispatcher(own.instance, own.fleet or 1, history=own.past or None, **options)
+        Dispatcher(
+            own.instance,
+            own.fleet or 1,
+            history=own.past or None,
+            **with_functions(options, folder),
+        )
     instances = {name: own.instance for (name, _), own in inputs.items()}
     if length not in (None, "authors"):
         length = positive('era_length, unless it is "authors",', length)
@@ -233,9 +286,12 @@ def _jobs(study: Json, inputs: dict[tuple[str, str], Inputs], folder: str) -> li
         (baseline, [CLAIRVOYANT], ["causal"]),
     ):
         algorithms, online = _values(table, "algorithms", str, True), table is study
-        budgets = _budgets(table, algorithms)
+        parts = {algorithm: _parts(study, algorithm) for algorithm in algorithms}
+        budgets, seconds = (
+            _budgets(table, kind, algorithms) for kind in ("evaluations", "seconds")
+        )
         codes = {
-            (algorithm, decider): _code(algorithm, decider, folder)
+            (algorithm, decider): _code(algorithm, _paths(study, parts[algorithm], decider), folder)
             for algorithm in algorithms
             for decider in table_deciders
         }
@@ -270,6 +326,8 @@ def _jobs(study: Json, inputs: dict[tuple[str, str], Inputs], folder: str) -> li
                 history=history,
                 past=pasts[name, history],
                 options=json.dumps(options),
+                seconds=seconds[algorithm],
+                parts=json.dumps(parts[algorithm]),
             )
             jobs.append(job)
     jobs = _without(jobs, _exclusions(study))
@@ -278,11 +336,9 @@ def _jobs(study: Json, inputs: dict[tuple[str, str], Inputs], folder: str) -> li
     return jobs
 
 
-def _code(algorithm: str, decider: str, folder: str) -> str:
-    if ":" not in algorithm:
-        one_of("an algorithm that is not module:function", algorithm, PRESETS)
+def _code(algorithm: str, paths: list[str], folder: str) -> str:
     sources = []
-    for name in (name for name in (algorithm, decider) if ":" in name):
+    for name in paths:
         load_function(name, folder)
         file = Path(sys.modules[name.partition(":")[0]].__file__ or sys.executable)
         own = sources_of(name, folder) or {"": file.read_bytes()}

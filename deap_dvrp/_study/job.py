@@ -9,13 +9,14 @@ from typing import Any
 
 from deap import base
 
-from .._base.storage import digest
+from .._base.storage import Json, digest
 from .._dispatch import decide
 from .._dispatch.solve import solve
 from .._model.day.instance import Instance
+from .._model.day.own import items_of
 from .._model.eras.era import Era
 from .._model.runs.run import Run
-from .._presets import PRESETS, make_toolbox
+from .._presets import make_toolbox
 from .._search.seeding import derive_seed
 from ..operators import sel_nsga2
 from .inputs import Inputs
@@ -42,6 +43,8 @@ class Job:
     history: str = ""  # its name
     past: str = ""  # a digest of it, and of the fleet
     options: str = "{}"  # for `solve`, as JSON
+    seconds: float | None = None
+    parts: str = "{}"  # of the algorithm, as JSON: a preset, or the import paths of the user's own
 
     @property
     def key(self) -> str:
@@ -82,16 +85,29 @@ def fast_paper_toolbox(era: Era) -> base.Toolbox:
     return toolbox
 
 
+def with_functions(options: Json, folder: str) -> Json:
+    """The options for `solve`, with the objectives and constraints that they name by path."""
+    return options | {
+        name: [load_function(each, folder) if ":" in each else each for each in names]
+        for name in ("objectives", "constraints")
+        if (names := names_in(options.get(name)))
+    }
+
+
+def names_in(given: object) -> list[str]:
+    items = given.split(",") if isinstance(given, str) else items_of(given or ())
+    return [str(item).strip() for item in items]
+
+
 def carry_out(job: Job, inputs: Inputs, folder: str) -> Run:
     options: dict[str, Any] = {"clairvoyant": job.decider == CLAIRVOYANT, **json.loads(job.options)}
     options["history"] = inputs.past or None
     if not options["clairvoyant"]:
         options["decide"] = make_decider(job.decider, folder)
-    if job.algorithm not in PRESETS:
-        options["toolbox"] = load_function(job.algorithm, folder)
-    else:
-        options["preset"] = job.algorithm
-        options["toolbox"] = fast_paper_toolbox if job.fast_selection else None
+    for name, part in json.loads(job.parts).items():
+        options[name] = part if name == "preset" else load_function(part, folder)
+    if job.fast_selection:
+        options["toolbox"] = fast_paper_toolbox
     return solve(
         inputs.instance,
         inputs.fleet or job.vehicles,
@@ -100,5 +116,6 @@ def carry_out(job: Job, inputs: Inputs, folder: str) -> Run:
         clock=job.clock,
         seed=job.seed,
         evaluations=job.evaluations,
-        **options,
+        seconds=job.seconds,
+        **with_functions(options, folder),
     )

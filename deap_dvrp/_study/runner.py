@@ -59,7 +59,7 @@ def run_study(design: Design, output: Path, workers: int, scheduler: str | None)
             bar.update()
 
     done = [job for job in design.jobs if job not in failures]
-    headers = columns_for(design.objectives)
+    headers = columns_for(design.objectives, design.own)
     tables: Tables = {name: [] for name in headers}
     for jobs in grouped(done, lambda job: job.instance).values():
         add_instance(tables, {job: ending_of(Run.load(path(job))) for job in jobs})

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import combinations
+from operator import itemgetter
+from statistics import fmean
 from typing import Any, TypeVar
+
+import moocore
+import numpy as np
 
 from .. import measures
 from .._base.storage import Json
-from .._model.day.objectives import Objectives, by_cost
+from .._model.day.objectives import MAKESPAN_MISSED, Objectives
 from .._model.rules.cost import total
 from .._model.runs.run import Run, Status, figures, snapshot_of, still_optional, without_map
 from .design import FACTORS
@@ -20,18 +26,21 @@ Item = TypeVar("Item")
 
 #: What is added to a row of a run or a plan.
 FIGURES = "cost", "distance", "vehicles_used", "waiting"
+#: Algorithms are tested against each other by these, on runs that are alike in the second.
+COMPARED = "hypervolume", "igd_plus", "fitness_hypervolume"
+CASE = "instance", "vehicles", "decider", "clock", "history"
 
 
 def axes_of(objectives: Objectives) -> Objectives:
     """What the tables call the two values of a point."""
-    return objectives if by_cost(objectives) else ("makespan", "unserved")
+    return objectives if objectives != MAKESPAN_MISSED else ("makespan", "unserved")
 
 
 def _references(objectives: Objectives) -> list[str]:
     return [f"reference_{name}" for name in axes_of(objectives)]
 
 
-def columns_for(objectives: Objectives) -> dict[str, tuple[str, ...]]:
+def columns_for(objectives: Objectives, own: Sequence[str] = ()) -> dict[str, tuple[str, ...]]:
     """By table. Columns that a release has added come after its ``history``."""
     (first, second), reference = axes_of(objectives), _references(objectives)
     tables = {
@@ -50,11 +59,12 @@ def columns_for(objectives: Objectives) -> dict[str, tuple[str, ...]]:
         "indicators": (*FACTORS, "baseline", "side", "indicator", "bound", *reference),
         "f1": (*FACTORS, "baseline", second, first, "f1"),
         "fleet_tests": ("instance", "algorithm", "clock", "fewer", "more", "gain", "p"),
+        "algorithm_tests": (*CASE[:-1], "algorithm", "other", "measure", "mean", "other_mean", "p"),
         "failures": (*FACTORS, "error"),
     }
     added = {
-        "runs": ("missed", "stranded", *FIGURES),
-        "fronts": ("missed",) * (second == "missed") + FIGURES,
+        "runs": ("missed", "stranded", *FIGURES, *COMPARED[1:], *own),
+        "fronts": ("missed",) * (second == "missed") + FIGURES + tuple(own),
         "workloads": ("distance", "cost", "waiting"),
     }
     return {name: (*columns, "history", *added.get(name, ())) for name, columns in tables.items()}
@@ -78,8 +88,10 @@ def add_instance(tables: Tables, runs: Mapping[Job, Run]) -> None:
         job: measures.hypervolume(measures.overall_front(run), reference)
         for job, run in runs.items()
     }
+    rows, others = dict[Job, Json](), _further_measures(runs)
     for job, run in runs.items():
-        row = factors(job) | dict(zip(_references(run.objectives), reference, strict=True))
+        row = factors(job) | others[job] | run.eras[-1].plan.own
+        row |= dict(zip(_references(run.objectives), reference, strict=True))
         row |= zip(FIGURES, total(figures(run)), strict=True)
         row |= {"seed": job.seed, "makespan": run.makespan, "hypervolume": volumes[job]}
         row["unserved"] = _unserved(run, -1)[run.eras[-1].chosen]
@@ -88,7 +100,7 @@ def add_instance(tables: Tables, runs: Mapping[Job, Run]) -> None:
         left = [places[id] for id in statuses if statuses[id] in (Status.DECLINED, Status.TOO_LATE)]
         row["missed"] = sum(place.value for place in left if not place.mandatory)
         row["stranded"] = list(statuses.values()).count(Status.STRANDED)
-        tables["runs"].append(row)
+        tables["runs"].append(rows.setdefault(job, row))
         _add_workloads(tables, job, run)
     online = [job for job in runs if job.decider != CLAIRVOYANT]
     baselines = grouped(
@@ -102,6 +114,43 @@ def add_instance(tables: Tables, runs: Mapping[Job, Run]) -> None:
                 _add_comparison(tables, jobs, baseline, runs)
     for jobs in grouped(online, lambda job: (job.algorithm, job.clock, job.history)).values():
         _add_fleet_tests(tables, jobs, volumes)
+    for alike in grouped(rows.values(), itemgetter(*CASE)).values():
+        _add_algorithm_tests(tables, alike)
+
+
+def _further_measures(runs: Mapping[Job, Run]) -> dict[Job, Json]:
+    """IGD+ is to the best points of all runs with as many vehicles. In a study by fitness, the runs
+    with equally many values share a reference point for these."""
+    found: dict[Job, Json] = {job: {"fitness_hypervolume": ""} for job in runs}
+    for jobs in grouped(runs, lambda job: job.vehicles).values():
+        fronts = [measures.overall_front(runs[job]) for job in jobs]
+        best = moocore.filter_dominated(np.vstack(fronts))
+        for job, front in zip(jobs, fronts, strict=True):
+            found[job]["igd_plus"] = measures.igd_plus(front, best)
+    values = {
+        job: [plan.fitness for plan in run.eras[-1].front if np.isfinite(plan.fitness).all()]
+        for job, run in runs.items()
+        if run.settings.get("front_by") == "fitness"
+    }
+    for jobs in grouped(filter(values.get, values), lambda job: len(values[job][0])).values():
+        reference = measures.reference_point(values[job] for job in jobs)
+        for job in jobs:
+            found[job]["fitness_hypervolume"] = measures.hypervolume(values[job], reference)
+    return found
+
+
+def _add_algorithm_tests(tables: Tables, rows: list[Json]) -> None:
+    """Does each algorithm differ from each later one?"""
+    for (one, first), (other, second) in combinations(
+        grouped(rows, itemgetter("algorithm")).items(), 2
+    ):
+        for measure in COMPARED:
+            ours, theirs = ([row[measure] for row in own] for own in (first, second))
+            if "" not in ours + theirs:
+                test = {"algorithm": one, "other": other, "measure": measure}
+                test |= {"mean": fmean(ours), "other_mean": fmean(theirs)}
+                test["p"] = measures.wilcoxon_mann_whitney(ours, theirs)
+                tables["algorithm_tests"].append(rows[0] | test)
 
 
 def front_rows(job: Job, run: Run) -> Iterator[Json]:
@@ -119,7 +168,7 @@ def front_rows(job: Job, run: Run) -> Iterator[Json]:
             strict=True,
         )
         for index, (plan, unserved, second) in enumerate(points):
-            own = {"makespan": plan.makespan, "unserved": unserved, "missed": second}
+            own = {"makespan": plan.makespan, "unserved": unserved, "missed": second} | plan.own
             own |= zip(
                 FIGURES, (plan.cost, plan.distance, plan.vehicles, plan.waiting), strict=True
             )
@@ -168,7 +217,7 @@ def _add_comparison(
         for (first, second), gap in zip(
             measures.overall_front(runs[job]).tolist(), gaps, strict=True
         ):
-            values = first, second if by_cost(objectives) else int(second)
+            values = first, second if objectives != MAKESPAN_MISSED else int(second)
             point = dict(zip(axes_of(objectives), values, strict=True)) | {"f1": gap}
             tables["f1"].append(shared | {"repetition": job.repetition} | point)
 

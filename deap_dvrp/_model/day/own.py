@@ -16,6 +16,8 @@ TAKEN = (
     *("makespan", "cost", "missed", "unserved", "stranded", "expected", "moved", "dropped"),
     *("vehicles", "distance", "waiting", "late", "lateness", "overtime"),
     *("era", "time", "plan", "plans", "known", "chosen", "seconds", "tours"),
+    *("instance", "algorithm", "decider", "clock", "repetition", "history", "seed", "file"),
+    *("hypervolume", "igd_plus", "fitness_hypervolume", "upper_bound", "vehicles_used"),
 )
 
 
