@@ -53,7 +53,7 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
     began = perf_counter()
     era = era_at(state, now)
     frozen = perf_counter()
-    compile_for(era)
+    compile_for(era, state.settings.preset)
     began += perf_counter() - frozen
     refusals, verdict = dict[str, str](), Verdict()
     with seeded(settings.seed, "search", state.searches):
@@ -86,7 +86,7 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
 def offer_own(state: State, own: Individual | Iterable[Iterable[str]], now: float) -> Plan:
     """Open an era whose only plan is the user's, with a tour for each vehicle of the era."""
     began, era, fleet = perf_counter(), era_at(state, now), state.fleet
-    compile_for(era)
+    compile_for(era, state.settings.preset)
     individual = own if isinstance(own, Individual) else Individual.from_tours(era, own)
     plan = plan_of(era, vectors_of(individual), fleet.active, len(fleet.vehicles))
     _offer(state, era, (plan,), [individual], began)

@@ -11,12 +11,13 @@ import numpy as np
 
 from .._kernels.route.own import own_of
 from .._kernels.runtime.cache import cache_folder, compiling
-from .._kernels.search.exact import best_plans
+from .._kernels.search.exact import EXACT_ERA, best_plans
 from .._kernels.search.guide import probe_for
-from .._kernels.search.problem import problem_of
+from .._kernels.search.problem import has_rules, problem_of
 from .._kernels.search.vectors import check, flip_and_swap
 from .._model.day.instance import Instance
 from .._model.eras.era import Era
+from .encoding import vectors_for
 from .greedy import first_plans, ruined
 from .individual import Individual, made
 from .reasons import reasons_in
@@ -37,18 +38,21 @@ def compile_kernels(*, goods: bool = True) -> Path | None:
         The folder that caches it, or None if none can be written. It lies under
         ``NUMBA_CACHE_DIR`` if that is set, or else in the package or in your own cache folder.
     """
-    compile_search()
-    compile_changes()
-    compile_guide()
+    for part in compile_search, compile_exact, compile_paper, compile_changes, compile_guide:
+        part()
     return cache_folder(check)
 
 
-def compile_for(era: Era) -> None:
+def compile_for(era: Era, preset: str) -> None:
     """What its search needs, with the user's functions."""
     compile_search()
+    if preset == "paper":
+        compile_paper()
     if era.measures:
         compile_guide()
     own_of(era)
+    if len(era.customers) <= EXACT_ERA and has_rules(era):
+        compile_exact()
 
 
 @contextmanager
@@ -64,9 +68,19 @@ def compile_search() -> None:
         mutate(made(Individual, vectors), era, 1)
         polished(era, False, vectors)
         reasons_in(era, problem_of(era))
-        best_plans(problem_of(era), np.inf)
-        flip_and_swap(era.mandatory, 1, vectors, 0.0, 0, 0)
         check(era.mandatory, 1, vectors)
+
+
+@cache
+def compile_exact() -> None:
+    with _tiny_era("the search of very small eras") as era:
+        best_plans(problem_of(era), np.inf)
+
+
+@cache
+def compile_paper() -> None:
+    with _tiny_era("the paper's mutation") as era:
+        flip_and_swap(era.mandatory, 1, vectors_for((), era), 0.0, 0, 0)
 
 
 @cache

@@ -37,7 +37,7 @@ def known_front(best: Sequence[Price], era: Era, size: int) -> KnownFront:
     fullest = best[0].level
     aims, width = np.array(spread_levels(era, fullest, size)), levels_per_customer(era)
     slot = np.searchsorted(aims, every)
-    quickest = np.append(np.minimum.accumulate(first), np.inf)
+    quickest = np.concatenate([np.minimum.accumulate(first), [np.inf]])
     records, least = quickest[np.searchsorted(levels, every, "right") - 1], np.zeros(len(every))
     if len(aims) == len(every) and not has_rules(era):  # Dominated levels are kept too.
         records = np.full(len(every), np.inf)

@@ -30,7 +30,7 @@ def level_count(era: Era) -> int:
 
 
 def levels_per_customer(era: Era) -> float:
-    return level_count(era) / (np.count_nonzero(era.orders & ~era.mandatory) + 1)
+    return level_count(era) / (problem_of(era).optional + 1)
 
 
 def spread_levels(era: Era, fullest: int, size: int) -> list[int]:

@@ -54,7 +54,9 @@ def decoded(vectors: Vectors, era: Era, whole: bool = True) -> Vectors:
     """Checked copies for a kernel: `a` says who is really served, and those skipped come last.
     Unless they are to be `whole`, they may lack mandatory customers."""
     problem = problem_of(era)
-    v, served, p, r, d = decode(problem, era.mandatory & whole, vectors).vectors
+    v, served, p, r, d = decode(
+        problem, era.mandatory if whole else era.mandatory & False, vectors
+    ).vectors
     if problem.ruled:
         p = p[np.argsort((vectors[1] > served)[p], kind="stable")]
     return v, served, p, r, d

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from .._kernels.search.decode import Price
 from .._kernels.search.guide import lengths_of, probe_for
 from .._kernels.search.moves import Scale
 from .._kernels.search.problem import Problem, Vectors, dearest_opening, problem_of, room_for
-from .._kernels.search.prospects import NO_KNAPSACK
 from .._kernels.search.score import LEAST_DRIVING, WAIT_SOFTNESS, Score
 from .._model.eras.era import Era
 from .individual import Individual, vectors_of
@@ -33,7 +32,6 @@ SWAPS, TOURS = 8, 4
 #: Unless its guide is exact, it is asked about so many positions for a customer, and about an
 #: exchange that seems too dear by so many legs.
 TRIES, DOUBT = 5, 1.0
-_NO_BASELINE = np.empty(0)
 
 
 class Units(NamedTuple):
@@ -50,11 +48,10 @@ def units_of(era: Era, vectors: Vectors) -> Units:
     """Of decoded vectors."""
     problem, wanted = problem_of(era), vectors[1] | era.mandatory
     priced = price_vectors(serving(vectors, wanted), era)
-    late = dict(zip(era.objectives, (priced.first, priced.second), strict=True)).get("makespan", 0)
+    late = priced.first * (era.objectives[0] == "makespan")
+    late += priced.second * (era.objectives[1] == "makespan")
     leg = max(priced.leg, problem.rules.travel.spacing, SHORTEST_LEG * late) or 1.0
-    units = Units(
-        priced, Scale(leg, leg + float(era.service.sum() + era.setup.sum()) / len(wanted))
-    )
+    units = Units(priced, Scale(leg, leg + problem.stay))
     return _with_own(era, problem, vectors, units) if era.measures else units
 
 
@@ -101,51 +98,56 @@ def _per(problem: Problem, units: Units, objective: Objective) -> float:
 
 def score_of(era: Era, phase: Phase, units: Units) -> Score:
     problem, (leg, stop) = problem_of(era), units.scale
-    unit, horizon = leg + problem.rules.by_cost * dearest_opening(problem), problem.rules.horizon
-    first = weight_of(problem, units, problem.first)
-    score = Score(
-        *(0.0, 1.0, 0.0, horizon, 0.0, STRANDED * unit, _NO_BASELINE, 0.0, 0.0, NO_KNAPSACK),
-        moving=era.move_cost * first * (phase.aim != "second"),
-        barrier=BARRIER * unit if era.constraints else math.inf,
-        per_guide=units.per_guide,
-        tries=TRIES,
-        doubt=DOUBT * leg * (bool(era.measures) and not problem.guide.exact),
-    )
+    unit = leg + dearest_opening(problem) if problem.rules.by_cost else leg
+    first, second = weight_of(problem, units, problem.first), problem.second
+    fields: dict[str, Any] = {
+        "driving": float(phase.aim == "driving"),
+        "deadline": problem.rules.horizon,
+        "stranded": STRANDED * unit,
+        "moving": era.move_cost * first * (phase.aim != "second"),
+        "barrier": BARRIER * unit if era.constraints else math.inf,
+        "per_guide": units.per_guide,
+        "guide": 0.0,
+        "tries": TRIES,
+        "doubt": DOUBT * leg * (bool(era.measures) and not problem.guide.exact),
+    }
     if phase.aim == "driving":
-        return score
-    aim = problem.second if phase.aim == "second" else problem.first
-    score = _weighing(era, score._replace(driving=0.0), phase, units, aim, 1.0)
+        return Score(**fields)
+    aim = second if phase.aim == "second" else problem.first
+    _weigh(fields, era, phase, units, aim, 1.0)
     if phase.trade:
-        share = phase.trade * first / weight_of(problem, units, problem.second)
-        return _weighing(era, score, phase, units, problem.second, share)
-    if phase.deadline < math.inf:
-        second = problem.second
-        overtime, limit = stop * _per(problem, units, second), float(phase.deadline)
-        limit = min(limit, horizon) if second.measure == FINISH else limit
-        guide = score.guide or units.per_guide * LEAST_DRIVING * (second.measure >= OWN)
-        return score._replace(
-            overtime=overtime, deadline=limit, limited=second.measure, guide=guide
-        )
-    return score._replace(tries=1) if problem.guide.exact and not aim.largest else score
+        share = phase.trade * first / weight_of(problem, units, second)
+        _weigh(fields, era, phase, units, second, share)
+    elif phase.deadline < math.inf:
+        latest = problem.rules.horizon if second.measure == FINISH else math.inf
+        fields["deadline"], fields["limited"] = min(float(phase.deadline), latest), second.measure
+        fields["overtime"] = stop * _per(problem, units, second)
+        fields["guide"] += units.per_guide * LEAST_DRIVING * (second.measure >= OWN)
+    elif problem.guide.exact and not aim.largest:
+        fields["tries"] = 1
+    return Score(**fields)
 
 
-def _weighing(
-    era: Era, score: Score, phase: Phase, units: Units, objective: Objective, share: float
-) -> Score:
-    """With one more objective, at this share of its usual weight. Only one can be the largest."""
+def _weigh(
+    fields: dict[str, Any], era: Era, phase: Phase, units: Units, objective: Objective, share: float
+) -> None:
+    """Add an objective to a score, at this share of its usual weight. Only one can be a largest."""
     problem, measure = problem_of(era), objective.measure
     per, summed, driving = _per(problem, units, objective), share, LEAST_DRIVING
     if objective.largest:
         summed, waits = share * phase.driving_share, problem.rules.windows.waits
-        tolerance = TOLERANCE * WAIT_SOFTNESS * phase.softness[1] * units.scale.stop
-        score = score._replace(makespan=share - summed, peak=measure, per_peak=per)
-        score = score._replace(floor=objective.base * per, tolerance=tolerance * waits)
+        fields.update(
+            makespan=share - summed, peak=measure, per_peak=per, floor=objective.base * per
+        )
+        fields["tolerance"] = (
+            TOLERANCE * WAIT_SOFTNESS * phase.softness[1] * units.scale.stop * waits
+        )
     if measure == FINISH:
         driving = summed
     elif measure == COST:
-        score = score._replace(cost=share * per)
+        fields["cost"] = share * per
         driving = driving if era.distance_cost.any() or era.time_cost.any() else 1.0
     else:
-        own = {"own" if measure == OWN else "other": summed * per}
-        score = score._replace(guide=score.guide + share * units.per_guide, **own)  # type: ignore[arg-type]
-    return score._replace(driving=max(score.driving, driving))
+        fields["own" if measure == OWN else "other"] = summed * per
+        fields["guide"] += share * units.per_guide
+    fields["driving"] = max(fields["driving"], driving)

@@ -186,6 +186,8 @@ def mutate(individual: Individual, era: Era, steps: int) -> None:
 def through_mutation(finds: list[Individual], toolbox: base.Toolbox) -> list[Individual]:
     """Whatever the user has wrapped around our mutation sees these offspring too. If that takes
     another way, its result is one more offspring, and the find gets another turn."""
+    if toolbox.mutate is getattr(toolbox, "as_made", {}).get("mutate"):
+        return finds
     offspring = []
     for find in finds:
         task = Task(find._task.walks, found=True)

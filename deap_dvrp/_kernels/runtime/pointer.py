@@ -53,11 +53,11 @@ class _Pinned:
 
 def _flattened(fields: Any, words: list[Any]) -> Pointer:
     """Append a named tuple's words, and return its type. This runs for every call of a kernel."""
-    kinds: list[Any] = list(map(type, fields))
-    for index, field in enumerate(fields):
-        if kinds[index] in _CODES:
-            words.append(field)
-        elif isinstance(field, np.ndarray):
+    kinds, done = list[Any](map(type, fields)), 0
+    for index in _not_numbers(tuple(kinds)):
+        words += fields[done:index]
+        field, done = fields[index], index + 1
+        if isinstance(field, np.ndarray):
             if not field.flags.c_contiguous:
                 raise ValueError("a kernel's array must be contiguous")
             words += field.ctypes.data, *field.shape
@@ -67,7 +67,13 @@ def _flattened(fields: Any, words: list[Any]) -> Pointer:
             kinds[index] = field._numba_type_.name
         else:
             kinds[index] = _flattened(field, words).name
+    words += fields[done:]
     return _pointer(fields.__class__, tuple(kinds))
+
+
+@cache
+def _not_numbers(kinds: tuple[type, ...]) -> list[int]:
+    return [index for index, kind in enumerate(kinds) if kind not in _CODES]
 
 
 class Table(types.Type):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..runtime.jit import helper, inline, record
 from ..runtime.pointer import pinned
 from .levels import level_for
 from .plan import LinkedPlan, copy_links
-from .problem import Problem
+from .problem import Problem, room_for
 from .score import Scored
 
 #: The first objective is infinite until there is one.
@@ -37,11 +37,22 @@ class Archive(NamedTuple):
 
 
 def empty_archive(problem: Problem, records: Records) -> Archive:
-    finds = np.zeros(records.slot[-1] + 1, FIND)
-    finds["faults"], finds["level"], finds["first"] = records.faults, len(records.slot), np.inf
-    finds["excess"] = records.excess
-    links = np.empty((len(finds), problem.customers + problem.vehicles), np.int32)
-    return pinned(Archive(records, finds, links))
+    """It lasts until this thread asks for one with the same records, as the next walk of a
+    generation does."""
+    latest = room_for(problem, _no_latest)
+    if not latest or latest[0] is not records:
+        finds = np.zeros(records.slot[-1] + 1, FIND)
+        finds[:] = records.faults, len(records.slot), records.excess, np.inf, 0.0
+        links = np.empty((len(finds), problem.customers + problem.vehicles), np.int32)
+        memory = finds.view(np.uint8)
+        latest[:] = records, pinned(Archive(records, finds, links)), memory, memory.copy()
+    _, archive, memory, empty = latest
+    memory[:] = empty
+    return cast(Archive, archive)
+
+
+def _no_latest(problem: Problem) -> list[Any]:
+    return []
 
 
 def no_archive(problem: Problem) -> Archive:

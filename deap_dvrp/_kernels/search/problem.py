@@ -48,6 +48,8 @@ class Problem(NamedTuple):
     value: np.ndarray
     losses: np.ndarray
     stuck: int  # the faults of a vehicle that is left stuck
+    optional: int  # how many orders are
+    stay: float  # the mean time at a customer
     worth: float  # the mean value of an optional customer
     total: float  # and the sum of these values
     thresholds: np.ndarray  # the value missed at each level, rising
@@ -108,6 +110,8 @@ def new_problem(era: Era, searched: bool) -> Problem:
         value=era.value.astype(float),
         losses=losses,
         stuck=stuck,
+        optional=int(np.count_nonzero(era.orders & ~era.mandatory)),
+        stay=float(era.service.sum() + era.setup.sum()) / max(n, 1),
         worth=float(optional.mean()) if len(optional) else 1.0,
         total=float(optional.sum()),
         thresholds=thresholds_of(optional),

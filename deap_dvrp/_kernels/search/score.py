@@ -21,7 +21,7 @@ from ..runtime.jit import helper, inline
 from .levels import level_for
 from .plan import LinkedPlan
 from .problem import Problem, idle_faults
-from .prospects import Knapsack, cost_changed_tours, prospects
+from .prospects import NO_KNAPSACK, Knapsack, cost_changed_tours, prospects
 from .waiting import set_estimates, soft_waiting
 
 #: Waiting is softened over this share of the makespan's softness.
@@ -38,16 +38,16 @@ DRIFTED, OVERFLOWED = 1.4, 1e100
 class Score(NamedTuple):
     """Customers left out count by their value, in mean values."""
 
-    makespan: float  # the weights of these three; the first is that of the soft maximum
-    driving: float
-    cost: float
-    deadline: float  # time beyond this weighs the next, divided by the softness
-    overtime: float
-    stranded: float  # what a stranded customer costs, times its own penalty
-    baseline: np.ndarray  # per level, what is taken off; or empty
-    stiffness: float  # each customer further from the target level raises the prize by this
-    tolerance: float  # a step is scored exactly if its estimate fails by up to this
-    knapsack: Knapsack  # with no requests, unless the plan is to make room for those expected
+    makespan: float = 0.0  # the weights of these three; the first is that of the soft maximum
+    driving: float = 0.0
+    cost: float = 0.0
+    deadline: float = math.inf  # time beyond this weighs the next, divided by the softness
+    overtime: float = 0.0
+    stranded: float = 0.0  # what a stranded customer costs, times its own penalty
+    baseline: np.ndarray = np.empty(0)  # per level, what is taken off; or empty
+    stiffness: float = 0.0  # each customer further from the target level raises the prize by this
+    tolerance: float = 0.0  # a step is scored exactly if its estimate fails by up to this
+    knapsack: Knapsack = NO_KNAPSACK  # has the requests that the plan is to make room for
     moving: float = 0.0  # for each toll
     own: float = 0.0  # the weights of the sums of the user's measures
     other: float = 0.0
