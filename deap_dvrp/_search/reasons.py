@@ -35,19 +35,20 @@ BY_BREAK = REASONS[~0]
 
 def objections_to(era: Era) -> np.ndarray:
     """For each customer and vehicle of an era that need not be searched."""
+    rules = rules_of(era)
     with compiling("the route evaluator"):
-        return objections_in(era, rules_of(era), np.arange(era.vehicles))
+        return objections_in(era, rules, np.arange(era.vehicles))
 
 
 def reasons_in(era: Era, problem: Problem | None = None) -> dict[str, str]:
     """For each order that has one. The era's `problem` saves work, if there is one already."""
+    ids, reasons = era.goods.orders if era.goods else era.customers, dict[str, str]()
     if not era.vehicles:
-        return dict.fromkeys(era.customers, "every vehicle is retired")
+        return dict.fromkeys(ids, "every vehicle is retired")
     if problem is None:
         objections = objections_to(era)
     else:
         objections = objections_in(era, problem.rules, one_of_each_kind(problem.kind))
-    ids, reasons = era.goods.orders if era.goods else era.customers, dict[str, str]()
     for rules, reason in REASONS.items():
         for customer in np.flatnonzero((objections & rules).all(axis=1) & era.orders).tolist():
             own = rules == outcome.SKILL and era.assigned[customer]
