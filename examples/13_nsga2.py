@@ -15,6 +15,8 @@ from deap_dvrp.operators import sel_nsga2
 
 
 def nsga2(population: list, toolbox: base.Toolbox, mu: int = 100, brood: int = 4) -> list:
+    if toolbox.settings.seconds is None:
+        raise dvrp.InputError("this algorithm runs until its time is up, so give it seconds")
     offspring, population = population, []
     while True:
         for plan in offspring:

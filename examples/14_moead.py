@@ -15,6 +15,8 @@ import deap_dvrp as dvrp
 
 
 def moead(population: list, toolbox: base.Toolbox, neighbours: int = 5) -> list:
+    if toolbox.settings.seconds is None:
+        raise dvrp.InputError("this algorithm runs until its time is up, so give it seconds")
     for plan in population:
         plan.fitness.values = toolbox.evaluate(plan)
     levels = range(int(max(plan.fitness.values[1] for plan in population)) + 1)

@@ -25,6 +25,8 @@ def survivors(plans: list, mu: int) -> list:
 
 
 def sms_emoa(population: list, toolbox: base.Toolbox, mu: int = 100) -> list:
+    if toolbox.settings.seconds is None:
+        raise dvrp.InputError("this algorithm runs until its time is up, so give it seconds")
     offspring, population = population, []
     while True:
         for plan in offspring:

@@ -14,6 +14,9 @@ import deap_dvrp as dvrp
 
 
 def islands(population: list, toolbox: base.Toolbox, count: int = 3, walks: int = 3) -> list:
+    if toolbox.settings.seconds is None:
+        raise dvrp.InputError("this algorithm runs until its time is up, so give it seconds")
+
     def selected(old: list, offspring: list) -> list:
         for plan in offspring:
             plan.fitness.values = toolbox.evaluate(plan)

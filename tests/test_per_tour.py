@@ -129,7 +129,7 @@ def tours_in(run):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_function_sees_the_routes_behind_the_fixed_stops(seed):
+def test_a_function_sees_the_times_that_are_driven(seed):
     """With goods, reloads, breaks and setup times, and a vehicle that retires."""
     (day, fleet), seen = goods_day(seed, 10, seed % 2), {}
     row = {place.id: index for index, place in enumerate(day.places)}
@@ -146,18 +146,27 @@ def test_a_function_sees_the_routes_behind_the_fixed_stops(seed):
             break
         plan = dvrp.Individual.from_tours(era, front[-1].stops[len(fleet) + 1 - era.vehicles :])
         expected = sum(everything(tour) for tour in era.so_far[era.vehicles :] if len(tour.rows))
-        for past, route in zip(era.so_far, plan.routes(era)):
-            begun = [s for s in desk.routes[past.vehicle] if s.depart < now and s.id in row]
-            begun = [stop for stop in begun if stop.id not in day.depots]
-            assert [(row[s.id], s.depart, s.arrive) for s in begun] == list(zip(*past[:3]))
-            own = [row[id] for id in route.stops], route.depart, route.arrive, route.loads
-            arrays = [np.concatenate([before, after]) for before, after in zip(past, own)]
-            tour = dvrp.Tour(*arrays, past.vehicle, route.finish, route.distance)
-            expected += everything(tour) if len(tour.rows) else 0
-        assert front[-1].own["everything"] == pytest.approx(expected) == front[-1].fitness[0]
         desk.commit(front[-1])
+        for past, route in zip(era.so_far, plan.routes(era)):
+            stops = [s for s in desk.routes[past.vehicle] if s.id in desk.statuses()]
+            arrays = map(np.array, zip(*((row[s.id], s.depart, s.arrive) for s in stops)))
+            loads = np.concatenate([past.loads, route.loads])
+            if stops:
+                tour = dvrp.Tour(*arrays, loads, past.vehicle, route.finish, route.distance)
+                expected += everything(tour)
+        assert front[-1].own["everything"] == pytest.approx(expected) == front[-1].fitness[0]
         if now == 90:
             desk.retire(0)
+
+
+@pytest.mark.parametrize("time_cost, times", [(0, [10, 200]), (1, [190, 200])])
+def test_only_a_paid_van_leaves_late_and_a_function_knows(time_cost, times):
+    windows = {"window_starts": [None, None, 200], "window_ends": [None, 195, None]}
+    day = dvrp.Instance.from_coordinates([(0, 0), (10, 0), (20, 0)], **windows)
+    van = dvrp.Vehicle(time_cost=time_cost)
+    run = dvrp.solve(day, [van], objectives=("cost", latency), evaluations=1)
+    assert [stop.arrive for stop in run.routes[0][:2]] == times
+    assert run.eras[0].plan.own["latency"] == pytest.approx(sum(times))
 
 
 def test_the_loads_of_fixed_stops_by_hand():

@@ -15,6 +15,7 @@ import deap_dvrp as dvrp
 from .dispatch.test_waves import KNOWN, LATE, OPTIONS, day_of
 from .hauled import goods_day
 from .naive import DATA
+from .test_per_tour import latency
 
 
 @pytest.fixture(scope="module")
@@ -360,3 +361,12 @@ def test_the_report_says_who_is_held_back(show):
     text = page.locator("#difference").text_content()
     assert "Held back until 100, for later orders to join (1): <b>east</b>" in text
     assert f"expected to cost about {int(run.eras[0].plan.expected_cost + 0.5)}" in text
+
+
+def test_a_users_measure_is_an_axis_and_heads_each_plan(show, small):
+    run = dvrp.solve(small, 2, clairvoyant=True, objectives=latency, evaluations=1, seed=1)
+    page = show(run)
+    assert page.locator("circle.plan").count() == len(run.eras[0].front) > 1
+    text = page.inner_text("body")
+    assert f"latency {run.eras[0].plan.own['latency']:g}, makespan" in text
+    assert "latency, over the whole day" in page.content()

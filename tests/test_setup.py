@@ -73,3 +73,19 @@ def test_in_vrooms_format_it_goes_by_the_index(tmp_path, index, setups, back):
 def test_a_negative_one_is_refused():
     with pytest.raises(dvrp.InputError, match="setup_time"):
         dvrp.Instance.from_coordinates([(0, 0), (1, 1)], setup_times=[0, -1])
+
+
+def test_different_setups_at_one_place_are_pointed_out(tmp_path):
+    with pytest.warns(UserWarning, match="'a' and 'b' are at one place"):
+        planned(tmp_path, TABLE.replace("2,7,,10", "2,,,10"))
+
+
+def test_a_reload_beside_a_stop_at_the_depot_waits_for_no_setup():
+    rules = {"deliveries": [None, 2, 2], "setup_times": [4, 0, 0], "service_times": [5, 0, 0]}
+    day = dvrp.Instance.from_coordinates([(0, 0), (0, 0), (10, 0)], **rules)
+    desk = dvrp.Dispatcher(day, capacity=2, reload="0")
+    assert (
+        desk.commit([["1", "0", "2"]]).plan.waiting
+        == 5
+        == dvrp.measures.workloads(desk.run())[0].waiting
+    )

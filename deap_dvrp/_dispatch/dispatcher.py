@@ -136,6 +136,9 @@ class Dispatcher:
         to a dozen times during each search.
     """
 
+    #: What the entries of an individual stand for, after `era_at`.
+    _shown: tuple[tuple[str, ...], int] | None = None
+
     def __init__(
         self,
         instance: Instance,
@@ -360,7 +363,9 @@ class Dispatcher:
 
     def era_at(self, now: Time | None = None) -> Era:
         """The choices that would be open at `now`, to make a plan of your own. Nothing changes."""
-        return era_at(self._state, self._time(now))
+        era = era_at(self._state, self._time(now))
+        self._shown = era.customers, era.vehicles
+        return era
 
     def commit(
         self,
@@ -384,7 +389,7 @@ class Dispatcher:
         state, time = self._state, self._time(now)
         wait = flag("wait", wait)
         if not isinstance(plan, Plan):
-            plan = offer_own(state, plan, time)
+            plan = offer_own(state, plan, time, self._shown)
         waiting = kept_waiting(state, plan, time)
         record = close_era(state, plan, wait)
         for vehicle in waiting:

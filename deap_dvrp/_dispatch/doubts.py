@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from .._base.errors import listing
-from .._model.day.instance import order_of, travel_of
+from .._model.day.instance import order_of, spots_of, travel_of
 from .._model.day.load import amounts
 from .._model.day.place import Place
 from .._model.day.vehicle import EVERY_SKILL
@@ -31,6 +31,7 @@ def doubts_about(fleet: Fleet) -> Iterator[str]:
     """Of a day that has not begun."""
     if fleet.instance.customers:
         yield from _halves(fleet)
+        yield from _setups(fleet)
         yield from _reach(fleet)
 
 
@@ -53,6 +54,17 @@ def _halves(fleet: Fleet) -> Iterator[str]:
         yield f"no vehicle has these skills, which some stops need: {listing(lacking[:10])}"
     elif offered - {EVERY_SKILL} and not needed:
         yield "the vehicles have skills, but no stop needs one; --column skills=HEADER names them"
+
+
+def _setups(fleet: Fleet) -> Iterator[str]:
+    spots, firsts = spots_of(fleet.instance), dict[int, Place]()
+    for place in fleet.instance.customers if spots else ():
+        if (first := firsts.setdefault(spots[place.id], place)).setup_time != place.setup_time:
+            yield (
+                f"{first.id!r} and {place.id!r} are at one place and have different setup times; "
+                "only that of the first visit passes, so give all stops at a place the same"
+            )
+            return
 
 
 def _reach(fleet: Fleet) -> Iterator[str]:

@@ -83,10 +83,18 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
     return state.offer.front
 
 
-def offer_own(state: State, own: Individual | Iterable[Iterable[str]], now: float) -> Plan:
-    """Open an era whose only plan is the user's, with a tour for each vehicle of the era."""
+def offer_own(
+    state: State, own: Individual | Iterable[Iterable[str]], now: float, shown: object
+) -> Plan:
+    """Open an era whose only plan is the user's, with a tour for each vehicle of the era. An
+    individual is for the customers and the number of vehicles that were last `shown`."""
     began, era, fleet = perf_counter(), era_at(state, now), state.fleet
     compile_for(era, state.settings.preset)
+    if isinstance(own, Individual) and shown != (era.customers, era.vehicles):
+        raise InputError(
+            f"an individual to commit at {now:g} must be made for era_at({now:g}), and the era "
+            "that you last asked for has other customers or vehicles"
+        )
     individual = own if isinstance(own, Individual) else Individual.from_tours(era, own)
     plan = plan_of(era, vectors_of(individual), fleet.active, len(fleet.vehicles))
     _offer(state, era, (plan,), [individual], began)
@@ -195,7 +203,8 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     held_back = dict[str, float]()
     for vehicle, tour in enumerate(plan.stops):
         out = holds_for(fleet, vehicle, tour, state.now, until) if fleet.expecting else {}
-        if fleet.expecting and by_cost(fleet.objectives) and fleet.instance.has_deliveries:
+        gathers = by_cost(fleet.objectives) and not any(fleet.functions)
+        if fleet.expecting and gathers and fleet.instance.has_deliveries:
             free_until = plan.makespan if wait and plan.expected is None else 0.0
             out, orders = trip_holds(fleet, vehicle, tour, state.now, offer.held_back, free_until)
             held_back |= orders

@@ -260,9 +260,11 @@ class Fleet:
         return figures_of(own, legs, self.instance.place, self.distance(vehicle, legs))
 
     def start_hold(self, vehicle: int, tour: Sequence[str], now: float) -> dict[str, float]:
-        """Waiting that is not paid for is time in hand for the requests to come."""
+        """Waiting that is not paid for is time in hand for the requests to come. A user's
+        functions have judged the earliest times, so those stay too."""
         own = self.vehicles[vehicle]
-        late = leaves_late(own) or (by_cost(self.objectives) and not self.expecting)
+        tidy = by_cost(self.objectives) and not (self.expecting or any(self.functions))
+        late = leaves_late(own) or tidy
         if not late or last_stop(own, self.fixed(vehicle, now)):
             return {}
         return start_hold(own, self.planned(vehicle, tour, now), self.instance.place)

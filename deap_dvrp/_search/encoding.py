@@ -51,14 +51,14 @@ def checked_vectors(given: Iterable[Iterable[str]], era: Era) -> Vectors:
         raise InputError(f"tours must hold a list of ids for each vehicle, not {tours!r}")
     if len(tours) > era.vehicles:
         raise InputError(f"there are {len(tours)} tours for {era.vehicles} vehicles")
-    stops, vehicles = [without_break(tour) for tour in tours], dict[str, int]()
+    stops, vehicles = [without_break(map(str, tour)) for tour in tours], dict[str, int]()
     for k, tour in enumerate(stops):
         reloads = era.goods and era.goods.reload[k] >= 0
         depot = era.goods.depots[era.goods.reload[k]].id if era.goods and reloads else None
         vehicles |= {id: k for id in tour if id != depot}
     if unknown := [id for id in vehicles.keys() - era.customers]:
         raise InputError(
-            f"these are not among the era's free customers: {listing(sorted(unknown, key=str))}"
+            f"these are not among the era's free customers: {listing(sorted(unknown))}"
         )
     visits = Counter(id for tour in stops for id in tour)
     if twice := [id for id in vehicles if visits[id] > 1]:

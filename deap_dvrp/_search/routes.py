@@ -188,12 +188,16 @@ def _by_vehicle(timed: Timed, era: Era) -> np.ndarray:
         rest = crews.break_time * ((tours[BREAK_AT] > 0) & ~before)
         held = held | (crews.max_duty < np.inf)
     if era.goods is not None and r.any():
-        stays = np.array([stay_at(depot, False) for depot in era.goods.depots])[era.goods.reload]
         order, parts = in_order(timed.vectors, era)
         heads = order[[part.start for part in parts if part.start < part.stop]]
         departs[heads] = np.where(r[heads], ready[v[heads]], departs[heads])
-        waits = waits + stays * np.bincount(v[r], minlength=era.vehicles)
-    if not by_cost(era.objectives):
+        before = np.zeros(len(v), int)
+        before[order[1:]], before[heads] = order[:-1], len(v) + v[heads]
+        depots, waits = era.goods.reload[v[r]], waits.copy()
+        for k, depot, node in zip(v[r], depots, before[r], strict=True):
+            same = len(era.spots) and era.spots[node] == era.spots[len(era.travel) + depot]
+            waits[k] += stay_at(era.goods.depots[depot], bool(same))
+    if not by_cost(era.objectives) or era.so_far:
         sets_off = np.full(era.vehicles, np.inf)
         np.minimum.at(sets_off, v[served], departs[served])
         later = np.where(held, later, np.minimum(later, sets_off - era.ready))

@@ -63,7 +63,7 @@ def plot_fronts(run: Run, ax: Axes | None = None, *, clairvoyant: Run | None = N
         ax.plot([], [], "--", color=GREY, lw=0.8, label="upper bound")
         note = "(the report counts only those open in an era)"
         ax.set_ylabel(f"{ax.get_ylabel()}\n{note}", size=9)
-    ax.legend(fontsize=8, loc="lower left" if bounded else "upper right", framealpha=0.7)
+    ax.legend(fontsize=8, loc="lower left" if bounded else "best", framealpha=0.7)
     return ax
 
 

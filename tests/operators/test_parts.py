@@ -137,5 +137,7 @@ def test_a_rule_of_ones_own_drives_a_day(line):
             10 * row for row in era.rows[:-2]
         ]
         desk.commit(dvrp.Individual.from_tours(era, [era.customers]), now=now)
+    with pytest.raises(dvrp.InputError, match=r"made for era_at\(50\)"):
+        desk.commit(dvrp.Individual.from_tours(era, [era.customers]), now=50)
     arrivals = [(stop.id, stop.arrive) for stop in desk.run().routes[0]]
     assert arrivals == [("a", 10), ("b", 20), ("depot", 40), ("c", 70), ("depot", 100)]

@@ -9,7 +9,7 @@ from ..runtime.jit import helper, inline
 from .evaluator import Pieces, stay_at
 from .own import SLACK, Values
 from .rules import Rules
-from .timing import time_stops
+from .timing import EPSILON, drive, time_stops
 from .travel import travel_time
 from .windows import first_begin
 
@@ -61,6 +61,17 @@ def _show_loads(rules: Rules, pieces: Pieces, vehicle: int, legs: int, first: in
 
 
 @helper
+def _time(rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float) -> bool:
+    """Set `pieces.begins` as the route will be driven, unless it breaks a rule."""
+    held = rules.own.so_far[vehicle].held
+    outcome, rests_after = time_stops(rules, pieces, vehicle, legs, deadline, held)
+    if held and not outcome.objections:
+        leaves = rules.fleet[vehicle].ready + outcome.leeway
+        drive(rules, pieces, vehicle, legs, rests_after, leaves * (1 - EPSILON) - EPSILON)
+    return not outcome.objections
+
+
+@helper
 def ask(
     rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, valid: bool
 ) -> Values:
@@ -73,8 +84,8 @@ def ask(
         shown.rows[stops] = own.rows[min(pieces.route[i], rules.customers)]
         stops += pieces.route[i] < rules.customers
     if own.reads_times and legs > 1:
-        timed = valid and not rules.simple
-        if timed and time_stops(rules, pieces, vehicle, legs, deadline, False).outcome.objections:
+        timed = valid and (day.held or not rules.simple)
+        if timed and not _time(rules, pieces, vehicle, legs, deadline):
             return Values(0.0, 0.0, math.inf)
         finish, driving = _show_times(rules, pieces, vehicle, legs, fixed, timed)
         distance = day.driven + driving * own.speed

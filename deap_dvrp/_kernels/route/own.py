@@ -14,9 +14,15 @@ from ..runtime.jit import record
 
 #: Its two addresses, and its index among the `Values`.
 FUNCTION = record([("compiled", "i8"), ("plain", "i8"), ("slot", "i8")])
-#: A vehicle's day without a further stop, and how far it has driven when it is ready.
 SO_FAR = record(
-    [("stops", "i8"), ("number", "i8"), ("finish", "f8"), ("distance", "f8"), ("driven", "f8")]
+    [
+        ("stops", "i8"),  # these four are of a vehicle's day without a further stop
+        ("number", "i8"),
+        ("finish", "f8"),
+        ("distance", "f8"),
+        ("driven", "f8"),  # when it is ready
+        ("held", "?"),  # whether it will set off as late as it can
+    ]
 )
 #: A constraint that is broken by at most this is kept.
 SLACK = 1e-9
@@ -68,9 +74,11 @@ def own_of(era: Era) -> Own:
     kinds, most = loads[0].shape[1], max((len(tour.rows) for tour in tours), default=0)
     so_far, functions = np.zeros(len(tours), SO_FAR), np.zeros(len(own), FUNCTION)
     rows, fixed = np.zeros((len(tours), most), np.int64), np.zeros((len(tours), most, 2 + kinds))
+    limited = era.crews.max_duty < np.inf if era.crews else False
+    held = (limited | (era.time_cost > 0)) & (era.left == np.inf)
     for k, tour in enumerate(tours):
         stops = len(tour.rows)
-        so_far[k] = stops, tour.vehicle, tour.finish, tour.distance, era.distance[k]
+        so_far[k] = stops, tour.vehicle, tour.finish, tour.distance, era.distance[k], held[k]
         rows[k, :stops], fixed[k, :stops] = tour.rows, np.column_stack(tour[1:4])
     for index, callback in enumerate(map(callback_of, own)):
         slot = index if index < len(era.measures) else Values._fields.index("excess")

@@ -67,12 +67,16 @@ def _last_order(rules: Rules, pieces: Pieces, index: int) -> float:
 
 
 @helper
-def drive(rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int) -> Day:
+def drive(
+    rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int, hold: float
+) -> Day:
     """Set `pieces.begins`, with a break after so many legs. With `NO_BREAK`, those times have none,
-    but the day has one if it needs it, where that ends it soonest."""
+    but the day has one if it needs it, where that ends it soonest. It sets off no sooner than
+    the `hold`."""
     slot, rest, best = spare(rules, FOR_TIMING), rules.breaks[vehicle], 0
     head, tail = pieces.heads[slot], pieces.tails[slot]
     set_out(rules, pieces, vehicle, head)
+    head.free, head.rested = max(head.free, hold), max(head.rested, hold)
     for i in range(legs):
         here, there = pieces.route[i], pieces.route[i + 1]
         if i == rests_after:
@@ -108,7 +112,7 @@ def break_begins(rules: Rules, pieces: Pieces, vehicle: int, rests_after: int) -
 def _held(rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int) -> Day:
     """Of a vehicle that sets off as late as it can. It cannot be held on its way to a depot that it
     visits again, so its longest duty then counts from the first moment at which it can leave."""
-    day = drive(rules, pieces, vehicle, legs, rests_after)
+    day = drive(rules, pieces, vehicle, legs, rests_after, 0.0)
     if day.outcome.objections:
         return day
     own, rest, longest = day.outcome, rules.breaks[vehicle], rules.duties[vehicle]
@@ -145,7 +149,10 @@ def time_route(
     """Where time on duty costs, the break goes where that is least and the day ends before the
     deadline. Otherwise it goes where the day ends soonest. The leeway is exact if it counts, or if
     the vehicle is taken to be `held`."""
-    best, paid = drive(rules, pieces, vehicle, legs, NO_BREAK), rules.costs[vehicle].per_time > 0
+    best, paid = (
+        drive(rules, pieces, vehicle, legs, NO_BREAK, 0.0),
+        rules.costs[vehicle].per_time > 0,
+    )
     counts = held or paid or duty.is_limited(rules.duties[vehicle])
     if best.outcome.objections or rules.fleet[vehicle].out or not counts:
         return best
@@ -166,5 +173,5 @@ def time_stops(
     """As `time_route`, and leave `pieces.begins` as they are with that break."""
     day = time_route(rules, pieces, vehicle, legs, deadline, held)
     if rules.breaks[vehicle].length and not day.outcome.objections:
-        drive(rules, pieces, vehicle, legs, day.rests_after)
+        drive(rules, pieces, vehicle, legs, day.rests_after, 0.0)
     return day

@@ -25,7 +25,8 @@ class Tour(NamedTuple):
     """One vehicle's whole day, with its fixed stops, as a :func:`per_tour` function gets it.
 
     The arrays have an entry for each customer, in order, and cannot be changed. Planned times are
-    the earliest possible, as in a :class:`Route`.
+    the earliest possible, but a vehicle with a ``time_cost`` or a ``max_duty`` first sets off as
+    late as it can, as it will on the road.
 
     Attributes
     ----------

@@ -229,7 +229,7 @@ class Run(Tabular):
             legs = list(zip(times, same_places(snapshot.spots, without_break(ids)), strict=True))
             timed = partial(timed_stops, vehicle, ids[1:], legs, ready, place)
             free = min(ready, free_since(vehicle, stops, place))
-            late = leaves_late(vehicle) or by_cost(self.objectives)
+            late = leaves_late(vehicle) or (by_cost(self.objectives) and not record.plan.own)
             if index != record.chosen and not last and late:
                 own = start_hold(vehicle, timed({}, free), place)
             stops += timed(own, free)

@@ -72,7 +72,7 @@ function legsOf(era, plan, vehicle) {
   const free = Math.min(ready, last ? (last.done ?? beginsAt(last) + stayAt(last)) : own.shift_start);
   const ids = own.end === "anywhere" || (here === own.end && !tour.length) ? tour : [...tour, own.end];
   const [first, ...later] = ids.filter((id) => id !== BREAK);
-  const late = (byCost || own.time_cost || own.max_duty !== null) && !legs.some(isLeg) && tour.length && !later.includes(first);
+  const late = ((byCost && !plan.own.size) || own.time_cost || own.max_duty !== null) && !legs.some(isLeg) && tour.length && !later.includes(first);
   if (plan !== era.front[era.chosen] && late) holds.set(first, lastDeparture(own, timed(own, here, free, ready, ids, holds)));
   return [...stops, ...timed(own, here, free, ready, ids, holds)];
 }
