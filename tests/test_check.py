@@ -39,7 +39,7 @@ def test_it_does_not_compile_the_search(day, tmp_path, monkeypatch):
     command = [sys.executable, "-m", "deap_dvrp", "check", "day.csv", *FLAGS]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0 and "Compiling the search" not in done.stderr
-    assert not list(tmp_path.rglob("*.nbc"))
+    assert {path.name.partition(".")[0] for path in tmp_path.rglob("*.nbc")} == {"reach"}
 
 
 def test_a_config_gives_the_run_of_its_flags_from_any_folder(cli, day, monkeypatch):

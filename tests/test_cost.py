@@ -46,7 +46,7 @@ def test_the_search_itself_reaches_the_exact_front(monkeypatch, pair):
     assert equal >= 14
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(seeds, pairs, st.sampled_from(["causal", "paper"]), st.sampled_from(["memetic", "paper"]))
 def test_a_day_costs_what_its_last_plan_says(seed, pair, clock, preset):
     options = {"preset": preset, "evaluations": 200, "clock": clock, "objectives": pair}

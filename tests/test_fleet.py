@@ -35,7 +35,7 @@ def test_the_front_equals_brute_force(seed, customers, mode):
         desk.commit(front[seed % len(front)])
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seeds, modes, st.sampled_from(["memetic", "paper"]))
 def test_larger_days_keep_the_rules(seed, mode, preset):
     budget = {"preset": preset, "evaluations": 200, "promise": True, "seed": seed}

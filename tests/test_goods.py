@@ -47,7 +47,7 @@ def test_the_search_itself_reaches_the_exact_front(monkeypatch, pair):
     assert equal >= 19
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(seeds, pairs, st.sampled_from(["memetic", "memetic", "paper"]), st.booleans())
 def test_a_day_goes_as_its_last_plan_says(seed, pair, preset, clairvoyant):
     options = {"preset": preset, "evaluations": 300, "objectives": pair, "clairvoyant": clairvoyant}

@@ -106,7 +106,7 @@ def test_seeds_and_keys_follow_from_a_runs_own_settings(tmp_path):
         ("memetic", "nowhere:toolbox", "cannot load"),
         ("uniform-30", "missing", "no file matches"),
         ("eras = 3", "eras = ", "line 6"),
-        ("eras = 3", "version = 4", "version 4"),
+        ("eras = 3", "version = 5", "version 5"),
         ("eras = 3", "reading = {sped = 1}", "unknown key 'sped'"),
         ("uniform-30", "town-requests", "reading.day_start is needed"),
         ("eras = 3", "histories = {week = '*-100.csv'}", "give shift_end"),

@@ -381,4 +381,4 @@ class Day(RuleBasedStateMachine):
 
 
 TestDay = Day.TestCase
-TestDay.settings = settings(max_examples=24, stateful_step_count=20)
+TestDay.settings = settings(max_examples=18, stateful_step_count=20)

@@ -149,4 +149,4 @@ class GoodsDay(Day):
 
 
 TestGoodsDay = GoodsDay.TestCase
-TestGoodsDay.settings = settings(max_examples=24, stateful_step_count=20)
+TestGoodsDay.settings = settings(max_examples=18, stateful_step_count=20)

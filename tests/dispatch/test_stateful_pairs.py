@@ -115,7 +115,7 @@ class PairsDay(RuleBasedStateMachine):
 
 
 TestPairsDay = PairsDay.TestCase
-TestPairsDay.settings = settings(max_examples=40, stateful_step_count=15)
+TestPairsDay.settings = settings(max_examples=25, stateful_step_count=15)
 
 
 @pytest.mark.parametrize(

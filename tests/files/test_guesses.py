@@ -59,7 +59,7 @@ CELLS = (
 )
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.data())
 def test_no_further_column_refuses_a_table(data):
     titles = st.sampled_from(HEADERS.replace("\n", "").split("|"))

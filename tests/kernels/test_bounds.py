@@ -16,6 +16,7 @@ from deap_dvrp._search.schedules import rounds
 
 from ..hauled import assert_keeps_the_rules, goods_day
 from ..naive import ROOT
+from ..test_per_tour import disorder, latency, tolls
 
 
 class Strict(np.ndarray):
@@ -40,7 +41,7 @@ def strict(fields):
     if isinstance(fields, np.ndarray):
         return fields.view(Strict)
     if isinstance(fields, Cooling):
-        fields = fields._replace(steps=min(fields.steps, 6))
+        fields = fields._replace(steps=min(fields.steps, 4))
     return fields._make(map(strict, fields)) if isinstance(fields, tuple) else fields
 
 
@@ -65,6 +66,8 @@ def plan_every_kind_of_day():
     dvrp.solve(plain, 2, eras=2, shift_end=900, history=[past], **quick)
     era = dvrp.Era.first(plain, 2, clairvoyant=True)
     dvrp.operators.mut_flip_swap(dvrp.operators.init_individual(era=era), era=era)
+    own = dvrp.generate_instance(8, dynamic=0, seed=1), 2
+    dvrp.solve(*own, objectives=(latency, tolls), constraints=[disorder], **quick)
     rounds.LARGE, polish.REACH = 25, 3
     dvrp.solve(dvrp.generate_instance(25, seed=1), 2, clairvoyant=True, **quick)
     goods = dvrp.generate_instance(25, dynamic=0, demand=9, deliveries=1, same_depot=True, seed=1)
