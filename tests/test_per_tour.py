@@ -214,6 +214,15 @@ def test_every_plan_of_a_day_keeps_a_constraint(preset):
     assert run.eras[-1].plan.own["latency"] == pytest.approx(total)
 
 
+def test_foresight_and_a_focus_keep_a_constraint_too():
+    day, past = (dvrp.generate_instance(12, seed=seed, same_depot=True) for seed in (1, 2))
+    options = {"shift_end": 1000, "history": [past], "focus": True, "evaluations": 1, "eras": 3}
+    run = dvrp.solve(day, 2, objectives=tolls, constraints=[disorder], seed=1, **options)
+    plans = [plan for era in run.eras for plan in era.front]
+    assert all(plan.expected >= plan.missed - 1e-9 and not plan.own["disorder"] for plan in plans)
+    assert all(plan.fitness == (plan.own["tolls"], plan.missed) for plan in plans)
+
+
 def python_only(function):
     """numba cannot call into a list of functions."""
     hidden = [function]

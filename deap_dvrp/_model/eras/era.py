@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.errors import InputError
 from ..day.instance import Instance, rows_of, spots_of, travel_of
 from ..day.load import amounts
 from ..day.objectives import MAKESPAN_MISSED, Objectives, Wanted, objectives_in
@@ -175,6 +176,8 @@ class Era:
                 object.__setattr__(self, name, np.full(shape, default))
         if self.rows is None:
             object.__setattr__(self, "rows", np.arange(nodes))
+        if (self.measures or self.constraints) and len(self.so_far) < m:
+            raise InputError("an era with functions needs so_far; make it with Era.first or era_at")
         own = [measure.name for measure in self.measures]
         object.__setattr__(self, "objectives", objectives_in(self.objectives, own))
         object.__setattr__(self, "stops", self.stops or self.planned)
