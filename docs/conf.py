@@ -11,6 +11,7 @@ release = __version__
 copyright = "The deap-dvrp developers"
 
 extensions = [
+    "roles",
     "sphinx.ext.autodoc",
     "sphinx.ext.napoleon",
     "sphinx_gallery.gen_gallery",

@@ -15,7 +15,8 @@ import warnings
 import pytest
 
 from deap_dvrp._cli import main
-from deap_dvrp._files.tables.roles import PLACE_ROLES, VEHICLE_ROLES, rank
+from deap_dvrp._files.roles.declared import PLACE_ROLES, VEHICLE_ROLES
+from deap_dvrp._files.roles.headers import rank
 
 from .naive import DATA, ROOT
 
@@ -72,11 +73,9 @@ def test_snippets_run_and_print_what_a_tutorial_shows(page, tmp_path, monkeypatc
 @pytest.mark.parametrize("page, roles", [("stops", PLACE_ROLES), ("fleet", VEHICLE_ROLES)])
 def test_the_reference_has_every_role_and_its_headers_are_recognised(page, roles):
     text = (ROOT / f"docs/reference/{page}.rst").read_text("utf-8")
-    rows = re.findall(r"\* - (``.*(?:\n       .*)?)\n     - (?:.*\n)+?     - (.*)", text)
-    listed = [(re.findall(r"``(\w+)``", names), headers.split(", ")) for names, headers in rows]
-    further = {role for role in roles if role.endswith(("_3", "_4"))}
-    assert {role for names, _ in listed for role in names} == roles.keys() - further
-    for names, headers in listed:
-        assert all(rank(role, roles[role]) is not None for role in names)
-        for header in headers * (not names[0].endswith("_cost")):  # Those go by their units.
-            assert any(rank(header, roles[role]) is not None for role in names), header
+    assert set(re.findall(rf"roles:: {page} (\w+)", text)) == {r.section for r in roles.values()}
+    for role in roles.values():
+        alike = [other for other in roles.values() if other.help == role.help]
+        assert rank(role.name, role) == 0
+        for header in role.examples:
+            assert any(rank(header, other) is not None for other in alike), header

@@ -19,11 +19,25 @@ import numpy as np
 
 from .errors import InputError
 
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
+
 PathLike = str | os.PathLike[str]
 Json = dict[str, Any]
 
 #: The most bytes that any file may hold, also after unpacking.
 MAX_BYTES = 2 * 1024**3
+
+
+def from_toml(text: str) -> Json:
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"not TOML: {error}") from error
+    except ValueError as error:
+        raise InputError("a number has too many digits") from error
 
 
 def check_writable(path: PathLike) -> None:

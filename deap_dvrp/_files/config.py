@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import difflib
 import os
-import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -13,13 +12,8 @@ from typing import Any
 import tomli_w
 
 from .._base.errors import InputError
-from .._base.storage import Json, PathLike, opening, read_bytes, write_atomically
+from .._base.storage import Json, PathLike, from_toml, opening, read_bytes, write_atomically
 from .cells.text import decode
-
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
 
 FORMAT, VERSION = "deap-dvrp-config", 1
 MAX_CONFIG_BYTES = 1024**2
@@ -79,9 +73,9 @@ def read_config(path: PathLike) -> Json:
     """Its files are found from its own folder."""
     text = decode(path, read_bytes(path, MAX_CONFIG_BYTES), None)
     try:
-        stored = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not TOML: {error}") from error
+        stored = from_toml(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
     if stored.pop("format", FORMAT) != FORMAT:
         raise InputError(f"{path}: not a {FORMAT} file")
     with opening(path, FORMAT, stored.pop("version", VERSION), VERSION):

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import InputError, flag, listing, one_of, positive, whole
-from .._base.storage import Json, PathLike, digest, read_bytes
+from .._base.storage import Json, PathLike, digest, from_toml, read_bytes
 from .._dispatch.dispatcher import Dispatcher
 from .._files.cells.text import decode
 from .._files.fleets.fleet import read_fleet
@@ -27,11 +27,6 @@ from .._version import __version__
 from .inputs import READING, Inputs, in_study_terms, matches, read, study_warnings
 from .job import CLAIRVOYANT, Job, authors_era_length, make_decider, names_in, with_functions
 from .sources import load_function, sources_of
-
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
 
 VERSION = 4
 #: These keys are handed to `solve`.
@@ -91,7 +86,7 @@ def read_design(path: PathLike, data: PathLike | None = None) -> Design:
     folder = Path(path).resolve().parent
     try:
         with study_warnings():
-            study = _filled(tomllib.loads(decode(path, read_bytes(path), None)), DEFAULTS)
+            study = _filled(from_toml(decode(path, read_bytes(path), None)), DEFAULTS)
             if study["version"] not in range(1, VERSION + 1):
                 raise InputError(
                     f"has version {study['version']!r}, and this release reads up to {VERSION}"
@@ -101,7 +96,7 @@ def read_design(path: PathLike, data: PathLike | None = None) -> Design:
             functions = functions_in(own["objectives"], own["constraints"])
             inputs = _inputs(study, pair, Path(data or folder))
             jobs = _jobs(study, pair, inputs, str(folder))
-    except (InputError, tomllib.TOMLDecodeError) as error:
+    except InputError as error:
         cause = in_study_terms(str(error).replace("as in --encoding cp1251", "or save it as UTF-8"))
         raise InputError(cause if cause.startswith(str(path)) else f"{path}: {cause}") from error
     names = {name for job in jobs for name in _paths(study, json.loads(job.parts), job.decider)}

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._base.storage import digest
 from ..._files.cells.units import SECONDS
-from ..._files.tables.roles import is_named
+from ..._files.roles.headers import is_named
 from ..._model.day.account import Account
 from ..._model.day.instance import Instance, has_place, instance_to_json, rows_of, travel_of
 from ..._model.day.load import amounts

@@ -41,6 +41,7 @@ _LOAD_WORDS = {
 }
 TIME_UNITS = {word: unit for unit, names in _TIME_WORDS.items() for word in names.split()}
 LOAD_UNITS = {word: unit for unit, names in _LOAD_WORDS.items() for word in names.split()}
+CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|chf)\b", re.IGNORECASE)
 _AMOUNT = re.compile(r"([+-]?[\d.,]*\d)\s*([^\W\d]*)\.?\s*")
 
 

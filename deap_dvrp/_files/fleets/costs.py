@@ -3,38 +3,23 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..._base.errors import InputError
-from ..._model.day.vehicle import COSTS
 from ..cells.numerals import read_number
 from ..cells.text import warn
-from ..cells.units import METRES, SECONDS, TIME_UNITS, words_of
+from ..cells.units import CURRENCY, METRES, SECONDS, TIME_UNITS
+from ..roles.declared import pattern
+from ..roles.headers import all_words, has_word, plain
 from ..tables.columns import BLANKS, Columns
-from ..tables.roles import plain
 
-_MONEY = (
-    "costs?|rates?|price|wages?|pay|charge|fee|hire|rent(al)?|eur|usd|gbp|chf|money|pence|cents?|"
-    "(fix)?kosten|stunden(satz|lohn)"
-)
-_CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|chf)\b", re.IGNORECASE)
-_ONCE = "fixed|fix|fixkosten|daily|day|shift|use|flat|standing|tag"
-#: With one of these words, a price is none of the three.
-_OTHER = "overtime|extra|waiting|idle|night|week(ly|end)?|month(ly)?|year(ly)?|annual"
 _HUNDREDTHS = {"p", "pence", "c", "ct", "cent", "cents"}
 _HOURS = {"hourly": "h", "stunde": "h", "stundensatz": "h", "stundenlohn": "h"}
 _PER = re.compile(r"(/|\bper )\s*([^\W\d]+)$")
 
 
-def _words(title: str) -> list[str]:
-    return words_of(_CURRENCY.sub(" money ", title))
-
-
-def _has(pattern: str, words: list[str]) -> bool:
-    return any(re.fullmatch(pattern, word) for word in words)
-
-
-def _unit(words: list[str]) -> tuple[str, str] | None:
+def _unit(words: Sequence[str]) -> tuple[str, str] | None:
     """The cost that is paid by a unit among these words, and the unit."""
     for word in words:
         if word == "mileage" or (word in METRES and (word != "m" or "distance" in words)):
@@ -42,18 +27,6 @@ def _unit(words: list[str]) -> tuple[str, str] | None:
         if (unit := (TIME_UNITS | _HOURS).get(word)) and unit != "day" and word != "m":
             return "time_cost", unit
     return None
-
-
-def _role(title: str) -> str | None:
-    """The cost that a header such as "Cost per km", "€/h" or "Fixed cost" names."""
-    words = _words(title)
-    if not _has(_MONEY, words) or _has(rf"{_OTHER}|(?!100$)\d+", words):
-        return None
-    if found := _unit(words):
-        return found[0]
-    if _has(_ONCE, words):
-        return "fixed_cost"
-    return next((role for role in COSTS if role.removesuffix("_cost") in words), None)
 
 
 def _same(word: str, unit: str | None) -> bool:
@@ -64,19 +37,13 @@ def _same(word: str, unit: str | None) -> bool:
 
 
 def looks_like_money(title: str, cells: list[str]) -> bool:
-    return bool(cells) and (_has(_MONEY, _words(title)) or any(map(_CURRENCY.search, cells)))
+    return bool(cells) and (
+        has_word(pattern("<money>"), all_words(title)) or any(map(CURRENCY.search, cells))
+    )
 
 
 def bare_amount(cell: str) -> str:
-    return _PER.sub("", _CURRENCY.sub("", cell).strip()).strip()
-
-
-def choose_costs(found: Columns) -> None:
-    """Of several columns for one cost, the first is taken, and the others are warned about."""
-    for index in found.free():
-        role = _role(found.table.titles[index])
-        if role and role not in found and role not in found.named:
-            found.take(role, index)
+    return _PER.sub("", CURRENCY.sub("", cell).strip()).strip()
 
 
 @dataclass
@@ -94,14 +61,18 @@ class CostReader:
             return self._prices(role, found.title(role))
 
     def _prices(self, role: str, title: str) -> list[float | None]:
-        found, words, stated = self.found, _words(title), _unit(_words(title))
+        found, words, stated = self.found, all_words(title), _unit(all_words(title))
         unit = stated[1] if stated and stated[0] == role else None
         factor = self._factor(role, title, unit)
         factor /= 100 ** (("100" in words) + bool(_HUNDREDTHS.intersection(words)))
 
         def price(cell: str) -> float | None:
             per = _PER.search(cell.strip())
-            if per and not (_has(_ONCE, [per[2]]) if role == "fixed_cost" else _same(per[2], unit)):
+            if per and not (
+                has_word(pattern("<once>"), [per[2]])
+                if role == "fixed_cost"
+                else _same(per[2], unit)
+            ):
                 raise InputError(f"{cell!r} is per {per[2]}, which its header does not say")
             blank = cell.casefold() in BLANKS
             return None if blank else read_number(role, bare_amount(cell), self.mark, 0) * factor

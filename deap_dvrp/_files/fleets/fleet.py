@@ -18,6 +18,8 @@ from ..cells.numerals import decimal_mark, readings
 from ..cells.slots import is_time, slots_in
 from ..cells.text import warn
 from ..cells.units import words_of
+from ..roles.declared import VEHICLE_ROLES
+from ..roles.headers import plain
 from ..tables.columns import BLANKS, TRUTHS, Columns
 from ..tables.header import Table
 from ..tables.hints import FLEET_HINTS, hint_at_left_out
@@ -25,12 +27,11 @@ from ..tables.ids import choose_id
 from ..tables.kinds import Kind
 from ..tables.misfits import without_misfits
 from ..tables.reading import Reading, rules_in
-from ..tables.roles import VEHICLE_ROLES, plain
 from ..tables.spans import read_spans
 from ..tables.terms import skill_cells
 from ..tables.timing import Timing, day_unit
 from .capacities import choose_capacities, read_capacities
-from .costs import CostReader, bare_amount, choose_costs, looks_like_money
+from .costs import CostReader, bare_amount, looks_like_money
 from .crews import CrewReader, choose_crews
 from .homes import FLAG, choose_homes, fleet_table, read_homes
 
@@ -250,8 +251,6 @@ def _choose(
     found.choose("reload", lambda cell: cell.casefold() in (*homes, *TRUTHS))
     for role in "skills", "features", *COSTS:
         found.choose(role, bool)
-    if "costs" in rules:
-        choose_costs(found)
     exact = (r for r in ("id", "start", "end", "capacity", *SHIFT) if r in found)
     found.sure = {role for role in exact if words_of(found.title(role)) == words_of(role)}
     found.close()

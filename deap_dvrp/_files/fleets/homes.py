@@ -15,11 +15,11 @@ from ..cells.slots import is_time
 from ..cells.source import Source
 from ..cells.text import warn
 from ..listing import Entry, Listing
+from ..roles.declared import END, VEHICLE_ROLES
 from ..tables.columns import BLANKS, Columns
 from ..tables.header import Table, first_table
 from ..tables.misfits import without_misfits
 from ..tables.reading import Reading
-from ..tables.roles import END, VEHICLE_ROLES
 from ..tables.table import Travelling, point_in
 
 MAX_FLEET_BYTES = 16 * 1024**2

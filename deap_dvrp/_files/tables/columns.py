@@ -11,10 +11,11 @@ from ..._base.errors import InputError, listing, one_of
 from ..._model.day.account import Account
 from ..cells.sheet import Unreadable
 from ..cells.text import warn
+from ..roles.declared import Role
+from ..roles.headers import candidates, plain
 from .header import Table
 from .misfits import Misfit
 from .reading import Reading
-from .roles import Role, candidates, plain
 
 Value = TypeVar("Value")
 #: What people type into a cell that has no value.

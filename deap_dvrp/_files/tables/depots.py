@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 
 from ..._base.errors import listing
+from ..roles.headers import candidates
 from .columns import TRUTHS, Columns
 from .ids import DEPOTS
-from .roles import candidates
 
 _WORDS = (
     "dep[oô]t|dep[oó]sito|warehouse|hub|base|yard|dc|distribution cent(er|re)|lager|origin|start|hq"

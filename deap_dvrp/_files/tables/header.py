@@ -12,7 +12,8 @@ from ..._model.day.instance import MAX_CUSTOMERS
 from ..cells.numerals import readings
 from ..cells.sheet import Row, Sheet
 from ..cells.text import error_at
-from .roles import Role, candidates, plain
+from ..roles.declared import Role
+from ..roles.headers import candidates, plain
 
 #: The paper's files have these columns, and no header.
 PAPER_TITLES = ["id", "x", "y", "request_time"]

@@ -12,9 +12,9 @@ from ..cells.numerals import readings
 from ..cells.slots import is_duration, is_time, slots_in
 from ..cells.text import warn
 from ..cells.units import words_of
+from ..roles.headers import plain, rank
 from .columns import TRUTHS, Columns
 from .kinds import is_load
-from .roles import plain, rank
 from .timing import date_in
 
 NOT_MODELLED = "deap-dvrp does not model this"

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from ..._base.errors import InputError
 from ..cells.text import warn
+from ..roles.headers import plain, rank
 from .columns import Columns
-from .roles import plain, rank
 
 DEPOTS = ("depot", "start", "end", "start depot", "end depot", "warehouse")
 CUSTOMERS = ("customer", "client", "node", "stop", "request", "")
@@ -23,7 +23,7 @@ def choose_id(columns: Columns, depots: Sequence[str] = (), shifts: bool = False
     if options and plain(table.titles[options[0]]) == "id":
         columns.take("id", options[0])
         return []
-    names = len(columns.roles["id"].names.split())
+    names = len(columns.roles["id"].names)
     counting = [i for i in options if plain(table.titles[i]) in ("no", "nr", "number")]
     worded = [i for i in options if (rank(table.titles[i], columns.roles["id"]) or 0) >= names]
     if counting:  # Those count rows, or houses.

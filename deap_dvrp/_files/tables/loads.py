@@ -10,10 +10,10 @@ from ..._base.errors import listing
 from ..cells.text import UnlessFleet, warn
 from ..cells.units import words_of
 from ..listing import Entry
+from ..roles.headers import plain
 from .columns import Columns
 from .kinds import WEIGHT, Kind, is_load, kind_of, load_reader, named_role
 from .reading import Reading
-from .roles import plain
 
 ROLES = "demand", "delivery"
 _SAYS = {

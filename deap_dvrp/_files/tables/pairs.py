@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from ..._model.day.place import drop_off_id
-from ..cells.slots import is_duration, is_time
+from ..cells.slots import is_duration, is_time, slots_in
 from ..listing import Entry
+from ..roles.declared import DROP_OFF
+from ..roles.headers import plain
 from .columns import BLANKS, Columns
-from .roles import DROP_OFF, plain
 
 PLACES = ["lat", "lon"], ["x", "y"], ["coordinates"], ["node"]
 DROP_OFF_TIMES = f"{DROP_OFF}window_start", f"{DROP_OFF}window_end"
@@ -28,6 +29,8 @@ def choose_second_place(columns: Columns) -> None:
         return
     for role in DROP_OFF_TIMES:
         columns.choose(role, is_time)
+    if not any(role in columns for role in DROP_OFF_TIMES):
+        columns.choose(f"{DROP_OFF}window", slots_in)
     columns.choose(DROP_OFF_SERVICE, is_duration)
 
 

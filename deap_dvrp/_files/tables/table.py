@@ -14,6 +14,8 @@ from ..cells.numerals import decimal_mark, read_number, readings
 from ..cells.sheet import Sheet
 from ..cells.slots import is_duration, is_time
 from ..listing import Entry, Listing
+from ..roles.declared import DROP_OFF, FURTHER, PLACE_ROLES
+from ..roles.headers import is_named, plain
 from .columns import TRUTHS, Columns
 from .depots import mark_depots
 from .doubts import doubt_places
@@ -31,7 +33,6 @@ from .pairs import (
     share_with_drop_offs,
 )
 from .reading import Reading
-from .roles import DROP_OFF, FURTHER, PLACE_ROLES, is_named, plain
 from .spans import read_spans
 from .terms import choose_terms, read_terms
 from .timing import Timing, date_in, day_unit

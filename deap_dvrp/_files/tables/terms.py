@@ -13,9 +13,10 @@ from ..cells.slots import as_clock, is_time, slots_in
 from ..cells.text import warn
 from ..cells.units import words_of
 from ..listing import Entry
+from ..roles.declared import FURTHER
+from ..roles.headers import plain
 from .columns import BLANKS, TRUTHS, Columns
 from .reading import Reading
-from .roles import FURTHER, RANKING, plain
 from .timing import own_side
 
 #: What a rank is worth. An empty cell is worth 1, as everywhere.
@@ -31,6 +32,8 @@ RANKS = {
     )
     for word in words.split(",")
 }
+#: The header of a column whose words may be ranks.
+RANKING = re.compile(r"(\w+ )?(priority|prio|urgency|importance|prioritat)( level| class)?")
 #: A value of 0 counts as this share of the least of the others.
 NEXT_TO_NOTHING = 0.001
 

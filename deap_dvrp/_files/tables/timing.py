@@ -15,9 +15,9 @@ from ..cells.numerals import read_number, readings
 from ..cells.slots import PARTS_OF_DAY, Slot, all_hours, as_clock, is_time, slots_in
 from ..cells.text import warn
 from ..cells.units import DAY_UNITS, SECONDS, amounts, header_unit
+from ..roles.declared import FURTHER
 from .columns import BLANKS, Columns
 from .reading import Reading
-from .roles import FURTHER
 
 #: Unix times of the years 2001 to 2096, in seconds.
 UNIX = (1e9, 4e9)

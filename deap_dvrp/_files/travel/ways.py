@@ -17,7 +17,7 @@ from ..cells.source import Source
 from ..cells.text import warn
 from ..cells.units import SECONDS, SPEEDS, header_unit, speed_unit
 from ..listing import Listing
-from ..tables.roles import is_named
+from ..roles.headers import is_named
 from ..tables.table import Travelling
 from .graphml import read_graphml
 from .matrix import all_labels, labels_of, read_matrix
