@@ -38,6 +38,10 @@ class Entry:
     names: tuple[str, ...] = ()  # what else `--depot` may call it
     details: dict[str, str] = field(default_factory=dict)
 
+    def state(self, fields: Json) -> None:
+        """Any fields of a `Place`, also those that no reader names. None is an empty cell."""
+        vars(self).update({name: value for name, value in fields.items() if value is not None})
+
 
 @dataclass
 class Listing:

@@ -38,7 +38,9 @@ def read_past_day(path: Any, today: Instance) -> Iterator[Json]:
         if entry.is_depot or entry.pickup_id:  # A pair is expected as its pickup.
             continue
         own = vars(entry)
-        fields = {k: own[k] for k in ("id", "node", "service_time", *plain) if own[k] is not None}
+        fields = {
+            k: own[k] for k in ("id", "node", "service_time", *plain) if own.get(k) is not None
+        }
         fields |= {role: in_kinds(load, found.kinds) for role, load in entry.loads.items()}
         fields |= zip(("lat", "lon") if found.geographic else "xy", entry.point or (), strict=False)
         yield fields | {"time": entry.request_time}

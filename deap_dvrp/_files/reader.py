@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError, PlaceError, listing, one_of
-from .._base.storage import MAX_BYTES, PathLike
-from .._model.day.instance import Instance, assemble, travel_of, with_other_loads
+from .._base.storage import MAX_BYTES, Json, PathLike
+from .._model.day.instance import COLUMNS, Instance, assemble, travel_of, with_other_loads
 from .._model.day.times import clock_text
 from .._model.travel.geometry import ROUNDINGS
 from .benchmarks.solomon import is_solomon, read_solomon
@@ -22,6 +22,7 @@ from .cells.text import UnlessFleet, error_at, warn
 from .fleets.homes import Home, add_homes, depot_at, homes_of
 from .listing import Entry, Listing
 from .tables.doubts import doubt_windows
+from .tables.loads import ROLES
 from .tables.misfits import without_misfits
 from .tables.reading import Reading, rules_in
 from .tables.table import read_table, table_in
@@ -221,16 +222,8 @@ def _assembled(path: PathLike, found: Listing, depots: Sequence[str], ways: Ways
     entries = found.entries
     if ways.matrix is not None and any(entry.setup_time for entry in entries):
         _name_spots(entries)
-    fields: tuple[str, ...] = (
-        "request_time",
-        "service_time",
-        "window_start",
-        "window_end",
-        "value",
-        "pickup_id",
-    )
-    fields += ("setup_time", "spot")
-    columns: dict[str, Any] = {f"{name}s": [getattr(e, name) for e in entries] for name in fields}
+    stated = [vars(entry) | {role: entry.loads.get(role) for role in ROLES} for entry in entries]
+    columns: Json = {plural: [own.get(name) for own in stated] for plural, name in COLUMNS.items()}
     try:
         return assemble(
             len(entries),
@@ -239,13 +232,7 @@ def _assembled(path: PathLike, found: Listing, depots: Sequence[str], ways: Ways
             depot=depots[0],
             end_depot=depots[1],
             depots=depots[2:],
-            mandatory=[entry.mandatory for entry in entries],
-            skills=[entry.skills for entry in entries],
-            demands=[entry.loads.get("demand") for entry in entries],
-            deliveries=[entry.loads.get("delivery") for entry in entries],
             kinds=found.kinds,
-            vehicles=[entry.vehicle for entry in entries],
-            windows=[entry.windows for entry in entries],
             **columns,
         )
     except PlaceError as error:

@@ -135,3 +135,19 @@ def test_who_drove_on_a_past_day_binds_no_expected_request():
         return [desk.plan()[0].expected for desk in desks]
 
     assert max(expected("Driver")) < 1.5 < min(expected("vehicle"))
+
+
+@pytest.mark.parametrize(
+    ("column", "field", "other", "said"),
+    [
+        ("max_distance\nbike,40\nvan,0", "max_distance", math.inf, "line 3.*no limit"),
+        ("speed\nbike,40\nvan,0", "speed", None, "line 3.*the day's speed"),
+        ("Max jobs\nbike,40\nvan,0", "max_stops", 0, "line 3.*serve nobody"),
+        ("Range\nbike,40\nvan,far", "max_distance", math.inf, "line 3.*counts as empty there"),
+    ],
+)
+def test_one_odd_cell_does_not_lift_the_limits_of_the_others(column, field, other, said):
+    day = dvrp.Instance.from_coordinates([(0, 0), (1, 0)])
+    with pytest.warns(UserWarning, match=said):
+        fleet = dvrp.read_fleet(io.StringIO(f"id,{column}\n"), day)
+    assert [getattr(vehicle, field) for vehicle in fleet] == [40, other]

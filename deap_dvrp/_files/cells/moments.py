@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -19,6 +19,9 @@ _NAMED = re.compile(
     r"(?:[A-Z][a-z]+day,? |[A-Z][a-z]{2},? (?=\d+\W+[A-Z]|[A-Z]))?"
     r"(?:(\d\d?)\.?[- ]([A-Za-z]{3,9})\.?|([A-Za-z]{3,9})\.? (\d\d?)),?[- ](\d{4}|\d\d(?!:))"
 )
+_DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}(?=$|[T ]00:00(:00)?$)")
+#: Day 0 of a spreadsheet's dates.
+SERIAL_ORIGIN = datetime(1899, 12, 30)
 
 
 class Moment(NamedTuple):
@@ -35,6 +38,14 @@ def with_numeric_month(text: str) -> str:
         return text
     year = int(found[5]) + 2000 * (len(found[5]) == 2)
     return f"{year}-{month // 4 + 1:02}-{int(found[1] or found[4]):02}{text[found.end() :]}"
+
+
+def date_in(cell: str) -> str:
+    """Also a spreadsheet's number for a day."""
+    if re.fullmatch(r"[45]\d{4}(\.0*)?", cell):
+        return str((SERIAL_ORIGIN + timedelta(days=float(cell))).date())
+    found = _DATE.match(with_numeric_month(cell))
+    return found[0] if found else ""
 
 
 @lru_cache(maxsize=4096)

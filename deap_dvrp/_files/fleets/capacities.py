@@ -6,10 +6,11 @@ import re
 
 from ..._model.day.instance import Instance
 from ..._model.day.load import Load
+from ..cells.kinds import is_load
 from ..cells.text import warn
 from ..cells.units import words_of
 from ..tables.columns import Columns
-from ..tables.kinds import Kind, is_load, kind_of, load_reader, named_role
+from ..tables.kinds import Kind, kind_of, load_reader, named_role
 
 _WORDS = (
     "capacity|cap|payload|max(imum)?|limit|kapazitat|spaces?|load|"
@@ -42,7 +43,7 @@ def choose_capacities(found: Columns, instance: Instance, loads: bool) -> dict[s
         roles = ["capacity", *(f"capacity:{name}" for name in list(kinds)[1:])]
         raise found.table.error(f"the day has no {unknown[0]}, only {', '.join(roles)}")
     if "capacity" not in found and "capacity" not in found.named:
-        found.choose("capacity", is_load, strict=True)
+        found.choose("capacity")
         for index in fitting if len(kinds) == 1 and not first.family else ():
             if "capacity" not in found and named_role(titles[index]):
                 found.take("capacity", index)
@@ -74,5 +75,6 @@ def read_capacities(found: Columns, kinds: dict[str, Kind], mark: str | None) ->
         if own.unit and role in found:
             found.account.units[role] = own.unit
         columns[kind.name] = found.read(role, load_reader("capacity", own, kind, mark))
+    found.speak_of_zeros("capacity")
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     return rows if len(columns) > 1 else list(*columns.values())

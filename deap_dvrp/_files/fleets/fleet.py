@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
@@ -10,32 +10,37 @@ from typing import Any
 
 from ..._base.errors import InputError, listing
 from ..._model.day.account import Account
-from ..._model.day.instance import Instance, with_kinds_of
+from ..._model.day.instance import Instance, travel_of, with_kinds_of
 from ..._model.day.roster import VehicleList, each_of, fleet_for, overlap
-from ..._model.day.vehicle import ANYWHERE, COSTS, Vehicle, has_costs
+from ..._model.day.vehicle import (
+    ANYWHERE,
+    BREAK_FIELDS,
+    COSTS,
+    EVERY_SKILL,
+    MAX_VEHICLES,
+    Vehicle,
+    has_costs,
+)
+from ..cells.kinds import BLANKS, TRUTHS
 from ..cells.moments import parse_day_start
 from ..cells.numerals import decimal_mark, readings
-from ..cells.slots import is_time, slots_in
 from ..cells.text import warn
-from ..cells.units import words_of
 from ..roles.declared import VEHICLE_ROLES
 from ..roles.headers import plain
-from ..tables.columns import BLANKS, TRUTHS, Columns
+from ..tables.columns import Columns
 from ..tables.header import Table
-from ..tables.hints import FLEET_HINTS, hint_at_left_out
-from ..tables.ids import choose_id
-from ..tables.kinds import Kind
 from ..tables.misfits import without_misfits
 from ..tables.reading import Reading, rules_in
-from ..tables.spans import read_spans
+from ..tables.spans import Span, read_spans
 from ..tables.terms import skill_cells
 from ..tables.timing import Timing, day_unit
-from .capacities import choose_capacities, read_capacities
-from .costs import CostReader, bare_amount, looks_like_money
-from .crews import CrewReader, choose_crews
-from .homes import FLAG, choose_homes, fleet_table, read_homes
+from ..tables.values import Values, bare_amount
+from .capacities import read_capacities
+from .choosing import SHIFT, choose_columns
+from .homes import FLAG, fleet_table, read_homes
 
-SHIFT = ("shift_start", "shift_end")
+#: In a guessed column, up to this share of the cells may be wrong, and then count as empty.
+FEW = 0.5
 
 
 def read_fleet(
@@ -64,68 +69,75 @@ def read_fleet(
 
 
 def _read(table: Table, instance: Instance, details: bool, reading: Reading) -> VehicleList:
-    found, decimal = Columns(table, VEHICLE_ROLES, reading, FLAG), reading.decimal
-    known, found.few = instance.account or Account(""), 0.0  # An empty cell means no limit here.
-    homes = {name.casefold(): name for name in (ANYWHERE, *instance.depots)}
-    kinds = _choose(found, instance, homes, reading.rules)
-    numeric = (cell for role in (*SHIFT, *kinds) for cell in found.cells(role))
-    mark = decimal or decimal_mark(numeric, table.sheet.delimiter)
-    others = (cell for role in ("speed", "max_distance", *COSTS) for cell in found.cells(role))
-    mark = mark or decimal_mark((cell for cell in others if len(readings(cell)) == 1), ";")
-    timing = Timing(found, reading, mark, SHIFT)
-    stated = timing.stated()
-    timing.fix(known.time_unit or day_unit(table.sheet.path, stated, reading))
-    needed = {skill for place in instance.places for skill in place.skills}
-    skills = {skill.casefold(): skill for skill in sorted(needed)}
-
-    def home(cell: str) -> str:
-        return cell if cell in instance.depots else homes.get(cell.casefold(), cell)
-
-    def reload(cell: str) -> str:
-        return (
-            ""
-            if cell.casefold() in BLANKS - {"any"} and cell not in instance.depots
-            else home(cell)
-        )
-
-    def spelt(cell: str) -> list[str]:
-        names = (name.strip() for name in cell.split(";"))
-        return [name if name in needed else skills.get(name.casefold(), name) for name in names]
-
-    for row, cell in enumerate(found.cells("id")):
-        if cell and cell.isascii() and not any(map(str.isalnum, cell)):
-            raise table.error(f"{cell!r} does not look like a vehicle", row)
-    cells = (cell for role in COSTS for cell in found.cells(role))
-    cost_mark = decimal or mark or decimal_mark(map(bare_amount, cells), table.sheet.delimiter)
-    unit = known.time_unit or timing.unit
-    costs = CostReader(found, cost_mark, instance.in_metres, unit)
-    fields: dict[str, list[Any]] = {"id": found.read("id", str)}
-    fields |= {role: _depots(found, role, decimal, home, instance) for role in ("start", "end")}
+    found, day = Columns(table, VEHICLE_ROLES, reading, FLAG), instance.account or Account("")
+    found.few = FEW
+    kinds = choose_columns(found, instance, reading.rules)
+    timing = Timing(found, reading, reading.decimal or _mark(found, kinds))
+    timing.fix(day.time_unit or day_unit(table.sheet.path, timing.stated(SHIFT), reading))
+    speed = travel_of(instance).speed, day.units.get("speed")
+    fields = Values(found, timing, instance.in_metres, *speed).read()
+    fields["id"] = _ids(found)
+    fields |= {role: _depots(found, role, reading, instance) for role in ("start", "end", "reload")}
     shifts = read_spans(timing, SHIFT)
     fields |= zip(SHIFT, map(list, zip(*shifts, strict=True)), strict=True)
-    fields["capacity"] = read_capacities(found, kinds, mark)
-    every = ["*"] * len(table.rows)
-    skilled = "skills" in reading.rules and not _only_features_asked(found, known)
-    fields["skills"] = list(map(spelt, skill_cells(found) if skilled else every))
-    fields |= {role: costs.read(role) for role in COSTS}
-    fields["reload"] = found.read("reload", reload)
-    for role in "start", "end", "reload":
-        usable = {
-            "",
-            *instance.depots,
-            *(TRUTHS if role == "reload" else [ANYWHERE] * (role == "end")),
-        }
-        wrong = (
-            (row, id) for row, id in enumerate(fields[role]) if not usable & {id, id.casefold()}
-        )
-        depots = listing(instance.depots[:20])
-        found.excuse([role], {row: f"{id!r} is no depot; those are {depots}" for row, id in wrong})
-    fields |= CrewReader(found, instance, reading, cost_mark, unit, shifts).read()
+    fields |= _breaks(timing, shifts)
+    fields["capacity"] = read_capacities(found, kinds, timing.mark)
+    fields["skills"] = _skills(found, instance, reading)
     fields |= {"details": found.details()} if details else {}
     fleet = _vehicles(found, fields, instance)
     fleet.account, found.account.details = found.account, details
     unpriced = (why for role, why in reading.misfits.values() if role in COSTS)
     fleet.unpriced = next((f"{table.sheet.path}: {why}" for why in unpriced), None)
+    _doubt(found, fleet, instance)
+    return fleet
+
+
+def _mark(found: Columns, capacities: Iterable[str]) -> str | None:
+    """The other columns have a say only where the shifts and the capacities prove nothing."""
+    first = (cell for role in (*SHIFT, *capacities) for cell in found.cells(role))
+    others = (bare_amount(c) for r in ("speed", "max_distance", *COSTS) for c in found.cells(r))
+    return decimal_mark(first, found.table.sheet.delimiter) or decimal_mark(
+        (cell for cell in others if len(readings(cell)) == 1), ";"
+    )
+
+
+def _ids(found: Columns) -> list[str]:
+    for row, cell in enumerate(found.cells("id")):
+        if cell and cell.isascii() and not any(map(str.isalnum, cell)):
+            raise found.table.error(f"{cell!r} does not look like a vehicle", row)
+    return found.read("id", str)
+
+
+def _breaks(timing: Timing, shifts: list[Span]) -> dict[str, list[Any]]:
+    """Without a column for its length, a break lasts from its start to its end. Without one for
+    its end, it begins at its start."""
+    found = timing.columns
+    with found.trying("break", *BREAK_FIELDS):
+        spans = read_spans(timing, BREAK_FIELDS[:2], shifts)
+    starts, ends = map(list, zip(*spans, strict=True))
+    if "break_start" in found and "break_end" not in found:
+        ends = starts
+    if "break_time" in found:
+        return {"break_start": starts, "break_end": ends}
+    lengths = [None if a is None or b is None else b - a for a, b in spans]
+    if any(lengths):
+        found.account.notes.append("each break lasts from its start to its end")
+    ends = [a if length else b for a, b, length in zip(starts, ends, lengths, strict=True)]
+    return {"break_start": starts, "break_end": ends, "break_time": lengths}
+
+
+def _skills(found: Columns, instance: Instance, reading: Reading) -> list[list[str]]:
+    """As the stops spell them."""
+    if "skills" not in reading.rules or _only_features_asked(found, instance.account):
+        return [[EVERY_SKILL]] * len(found.table.rows)
+    needed = {skill for place in instance.places for skill in place.skills}
+    folded = {skill.casefold(): skill for skill in sorted(needed)}
+    rows = ([name.strip() for name in cell.split(";")] for cell in skill_cells(found))
+    return [[n if n in needed else folded.get(n.casefold(), n) for n in row] for row in rows]
+
+
+def _doubt(found: Columns, fleet: VehicleList, instance: Instance) -> None:
+    table = found.table
     early = any(place.delivery and not place.request_time for place in instance.customers)
     if early and any(own.reload not in ("", None, own.start or instance.depot) for own in fleet):
         warn(
@@ -145,28 +157,44 @@ def _read(table: Table, instance: Instance, details: bool, reading: Reading) -> 
             "it gives no cost of distance, so each unit of it costs 1 beside the paid time; add a "
             "column 'distance_cost', with 0 where driving is free",
         )
-    return fleet
 
 
-def _only_features_asked(found: Columns, day: Account) -> bool:
+def _only_features_asked(found: Columns, day: Account | None) -> bool:
     """Whether the stops have only a guess at features, which no vehicle could have."""
-    asked = "features" in day.guessed_roles and "skills" not in day.columns
-    if not asked or "skills" in found or "features" in found:
+    if not day or "features" not in day.guessed_roles or "skills" in day.columns:
+        return False
+    if "skills" in found or "features" in found:
         return False
     title = day.columns["features"]
     warn(day.source, f"the column {title!r} is not used: the fleet has no features or skills")
     return True
 
 
-def _depots(
-    found: Columns, role: str, decimal: str | None, spelt: Callable[[str], str], instance: Instance
-) -> list[str]:
-    """Each row's start or end. A cell that is a depot's id is no point, whatever it looks like."""
-    homes, ids = read_homes(found, role, decimal), []
-    for cell, home in zip(found.cells(role), homes, strict=True):
-        known = cell in instance.depots or home.name or home.id in instance.depots
-        ids.append(spelt(cell if cell in instance.depots else home.id) if known else "")
-    if any(home.id and not id for home, id in zip(homes, ids, strict=True)):
+def _depots(found: Columns, role: str, reading: Reading, instance: Instance) -> list[str]:
+    """Each row's start, end or reload depot, as the stops spell it."""
+    depots, cells = instance.depots, found.read(role, str)
+    if role == "reload":
+        names = ["" if cell.casefold() in BLANKS - {"any"} else cell for cell in cells]
+    else:
+        names = _homes(found, role, reading, instance)
+    others = {"start": [], "end": [ANYWHERE], "reload": list(TRUTHS)}[role]
+    spelt = {name.casefold(): name for name in (*others, *depots)}
+    ids, errors = [], {}
+    for row, (cell, name) in enumerate(zip(cells, names, strict=True)):
+        own = next((n for n in (cell, name) if n in depots), spelt.get(name.casefold(), ""))
+        if name and not own:
+            errors[row] = f"{name!r} is no depot; those are {listing(depots[:20])}"
+        ids.append(own)
+    found.excuse([role], errors)
+    return ids
+
+
+def _homes(found: Columns, role: str, reading: Reading, instance: Instance) -> list[str]:
+    """A cell that is a depot's id is no point, whatever it looks like."""
+    homes, depots = read_homes(found, role, reading.decimal), instance.depots
+    ids = [home.id if home.name or home.id in depots else "" for home in homes]
+    rows = zip(found.cells(role), homes, ids, strict=True)
+    if any(home.id and not id and cell not in depots for cell, home, id in rows):
         warn(
             found.table.sheet.path,
             f"where its vehicles {role} is not used. It must be given as the places are, which "
@@ -178,9 +206,14 @@ def _depots(
 def _vehicles(found: Columns, fields: dict[str, list[Any]], instance: Instance) -> VehicleList:
     """Of the rows that are available, one for each that a count stands for."""
     table, own, absent = found.table, dict[int, Vehicle](), []
+    if sum(1 if count is None else count for count in fields.get("count", ())) > MAX_VEHICLES:
+        with found.trying("count"):
+            raise table.error(
+                f"its counts add up to more than {MAX_VEHICLES:,} vehicles, the limit"
+            )
     for row, cells in enumerate(zip(*fields.values(), strict=True)):
         given = dict(zip(fields, cells, strict=True))
-        if not given.pop("available", True) or given.get("count") == 0:
+        if given.pop("available", None) is False or given.get("count") == 0:
             absent.append(given["id"] or f"line {table.rows[row].line}")
             continue
         try:
@@ -218,45 +251,3 @@ def _with_reload(vehicle: Vehicle, instance: Instance) -> Vehicle:
     ):
         return vehicle
     return replace(vehicle, reload=(vehicle.start or instance.depot) if said else None)
-
-
-def _name_by_type(found: Columns) -> None:
-    """A row of several alike is called by their type."""
-    for index in found.free():
-        cells, words = found.table.cells[index], set(words_of(found.table.titles[index]))
-        if words & {"type", "typ", "kind", "class", "model"} and len(set(cells) - {""}) == len(
-            cells
-        ):
-            found.take("id", index)
-            return
-
-
-def _choose(
-    found: Columns, instance: Instance, homes: dict[str, str], rules: Collection[str]
-) -> dict[str, Kind]:
-    """Return the kinds of load, by the roles of their capacities."""
-    timed = any(True for role in (*SHIFT, "shift") for _ in found.options(role))
-    choose_id(found, shifts=timed or any(role in found for role in SHIFT))
-    for role in "start", "end":  # A depot may have an id that looks like a time.
-        found.choose(role, lambda cell: cell.casefold() in homes)
-    choose_homes(found)
-    choose_crews(found)  # Before the shifts, to which "Max hours" would do for an end.
-    for role in SHIFT:
-        found.choose(role, is_time, strict=True)
-    if not any(role in found for role in SHIFT):
-        found.choose("shift", slots_in)
-    if "count" in found and "id" not in found and "id" not in found.named:
-        _name_by_type(found)
-    kinds = choose_capacities(found, instance, "loads" in rules)
-    found.choose("reload", lambda cell: cell.casefold() in (*homes, *TRUTHS))
-    for role in "skills", "features", *COSTS:
-        found.choose(role, bool)
-    exact = (r for r in ("id", "start", "end", "capacity", *SHIFT) if r in found)
-    found.sure = {role for role in exact if words_of(found.title(role)) == words_of(role)}
-    found.close()
-    if "costs" not in rules:
-        found.settled.update(
-            i for i in found.free() if looks_like_money(found.table.titles[i], found.sample(i))
-        )
-    hint_at_left_out(found, FLEET_HINTS)
-    return kinds

@@ -10,17 +10,19 @@ from typing import Any, NamedTuple
 from ..._base.errors import InputError
 from ..._base.storage import PathLike
 from ..._model.day.vehicle import ANYWHERE
-from ..cells.numerals import decimal_mark, read_number, readings
+from ..cells.kinds import BLANKS
+from ..cells.numerals import decimal_mark, read_number
+from ..cells.points import point_in
 from ..cells.slots import is_time
 from ..cells.source import Source
 from ..cells.text import warn
 from ..listing import Entry, Listing
 from ..roles.declared import END, VEHICLE_ROLES
-from ..tables.columns import BLANKS, Columns
+from ..tables.columns import Columns
 from ..tables.header import Table, first_table
 from ..tables.misfits import without_misfits
 from ..tables.reading import Reading
-from ..tables.table import Travelling, point_in
+from ..tables.table import Travelling
 
 MAX_FLEET_BYTES = 16 * 1024**2
 FLAG = "--fleet-column"
@@ -54,11 +56,11 @@ def choose_homes(found: Columns) -> None:
     for end in "", END:
         for pair in ("lat", "lon"), ("x", "y"):
             roles = [end + role for role in pair]
-            if all(role in found or any(True for _ in found.options(role)) for role in roles):
+            if all(map(found.may_have, roles)):
                 for role in roles:
-                    found.choose(role, readings)
-        found.choose(end + "coordinates", lambda cell: point_in(cell, ""))
-        found.choose(end + "node", bool)
+                    found.choose(role)
+        found.choose(end + "coordinates")
+        found.choose(end + "node")
 
 
 def read_homes(found: Columns, role: str, decimal: str | None) -> list[Home]:

@@ -37,6 +37,7 @@ class Role:
     opposite: str = ""  # a yes here is a no of that role
     per: str = ""  # a price is for a unit of "distance" or "time"
     least: float = 0.0  # in minutes or metres; guessed numbers that are all less want a unit
+    zero: str = ""  # what a 0 is taken to mean, of which the user is warned
     flag: Sequence[str] = ()  # the usage and the help of a flag that sets it for every row
     field: str = ""  # of a live request, if that is not its name
 

@@ -9,24 +9,17 @@ from typing import NoReturn, TypeVar
 
 from ..._base.errors import InputError, listing, one_of
 from ..._model.day.account import Account
+from ..cells.kinds import BLANKS, FITS, PLAIN
+from ..cells.numerals import readings
 from ..cells.sheet import Unreadable
 from ..cells.text import warn
-from ..roles.declared import Role
+from ..roles.declared import DROP_OFF, Role
 from ..roles.headers import candidates, plain
 from .header import Table
 from .misfits import Misfit
 from .reading import Reading
 
 Value = TypeVar("Value")
-#: What people type into a cell that has no value.
-BLANKS = {"", "-", "–", "—", "n/a", "na", "none", "null", "any", "anytime", "any time", "asap"}
-BLANKS |= {"all day", "nan", "[]"}
-TRUTHS = dict.fromkeys(
-    ["yes", "y", "true", "t", "1", "1.0", "x", "ja", "wahr", "oui", "vrai"], True
-)
-TRUTHS |= dict.fromkeys(
-    ["no", "n", "false", "f", "0", "0.0", "nein", "falsch", "non", "faux"], False
-)
 #: So many cells decide whether a column can play a role.
 SAMPLE = 200
 #: In a guessed column, up to this share of the filled cells may be wrong, and then count as empty.
@@ -105,9 +98,23 @@ class Columns:
             if role not in self.index and index not in self.index.values():
                 yield index
 
-    def choose(self, role: str, fits: Callable[[str], object], strict: bool = False) -> None:
+    def may_have(self, role: str) -> bool:
+        return role in self.index or any(True for _ in self.options(role))
+
+    def of_kind(self, cell: str) -> list[str]:
+        return [name for name, role in self.roles.items() if role.cell == cell]
+
+    def choose_plain(self, prefix: str = "") -> None:
+        """For the roles with a plain kind of cell, of a second stop if that is the prefix."""
+        for name, role in self.roles.items():
+            wanted = name.startswith(prefix) if prefix else not name.startswith(DROP_OFF)
+            if wanted and role.cell in PLAIN and not any(map(self.__contains__, role.unless)):
+                self.choose(name)
+
+    def choose(self, role: str, fits: Callable[[str], object] | None = None) -> None:
         """Take the first column of which at least half the filled cells fit, and else an empty one.
-        If `strict`, a column with the role's own name is taken whatever it holds, and is sure."""
+        For a strict role, a column with its own name is taken whatever it holds, and is sure."""
+        fits, strict = fits or FITS[self.roles[role].cell], self.roles[role].strict
         empty = []
         for index in self.options(role):
             title, cells = self.table.titles[index], self.sample(index)
@@ -133,7 +140,18 @@ class Columns:
 
     def is_own(self, role: str) -> bool:
         """Whether its column is named for it, by the user or by our own header."""
-        return role in self.named or plain(self.title(role)) == plain(role)
+        return role in self.named or self.has_own_header(role)
+
+    def has_own_header(self, role: str) -> bool:
+        return plain(self.title(role)) == plain(role)
+
+    def speak_of_zeros(self, role: str) -> None:
+        """In a limit, people write a 0 both for none and for nothing."""
+        cells = zip(self.table.rows, self.cells(role), strict=True)
+        lines = [str(row.line) for row, cell in cells if 0 in readings(cell).values()]
+        if lines and (meaning := self.roles[role].zero):
+            where = f"the 0 in line {', '.join(lines[:10])} under {self.title(role)!r}"
+            warn(self.table.sheet.path, f"{where} {meaning}")
 
     def _is_spare(self, role: str) -> bool:
         return role in self.index and role not in self.named and role not in self.sure
@@ -155,14 +173,14 @@ class Columns:
     def _without_path(self, error: InputError) -> str:
         return str(error).removeprefix(str(self.table.sheet.path)).lstrip(":, ")
 
-    def excuse(self, roles: Sequence[str], errors: Mapping[int, object]) -> None:
+    def excuse(self, roles: Sequence[str], errors: Mapping[int, object], few: float = 1.0) -> None:
         """Of errors by row. A few in guessed columns are warned of, and the caller goes on."""
         if not errors:
             return
         own = [role for role in dict.fromkeys(roles) if role in self]
         first = self.table.error(*next((why, row) for row, why in errors.items()))
         filled = sum(map(bool, self.cells(own[0]))) if own else 0
-        if len(errors) > self.few * filled or not all(map(self._is_spare, own)):
+        if len(errors) > min(few, self.few) * filled or not all(map(self._is_spare, own)):
             with self.trying(*own):
                 raise first
         lines = [str(self.table.rows[row].line) for row in errors]
@@ -186,7 +204,11 @@ class Columns:
         return self.table.cells[self.index[role]]
 
     def read(
-        self, role: str, parse: Callable[[str], Value], cells: Sequence[str] | None = None
+        self,
+        role: str,
+        parse: Callable[[str], Value],
+        cells: Sequence[str] | None = None,
+        few: float = 1.0,
     ) -> list[Value]:
         """Parse each cell, and name the line of the first that is wrong."""
         values: list[Value] = []
@@ -206,7 +228,7 @@ class Columns:
                 except InputError:
                     with self.trying(role):
                         raise self.table.error(error, row) from error
-        self.excuse([role], errors)
+        self.excuse([role], errors, few)
         return values
 
     def free(self) -> list[int]:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 
 from ..._base.errors import listing
+from ..cells.kinds import TRUTHS
 from ..roles.headers import candidates
-from .columns import TRUTHS, Columns
+from .columns import Columns
 from .ids import DEPOTS
 
 _WORDS = (

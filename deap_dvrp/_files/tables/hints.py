@@ -7,15 +7,14 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ..cells.moments import parse_moment
+from ..cells.kinds import TRUTHS, is_load
+from ..cells.moments import date_in, parse_moment
 from ..cells.numerals import readings
 from ..cells.slots import is_duration, is_time, slots_in
 from ..cells.text import warn
 from ..cells.units import words_of
 from ..roles.headers import plain, rank
-from .columns import TRUTHS, Columns
-from .kinds import is_load
-from .timing import date_in
+from .columns import Columns
 
 NOT_MODELLED = "deap-dvrp does not model this"
 

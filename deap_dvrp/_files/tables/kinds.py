@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..._model.day.load import KILOGRAMS
-from ..cells.numerals import read_number, readings
+from ..cells.kinds import NO_LIMIT
+from ..cells.numerals import read_number
 from ..cells.units import LOAD_UNITS, amounts, header_unit, words_of
-from .columns import BLANKS
 
 WEIGHT, VOLUME = "weight", "volume"
 CUBIC_METRES = {"m3": 1.0, "l": 0.001, "ft3": 0.028316846592}
@@ -65,10 +65,6 @@ def kind_of(title: str, cells: Sequence[str] = ()) -> Kind:
     return Kind(text.casefold() if named else "")
 
 
-def is_load(cell: str) -> bool:
-    return bool(readings(cell) or amounts(cell, LOAD_UNITS))
-
-
 def load_reader(
     role: str, own: Kind, target: Kind, mark: str | None
 ) -> Callable[[str], float | None]:
@@ -77,7 +73,7 @@ def load_reader(
     unit = target.unit if target.unit in sizes else own.unit
 
     def parse(cell: str) -> float | None:
-        if cell.casefold() in BLANKS or cell.casefold() in ("unlimited", "inf"):
+        if cell.casefold() in NO_LIMIT:
             return None
         parts = amounts(cell, LOAD_UNITS) if cell[-1].isalpha() and sizes is KILOGRAMS else []
         return sum(

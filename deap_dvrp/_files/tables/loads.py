@@ -7,12 +7,13 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..._base.errors import listing
+from ..cells.kinds import is_load
 from ..cells.text import UnlessFleet, warn
 from ..cells.units import words_of
 from ..listing import Entry
 from ..roles.headers import plain
 from .columns import Columns
-from .kinds import WEIGHT, Kind, is_load, kind_of, load_reader, named_role
+from .kinds import WEIGHT, Kind, kind_of, load_reader, named_role
 from .reading import Reading
 
 ROLES = "demand", "delivery"
@@ -67,7 +68,7 @@ def choose_loads(columns: Columns, reading: Reading) -> list[LoadColumn]:
     """That of the first kind comes first. It is the column that releases have taken."""
     titles, refused = columns.table.titles, {r for r in ROLES if not reading.columns.get(r, True)}
     if "delivery" not in columns.named or "demand" in columns.named:
-        columns.choose("demand", is_load)
+        columns.choose("demand")
     columns.choose("delivery", lambda cell: is_load(cell) and not re.fullmatch(r"\d{6,}", cell))
     own = [*ROLES, *(role for role in columns.index if ":" in role)]
     chosen = {columns.index.pop(role): role for role in own if role in columns}

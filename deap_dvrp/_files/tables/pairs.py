@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from ..._model.day.place import drop_off_id
-from ..cells.slots import is_duration, is_time, slots_in
+from ..cells.kinds import BLANKS
 from ..listing import Entry
 from ..roles.declared import DROP_OFF
 from ..roles.headers import plain
-from .columns import BLANKS, Columns
+from .columns import Columns
 
 PLACES = ["lat", "lon"], ["x", "y"], ["coordinates"], ["node"]
-DROP_OFF_TIMES = f"{DROP_OFF}window_start", f"{DROP_OFF}window_end"
 DROP_OFF_SERVICE = f"{DROP_OFF}service_time"
 
 
@@ -25,13 +24,8 @@ def choose_second_place(columns: Columns) -> None:
         if None not in own and all(first):
             for role, index in zip(roles, own, strict=True):
                 columns.take(DROP_OFF + role, index or 0)
-    if not any(DROP_OFF + roles[0] in columns for roles in PLACES):
-        return
-    for role in DROP_OFF_TIMES:
-        columns.choose(role, is_time)
-    if not any(role in columns for role in DROP_OFF_TIMES):
-        columns.choose(f"{DROP_OFF}window", slots_in)
-    columns.choose(DROP_OFF_SERVICE, is_duration)
+    if any(DROP_OFF + roles[0] in columns for roles in PLACES):
+        columns.choose_plain(DROP_OFF)
 
 
 def choose_pickup_id(columns: Columns) -> None:

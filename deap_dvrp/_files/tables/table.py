@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import partial
 from typing import NamedTuple
 
 from ..._base.errors import InputError
 from ..._model.travel.geometry import as_points
 from ..cells.moments import parse_moment
 from ..cells.numerals import decimal_mark, read_number, readings
+from ..cells.points import point_in
 from ..cells.sheet import Sheet
-from ..cells.slots import is_duration, is_time
 from ..listing import Entry, Listing
 from ..roles.declared import DROP_OFF, FURTHER, PLACE_ROLES
 from ..roles.headers import is_named, plain
-from .columns import TRUTHS, Columns
+from .columns import Columns
 from .depots import mark_depots
 from .doubts import doubt_places
 from .header import Table, first_table
@@ -24,8 +23,6 @@ from .hints import PLACE_HINTS, hint_at_left_out
 from .ids import choose_id, choose_type, read_types
 from .loads import LoadColumn, choose_loads, read_loads
 from .pairs import (
-    DROP_OFF_SERVICE,
-    DROP_OFF_TIMES,
     choose_pickup_id,
     choose_second_place,
     drop_offs,
@@ -35,15 +32,12 @@ from .pairs import (
 from .reading import Reading
 from .spans import read_spans
 from .terms import choose_terms, read_terms
-from .timing import Timing, date_in, day_unit
+from .timing import Timing, day_unit
+from .values import Values
 
 NUMERIC = ("x", "y", "lat", "lon", "request_time", "service_time")
 TIMES = ("request_time", "window_start", "window_end")
 FURTHER_WINDOWS = [(f"window_start{end}", f"window_end{end}") for end in FURTHER]
-_PAIR = re.compile(
-    r"(point)?\s*[(\[]?\s*([+-]?\d+(?:[.,]\d+)?)°?\s*(?:[;/|]|,\s|(?<=\d),(?=[+-]?\d+\.)|\s)\s*([+-]?\d+(?:[.,]\d+)?)°?\s*[)\]]?",
-    re.IGNORECASE,
-)
 
 
 class Travelling(NamedTuple):
@@ -100,9 +94,6 @@ def read_table(
             _read_places(columns, own, roles, travel.on_roads, mark)
     _read_times(columns, entries, seconds, reading, mark, travel)
     read_pickup_ids(columns, entries, homes)
-    for role in "optional", "mandatory":
-        for entry, truth in zip(entries, columns.read(role, partial(_truth, role)), strict=True):
-            entry.mandatory = entry.mandatory if truth is None else truth == (role == "mandatory")
     if "request_time" in columns and not is_named(columns.title("request_time"), "request_time"):
         for entry in entries:  # A depot's row may well say when it was created.
             entry.request_time *= not (entry.is_depot or entry.id in depots)
@@ -165,11 +156,11 @@ def _choose_place(columns: Columns, travel: Travelling) -> list[str]:
         for role, index in zip(place, firsts, strict=True):
             columns.take(role, index or 0)
     if not place:
-        columns.choose("coordinates", _PAIR.fullmatch)
+        columns.choose("coordinates")
         place = ["coordinates"] * ("coordinates" in columns and any(columns.cells("coordinates")))
-    has_nodes = "node" in columns or any(True for _ in columns.options("node"))
+    has_nodes = columns.may_have("node")
     if (travel.on_roads or travel.tabulated) and has_nodes:
-        columns.choose("node", bool)
+        columns.choose("node")
         return ["node", *place]
     if place or travel.tabulated:
         return place
@@ -182,11 +173,7 @@ def _choose_place(columns: Columns, travel: Travelling) -> list[str]:
 
 
 def _choose_times(columns: Columns, reading: Reading) -> None:
-    columns.choose("request_time", is_time, strict=True)
-    columns.choose("service_time", is_duration, strict=True)
-    columns.choose("setup_time", is_duration)
-    for role in "mandatory", "optional":
-        columns.choose(role, lambda cell: cell.casefold() in TRUTHS, strict=True)
+    columns.choose_plain()
     if reading.start is None and any(":" in cell for cell in columns.cells("request_time")):
         if not is_named(columns.title("request_time"), "request_time"):
             columns.leave_out("request_time", "has clock times, which need --day-start")
@@ -207,7 +194,7 @@ def _choose_date(columns: Columns) -> None:
         if re.match("order|request|created", plain(columns.table.titles[index])):
             columns.pass_over("date", index)
             columns.account.reread.add("window")
-    columns.choose("date", date_in)
+    columns.choose("date")
 
 
 def _mark(columns: Columns, loads: list[LoadColumn]) -> str | None:
@@ -219,15 +206,6 @@ def _mark(columns: Columns, loads: list[LoadColumn]) -> str | None:
         more += [columns.table.cells[load.place] for load in loads]
         cells += [cell for column in more for cell in set(column) if len(readings(cell)) == 1]
     return decimal_mark(cells, delimiter)
-
-
-def point_in(cell: str, title: str) -> tuple[float, float] | None:
-    """The latitude and longitude in one cell under this header."""
-    if not (found := _PAIR.fullmatch(cell)):
-        return None
-    first, second = (float(number.replace(",", ".")) for number in found.group(2, 3))
-    lon_first = found[1] or plain(title).startswith(("lon", "lng"))
-    return (second, first) if lon_first else (first, second)
 
 
 def _read_places(
@@ -283,22 +261,25 @@ def _read_times(
     mark: str | None,
     travel: Travelling,
 ) -> None:
-    spans = ["service_time", DROP_OFF_SERVICE, "setup_time"]
-    points = *TIMES, *DROP_OFF_TIMES, *(role for pair in FURTHER_WINDOWS for role in pair)
-    timing = Timing(columns, reading, mark, points, spans)
+    timing = Timing(columns, reading, mark)
     stated = timing.stated() | travel.units
     unit = columns.account.time_unit = day_unit(columns.table.sheet.path, stated, reading)
     timing.fix(unit)
     for entry, request in zip(entries, timing.read("request_time"), strict=True):
         entry.request_time = request or 0.0
-    for entry, setup in zip(entries, timing.read("setup_time"), strict=True):
-        entry.setup_time = setup or None
-    for own, window, span in (entries, TIMES[1:], spans[0]), (seconds, DROP_OFF_TIMES, spans[1]):
-        for stop, sides, service in zip(
-            own, read_spans(timing, window), timing.read(span), strict=True
-        ):
+    values = Values(columns, timing).read()
+    for prefix, own in ("", entries), (DROP_OFF, seconds):
+        windows = read_spans(timing, [prefix + role for role in TIMES[1:]])
+        for row, stop in enumerate(own):
             if stop is not None:
-                (stop.window_start, stop.window_end), stop.service_time = sides, service or 0.0
+                stop.window_start, stop.window_end = windows[row]
+                stop.state(
+                    {
+                        role.removeprefix(prefix): cells[row]
+                        for role, cells in values.items()
+                        if role.startswith(DROP_OFF) == bool(prefix)
+                    }
+                )
     for roles in FURTHER_WINDOWS:
         windows = (
             read_spans(timing, roles) if any(any(timing.cells[role]) for role in roles) else []
@@ -310,12 +291,6 @@ def _read_times(
                 first = entry.window_start, entry.window_end
                 entry.windows = [*(entry.windows or [first] * (first != (None, None))), further]
                 entry.window_start = entry.window_end = None
-
-
-def _truth(role: str, cell: str) -> bool | None:
-    if cell and cell.casefold() not in TRUTHS:
-        raise InputError(f"{role} must be yes or no, not {cell!r}")
-    return TRUTHS.get(cell.casefold())
 
 
 def _read_details(columns: Columns, entries: list[Entry]) -> None:

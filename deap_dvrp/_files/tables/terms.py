@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from functools import partial
 
 from ..._base.errors import InputError, listing
+from ..cells.kinds import BLANKS, TRUTHS
 from ..cells.moments import parse_moment
 from ..cells.numerals import read_number, readings
-from ..cells.slots import as_clock, is_time, slots_in
+from ..cells.slots import as_clock, slots_in
 from ..cells.text import warn
 from ..cells.units import words_of
 from ..listing import Entry
 from ..roles.declared import FURTHER
 from ..roles.headers import plain
-from .columns import BLANKS, TRUTHS, Columns
+from .columns import Columns
 from .reading import Reading
-from .timing import own_side
 
 #: What a rank is worth. An empty cell is worth 1, as everywhere.
 RANKS = {
@@ -42,7 +41,6 @@ def choose_terms(columns: Columns, reading: Reading) -> None:
     _choose_windows(columns, reading)
     _choose_value(columns, reading)
     for role in "skills", "features", "vehicle":
-        columns.choose(role, bool)
         flags = role != "vehicle" and _is_flag(columns, role, TRUTHS.keys() - set("01xtfyn"))
         if flags:
             columns.leave_out(role, "holds only yes and no; write the name of what a stop needs")
@@ -56,22 +54,14 @@ def _is_flag(columns: Columns, role: str, words: Collection[str]) -> bool:
     return bool(cells) and all(cell.casefold() in words for cell in cells)
 
 
-def _is_side(end: bool, cell: str) -> bool:
-    return is_time(own_side(cell, end))
-
-
 def _choose_windows(columns: Columns, reading: Reading) -> None:
     for end in "", *FURTHER:
-        sides = f"window_start{end}", f"window_end{end}"
-        for side, role in enumerate(sides):
-            columns.choose(role, partial(_is_side, bool(side)))
+        for side, role in enumerate([f"window_start{end}", f"window_end{end}"]):
             flags = _is_flag(columns, role, TRUTHS) and not columns.is_own(role)
             if flags and (side or any(map(TRUTHS.get, columns.cells(role)))):
                 columns.leave_out(
                     role, "holds only 0 and 1, which look like a flag, not like times"
                 )
-        if not any(role in columns for role in sides):
-            columns.choose(f"window{end}", slots_in)
     free = {plain(columns.table.titles[index]): index for index in columns.free()}
     ends = [free.get("from"), free.get("until", free.get("till", free.get("to")))]
     if "windows" in reading.rules and not any(

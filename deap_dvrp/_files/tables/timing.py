@@ -10,29 +10,21 @@ from ..._base.errors import InputError
 from ..._base.storage import PathLike
 from ..._model.day.instance import Instance
 from ..._model.day.times import clock_text, parse_clock
-from ..cells.moments import Timeline, parse_moment, with_numeric_month
+from ..cells.kinds import BLANKS, NO_LIMIT
+from ..cells.moments import SERIAL_ORIGIN, Timeline, date_in, parse_moment
 from ..cells.numerals import read_number, readings
 from ..cells.slots import PARTS_OF_DAY, Slot, all_hours, as_clock, is_time, slots_in
 from ..cells.text import warn
 from ..cells.units import DAY_UNITS, SECONDS, amounts, header_unit
 from ..roles.declared import FURTHER
-from .columns import BLANKS, Columns
+from .columns import Columns
 from .reading import Reading
 
 #: Unix times of the years 2001 to 2096, in seconds.
 UNIX = (1e9, 4e9)
-#: Day 0 of a spreadsheet's dates, and the numbers of the years 2009 to 2064.
-SERIAL_ORIGIN, SERIAL = datetime(1899, 12, 30), (40_000, 60_000)
+#: A spreadsheet's numbers for the days of the years 2009 to 2064.
+SERIAL = (40_000, 60_000)
 _DOTTED = re.compile(r"([01]?\d|2[0-4])(?:[.,]([0-5]\d?))?|([01]?\d|2[0-4])([0-5]\d)")
-_DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}(?=$|[T ]00:00(:00)?$)")
-
-
-def date_in(cell: str) -> str:
-    """Also a spreadsheet's number for a day."""
-    if re.fullmatch(r"[45]\d{4}(\.0*)?", cell):
-        return str((SERIAL_ORIGIN + timedelta(days=float(cell))).date())
-    found = _DATE.match(with_numeric_month(cell))
-    return found[0] if found else ""
 
 
 def day_unit(path: PathLike, stated: dict[str, str], reading: Reading) -> str | None:
@@ -51,17 +43,12 @@ def day_unit(path: PathLike, stated: dict[str, str], reading: Reading) -> str | 
 
 
 class Timing:
-    """`points` are the roles that are times of the day, and `spans` those that are durations."""
+    """Of all the roles that are times or durations."""
 
-    def __init__(
-        self,
-        columns: Columns,
-        reading: Reading,
-        mark: str | None,
-        points: Sequence[str],
-        spans: Sequence[str] = (),
-    ) -> None:
-        self.columns, self.reading, self._mark, self._spans = columns, reading, mark, spans
+    def __init__(self, columns: Columns, reading: Reading, mark: str | None) -> None:
+        self.columns, self.reading, self.mark = columns, reading, mark
+        points, spans = columns.of_kind("time"), columns.of_kind("duration")
+        self._spans = spans
         self.path = columns.table.sheet.path
         self._slots: dict[str, list[list[Slot]]] = {}
         self.cells = {role: self._cells(role) for role in (*points, *spans)}
@@ -118,7 +105,8 @@ class Timing:
         source, side = self.source(role), "_end" in role
         if source not in self.columns:
             return list(self.columns.cells(source))
-        cells = [c if c and c.casefold() not in BLANKS else "" for c in self.columns.cells(source)]
+        blanks = NO_LIMIT if side or self.columns.roles[role].zero else BLANKS
+        cells = [c if c.casefold() not in blanks else "" for c in self.columns.cells(source)]
         if source == role:
             return cells if role in self._spans else [own_side(cell, side) for cell in cells]
         if source not in self._slots:
@@ -229,7 +217,7 @@ class Timing:
             if not found:
                 raise InputError(f"{role} must be a clock time such as 9.30 or 0930, not {cell!r}")
             return f"{found[1] or found[3]}:{found[4] or (found[2] or '').ljust(2, '0')}"
-        value = read_number(role, cell, self._mark, 0)
+        value = read_number(role, cell, self.mark, 0)
         try:
             if unit == "unix":
                 seconds = value / 1000 if value >= UNIX[1] else value
@@ -241,12 +229,12 @@ class Timing:
             moment.isoformat() if value >= 2 else f"{moment.hour + 24 * int(value)}:{moment:%M:%S}"
         )
 
-    def stated(self) -> dict[str, str]:
-        """The units that headers and cells state, by where."""
+    def stated(self, roles: Sequence[str] = ()) -> dict[str, str]:
+        """The units that the headers and cells of these roles state, or of all, by where."""
         found = {}
-        for role, cells in self.cells.items():
+        for role in roles or self.cells:
             units = set()
-            for cell in set(cells):
+            for cell in set(self.cells[role]):
                 if cell and not cell.replace(".", "", 1).isdigit() and not readings(cell):
                     if parts := amounts(cell):
                         units.add(parts[-1][1])
@@ -309,6 +297,9 @@ class Timing:
         """None for an empty cell."""
         if not any(self.cells[role]):
             return [None] * len(self.cells[role])
+        for unit in self.stated([role]).values():
+            if self.unit is None:
+                raise InputError(f"it is in {unit}, which needs --day-start or --time-unit")
         own = self._units[role]
         scale = SECONDS[own] / SECONDS[self.unit] if own and self.unit else 1.0
         span = role in self._spans
@@ -321,7 +312,7 @@ class Timing:
                 time = self._worded(role, cell, span)
                 if time is not None:
                     return time
-            value = read_number(role, cell, self._mark, 0)
+            value = read_number(role, cell, self.mark, 0)
             if clocks and value and self.timeline:
                 raise InputError(f"{role} must be a clock time like the others, not {cell!r}")
             return value * scale
@@ -332,7 +323,7 @@ class Timing:
         second = 1 / SECONDS[self.unit or "min"]
         if parts := amounts(cell):
             return sum(
-                read_number(role, n, self._mark, 0) * (SECONDS[unit] * second) for n, unit in parts
+                read_number(role, n, self.mark, 0) * (SECONDS[unit] * second) for n, unit in parts
             )
         if span:
             minutes = parse_clock(cell)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from .vehicle import Vehicle
 
 MAX_CUSTOMERS = 12_000
+_PLURALS = {"delivery": "deliveries"} | {name: name for name in ("mandatory", "skills", "windows")}
+#: The fields of a place, by the argument that gives each for all places.
+COLUMNS = {_PLURALS.get(f.name, f"{f.name}s"): f.name for f in fields(Place) if f.name != "id"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -340,59 +343,35 @@ def assemble(
     ids: Iterable[object] | None = None,
     depot: object = None,
     end_depot: object = None,
-    request_times: Iterable[float] | None = None,
-    service_times: Iterable[float] | None = None,
-    mandatory: Iterable[bool | None] | None = None,
-    window_starts: Iterable[float | None] | None = None,
-    window_ends: Iterable[float | None] | None = None,
-    demands: Iterable[Load] | None = None,
-    values: Iterable[float | None] | None = None,
-    skills: Iterable[object] | None = None,
     depots: Iterable[object] = (),
-    deliveries: Iterable[Load] | None = None,
-    pickup_ids: Iterable[object] | None = None,
     kinds: Iterable[str] = (),
-    vehicles: Iterable[object] | None = None,
-    windows: Iterable[object] | None = None,
-    setup_times: Iterable[float | None] | None = None,
-    spots: Iterable[object] | None = None,
+    **columns: Iterable[Any] | None,
 ) -> Instance:
     """Check the places, and only then ask for their travel times, which may take long."""
+    for unknown in sorted(columns.keys() - COLUMNS.keys()):
+        raise TypeError(f"got an unexpected keyword argument {unknown!r}")
     check_size(count)
     if count == 0:
         raise InputError("there is no depot")
-    names = [str(id) for id in _column("ids", range(count) if ids is None else ids, count, None)]
+    names = [str(id) for id in _column("ids", range(count) if ids is None else ids, count)]
     start = names[0] if depot is None else str(depot)
     end = start if end_depot is None else str(end_depot)
     homes = (start, end, *map(str, depots))
     for name in homes:
         if name not in names:
             raise InputError(f"no place has the depot's id {name!r}")
-    rows = zip(
-        names,
-        _column("request_times", request_times, count, 0.0),
-        _column("service_times", service_times, count, 0.0),
-        _column("mandatory", mandatory, count, None),
-        _column("window_starts", window_starts, count, None),
-        _column("window_ends", window_ends, count, None),
-        _column("demands", demands, count, None),
-        _column("values", values, count, None),
-        _column("skills", skills, count, None),
-        _column("deliveries", deliveries, count, None),
-        [id if id is None else str(id) for id in _column("pickup_ids", pickup_ids, count, None)],
-        _column("vehicles", vehicles, count, None),
-        _column("windows", windows, count, None),
-        _column("setup_times", setup_times, count, None),
-        _column("spots", spots, count, None),
-        strict=True,
-    )
+    given = {COLUMNS[k]: _column(k, own, count) for k, own in columns.items() if own is not None}
+    if "pickup_id" in given:
+        given["pickup_id"] = [id if id is None else str(id) for id in given["pickup_id"]]
     places: dict[str, Place] = {}
-    for index, (name, request, service, must, *rules) in enumerate(rows):
+    for index, name in enumerate(names):
+        own = {key: cells[index] for key, cells in given.items()}
+        request, must = own.get("request_time", 0.0), own.pop("mandatory", None)
         try:
             if name in places:
                 raise InputError(f"the id {name!r} is repeated")
             check_not_reserved(name)
-            place = Place(name, request, service, request == 0 if must is None else must, *rules)
+            place = Place(name, mandatory=request == 0 if must is None else must, **own)
             if name in homes and request != 0:
                 raise InputError(f"the depot {name!r} has the request time {request:g}, not 0")
             if name in homes and place.windows:
@@ -437,8 +416,8 @@ def with_kinds(place: Place, kinds: Sequence[str]) -> Place:
     return replace(place, demand=demand, delivery=delivery)
 
 
-def _column(name: str, values: Iterable[Any] | None, count: int, default: object) -> list[Any]:
-    column = [default] * count if values is None else list(values)
+def _column(name: str, values: Iterable[Any], count: int) -> list[Any]:
+    column = list(values)
     if len(column) != count:
         raise InputError(f"{name} has {len(column)} entries for {count} places, depots included")
     return column

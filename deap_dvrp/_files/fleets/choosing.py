@@ -1,0 +1,55 @@
+"""Gives the columns of a fleet's table their roles."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from ..._model.day.instance import Instance
+from ..._model.day.vehicle import ANYWHERE
+from ..cells.kinds import TRUTHS
+from ..cells.units import CURRENCY, words_of
+from ..roles.declared import pattern
+from ..roles.headers import all_words, has_word
+from ..tables.columns import Columns
+from ..tables.hints import FLEET_HINTS, hint_at_left_out
+from ..tables.ids import choose_id
+from ..tables.kinds import Kind
+from .capacities import choose_capacities
+from .homes import choose_homes
+
+SHIFT = ("shift_start", "shift_end")
+
+
+def choose_columns(found: Columns, instance: Instance, rules: Collection[str]) -> dict[str, Kind]:
+    """Return the kinds of load, by the roles of their capacities."""
+    depots = {name.casefold() for name in (ANYWHERE, *instance.depots)}
+    choose_id(found, shifts=any(found.may_have(role) for role in (*SHIFT, "shift")))
+    for role in "start", "end":  # A depot may have an id that looks like a time.
+        found.choose(role, lambda cell: cell.casefold() in depots)
+    choose_homes(found)
+    found.choose_plain()
+    if "count" in found and "id" not in found and "id" not in found.named:
+        _name_by_type(found)
+    kinds = choose_capacities(found, instance, "loads" in rules)
+    found.choose("reload", lambda cell: cell.casefold() in (*depots, *TRUTHS))
+    exact = (r for r in ("id", "start", "end", "capacity", *SHIFT) if r in found)
+    found.sure = {role for role in exact if words_of(found.title(role)) == words_of(role)}
+    found.close()
+    if "costs" not in rules:
+        found.settled.update(index for index in found.free() if _is_money(found, index))
+    hint_at_left_out(found, FLEET_HINTS)
+    return kinds
+
+
+def _name_by_type(found: Columns) -> None:
+    """A row of several alike is called by their type."""
+    for index in found.free():
+        cells, words = found.table.cells[index], all_words(found.table.titles[index])
+        if has_word("type?|kind|class|model", words) and len(set(cells) - {""}) == len(cells):
+            found.take("id", index)
+            return
+
+
+def _is_money(found: Columns, index: int) -> bool:
+    named = has_word(pattern("<money>"), all_words(found.table.titles[index]))
+    return named or any(map(CURRENCY.search, found.sample(index)))
