@@ -10,7 +10,8 @@ from __future__ import annotations
 import math
 import random
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from operator import ge
 from typing import NamedTuple
 
 import numpy as np
@@ -57,8 +58,22 @@ class Climber:
         self._usual: dict[int, float] = {}
         self._seen = Counter[Leg]()
         self._trials: dict[int, list[tuple[Move, float]]] = defaultdict(list)
+        self._gains, self._pause = Counter[bool](), 0
 
-    def climb(self, start: Individual, judge: Judge, left: float) -> list[Individual]:
+    def refined(
+        self, start: Individual, population: Sequence[Individual], judge: Judge, left: float
+    ) -> list[Individual]:
+        """Where its climbs seldom beat the population, it lets generations pass between them."""
+        self._pause -= 1
+        if self._pause > 0:
+            return []
+        found, known = self._climb(start, judge, left), [p.fitness.wvalues for p in population]
+        new = (not any(all(map(ge, old, own.fitness.wvalues)) for old in known) for own in found)
+        self._gains[any(new)] += 1
+        self._pause = self._gains[False] // (1 + self._gains[True])
+        return found
+
+    def _climb(self, start: Individual, judge: Judge, left: float) -> list[Individual]:
         """The offspring that their parents do not dominate, with this share of the budget `left`.
         Under one objective it goes on where it was, and takes some steps down until near the end.
         """
@@ -107,7 +122,8 @@ class Climber:
             nodes.insert(last + (last < first), nodes.pop(first))
         child, every = parent.__deepcopy__({}), np.array(nodes)
         served, vehicles = every[every < n], np.cumsum(every >= n)[every < n] // 2
-        child.p, child.v[served] = [*served, *np.setdiff1d(parent.p, served)], vehicles
+        others = np.flatnonzero(np.bincount(served, minlength=n) == 0)
+        child.p, child.v[served] = np.concatenate([served, others]), vehicles
         return child
 
     def _learn(self, move: Move, parent: Individual, child: Individual) -> None:

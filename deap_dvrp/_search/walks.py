@@ -148,7 +148,7 @@ class Annealing:
         favourites = self._favourites(population, prices_of(population, self.era))
         start = population[random.choice(favourites)].__deepcopy__({})
         start._task = Task(self)
-        return self._climber.climb(start, judge, 1 - self._span[1])
+        return self._climber.refined(start, population, judge, 1 - self._span[1])
 
     def report(self, walk: Walk, plan: Individual, memory: Memory) -> None:
         walk.plan, walk.memory, self._reported = plan, memory, True
