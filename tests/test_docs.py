@@ -16,7 +16,7 @@ import pytest
 
 from deap_dvrp._cli import main
 from deap_dvrp._files.roles.declared import PLACE_ROLES, VEHICLE_ROLES
-from deap_dvrp._files.roles.headers import rank
+from deap_dvrp._files.roles.headers import suggested
 
 from .naive import DATA, ROOT
 
@@ -76,6 +76,6 @@ def test_the_reference_has_every_role_and_its_headers_are_recognised(page, roles
     assert set(re.findall(rf"roles:: {page} (\w+)", text)) == {r.section for r in roles.values()}
     for role in roles.values():
         alike = [other for other in roles.values() if other.help == role.help]
-        assert rank(role.name, role) == 0
+        assert suggested(role.name, roles)[role.name] == 0
         for header in role.examples:
-            assert any(rank(header, other) is not None for other in alike), header
+            assert any(other.name in suggested(header, roles) for other in alike), header

@@ -167,7 +167,7 @@ def test_the_values_decide_among_ids():
     rows = "depot,A,1,Yard,0,0\nrepair,B,7,Shop,1,0\ndelivery,C,7,Shop,2,0\n"
     assert [p.id for p in text("type,Ticket,Customer no,Name,x,y\n" + rows).places] == list("ABC")
     with pytest.warns(UserWarning, match="numbered from 1"):
-        assert text("kind,a,b,Name,x,y\n" + rows, depot="Yard").depot == "1"
+        assert text("kind,a,Zip,Name,x,y\n" + rows, depot="Yard").depot == "1"
     with pytest.raises(dvrp.InputError, match="line 2: type must be depot"):
         text("type,x,y\ndepto,0,0\n")
 

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from ..._model.day.account import Account
 from ..._model.day.instance import Instance
 from ..._model.day.vehicle import ANYWHERE
 from ..cells.kinds import TRUTHS
+from ..cells.text import warn
 from ..cells.units import CURRENCY, words_of
 from ..roles.declared import pattern
-from ..roles.headers import all_words, has_word
+from ..roles.headers import all_words, has_word, is_negated
 from ..tables.columns import Columns
-from ..tables.hints import FLEET_HINTS, hint_at_left_out
 from ..tables.ids import choose_id
 from ..tables.kinds import Kind
+from ..tables.unused import names_some, speak_of_unused
 from .capacities import choose_capacities
 from .homes import choose_homes
 
@@ -37,8 +39,23 @@ def choose_columns(found: Columns, instance: Instance, rules: Collection[str]) -
     found.close()
     if "costs" not in rules:
         found.settled.update(index for index in found.free() if _is_money(found, index))
-    hint_at_left_out(found, FLEET_HINTS)
+    speak_of_unused(found, "fleet", [customer.id for customer in instance.customers])
+    _speak_of_vehicles(found, instance.account or Account(""))
     return kinds
+
+
+def _speak_of_vehicles(found: Columns, day: Account) -> None:
+    """Only now can it be told that a column of the stops names them."""
+    for title, cells in day.texts.items():
+        if names_some(cells, found.cells("id")):
+            day.looks[title] = "names of vehicles"
+            advice = f"if only these may come, give --column vehicle={title!r}"
+            advice = (
+                "deap-dvrp does not model those that are ruled out"
+                if is_negated(title, True)
+                else advice
+            )
+            warn(day.source, f"the column {title!r} is not used: it names vehicles, and {advice}")
 
 
 def _name_by_type(found: Columns) -> None:

@@ -29,8 +29,10 @@ class Role:
     headers: str = ""  # or else a pattern for all words
     stem: str = ""  # or else one for the words that are left without one of those `beside`
     beside: str = ""
-    has: Sequence[str] = ()  # or else patterns that are each one of the words, which `lacks` is not
-    lacks: str = ""
+    has: Sequence[str] = ()  # or else patterns that are each one of the words
+    lacks: str = ""  # a word with which a header means something else
+    like: str = ""  # a word for which an unused column is offered for it, with this `advice`
+    advice: str = ""
     rule: str = ""  # under which --rules keeps it
     strict: bool = False  # under its own name it is taken whatever it holds, and must be right
     unless: Sequence[str] = ()  # no column is guessed for it if one of these roles has one
@@ -44,7 +46,7 @@ class Role:
 
 #: These keys are never taken from another entry.
 _OWN = ("examples", "names", "headers", "default", "flag")
-_PATTERNS = ("headers", "stem", "beside", "has", "lacks")
+_PATTERNS = ("headers", "stem", "beside", "has", "lacks", "like")
 
 
 def declarations(name: str) -> Json:
@@ -86,6 +88,12 @@ def _roles(table: str) -> dict[str, Role]:
 
 
 PLACE_ROLES, VEHICLE_ROLES = _roles("stops"), _roles("fleet")
+_OTHERS = declarations("others")
+#: By table, what is said of columns without a role.
+OTHERS = {
+    table: [own | {"words": pattern(own["words"])} for own in _OTHERS["both"] + _OTHERS[table]]
+    for table in ("stops", "fleet")
+}
 #: A role that begins so is that of a row's second place, or of where a vehicle ends.
 DROP_OFF, END = "dropoff_", "end_"
 #: The ends of the roles of a customer's further windows.

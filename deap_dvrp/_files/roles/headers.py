@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from ..cells.units import CURRENCY, LOAD_UNITS, TIME_UNITS, words_of
-from .declared import PLACE_ROLES, Role
+from .declared import PLACE_ROLES, Role, pattern
 
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
+_NEGATION = pattern("<negation>")
 _LETTER = re.compile(r"[^\W\d_]")
 
 
@@ -30,15 +31,18 @@ def has_word(pattern: str, words: Sequence[str]) -> bool:
     return bool(pattern) and any(re.fullmatch(pattern, word) for word in words)
 
 
-@lru_cache(maxsize=4096)
-def _forms(title: str) -> tuple[str, str]:
-    """Its letters, and its words without a unit."""
-    words = outer_words(title)
+def is_negated(title: str, may_be_no: bool = False) -> bool:
+    """ "No" may also be short for "number"."""
+    words = all_words(title)
+    return has_word(_NEGATION, words) or (may_be_no and words[:1] == ("no",) and "of" not in words)
+
+
+def _without_unit(words: Sequence[str]) -> str:
     if len(words) > 1 and (words[-1] in TIME_UNITS or words[-1] in LOAD_UNITS):
         words = words[: -2 if words[-2] == "in" else -1]
     elif len(words) > 1 and len(words[0]) > 3 and words[0] in TIME_UNITS:
         words = words[words[0] != "second" :]  # As in "Second window", that is no unit.
-    return plain(title), " ".join(words)
+    return " ".join(words)
 
 
 def _is_beside_stem(words: str, role: Role) -> bool:
@@ -47,18 +51,43 @@ def _is_beside_stem(words: str, role: Role) -> bool:
     return any(re.fullmatch(role.stem, rest) for rest in rests)
 
 
-def rank(title: str, role: Role) -> int | None:
-    """The lower, the better the header fits. Below `len(names)` it is one of them to the letter."""
-    (letters, words), names = _forms(title), role.names
+def _rank(letters: str, words: str, every: Sequence[str], role: Role) -> int | None:
+    names = role.names
     if letters in names:
-        return names.index(letters)
-    if (bare := words.replace(" ", "")) in names:
-        return len(names) + names.index(bare)
-    if (role.headers and re.fullmatch(role.headers, words)) or _is_beside_stem(words, role):
-        return 2 * len(names)
-    every = all_words(title)
-    has = role.has and all(has_word(word, every) for word in role.has)
-    return 2 * len(names) if has and not has_word(role.lacks, every) else None
+        rank = names.index(letters)
+    elif (bare := words.replace(" ", "")) in names:
+        rank = len(names) + names.index(bare)
+    elif (
+        (role.headers and re.fullmatch(role.headers, words))
+        or _is_beside_stem(words, role)
+        or (role.has and all(has_word(word, every) for word in role.has))
+    ):
+        rank = 2 * len(names)
+    else:
+        return None
+    return None if has_word(role.lacks, every) else rank
+
+
+@lru_cache(maxsize=4096)
+def _ranks(title: str, roles: tuple[Role, ...]) -> dict[str, int]:
+    def ranks(letters: str, words: Sequence[str]) -> dict[str, int]:
+        text = _without_unit(words)
+        found = ((role.name, _rank(letters, text, all_words(title), role)) for role in roles)
+        return {name: rank for name, rank in found if rank is not None}
+
+    outer, whole = outer_words(title), words_of(title)
+    outside = ranks(plain(title), outer)
+    if whole == outer:
+        return outside
+    if inside := ranks("", whole):
+        return {name: outside.get(name, rank) for name, rank in inside.items()}
+    return {} if is_negated(" ".join(_BRACKETS.findall(title[:200]))) else outside
+
+
+def suggested(title: str, roles: Mapping[str, Role]) -> dict[str, int]:
+    """The roles that a header fits; the lower, the better. Below `len(names)` it is one of them to
+    the letter. Words in brackets are passed over only if they neither name a role nor negate."""
+    return _ranks(title, tuple(roles.values())) if _LETTER.search(title) else {}
 
 
 def is_named(title: str, role: str) -> bool:
@@ -68,9 +97,8 @@ def is_named(title: str, role: str) -> bool:
 
 def candidates(titles: list[str], roles: Mapping[str, Role]) -> dict[str, list[int]]:
     """For each role that has any, the columns that might play it, the likeliest first."""
-    worded = [(index, title) for index, title in enumerate(titles) if _LETTER.search(title)]
-    found = {
-        name: sorted((r, index) for index, title in worded if (r := rank(title, role)) is not None)
-        for name, role in roles.items()
-    }
-    return {name: [index for _, index in ranked] for name, ranked in found.items() if ranked}
+    found: dict[str, list[tuple[int, int]]] = {}
+    for index, title in enumerate(titles):
+        for name, rank in suggested(title, roles).items():
+            found.setdefault(name, []).append((rank, index))
+    return {name: [index for _, index in sorted(ranked)] for name, ranked in found.items()}

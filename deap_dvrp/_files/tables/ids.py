@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from ..._base.errors import InputError
 from ..cells.text import warn
-from ..roles.headers import plain, rank
+from ..roles.headers import plain, suggested
 from .columns import Columns
 
 DEPOTS = ("depot", "start", "end", "start depot", "end depot", "warehouse")
@@ -25,7 +25,7 @@ def choose_id(columns: Columns, depots: Sequence[str] = (), shifts: bool = False
         return []
     names = len(columns.roles["id"].names)
     counting = [i for i in options if plain(table.titles[i]) in ("no", "nr", "number")]
-    worded = [i for i in options if (rank(table.titles[i], columns.roles["id"]) or 0) >= names]
+    worded = [i for i in options if suggested(table.titles[i], columns.roles)["id"] >= names]
     if counting:  # Those count rows, or houses.
         houses = [
             i

@@ -11,7 +11,8 @@ from ..cells.kinds import is_load
 from ..cells.text import UnlessFleet, warn
 from ..cells.units import words_of
 from ..listing import Entry
-from ..roles.headers import plain
+from ..roles.declared import PLACE_ROLES
+from ..roles.headers import all_words, has_word, is_negated, plain
 from .columns import Columns
 from .kinds import WEIGHT, Kind, kind_of, load_reader, named_role
 from .reading import Reading
@@ -51,7 +52,10 @@ def _is_kind_of_load(title: str) -> bool:
     named = (
         _said(title) or "#" in kind_of(title).family or any(kind_of(word).family for word in words)
     )
-    return bool(kind_of(title).family and named) and not rest
+    whole = not (
+        rest or is_negated(title) or has_word(PLACE_ROLES["demand"].lacks, all_words(title))
+    )
+    return bool(kind_of(title).family and named) and whole
 
 
 def _is_load(title: str, cells: list[str]) -> bool:

@@ -19,7 +19,6 @@ from .columns import Columns
 from .depots import mark_depots
 from .doubts import doubt_places
 from .header import Table, first_table
-from .hints import PLACE_HINTS, hint_at_left_out
 from .ids import choose_id, choose_type, read_types
 from .loads import LoadColumn, choose_loads, read_loads
 from .pairs import (
@@ -33,11 +32,14 @@ from .reading import Reading
 from .spans import read_spans
 from .terms import choose_terms, read_terms
 from .timing import Timing, day_unit
+from .unused import speak_of_unused
 from .values import Values
 
 NUMERIC = ("x", "y", "lat", "lon", "request_time", "service_time")
 TIMES = ("request_time", "window_start", "window_end")
 FURTHER_WINDOWS = [(f"window_start{end}", f"window_end{end}") for end in FURTHER]
+#: The other columns of the authors' files only say how they were made.
+AUTHORS_TITLES = ["ID", "X", "Y", "Request.time", "Types"]
 
 
 class Travelling(NamedTuple):
@@ -126,7 +128,10 @@ def read_table(
     if "id" not in columns:
         columns.account.notes.append("ids are row numbers, from 1")
     geographic = "lat" in place or "coordinates" in place
-    hint_at_left_out(columns, PLACE_HINTS)
+    if table.titles[:5] != AUTHORS_TITLES:
+        speak_of_unused(
+            columns, "stops", [e.id for e, home in zip(entries, homes, strict=True) if not home]
+        )
     doubt_places(columns, rows, geographic, not (travel.on_roads or travel.tabulated))
     # Rows marked as the end depot go last, wherever they stand.
     order = sorted(range(len(entries)), key=lambda row: kinds[row].startswith("end"))

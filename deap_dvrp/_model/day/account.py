@@ -43,6 +43,9 @@ class Account:
     reread: set[str] = field(default_factory=set, repr=False, compare=False)
     matrix: Any = field(default=None, repr=False, compare=False)  # for the nodes of past days
     options: Any = field(default=None, repr=False, compare=False)  # for reading past days alike
+    #: By header, what the cells of an unused column look like, or else some of them.
+    looks: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+    texts: dict[str, list[str]] = field(default_factory=dict, repr=False, compare=False)
 
     def __str__(self) -> str:
         roles = (
@@ -54,5 +57,6 @@ class Account:
         lines = [f"read {self.source}" + f", sheet {self.sheet!r}" * (self.sheet is not None)]
         lines += [f"  columns: {', '.join(roles)}"] * bool(self.columns)
         others = "handed on as text" if self.details else "not used"
-        lines += [f"  {others}: {', '.join(map(repr, self.left_out))}"] * bool(self.left_out)
+        unused = (f"{t!r}" + f" ({self.looks.get(t)})" * (t in self.looks) for t in self.left_out)
+        lines += [f"  {others}: {', '.join(unused)}"] * bool(self.left_out)
         return "\n".join(lines + [f"  {note}" for note in self.notes])
