@@ -88,7 +88,8 @@ def read_instance(
         Of a workbook. Default: the first visible one with a header.
     units : dict, optional
         By role, what a column's numbers are: ``"ms"``, ``"s"``, ``"min"``, ``"h"``, ``"day"``,
-        ``"clock"`` (9.30 or 0930) or ``"unix"``.
+        ``"clock"`` (9.30 or 0930), ``"unix"``, or since midnight ``"second-of-day"``,
+        ``"minute-of-day"`` or ``"hour-of-day"``.
     time_unit : {"s", "min", "h"}, optional
         The unit of the day, if it has no `day_start` and its times come in several.
     values : dict, optional

@@ -19,7 +19,7 @@ from ..._files.roles.headers import is_named
 from ..._model.day.account import Account
 from ..._model.day.instance import Instance, has_place, instance_to_json, rows_of, travel_of
 from ..._model.day.load import amounts
-from ..._model.day.place import RULE_FIELDS, Place, drop_off_id
+from ..._model.day.place import REST, RULE_FIELDS, Place, drop_off_id
 from ..._model.day.vehicle import ALIKE, Vehicle
 from ..._model.rules.setup import stay_at
 from .state import State
@@ -44,7 +44,7 @@ def same_places(saved: State, fresh: State) -> bool:
     pairs = [(a, b) for a, b in zip(then, today, strict=True) if a.id not in changed]
     pairs += [(old.place(old.depot), new.place(new.depot))]
     unread = {*RULE_FIELDS} if first else set()
-    unread |= {name for name in RULE_FIELDS if name.startswith(tuple(account.reread))}
+    unread |= {name for name in vars(REST) if name.startswith(tuple(account.reread))}
     return _same_ways(old, new, pairs) and all(
         _same_field(name, pairs[:-1], account)
         for name in (
@@ -141,7 +141,8 @@ def same_fleet(saved: State, fresh: State, account: Account | None) -> bool:
     unread = replace(ALIKE, start=instance.depot, end=instance.end_depot)
     for name in (field.name for field in fields(Vehicle) if field.compare):
         then, today = ([_plain(name, pair[side]) for pair in pairs] for side in (0, 1))
-        if name == "shift_end" and "max_duty" in account.columns:  # It was read as that.
+        misread = name == "shift_end" and "max_duty" in account.columns  # It was read as that.
+        if misread or name.startswith(tuple(account.reread)):
             continue
         if then != today and any(own != _plain(name, unread) for own in then):
             return False

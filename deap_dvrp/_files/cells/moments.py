@@ -49,7 +49,8 @@ def date_in(cell: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def parse_moment(text: str) -> Moment | None:
+def parse_moment(text: str, zoned: bool = False) -> Moment | None:
+    """In "09:00-11:00" the second time is an end and no zone, unless it is known to be `zoned`."""
     text = with_numeric_month(text)
     found = _STAMP.fullmatch(text) if len(text) < 60 else None
     minutes = parse_clock(found[5]) if found else None
@@ -58,6 +59,9 @@ def parse_moment(text: str) -> Moment | None:
     offset = None
     if found[6]:
         offset = int(f"{found[7] or '+'}1") * (int(found[8] or 0) * 60 + int(found[9] or 0))
+        terse = "T" not in text and found[5].count(":") < 2
+        if found[7] == "-" and terse and not zoned and -offset > min(minutes, DAY / 2):
+            return None
     if not found[1]:
         return Moment(None, minutes, offset)
     a, b, c = int(found[1]), int(found[3]), int(found[4])
@@ -77,7 +81,7 @@ def _day(year: int, month: int, day: int) -> int | None:
 
 
 def parse_day_start(text: str) -> Moment:
-    start = parse_moment(str(text).strip())
+    start = parse_moment(str(text).strip(), zoned=True)
     if start is None or start.minutes >= DAY:
         raise InputError(f"the day start must be like 08:00 or 2026-03-02T08:00, not {text!r}")
     return start

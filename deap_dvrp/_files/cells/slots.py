@@ -6,7 +6,7 @@ import re
 from functools import lru_cache
 
 from ..._model.day.times import parse_clock
-from .moments import parse_moment
+from .moments import date_in, parse_moment
 from .numerals import readings
 from .units import amounts
 
@@ -33,6 +33,7 @@ PARTS_OF_DAY: dict[str, Slot] = {
 #: Hours that would be over when the day starts are twelve later if they are below the first of
 #: these, or if it starts from the second on.
 EARLY_HOUR, EVENING_HOUR = 8, 18
+HALF_DAY = 12 * 60
 
 
 def is_time(cell: str) -> bool:
@@ -41,6 +42,11 @@ def is_time(cell: str) -> bool:
 
 def is_duration(cell: str) -> bool:
     return bool(readings(cell) or amounts(cell)) or parse_clock(cell) is not None
+
+
+def is_range(cell: str) -> bool:
+    """Whether it has both a start and an end."""
+    return any(map(all, slots_in(cell)))
 
 
 def slots_in(cell: str) -> list[Slot]:
@@ -64,7 +70,8 @@ def _slot(text: str) -> Slot | None:
     for sides in forms:
         start, end = (_NAMED.get(side.strip().casefold(), side.strip()) for side in sides)
         if all(not side or is_time(side) or _HOUR.fullmatch(side) for side in (start, end)):
-            return start, end
+            day = date_in(re.sub(r"[T ]\d\d?:.*", "", start)) if parse_moment(start) else ""
+            return start, f"{day} {end}" if day and parse_clock(end) is not None else end
     return None
 
 
@@ -79,37 +86,51 @@ def all_hours(slots: list[Slot]) -> bool:
 def as_clock(slot: Slot, day_start: float | None) -> Slot:
     """With its hours as clock times, where one side shows that they are, or a `day_start` is given.
     A side without am or pm gets the one that makes the shortest slot."""
-    hours = [_HOUR.fullmatch(side) for side in slot]
-    marks = [(found[3] or "").casefold() if found else "" for found in hours]
-    clocks = [parse_clock(side) for side in slot]
-    if day_start is None and all(c is None for c in clocks) and not set(marks) - {"", "h"}:
+    if day_start is None and not any(map(_shows_clock, slot)):
         return slot
-    for side, found in enumerate(hours):
-        if found:
-            half = marks[side] * (marks[side][:1] in ("a", "p"))
-            clocks[side] = parse_clock(f"{found[1]}:{found[2] or '00'}{half}")
-    said = [bool(re.search(r"[ap]\.?m\.?$", side, re.IGNORECASE)) for side in slot]
-    free = [
-        clock is not None and 60 <= clock < 780 and text[0] != "0" and not own
-        for text, clock, own in zip(slot, clocks, said, strict=True)
-    ]
-    short = [bool(hour) or text[1:2] == ":" for hour, text in zip(hours, slot, strict=True)]
-    free = [own and (bare or any(said)) for own, bare in zip(free, short, strict=True)]
-    start, end = clocks
+    start, end = map(_minutes, slot)
+    start_open, end_open = (_may_be_afternoon(side, slot) for side in slot)
     if start is not None and end is not None:
-        if free[1] and end < start < end + 720:
-            end += 720
-        elif free[0] and said[1] and start + 720 < end:
-            start += 720
-    latest = max(start or 0, end or 0)
-    over = day_start is not None and day_start - 720 <= latest <= day_start
-    doubtful = latest < 60 * EARLY_HOUR or (
-        (day_start or 0) >= 60 * EVENING_HOUR and all(hours[k] or not slot[k] for k in (0, 1))
-    )
-    if over and doubtful and all(own or not text for own, text in zip(free, slot, strict=True)):
-        start, end = start and start + 720, end and end + 720
-    first, second = (
-        text if clock is None or clock % 1 else f"{int(clock // 60):02}:{int(clock % 60):02}"
-        for text, clock in zip(slot, (start, end), strict=True)
-    )
-    return first, second
+        if end_open and end < start < end + HALF_DAY:
+            end += HALF_DAY
+        elif start_open and _says_half(slot[1]) and start + HALF_DAY < end:
+            start += HALF_DAY
+    both_open = (start_open or not slot[0]) and (end_open or not slot[1])
+    if both_open and day_start is not None and _is_over(slot, max(start or 0, end or 0), day_start):
+        start, end = start and start + HALF_DAY, end and end + HALF_DAY
+    return _written(slot[0], start), _written(slot[1], end)
+
+
+def _says_half(side: str) -> bool:
+    return bool(re.search(r"[ap]\.?m\.?$", side, re.IGNORECASE))
+
+
+def _shows_clock(side: str) -> bool:
+    hour = _HOUR.fullmatch(side)
+    return parse_clock(side) is not None or bool(hour and hour[3] and hour[3].casefold() != "h")
+
+
+def _minutes(side: str) -> float | None:
+    """After midnight."""
+    if hour := _HOUR.fullmatch(side):
+        return parse_clock(f"{hour[1]}:{hour[2] or '00'}{hour[3] if _says_half(side) else ''}")
+    return parse_clock(side)
+
+
+def _may_be_afternoon(side: str, slot: Slot) -> bool:
+    """ "5" and "5:00" may, but "05:00" and "5 am" may not, and "10:00" only beside am or pm."""
+    minutes = _minutes(side)
+    if minutes is None or not 60 <= minutes < 60 + HALF_DAY or side[0] == "0" or _says_half(side):
+        return False
+    return bool(_HOUR.fullmatch(side)) or side[1:2] == ":" or any(map(_says_half, slot))
+
+
+def _is_over(slot: Slot, latest: float, day_start: float) -> bool:
+    """Whether it would end before the day starts, at an hour that is hardly meant."""
+    bare = all(_HOUR.fullmatch(side) for side in slot if side)
+    doubtful = latest < 60 * EARLY_HOUR or (bare and day_start >= 60 * EVENING_HOUR)
+    return doubtful and day_start - HALF_DAY <= latest <= day_start
+
+
+def _written(side: str, minutes: float | None) -> str:
+    return side if minutes is None or minutes % 1 else f"{minutes // 60:02.0f}:{minutes % 60:02.0f}"

@@ -7,8 +7,10 @@ import unicodedata
 
 SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "day": 86400.0}
 DAY_UNITS = ("s", "min", "h")
+#: These count from midnight.
+OF_DAY = {"second-of-day": "s", "minute-of-day": "min", "hour-of-day": "h"}
 #: Beside units, a column of numbers can hold clock times such as 9.30 or 0930, or Unix times.
-UNIT_CHOICES = (*SECONDS, "clock", "unix")
+UNIT_CHOICES = (*SECONDS, "clock", "unix", *OF_DAY)
 METRES = {
     word: size
     for size, names in (

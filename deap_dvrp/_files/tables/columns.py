@@ -12,6 +12,7 @@ from ..._model.day.account import Account
 from ..cells.kinds import BLANKS, FITS, PLAIN
 from ..cells.numerals import readings
 from ..cells.sheet import Unreadable
+from ..cells.slots import is_range
 from ..cells.text import warn
 from ..roles.declared import DROP_OFF, Role
 from ..roles.headers import candidates, plain
@@ -41,6 +42,8 @@ class Columns:
         self.index: dict[str, int] = {}
         #: Columns that are left out for a reason that has been given.
         self.settled: set[int] = set()
+        #: Roles of whose numbers a doubt has been raised.
+        self.doubted: set[str] = set()
         self.misfits = reading.misfits
         titles = ["" if title in self.misfits else title for title in table.titles]
         self._options = candidates(titles, roles)
@@ -106,10 +109,25 @@ class Columns:
 
     def choose_plain(self, prefix: str = "") -> None:
         """For the roles with a plain kind of cell, of a second stop if that is the prefix."""
-        for name, role in self.roles.items():
-            wanted = name.startswith(prefix) if prefix else not name.startswith(DROP_OFF)
-            if wanted and role.cell in PLAIN and not any(map(self.__contains__, role.unless)):
-                self.choose(name)
+        roles = [r for r in self.roles.values() if r.name.startswith(DROP_OFF) == bool(prefix)]
+        for role in roles:
+            if role.cell == "slot":
+                self._choose_ranges(role)
+        for role in roles:
+            rivals = [*role.unless, *(r.name for r in roles if role.name in r.unless)]
+            if role.cell in PLAIN and not any(map(self.__contains__, rivals)):
+                self.choose(role.name)
+
+    def _choose_ranges(self, both: Role) -> None:
+        """A column for a start or an end holds both if it has ranges, and the other has none."""
+        named = {self.index[side] for side in both.unless if side in self.index}
+        own = [i for i in named.union(*map(self.options, both.unless)) if self.sample(i)]
+        ranged = {i for i in (*own, *self.options(both.name)) if any(map(is_range, self.sample(i)))}
+        if len(own) == 1 and ranged == set(own) and both.name not in self.named:
+            self.index = {role: i for role, i in self.index.items() if role not in both.unless}
+            self.take(both.name, own[0])
+            self.named.update([both.name] * bool(named))
+            self.account.reread.add(both.name)
 
     def choose(self, role: str, fits: Callable[[str], object] | None = None) -> None:
         """Take the first column of which at least half the filled cells fit, and else an empty one.

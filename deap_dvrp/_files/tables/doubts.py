@@ -8,6 +8,7 @@ from ..._model.day.instance import Instance, rows_of, travel_of
 from ..._model.travel.geometry import far_off
 from ..cells.text import warn
 from ..listing import Entry
+from ..roles.headers import plain
 from .columns import Columns
 from .misfits import Misfit
 from .reading import Reading
@@ -29,6 +30,31 @@ def doubt_windows(instance: Instance, reading: Reading) -> None:
             {role: title},
             "as windows, most of its numbers would close before a vehicle can come; if they are "
             f"windows, see to --speed and --unit, or give --column {role}={title!r}",
+        )
+
+
+def doubt_request_times(columns: Columns, entries: list[Entry]) -> None:
+    """A header such as "Time" may mean any time, and an order's date may not be the day's."""
+    if not any(entry.request_time for entry in entries):
+        return
+    title, path = columns.title("request_time"), columns.table.sheet.path
+    taken = f"{title!r} is taken for when each order comes in"
+    otherwise = f"and else --column request_time={title!r}"
+    vague = plain(title) in ("time", "arrivaltime") and "request_time" not in columns.named
+    closing = [e.window_end < e.request_time for e in entries if e.window_end is not None]
+    if 2 * sum(closing) > len(closing):
+        warn(
+            path,
+            f"{taken}, which for most is after their window; if they are served on a later day, "
+            "give its date, as in --day-start 2026-03-02T08:00, or give --column request_time=",
+        )
+    elif vague and "clock" in columns.account.units.get("request_time", ""):
+        advice = f"for appointments give --column window={title!r}"
+        columns.account.notes += [f"{taken}; {advice}, {otherwise}"] * (not closing)
+    elif vague and "service_time" not in columns and "request_time" not in columns.doubted:
+        warn(
+            path,
+            f"{taken}; for the visit's length give --column service_time={title!r}, {otherwise}",
         )
 
 

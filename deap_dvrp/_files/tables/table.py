@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..._base.errors import InputError
 from ..._model.travel.geometry import as_points
-from ..cells.moments import parse_moment
 from ..cells.numerals import decimal_mark, read_number, readings
 from ..cells.points import point_in
 from ..cells.sheet import Sheet
+from ..cells.slots import is_range, is_time
 from ..listing import Entry, Listing
 from ..roles.declared import DROP_OFF, FURTHER, PLACE_ROLES
-from ..roles.headers import is_named, plain
+from ..roles.headers import is_named
 from .columns import Columns
+from .dates import choose_dates
 from .depots import mark_depots
-from .doubts import doubt_places
+from .doubts import doubt_places, doubt_request_times
 from .header import Table, first_table
 from .ids import choose_id, choose_type, read_types
 from .loads import LoadColumn, choose_loads, read_loads
@@ -69,7 +69,7 @@ def read_table(
     _choose_times(columns, reading)
     loads = choose_loads(columns, reading)
     choose_terms(columns, reading)
-    _choose_date(columns)
+    choose_dates(columns)
     needed = [*place * (not travel.tabulated), "id"]
     columns.sure |= {
         r
@@ -111,20 +111,7 @@ def read_table(
                 )
     _read_details(columns, entries)
     share_with_drop_offs(columns, entries, seconds)
-    bare = (
-        "request_time" in columns.account.guessed_roles
-        and plain(columns.title("request_time")) == "time"
-    )
-    if (
-        bare
-        and "clock" in columns.account.units.get("request_time", "")
-        and not any(e.window_end for e in entries)
-    ):
-        title = columns.title("request_time")
-        columns.account.notes.append(
-            f"{title!r} is taken for when each order comes in; for appointments give --column "
-            f"window={title!r}, and else --column request_time={title!r}",
-        )
+    doubt_request_times(columns, entries)
     if "id" not in columns:
         columns.account.notes.append("ids are row numbers, from 1")
     geographic = "lat" in place or "coordinates" in place
@@ -179,27 +166,12 @@ def _choose_place(columns: Columns, travel: Travelling) -> list[str]:
 
 def _choose_times(columns: Columns, reading: Reading) -> None:
     columns.choose_plain()
+    if any(is_range(cell) and not is_time(cell) for cell in set(columns.cells("request_time"))):
+        columns.leave_out("request_time", "has ranges; for windows give --column window=HEADER")
     if reading.start is None and any(":" in cell for cell in columns.cells("request_time")):
         if not is_named(columns.title("request_time"), "request_time"):
             columns.leave_out("request_time", "has clock times, which need --day-start")
         columns.sure.add("request_time")
-
-
-def _choose_date(columns: Columns) -> None:
-    """Only beside clock times that have no date of their own. When an order was placed says
-    nothing of its window."""
-    asked = any(columns.cells("request_time"))
-    roles = [role for role in (*TIMES, "window") if role in columns]
-    cells = (cell for role in roles for cell in columns.sample(columns.index[role]))
-    if not any(
-        ":" in cell and not ((moment := parse_moment(cell)) and moment.days) for cell in cells
-    ):
-        return
-    for index in list(columns.options("date")) * (not asked):
-        if re.match("order|request|created", plain(columns.table.titles[index])):
-            columns.pass_over("date", index)
-            columns.account.reread.add("window")
-    columns.choose("date")
 
 
 def _mark(columns: Columns, loads: list[LoadColumn]) -> str | None:

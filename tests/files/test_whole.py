@@ -1,0 +1,74 @@
+"""A header and a cell are each read as a whole."""
+
+import io
+import math
+
+import pytest
+
+import deap_dvrp as dvrp
+
+from .test_meaning import DAY, read
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def times(day):
+    return [(c.request_time, c.window_start, c.window_end) for c in day.customers]
+
+
+@pytest.mark.parametrize("header", ["Opening hours", "Opens", "Deliver by", "time", "window_start"])
+def test_a_range_keeps_both_its_ends(header):
+    day = read(header, "09:00-10:00", "08:00-08:30", "22:00-06:00", **DAY)
+    assert times(day) == [(0, 60, 120), (0, 0, 30), (0, 840, 1320)]
+
+
+def test_a_single_time_among_ranges_is_the_side_of_its_header():
+    assert times(read("Opens", "9-10", "11:00", **DAY)) == [(0, 60, 120), (0, 180, math.inf)]
+    named = read("A", "9-10", "11:00", columns={"window_end": "A"}, **DAY)
+    assert times(named) == [(0, 60, 120), (0, 0, 180)]
+    table = io.StringIO("Vehicle,Start time\nvan,09:00-17:00\n")
+    assert dvrp.read_fleet(table, named) == [dvrp.Vehicle("van", shift_start=60, shift_end=540)]
+
+
+def test_a_zone_is_told_from_an_end():
+    start = {"day_start": "2026-03-02T08:00-05:00"}
+    rows = "2026-03-02T09:00-10:00,", "09:00-05:00,", ",2026-03-03 09:00-11:00"
+    day = read("Created at,Slot", *rows, **start)
+    assert times(day) == [(360, 0, math.inf), (60, 0, math.inf), (0, 1500, 1620)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "unit"),
+    [
+        ("window_start_min,window_end_min", "540,600", "minute-of-day"),
+        ("window_start,window_end", "32400,36000", "second-of-day"),
+        ("window_start (h),window_end (h)", "9,10", "hour-of-day"),
+    ],
+)
+def test_numbers_that_may_count_from_midnight(header, row, unit):
+    with pytest.warns(UserWarning, match=f"after midnight; if so, give --unit window_\\w+={unit}"):
+        read(header, row, **DAY)
+    units = dict.fromkeys(["window_start", "window_end"], unit)
+    assert times(read(header, row, units=units, **DAY)) == [(0, 60, 120)]
+    assert times(read("Latest (min after midnight)", "600", **DAY)) == [(0, 0, 120)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "start"),
+    [
+        ("Order placed,Delivery date,Deliver by", "2026-03-09 16:20,2026-03-10,11:00", "08:00"),
+        ("Order placed,Date,Deliver by", "2026-03-09 16:20,2026-03-10,11:00", "08:00"),
+        ("Order date,Order time,Due date,Latest", "9.3.2026,16:20,10.3.2026,11:00", "08:00"),
+        ("Order placed,Deliver by", "2026-03-07 16:20,2026-03-10 11:00", "08:00"),
+        ("Order placed,Deliver by", "2026-03-09 16:20,2026-03-10 01:00", "22:00"),
+    ],
+)
+def test_the_day_is_that_of_the_visits(header, row, start):
+    assert times(read(header, row, day_start=start)) == [(0, 0, 180)]
+
+
+def test_a_doubtful_time_of_the_order_is_warned_of():
+    with pytest.warns(UserWarning, match="after their window.*--day-start 2026"):
+        read("Order placed,Deliver by", "2026-03-09 16:20,11:00", **DAY)
+    with pytest.warns(UserWarning, match="--column service_time='time'"):
+        read("time", "15", "20")
