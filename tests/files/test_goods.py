@@ -98,7 +98,7 @@ def test_a_type_that_does_not_say_which_way_is_warned_of():
 
 def test_a_further_kind_that_cannot_be_read_never_refuses_the_table():
     with pytest.warns(UserWarning, match="'Pallets' is not used"):
-        assert loads(read(day("demand,Pallets", "4,-1", "5,2"))) == [(4, 0), (5, 0)]
+        assert loads(read(day("demand,Pallets", "4,1e200", "5,2"))) == [(4, 0), (5, 0)]
 
 
 def test_a_row_with_two_places_is_a_pair():

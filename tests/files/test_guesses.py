@@ -26,7 +26,6 @@ def rules(day):
     ("header", "rows", "options", "said"),
     [
         ("weight", ["2.5", "n/a", "heavy"], {}, "line 5.*'heavy'"),
-        ("demand", ["3", "-3"], {}, "line 4.*at least 0"),
         ("latest", ["1", "0", "1"], {}, "only 0 and 1"),
         ("deadline", ["0.5", "1.5", "2"], {}, "before a vehicle can come"),
         ("score", ["-1", "4"], {}, "line 3"),

@@ -138,9 +138,9 @@ def test_doubt_is_spoken(header, rows, options, said):
         ),
         (
             "demand",
-            ["1", "-2"],
+            ["1", "two"],
             {"columns": {"demand": "demand"}},
-            "line 4: demand must be at least 0",
+            "line 4: demand must be a finite number",
         ),
         ("Prio", ["low", "soon"], {"values": {"low": 1}}, "line 4: .*not 'soon'"),
         ("a", ["1"], {"columns": {"demand": "b"}}, "no column is called 'b'"),

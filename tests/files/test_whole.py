@@ -7,7 +7,7 @@ import pytest
 
 import deap_dvrp as dvrp
 
-from .test_meaning import DAY, read
+from .test_meaning import DAY, read, text
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -72,3 +72,45 @@ def test_a_doubtful_time_of_the_order_is_warned_of():
         read("Order placed,Deliver by", "2026-03-09 16:20,11:00", **DAY)
     with pytest.warns(UserWarning, match="--column service_time='time'"):
         read("time", "15", "20")
+
+
+def fleet(table, day):
+    return dvrp.read_fleet(io.StringIO(table), day)
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "loads"),
+    [
+        ("Weight,Unit", ["300,kg", "2,t"], [300, 2000]),
+        ("UoM,Weight", ["kg,300", "Tonnes,2"], [300, 2000]),
+        ("Weight,Invoice no,Weight unit", ["300,1,kg", "2,2,t"], [300, 2000]),
+        ("Quantity,Unit", ["300,kg", "2,t"], [300, 2000]),
+        ("Load,Unit", ["300,l", "2,m³"], [300, 2000]),
+    ],
+)
+def test_a_column_of_units_belongs_to_its_amounts(header, rows, loads):
+    assert [c.demand for c in read(header, *rows).customers] == loads
+
+
+def test_a_row_of_units_is_no_stop_and_no_vehicle():
+    day = text("id,type,x,y,Weight,Duration\n,,m,m,t,h\nD,depot,0,0\na,,1,0,2,0.5\n", **DAY)
+    assert [(c.id, c.demand, c.service_time) for c in day.customers] == [("a", 2, 30)]
+    vans = fleet("Vehicle,Payload,Finish time\nname,kg,hh:mm\nvan,500,17:00\n", day)
+    assert vans == [dvrp.Vehicle("van", shift_end=540, capacity=0.5)]
+
+
+def test_a_further_kind_of_load_may_have_more_words_and_never_replaces_the_first():
+    day = read("Weight (kg),Cargo volume (m3)", "100,4")
+    vans = fleet("id,Payload (kg),Cargo volume (m3)\nvan,900,6\n", day)
+    assert dvrp.Dispatcher(day, vans).instance.place("c0").demand == {"kg": 100, "m3": 4}
+    with pytest.warns(UserWarning, match="--column demand:m3='Stacked volume"):
+        read("Weight (kg),Stacked volume (m3)", "100,4")
+
+
+def test_a_load_below_zero_goes_the_other_way():
+    with pytest.warns(UserWarning, match="read as a delivery, as for 'c1'.*--column delivery="):
+        day = read("demand", "8", "-5")
+    assert [(c.demand, c.delivery) for c in day.customers] == [(8, 0), (0, 5)]
+    with pytest.warns(UserWarning, match="read as a collection"):
+        day = read("demand", "8", "-5", columns={"delivery": "demand"})
+    assert [(c.demand, c.delivery) for c in day.customers] == [(0, 8), (5, 0)]

@@ -9,7 +9,7 @@ from .moments import date_in
 from .numerals import readings
 from .points import point_in
 from .slots import is_duration, is_time, slots_in
-from .units import LOAD_UNITS, amounts
+from .units import LOAD_UNITS, amounts, volume_unit
 
 #: What people type into a cell that has no value.
 BLANKS = {"", "-", "–", "—", "n/a", "na", "none", "null", "any", "anytime", "any time", "asap"}
@@ -35,8 +35,17 @@ def number_and_unit(cell: str) -> tuple[str, str]:
     return (found[1], found[2] or "") if found else (cell, "")
 
 
+def load_parts(cell: str) -> list[tuple[str, str]]:
+    """The numbers and units of a weight or a volume, and none if it has no unit."""
+    number, word = number_and_unit(cell)
+    if not word or readings(cell):
+        return []
+    volume = len(word.split()) < 3 and readings(number) and volume_unit(word)
+    return [(number, volume)] if volume else amounts(cell, LOAD_UNITS)
+
+
 def is_load(cell: str) -> bool:
-    return bool(readings(cell) or amounts(cell, LOAD_UNITS))
+    return bool(readings(cell) or load_parts(cell))
 
 
 def _is_side(cell: str) -> bool:

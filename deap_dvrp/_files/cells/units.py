@@ -41,6 +41,12 @@ _LOAD_WORDS = {
     "lb": "lb lbs pounds",
     "t": "t ton tons tonne tonnes",
 }
+CUBIC_METRES = {"m3": 1.0, "l": 0.001, "ft3": 0.028316846592}
+_VOLUME_UNITS = {
+    "m3": r"\bm ?3\b|\bcbm\b|cubic met",
+    "l": r"\b(l|ltr|litres?|liters?)\b",
+    "ft3": r"\bft ?3\b|\bcu ?ft\b|cubic f",
+}
 TIME_UNITS = {word: unit for unit, names in _TIME_WORDS.items() for word in names.split()}
 LOAD_UNITS = {word: unit for unit, names in _LOAD_WORDS.items() for word in names.split()}
 CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|chf)\b", re.IGNORECASE)
@@ -67,6 +73,11 @@ def header_unit(title: str, units: dict[str, str] = TIME_UNITS) -> str | None:
 def speed_unit(text: str) -> str | None:
     words = " ".join(words_of(text))
     return next((u for u, own in _SPEED_WORDS.items() if re.search(rf"\b({own})\b", words)), None)
+
+
+def volume_unit(text: str) -> str | None:
+    words = " ".join(words_of(text))
+    return next((unit for unit, own in _VOLUME_UNITS.items() if re.search(own, words)), None)
 
 
 def amounts(cell: str, units: dict[str, str] = TIME_UNITS) -> list[tuple[str, str]]:

@@ -8,20 +8,22 @@ from ..._model.day.instance import Instance
 from ..._model.day.load import Load
 from ..cells.kinds import is_load
 from ..cells.text import warn
-from ..cells.units import words_of
+from ..roles.declared import pattern
+from ..roles.headers import has_word, outer_words
 from ..tables.columns import Columns
-from ..tables.kinds import Kind, kind_of, load_reader, named_role
+from ..tables.kinds import WEIGHT, Kind, kind_of, load_reader, named_role
 
-_WORDS = (
-    "capacity|cap|payload|max(imum)?|limit|kapazitat|spaces?|load|"
-    "of|no|in|cubic|met(er|re)s?|ft|m|[23]"
-)
+_WORDS = pattern("capacity|cap|payload|max(imum)?|limit|kapazitat|spaces?|<vehicle>|<about_loads>")
 
 
 def _is_capacity(title: str) -> bool:
-    words = words_of(re.sub(r"[(\[].*?[)\]]", " ", title))
+    words = outer_words(title)
     known = all(re.fullmatch(_WORDS, word) or kind_of(word).family for word in words)
-    return named_role(title) == "capacity" or (known and bool(kind_of(title).family))
+    of_itself = has_word(pattern("<vehicle>|gross|total"), words)
+    of_itself = of_itself and kind_of(title).family == WEIGHT  # It may be what the van weighs.
+    return named_role(title) == "capacity" or bool(
+        known and kind_of(title).family and not of_itself
+    )
 
 
 def choose_capacities(found: Columns, instance: Instance, loads: bool) -> dict[str, Kind]:
@@ -74,6 +76,8 @@ def read_capacities(found: Columns, kinds: dict[str, Kind], mark: str | None) ->
         own = kind_of(found.title(role), found.cells(role)) if role in found else kind
         if own.unit and role in found:
             found.account.units[role] = own.unit
+            unsure = f"the stops' loads name no unit, so they are taken to be in {own.unit}"
+            found.account.notes += [unsure] * (kind.unit is None)
         columns[kind.name] = found.read(role, load_reader("capacity", own, kind, mark))
     found.speak_of_zeros("capacity")
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

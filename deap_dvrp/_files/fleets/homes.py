@@ -23,6 +23,7 @@ from ..tables.header import Table, first_table
 from ..tables.misfits import without_misfits
 from ..tables.reading import Reading
 from ..tables.table import Travelling
+from ..tables.unit_cells import with_units
 
 MAX_FLEET_BYTES = 16 * 1024**2
 FLAG = "--fleet-column"
@@ -47,7 +48,8 @@ class Home(NamedTuple):
 def fleet_table(path: Any, reading: Reading, sheet: str | None, encoding: str | None) -> Table:
     source = path if isinstance(path, Source) else Source(path, MAX_FLEET_BYTES, encoding)
     source.name = "the fleet's DataFrame" if source.name == "the DataFrame" else source.name
-    return first_table(source.sheets(sheet), VEHICLE_ROLES, reading.columns.values())
+    table = first_table(source.sheets(sheet), VEHICLE_ROLES, reading.columns.values())
+    return with_units(table, VEHICLE_ROLES)
 
 
 def choose_homes(found: Columns) -> None:

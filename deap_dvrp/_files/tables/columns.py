@@ -38,14 +38,17 @@ class Columns:
         self, table: Table, roles: Mapping[str, Role], reading: Reading, flag: str
     ) -> None:
         self.table, self.flag, self.roles = table, flag, roles
-        self.account = Account(str(table.sheet.path), table.sheet.name)
+        self.account = Account(str(table.sheet.path), table.sheet.name, notes=list(table.notes))
         self.index: dict[str, int] = {}
         #: Columns that are left out for a reason that has been given.
-        self.settled: set[int] = set()
+        self.settled = set(table.of_units)
         #: Roles of whose numbers a doubt has been raised.
         self.doubted: set[str] = set()
         self.misfits = reading.misfits
-        titles = ["" if title in self.misfits else title for title in table.titles]
+        titles = [
+            "" if t in self.misfits or i in table.of_units else t
+            for i, t in enumerate(table.titles)
+        ]
         self._options = candidates(titles, roles)
         #: Roles whose columns must be right, as must those that the user has named.
         self.sure: set[str] = set()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
 from ..._base.errors import InputError
@@ -26,6 +26,8 @@ class Table:
     titles: list[str]
     rows: list[Row]
     cells: list[tuple[str, ...]]  # by column
+    notes: list[str] = field(default_factory=list)
+    of_units: set[int] = field(default_factory=set)  # the columns that hold only another's units
 
     def error(self, message: object, row: int | None = None) -> InputError:
         """At a row of the body, or else at the header."""

@@ -6,13 +6,13 @@ import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from ..._base.errors import listing
+from ..._base.errors import LARGEST_NUMBER, listing
 from ..cells.kinds import is_load
 from ..cells.text import UnlessFleet, warn
 from ..cells.units import words_of
 from ..listing import Entry
-from ..roles.declared import PLACE_ROLES
-from ..roles.headers import all_words, has_word, is_negated, plain
+from ..roles.declared import PLACE_ROLES, pattern
+from ..roles.headers import all_words, has_word, is_negated, outer_words, plain
 from .columns import Columns
 from .kinds import WEIGHT, Kind, kind_of, load_reader, named_role
 from .reading import Reading
@@ -22,11 +22,9 @@ _SAYS = {
     "delivery": "(re)?deliver(y|ies|ed)?|drop|drop ?off|unload(ing)?|linehaul|lieferung",
     "demand": "pick ?ups?|collect(ed|ions?)?|returns?|backhaul|abholung",
 }
+_OPPOSITE = {"demand": "delivery", "delivery": "demand"}
 _LETTERS = {"d": "delivery", "p": "demand"}
-#: The other words that the header of a load may have.
-_FILLERS = (
-    "total|gross|net|no|number|of|in|to|order|load|demand|cubic|met(er|re)s?|feet|[23]|ft|cu|m"
-)
+_FILLERS = pattern("<about_loads>")
 
 
 class LoadColumn(NamedTuple):
@@ -44,28 +42,22 @@ def _said(text: str) -> str | None:
     return roles[0] if len(roles) == 1 else None
 
 
-def _is_kind_of_load(title: str) -> bool:
-    """Whether it says no more than a kind, as "Volume (m3)" or "No of pallets" do."""
-    words = words_of(re.sub(r"[(\[].*?[)\]]", " ", title))
-    known = "|".join([_FILLERS, *_SAYS.values(), "pick|up|off"])
-    rest = [w for w in words if not re.fullmatch(known, w) and not kind_of(w).family]
-    named = (
-        _said(title) or "#" in kind_of(title).family or any(kind_of(word).family for word in words)
-    )
-    whole = not (
-        rest or is_negated(title) or has_word(PLACE_ROLES["demand"].lacks, all_words(title))
-    )
-    return bool(kind_of(title).family and named) and whole
-
-
 def _is_load(title: str, cells: list[str]) -> bool:
-    numbers = bool(cells) and all(map(is_load, cells))
-    return named_role(title) in ROLES or (numbers and _is_kind_of_load(title))
+    """Whether its header says no more than a kind, as "Volume (m3)" or "No of pallets" do."""
+    if named_role(title) or not (cells and all(map(is_load, cells))):
+        return named_role(title) in ROLES
+    words, kind = outer_words(title), kind_of(title, cells)
+    known = "|".join([_FILLERS, *_SAYS.values(), "pick|up|off"])
+    rest = [word for word in words if not re.fullmatch(known, word) and not kind_of(word).family]
+    named = _said(title) or "#" in kind.family or any(kind_of(word).family for word in words)
+    named = named or has_word("qty|quantity|amount", words)
+    other = is_negated(title) or has_word(PLACE_ROLES["demand"].lacks, all_words(title))
+    return bool(kind.family and named) and not (rest or other)
 
 
-def _is_sure(title: str) -> bool:
+def _is_sure(title: str, cells: Sequence[str] = ()) -> bool:
     """Whether such a load may be what a capacity without a kind limits."""
-    return bool(named_role(title) or _said(title)) or kind_of(title).family == WEIGHT
+    return bool(named_role(title) or _said(title)) or kind_of(title, cells).family == WEIGHT
 
 
 def choose_loads(columns: Columns, reading: Reading) -> list[LoadColumn]:
@@ -94,7 +86,7 @@ def choose_loads(columns: Columns, reading: Reading) -> list[LoadColumn]:
         first = (
             kind.family == found[0].kind.family and not found[0].guessed
             if found
-            else _is_sure(title)
+            else _is_sure(title, columns.sample(index))
         )
         guessed = not (first or named_role(title) or (taken and not found))
         if not guessed:
@@ -142,21 +134,39 @@ def read_loads(
         cells = [
             "" if e.pickup_id and c[:1] == "-" else c for e, c in zip(entries, cells, strict=True)
         ]
-        reader = load_reader(column.role, column.kind, kind, mark)
+        reader = load_reader(column.role, column.kind, kind, mark, -LARGEST_NUMBER)
         with columns.as_role(column.place, column.role) as role:
             loads = columns.read(role, reader, cells)
         kind = kinds.setdefault(column.kind.family, kind)
         alone = sum(other.kind.family == column.kind.family for other in found) == 1
+        turned = []
         for entry, load, row_role in zip(entries, loads, typed, strict=True):
             role = row_role if row_role and alone else column.role
+            paired = entry.pickup_id is not None or entry.id in picked
+            if load and load < 0 and not (paired or (row_role and alone)):
+                role = _OPPOSITE[role]
+                turned.append(entry.id)
             if load:
-                paired = entry.pickup_id is not None or entry.id in picked
                 own = entry.other_loads if column.guessed else entry.loads
-                own.setdefault("demand" if paired and alone else role, {})[kind.name] = load
+                amounts = own.setdefault("demand" if paired and alone else role, {})
+                amounts[kind.name] = amounts.get(kind.name, 0.0) + abs(load)
+        if turned:
+            _speak_of_signs(columns, column, turned)
         _account_for(columns, column, kind, kind is next(iter(kinds.values())))
     _doubt_direction(columns, found, entries, types, any(picked))
     sure = {column.kind.family for column in found if not column.guessed}
     return tuple(kind.name for family, kind in kinds.items() if family in sure)
+
+
+def _speak_of_signs(columns: Columns, column: LoadColumn, ids: list[str]) -> None:
+    title, other = columns.table.titles[column.place], _OPPOSITE[column.role]
+    columns.account.reread.add("demand")
+    warn(
+        columns.table.sheet.path,
+        f"a load below 0 in {title!r} is read as a {other.replace('demand', 'collection')}, as for "
+        f"{listing(ids[:10])}; if the signs are meant the other way round, give "
+        f"--column {other}={title!r}",
+    )
 
 
 def _account_for(columns: Columns, column: LoadColumn, kind: Kind, first: bool) -> None:

@@ -32,6 +32,7 @@ from .reading import Reading
 from .spans import read_spans
 from .terms import choose_terms, read_terms
 from .timing import Timing, day_unit
+from .unit_cells import with_units
 from .unused import speak_of_unused
 from .values import Values
 
@@ -52,7 +53,7 @@ class Travelling(NamedTuple):
 
 def table_in(sheets: Iterable[Sheet], reading: Reading) -> Table:
     """The first sheet that has a header."""
-    return first_table(sheets, PLACE_ROLES, reading.columns.values())
+    return with_units(first_table(sheets, PLACE_ROLES, reading.columns.values()), PLACE_ROLES)
 
 
 def read_table(

@@ -16,6 +16,7 @@ from ..cells.units import CURRENCY, amounts
 from ..roles.declared import DROP_OFF, OTHERS, Role
 from ..roles.headers import all_words, has_word, is_negated, plain, suggested
 from .columns import Columns
+from .kinds import kind_of
 
 NOT_MODELLED = "deap-dvrp does not model this"
 #: Such as a telephone number or a barcode, which is no amount.
@@ -128,11 +129,16 @@ def _is_open(columns: Columns, role: str) -> bool:
 def _offer(columns: Columns, title: str, roles: list[Role]) -> str | None:
     """None if the user has said that no column plays them."""
     flag, free = columns.flag, [role for role in roles if _is_open(columns, role.name)]
+    if roles[0].cell == "load" and kind_of(title).family and len(free) < len(roles):
+        free = []  # It goes the way of the load that there is.
     if free:
         advice = f"to use it, give {flag} {free[0].name}={title!r}"
         advice += f", or the same for {' or '.join(r.name for r in free[1:3])}" * bool(free[1:])
         return advice + f", {free[0].advice}" * bool(free[0].advice)
     for role in (role.name for role in roles if role.name in columns):
+        kind = columns.roles[role].cell == "load" and kind_of(title).name
+        if kind and kind_of(title).family != kind_of(columns.title(role)).family:
+            return f"to use it as a further kind of load, give {flag} {role}:{kind}={title!r}"
         return (
             f"{columns.title(role)!r} is the {role}; {flag} {role}={title!r} takes this one instead"
         )
