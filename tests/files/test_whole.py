@@ -114,3 +114,21 @@ def test_a_load_below_zero_goes_the_other_way():
     with pytest.warns(UserWarning, match="read as a collection"):
         day = read("demand", "8", "-5", columns={"delivery": "demand"})
     assert [(c.demand, c.delivery) for c in day.customers] == [(0, 8), (5, 0)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("trucks_allowed", ["['small']", "\"['small', 'Large']\""]),
+        ("Allowed vehicles", ["small", "small;large"]),
+        ("Vehicle type", ["Van", "van / lorry"]),
+        ("Driver", ['"Roe, Ann"', "any"]),
+    ],
+)
+def test_a_list_of_allowed_vehicles_holds(header, cells):
+    day = read(header, *cells)
+    vans = fleet('Plate,Body,Crew chief\nlarge,lorry,Bo\nsmall,van,"Roe, Ann"\n', day)
+    desk = dvrp.Dispatcher(day, vans)
+    assert desk.era_at().able.tolist() == [[False, True], [True, True]]
+    desk.request("new", x=1, y=1, vehicle=["lorry", 1])
+    assert desk.instance.place("new").vehicle == "large;small"

@@ -25,6 +25,7 @@ from ..._model.day.instance import (
     with_travel,
 )
 from ..._model.day.load import amounts, kinds_carried
+from ..._model.day.owners import Owners
 from ..._model.day.place import (
     Place,
     checked_details,
@@ -134,13 +135,18 @@ def timed_windows(given: object, day_start: str | None) -> list[list[Any]]:
 
 
 def own_vehicle(name: object, vehicles: Sequence[Vehicle]) -> str | None:
-    """The id or the group that a request names. A number counts from 0."""
+    """The ids or groups that a request names. A number counts from 0."""
     if name is None:
         return None
+    if isinstance(name, list | tuple) and name:
+        return ";".join(own_vehicle(each, vehicles) or "" for each in name)
     if not isinstance(name, str):
         return vehicles[whole("vehicle", name, 0, len(vehicles) - 1)].id
-    names = dict.fromkeys(each for own in vehicles for each in (own.group, own.id) if each)
-    return one_of("vehicle", name, names)
+    owners = Owners(vehicles)
+    found, unknown = owners.of(name)
+    for each in unknown if found else [name]:
+        one_of("vehicle", each, dict.fromkeys(owners.names))
+    return found
 
 
 def is_far_off(travel: Travel, row: int) -> bool:

@@ -174,7 +174,7 @@ def read_terms(
         return read_number("value", cell, mark, 0)
 
     def vehicle(cell: str) -> str | None:
-        return None if cell.casefold() in {*BLANKS, "unassigned"} else str(cell)
+        return None if cell.casefold() in {*BLANKS, "unassigned", "all", "*"} else str(cell)
 
     spelt: dict[str, str] = {}
     for entry, home, skills in zip(entries, homes, skill_cells(columns), strict=True):

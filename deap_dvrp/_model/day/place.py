@@ -46,6 +46,11 @@ def skill_names(name: str, skills: object) -> tuple[str, ...]:
     return tuple(sorted({skill.strip() for skill in names} - {""}))
 
 
+def _vehicle_names(_: str, given: Any) -> str:
+    names = given if isinstance(given, list | tuple) and given else [given]
+    return ";".join(checked_id(str(id) if type(id) is int else id) for id in names)
+
+
 def slack(bound: Any) -> Any:
     """By how much a sum may pass a bound through rounding alone."""
     return np.minimum(1e-7, 1e-10 * bound)
@@ -80,7 +85,8 @@ class Place:
         It is the drop-off of the customer with this id, whose `demand` leaves the vehicle here. The
         two are served as one, and share the pickup's request time, value and `mandatory`.
     vehicle : str or None
-        The id of the only vehicle that may serve it, or the `group` of several.
+        The id of the only vehicle that may serve it, or the `group` of several. Several such
+        names are given as a list, or as one text with semicolons.
     windows : tuple of pairs
         Up to four windows, each a start and an end. The first that can be reached is used. They set
         `window_start` and `window_end` to the first start and the last end. With only one window,
@@ -139,7 +145,7 @@ _RULE_CHECKS: dict[str, Any] = {
     "skills": skill_names,
     "delivery": checked_load,
     "pickup_id": lambda _, id: checked_id(id),
-    "vehicle": lambda _, id: checked_id(str(id) if type(id) is int else id),
+    "vehicle": _vehicle_names,
     "windows": checked_windows,
     "setup_time": number,
     "spot": lambda _, spot: checked_id(str(spot)),

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -14,6 +13,7 @@ from .account import Account
 from .instance import Instance, vroom_of, with_kinds_of
 from .load import Load, amounts, checked_capacity, in_kinds, limit
 from .objectives import Objectives, Wanted, by_cost, objectives_in
+from .owners import with_owners
 from .times import told
 from .vehicle import ALIKE, ANYWHERE, BREAK_FIELDS, MAX_VEHICLES, Vehicle, has_costs, has_kinds
 
@@ -27,9 +27,10 @@ def placed(
     reload: str | None = None,
 ) -> Vehicle:
     """With an id and both depots, and within its depots' windows and the day's own limits."""
-    id, start = vehicle.id or str(index), vehicle.start or instance.depot
-    end = vehicle.end or vehicle.start or instance.end_depot
-    reload = vehicle.reload or reload
+    id, aliases = vehicle.id or str(index), instance.account.aliases if instance.account else {}
+    given = vehicle.start, vehicle.end or vehicle.start, vehicle.reload or reload or ""
+    start, end, reload = (aliases.get(name, name) for name in given)
+    start, end = start or instance.depot, end or instance.end_depot
     for name in start, *[end] * (end != ANYWHERE), *filter(None, [reload]):
         if name not in instance.depots:
             raise InputError(
@@ -40,8 +41,8 @@ def placed(
     if end != ANYWHERE:
         closes = min(closes, instance.place(end).window_end)
     room: dict[str, float] = {}
-    for given in vehicle.capacity, checked_capacity("capacity", capacity), instance.capacity:
-        for kind, most in amounts(in_kinds(given, instance.kinds)).items():
+    for own in vehicle.capacity, checked_capacity("capacity", capacity), instance.capacity:
+        for kind, most in amounts(in_kinds(own, instance.kinds)).items():
             room[kind] = min(most, room.get(kind, math.inf))
     if closes < opens:
         start, end = (told(time, instance.day_start) for time in (opens, closes))
@@ -162,52 +163,8 @@ def loaded_day(instance: Instance, vehicles: object) -> Instance:
             f"none for {listing(sorted(kind or 'plain numbers' for kind in carried - limited))}",
             stacklevel=3,
         )
-    return _with_owners(instance, vehicles)
-
-
-def _plain_name(name: str) -> str:
-    """A spreadsheet makes 2 of 002."""
-    return name.casefold().lstrip("0") or name
-
-
-def _names_of(vehicles: object, numbers: bool) -> list[str]:
-    """By which customers can ask for them. If wanted, one without an id has its number."""
-    if not isinstance(vehicles, Sequence):
-        vehicles = [ALIKE] * min(vehicles, MAX_VEHICLES) if isinstance(vehicles, int) else []
-    singles = [single for own in vehicles for single in each_of(own)]
-    ids = [own.id or str(k) * numbers for k, own in enumerate(singles)]
-    shifts = (
-        f"{id} ({n + 1})" for id, count in Counter(ids).items() for n in range(1, count) if id
-    )
-    absent = vehicles.absent if isinstance(vehicles, VehicleList) and not numbers else ()
-    return list(filter(None, [*ids, *(own.group for own in singles), *shifts, *absent]))
-
-
-def _with_owners(instance: Instance, vehicles: object) -> Instance:
-    """A guessed column counts only if it names some vehicle of a fleet that has ids."""
-    wanted = dict.fromkeys(place.vehicle for place in instance.customers if place.vehicle)
-    if not wanted:
+    if not any(place.vehicle for place in instance.customers):
         return instance
-    account = instance.account
-    guessed = account is not None and "vehicle" in account.guessed
-    names = _names_of(vehicles, numbers=not guessed)
-    spelt = {_plain_name(name): name for name in names}
-    owners = {name: name if name in names else spelt.get(_plain_name(name)) for name in wanted}
-    unknown = [name for name, owner in owners.items() if owner is None]
-    if account and guessed and len(unknown) == len(wanted):
-        warnings.warn(
-            f"{account.source}: the column {account.columns['vehicle']!r} is not used: the fleet "
-            f"has no vehicle called {unknown[0]!r}",
-            stacklevel=4,
-        )
-    elif unknown:
-        owners |= {name: name for name in unknown}
-        if names:
-            lacking = listing(unknown[:20])
-            warnings.warn(
-                f"some stops ask for a vehicle that the fleet lacks: {lacking}", stacklevel=4
-            )
-    places = (
-        replace(p, vehicle=owners.get(p.vehicle)) if p.vehicle else p for p in instance.places
-    )
-    return replace(instance, places=tuple(places))
+    given = [ALIKE] * min(vehicles, MAX_VEHICLES) if isinstance(vehicles, int) else given
+    singles = [single for own in given for single in each_of(own)]
+    return with_owners(instance, singles, getattr(vehicles, "absent", ()))

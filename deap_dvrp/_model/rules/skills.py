@@ -17,4 +17,6 @@ def can_do(vehicle: Vehicle, skills: Sequence[str]) -> bool:
 
 
 def may_serve(vehicle: Vehicle, place: Place) -> bool:
-    return place.vehicle in (None, vehicle.id, vehicle.group) and can_do(vehicle, place.skills)
+    names = [] if place.vehicle is None else [place.vehicle, *place.vehicle.split(";")]
+    wanted = not names or vehicle.id in names or (vehicle.group or None) in names
+    return wanted and can_do(vehicle, place.skills)
