@@ -26,6 +26,7 @@ from .tables.loads import ROLES
 from .tables.misfits import without_misfits
 from .tables.reading import Reading, rules_in
 from .tables.table import read_table, table_in
+from .travel.layouts import MatrixSource
 from .travel.ways import Ways, speed_in
 from .vroom.problem import is_vroom, read_vroom, with_free_start
 
@@ -119,7 +120,7 @@ def read_instance(
     )
     source = Source(path, MAX_INSTANCE_BYTES, encoding)
     ways = Ways(
-        None if matrix is None else Source(matrix, MAX_BYTES, encoding),
+        None if matrix is None else MatrixSource(matrix, MAX_BYTES, encoding),
         roads,
         weight,
         *speed_in(speed),
@@ -152,7 +153,7 @@ def read_instance(
         found = (read_tsplib if is_tsplib(text) else read_solomon)(name, text, reading.rules)
         found.account.time_unit = "min" if start else time_unit
         return finished(found, ways)
-    table = table_in(source.sheets(sheet), reading)
+    table = table_in(source.sheets(sheet), reading, ways.travelling().labels)
     named = [str(id) for id in (depot, end_depot) if id is not None]
 
     def read(reading: Reading) -> Instance:
@@ -177,6 +178,7 @@ def _instance(
     if one_of("rounding", ways.rounding or "none", ROUNDINGS) != "none" and not on_plane:
         raise InputError("rounding applies only to distances between x and y coordinates")
     same = end_depot is not None and str(end_depot) == str(depot)
+    depot = _spare_label(name, found, ways) if depot is None and not homes else depot
     start_id = depot_at(found, depot, "depot", ways.travelling())
     end_id = start_id if same else depot_at(found, end_depot, "end depot", ways.travelling())
     depots = _choose_depots(
@@ -208,6 +210,19 @@ def _instance(
         or (roads is not None and ways.weight == "length" and travel_of(instance).geographic),
         details={entry.id: entry.details for entry in found.entries if details and entry.details},
     )
+
+
+def _spare_label(path: PathLike, found: Listing, ways: Ways) -> str | None:
+    """A table without a depot may have it in its matrix, as the only place that is no stop."""
+    own = {name.casefold() for e in found.entries for name in (e.id, e.node or "", *e.names)}
+    spare = [label for label in ways.travelling().labels if label.casefold() not in own]
+    if len(spare) != 1 or any(e.is_depot for e in found.entries) or _signs(found.entries):
+        return None
+    warn(
+        path,
+        f"{spare[0]!r} is taken for the depot, since only the matrix has it; --depot names another",
+    )
+    return spare[0]
 
 
 def _name_spots(entries: list[Entry]) -> None:
@@ -264,15 +279,21 @@ def _choose_depots(
     return [start, end, *unused, *(id for id in homes if id not in marked)]
 
 
-def _first_as_depot(path: PathLike, entries: list[Entry]) -> str:
-    """Routing data often has it there, without a mark."""
-    first, others = entries[0], entries[1:]
+def _signs(entries: list[Entry]) -> list[str]:
+    """That the first row is the depot. Routing data often has it there, without a mark."""
     loaded = [bool(entry.loads or entry.other_loads) for entry in entries]
     signs = {
         "it alone has no load": not loaded[0] and all(loaded[1:]),
         "the ids count from 0": [entry.id for entry in entries[:2]] == ["0", "1"] and not loaded[0],
     }
-    for why in (why for why, holds in signs.items() if holds and others and not first.request_time):
+    return [
+        why for why, holds in signs.items() if holds and entries[1:] and not entries[0].request_time
+    ]
+
+
+def _first_as_depot(path: PathLike, entries: list[Entry]) -> str:
+    first = entries[0]
+    for why in _signs(entries):
         warn(
             path,
             f"the first row, {first.id!r}, is taken for the depot, since {why}; "

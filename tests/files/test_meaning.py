@@ -260,10 +260,42 @@ def legs(matrix, places="id,type\nD,depot\na,\nb,\n", **options):
         "b,a,D,\n2,1,0,D\n3,0,1,a\n0,3,2,b\n",
         ",d,A,B\nD,0,1,2\na,1,0,3\nb,2,3,0\n",
         ",1,2,3\n1,0,1,2\n2,1,0,3\n3,2,3,0\n",
+        "D,0,2,1\nb,2,0,3\na,1,3,0\n",
+        "from,to,time\nD,a,1\nD,b,2\na,b,3\n",
+        "Origin ID,km,Dest ID,Time\nD,9,a,1\na,9,D,1\nD,9,b,2\nb,9,D,2\na,9,b,3\nb,9,a,3\n",
+        "D,a,1\na,D,1\nD,b,2\nb,D,2\na,b,3\nb,a,3\n",
     ],
 )
 def test_forms_of_a_matrix(matrix):
     assert legs(matrix) == [1, 3, 2, 2, 3, 1, 0]
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        "seconds,D,a,b\nD,0,60,120\na,60,0,180\nb,120,180,0\n",
+        "Travel times (s)\n,D,a,b\nD,0,60,120\na,60,0,180\nb,120,180,0\n",
+        "from,to,duration_sec\nD,a,60\nD,b,120\na,b,180\n",
+    ],
+)
+def test_the_unit_that_a_matrix_names_counts(matrix):
+    assert legs(matrix, **DAY) == [1, 3, 2, 2, 3, 1, 0]
+
+
+def test_a_matrix_can_have_the_depot_and_tell_the_ids():
+    matrix, times = ",D,a,b\nD,0,1,2\na,1,0,3\nb,2,3,0\n", [1, 3, 2, 2, 3, 1, 0]
+    assert legs(matrix, "id\na\nb\n", depot="D") == times
+    assert legs(matrix, "Owner,Stall\nAnn,a\nBo,b\nCy,D\n", depot="D") == times
+    with pytest.warns(UserWarning, match="'D' is taken for the depot"):
+        assert legs(matrix, "id\na\nb\n") == times
+    with pytest.raises(dvrp.InputError, match="line 3: a second time from 'D' to 'a'"):
+        legs("from,to,time\nD,a,1\nD,a,2\n")
+
+
+def test_a_depot_may_lie_south_of_the_equator(cli, tmp_path):
+    (tmp_path / "day.csv").write_text("id,lat,lon\na,-33.88,151.21\n")
+    code, out, _ = cli("check", "day.csv", "--depot", "-33.87,151.20")
+    assert code == 0 and "-33.87, 151.2" in out
 
 
 def test_osrm_answers_are_seconds_in_the_order_of_the_rows():

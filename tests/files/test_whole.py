@@ -132,3 +132,45 @@ def test_a_list_of_allowed_vehicles_holds(header, cells):
     assert desk.era_at().able.tolist() == [[False, True], [True, True]]
     desk.request("new", x=1, y=1, vehicle=["lorry", 1])
     assert desk.instance.place("new").vehicle == "large;small"
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "length"),
+    [
+        ("Coordinates (Lon, Lat)", ["0.10, 60.00", "0.30, 60.00"], 11_119.5),
+        ("lng/lat", ["0.10, 60.00", "0.30, 60.00"], 11_119.5),
+        ("Position (x, y)", ["0.10, 60.00", "0.30, 60.00"], 11_119.5),
+        ("GPS (lat, long)", ["60.00, 0.10", "60.00, 0.30"], 11_119.5),
+        ("Position (x, y)", ["100, 200", "103, 204"], 5),
+    ],
+)
+def test_the_header_gives_the_order_of_two_coordinates(header, cells, length):
+    day = text(f'id,type,"{header}"\nD,depot,"{cells[0]}"\nc,,"{cells[1]}"\n')
+    assert day.leg_times(["D", "c"]) == [pytest.approx(length, abs=0.1)]
+
+
+@pytest.mark.parametrize("first, second", [("pickup", "del"), ("pu", "do"), ("src", "dst")])
+def test_short_words_for_the_two_places_of_a_pair(first, second):
+    day = text(f"id,type,{first}_x,{first}_y,{second}_x,{second}_y\nD,depot,0,0\na,,1,0,1,5\n")
+    assert day.leg_times(["D", "a", "a drop-off"]) == [1, 5]
+
+
+@pytest.mark.parametrize("depot", ["0", ""])
+def test_an_orders_number_is_its_id_and_the_depot_keeps_its_name_too(depot):
+    day = text(f"Order,Customer,type,x,y\n{depot},Yard,depot,0,0\n1001,Mill,,1,0\n1002,Inn,,2,0\n")
+    assert [c.id for c in day.customers] == ["1001", "1002"]
+    assert day.details["1001"] == {"Customer": "Mill"}
+    assert fleet("id,start\nvan,Yard\n", day)[0].start == day.depot
+    assert dvrp.Dispatcher(day, reload="Yard").vehicles[0].reload == day.depot
+
+
+def test_a_name_stays_the_id_if_the_numbers_only_count_or_the_matrix_has_the_names():
+    assert text("Order,Name,x,y\n1,Yard,0,0\n2,Mill,1,0\n").customers[0].id == "Mill"
+    matrix = io.StringIO(",Yard,Mill\nYard,0,1\nMill,1,0\n")
+    assert text("Order,Name\n70,Yard\n71,Mill\n", matrix=matrix).customers[0].id == "Mill"
+
+
+@pytest.mark.parametrize("header", ["Vehicle,Fleet size", "Vehicle type,Units available"])
+def test_counts_of_vehicles(header):
+    vans = fleet(f"{header},Capacity\nvan,2,10\n", read("demand", "1"))
+    assert [van.id for van in vans] == ["van 1", "van 2"]

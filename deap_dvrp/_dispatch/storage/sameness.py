@@ -37,9 +37,10 @@ def same_places(saved: State, fresh: State) -> bool:
     then = old.customers[: len(today)]
     if len(then) < len(today) or not _nothing_else(saved, old.customers[len(today) :]):
         return False
-    numbered = first and all(place.id.isdigit() for place in then) and "id" in account.guessed_roles
-    if not numbered and [p.id for p in then] != [p.id for p in today]:
-        return False
+    for a, b in zip(then, today, strict=True):  # Another column may have had the ids, or none.
+        other = a.id.isdigit() or a.id in new.details.get(b.id, {}).values() or not new.details
+        if a.id != b.id and not (other and "id" in account.guessed_roles):
+            return False
     changed = {event.id for event in saved.events if event.kind == "correct"}
     pairs = [(a, b) for a, b in zip(then, today, strict=True) if a.id not in changed]
     pairs += [(old.place(old.depot), new.place(new.depot))]

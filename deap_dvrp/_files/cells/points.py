@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 from .units import words_of
 
@@ -11,6 +12,7 @@ _PAIR = re.compile(
     r"\s*([+-]?\d+(?:[.,]\d+)?)°?\s*[)\]]?",
     re.IGNORECASE,
 )
+_DEGREES = re.compile(r"(\D*1?\d?\d[.,]\d\d+){2}\D*")
 
 
 def point_in(cell: str, title: str = "") -> tuple[float, float] | None:
@@ -18,5 +20,12 @@ def point_in(cell: str, title: str = "") -> tuple[float, float] | None:
     if not (found := _PAIR.fullmatch(cell)):
         return None
     first, second = (float(number.replace(",", ".")) for number in found.group(2, 3))
-    lon_first = found[1] or "".join(words_of(title)).startswith(("lon", "lng"))
+    words = " ".join(words_of(title))
+    axis = re.search(r"\b(lat|lon|lng|x\b|y\b)", words) or re.search("(geo ?json)", words)
+    lon_first = found[1] or (axis and axis[1] not in ("lat", "y"))
     return (second, first) if lon_first else (first, second)
+
+
+def is_on_plane(title: str, cells: Iterable[str]) -> bool:
+    """Whether a header's x and y are no degrees."""
+    return {"x", "y"} <= set(words_of(title)) and not all(map(_DEGREES.fullmatch, cells))

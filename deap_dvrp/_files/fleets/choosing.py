@@ -24,7 +24,8 @@ SHIFT = ("shift_start", "shift_end")
 
 def choose_columns(found: Columns, instance: Instance, rules: Collection[str]) -> dict[str, Kind]:
     """Return the kinds of load, by the roles of their capacities."""
-    depots = {name.casefold() for name in (ANYWHERE, *instance.depots)}
+    day = instance.account or Account("")
+    depots = {name.casefold() for name in (ANYWHERE, *instance.depots, *day.aliases)}
     choose_id(found, shifts=any(found.may_have(role) for role in (*SHIFT, "shift")))
     for role in "start", "end":  # A depot may have an id that looks like a time.
         found.choose(role, lambda cell: cell.casefold() in depots)
@@ -40,7 +41,7 @@ def choose_columns(found: Columns, instance: Instance, rules: Collection[str]) -
     if "costs" not in rules:
         found.settled.update(index for index in found.free() if _is_money(found, index))
     speak_of_unused(found, "fleet", [customer.id for customer in instance.customers])
-    _speak_of_vehicles(found, instance.account or Account(""))
+    _speak_of_vehicles(found, day)
     return kinds
 
 

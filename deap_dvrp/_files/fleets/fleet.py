@@ -179,6 +179,8 @@ def _depots(found: Columns, role: str, reading: Reading, instance: Instance) -> 
         names = _homes(found, role, reading, instance)
     others = {"start": [], "end": [ANYWHERE], "reload": list(TRUTHS)}[role]
     spelt = {name.casefold(): name for name in (*others, *depots)}
+    aliases = instance.account.aliases if instance.account else {}
+    spelt = {name.casefold(): id for name, id in aliases.items()} | spelt
     ids, errors = [], {}
     for row, (cell, name) in enumerate(zip(cells, names, strict=True)):
         own = next((n for n in (cell, name) if n in depots), spelt.get(name.casefold(), ""))

@@ -128,9 +128,11 @@ def homes_of(fleet: Any, reading: Reading, encoding: str | None) -> list[Home]:
 def add_homes(path: PathLike, found: Listing, homes: list[Home], travel: Travelling) -> list[str]:
     """Give an entry to each that the places lack, and return their ids. One that cannot be placed
     among them gets none."""
-    known, new = {entry.id.casefold() for entry in found.entries} | {ANYWHERE}, dict[str, Entry]()
+    names = (*(entry.id for entry in found.entries), *found.account.aliases, ANYWHERE)
+    known, new = set(map(str.casefold, names)), dict[str, Entry]()
     tabulated = travel.tabulated or found.matrix is not None
     for home in homes:
+        home = home._replace(node=home.node or home.name) if home.name in travel.labels else home
         node = home.node if travel.on_roads or travel.tabulated else None
         point = home.point if home.geographic == found.geographic else None
         if home.id.casefold() in known or not (node or (point and not tabulated)):
@@ -142,16 +144,20 @@ def add_homes(path: PathLike, found: Listing, homes: list[Home], travel: Travell
     for entry in new.values() if tabulated else ():
         entry.point = entry.point or points.get(entry.node or "")
     found.entries += new.values()
-    if tabulated and found.entries[0].point and not all(entry.point for entry in new.values()):
-        warn(path, "a home has a node but no coordinates, so the day has no map")
+    if tabulated and found.entries[0].point and not all(entry.point for entry in found.entries):
+        warn(path, "a depot has a row of the matrix but no coordinates, so the day has no map")
         for entry in found.entries:
             entry.point = None
     return list(new)
 
 
 def depot_at(found: Listing, name: object, id: str, travel: Travelling) -> object:
-    """A depot's name. If that is a point and no row's id, it becomes a place with the id given."""
+    """A depot's name. If no row has it, a point becomes a place with the id given, and a label of
+    the matrix becomes one too."""
     text, ids = str(name), {own for entry in found.entries for own in (entry.id, *entry.names)}
+    if name is not None and text not in ids and text in travel.labels:
+        found.entries.append(Entry(found.entries[0].line, text))
+        return name
     if text in ids or not (numbers := _POINT.fullmatch(text)):
         return name
     if travel.tabulated or found.matrix is not None:

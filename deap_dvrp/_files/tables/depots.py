@@ -2,20 +2,11 @@
 
 from __future__ import annotations
 
-import re
-
 from ..._base.errors import listing
 from ..cells.kinds import TRUTHS
 from ..roles.headers import candidates
 from .columns import Columns
-from .ids import DEPOTS
-
-_WORDS = (
-    "dep[oô]t|dep[oó]sito|warehouse|hub|base|yard|dc|distribution cent(er|re)|lager|origin|start|hq"
-)
-_NAME = re.compile(rf"((main|central|the|our) )?({_WORDS})([ _-]?(\d{{1,3}}|[a-z]\b))?")
-#: In any other column, one cell may name the depot, as "Leeds Depot" does. Shops are called so too.
-_CALLED = re.compile(r"(?!(the )?(home|office) )(\w+ ){0,2}depot")
+from .ids import CALLED, DEPOTS, NAME
 
 
 def mark_depots(columns: Columns, named: bool) -> list[bool]:
@@ -34,8 +25,8 @@ def mark_depots(columns: Columns, named: bool) -> list[bool]:
     own = [columns.index[role] for role in ("id", "type") if role in columns]
     names = candidates(table.titles, columns.roles).get("id", [])
     guessing = not (named or typed or "is_depot" in columns.named or table.header is None)
-    tries = [(index, _NAME, count // 2) for index in (*own, *names, *columns.options("type"))]
-    tries += [(index, _CALLED, 1) for index in range(len(table.titles))]
+    tries = [(index, NAME, count // 2) for index in (*own, *names, *columns.options("type"))]
+    tries += [(index, CALLED, 1) for index in range(len(table.titles))]
     for index, pattern, most in tries if guessing else ():
         rows = [bool(pattern.fullmatch(cell.casefold())) for cell in table.cells[index]]
         if 0 < sum(rows) <= most:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
@@ -36,13 +36,17 @@ class Table:
 
 
 def first_table(
-    sheets: Iterable[Sheet], roles: Mapping[str, Role], named: Iterable[str | None]
+    sheets: Iterable[Sheet],
+    roles: Mapping[str, Role],
+    named: Iterable[str | None],
+    labels: Collection[str] = (),
 ) -> Table:
-    """The first sheet that has a header. `named` are the headers that the user has given roles."""
+    """The first sheet that has a header. `named` are the headers that the user has given roles,
+    and `labels` the ids that a matrix has."""
     problems, own = [], {plain(title) for title in named if title}
     for sheet in sheets:
         try:
-            header = _find_header(sheet, roles, own)
+            header = _find_header(sheet, roles, own, set(labels))
         except InputError as error:
             problems.append(error)
             continue
@@ -53,7 +57,9 @@ def first_table(
     raise problems[0]
 
 
-def _find_header(sheet: Sheet, roles: Mapping[str, Role], own: set[str]) -> Row | None:
+def _find_header(
+    sheet: Sheet, roles: Mapping[str, Role], own: set[str], labels: set[str]
+) -> Row | None:
     def matches(row: Row) -> int:
         found = {indices[0] for indices in candidates(row.cells[:500], roles).values()}
         return len(
@@ -71,6 +77,8 @@ def _find_header(sheet: Sheet, roles: Mapping[str, Role], own: set[str]) -> Row 
         return header
     if "x" in roles and len(first) >= 4 and all(map(readings, first[1:4])) and not any(first[4:]):
         return None
+    if labels.isdisjoint(first) and any(not labels.isdisjoint(row.cells) for row in head[1:2]):
+        return head[0]
     start = (sheet.delimiter or ",").join(first)[:80]
     example = "id,type,x,y" if "x" in roles else "id,start,end,capacity"
     raise error_at(sheet.path, head[0].line, f"expected a header such as {example}, not {start!r}")

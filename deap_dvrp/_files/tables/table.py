@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from ..._base.errors import InputError
 from ..._model.travel.geometry import as_points
 from ..cells.numerals import decimal_mark, read_number, readings
-from ..cells.points import point_in
+from ..cells.points import is_on_plane, point_in
 from ..cells.sheet import Sheet
 from ..cells.slots import is_range, is_time
 from ..listing import Entry, Listing
@@ -19,7 +20,7 @@ from .dates import choose_dates
 from .depots import mark_depots
 from .doubts import doubt_places, doubt_request_times
 from .header import Table, first_table
-from .ids import choose_id, choose_type, read_types
+from .ids import choose_id, choose_type, ids_in, read_types
 from .loads import LoadColumn, choose_loads, read_loads
 from .pairs import (
     choose_pickup_id,
@@ -49,11 +50,13 @@ class Travelling(NamedTuple):
     on_roads: bool
     tabulated: bool
     units: dict[str, str]  # their unit, by where it is stated
+    labels: Collection[str] = ()  # of a matrix
 
 
-def table_in(sheets: Iterable[Sheet], reading: Reading) -> Table:
+def table_in(sheets: Iterable[Sheet], reading: Reading, labels: Collection[str] = ()) -> Table:
     """The first sheet that has a header."""
-    return with_units(first_table(sheets, PLACE_ROLES, reading.columns.values()), PLACE_ROLES)
+    table = first_table(sheets, PLACE_ROLES, reading.columns.values(), labels)
+    return with_units(table, PLACE_ROLES)
 
 
 def read_table(
@@ -61,7 +64,7 @@ def read_table(
 ) -> Listing:
     """`depots` are the ids that the user has named. Call it through `without_misfits`."""
     columns = Columns(table, PLACE_ROLES, reading, "--column")
-    other_names = choose_id(columns, depots)
+    other_names = choose_id(columns, depots, travel.labels)
     choose_type(columns)
     flags = mark_depots(columns, bool(depots))
     choose_second_place(columns)
@@ -80,7 +83,11 @@ def read_table(
     columns.close()
     mark = reading.decimal or _mark(columns, loads)
     kinds = [kind or "depot" * flag for kind, flag in zip(read_types(columns), flags, strict=True)]
-    ids = columns.read("id", str) if "id" in columns else map(str, range(1, len(kinds) + 1))
+    ids = (
+        columns.read("id", str, ids_in(columns, columns.index["id"]))
+        if "id" in columns
+        else list(map(str, range(1, len(kinds) + 1)))
+    )
     entries = [
         Entry(row.line, id, bool(kind) or (table.header is None and number < 2))
         for number, (row, id, kind) in enumerate(zip(table.rows, ids, kinds, strict=True))
@@ -88,7 +95,10 @@ def read_table(
     for row, entry in enumerate(entries):
         entry.names = tuple(table.cells[index][row] for index in other_names)
     homes = [e.is_depot or not {e.id, *e.names}.isdisjoint(depots) for e in entries]
+    depot_names = ((name, e.id) for e in compress(entries, homes) for name in e.names)
+    columns.account.aliases = {name: id for name, id in depot_names if name and name not in ids}
     seconds = drop_offs(columns, entries, homes)
+    geographic = "lat" in place or ("coordinates" in place and not _is_on_plane(columns))
     for prefix, own in ("", entries), (DROP_OFF, seconds):
         roles = [prefix + role for role in place]
         with columns.trying(
@@ -115,7 +125,6 @@ def read_table(
     doubt_request_times(columns, entries)
     if "id" not in columns:
         columns.account.notes.append("ids are row numbers, from 1")
-    geographic = "lat" in place or "coordinates" in place
     if table.titles[:5] != AUTHORS_TITLES:
         speak_of_unused(
             columns, "stops", [e.id for e, home in zip(entries, homes, strict=True) if not home]
@@ -186,6 +195,10 @@ def _mark(columns: Columns, loads: list[LoadColumn]) -> str | None:
     return decimal_mark(cells, delimiter)
 
 
+def _is_on_plane(columns: Columns) -> bool:
+    return is_on_plane(columns.title("coordinates"), filter(None, columns.cells("coordinates")))
+
+
 def _read_places(
     columns: Columns,
     entries: Sequence[Entry | None],
@@ -218,12 +231,13 @@ def _read_places(
             raise InputError(f"coordinates must be like '48.2, 16.3', not {cell!r}")
         return point
 
-    points: list[tuple[float, float]] = []
+    points, plane = list[tuple[float, float]](), any(role.endswith("x") for role in roles)
     if len(roles) == 1:
         points = columns.read(roles[0], pair, cells_of(roles[0], "0 0"))
+        points = [(x, y) for y, x in points] if (plane := _is_on_plane(columns)) else points
     elif roles:
         points = list(zip(*map(numbers, roles), strict=True))  # type: ignore[arg-type]
-    if points and not roles[0].endswith("x") and not set(roles) & (columns.sure | columns.named):
+    if points and not plane and not set(roles) & (columns.sure | columns.named):
         as_points(points, True)
     for row, entry in enumerate(entries):
         if entry is not None:

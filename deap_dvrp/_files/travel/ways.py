@@ -15,11 +15,12 @@ from ..._model.travel.network import Network
 from ..._model.travel.travel import Travel
 from ..cells.source import Source
 from ..cells.text import warn
-from ..cells.units import SECONDS, SPEEDS, header_unit, speed_unit
+from ..cells.units import METRES, SECONDS, SPEEDS, header_unit, speed_unit
 from ..listing import Listing
 from ..roles.headers import is_named
 from ..tables.table import Travelling
 from .graphml import read_graphml
+from .layouts import MatrixSource
 from .matrix import all_labels, labels_of, read_matrix
 from .osrm import is_osrm, read_osrm
 
@@ -55,7 +56,7 @@ class NodeMatrix:
 
 @dataclass(frozen=True)
 class Ways:
-    matrix: Source | None
+    matrix: MatrixSource | None
     roads: PathLike | None
     weight: str
     speed: float | None
@@ -68,7 +69,9 @@ class Ways:
         if self.speed is not None:
             return {}
         if self.matrix is not None:
-            return {"OSRM's table": "s"} if is_osrm(self.matrix.text) else {}
+            if is_osrm(self.matrix.text):
+                return {"OSRM's table": "s"}
+            return {"the matrix": own} if (own := self.matrix.unit or "") in SECONDS else {}
         unit = (
             "s"
             if self.weight == "travel_time"
@@ -77,7 +80,8 @@ class Ways:
         return {f"the roads' {self.weight}": unit} if self.roads is not None and unit else {}
 
     def travelling(self) -> Travelling:
-        return Travelling(self.roads is not None, self.matrix is not None, self._unit())
+        labels = self.matrix.labels if self.matrix else ()
+        return Travelling(self.roads is not None, self.matrix is not None, self._unit(), labels)
 
     def _speed(self, path: PathLike, found: Listing) -> float:
         """In the units of the day."""
@@ -124,6 +128,8 @@ class Ways:
         if entries[0].point is not None:
             points = as_points([entry.point for entry in entries], found.geographic)
         if self.matrix is not None:
+            if timed and self.matrix.unit in METRES:
+                warn(self.matrix.name, "no --speed is given, so its lengths count as travel times")
             times = self._matrix(self.matrix, found, ids, points if found.geographic else None)
         if times is not None:
             return Travel(
