@@ -14,6 +14,8 @@ from .._dispatch.solve import Day
 from .._dispatch.storage.store import locked
 from .._files.day import read_day
 from .._files.preview import about, about_past
+from .._files.vroom.answer import write_vroom_error
+from .._files.vroom.problem import ProblemError
 from .._model.day.instance import travel_of
 from .._model.runs.run import EraRecord
 from . import options, views
@@ -46,7 +48,12 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _solve(arguments: argparse.Namespace, flags: Json) -> None:
-    instance, vehicles = read_day(arguments.file, flags)
+    try:
+        instance, vehicles = read_day(arguments.file, flags)
+    except ProblemError as error:
+        if arguments.vroom:
+            write_vroom_error(error, arguments.vroom)
+        raise
     if arguments.geojson and travel_of(instance).points is None:
         raise InputError(
             f"{arguments.geojson}: GeoJSON needs coordinates, and this instance has none"

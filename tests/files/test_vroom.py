@@ -33,6 +33,7 @@ def test_the_answer_has_the_problems_ids_and_times(cli):
     assert found["unassigned"] == [{"type": "job", "id": 12, "location_index": 2}]
     summary = {"cost": 3000, "duration": 3000, "priority": 5, "delivery": [5], "pickup": [3]}
     assert found["summary"].items() >= summary.items()
+    assert found["summary"]["computing_times"].keys() == {"loading", "solving", "routing"}
     (route,), time = found["routes"], None
     steps = [(step["type"], step.get("id"), step["load"]) for step in route["steps"]]
     assert [step for step in steps if step[0] != "break"] == [
@@ -119,3 +120,62 @@ def test_any_day_can_be_written_so(line, tmp_path):
     found = json.loads((tmp_path / "answer.json").read_text())
     assert [step.get("description") for step in found["routes"][0]["steps"]] == [None, "a", None]
     assert [job["description"] for job in found["unassigned"]] == ["b", "c"]
+
+
+def small(jobs, vehicles=({},), diagonal=0):
+    """The depot is 600 from the first place and 900 from the second, which are 400 apart."""
+    durations = [[0, 600, 900], [600, diagonal, 400], [900, 400, 0]]
+    return json.dumps(
+        {
+            "vehicles": [{"id": 1, "start_index": 0, "end_index": 0} | own for own in vehicles],
+            "jobs": [{"id": k, "location_index": k} | own for k, own in enumerate(jobs, 1)],
+            "matrices": {"car": {"durations": durations}},
+        }
+    )
+
+
+REST = {"id": 7, "service": 900, "time_windows": [[600, 7200]]}
+EARLY, LATE = [0, 2000], [5000, 7000]
+
+
+@pytest.mark.parametrize(
+    ("problem", "cost", "back"),
+    [
+        (small([{"amount": [4], "pickup": [1]}] * 2, [{"capacity": [5]}]), 1900, 1900),
+        (small([{"service": 300}] * 2, [{"breaks": [REST]}]), 1900, 3400),
+        (small([{}], [{"breaks": [REST | {"time_windows": [[2000, 3000]]}]}]), 1200, 2900),
+        (small([{}], [{"breaks": [{"id": 7, "service": 50}]}]), 1200, 1250),
+        (small([{"location_index": 1}] * 2, diagonal=120), 1320, 1320),
+        (small([{"location": [2, 48, 35]}], [{"start": [2, 49, 5], "end": [2, 49]}]), 1200, 1200),
+        (small([{"location": [600, 0]}], [{"start": [0, 0], "end": [0, 0]}]), 1200, 1200),
+        (small([{"service": 9, "service_per_type": {"a": 5}}], [{"type": "a"}]), 1200, 1205),
+        (
+            small(
+                [{"time_windows": [EARLY]}, {"time_windows": [LATE]}],
+                [{"time_window": EARLY}, {"time_window": LATE}],
+            ),
+            3000,
+            6800,
+        ),
+    ],
+)
+def test_a_problem_means_what_it_means_to_vroom(problem, cost, back, tmp_path):
+    found = answer(dvrp.read_instance(io.StringIO(problem)), tmp_path)
+    assert (found["unassigned"], found["summary"]["cost"]) == ([], cost)
+    assert {route["vehicle"] for route in found["routes"]} == {1}
+    assert found["routes"][-1]["steps"][-1]["arrival"] == back
+
+
+def test_open_ends_are_at_their_tasks_and_a_location_needs_no_others(tmp_path):
+    vans = [{"start_index": None, "skills": [1]}, {"end_index": None, "skills": [2]}]
+    problem = small([{"location": [2, 48], "skills": [1]}, {"skills": [2]}], vans)
+    first, second = answer(dvrp.read_instance(io.StringIO(problem)), tmp_path)["routes"]
+    assert [step.get("location") for step in first["steps"]] == [[2, 48], [2, 48], None]
+    assert [step["location_index"] for step in second["steps"]] == [0, 2, 2]
+
+
+def test_a_wrong_problem_gets_an_answer_too(cli):
+    Path("problem.json").write_text(small([{"location_index": 5}]))
+    assert cli("solve", "problem.json", "--vroom", "a.json")[0] == 2
+    found = json.loads(Path("a.json").read_text())
+    assert found["code"] == 2 and "needs an index" in found["error"]

@@ -6,6 +6,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ..._base.errors import InputError
 from ..._base.storage import Json, PathLike, write_atomically
 from ..._model.day.load import amounts, kinds_carried
 from ..._model.day.place import BREAK
@@ -19,6 +20,8 @@ from ..._model.runs.run import Run, Status, figures, in_vain, snapshot_of
 from .vehicles import FREE_START
 
 SUMS = ("cost", "setup", "service", "duration", "waiting_time", "priority", "distance")
+#: VROOM's code for it.
+INPUT_ERROR = 2
 
 
 def write_vroom(run: Run, path: PathLike) -> None:
@@ -37,10 +40,16 @@ def write_vroom(run: Run, path: PathLike) -> None:
     summary: Json = {"routes": len(routes), "unassigned": len(unassigned), "violations": []}
     for key in SUMS[: None if snapshot_of(run).in_metres else -1]:
         summary[key] = sum(route[key] for route in routes)
-    for key in ("delivery", "pickup") if answer.kinds else ():
+    solving = round(1000 * sum(era.seconds for era in run.eras))
+    summary["computing_times"] = {"loading": 0, "solving": solving, "routing": 0}
+    for key in ("delivery", "amount", "pickup") if answer.kinds else ():
         summary[key] = [sum(route[key][i] for route in routes) for i in range(len(answer.kinds))]
     document = {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
     write_atomically(path, json.dumps(document) + "\n")
+
+
+def write_vroom_error(error: InputError, path: PathLike) -> None:
+    write_atomically(path, json.dumps({"code": INPUT_ERROR, "error": str(error)}) + "\n")
 
 
 @dataclass
@@ -78,7 +87,7 @@ class _Answer:
             own = {"type": type, "id": self._numbers[id], "description": id}
         elif "description" in snapshot.details.get(id, ()):
             own["description"] = snapshot.details[id]["description"]
-        return own | ({"location": snapshot.points[id]} if snapshot.points else {})
+        return ({"location": snapshot.points[id]} if snapshot.points else {}) | own
 
     def _said(self, vehicle: Vehicle, of: str) -> Json:
         return dict(self.known["vehicles"].get(vehicle.id, {}).get(of, {}))
@@ -110,7 +119,7 @@ class _Answer:
         if self.kinds:
             brought = [self._amounts(amounts(goods_for(p, snapshot.place))) for p in served]
             taken = [self._amounts(amounts(place.demand)) for place in served]
-            for key, loads in ("delivery", brought), ("pickup", taken):
+            for key, loads in ("delivery", brought), ("amount", brought), ("pickup", taken):
                 route[key] = [sum(column) for column in zip(*loads, strict=True)]
         return route
 
@@ -137,7 +146,23 @@ class _Answer:
             steps.append(self._step(own, head, times, driven, load, setup))
         if own.end == ANYWHERE:
             steps.append(self._step(own, {"type": "end"}, (free,) * 3, driven, loads[-1]))
-        return steps
+        if own.start == FREE_START:
+            steps[0] |= _where(next(step for step in steps if "job" in step))
+        if own.end == ANYWHERE:
+            steps[-1] |= _where(next(step for step in steps[::-1] if "job" in step))
+        return self._with_break(own, steps)
+
+    def _with_break(self, own: Vehicle, steps: list[Json]) -> list[Json]:
+        """VROOM takes it even if the day is done before. There is then room for it at the end."""
+        rest = self.known["vehicles"].get(own.id, {}).get("rest")
+        if not rest or any(step["type"] == "break" for step in steps):
+            return steps
+        end, (opens, service) = steps.pop(), map(round, rest)
+        waiting = max(opens - end["arrival"], 0)
+        step = {key: value for key, value in end.items() if key not in _where(end)}
+        step |= {"type": "break", "waiting_time": waiting, "service": service}
+        end["arrival"] += waiting + service
+        return [*steps, step | self._said(own, "break"), end]
 
     def _step(
         self,
@@ -166,3 +191,7 @@ class _Answer:
             speed = self.run.settings.get("speed", 1.0)
             step["distance"] = round(driven * speed / pace_of(own, speed))
         return step | ({"load": self._amounts(load)} if self.kinds else {})
+
+
+def _where(step: Json) -> Json:
+    return {key: step[key] for key in ("location", "location_index") if key in step}

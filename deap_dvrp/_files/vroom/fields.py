@@ -31,6 +31,9 @@ class Fields:
     def name(self, key: str) -> str:
         return f"{self.where}.{key}".removeprefix("the problem.")
 
+    def has(self, key: str) -> bool:
+        return key in self._left
+
     def take(self, key: str) -> Any:
         return self._left.pop(key, None)
 
@@ -77,8 +80,10 @@ class Fields:
         return start, end
 
     def point(self, key: str) -> tuple[float, float] | None:
-        """The latitude and the longitude, which VROOM has the other way round."""
+        """The latitude and the longitude, which VROOM has the other way round. A height is
+        passed over."""
         value = self.take(key)
+        value = value[:2] if isinstance(value, list) else value
         return None if value is None else self.pair(key, value, -LARGEST_NUMBER)[::-1]
 
     def inner(self, key: str, value: object, kind: str) -> Fields:

@@ -27,6 +27,10 @@ from .vehicles import FREE_START, Units, read_vehicles
 USUAL_SPEED = 50 / 3.6
 
 
+class ProblemError(InputError):
+    """VROOM would answer such a problem with its error."""
+
+
 def is_vroom(text: str) -> bool:
     return text[:200].lstrip().startswith("{")
 
@@ -38,9 +42,9 @@ def read_vroom(path: PathLike, text: str, ways: Ways) -> tuple[Listing, Ways]:
         with Fields(json.loads(text), "the problem", "", unused) as problem:
             found, own = _read(problem, ways, Account(str(path), time_unit="s"))
     except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid JSON, or is cut off: {error}") from error
+        raise ProblemError(f"{path}: is not valid JSON, or is cut off: {error}") from error
     except ValueError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise ProblemError(f"{path}: {error}") from error
     if own.speed != ways.speed:
         warn(path, "it has no matrix, so vehicles drive 50 km/h; --speed is in metres per second")
     for what, count in unused.items():
@@ -53,6 +57,8 @@ def _read(problem: Fields, ways: Ways, account: Account) -> tuple[Listing, Ways]
     if not vehicles:
         raise InputError("is JSON, but has no vehicles, as a problem for VROOM does")
     profiles = list(dict.fromkeys(str(own.take("profile") or "car") for own in vehicles))
+    types = {str(own.take("type") or "") for own in vehicles}
+    places.type = types.pop() if len(types) == 1 else None
     durations, distances = _matrices(problem, profiles, ways.roads is not None)
     in_metres = durations is None and (ways.roads is None or ways.weight == "length")
     if in_metres:
@@ -74,11 +80,18 @@ def _read(problem: Fields, ways: Ways, account: Account) -> tuple[Listing, Ways]
             entry.spot = FREE_START if entry.id == FREE_START else str(where)
     origin, kinds = _count_from_start(places, fleet), max(places.kinds, default=0)
     found = Listing(places.entries, account, True, matrix=_among(places, durations))
+    points = [entry.point for entry in places.entries if entry.point and durations is not None]
+    if (np.abs(np.reshape(points, (-1, 2))) > (90, 180)).any():  # They are x and y, for pictures.
+        found.geographic = False
+        for entry in places.entries:
+            entry.point = entry.point and (entry.point[1], entry.point[0])
     found.fleet = tuple(Vehicle(**own) for own in fleet)
     found.kinds = tuple(f"#{kind + 1}" for kind in range(kinds))
     found.vroom = {"origin": origin, "kinds": kinds, "places": places.known, "vehicles": known}
     account.notes.append(f"a problem for VROOM with {len(fleet)} vehicles, planned for least cost")
     account.notes.append("times are seconds" + f" since {origin:.0f}" * bool(origin))
+    if any("break" in own for own in known.values()):
+        account.notes.append("a break that a route is too short for follows it, in the answer")
     return found, ways
 
 
@@ -139,7 +152,9 @@ def _among(places: Places, durations: np.ndarray | None) -> np.ndarray | None:
         for entry in places.entries:
             entry.point = None
     rows = np.array(places.rows)
-    return np.where(rows[:, None] == rows, 0.0, durations[rows[:, None], rows])
+    times = durations[rows[:, None], rows]
+    np.fill_diagonal(times, 0)  # That of `durations` counts between two tasks at one place.
+    return times
 
 
 def _count_from_start(places: Places, fleet: list[Json]) -> float:

@@ -20,11 +20,13 @@ class Places:
     rows: list[int | None] = field(default_factory=list)
     known: dict[str, Json] = field(default_factory=dict)
     kinds: set[int] = field(default_factory=set)  # the lengths of the amounts
+    type: object = None  # of the vehicles, if all have the same
 
     def add(self, entry: Entry, row: int | None, **known: object) -> None:
         self.entries.append(entry)
         self.rows.append(row)
-        self.known[entry.id] = known | ({} if row is None else {"location_index": row})
+        where = {"location": entry.point and entry.point[::-1], "location_index": row}
+        self.known[entry.id] = known | {key: own for key, own in where.items() if own is not None}
 
     def amounts(self, own: Fields, key: str) -> dict[str, float]:
         """The kinds of load are called by their numbers, from 1."""
@@ -39,6 +41,13 @@ def skills_of(own: Fields) -> str:
     return ";".join(f"{skill:.0f}" for skill in own.numbers("skills"))
 
 
+def _time(own: Fields, key: str, type: object) -> float:
+    usual, name = own.number(key, 0), f"{key}_per_type"
+    if type is None:
+        return usual
+    return own.inner(name, own.take(name) or {}, own.kind).number(str(type), usual)
+
+
 def _task(places: Places, own: Fields, type: str, priority: float) -> Entry:
     id = own.id()
     name = str(id) if type == "job" else f"{type} {id}"
@@ -46,7 +55,8 @@ def _task(places: Places, own: Fields, type: str, priority: float) -> Entry:
         raise InputError(f"{own.where} has the id of an earlier one")
     entry = Entry(0, name, point=own.point("location"))
     places.add(entry, own.whole("location_index"), type=type, id=id, priority=priority)
-    entry.service_time, entry.setup_time = own.number("service", 0), own.number("setup", 0) or None
+    entry.service_time, setup = (_time(own, key, places.type) for key in ("service", "setup"))
+    entry.setup_time = setup or None
     windows = sorted(own.window("time_windows", each) for each in own.list("time_windows"))
     if windows[MAX_WINDOWS:]:
         own.leave(f"time_windows after the first {MAX_WINDOWS}")
@@ -65,9 +75,9 @@ def read_tasks(problem: Fields, places: Places) -> None:
             priority = job.number("priority", 0)
             entry = _task(places, job, "job", priority)
             entry.value, entry.skills = priority + little, skills_of(job)
+            brought = "delivery" if job.has("pickup") or job.has("delivery") else "amount"
             entry.loads["demand"] = places.amounts(job, "pickup")
-            brought = places.amounts(job, "delivery")
-            entry.loads["delivery"] = brought or places.amounts(job, "amount")
+            entry.loads["delivery"] = places.amounts(job, brought)
     for shipment in shipments:
         with shipment:
             priority, stops = shipment.number("priority", 0), []

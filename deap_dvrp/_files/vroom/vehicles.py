@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from typing import NamedTuple
 
 from ..._base.errors import InputError, positive
@@ -46,16 +47,16 @@ def _break(own: Fields, shift: tuple[float, float]) -> tuple[Json, Json]:
             start, end = windows[0] if windows else (shift[0], max(shift[0], shift[1] - time))
             if end < shift[0]:
                 raise InputError(f"{rest.where} must begin before its vehicle's time_window does")
-            if not windows:
-                rest.leave(
-                    "without time_windows, which is taken only in a day that fills its shift"
-                )
-            found.append((time, start, end, {"id": rest.id()} | rest.description()))
+            if start + time > shift[1]:
+                rest.leave("that cannot end within its vehicle's time_window")
+            end = max(start, min(end, shift[1] - time))
+            said = {"id": rest.id()} | rest.description()
+            found.append((time, start, end, {"break": said, "rest": (start, time)}))
     if found[1:]:
         own.leave("breaks but the longest")
     time, start, end, step = max(found, key=lambda rest: rest[0], default=(0, 0, 0, {}))
     if not time or end == math.inf:
-        return {}, {}
+        return {}, step
     return {"break_start": max(start, shift[0]), "break_end": end, "break_time": time}, step
 
 
@@ -84,18 +85,19 @@ def read_vehicles(
 ) -> tuple[list[Json], Json]:
     """The fields of each, and by its id what an answer must say of it and of its break."""
     fleet, known, depots = list[Json](), dict[str, Json](), dict[object, str]()
+    repeats = Counter[int]()
     for own in vehicles:
         with own:
-            id, window = str(own.id()), own.take("time_window")
+            number, window = own.id(), own.take("time_window")
+            repeats[number] += 1  # VROOM lets vehicles share an id.
+            id = str(number) + f" ({repeats[number]})" * (repeats[number] > 1)
             start, end = (_depot(places, own, key, depots) for key in ("start", "end"))
             if start is None and end is None:
                 raise InputError(f"{own.where} has neither a start nor an end")
-            if any(id == other["id"] for other in fleet):
-                raise InputError(f"{own.where} has the id of an earlier one")
             shift = (0, math.inf) if window is None else own.window("time_window", window)
             factor = positive(own.name("speed_factor"), own.number("speed_factor", 1))
             rest, step = _break(own, shift)
-            known[id] = {"route": {"vehicle": int(id)} | own.description(), "break": step}
+            known[id] = {"route": {"vehicle": number} | own.description(), **step}
             fleet.append(
                 {"id": id, "start": start or FREE_START, "end": end or ANYWHERE}
                 | {"shift_start": shift[0], "shift_end": shift[1], "skills": skills_of(own)}
