@@ -16,6 +16,7 @@ from deap import tools
 
 from .._base.errors import InputError, flag, listing, number, one_of, whole
 from .._base.storage import Json, PathLike, digest, write_document
+from .._files.row import Spelling
 from .._model.day.instance import Instance, order_of, with_kinds
 from .._model.day.load import Load
 from .._model.day.objectives import MAKESPAN_MISSED, Wanted, objectives_in, own_names
@@ -23,7 +24,7 @@ from .._model.day.own import Functions, PerTour, functions_in, items_of
 from .._model.day.place import Place, limit
 from .._model.day.roster import each_of, fleet_for, loaded_day, objectives_for, placed, vehicles_for
 from .._model.day.sites import Sites
-from .._model.day.times import end_of_shift, span_of, time_of, told
+from .._model.day.times import end_of_shift, told
 from .._model.day.vehicle import Vehicle
 from .._model.eras.era import Era
 from .._model.fleet import Fleet
@@ -227,7 +228,7 @@ class Dispatcher:
             settings, Fleet.at_depot(instance, own, clock, pair), past=past, sites=sites
         )
         self._state.fleet.functions = functions
-        self._state.words = dict(instance.account.values) if instance.account else {}
+        self._state.spelling = Spelling.of(instance)
         for doubt in doubts_about(self._state.fleet) if instance.account else ():
             warnings.warn(doubt, stacklevel=2)
 
@@ -294,8 +295,10 @@ class Dispatcher:
         now: Time | None = None,
         setup_time: float = 0.0,
         spot: str | None = None,
+        pickup_id: str | None = None,
+        **row: Any,
     ) -> None:
-        """Add a customer.
+        """Add a customer. Any field may also be text, as a cell of the day's table could be.
 
         Parameters
         ----------
@@ -321,28 +324,23 @@ class Dispatcher:
             Makes it a pair, whose `demand` is taken to a second stop. This has where that is, and
             may have its ``id``, ``service_time``, ``setup_time``, window, ``skills`` and
             ``details``. Its travel times include those of the pickup.
+        pickup_id : str, optional
+            Makes it the drop-off of an earlier request that no plan has seen yet.
+        **row
+            Any other :doc:`role </reference/stops>`, such as ``window="9-11"``, or header of the
+            day's table.
         """
-        state, stamp, now = self._state, self._clock("time", time), self._time(now)
+        given = {name: own for name, own in locals().items() if name in requests.FIELDS} | row
+        state, now = self._state, self._time(now)
+        fields, spelling = requests.understood(state, given)
+        stamp = self._clock("time", fields.pop("time"))
         time = now if stamp is None else max(number("the time", stamp), now)
-        value, skills = requests.worth(value, state.words), requests.spelt(skills, self.vehicles)
-        window = span_of(WINDOW, (window_start, window_end), self.instance.day_start)
-        own = requests.own_vehicle(vehicle, self.vehicles)
-        several = requests.timed_windows(windows, self.instance.day_start)
-        rules: Any = *window, demand, value, skills, delivery, None, own, several, setup_time, spot
-        customer = Place(
-            id, time, service_time, time == 0 if mandatory is None else mandatory, *rules
-        )
-        if customer.mandatory and not state.fleet.active:
-            raise InputError(f"{id!r} is mandatory, and every vehicle is retired")
-        where = x, y, lat, lon, node, times_to, times_from
-        instance = requests.with_customer(self.instance, customer, where, details)
-        if dropoff is not None:
-            instance = requests.with_drop_off(instance, id, dropoff)
+        instance = requests.with_request(state, id, time, fields)
         _check_clock(state.settings.clock, instance.places[-1:], ())
         requests.doubt(instance, id, self.vehicles, time)
         if time == now or now > state.now or state.settings.clairvoyant:
             self._outdate(f"the request of {id!r}")
-        state.fleet.instance, state.now = instance, now
+        state.fleet.instance, state.now, state.spelling = instance, now, spelling
 
     def quote(self, id: str = "quote", **request: Any) -> Quote:
         """Say whether a request would fit into the committed routes, and change nothing.
@@ -410,21 +408,15 @@ class Dispatcher:
         None gives a window, a demand or a value its default again. Once a vehicle has set off
         there, its place, demand, skills and vehicle stay. A refused request is considered anew.
         """
+        now = self._time(now)
+        fields, _ = requests.understood(self._state, fields)
         old, where = self.instance.place(id), [fields.pop(name, None) for name in requests.WHERE]
         if unknown := fields.keys() - (vars(old).keys() - {"id", "request_time", "pickup_id"}):
             raise InputError(f"a correction cannot change {listing(sorted(unknown))}")
-        window = span_of(WINDOW, [fields.get(name) for name in WINDOW], self.instance.day_start)
-        fields |= {name: time for name, time in zip(WINDOW, window, strict=True) if name in fields}
         if "windows" in fields:
-            several = requests.timed_windows(fields["windows"], self.instance.day_start)
-            fields = {"window_start": None, "window_end": None, **fields, "windows": several}
-        if "value" in fields:
-            fields["value"] = requests.worth(fields["value"], self._state.words)
-        if "skills" in fields:
-            fields["skills"] = requests.spelt(fields["skills"], self.vehicles)
-        if "vehicle" in fields:
-            fields["vehicle"] = requests.own_vehicle(fields["vehicle"], self.vehicles)
-        place, moved = with_kinds(replace(old, **fields), self.instance.kinds), None
+            fields = dict.fromkeys(WINDOW) | fields
+        place = replace(old, **requests.for_place(self._state, fields))
+        place, moved = with_kinds(place, self.instance.kinds), None
         if any(part is not None for part in where):
             moved = requests.travel_with(self.instance, id, where)
         event = self._live(
@@ -589,7 +581,8 @@ class Dispatcher:
         return desk
 
     def _clock(self, name: str, time: Any) -> Any:
-        return time_of(name, time, self.instance.day_start)
+        time, self._state.spelling = self._state.spelling.time(name, time, self.instance.day_start)
+        return time
 
     def _time(self, time: Time | None) -> float:
         if time is None:

@@ -19,6 +19,7 @@ from .._model.runs.plan import front_to_json
 from .._search.seeding import seeded
 from .decide import parse_rule
 from .dispatcher import Dispatcher, state_of, take_over
+from .live.requests import understood
 from .storage.store import Store
 
 MAX_LINE_BYTES = 4 * 1024**2
@@ -36,7 +37,8 @@ def lines_of(stream: BinaryIO) -> Iterator[bytes]:
 
 def _request(desk: Dispatcher, **fields: Any) -> Json:
     desk.request(**fields)
-    stamp = time_of("time", fields.get("time"), desk.instance.day_start)
+    stamp = understood(state_of(desk), {"time": fields.get("time")})[0].get("time")
+    stamp = time_of("time", stamp, desk.instance.day_start)
     return {"time": desk.now} if stamp is not None and stamp < desk.now else {}
 
 
@@ -79,7 +81,8 @@ def _join(desk: Dispatcher, now: float | None = None, **fields: Any) -> Event:
 
 
 def _status(desk: Dispatcher, now: float | None = None) -> Json:
-    time = desk.now if now is None else time_of("now", now, desk.instance.day_start)
+    time = state_of(desk).spelling.time("now", now, desk.instance.day_start)[0]
+    time = desk.now if time is None else time
     return {"now": time, "statuses": desk.statuses(now), "routes": None}
 
 
@@ -196,7 +199,10 @@ class Session:
 
     def _apply(self, kind: str, fields: Json) -> Json:
         known = _fields(kind)
-        if unknown := [name for name in fields if name not in known]:
+        if as_row := Dispatcher.request in EVENTS[kind]:  # It knows its own fields.
+            roles = state_of(self.desk).spelling.roles
+            fields = {"id" if roles.get(key) == "id" else key: own for key, own in fields.items()}
+        if unknown := [name for name in fields if name not in known and not as_row]:
             raise InputError(f"{kind} has no field {listing(unknown)}; it has {listing(known)}")
         if missing := [name for name, needed in known.items() if needed and name not in fields]:
             raise InputError(f"{kind} needs {listing(missing)}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -27,7 +28,9 @@ def resume(path: PathLike, desk: Dispatcher, options: Json, vehicles: object = N
         _check_same(path, saved, fresh, vehicles, options.get("seed") is None)
         if not is_store(path):
             _keep_copy(path)
-        saved.words, saved.fleet.functions = fresh.words, fresh.fleet.functions
+        dated = saved.spelling.moment and saved.spelling.moment.days
+        saved.spelling = replace(fresh.spelling, start=(saved if dated else fresh).spelling.start)
+        saved.fleet.functions = fresh.fleet.functions
         take_over(desk, saved)
     return store
 

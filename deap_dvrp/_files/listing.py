@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base.storage import Json
 from .._model.day.account import Account
+from .._model.day.place import RULE_FIELDS
 from .._model.day.vehicle import Vehicle
 
 
@@ -60,3 +61,13 @@ class Listing:
         self.account.notes.append(
             f"under --objectives cost without --vehicles or --fleet, {how} {len(vehicles)} vehicles"
         )
+
+
+def fields_of(entry: Entry, geographic: bool) -> Json:
+    """What it states, as the fields of a request; but for its id, its time and its details."""
+    names = "node", "service_time", "mandatory", *RULE_FIELDS
+    fields = {name: own for name in names if (own := vars(entry).get(name)) is not None}
+    fields |= zip(("lat", "lon") if geographic else "xy", entry.point or (), strict=False)
+    return {
+        name: own for name, own in fields.items() if own or name != "service_time"
+    } | entry.loads

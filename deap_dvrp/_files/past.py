@@ -9,11 +9,10 @@ from typing import Any
 from .._base.storage import Json
 from .._model.day.instance import Instance, travel_of
 from .._model.day.load import in_kinds
-from .._model.day.place import RULE_FIELDS
 from .cells.moments import parse_day_start
 from .cells.source import Source
+from .listing import fields_of
 from .reader import MAX_INSTANCE_BYTES
-from .tables.loads import ROLES
 from .tables.misfits import without_misfits
 from .tables.reading import Reading
 from .tables.table import Travelling, read_table, table_in
@@ -33,14 +32,10 @@ def read_past_day(path: Any, today: Instance) -> Iterator[Json]:
     sheets = Source(path, MAX_INSTANCE_BYTES, encoding).sheets()
     table, reading = table_in(sheets, reading), replace(reading, start=start or None)
     found = without_misfits(lambda own: read_table(table, own, ways, ()), reading)
-    plain = [name for name in RULE_FIELDS if name not in (*ROLES, *found.account.guessed)]
     for entry in found.entries:
         if entry.is_depot or entry.pickup_id:  # A pair is expected as its pickup.
             continue
-        own = vars(entry)
-        fields = {
-            k: own[k] for k in ("id", "node", "service_time", *plain) if own.get(k) is not None
-        }
+        own = fields_of(entry, found.geographic).items()
+        fields = {k: v for k, v in own if k not in ("mandatory", *found.account.guessed)}
         fields |= {role: in_kinds(load, found.kinds) for role, load in entry.loads.items()}
-        fields |= zip(("lat", "lon") if found.geographic else "xy", entry.point or (), strict=False)
-        yield fields | {"time": entry.request_time}
+        yield fields | {"id": entry.id, "time": entry.request_time}

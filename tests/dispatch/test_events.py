@@ -65,7 +65,7 @@ def test_an_event_sent_again_is_applied_once(session, line, tmp_path):
         (b'{"event": "cancel"}', "needs 'id'"),
         (b'{"event": "cancel", "id": {}}', "unknown id"),
         (b'{"event": "commit", "plan": 0}', "plan first"),
-        (b'{"event": "request", "id": "n", "x": "5", "y": 0}', "x must be"),
+        (b'{"event": "request", "id": "n", "x": "five", "y": 0}', "x must be"),
         (b'{"event": "plan", "event_id": []}', "event_id"),
     ],
 )

@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from ..._base.errors import LARGEST_NUMBER, InputError, listing, number, one_of, whole
-from ..._files.tables.terms import RANKS
+from ..._base.storage import Json
+from ..._files.row import Spelling
+from ..._files.tables.terms import skills_in
 from ..._model.day.instance import (
     Instance,
     check_not_reserved,
@@ -35,23 +37,26 @@ from ..._model.day.place import (
     skill_names,
     whole_text,
 )
-from ..._model.day.times import span_of, told
+from ..._model.day.times import parse_clock, span_of, told
 from ..._model.day.vehicle import Vehicle
 from ..._model.day.windows import window_pairs
 from ..._model.rules.loads import overloaded
 from ..._model.rules.skills import can_do
 from ..._model.travel.geometry import as_points, far_off
 from ..._model.travel.travel import Travel
+from ..storage.state import State
 
 #: The arguments that say where a request is.
 WHERE = ("x", "y", "lat", "lon", "node", "times_to", "times_from")
 WINDOW = ("window_start", "window_end")
+_RULES = [field.name for field in fields(Place) if field.name not in ("id", "request_time")]
+#: Those of a request that need no table's reader, and those of its drop-off.
+FIELDS = (*WHERE, "time", *_RULES, "details", "dropoff")
 DROP_OFF_FIELDS = (
     "id",
     "service_time",
     "setup_time",
-    "window_start",
-    "window_end",
+    *WINDOW,
     "windows",
     "skills",
     "details",
@@ -104,9 +109,61 @@ def travel_with(instance: Instance, id: str, given: Sequence[Any]) -> Travel:
     return travel
 
 
-def with_customer(
-    instance: Instance, customer: Place, where: Sequence[Any], details: object
-) -> Instance:
+def understood(state: State, given: Json) -> tuple[Json, Spelling]:
+    """With only the `FIELDS`. The spelling has a date if this is the first to name one."""
+    return state.spelling.read(given, FIELDS, state.fleet.instance.kinds)
+
+
+def for_place(state: State, given: Json) -> Json:
+    """These fields as a `Place` of the day has them."""
+    own, vehicles, start = dict(given), state.fleet.vehicles, state.fleet.instance.day_start
+    if own.get("windows") is not None:
+        pairs = window_pairs("windows", own["windows"])
+        clocks = (
+            [
+                side
+                if parse_clock(str(side)) is not None
+                else state.spelling.time("windows", side, start)[0]
+                for side in pair
+            ]
+            for pair in pairs
+        )
+        own["windows"] = [span_of(("windows",) * 2, pair, start) for pair in clocks]
+    own |= {"skills": spelt(own["skills"], vehicles)} if "skills" in own else {}
+    return own | ({"vehicle": own_vehicle(own["vehicle"], vehicles)} if "vehicle" in own else {})
+
+
+def with_request(state: State, id: str, time: float, given: Json) -> Instance:
+    drop_off, pickup = given.pop("dropoff"), given.pop("pickup_id")
+    must = time == 0 if given["mandatory"] is None else given["mandatory"]
+    if must and not state.fleet.active:
+        raise InputError(f"{id!r} is mandatory, and every vehicle is retired")
+    own = given | {"id": id, "request_time": time, "mandatory": must}
+    if pickup is not None:
+        _check_free(state, pickup := str(pickup))
+    instance = _with_stop(state, state.fleet.instance, own, pickup)
+    if drop_off is None:
+        return instance
+    if isinstance(drop_off, Mapping):
+        drop_off = state.spelling.read(dict(drop_off), DROP_OFF_FIELDS, ())[0]
+    if not isinstance(drop_off, Mapping) or drop_off.keys() - set(DROP_OFF_FIELDS):
+        raise InputError(f"dropoff must map some of {listing(DROP_OFF_FIELDS)}, not {drop_off!r}")
+    return _with_stop(state, instance, {"id": drop_off_id(id), **drop_off}, id)
+
+
+def _check_free(state: State, pickup: str) -> None:
+    instance = state.fleet.instance
+    if order_of(instance, pickup)[1:] or pickup in instance.depots:
+        raise InputError(f"the pickup {pickup!r} must be a customer that is of no pair yet")
+    if pickup in (*state.encoded, *state.considered, *state.fleet.cancelled):
+        raise InputError(f"{pickup!r} has been planned alone; cancel it, and request a new pair")
+
+
+def _with_stop(state: State, instance: Instance, given: Json, pickup: str | None) -> Instance:
+    where, details = [given.pop(name, None) for name in WHERE], given.pop("details", None)
+    customer = Place(**for_place(state, given))
+    if pickup is not None:
+        customer = following(customer, instance.place(pickup))
     if has_place(instance, customer.id):
         raise InputError(f"the id {customer.id!r} is already in use")
     check_not_reserved(customer.id)
@@ -114,24 +171,6 @@ def with_customer(
     places = *instance.places, with_kinds(customer, instance.kinds)
     instance = with_travel(instance, places, travel_with(instance, customer.id, where))
     return _with_details(instance, customer.id, details)
-
-
-def with_drop_off(instance: Instance, pickup: str, given: object) -> Instance:
-    if not isinstance(given, Mapping) or given.keys() - set(DROP_OFF_FIELDS):
-        raise InputError(f"dropoff must map some of {listing(DROP_OFF_FIELDS)}, not {given!r}")
-    fields = {"id": drop_off_id(pickup), **given}
-    where, details = [fields.pop(name, None) for name in WHERE], fields.pop("details", None)
-    sides = span_of(WINDOW, [fields.get(name) for name in WINDOW], instance.day_start)
-    fields |= zip(WINDOW, sides, strict=True)
-    fields["windows"] = timed_windows(fields.get("windows"), instance.day_start)
-    return with_customer(
-        instance, following(Place(**fields), instance.place(pickup)), where, details
-    )
-
-
-def timed_windows(given: object, day_start: str | None) -> list[list[Any]]:
-    pairs = [] if given is None else window_pairs("windows", given)
-    return [list(span_of(("windows",) * 2, pair, day_start)) for pair in pairs]
 
 
 def own_vehicle(name: object, vehicles: Sequence[Vehicle]) -> str | None:
@@ -174,20 +213,14 @@ def doubt(instance: Instance, id: str, vehicles: Sequence[Vehicle], now: float) 
     _doubt_kinds(instance, id, vehicles)
 
 
-def worth(value: Any, words: Mapping[str, float]) -> Any:
-    """A word is one of those that the day was read with, or else a rank."""
-    if not isinstance(value, str):
-        return value
-    known = words or RANKS
-    if value.casefold() not in known:
-        raise InputError(f"value must be a number or one of {listing(known)}, not {value!r}")
-    return known[value.casefold()]
-
-
 def spelt(skills: Any, vehicles: Sequence[Vehicle]) -> list[str]:
     """As the vehicles write them, if they differ only in case."""
+    offered = {skill for own in vehicles for skill in own.skills} if skills else set()
+    if isinstance(skills, str) and offered.isdisjoint(
+        s for s in skill_names("", skills) if "," in s
+    ):
+        skills = skills_in(skills) if skills not in offered else skills
     names = [whole_text(name) for name in skill_names("skills", skills)]
-    offered = {skill for own in vehicles for skill in own.skills} if names else set()
     folded = {skill.casefold(): skill for skill in sorted(offered)}
     return [name if name in offered else folded.get(name.casefold(), name) for name in names]
 

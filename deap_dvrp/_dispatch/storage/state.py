@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._base.errors import InputError, flag, number, positive, whole
 from ..._base.storage import Json, pack, unpack
+from ..._files.row import Spelling
 from ..._model.day.instance import Instance, instance_from_json, instance_to_json, rows_of, vroom_of
 from ..._model.day.place import Place
 from ..._model.day.sites import Sites
@@ -76,8 +77,7 @@ class State:
     #: The late requests of each past day, and when the open front expects today's last one.
     past: list[list[Json]] = field(default_factory=list)
     last_request: float = 0.0
-    #: What the words for a value are worth.
-    words: dict[str, float] = field(default_factory=dict)
+    spelling: Spelling = field(default_factory=Spelling)
     sites: Sites | None = None
     #: Under `keep_vehicle`, the vehicles of the promised customers that are on no route.
     kept: dict[str, int] = field(default_factory=dict)
@@ -172,7 +172,8 @@ def head_to_json(state: State) -> Json:
         "no_offer": state.no_offer,
         "ran": state.ran,
         "last_request": state.last_request,
-        "words": state.words,
+        "words": state.spelling.values,
+        "spelling": {name: own for name, own in vars(state.spelling).items() if name != "values"},
         "kept": list(state.kept.items()),
     }
 
@@ -288,7 +289,10 @@ def state_from_json(
         events,
         list(data.get("past", ())),
         number("last_request", data.get("last_request", 0)),
-        {word: positive(word, value) for word, value in data.get("words", {}).items()},
+        replace(
+            Spelling(**data["spelling"]) if "spelling" in data else Spelling.of(instance),
+            values={word: positive(word, value) for word, value in data.get("words", {}).items()},
+        ),
         data.get("sites") and Sites.from_json(data["sites"]),
         {id: whole("a vehicle", k, 0, len(vehicles) - 1) for id, k in data.get("kept", ())},
     )

@@ -94,7 +94,7 @@ class Timeline:
     def __init__(self, start: Moment, moments: Iterable[Moment], latest: bool = False) -> None:
         everything = [start, *moments]
         self._start = start
-        self._offset = next((m.offset for m in everything if m.offset is not None), 0)
+        self._zone = next((m.offset for m in everything if m.offset is not None), None)
         dates = [m.days for m in ([start] if start.days else everything) if m.days]
         self._first_days = {
             order: min((days[order] or 0 for days in dates), default=0)
@@ -107,6 +107,12 @@ class Timeline:
                     m.days[order] or 0 for m in everything if m.days and m.minutes >= start.minutes
                 )
                 self._first_days[order] = max(begun, default=first)
+
+    @property
+    def start(self) -> Moment:
+        """With the date and the zone that it has turned out to have."""
+        day = self.first_day()
+        return Moment((day, day) if day > 1 else None, self._start.minutes, self._zone)
 
     def first_day(self) -> int:
         return max(1, next(iter(self._first_days.values()), 1))
@@ -121,7 +127,7 @@ class Timeline:
             raise InputError(
                 f"the date in {text!r} may be day first or month first; write it as 2026-03-02"
             )
-        shift = 0 if moment.offset is None else self._offset - moment.offset
+        shift = 0 if moment.offset is None else (self._zone or 0) - moment.offset
         minutes = days.pop() * DAY + moment.minutes + shift - self._start.minutes
         if ahead and not moment.days:
             return after_start(minutes)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from datetime import date
+from itertools import chain
 
 from ..._base.errors import InputError
 from ..._model.day.times import clock_text, parse_clock
@@ -66,14 +67,18 @@ def timeline_of(columns: Columns, cells: dict[str, list[str]], start: Moment) ->
         for row, day in enumerate(dates.get(own, ())):
             if day and parse_clock(cells[role][row]) is not None:
                 cells[role][row] = f"{day} {cells[role][row]}"
-    asked = _moments(cells.get("request_time", ()))
-    due = _moments(cell for role in times if role != "request_time" for cell in cells[role])
-    due += _moments(f"{day} 23:59" for day in dates.get("delivery_date", ()) if day)
+    visits = [cells[role] for role in times if role != "request_time"]
+    visits += (
+        [[day and f"{day} 23:59" for day in dates["delivery_date"]]]
+        if "delivery_date" in dates
+        else []
+    )
+    asked, due = _moments(cells.get("request_time", ())), _moments(chain(*visits))
     if not asked + due:
         return None
     timeline, days = Timeline(start, asked + due, latest="date" in dates), _days(asked + due)
     earlier = Timeline(start, asked + due).first_day() < Timeline(start, due).first_day()
-    if not start.days and _days(due) and earlier:
+    if earlier and 2 * _dated_rows(visits) >= len(columns.table.rows):
         timeline, days = Timeline(_start_before(start, due), asked + due), _days(due)
         columns.account.reread |= {"window", "request_time"}
         columns.account.notes.append("the day is that of the visits, and earlier orders are known")
@@ -87,11 +92,16 @@ def timeline_of(columns: Columns, cells: dict[str, list[str]], start: Moment) ->
     if len(set(dates.get("delivery_date", ())) - {""}) > 1:
         title = columns.title("delivery_date")
         warn(path, f"{title!r} has several dates, but all rows are planned; keep one day's")
+    columns.account.start = timeline.start
     return timeline
 
 
 def _days(moments: list[Moment]) -> set[object]:
     return {moment.days for moment in moments if moment.days}
+
+
+def _dated_rows(columns: list[list[str]]) -> int:
+    return sum(bool(_days(_moments(row))) for row in zip(*columns, strict=True))
 
 
 def _start_before(start: Moment, due: list[Moment]) -> Moment:

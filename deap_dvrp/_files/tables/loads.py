@@ -119,7 +119,7 @@ def read_loads(
 ) -> tuple[str, ...]:
     """Set each entry's loads, and return the names of the kinds that always count. Those `picked`
     are the pickups of pairs."""
-    kinds: dict[str, Kind] = {}
+    kinds = {kind.family: kind for kind in reading.kinds}
     if found and found[0].guessed:
         columns.account.kinds[""] = Kind()
     types = _row_types(columns) if reading.columns.get("delivery", True) else []

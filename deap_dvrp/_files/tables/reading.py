@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..._base.errors import InputError, one_of, positive
 from ..cells.moments import Moment
 from ..cells.units import DAY_UNITS, UNIT_CHOICES
+from .kinds import Kind
 
 RULES = ("windows", "loads", "values", "skills", "shifts", "costs", "crews")
 
@@ -30,6 +31,8 @@ class Reading:
     units: Mapping[str, str] = field(default_factory=dict)
     time_unit: str | None = None
     values: Mapping[str, float] = field(default_factory=dict)
+    #: The kinds of load that are settled already.
+    kinds: Sequence[Kind] = ()
     #: By header, the role that a column has failed to play, and why.
     misfits: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 

@@ -60,9 +60,10 @@ def table_in(sheets: Iterable[Sheet], reading: Reading, labels: Collection[str] 
 
 
 def read_table(
-    table: Table, reading: Reading, travel: Travelling, depots: Sequence[str]
+    table: Table, reading: Reading, travel: Travelling, depots: Sequence[str], further: bool = False
 ) -> Listing:
-    """`depots` are the ids that the user has named. Call it through `without_misfits`."""
+    """`depots` are the ids that the user has named. Of `further` rows, the unused columns have been
+    spoken of. Call it through `without_misfits`."""
     columns = Columns(table, PLACE_ROLES, reading, "--column")
     other_names = choose_id(columns, depots, travel.labels)
     choose_type(columns)
@@ -125,7 +126,7 @@ def read_table(
     doubt_request_times(columns, entries)
     if "id" not in columns:
         columns.account.notes.append("ids are row numbers, from 1")
-    if table.titles[:5] != AUTHORS_TITLES:
+    if not further and table.titles[:5] != AUTHORS_TITLES:
         speak_of_unused(
             columns, "stops", [e.id for e, home in zip(entries, homes, strict=True) if not home]
         )

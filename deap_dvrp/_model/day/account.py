@@ -43,6 +43,7 @@ class Account:
     reread: set[str] = field(default_factory=set, repr=False, compare=False)
     matrix: Any = field(default=None, repr=False, compare=False)  # for the nodes of past days
     options: Any = field(default=None, repr=False, compare=False)  # for reading past days alike
+    start: Any = field(default=None, repr=False, compare=False)  # of the day, with its date
     #: The ids of the depots, by their other names.
     aliases: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     #: By header, what the cells of an unused column look like, or else some of them.
