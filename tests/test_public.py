@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import json
 import pkgutil
 import subprocess
 import sys
@@ -9,6 +10,11 @@ import sys
 import pytest
 
 import deap_dvrp as dvrp
+
+from .naive import ROOT
+from .signatures import signatures
+
+STORED = ROOT / "tests" / "stored"
 
 PUBLIC = {
     "deap_dvrp": "Check check "
@@ -102,3 +108,42 @@ assert not hasattr(deap.creator, "Individual")
 def test_solve_shows_every_argument_of_the_dispatcher():
     own, others = (inspect.signature(each).parameters for each in (dvrp.solve, dvrp.Dispatcher))
     assert {name: own.get(name) for name in others} == dict(others)
+
+
+def split(parameters):
+    """Those that can be given by position, and those only by name."""
+    names = parameters.split(", ") if parameters else []
+    star = next((k for k, name in enumerate(names) if name[0] == "*"), len(names))
+    return names[:star], [name for name in names[star:] if name != "*"]
+
+
+@pytest.mark.parametrize("file", sorted(STORED.glob("signatures-*.json")), ids=lambda f: f.stem)
+def test_every_call_of_a_release_still_binds(file):
+    today, released = signatures(), json.loads(file.read_text())
+    released.pop("deap_dvrp.Account", None)  # Two releases differ in it; see below.
+    for name, then in released.items():
+        (ordered, named), (now_ordered, now_named) = split(then), split(today[name])
+        for old, new in zip(ordered, now_ordered[: len(ordered)], strict=True):
+            assert new in (old, f"{old}=") or old[0] == "_", name
+        for old in (own for own in named if own[0] != "*"):
+            assert {old, f"{old}=", "**options"} & {*now_ordered, *now_named}, name
+        added = {*now_ordered, *now_named} - {*ordered, *named}
+        assert all(own.endswith("=") or own[0] in "*_" for own in added), name
+
+
+def test_what_a_class_has_gained_is_given_only_by_name():
+    latest = json.loads(max(STORED.glob("signatures-*.json")).read_text())
+    for name, now in signatures().items():
+        if name in latest and name.rpartition(".")[2][0].isupper():
+            assert len(split(now)[0]) == len(split(latest[name])[0]), name
+
+
+def test_the_eighth_argument_of_an_account_is_either_releases():
+    first = "day.csv", None, {}, {}, [], [], None
+    older, newer = dvrp.Account(*first, {"speed": 2}), dvrp.Account(*first, False)
+    assert (older.options, older.details, newer.options, newer.details) == (
+        {"speed": 2},
+        True,
+        None,
+        False,
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 
@@ -43,12 +43,17 @@ class Account:
     reread: set[str] = field(default_factory=set, repr=False, compare=False)
     matrix: Any = field(default=None, repr=False, compare=False)  # for the nodes of past days
     options: Any = field(default=None, repr=False, compare=False)  # for reading past days alike
+    _: KW_ONLY
     start: Any = field(default=None, repr=False, compare=False)  # of the day, with its date
     #: The ids of the depots, by their other names.
     aliases: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     #: By header, what the cells of an unused column look like, or else some of them.
     looks: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     texts: dict[str, list[str]] = field(default_factory=dict, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.details, bool):  # In release 0.2, the eighth argument was `options`.
+            self.details, self.options = True, self.details
 
     def __str__(self) -> str:
         roles = (

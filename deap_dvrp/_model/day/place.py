@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -112,6 +112,7 @@ class Place:
     pickup_id: str | None = None
     vehicle: str | None = None
     windows: Windows = ()
+    _: KW_ONLY
     setup_time: float = 0.0
     spot: str | None = None
 

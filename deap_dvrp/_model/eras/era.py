@@ -145,10 +145,10 @@ class Era:
     crews: Crews | None = None
     assigned: np.ndarray = _LEFT_OUT
     move_cost: float = 0.0
+    _: KW_ONLY
     promised: np.ndarray = _LEFT_OUT
     setup: np.ndarray = _LEFT_OUT
     spots: np.ndarray = _LEFT_OUT
-    _: KW_ONLY
     rows: np.ndarray = _LEFT_OUT
     coordinates: np.ndarray | None = None
     measures: tuple[PerTour, ...] = ()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from itertools import compress, count
 from operator import is_not
 
@@ -50,6 +50,7 @@ class Stop:
     late: bool = False
     done: float | None = None
     failed: bool = False
+    _: KW_ONLY
     same_place: bool = False
 
 
@@ -172,8 +173,10 @@ def stop_to_json(stop: Stop) -> Json:
 def stop_from_json(data: Json) -> Stop:
     times = number("depart", data["depart"]), number("arrive", data["arrive"])
     done = number("done", data["done"]) if "done" in data else None
-    late, *more = (flag(name, data.get(name, False)) for name in ("late", "failed", "same_place"))
-    return Stop(data["id"], *times, late, done, *more)
+    late, failed, same = (
+        flag(name, data.get(name, False)) for name in ("late", "failed", "same_place")
+    )
+    return Stop(data["id"], *times, late, done, failed, same_place=same)
 
 
 def without_standstill(vehicle: Vehicle, route: Sequence[Stop]) -> Sequence[Stop]:
