@@ -345,7 +345,7 @@ def test_benchmark_files_give_their_rules():
     )
     vrp = (
         "DIMENSION: 2\nCAPACITY: 50\nSERVICE_TIME: 10\nEDGE_WEIGHT_TYPE: "
-        "EXACT_2D\nNODE_COORD_SECTION\n00 0 0\n01 3 4\n"
+        "EUC_2D\nNODE_COORD_SECTION\n00 0 0\n01 3 4\n"
         "DEMAND_SECTION\n0 0\n1 5\nTIME_WINDOW_SECTION\n0 0 900\n1 20 60\nDEPOT_SECTION\n0\n-1\nEOF"
     )
     assert solomon.customers == (dvrp.Place("1", 0, 10, True, 20, 60, 5),)
@@ -356,3 +356,5 @@ def test_benchmark_files_give_their_rules():
     )
     with pytest.warns(UserWarning, match="--rules"):
         assert text(vrp).customers == (dvrp.Place("1", 0, 10, True),)
+    with pytest.warns(UserWarning, match="vrplib takes a thousand times"):
+        assert text(vrp.replace("EUC", "EXACT"), rules="all").leg_times(["0", "1"]) == [5]

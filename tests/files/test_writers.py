@@ -1,4 +1,5 @@
 import csv
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -60,3 +61,16 @@ def test_the_shipped_instance_is_what_its_command_makes(cli):
     assert (
         dvrp.read_instance(DATA / "uniform-100.csv").places == dvrp.generate_instance(seed=1).places
     )
+
+
+def test_geojson_cuts_a_line_at_the_antimeridian(tmp_path):
+    day = dvrp.Instance.from_coordinates([(-16, 179), (-20, -177)], geographic=True)
+    dvrp.write_geojson(dvrp.solve(day, eras=1), tmp_path / "map.json")
+    assert json.loads((tmp_path / "map.json").read_text())["features"][0]["geometry"] == {
+        "type": "MultiLineString",
+        "coordinates": [
+            [[179, -16], [180, -17]],
+            [[-180, -17], [-177, -20], [-180, -17]],
+            [[180, -17], [179, -16]],
+        ],
+    }

@@ -1,10 +1,15 @@
 """The kernels' cache survives damage, races and folders that cannot be written."""
 
 import os
+import shutil
 import subprocess
 import sys
 
 import pytest
+
+from deap_dvrp._kernels.runtime import jit
+
+from ..naive import ROOT
 
 SCRIPT = """
 import sys, numpy as np
@@ -54,3 +59,12 @@ def test_with_nothing_writable_it_says_what_is_true(start):
     refuse = "import tempfile\ndef no(**_): raise PermissionError\ntempfile.TemporaryFile = no"
     said = compiled(start(setup=refuse))
     assert "NUMBA_CACHE_DIR" in said and "only once" not in said
+
+
+def test_the_names_of_its_files_follow_the_sources_in_a_zip_too(tmp_path):
+    archive = shutil.make_archive(str(tmp_path / "package"), "zip", ROOT, "deap_dvrp")
+    script = "from deap_dvrp._kernels.runtime import jit; print(jit.__file__, jit._DIGEST)"
+    said = subprocess.check_output(
+        [sys.executable, "-c", script], cwd=tmp_path, env=os.environ | {"PYTHONPATH": archive}
+    )
+    assert archive.encode() in said and said.split()[-1].decode() == jit._DIGEST

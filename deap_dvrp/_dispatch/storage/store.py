@@ -119,7 +119,9 @@ class Store:
         """One transaction. A new `file` is created."""
         address = f"{address_of(file or self._target)}?mode={'rwc' if file else 'rw'}"
         try:
-            with closing(sqlite3.connect(address, PATIENCE, isolation_level=None, uri=True)) as db:
+            with closing(
+                sqlite3.connect(address, timeout=PATIENCE, isolation_level=None, uri=True)
+            ) as db:
                 db.executescript(
                     "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA "
                     "trusted_schema = OFF;" + (SCHEMA if file else "")

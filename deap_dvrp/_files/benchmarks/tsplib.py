@@ -169,6 +169,12 @@ class VrplibFile:
             ):
                 entry.point = lat, lon
             return Listing(entries, account, on_globe, matrix=_geo(points))
+        if kind == "EXACT_2D":
+            warn(
+                self.path,
+                "EXACT_2D is read as the distance itself, but vrplib takes a thousand times that, "
+                "rounded; for its figures, give --speed 0.001",
+            )
         return Listing(entries, account, rounding=PLANE_TYPES[kind])
 
     def matrix(self, count: int) -> np.ndarray:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import csv
 import io
 import json
+import math
 import re
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 
 from ..._base.errors import InputError
 from ..._base.storage import Json, PathLike, write_atomically
@@ -16,6 +17,7 @@ from ..._model.day.vehicle import shown_id
 from ..._model.rules.cost import figure_names, shown_figures
 from ..._model.runs.plan import has_own_fitness
 from ..._model.runs.run import Run, figures, finishes, snapshot_of
+from ..._model.runs.snapshot import Point
 
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -89,7 +91,10 @@ def write_geojson(run: Run, path: PathLike) -> None:
         properties |= zip(
             figure_names(snapshot.in_metres), shown_figures(day, snapshot.in_metres), strict=True
         )
-        features.append(_feature("LineString", line if len(line) > 1 else line * 2, properties))
+        line = line if len(line) > 1 else line * 2
+        parts = _cut_at_antimeridian(line) if snapshot.geographic else [line]
+        kind = "MultiLineString" if parts[1:] else "LineString"
+        features.append(_feature(kind, parts if parts[1:] else line, properties))
         for stop in route:
             if stop.id in run.statuses:
                 visits[stop.id] = {"vehicle": vehicle, "arrive": shown_time(run, stop.arrive)}
@@ -99,6 +104,20 @@ def write_geojson(run: Run, path: PathLike) -> None:
         properties |= {"details": snapshot.details[id]} if id in snapshot.details else {}
         features.append(_feature("Point", point, properties))
     write_atomically(path, json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
+
+
+def _cut_at_antimeridian(line: list[Point]) -> list[list[Point]]:
+    """As RFC 7946 asks, since a viewer would draw such a leg round the globe."""
+    parts = [line[:1]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(line):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            across = next_lon + 2 * edge - lon
+            crossing = lat + (next_lat - lat) * ((edge - lon) / across if across else 0)
+            parts[-1].append((edge, crossing))
+            parts.append([(-edge, crossing)])
+        parts[-1].append((next_lon, next_lat))
+    return parts
 
 
 def _feature(kind: str, coordinates: object, properties: Json) -> Json:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from importlib.resources import files
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,10 +15,16 @@ from .linking import HelperCompiler, HotCompiler, KernelCompiler, widen_integers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+def _sources(folder: Any) -> Iterator[bytes]:
+    """The folder may be in a zip file."""
+    for own in sorted(folder.iterdir(), key=lambda own: own.name):
+        yield from _sources(own) if own.is_dir() else [own.read_bytes()] * own.name.endswith(".py")
+
+
 # numba looks only at a kernel's own file to see whether its cache is stale, though kernels take in
 # code from the whole folder. So this goes into each entry's name.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
+_DIGEST = hashlib.sha256(b"".join(_sources(files("deap_dvrp._kernels")))).hexdigest()[:10]
 
 
 COMPILED = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
