@@ -111,3 +111,23 @@ def test_half_a_rule_and_a_slow_speed_are_spoken_of(column, flags, said):
     with pytest.warns(UserWarning, match=said):
         found = dvrp.check(io.StringIO(f"id,x,y,{column}\n"), depot="d", **flags)
     assert len(found.warnings) == 1
+
+
+@pytest.mark.parametrize("number", ["9" * 5000, "0x" + "9" * 5000], ids=["decimal", "hexadecimal"])
+def test_a_number_of_thousands_of_digits_is_named_for_what_it_is(number, tmp_path):
+    (tmp_path / "day.toml").write_text(f"seed = {number}\n")
+    with pytest.raises(dvrp.InputError, match="day.toml: a number has too many digits"):
+        dvrp.check(io.StringIO("id,x,y\ndepot,0,0\n"), config=tmp_path / "day.toml")
+
+
+def test_lines_are_counted_through_a_long_stretch_of_empty_rows():
+    table = "id,x,y\ndepot,0,0\n" + ",,\n" * 5000 + "a,1,far\n"
+    with pytest.raises(dvrp.InputError, match="line 5003: y must be"):
+        dvrp.check(io.StringIO(table))
+
+
+@pytest.mark.parametrize("rows", [1001, 13_000])
+def test_a_fleet_past_the_limit_is_told_its_own_limit(rows):
+    fleet = io.StringIO("id\n" + "".join(f"v{n}\n" for n in range(rows)))
+    with pytest.raises(dvrp.InputError, match="the limit is 1,000 vehicles"):
+        dvrp.check(io.StringIO("id,x,y\ndepot,0,0\n"), fleet=fleet)

@@ -33,7 +33,9 @@ MAX_BYTES = 2 * 1024**3
 
 def from_toml(text: str) -> Json:
     try:
-        return tomllib.loads(text)
+        stored = tomllib.loads(text)
+        repr(stored)  # Python refuses to write a number that long, as it refuses to read it.
+        return stored
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"not TOML: {error}") from error
     except ValueError as error:

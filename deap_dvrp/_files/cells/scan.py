@@ -16,6 +16,10 @@ from .sheet import Exact, Unreadable, cell_text
 
 #: No duration has so many days.
 HUGE = 999_999_999
+#: A row that has its number, and nothing in its cells.
+_EMPTY_ROW = re.compile(
+    rb'<row r="\d+"[^<>]*?(?:/>|>(?:<c [^<>]*/>)*</row>)(?=<row r=|</sheetData)'
+)
 _PLACE = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d+)")
 
 
@@ -85,6 +89,7 @@ class Scan:
         #: The cells whose text does not come from calamine.
         self.cells: dict[tuple[int, int], str] = {}
         self.hidden_rows = self.height = self.width = 0
+        xml, self._dropped = _EMPTY_ROW.subn(b"", xml)
         self._xml, self._stale, self._blanks = xml, stale, blanks
         self._row = self._column = -1
         self._kind, self._tag, self._inside = "", "", 0
@@ -98,7 +103,7 @@ class Scan:
         """The XML with the cells emptied that calamine must not see, if there are any."""
         starts, ends = [0, *(end for _, end in self._cuts)], [start for start, _ in self._cuts]
         kept = (self._xml[a:b] for a, b in zip(starts, [*ends, None], strict=True))
-        return b"".join(kept) if self._cuts else None
+        return b"".join(kept) if self._cuts or self._dropped else None
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag = self._tag = local(name)

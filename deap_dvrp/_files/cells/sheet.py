@@ -59,7 +59,7 @@ def text_sheets(path: PathLike, text: str) -> list[Sheet]:
     declared = re.match(r'\s*"?sep=(.)"?[^\S\n]*[,;]*\n', text, re.IGNORECASE)
     if declared:
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
-    head = [line for line in islice(_lines(text), 10 * HEAD_ROWS) if line.strip()]
+    head = [line[:20_000] for line in islice(_lines(text), 10 * HEAD_ROWS) if line.strip()]
     delimiters = sorted(DELIMITERS, key=lambda mark: -sum(mark in line for line in head))
     return [
         Sheet(path, partial(_text_rows, path, text, mark), mark, not text.endswith("\n"))
@@ -68,15 +68,18 @@ def text_sheets(path: PathLike, text: str) -> list[Sheet]:
 
 
 def _lines(text: str) -> Iterator[str]:
-    return (found[0] for found in re.finditer(r".*\n|.+", text))
+    """A long stretch of empty rows counts as one."""
+    return (found[0] for found in re.finditer(r"[,;|\t \n]{2000,}\n|.*\n|.+", text))
 
 
 def _text_rows(path: PathLike, text: str, delimiter: str) -> Iterator[Row]:
-    ran_out = False
+    ran_out, read = False, 0
 
     def lines() -> Iterator[str]:
-        nonlocal ran_out
-        yield from _lines(text)
+        nonlocal ran_out, read
+        for own in _lines(text):
+            read += own.count("\n")
+            yield own if own.find("\n") in (-1, len(own) - 1) else "\n"
         ran_out = True
 
     reader, line = csv.reader(lines(), delimiter=delimiter, skipinitialspace=delimiter != " "), 1
@@ -87,7 +90,7 @@ def _text_rows(path: PathLike, text: str, delimiter: str) -> Iterator[Row]:
             trimmed = [cell.strip() for cell in cells]
             if any(trimmed):
                 yield Row(line, trimmed)
-            line = reader.line_num + 1
+            line = read + 1
     except csv.Error as error:
         raise error_at(path, line, error) from error
 

@@ -225,6 +225,8 @@ def _vehicles(found: Columns, fields: dict[str, list[Any]], instance: Instance) 
     if not own:
         with found.trying("available", "unavailable", "count"):
             raise table.error("no vehicle is available")
+    if len(own) > MAX_VEHICLES:
+        raise table.error(f"the limit is {MAX_VEHICLES:,} vehicles", list(own)[MAX_VEHICLES])
     if absent:
         warn(table.sheet.path, f"these are not available, and are left out: {listing(absent)}")
     pairs = combinations((vehicle for vehicle in own.values() if vehicle.id), 2)

@@ -9,6 +9,7 @@ from itertools import islice, zip_longest
 
 from ..._base.errors import InputError
 from ..._model.day.instance import MAX_CUSTOMERS
+from ..._model.day.vehicle import MAX_VEHICLES
 from ..cells.numerals import readings
 from ..cells.sheet import Row, Sheet
 from ..cells.text import error_at
@@ -51,7 +52,7 @@ def first_table(
             problems.append(error)
             continue
         titles = PAPER_TITLES if header is None else header.cells
-        rows = _body(sheet, header, len(titles))
+        rows = _body(sheet, header, len(titles), "type" in roles)
         by_column = list(zip_longest(titles, *(row.cells for row in rows), fillvalue=""))
         return Table(sheet, header, [c[0] for c in by_column], rows, [c[1:] for c in by_column])
     raise problems[0]
@@ -75,22 +76,28 @@ def _find_header(
         header is head[0] and (own & set(map(plain, first)) or "id" in candidates(first, roles))
     ):
         return header
-    if "x" in roles and len(first) >= 4 and all(map(readings, first[1:4])) and not any(first[4:]):
+    if (
+        "type" in roles
+        and len(first) >= 4
+        and all(map(readings, first[1:4]))
+        and not any(first[4:])
+    ):
         return None
     if labels.isdisjoint(first) and any(not labels.isdisjoint(row.cells) for row in head[1:2]):
         return head[0]
     start = (sheet.delimiter or ",").join(first)[:80]
-    example = "id,type,x,y" if "x" in roles else "id,start,end,capacity"
+    example = "id,type,x,y" if "type" in roles else "id,start,end,capacity"
     raise error_at(sheet.path, head[0].line, f"expected a header such as {example}, not {start!r}")
 
 
-def _body(sheet: Sheet, header: Row | None, width: int) -> list[Row]:
+def _body(sheet: Sheet, header: Row | None, width: int, of_stops: bool) -> list[Row]:
     below = (row for row in sheet.rows() if header is None or row.line > header.line)
     rows = list(islice(below, MAX_CUSTOMERS + 3))
     if not rows:
         raise error_at(sheet.path, header.line if header else 1, "no row follows the header")
     if len(rows) > MAX_CUSTOMERS + 2:
-        raise error_at(sheet.path, rows[-1].line, f"the limit is {MAX_CUSTOMERS:,} customers")
+        limit = f"{MAX_CUSTOMERS:,} customers" if of_stops else f"{MAX_VEHICLES:,} vehicles"
+        raise error_at(sheet.path, rows[-1].line, f"the limit is {limit}")
     _check_stated_size(sheet, len(rows))
     if re.fullmatch(r"(grand )?totals?:?|sum:?", rows[-1].cells[0], re.IGNORECASE):
         raise error_at(
