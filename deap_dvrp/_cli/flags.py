@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._files.cells.units import DAY_UNITS, UNIT_CHOICES
+from .._files.roles.declared import VEHICLE_ROLES, Role
 from .._files.tables.reading import RULES
 from .._model.fleet import CLOCKS
 from .._model.travel.geometry import ROUNDINGS
@@ -74,6 +75,14 @@ def add_day(parser: argparse.ArgumentParser) -> None:
     _add_search(parser.add_argument_group("the search"))
 
 
+def _add_roles(group: Group, roles: dict[str, Role]) -> None:
+    """The flags that stand for a column with one value in every row."""
+    for role in roles.values():
+        if role.flag:
+            usage, summary = role.flag
+            flag(group, usage, summary, {"T": time, "DEPOT": str}.get(usage.split()[1], float))
+
+
 def _add_vehicles(group: Group) -> None:
     flag(group, "--fleet FILE", "read the vehicles from this table, which has a row for each")
     flag(
@@ -83,11 +92,9 @@ def _add_vehicles(group: Group) -> None:
         "planning for cost, a benchmark file's own)",
         int,
     )
-    flag(group, "--capacity Q", "no vehicle carries more than this", float)
-    flag(group, "--shift-end T", "every vehicle must be done by this time", time)
+    _add_roles(group, VEHICLE_ROLES)
     flag(group, "--depot ID", "vehicles start at this row, or at a point such as 48.2,16.3")
     flag(group, "--end-depot ID", "vehicles end at this row or point")
-    flag(group, "--reload DEPOT", "vehicles may return to this depot to unload and load again")
 
 
 def _add_travel(group: Group) -> None:
