@@ -77,10 +77,11 @@ def add_day(parser: argparse.ArgumentParser) -> None:
 
 def _add_roles(group: Group, roles: dict[str, Role]) -> None:
     """The flags that stand for a column with one value in every row."""
+    kinds: dict[str, Callable[[str], object]] = {"T": time, "DEPOT": str}
     for role in roles.values():
         if role.flag:
             usage, summary = role.flag
-            flag(group, usage, summary, {"T": time, "DEPOT": str}.get(usage.split()[1], float))
+            flag(group, usage, summary, kinds.get(usage.split()[1], float))
 
 
 def _add_vehicles(group: Group) -> None:
