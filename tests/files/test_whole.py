@@ -97,6 +97,12 @@ def test_a_row_of_units_is_no_stop_and_no_vehicle():
     assert [(c.id, c.demand, c.service_time) for c in day.customers] == [("a", 2, 30)]
     vans = fleet("Vehicle,Payload,Finish time\nname,kg,hh:mm\nvan,500,17:00\n", day)
     assert vans == [dvrp.Vehicle("van", shift_end=540, capacity=0.5)]
+    (van,) = fleet("Vehicle,Break start,Break (min)\n,hh:mm,min\nvan,12:00,30\n", day)
+    assert (van.break_start, van.break_time) == (240, 30)
+
+
+def test_a_unit_may_be_in_full_width_brackets():
+    assert read("Duration\uff08h\uff09", "0.5", **DAY).customers[0].service_time == 30
 
 
 def test_a_further_kind_of_load_may_have_more_words_and_never_replaces_the_first():

@@ -50,6 +50,7 @@ _VOLUME_UNITS = {
 TIME_UNITS = {word: unit for unit, names in _TIME_WORDS.items() for word in names.split()}
 LOAD_UNITS = {word: unit for unit, names in _LOAD_WORDS.items() for word in names.split()}
 CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|chf)\b", re.IGNORECASE)
+BRACKETS = re.compile(r"[(\[（](.*?)[)\]）]")
 _AMOUNT = re.compile(r"([+-]?[\d.,]*\d)\s*([^\W\d]*)\.?\s*")
 
 
@@ -64,7 +65,7 @@ def header_unit(title: str, units: dict[str, str] = TIME_UNITS) -> str | None:
     """The unit in "Duration (h)", "service_secs" or "Minutes on site"."""
     if ":" in title.rstrip(": "):  # a pattern, such as h:mm
         return None
-    inside = words_of(" ".join(re.findall(r"[(\[](.*?)[)\]]", title[:200])))
+    inside = words_of(" ".join(BRACKETS.findall(title[:200])))
     words = [word for word in words_of(title) if word != "day"]
     words = inside + words[-1:] + [word for word in words if len(word) > 3]
     return next((units[word] for word in words if word in units), None)

@@ -6,20 +6,19 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from ..cells.units import CURRENCY, LOAD_UNITS, TIME_UNITS, words_of
+from ..cells.units import BRACKETS, CURRENCY, LOAD_UNITS, TIME_UNITS, words_of
 from .declared import PLACE_ROLES, Role, pattern
 
-_BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _NEGATION = pattern("<negation>")
 _LETTER = re.compile(r"[^\W\d_]")
 
 
 def plain(title: str) -> str:
-    return re.sub(r"[\W_]", "", _BRACKETS.sub("", title[:200].casefold()))
+    return re.sub(r"[\W_]", "", BRACKETS.sub("", title[:200].casefold()))
 
 
 def outer_words(title: str) -> list[str]:
-    return words_of(_BRACKETS.sub(" ", title[:200]))
+    return words_of(BRACKETS.sub(" ", title[:200]))
 
 
 @lru_cache(maxsize=4096)
@@ -81,7 +80,7 @@ def _ranks(title: str, roles: tuple[Role, ...]) -> dict[str, int]:
         return outside
     if inside := ranks("", whole):
         return {name: outside.get(name, rank) for name, rank in inside.items()}
-    return {} if is_negated(" ".join(_BRACKETS.findall(title[:200]))) else outside
+    return {} if is_negated(" ".join(BRACKETS.findall(title[:200]))) else outside
 
 
 def suggested(title: str, roles: Mapping[str, Role]) -> dict[str, int]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from ..cells.numerals import readings
 from ..cells.slots import is_time, slots_in
 from ..cells.units import (
+    BRACKETS,
     CURRENCY,
     LOAD_UNITS,
     METRES,
@@ -60,7 +61,10 @@ def _without_unit_row(table: Table) -> Table:
     }
     if not stated:
         return table
-    titles = [f"{t} ({stated[i]})" if i in stated else t for i, t in enumerate(table.titles)]
+    titles = list(table.titles)
+    for index, unit in stated.items():
+        if unit not in BRACKETS.findall(titles[index]):
+            titles[index] += f" ({unit})"
     note = f"line {table.rows[0].line} has the units of the columns"
     cells = [own[1:] for own in table.cells]
     return replace(table, titles=titles, rows=table.rows[1:], cells=cells, notes=[note])
