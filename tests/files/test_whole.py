@@ -30,6 +30,11 @@ def test_a_single_time_among_ranges_is_the_side_of_its_header():
     assert dvrp.read_fleet(table, named) == [dvrp.Vehicle("van", shift_start=60, shift_end=540)]
 
 
+def test_a_further_slot_may_have_no_start():
+    (customer,) = read("Window 1,Window 2", "14:00-15:00,before 12:00", **DAY).customers
+    assert customer.windows == ((0, 240), (360, 420))
+
+
 def test_a_zone_is_told_from_an_end():
     start = {"day_start": "2026-03-02T08:00-05:00"}
     rows = "2026-03-02T09:00-10:00,", "09:00-05:00,", ",2026-03-03 09:00-11:00"

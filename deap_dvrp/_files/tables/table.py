@@ -274,16 +274,22 @@ def _read_times(
                     }
                 )
     for roles in FURTHER_WINDOWS:
-        windows = (
-            read_spans(timing, roles) if any(any(timing.cells[role]) for role in roles) else []
-        )
-        halves = (row for row, (opens, closes) in enumerate(windows) if closes and opens is None)
-        columns.excuse(roles, dict.fromkeys(halves, "a further window must have a start"))
-        for entry, further in zip(entries, windows, strict=False):
-            if further[0] is not None and not entry.is_depot:
-                first = entry.window_start, entry.window_end
-                entry.windows = [*(entry.windows or [first] * (first != (None, None))), further]
-                entry.window_start = entry.window_end = None
+        if any(any(timing.cells[role]) for role in roles):
+            _add_windows(timing, roles, entries)
+
+
+def _add_windows(timing: Timing, roles: Sequence[str], entries: list[Entry]) -> None:
+    """A slot may say "before 12:00". In two columns, an end without a start is likelier a slip."""
+    windows, halves = read_spans(timing, roles), {}
+    for row, (entry, (opens, closes)) in enumerate(zip(entries, windows, strict=True)):
+        if closes and opens is None and timing.source(roles[1]) == roles[1]:
+            halves[row] = "a further window must have a start"
+        elif (closes or opens is not None) and not entry.is_depot:
+            first = entry.window_start, entry.window_end
+            before = entry.windows or [first] * (first != (None, None))
+            entry.windows = [*before, (opens, closes)]
+            entry.window_start = entry.window_end = None
+    timing.columns.excuse(roles, halves)
 
 
 def _read_details(columns: Columns, entries: list[Entry]) -> None:
