@@ -179,3 +179,8 @@ def test_a_wrong_problem_gets_an_answer_too(cli):
     assert cli("solve", "problem.json", "--vroom", "a.json")[0] == 2
     found = json.loads(Path("a.json").read_text())
     assert found["code"] == 2 and "needs an index" in found["error"]
+
+
+def test_other_vehicles_may_replace_those_with_kinds_of_load():
+    with pytest.warns(UserWarning, match="the file's own vehicles are not used"):
+        assert len(dvrp.Dispatcher(read(), 2, capacity=9).vehicles) == 2

@@ -136,9 +136,9 @@ def vehicles_for(
         raise InputError(vehicles.unpriced)
     if vehicles is None and (by_cost(objectives) or vroom_of(instance)) and instance.fleet:
         return instance.fleet
-    special = any(
-        has_costs(own) or own.reload or own.capacity < instance.capacity for own in instance.fleet
-    )
+    limits = (most for own in instance.fleet for most in amounts(own.capacity).values())
+    special = any(has_costs(own) or own.reload for own in instance.fleet)
+    special = special or any(most < instance.capacity for most in limits)
     if special and not isinstance(vehicles, Sequence):
         warnings.warn(
             "the capacities, costs and reloads of the file's own vehicles are not used; "
