@@ -110,10 +110,10 @@ def test_skills_ignore_case_and_may_be_lists():
 @pytest.mark.parametrize(
     ("header", "cell", "role"),
     [
-        ("Promised before", "10:00", "window_end"),
-        ("Customer prefers", "9:00-10:00", "window"),
-        ("Unload mins", "12", "service_time"),
-        ("Qty", "3", "demand"),
+        ("Planned before", "10:00", "window_end"),
+        ("Customer prefers", "9-10", "window"),
+        ("Wait mins", "12", "service_time"),
+        ("Box size", "3", "demand"),
         ("Revenue", "30", "value"),
         ("Preferred driver", "Ann", "vehicle"),
         ("Special equipment needed", "crane", "skills"),

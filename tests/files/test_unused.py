@@ -15,13 +15,13 @@ pytestmark = pytest.mark.filterwarnings("error")
     ("header", "rows", "look", "said"),
     [
         ("Lofts", ["2", "14"], "numbers", "may be a rule"),
-        ("Chat", ["5 min", "0:10"], "durations", "--column service_time="),
+        ("Notice", ["5 min", "0:10"], "durations", "--column service_time="),
         ("Yoga", ["10:00", "14:30"], "times", "--column request_time='Yoga'"),
         ("Market", ["9-11", "14-16"], "ranges", "--column window='Market'"),
         ("Dog", ["yes", "no"], "yes or no", "a flag is no rule"),
         ("Together with", ["c1", "c0"], "names of stops", "does not model such ties"),
         ("Technicians needed", ["2", "1"], "numbers", "does not model how many people"),
-        ("Weight (per item)", ["2", "1"], "numbers", "to use it"),
+        ("Weight (per item)", ["2", "1"], "numbers", "if it is a demand"),
     ],
 )
 def test_the_cells_decide_and_no_list_of_words(header, rows, look, said):

@@ -13,7 +13,7 @@ from .units import LOAD_UNITS, amounts, volume_unit
 
 #: What people type into a cell that has no value.
 BLANKS = {"", "-", "–", "—", "n/a", "na", "none", "null", "any", "anytime", "any time", "asap"}
-BLANKS |= {"all day", "nan", "[]"}
+BLANKS |= {"all day", "24/7", "nan", "[]"}
 NO_LIMIT = BLANKS | {"unlimited", "inf", "no limit", "∞"}
 
 

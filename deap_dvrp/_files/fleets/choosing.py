@@ -13,6 +13,7 @@ from ..cells.units import CURRENCY, words_of
 from ..roles.declared import pattern
 from ..roles.headers import all_words, has_word, is_negated
 from ..tables.columns import Columns
+from ..tables.guesses import guess_span
 from ..tables.ids import choose_id
 from ..tables.kinds import Kind
 from ..tables.unused import names_some, speak_of_unused
@@ -31,6 +32,8 @@ def choose_columns(found: Columns, instance: Instance, rules: Collection[str]) -
         found.choose(role, lambda cell: cell.casefold() in depots)
     choose_homes(found)
     found.choose_plain()
+    if instance.day_start:
+        guess_span(found, "shift")
     if "count" in found and "id" not in found and "id" not in found.named:
         _name_by_type(found)
     kinds = choose_capacities(found, instance, "loads" in rules)

@@ -33,6 +33,7 @@ class Role:
     lacks: str = ""  # a word with which a header means something else
     like: str = ""  # a word for which an unused column is offered for it, with this `advice`
     advice: str = ""
+    unlike: str = ""  # a word with which a column is not guessed for it by its cells alone
     rule: str = ""  # under which --rules keeps it
     strict: bool = False  # under its own name it is taken whatever it holds, and must be right
     unless: Sequence[str] = ()  # no column is guessed for it if one of these roles has one
@@ -46,7 +47,7 @@ class Role:
 
 #: These keys are never taken from another entry.
 _OWN = ("examples", "names", "headers", "default", "flag")
-_PATTERNS = ("headers", "stem", "beside", "has", "lacks", "like")
+_PATTERNS = ("headers", "stem", "beside", "has", "lacks", "like", "unlike")
 
 
 def declarations(name: str) -> Json:

@@ -44,7 +44,7 @@ class Columns:
         self.settled = set(table.of_units)
         #: Roles of whose numbers a doubt has been raised.
         self.doubted: set[str] = set()
-        self.misfits = reading.misfits
+        self.misfits, self.rules = reading.misfits, reading.rules
         titles = [
             "" if t in self.misfits or i in table.of_units else t
             for i, t in enumerate(table.titles)
@@ -82,6 +82,15 @@ class Columns:
 
     def take(self, role: str, index: int) -> None:
         self.index[role] = index
+
+    def guess(self, role: str, index: int) -> None:
+        """Take a column whose header does not say so, unless the role is settled."""
+        bare = role.partition(":")[0]
+        wanted = self.roles[bare].rule in ("", *self.rules) and not self.named & {role, bare}
+        if wanted and role not in self:
+            self.take(role, index)
+            said = f"{self.title(role)!r} is taken for {role} by its cells"
+            warn(self.table.sheet.path, f"{said}; if it is not, give {self.flag} {bare}=")
 
     @contextmanager
     def as_role(self, index: int, name: str) -> Iterator[str]:
@@ -255,6 +264,10 @@ class Columns:
     def free(self) -> list[int]:
         """The columns that may still get a role."""
         return [i for i in self.left_out() if self.table.titles[i] not in self.misfits]
+
+    def unexplained(self) -> list[int]:
+        """The columns with cells that have no role, and no reason for that either."""
+        return [i for i in self.left_out() if i not in self.settled and self.sample(i)]
 
     def left_out(self) -> list[int]:
         used, table = set(self.index.values()), self.table

@@ -19,6 +19,7 @@ from .columns import Columns
 from .dates import choose_dates
 from .depots import mark_depots
 from .doubts import doubt_places, doubt_request_times
+from .guesses import guess_duration
 from .header import Table, first_table
 from .ids import choose_id, choose_type, ids_in, read_types
 from .loads import LoadColumn, choose_loads, read_loads
@@ -74,6 +75,7 @@ def read_table(
     _choose_times(columns, reading)
     loads = choose_loads(columns, reading)
     choose_terms(columns, reading)
+    guess_duration(columns, "service_time")
     choose_dates(columns)
     needed = [*place * (not travel.tabulated), "id"]
     columns.sure |= {

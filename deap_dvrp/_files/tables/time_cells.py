@@ -39,13 +39,28 @@ def time_cells(columns: Columns, reading: Reading) -> dict[str, list[str]]:
             cells[role] = [_own_side(cell, end) for cell in own] if any(own) else own
             continue
         if source not in slots:
-            slots[source] = _slots(columns, reading, source, own)
+            most = 1 + len(FURTHER) * (source == "window")
+            slots[source] = _slots(columns, reading, source, own, most)
         nth = int(role[-1]) - 1 if role.endswith(FURTHER) and not source.endswith(FURTHER) else 0
         cells[role] = [row[nth][end] if row[nth:] else "" for row in slots[source]]
-    for sides in (columns.roles[both].unless for both in columns.of_kind("slot")):
+    for both in columns.of_kind("slot"):
+        sides = columns.roles[both].unless
         if reading.start and all(side in columns for side in sides):
             _find_afternoons(columns, [cells[side] for side in sides], reading.start)
+        if both in columns and any(side in columns for side in sides):
+            _prefer_slots(columns, reading, both, [cells[side] for side in sides])
     return cells
+
+
+def _prefer_slots(columns: Columns, reading: Reading, both: str, sides: list[list[str]]) -> None:
+    """A booked slot holds in place of the opening hours."""
+    own = [cell if cell.casefold() not in BLANKS else "" for cell in columns.cells(both)]
+    for row, slots in enumerate(_slots(columns, reading, both, own, 1)):
+        for slot in slots:
+            sides[0][row], sides[1][row] = slot
+    columns.account.reread.add(both)
+    note = f"where {columns.title(both)!r} is filled, it holds in place of the start and the end"
+    columns.account.notes.append(note)
 
 
 def _own_side(cell: str, end: bool) -> str:
@@ -54,11 +69,12 @@ def _own_side(cell: str, end: bool) -> str:
     return slots[0][end] if len(slots) == 1 and not slots[0][not end] else cell
 
 
-def _slots(columns: Columns, reading: Reading, source: str, cells: list[str]) -> list[list[Slot]]:
+def _slots(
+    columns: Columns, reading: Reading, source: str, cells: list[str], most: int
+) -> list[list[Slot]]:
     """A single time is the side that the header names, or else an appointment."""
     title, sides = columns.title(source), columns.roles[source].unless
     named = [side in (*suggested(title, columns.roles), *reading.columns) for side in sides]
-    most = 1 + len(FURTHER) * (source == "window")
 
     def parse(cell: str) -> list[Slot]:
         slots = slots_in(cell) if cell else []

@@ -56,6 +56,14 @@ def _most(fits: Callable[[str], object], cells: Sequence[str]) -> bool:
     return 2 * sum(bool(fits(cell)) for cell in cells) > len(cells)
 
 
+def is_note(title: str) -> bool:
+    return has_word(OTHERS["stops"][0]["words"], all_words(title))
+
+
+def look_of(cells: Sequence[str]) -> str:
+    return next((look for look, (fits, _) in _LOOKS.items() if _most(fits, cells)), "")
+
+
 def names_some(cells: Sequence[str], names: Collection[str]) -> bool:
     """Whether most cells are lists of these names, in any case. Numbers prove nothing."""
     known = {name.casefold() for name in names if not name.isdigit()}
@@ -66,11 +74,11 @@ def names_some(cells: Sequence[str], names: Collection[str]) -> bool:
 def speak_of_unused(columns: Columns, table: str, stops: Collection[str]) -> None:
     """`table` is "stops" or "fleet", and `stops` are the ids of the customers."""
     account, ids = columns.account, columns.cells("id")
-    for index in sorted(set(columns.left_out()) - columns.settled):
+    for index in columns.unexplained():
         title, cells = columns.table.titles[index], columns.sample(index)
-        if not cells or _entry(OTHERS[table][:1], title, cells, ""):
+        if is_note(title):
             continue
-        look = next((look for look, (fits, _) in _LOOKS.items() if _most(fits, cells)), "")
+        look = look_of(cells)
         others = [c for c, id in zip(columns.table.cells[index], ids, strict=True) if c and c != id]
         if not look and 2 * len(others) > len(cells) and names_some(others, stops):
             look = "names of stops"
@@ -132,7 +140,7 @@ def _offer(columns: Columns, title: str, roles: list[Role]) -> str | None:
     if roles[0].cell == "load" and kind_of(title).family and len(free) < len(roles):
         free = []  # It goes the way of the load that there is.
     if free:
-        advice = f"to use it, give {flag} {free[0].name}={title!r}"
+        advice = f"if it is a {free[0].name}, give {flag} {free[0].name}={title!r}"
         advice += f", or the same for {' or '.join(r.name for r in free[1:3])}" * bool(free[1:])
         return advice + f", {free[0].advice}" * bool(free[0].advice)
     for role in (role.name for role in roles if role.name in columns):

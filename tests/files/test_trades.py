@@ -1,0 +1,76 @@
+"""Headers that no list has get their roles by their cells, or by the other table."""
+
+import io
+import math
+
+import pytest
+
+import deap_dvrp as dvrp
+
+from .test_meaning import DAY, read
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*is not used")
+
+
+def times(day):
+    return [(c.window_start, c.window_end, c.service_time) for c in day.customers]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "expected"),
+    [
+        ("Pump time", "14", (0, math.inf, 14)),
+        ("Est. hours", "1.5", (0, math.inf, 90)),
+        ("Durée", "20 min", (0, math.inf, 20)),
+        ("Promised before", "10:00", (0, 120, 0)),
+        ("Gate shuts,Milking over", "15:30,09:00", (60, 450, 0)),
+        ("Milking over,Collect by", "09:00,15:30", (60, 450, 0)),
+        ("Créneau", "9h-11h", (60, 180, 0)),
+        ("Appt time", "9:30 AM", (90, 90, 0)),
+        ("Opens,Closes,Booked slot", "08:00,17:00,13:00-14:00", (300, 360, 0)),
+    ],
+)
+def test_the_only_column_that_can_play_a_role_gets_it(header, row, expected):
+    with pytest.warns(UserWarning, match="is taken for .* by its cells"):
+        assert times(read(header, row, **DAY)) == [expected]
+    undone = read(header, row, columns={"window": None, "service_time": None}, **DAY)
+    assert undone.account.columns.keys().isdisjoint(["window", "service_time"])
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("Hose (m)", ["25"]),
+        ("Max ride (min)", ["45"]),
+        ("Unload (min),Assembly (min)", ["20,15"]),
+        ("Grades", ["3-5"]),
+        ("Yoga", ["10:00"]),
+        ("Actual in,Actual out", ["10:00,10:20"]),
+        ("Red,Blue", ["10:00,11:00", "12:00,09:00"]),
+        ("Lunch", ["12:00-13:00"]),
+        ("Back at lab by", ["14:00"]),
+    ],
+)
+def test_nothing_is_guessed_where_the_cells_leave_doubt(header, rows):
+    with pytest.warns(UserWarning, match="is not used"):
+        assert set(times(read(header, *rows, **DAY))) == {(0, math.inf, 0)}
+
+
+def test_a_slot_holds_in_place_of_the_opening_hours():
+    named = {"window_start": "A", "window_end": "B", "window": "C"}
+    day = read("A,B,C", "09:00,17:00,13:00-14:00", "09:00,17:00,", columns=named, **DAY)
+    assert times(day) == [(300, 360, 0), (60, 540, 0)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "shift"),
+    [
+        ("Book off,Book on", "15:30,08:30", (30, 450)),
+        ("Leaves yard", "8:45 AM", (45, math.inf)),
+        ("Out,Finish time", "09:00,18:00", (60, 600)),
+    ],
+)
+def test_a_shift_is_told_by_its_times(header, row, shift):
+    with pytest.warns(UserWarning, match="by its cells"):
+        (van,) = dvrp.read_fleet(io.StringIO(f"id,{header}\nv,{row}\n"), read("A", "", **DAY))
+    assert (van.shift_start, van.shift_end) == shift
