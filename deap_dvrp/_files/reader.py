@@ -11,6 +11,7 @@ import numpy as np
 
 from .._base.errors import InputError, PlaceError, listing, one_of
 from .._base.storage import MAX_BYTES, Json, PathLike
+from .._model.day.account import Account
 from .._model.day.instance import COLUMNS, Instance, assemble, travel_of, with_other_loads
 from .._model.day.times import clock_text
 from .._model.travel.geometry import ROUNDINGS
@@ -99,8 +100,8 @@ def read_instance(
         Whether the columns that play no role are kept, as text, for the drivers and the report.
     homes : path or dict, optional
         A fleet's table that says where its vehicles start or end. These places become depots, so
-        the file needs none. A dict has the ``path``, ``columns`` and ``sheet`` of
-        :func:`read_fleet`.
+        the file needs none. Its headers also help to tell the loads and the skills. A dict has
+        the ``path``, ``columns`` and ``sheet`` of :func:`read_fleet`.
 
     Returns
     -------
@@ -128,9 +129,9 @@ def read_instance(
         decimal,
     )
     text, name = source.text or "", source.name
-    own = [] if homes is None else homes_of(homes, reading, encoding)
 
-    def finished(found: Listing, ways: Ways) -> Instance:
+    def finished(found: Listing, ways: Ways, own: list[Home] | None = None) -> Instance:
+        own = homes_of(homes, reading, encoding, None)[0] if own is None else own
         found.account.options, found.account.details = (reading, encoding), details
         return _instance(name, found, reading, ways, (depot, end_depot), own, details)
 
@@ -155,9 +156,11 @@ def read_instance(
         return finished(found, ways)
     table = table_in(source.sheets(sheet), reading, ways.travelling().labels)
     named = [str(id) for id in (depot, end_depot) if id is not None]
+    own, fleet = homes_of(homes, reading, encoding, Account(str(name), table.sheet.name))
+    reading = replace(reading, fleet=fleet)
 
     def read(reading: Reading) -> Instance:
-        instance = finished(read_table(table, reading, ways.travelling(), named), ways)
+        instance = finished(read_table(table, reading, ways.travelling(), named), ways, own)
         doubt_windows(instance, reading)
         return instance
 

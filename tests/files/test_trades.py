@@ -4,6 +4,7 @@ import io
 import math
 
 import pytest
+import xlsxwriter
 
 import deap_dvrp as dvrp
 
@@ -74,3 +75,50 @@ def test_a_shift_is_told_by_its_times(header, row, shift):
     with pytest.warns(UserWarning, match="by its cells"):
         (van,) = dvrp.read_fleet(io.StringIO(f"id,{header}\nv,{row}\n"), read("A", "", **DAY))
     assert (van.shift_start, van.shift_end) == shift
+
+
+def both(header, rows, fleet):
+    day = read(header, *rows, homes=io.StringIO(fleet), **DAY)
+    return day, dvrp.read_fleet(io.StringIO(fleet), day)
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "fleet"),
+    [
+        ("Fridge item", ["Y", "N"], "id,Fridge item\nv,Y\nw,N\n"),
+        ("Wheelchair", ["yes", ""], "id,Wheelchair lift\nv,Yes\nw,No\n"),
+        ("Needs crane?", ["x", ""], "id,Equipment\nv,Crane\nw,\n"),
+        ("Skills", ["crane", ""], "id,Has crane\nv,1\nw,0\n"),
+        ("Licence needed", ["Termite", "General"], "id,Licences\nv,General; Termite\nw,General\n"),
+        ("Mobility", ["Stretcher", ""], "id,Equipment\nv,Stretcher\nw,\n"),
+    ],
+)
+def test_what_both_tables_speak_of_is_a_skill(header, rows, fleet):
+    with pytest.warns(UserWarning, match="is taken for skills"):
+        day, vans = both(header, rows, fleet)
+    able = [[set(c.skills) <= set(van.skills) for van in vans] for c in day.customers]
+    assert able == [[True, False], [True, True]]
+
+
+def test_words_that_may_be_a_mere_wish_are_only_told():
+    with pytest.warns(UserWarning, match="'Gender' has its words too.*--column skills='Prefers'"):
+        day, _ = both("Prefers", ["Female"], "id,Gender\nv,Female\nw,Male\n")
+    assert not day.customers[0].skills
+
+
+def test_a_column_of_yes_and_no_can_be_named_for_a_skill():
+    day = read("A", "yes", "no", columns={"skills:cold": "A"})
+    assert [c.skills for c in day.customers] == [("cold",), ()]
+    desk = dvrp.Dispatcher(day, [dvrp.Vehicle(skills=["cold"])])
+    desk.request("late", x=1, y=1, A="Y")
+    assert desk.instance.place("late").skills == ("cold",)
+
+
+def test_the_fleet_is_on_another_sheet_of_the_same_workbook(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "day.xlsx") as book:
+        for rows in ["Client,x,y", "a,1,1", "b,2,2"], ["Carer,Home x,Home y", "Joy,0,0"]:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row.split(","))
+    day = dvrp.check(tmp_path / "day.xlsx", fleet=tmp_path / "day.xlsx")
+    assert [van.id for van in day.vehicles] == ["Joy"] and len(day.instance.customers) == 2

@@ -41,7 +41,7 @@ def choose_capacities(found: Columns, instance: Instance, loads: bool) -> dict[s
             found.take(role, alike[0])
         if role in found:
             taken[role] = kind
-    if unknown := [role for role in found.index if ":" in role and role not in taken]:
+    if unknown := [role for role in found.index if named_role(role) and role not in taken]:
         roles = ["capacity", *(f"capacity:{name}" for name in list(kinds)[1:])]
         raise found.table.error(f"the day has no {unknown[0]}, only {', '.join(roles)}")
     if "capacity" not in found and "capacity" not in found.named:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from ..._model.day.account import Account
 from ..._model.day.instance import Instance
@@ -16,6 +16,7 @@ from ..tables.columns import Columns
 from ..tables.guesses import guess_span
 from ..tables.ids import choose_id
 from ..tables.kinds import Kind
+from ..tables.matching import guess_offers, parts_of
 from ..tables.unused import names_some, speak_of_unused
 from .capacities import choose_capacities
 from .homes import choose_homes
@@ -38,6 +39,7 @@ def choose_columns(found: Columns, instance: Instance, rules: Collection[str]) -
         _name_by_type(found)
     kinds = choose_capacities(found, instance, "loads" in rules)
     found.choose("reload", lambda cell: cell.casefold() in (*depots, *TRUTHS))
+    guess_offers(found, {skill for place in instance.customers for skill in place.skills})
     exact = (r for r in ("id", "start", "end", "capacity", *SHIFT) if r in found)
     found.sure = {role for role in exact if words_of(found.title(role)) == words_of(role)}
     found.close()
@@ -60,6 +62,22 @@ def _speak_of_vehicles(found: Columns, day: Account) -> None:
                 else advice
             )
             warn(day.source, f"the column {title!r} is not used: it names vehicles, and {advice}")
+        elif alike := _sharing_words(found, title, cells):
+            warn(
+                day.source,
+                f"the column {title!r} is not used: the fleet's {alike!r} has its words too; if "
+                f"a vehicle must have them, give --column skills={title!r}",
+            )
+
+
+def _sharing_words(found: Columns, title: str, cells: Sequence[str]) -> str | None:
+    """Both tables may well have an address in one town."""
+    if not has_word(r"address|city|town|state|country|post\w+|zip\w*", all_words(title)):
+        listed = [found.index[role] for role in ("skills", "features") if role in found]
+        for index in *listed, *found.left_out():
+            if parts_of(found.sample(index)) & parts_of(cells):
+                return found.table.titles[index]
+    return None
 
 
 def _name_by_type(found: Columns) -> None:

@@ -64,7 +64,7 @@ def read_fleet(
     """
     start = None if instance.day_start is None else parse_day_start(instance.day_start)
     reading = Reading(start, decimal, rules_in(rules, "all"), columns or {})
-    table = fleet_table(path, reading, sheet, encoding)
+    table = fleet_table(path, reading, sheet, encoding, instance.account)
     return without_misfits(partial(_read, table, instance, details), reading)
 
 
@@ -163,7 +163,7 @@ def _only_features_asked(found: Columns, day: Account | None) -> bool:
     """Whether the stops have only a guess at features, which no vehicle could have."""
     if not day or "features" not in day.guessed_roles or "skills" in day.columns:
         return False
-    if "skills" in found or "features" in found:
+    if any(role.startswith(("skills", "features")) for role in found.index):
         return False
     title = day.columns["features"]
     warn(day.source, f"the column {title!r} is not used: the fleet has no features or skills")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ..._base.errors import InputError
 from ..._base.storage import PathLike
+from ..._model.day.account import Account
 from ..._model.day.vehicle import ANYWHERE
 from ..cells.kinds import BLANKS
 from ..cells.numerals import decimal_mark, read_number
@@ -20,6 +21,7 @@ from ..listing import Entry, Listing
 from ..roles.declared import END, VEHICLE_ROLES
 from ..tables.columns import Columns
 from ..tables.header import Table, first_table
+from ..tables.matching import FleetCells
 from ..tables.misfits import without_misfits
 from ..tables.reading import Reading
 from ..tables.table import Travelling
@@ -45,11 +47,18 @@ class Home(NamedTuple):
         return self.name or (f"home {where}" if where else "")
 
 
-def fleet_table(path: Any, reading: Reading, sheet: str | None, encoding: str | None) -> Table:
+def fleet_table(
+    path: Any, reading: Reading, sheet: str | None, encoding: str | None, stops: Account | None
+) -> Table:
+    """In the workbook of the `stops`, it is on another sheet."""
     source = path if isinstance(path, Source) else Source(path, MAX_FLEET_BYTES, encoding)
     source.name = "the fleet's DataFrame" if source.name == "the DataFrame" else source.name
-    table = first_table(source.sheets(sheet), VEHICLE_ROLES, reading.columns.values())
-    return with_units(table, VEHICLE_ROLES)
+    sheets = source.sheets(sheet)
+    if stops and stops.sheet and sheet is None and stops.source == str(source.name):
+        sheets = [own for own in sheets if own.name != stops.sheet]
+        if not sheets:
+            raise InputError(f"{source.name}: has the stops, and no other sheet for the fleet")
+    return with_units(first_table(sheets, VEHICLE_ROLES, reading.columns.values()), VEHICLE_ROLES)
 
 
 def choose_homes(found: Columns) -> None:
@@ -106,22 +115,27 @@ def _points(found: Columns, roles: list[str], decimal: str | None) -> list[Any]:
     return [None if a is None else (a, b) for a, b in zip(*columns, strict=True)]
 
 
-def homes_of(fleet: Any, reading: Reading, encoding: str | None) -> list[Home]:
+def homes_of(
+    fleet: Any, reading: Reading, encoding: str | None, stops: Account | None
+) -> tuple[list[Home], FleetCells]:
     """Of a fleet's table, or of the arguments with which `read_fleet` reads it."""
+    if fleet is None:
+        return [], {}
     given = dict(fleet) if isinstance(fleet, Mapping) else {"path": fleet}
     if "path" not in given or given.keys() - {"path", "columns", "sheet"}:
         raise InputError("homes must be a table, or a dict of its path, columns and sheet")
     own = Reading(decimal=reading.decimal, rules=reading.rules, columns=given.get("columns") or {})
 
-    def read(reading: Reading) -> list[Home]:
+    def read(reading: Reading) -> tuple[list[Home], FleetCells]:
         found = Columns(table, VEHICLE_ROLES, reading, FLAG)
         choose_homes(found)
         found.close()
-        return [home for role in ("start", "end") for home in read_homes(found, role, own.decimal)]
+        homes = [home for role in ("start", "end") for home in read_homes(found, role, own.decimal)]
+        return homes, {title: found.sample(index) for index, title in enumerate(table.titles)}
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Reading the fleet says it all.
-        table = fleet_table(given["path"], own, given.get("sheet"), encoding)
+        table = fleet_table(given["path"], own, given.get("sheet"), encoding, stops)
         return without_misfits(read, own)
 
 

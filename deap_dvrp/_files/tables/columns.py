@@ -58,8 +58,8 @@ class Columns:
             warn(table.sheet.path, f"the column {misfit!r} is not used: {why}")
         self.named = set(reading.columns)
         for role, title in reading.columns.items():
-            bare = str(role).partition(":")[0]  # A load may be of a kind, as in demand:m3.
-            of_kind = bare in roles and roles[bare].rule == "loads"
+            bare = str(role).partition(":")[0]  # As in demand:m3, or skills:fridge.
+            of_kind = bare in roles and roles[bare].rule in ("loads", "skills")
             rule = roles[one_of("a column's role", bare if of_kind else role, roles)].rule
             self.settled.update(self._options.pop(role, ()))
             if title and rule not in ("", *reading.rules):

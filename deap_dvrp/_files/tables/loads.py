@@ -66,7 +66,7 @@ def choose_loads(columns: Columns, reading: Reading) -> list[LoadColumn]:
     if "delivery" not in columns.named or "demand" in columns.named:
         columns.choose("demand")
     columns.choose("delivery", lambda cell: is_load(cell) and not re.fullmatch(r"\d{6,}", cell))
-    own = [*ROLES, *(role for role in columns.index if ":" in role)]
+    own = [*ROLES, *(role for role in columns.index if named_role(role))]
     chosen = {columns.index.pop(role): role for role in own if role in columns}
     others = columns.free() if "loads" in reading.rules and "demand" not in refused else []
     others = [i for i in others if i not in chosen and _is_load(titles[i], columns.sample(i))]

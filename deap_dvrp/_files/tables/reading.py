@@ -33,6 +33,8 @@ class Reading:
     values: Mapping[str, float] = field(default_factory=dict)
     #: The kinds of load that are settled already.
     kinds: Sequence[Kind] = ()
+    #: By header, some cells of each column of the fleet's table, if that is known.
+    fleet: Mapping[str, Sequence[str]] = field(default_factory=dict)
     #: By header, the role that a column has failed to play, and why.
     misfits: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 

@@ -23,6 +23,7 @@ from .guesses import guess_duration
 from .header import Table, first_table
 from .ids import choose_id, choose_type, ids_in, read_types
 from .loads import LoadColumn, choose_loads, read_loads
+from .matching import guess_needs
 from .pairs import (
     choose_pickup_id,
     choose_second_place,
@@ -76,6 +77,7 @@ def read_table(
     loads = choose_loads(columns, reading)
     choose_terms(columns, reading)
     guess_duration(columns, "service_time")
+    guess_needs(columns, reading.fleet)
     choose_dates(columns)
     needed = [*place * (not travel.tabulated), "id"]
     columns.sure |= {

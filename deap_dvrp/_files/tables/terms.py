@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 
 from ..._base.errors import InputError, listing
 from ..cells.kinds import BLANKS, TRUTHS
@@ -149,8 +150,16 @@ def skills_in(cell: str) -> str:
 
 def skill_cells(columns: Columns) -> list[str]:
     """Features are skills too."""
-    skills, features = (columns.read(role, skills_in) for role in ("skills", "features"))
-    return [";".join(filter(None, both)) for both in zip(skills, features, strict=True)]
+    own = [columns.read(role, skills_in) for role in ("skills", "features")]
+    for role in [role for role in columns.index if role.startswith("skills:")]:
+        own.append(columns.read(role, partial(_skill_if, role.removeprefix("skills:"))))
+    return [";".join(filter(None, row)) for row in zip(*own, strict=True)]
+
+
+def _skill_if(name: str, cell: str) -> str:
+    if cell.casefold() not in {*TRUTHS, *BLANKS}:
+        raise InputError(f"{name} must be yes or no, not {cell!r}")
+    return name if TRUTHS.get(cell.casefold()) else ""
 
 
 def read_terms(

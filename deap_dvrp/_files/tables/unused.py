@@ -117,8 +117,9 @@ def _advice(
         if columns.roles[name].like:
             undo = f"{columns.flag} {name}= says so too"
             return f"its cells, such as {cells[0]!r}, cannot be {name}; {undo}"
-    unknown = f"its {look} may be a rule; if they have a role, give {columns.flag} ROLE={title!r}"
-    return look and " ".join(_ELSE.get(look, unknown).split())
+    unknown = f"its {look} may be a rule; if they have a role, give {{flag}} ROLE={{title}}"
+    advice = " ".join(_ELSE.get(look, unknown).split())
+    return look and advice.format(flag=columns.flag, title=repr(title))
 
 
 def _may_be(role: Role, cells: list[str], look: str) -> bool:
