@@ -103,7 +103,7 @@ def test_columns_and_units(header, row, options, expected):
     ("header", "rows", "options", "said"),
     [
         ("Priority", ["1"], {}, "'Priority' is not used.*--column value="),
-        ("Pallets", ["2"], {}, "--column demand='Pallets'"),
+        ("Pallets,Boxes", ["2,3"], {}, "--column demand='Pallets'"),
         ("Promised", ["10:00"], DAY, "--column request_time='Promised'"),
         ("value", ["gold"], {}, "'value' is not used.*--values"),
         ("request (h),duration (s)", ["2,60"], {}, "several units.*converted to h.*--time-unit"),

@@ -122,3 +122,34 @@ def test_the_fleet_is_on_another_sheet_of_the_same_workbook(tmp_path):
                 sheet.write_row(number, 0, row.split(","))
     day = dvrp.check(tmp_path / "day.xlsx", fleet=tmp_path / "day.xlsx")
     assert [van.id for van in day.vehicles] == ["Joy"] and len(day.instance.customers) == 2
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("header", "row", "fleet", "load", "capacity"),
+    [
+        ("Qty", "3", "Capacity\n9", 3, 9),
+        ("Students", "3", "Seats\n9", 3, 9),
+        ("Bouquets", "3", "Max bouquets\n9", 3, 9),
+        ("Expected litres", "300", "Tank capacity (m3)\n9", 300, 9000),
+        ("Pallets", "3", "Payload (kg)\n900", 0, 900),
+        ("Tank size", "3", "Tank capacity\n9", 0, math.inf),
+        (
+            "Dry totes,Cold totes",
+            "3,1",
+            "Cold capacity,Dry capacity\n4,9",
+            {"dry": 3, "cold": 1},
+            {"dry": 9, "cold": 4},
+        ),
+    ],
+)
+def test_a_load_meets_its_capacity_in_any_words(header, row, fleet, load, capacity):
+    desk = dvrp.Dispatcher(*both(header, [row], "id," + fleet.replace("\n", "\nv,") + "\n"))
+    assert (desk.instance.customers[0].demand, desk.vehicles[0].capacity) == (load, capacity)
+
+
+def test_the_first_kind_can_be_named_like_the_others():
+    day = read("A,B", "3,1", columns={"demand:dry": "A", "demand:cold": "B"})
+    named = {"capacity:dry": "C", "capacity:cold": "D"}
+    (van,) = dvrp.read_fleet(io.StringIO("id,C,D\nv,9,4\n"), day, columns=named)
+    assert van.capacity == {"dry": 9, "cold": 4}

@@ -12,8 +12,9 @@ from ..roles.declared import pattern
 from ..roles.headers import has_word, outer_words
 from ..tables.columns import Columns
 from ..tables.kinds import WEIGHT, Kind, kind_of, load_reader, named_role
+from ..tables.matching import is_limit, key_words
 
-_WORDS = pattern("capacity|cap|payload|max(imum)?|limit|kapazitat|spaces?|<vehicle>|<about_loads>")
+_WORDS = pattern("<limit>|<vehicle>|<about_loads>")
 
 
 def _is_capacity(title: str) -> bool:
@@ -30,8 +31,18 @@ def choose_capacities(found: Columns, instance: Instance, loads: bool) -> dict[s
     """Take a column for each kind that has one. Return the day's kinds by the roles of these."""
     titles, kinds = found.table.titles, _kinds_of(instance)
     first, usual = next(iter(kinds.values())), list(found.options("capacity"))
-    free = [i for i in found.free() if loads and (i in usual or _is_capacity(titles[i]))]
-    own = {i: kind_of(titles[i], found.table.cells[i]) for i in free}
+    worded = {
+        index: kind
+        for index in found.free()
+        for kind in kinds.values()
+        if is_limit(titles[index]) and {*key_words(kind.family)} & {*key_words(titles[index])}
+        if not _is_capacity(titles[index])
+    }
+    free = [i for i in found.free() if i in (*usual, *worded) or _is_capacity(titles[i])] * loads
+    own = {i: kind_of(titles[i], found.table.cells[i]) for i in free} | worded
+    if (alias := f"capacity:{first.name}") in found and "capacity" not in found:
+        found.take("capacity", found.index.pop(alias))
+        found.named.add("capacity")
     fitting = [i for i in free if named_role(titles[i]) or all(map(is_load, found.sample(i)))]
     taken = {"capacity": first}
     for name, kind in kinds.items():

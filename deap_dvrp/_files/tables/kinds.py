@@ -20,7 +20,10 @@ _FAMILIES = {
     "parcels": "parcels|packages|pakete",
     "boxes": "boxes|crates|cases|cartons|totes|trays",
     "cages": "cages|trolleys|rollcontainers?",
-    "seats": "seats|passengers|pax",
+    "seats": "seats|passengers|pax|students|pupils|children|riders",
+    "bags": "bags|sacks",
+    "kegs": "kegs|casks|barrels",
+    "bins": "bins",
 }
 _NAMED = re.compile(r"\s*(demand|delivery|capacity)\s*:\s*(\S.*?)\s*", re.IGNORECASE)
 

@@ -15,6 +15,7 @@ from ..roles.declared import PLACE_ROLES, pattern
 from ..roles.headers import all_words, has_word, is_negated, outer_words, plain
 from .columns import Columns
 from .kinds import WEIGHT, Kind, kind_of, load_reader, named_role
+from .matching import FleetCells, is_limit, limited_kind
 from .reading import Reading
 
 ROLES = "demand", "delivery"
@@ -24,7 +25,8 @@ _SAYS = {
 }
 _OPPOSITE = {"demand": "delivery", "delivery": "demand"}
 _LETTERS = {"d": "delivery", "p": "demand"}
-_FILLERS = pattern("<about_loads>")
+_KNOWN = "|".join([pattern("<about_loads>"), *_SAYS.values(), "pick|up|off"])
+_COUNTS = "qty|quantity|units|items|pieces|pcs|menge"
 
 
 class LoadColumn(NamedTuple):
@@ -47,17 +49,30 @@ def _is_load(title: str, cells: list[str]) -> bool:
     if named_role(title) or not (cells and all(map(is_load, cells))):
         return named_role(title) in ROLES
     words, kind = outer_words(title), kind_of(title, cells)
-    known = "|".join([_FILLERS, *_SAYS.values(), "pick|up|off"])
-    rest = [word for word in words if not re.fullmatch(known, word) and not kind_of(word).family]
+    rest = [word for word in words if not re.fullmatch(_KNOWN, word) and not kind_of(word).family]
     named = _said(title) or "#" in kind.family or any(kind_of(word).family for word in words)
-    named = named or has_word("qty|quantity|amount", words)
+    named = named or has_word("qty|quantity|amount", words) or bool(kind_of(" ".join(words)).unit)
     other = is_negated(title) or has_word(PLACE_ROLES["demand"].lacks, all_words(title))
     return bool(kind.family and named) and not (rest or other)
+
+
+def _is_count(title: str, cells: list[str]) -> bool:
+    """Whether its header says no more than "Qty" or "Items to collect"."""
+    words = outer_words(title)
+    known = all(re.fullmatch(f"{_KNOWN}|{_COUNTS}", word) for word in words)
+    return known and has_word(_COUNTS, words) and bool(cells) and all(map(is_load, cells))
 
 
 def _is_sure(title: str, cells: Sequence[str] = ()) -> bool:
     """Whether such a load may be what a capacity without a kind limits."""
     return bool(named_role(title) or _said(title)) or kind_of(title, cells).family == WEIGHT
+
+
+def _may_be_limited(titles: list[str], fleet: FleetCells) -> bool:
+    """Whether they are of one kind, and no capacity of the fleet says that it is for another."""
+    kinds = {kind_of(title).family for title in titles}
+    limits = {kind_of(title).family for title in fleet if is_limit(title)}
+    return len(kinds) == 1 and (not limits or bool(limits & {"", *kinds}))
 
 
 def choose_loads(columns: Columns, reading: Reading) -> list[LoadColumn]:
@@ -68,14 +83,24 @@ def choose_loads(columns: Columns, reading: Reading) -> list[LoadColumn]:
     columns.choose("delivery", lambda cell: is_load(cell) and not re.fullmatch(r"\d{6,}", cell))
     own = [*ROLES, *(role for role in columns.index if named_role(role))]
     chosen = {columns.index.pop(role): role for role in own if role in columns}
-    others = columns.free() if "loads" in reading.rules and "demand" not in refused else []
-    others = [i for i in others if i not in chosen and _is_load(titles[i], columns.sample(i))]
+    free = columns.free() if "loads" in reading.rules and "demand" not in refused else []
+    free = [i for i in free if i not in chosen]
+    others = [i for i in free if _is_load(titles[i], columns.sample(i))]
+    limited = {i: limited_kind(titles[i], columns.sample(i), reading.fleet) for i in free}
+    limited = {i: word for i, word in limited.items() if word and i not in others}
+    others += limited
+    if not (chosen or others):
+        others = [i for i in free if _is_count(titles[i], columns.sample(i))]
+        others *= len(others) == 1
+    only = not chosen and _may_be_limited([titles[i] for i in others], reading.fleet)
     found: list[LoadColumn] = []
     for index in [*chosen, *sorted(others, key=lambda i: not _is_sure(titles[i]))]:
         title, taken = titles[index], chosen.get(index, "")
         if ":" in taken:  # The user has named its kind.
             title, taken = taken, ""
-        kind = kind_of(title, columns.table.cells[index])
+        kind = (
+            Kind(limited[index]) if index in limited else kind_of(title, columns.table.cells[index])
+        )
         said = taken if taken in columns.named else named_role(title) or _said(title)
         role = said or taken or (found[0].role if found else "demand")
         role = "demand" if "delivery" in refused else role
@@ -86,7 +111,7 @@ def choose_loads(columns: Columns, reading: Reading) -> list[LoadColumn]:
         first = (
             kind.family == found[0].kind.family and not found[0].guessed
             if found
-            else _is_sure(title, columns.sample(index))
+            else only or index in limited or _is_sure(title, columns.sample(index))
         )
         guessed = not (first or named_role(title) or (taken and not found))
         if not guessed:

@@ -6,10 +6,11 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from ..cells.kinds import TRUTHS
+from ..cells.kinds import TRUTHS, is_load
 from ..roles.declared import VEHICLE_ROLES, pattern
 from ..roles.headers import all_words, has_word, is_negated, outer_words, suggested
 from .columns import Columns
+from .kinds import kind_of
 from .unused import is_note, look_of
 
 #: Some cells of each column of the fleet's table, by header.
@@ -29,6 +30,23 @@ def key_words(title: str) -> list[str]:
 
 def parts_of(cells: Iterable[str]) -> set[str]:
     return {part.strip().casefold() for cell in cells for part in re.split("[;,|/]", cell)} - {""}
+
+
+def is_limit(title: str) -> bool:
+    """Whether a header of the fleet may be that of some capacity."""
+    roles = suggested(title, VEHICLE_ROLES).keys()
+    return has_word(_LIMIT, all_words(title)) and roles <= {"capacity"}
+
+
+def limited_kind(title: str, cells: Sequence[str], fleet: FleetCells) -> str:
+    """The word by which a column of amounts is a load that the fleet has a capacity for."""
+    other = has_word(f"{_LIMIT}|per|each|unit|size|id|code|money|price", all_words(title))
+    if other or is_negated(title) or not (cells and all(map(is_load, cells))):
+        return ""
+    limits = [own for own in fleet if is_limit(own) and all(map(is_load, fleet[own]))]
+    shared = {word for own in limits for word in key_words(own)}
+    words = (word for word in outer_words(title) if shared.intersection(key_words(word)))
+    return next((word for word in words if not kind_of(word).family), "")
 
 
 def _is_flag(title: str, cells: Sequence[str]) -> bool:
