@@ -55,6 +55,7 @@ class Listing:
     fleet: tuple[Vehicle, ...] = ()
     kinds: tuple[str, ...] = ()
     vroom: Json | None = None
+    bare: bool = False  # whether its first row lacks what the others say of a job
 
     def state_fleet(self, vehicles: list[Vehicle], how: str = "it allows up to") -> None:
         self.fleet = tuple(vehicles)

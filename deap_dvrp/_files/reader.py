@@ -269,7 +269,7 @@ def _choose_depots(
             f"it has no depot; a vehicle without a home starts at {homes[0]!r}"
         )
     if depot is None and not marked:
-        marked = [_first_as_depot(path, found.entries)]
+        marked = [_first_as_depot(path, found)]
     start = marked[0] if depot is None else _id_of(path, found.entries, str(depot))
     end = marked[-1] if len(marked) > 1 else start
     end = end if end_depot is None else _id_of(path, found.entries, str(end_depot))
@@ -294,9 +294,9 @@ def _signs(entries: list[Entry]) -> list[str]:
     ]
 
 
-def _first_as_depot(path: PathLike, entries: list[Entry]) -> str:
-    first = entries[0]
-    for why in _signs(entries):
+def _first_as_depot(path: PathLike, found: Listing) -> str:
+    first = found.entries[0]
+    for why in _signs(found.entries) + ["it lacks what the others say of a job"] * found.bare:
         warn(
             path,
             f"the first row, {first.id!r}, is taken for the depot, since {why}; "

@@ -202,7 +202,7 @@ def test_an_open_decimal_mark_is_asked_for(read):
         (CLEAN.replace("007", '"007'), {}, "line 4: a quote is never closed"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-12], {}, "cut off"),
         ("", {}, "empty"),
-        (CLEAN + "Total,,9,9,9,9,\n", {}, "line 5: 'Total' looks like a row of totals"),
+        (CLEAN + "Total,sum,9,9,9,9,\n", {}, "line 5: 'Total' looks like a row of totals"),
         (CLEAN.encode().replace(b"007", b"\xe9"), {}, "line 4: the file is UTF-8 but for a byte"),
         ("hello\nworld\n", {}, "line 1: expected a header"),
         (CLEAN.replace("90", "9:30"), {}, "line 4: request_time '9:30'.*--day-start"),

@@ -8,7 +8,7 @@ import xlsxwriter
 
 import deap_dvrp as dvrp
 
-from .test_meaning import DAY, read
+from .test_meaning import DAY, read, text
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*is not used")
 
@@ -28,6 +28,7 @@ def times(day):
         ("Milking over,Collect by", "09:00,15:30", (60, 450, 0)),
         ("Créneau", "9h-11h", (60, 180, 0)),
         ("Appt time", "9:30 AM", (90, 90, 0)),
+        ("Site opens,Site shuts,Booked slot", "09:00,17:00,", (60, 540, 0)),
         ("Opens,Closes,Booked slot", "08:00,17:00,13:00-14:00", (300, 360, 0)),
     ],
 )
@@ -153,3 +154,32 @@ def test_the_first_kind_can_be_named_like_the_others():
     named = {"capacity:dry": "C", "capacity:cold": "D"}
     (van,) = dvrp.read_fleet(io.StringIO("id,C,D\nv,9,4\n"), day, columns=named)
     assert van.capacity == {"dry": 9, "cold": 4}
+
+
+def test_a_first_row_that_says_nothing_of_a_job_is_the_depot():
+    table = "Name,x,y,Phone,Flowers\nshop,0,0,{}\na,1,0,555-1234,roses\nb,2,0,555-4321,tulips\n"
+    with pytest.warns(UserWarning, match="'shop', is taken for the depot"):
+        assert text(table.format(",")).depot == "shop"
+    with pytest.raises(dvrp.InputError, match="no depot"):
+        text(table.format("555-1111,"))
+
+
+def test_a_row_of_totals_is_left_out():
+    with pytest.warns(UserWarning, match="line 4 is left out as a row of totals"):
+        day = text("id,x,y,demand\ndepot,0,0,\na,1,0,2\nTOTAL,,,2\n")
+    assert [c.id for c in day.customers] == ["a"]
+
+
+def test_the_stops_settle_the_decimal_mark_of_the_fleet():
+    fleet = 'id,capacity\nv,"26,000"\n'
+    for place, capacity in ("1.5", 26000), ('"1,5"', 26):
+        day = text(f"id,x,y\ndepot,0,0\na,{place},0\n")
+        assert dvrp.read_fleet(io.StringIO(fleet), day)[0].capacity == capacity
+    with pytest.raises(dvrp.InputError, match="--decimal"):
+        dvrp.read_fleet(io.StringIO(fleet), text("id,x,y\ndepot,0,0\na,1,0\n"))
+
+
+def test_an_appointment_is_at_the_second_place():
+    with pytest.warns(UserWarning, match="taken for dropoff_window_end"):
+        day = read("Dropoff x,Dropoff y,Ready time,Appointment time", "5,5,08:15,09:15", **DAY)
+    assert times(day) == [(15, math.inf, 0), (0, 75, 0)]

@@ -72,7 +72,7 @@ def _read(table: Table, instance: Instance, details: bool, reading: Reading) -> 
     found, day = Columns(table, VEHICLE_ROLES, reading, FLAG), instance.account or Account("")
     found.few = FEW
     kinds = choose_columns(found, instance, reading.rules)
-    timing = Timing(found, reading, reading.decimal or _mark(found, kinds))
+    timing = Timing(found, reading, reading.decimal or _mark(found, kinds) or day.mark)
     timing.fix(day.time_unit or day_unit(table.sheet.path, timing.stated(SHIFT), reading))
     speed = travel_of(instance).speed, day.units.get("speed")
     fields = Values(found, timing, instance.in_metres, *speed).read()

@@ -35,3 +35,10 @@ def mark_depots(columns: Columns, named: bool) -> list[bool]:
             columns.account.notes.append(f"{note}; --depot names another")
             return rows
     return [False] * count
+
+
+def is_first_row_bare(columns: Columns) -> bool:
+    """Whether it alone leaves several columns empty that most other rows fill."""
+    usual = [own for own in columns.table.cells if 4 * sum(map(bool, own[1:])) >= 3 * len(own[1:])]
+    first, *others = [row.count("") for row in zip(*usual, strict=True)] or [0]
+    return len(others) > 1 and first > max(1, *others)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from ..cells.moments import parse_moment
 from ..cells.numerals import readings
 from ..cells.units import header_unit
-from ..roles.declared import pattern
+from ..roles.declared import DROP_OFF, pattern
 from ..roles.headers import all_words, has_word, is_negated, suggested
 from .columns import Columns
 from .unused import is_note, look_of
@@ -45,22 +45,33 @@ def guess_duration(columns: Columns, role: str) -> None:
 def guess_span(columns: Columns, both: str) -> None:
     """Of a slot's role, or of the roles of its two sides."""
     titles, sides = columns.table.titles, columns.roles[both].unless
-    if both in columns or not columns.named.isdisjoint([both, *sides]):
+    if any(columns.cells(both)) or not columns.named.isdisjoint([both, *sides]):
         return
-    known = [columns.index.get(side) for side in sides]
     clocks = [i for i in _fitting(columns, both, "times") if _are_undated(columns.sample(i))]
     ranges = [i for i in _fitting(columns, both, "ranges") if _show_clocks(columns.sample(i))]
-    ranges += [i for i in clocks if has_word("appointment|appt|slot", all_words(titles[i]))]
-    if known != [None, None]:  # Beside opening hours, there may be a booked slot.
-        ranges = [
-            i for i in ranges if None not in known and both in suggested(titles[i], columns.roles)
-        ]
-    if len(ranges) == 1:
-        columns.guess(both, ranges[0])
-    elif None in known and len(clocks) <= known.count(None):
+    ranges += [i for i in clocks if _is_appointment(titles[i])]
+    known = [columns.index.get(side) for side in sides]
+    clocks = [i for i in clocks if i not in ranges or known != [None, None]]
+    if len(clocks) <= known.count(None):
         for side, index in zip(sides, _in_order(columns, known, clocks), strict=False):
             if index in clocks:
                 columns.guess(side, index)
+    if count := sum(side in columns for side in sides):  # Beside opening hours may be a slot.
+        ranges = [i for i in ranges if count == 2 and both in suggested(titles[i], columns.roles)]
+    if len(ranges) == 1 and ranges[0] in columns.left_out():
+        columns.guess(both, ranges[0])
+
+
+def guess_appointment(columns: Columns) -> None:
+    """In a row with two places, it is at the second."""
+    clocks = _fitting(columns, "window", "times")
+    own = [index for index in clocks if _is_appointment(columns.table.titles[index])]
+    if len(own) == 1 and not any(role.startswith(f"{DROP_OFF}window") for role in columns.index):
+        columns.guess(f"{DROP_OFF}window_end", own[0])
+
+
+def _is_appointment(title: str) -> bool:
+    return has_word("appointment|appt|slot", all_words(title))
 
 
 def _are_undated(cells: Sequence[str]) -> bool:

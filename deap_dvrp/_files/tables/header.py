@@ -12,7 +12,7 @@ from ..._model.day.instance import MAX_CUSTOMERS
 from ..._model.day.vehicle import MAX_VEHICLES
 from ..cells.numerals import readings
 from ..cells.sheet import Row, Sheet
-from ..cells.text import error_at
+from ..cells.text import error_at, warn
 from ..roles.declared import Role
 from ..roles.headers import candidates, plain
 
@@ -83,6 +83,8 @@ def _find_header(
         and not any(first[4:])
     ):
         return None
+    if "type" not in roles and header is head[0] and matches(header) and head[1:]:
+        return header  # A fleet needs no column in particular.
     if labels.isdisjoint(first) and any(not labels.isdisjoint(row.cells) for row in head[1:2]):
         return head[0]
     start = (sheet.delimiter or ",").join(first)[:80]
@@ -100,9 +102,10 @@ def _body(sheet: Sheet, header: Row | None, width: int, of_stops: bool) -> list[
         raise error_at(sheet.path, rows[-1].line, f"the limit is {limit}")
     _check_stated_size(sheet, len(rows))
     if re.fullmatch(r"(grand )?totals?:?|sum:?", rows[-1].cells[0], re.IGNORECASE):
-        raise error_at(
-            sheet.path, rows[-1].line, f"{rows[-1].cells[0]!r} looks like a row of totals"
-        )
+        line, (first, *sums) = rows.pop()
+        if not (rows and sums[:1] == [""]):  # It may be a customer's name.
+            raise error_at(sheet.path, line, f"{first!r} looks like a row of totals; delete it")
+        warn(sheet.path, f"line {line} is left out as a row of totals")
     if not sheet.delimiter:
         return rows
     for row in rows:

@@ -17,7 +17,7 @@ from ..roles.declared import DROP_OFF, FURTHER, PLACE_ROLES
 from ..roles.headers import is_named
 from .columns import Columns
 from .dates import choose_dates
-from .depots import mark_depots
+from .depots import is_first_row_bare, mark_depots
 from .doubts import doubt_places, doubt_request_times
 from .guesses import guess_duration
 from .header import Table, first_table
@@ -87,6 +87,7 @@ def read_table(
     }
     columns.close()
     mark = reading.decimal or _mark(columns, loads)
+    columns.account.mark = mark if _is_proven(columns, [*place, *NUMERIC]) else None
     kinds = [kind or "depot" * flag for kind, flag in zip(read_types(columns), flags, strict=True)]
     ids = (
         columns.read("id", str, ids_in(columns, columns.index["id"]))
@@ -138,7 +139,9 @@ def read_table(
     # Rows marked as the end depot go last, wherever they stand.
     order = sorted(range(len(entries)), key=lambda row: kinds[row].startswith("end"))
     listed = [entry for row in order for entry in (entries[row], seconds[row]) if entry]
-    return Listing(listed, columns.account, geographic, kinds=carried)
+    return Listing(
+        listed, columns.account, geographic, kinds=carried, bare=is_first_row_bare(columns)
+    )
 
 
 def _choose_place(columns: Columns, travel: Travelling) -> list[str]:
@@ -198,6 +201,11 @@ def _mark(columns: Columns, loads: list[LoadColumn]) -> str | None:
         more += [columns.table.cells[load.place] for load in loads]
         cells += [cell for column in more for cell in set(column) if len(readings(cell)) == 1]
     return decimal_mark(cells, delimiter)
+
+
+def _is_proven(columns: Columns, roles: list[str]) -> bool:
+    """Whether some number can be read with only one decimal mark."""
+    return any(len(readings(cell)) == 1 for role in roles for cell in columns.cells(role)[:200])
 
 
 def _is_on_plane(columns: Columns) -> bool:

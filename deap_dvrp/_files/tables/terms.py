@@ -17,7 +17,7 @@ from ..listing import Entry
 from ..roles.declared import DROP_OFF, FURTHER
 from ..roles.headers import plain
 from .columns import Columns
-from .guesses import guess_span
+from .guesses import guess_appointment, guess_span
 from .reading import Reading
 
 #: What a rank is worth. An empty cell is worth 1, as everywhere.
@@ -80,11 +80,14 @@ def _choose_windows(columns: Columns, reading: Reading) -> None:
             ("window_start", "window_end"), clocks * (len(clocks) == 2), strict=False
         ):
             columns.take(role, index)
-    if reading.start and not any(role.startswith(DROP_OFF) for role in columns.index):
+    if reading.start and any(role.startswith(DROP_OFF) for role in columns.index):
+        guess_appointment(columns)
+    elif reading.start:
         guess_span(columns, "window")
     # Alone, a ready time may be when the goods are, and a due date only a day.
     vague = "window_start" in columns and plain(columns.title("window_start")).startswith("ready")
-    if vague and "window_end" not in columns and "window_start" not in columns.named:
+    closes = any(role.endswith("window_end") for role in columns.index)
+    if vague and not closes and "window_start" not in columns.named:
         title = columns.title("window_start")
         columns.leave_out(
             "window_start",

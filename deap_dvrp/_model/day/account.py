@@ -45,6 +45,7 @@ class Account:
     options: Any = field(default=None, repr=False, compare=False)  # for reading past days alike
     _: KW_ONLY
     start: Any = field(default=None, repr=False, compare=False)  # of the day, with its date
+    mark: str | None = field(default=None, repr=False, compare=False)  # the decimal one, if proven
     #: The ids of the depots, by their other names.
     aliases: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     #: By header, what the cells of an unused column look like, or else some of them.
