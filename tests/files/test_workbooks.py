@@ -3,10 +3,12 @@
 import io
 import re
 import zipfile
+from importlib.metadata import version
 
 import openpyxl
 import pytest
 import xlsxwriter
+from packaging.version import Version
 
 import deap_dvrp as dvrp
 from deap_dvrp._files.cells.scan import Scan
@@ -51,6 +53,9 @@ def test_long_whole_numbers_keep_their_digits_and_a_huge_duration_is_a_number():
     assert day.details["1234567890123456111"] == {"note": "4915112345678"}
 
 
+@pytest.mark.skipif(
+    Version(version("python-calamine")) < Version("0.10"), reason="it looks only for workbook.xml"
+)
 def test_the_main_part_may_have_any_name():
     def renamed(*both):
         return [text.replace("workbook.xml", "workbook7.xml") for text in both]
