@@ -51,7 +51,9 @@ def _halves(fleet: Fleet) -> Iterator[str]:
     if needed and all(EVERY_SKILL in own.skills for own in vehicles):
         yield "some stops need skills, but every vehicle has them all; --fleet says who has which"
     elif EVERY_SKILL not in offered and (lacking := sorted(needed - offered)):
-        yield f"no vehicle has these skills, which some stops need: {listing(lacking[:10])}"
+        joined = any("/" in skill for skill in (*lacking, *offered))
+        hint = "; several in a cell are separated by ';'" * joined
+        yield f"no vehicle has these skills, which some stops need: {listing(lacking[:10])}{hint}"
     elif offered - {EVERY_SKILL} and not needed:
         yield "the vehicles have skills, but no stop needs one; --column skills=HEADER names them"
 

@@ -27,6 +27,7 @@ def times(day):
         ("Gate shuts,Milking over", "15:30,09:00", (60, 450, 0)),
         ("Milking over,Collect by", "09:00,15:30", (60, 450, 0)),
         ("Créneau", "9h-11h", (60, 180, 0)),
+        ("Call length", "00:45", (0, math.inf, 45)),
         ("Appt time", "9:30 AM", (90, 90, 0)),
         ("Site opens,Site shuts,Booked slot", "09:00,17:00,", (60, 540, 0)),
         ("Opens,Closes,Booked slot", "08:00,17:00,13:00-14:00", (300, 360, 0)),
@@ -68,6 +69,7 @@ def test_a_slot_holds_in_place_of_the_opening_hours():
     ("header", "row", "shift"),
     [
         ("Book off,Book on", "15:30,08:30", (30, 450)),
+        ("Début,Fin", "8h30,17h", (30, 540)),
         ("Leaves yard", "8:45 AM", (45, math.inf)),
         ("Out,Finish time", "09:00,18:00", (60, 600)),
     ],
@@ -130,6 +132,7 @@ def test_the_fleet_is_on_another_sheet_of_the_same_workbook(tmp_path):
     ("header", "row", "fleet", "load", "capacity"),
     [
         ("Qty", "3", "Capacity\n9", 3, 9),
+        ("Cool boxes", "3", "Capacity\n9", 3, 9),
         ("Students", "3", "Seats\n9", 3, 9),
         ("Bouquets", "3", "Max bouquets\n9", 3, 9),
         ("Expected litres", "300", "Tank capacity (m3)\n9", 300, 9000),
@@ -183,3 +186,19 @@ def test_an_appointment_is_at_the_second_place():
     with pytest.warns(UserWarning, match="taken for dropoff_window_end"):
         day = read("Dropoff x,Dropoff y,Ready time,Appointment time", "5,5,08:15,09:15", **DAY)
     assert times(day) == [(15, math.inf, 0), (0, 75, 0)]
+
+
+def test_times_in_another_language_are_not_passed_over():
+    with pytest.warns(UserWarning, match="'Horario' is not used: its times may be a rule"):
+        read("Horario", "8:00 a 14:00", "hasta las 14:00", **DAY)
+
+
+def test_the_number_of_a_unit_is_no_unit():
+    assert read("Unit no,Duration (h)", "L1,1.5", **DAY).customers[0].service_time == 90
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_fleet_needs_no_known_header():
+    table = io.StringIO("Fahrer;Kennzeichen;Dienstbeginn;Dienstende\nUte;B 1;09:00;12:00\n")
+    (van,) = dvrp.read_fleet(table, read("A", "", **DAY))
+    assert (van.shift_start, van.shift_end) == (60, 240)

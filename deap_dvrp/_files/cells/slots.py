@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 from ..._model.day.times import parse_clock
@@ -34,6 +35,17 @@ PARTS_OF_DAY: dict[str, Slot] = {
 #: these, or if it starts from the second on.
 EARLY_HOUR, EVENING_HOUR = 8, 18
 HALF_DAY = 12 * 60
+#: A duration that is written as 3h30 is taken to have at most so many hours.
+LONGEST_HOURS = 4
+
+
+def with_colons(cells: Sequence[str]) -> list[str]:
+    """Clock times such as 7h30 and 17h, unless they are all early enough to be durations."""
+    found = [re.fullmatch(r"([01]?\d|2[0-4])h([0-5]\d)?", cell) for cell in cells]
+    if not any(own and int(own[1]) > LONGEST_HOURS for own in found):
+        return list(cells)
+    pairs = zip(found, cells, strict=True)
+    return [f"{own[1]:0>2}:{own[2] or '00'}" if own else cell for own, cell in pairs]
 
 
 def is_time(cell: str) -> bool:

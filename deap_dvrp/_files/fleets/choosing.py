@@ -75,7 +75,7 @@ def _sharing_words(found: Columns, title: str, cells: Sequence[str]) -> str | No
     if not has_word(r"address|city|town|state|country|post\w+|zip\w*", all_words(title)):
         listed = [found.index[role] for role in ("skills", "features") if role in found]
         for index in *listed, *found.left_out():
-            if parts_of(found.sample(index)) & parts_of(cells):
+            if any(map(str.isalpha, "".join(parts_of(found.sample(index)) & parts_of(cells)))):
                 return found.table.titles[index]
     return None
 

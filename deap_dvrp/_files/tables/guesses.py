@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from ..cells.moments import parse_moment
 from ..cells.numerals import readings
+from ..cells.slots import with_colons
 from ..cells.units import header_unit
 from ..roles.declared import DROP_OFF, pattern
 from ..roles.headers import all_words, has_word, is_negated, suggested
@@ -35,7 +36,8 @@ def guess_duration(columns: Columns, role: str) -> None:
         if header_unit(" ".join(words)) in ("s", "min", "h") or re.search("min|h", cells[0]):
             return not suggested(title, columns.roles)
         brief = all(number <= LONGEST for cell in cells for number in readings(cell).values())
-        return brief and has_word(r"time|duration|\w+zeit|\w*dauer", words[1:] + words[:-1])
+        said = r"time|duration|\w+zeit|\w*dauer" + "|length" * (":" in cells[0])
+        return brief and has_word(said, words[1:] + words[:-1])
 
     own = list(filter(is_duration, _fitting(columns, role, "durations", "numbers")))
     if len(own) == 1:
@@ -88,7 +90,7 @@ def _in_order(columns: Columns, known: list[int | None], clocks: list[int]) -> l
     for others in own[:2], own[1::-1]:
         pair = [others.pop(0) if index is None else index for index in known]
         if None not in pair:
-            times = (map(parse_moment, columns.table.cells[index or 0]) for index in pair)
+            times = (map(parse_moment, with_colons(columns.table.cells[i or 0])) for i in pair)
             rows = [(a.minutes, b.minutes) for a, b in zip(*times, strict=True) if a and b]
             if rows and all(a <= b for a, b in rows):
                 return pair

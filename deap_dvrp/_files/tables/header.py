@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from itertools import dropwhile, islice, zip_longest
 
 from ..._base.errors import InputError
 from ..._model.day.instance import MAX_CUSTOMERS
 from ..._model.day.vehicle import MAX_VEHICLES
 from ..cells.numerals import readings
 from ..cells.sheet import Row, Sheet
+from ..cells.slots import is_time
 from ..cells.text import error_at, warn
 from ..roles.declared import Role
 from ..roles.headers import candidates, plain
@@ -83,13 +84,21 @@ def _find_header(
         and not any(first[4:])
     ):
         return None
-    if "type" not in roles and header is head[0] and matches(header) and head[1:]:
+    if "type" not in roles and header is head[0] and _may_be_header(head, bool(matches(header))):
         return header  # A fleet needs no column in particular.
     if labels.isdisjoint(first) and any(not labels.isdisjoint(row.cells) for row in head[1:2]):
         return head[0]
     start = (sheet.delimiter or ",").join(first)[:80]
     example = "id,type,x,y" if "type" in roles else "id,start,end,capacity"
-    raise error_at(sheet.path, head[0].line, f"expected a header such as {example}, not {start!r}")
+    flag = "--column lat=HEADER" if "type" in roles else "--fleet-column id=HEADER"
+    expected = f"expected a header such as {example}, not {start!r}; {flag} names a column"
+    raise error_at(sheet.path, head[0].line, expected)
+
+
+def _may_be_header(head: list[Row], known: bool) -> bool:
+    """With a `known` title, or with words above numbers and times."""
+    timed = [any(map(is_time, row.cells)) for row in head[:2]]
+    return len(head) > 1 and (known or (len(head[0].cells) > 2 and timed == [False, True]))
 
 
 def _body(sheet: Sheet, header: Row | None, width: int, of_stops: bool) -> list[Row]:
@@ -101,8 +110,11 @@ def _body(sheet: Sheet, header: Row | None, width: int, of_stops: bool) -> list[
         limit = f"{MAX_CUSTOMERS:,} customers" if of_stops else f"{MAX_VEHICLES:,} vehicles"
         raise error_at(sheet.path, rows[-1].line, f"the limit is {limit}")
     _check_stated_size(sheet, len(rows))
-    if re.fullmatch(r"(grand )?totals?:?|sum:?", rows[-1].cells[0], re.IGNORECASE):
-        line, (first, *sums) = rows.pop()
+    first, *sums = dropwhile("".__eq__, rows[-1].cells)
+    if re.fullmatch(r"(grand )?totals?:?|sum:?", first, re.IGNORECASE) and (
+        rows[-1].cells[0] or sums[:1] == [""]
+    ):
+        line = rows.pop().line
         if not (rows and sums[:1] == [""]):  # It may be a customer's name.
             raise error_at(sheet.path, line, f"{first!r} looks like a row of totals; delete it")
         warn(sheet.path, f"line {line} is left out as a row of totals")

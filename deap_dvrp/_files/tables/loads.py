@@ -27,6 +27,7 @@ _OPPOSITE = {"demand": "delivery", "delivery": "demand"}
 _LETTERS = {"d": "delivery", "p": "demand"}
 _KNOWN = "|".join([pattern("<about_loads>"), *_SAYS.values(), "pick|up|off"])
 _COUNTS = "qty|quantity|units|items|pieces|pcs|menge"
+_NO_COUNT = pattern("<limit>|<money>|last|prev\\w*|per|each|stock|min(imum)?")
 
 
 class LoadColumn(NamedTuple):
@@ -57,10 +58,12 @@ def _is_load(title: str, cells: list[str]) -> bool:
 
 
 def _is_count(title: str, cells: list[str]) -> bool:
-    """Whether its header says no more than "Qty" or "Items to collect"."""
-    words = outer_words(title)
-    known = all(re.fullmatch(f"{_KNOWN}|{_COUNTS}", word) for word in words)
-    return known and has_word(_COUNTS, words) and bool(cells) and all(map(is_load, cells))
+    """Whether its header ends as "Qty" or "Cool boxes" do, or is like "Items to collect"."""
+    words = [word for word in outer_words(title) if not re.fullmatch(_KNOWN, word)]
+    counts = has_word(_COUNTS, outer_words(title)[-1:] + words[-1:])
+    counts = counts or any(kind_of(word).family for word in words[-1:] if word.endswith("s"))
+    other = is_negated(title) or has_word(_NO_COUNT, all_words(title))
+    return counts and not other and bool(cells) and all(map(is_load, cells))
 
 
 def _is_sure(title: str, cells: Sequence[str] = ()) -> bool:

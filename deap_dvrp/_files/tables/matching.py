@@ -19,7 +19,9 @@ _LIMIT = pattern("<limit>")
 _FILLERS = pattern(
     "<limit>|<about_loads>|<vehicle>|is|has|can|with|only|items?|need(s|ed)?|requires?"
 )
-_NEEDS = pattern("need(s|ed)?|require[sd]?|must|licen[cs]es?|cert\\w*|qualif\\w+|skills?|equipment")
+_NEEDS = pattern(
+    "need(s|ed)?|require[sd]?|must|licen[cs]es?|cert\\w*|qualif\\w+|competen\\w+|skills?|equipment"
+)
 
 
 def key_words(title: str) -> list[str]:
@@ -54,7 +56,8 @@ def _is_flag(title: str, cells: Sequence[str]) -> bool:
 
 
 def _is_text(title: str, cells: Sequence[str]) -> bool:
-    return not (look_of(cells) or is_negated(title, True) or is_note(title))
+    coded = all(len(cell) < 3 for cell in cells)
+    return not (coded or look_of(cells) or is_negated(title, True) or is_note(title))
 
 
 def guess_needs(columns: Columns, fleet: FleetCells) -> None:

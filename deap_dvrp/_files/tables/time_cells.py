@@ -10,7 +10,7 @@ from ..._base.errors import InputError
 from ..._model.day.times import parse_clock
 from ..cells.kinds import BLANKS, NO_LIMIT
 from ..cells.moments import Moment, parse_moment
-from ..cells.slots import PARTS_OF_DAY, Slot, all_hours, as_clock, is_time, slots_in
+from ..cells.slots import PARTS_OF_DAY, Slot, all_hours, as_clock, is_time, slots_in, with_colons
 from ..cells.text import warn
 from ..cells.units import header_unit
 from ..roles.declared import FURTHER
@@ -35,6 +35,10 @@ def time_cells(columns: Columns, reading: Reading) -> dict[str, list[str]]:
         source, end = source_of(columns, role), "_end" in role
         blanks = NO_LIMIT if end or columns.roles[role].zero else BLANKS
         own = [cell if cell.casefold() not in blanks else "" for cell in columns.cells(source)]
+        if source == role and reading.start and columns.roles[role].cell == "time":
+            clocks = own if role in reading.units else with_colons(own)
+            columns.account.reread.update([role] * (clocks != own))
+            own = clocks
         if source == role or not any(own):
             cells[role] = [_own_side(cell, end) for cell in own] if any(own) else own
             continue

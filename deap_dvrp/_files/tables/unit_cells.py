@@ -28,7 +28,8 @@ _FORMAT = re.compile(r"h{1,2}:mm(:ss)?|[dmy]+([-./])[dmy]+\2[dmy]+|°|deg(rees)?
 def _is_unit(cell: str) -> bool:
     """Of an amount that a cell can hold with its unit."""
     word = cell.casefold().rstrip(".")
-    return word in LOAD_UNITS or word in TIME_UNITS or bool(len(word) < 9 and volume_unit(word))
+    volume = len(word) < 9 and not re.search("[0-24-9]|l.?3", word) and volume_unit(word)
+    return word in LOAD_UNITS or word in TIME_UNITS or bool(volume)
 
 
 def _is_number(cell: str) -> bool:

@@ -10,7 +10,7 @@ from ..._base.storage import Json
 from ..cells.kinds import FITS, TRUTHS, number_and_unit
 from ..cells.moments import date_in, parse_moment
 from ..cells.numerals import readings
-from ..cells.slots import slots_in
+from ..cells.slots import slots_in, with_colons
 from ..cells.text import warn
 from ..cells.units import CURRENCY, amounts
 from ..roles.declared import DROP_OFF, OTHERS, Role
@@ -34,11 +34,13 @@ _LOOKS: dict[str, tuple[Callable[[str], object], str]] = {
     "prices": (lambda cell: CURRENCY.search(cell) and re.search(r"\d", cell), "price"),
     "numbers": (lambda cell: _is_amount(cell) and not _is_code(cell), ""),
     "yes or no": (lambda cell: cell.casefold() in TRUTHS and len(cell) > (cell in "tTfF"), ""),
+    "times in words": (re.compile(r"\b\d\d?(:\d\d|h(\d\d)?| ?[ap]m)\b", re.I).search, ""),
 }
 #: What is said of each look if nothing else is.
 _ELSE = {
     "dates": "all rows are planned for one day",
     "yes or no": next(own["advice"] for own in OTHERS["stops"] if own.get("cell") == "flag"),
+    "times in words": "its times may be a rule; a window is written as 9:00-11:00 or before 12:00",
     "names of stops": "it names stops, and deap-dvrp does not model such ties",
 }
 
@@ -61,6 +63,7 @@ def is_note(title: str) -> bool:
 
 
 def look_of(cells: Sequence[str]) -> str:
+    cells = with_colons(cells)
     return next((look for look, (fits, _) in _LOOKS.items() if _most(fits, cells)), "")
 
 
