@@ -57,6 +57,31 @@ def goods_day(seed, customers, crews=False):
     return dvrp.Instance.from_matrix(matrix, depots=["1"], **places), fleet
 
 
+def late_day(seed, customers, crews=False):
+    """With narrower windows and shifts, most of which have a limit on lateness, a price or both."""
+    (day, fleet), random = goods_day(seed, customers, crews), np.random.default_rng([seed, 6])
+
+    def terms(*names):
+        most, price = random.choice([None, None, 0, 20, 80]), random.choice([None, 0.3, 4])
+        return dict(zip(names, (most, price)))
+
+    def narrowed(start, end):
+        return min(end, start + random.uniform(10, 250))
+
+    places = [
+        replace(p, window_end=narrowed(p.window_start, p.window_end)) if not p.windows else p
+        for p in day.customers
+    ]
+    places = [replace(place, **terms("max_late", "late_cost")) for place in places]
+    fleet = [replace(own, shift_end=narrowed(own.shift_start + 90, own.shift_end)) for own in fleet]
+    fleet = [replace(own, **terms("max_overtime", "overtime_cost")) for own in fleet]
+    return replace(day, places=(*day.places[:2], *places)), fleet
+
+
+def allowed(most, price):
+    return most if most is not None else math.inf if price else 0
+
+
 def with_setups(random, places, matrix):
     """About half of the customers move to where an earlier place is."""
     rows = list(range(len(matrix)))
@@ -150,17 +175,27 @@ def carries(instance, vehicle, ids):
 
 
 def timed(instance, vehicle, legs, stops, not_before):
-    """The first departure and the finish; None if a time is missed."""
-    here, time, first, done = vehicle.start, vehicle.shift_start, None, 0.0
+    """The first departure, the finish, and each lateness with its price; None past a limit."""
+    here, time, first, done, late = vehicle.start, vehicle.shift_start, None, 0.0, []
+
+    def visit(id, arrive):
+        place = instance.place(id)
+        late.append((max(arrive - place.window_end, 0), place.late_cost or 0))
+
+    def whole():
+        over = max(done - vehicle.shift_end, 0) * bool(stops or legs)
+        return first, done, [*late, (over, vehicle.overtime_cost or 0)]
+
     for stop in legs:
         if stop.id == BREAK:
             time = stop.arrive + vehicle.break_time
             continue
+        visit(stop.id, stop.arrive)
         time = stop.arrive + stay(instance, here, stop.id)
         here, first = stop.id, stop.depart if first is None else first
         done = time if vehicle.end == "anywhere" else stop.arrive
     if not stops and vehicle.end in (here, "anywhere"):
-        return first, done
+        return whole()
     ahead = [*stops, *[vehicle.end] * (vehicle.end != "anywhere")]
     for index, id in enumerate(ahead):
         if id == BREAK:
@@ -173,17 +208,25 @@ def timed(instance, vehicle, legs, stops, not_before):
         for later in trips(instance, vehicle, ahead[index:])[0][1]:
             time = max(time, later.request_time if later.delivery else 0)
         windows = place.windows or [(place.window_start, place.window_end)]
-        if not (opens := [start for start, end in windows if time + leg <= end + 1e-9]):
+        if time + leg > place.window_end + allowed(place.max_late, place.late_cost) + 1e-9:
             return None
+        opens = [start for start, end in windows if time + leg <= end + 1e-9] or [0]
         depart = max(time, opens[0] - leg)
+        visit(id, depart + leg)
         time = depart + leg + stay(instance, here, id)
         first, here = depart if first is None else first, id
         done = time if vehicle.end == "anywhere" else depart + leg
-    return None if (stops or legs) and done > vehicle.shift_end + 1e-9 else (first, done)
+    most = vehicle.shift_end + allowed(vehicle.max_overtime, vehicle.overtime_cost)
+    return None if (stops or legs) and done > most + 1e-9 else whole()
 
 
-def day_of(instance, vehicle, fixed, stops, now):
+def day_of(*args):
     """The finish and the cost; None if a rule is broken."""
+    return (day := late_day_of(*args)) and day[:2]
+
+
+def late_day_of(instance, vehicle, fixed, stops, now):
+    """Then comes each lateness with its price, and last the overtime."""
     legs = legs_of(vehicle, fixed)
     whole = [*(stop.id for stop in legs), *stops]
     ids, breaks = [id for id in whole if id != BREAK], whole.count(BREAK)
@@ -196,9 +239,9 @@ def day_of(instance, vehicle, fixed, stops, now):
         times := timed(instance, vehicle, legs, stops, now)
     ):
         return None
-    start, end = times
+    start, end, late = times
     if not served:
-        return end, 0
+        return end, 0, [(0, 0)]
     path = [vehicle.start, *ids] + [vehicle.end] * (vehicle.end not in ("anywhere", ids[-1]))
     distance, rests = path_time(instance, path), bool(vehicle.break_time)
     if len(served) > vehicle.max_stops or distance > vehicle.max_distance:
@@ -209,12 +252,12 @@ def day_of(instance, vehicle, fixed, stops, now):
     while (vehicle.time_cost or vehicle.max_duty < math.inf) and not left and latest - start > 1e-8:
         middle = (start + latest) / 2
         later = timed(instance, vehicle, legs, stops, middle)
-        start, latest = (middle, latest) if later and later[1] < end + 1e-9 else (start, middle)
+        same = later and later[1] < end + 1e-9 and np.sum(later[2]) < np.sum(late) + 1e-9
+        start, latest = (middle, latest) if same else (start, middle)
     if end - (unheld if path[1] in path[2:] else start) > vehicle.max_duty + 1e-6:
         return None  # A hold on a depot is for its last visit.
-    return end, vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * (
-        end - start
-    )
+    cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * (end - start)
+    return end, cost + sum(time * price for time, price in late), late
 
 
 def aboard(instance, vehicle, fixed, stops):
@@ -236,11 +279,11 @@ def options_of(desk, k, now, free):
             for reloads in itertools.product(ways, repeat=size):
                 stops = [id for depot, stop in zip(reloads, tour) for id in (*depot, stop)]
                 if stops[:1] != [here] and aboard(instance, vehicle, fixed, stops) == loaded:
-                    if day := day_of(instance, vehicle, fixed, stops, now):
+                    if day := late_day_of(instance, vehicle, fixed, stops, now):
                         yield frozenset(tour), day
                     for at in range(len(stops) + 1) if rests else ():
                         rested = [*stops[:at], BREAK, *stops[at:]]
-                        if day := day_of(instance, vehicle, fixed, rested, now):
+                        if day := late_day_of(instance, vehicle, fixed, rested, now):
                             yield frozenset(tour), day
 
 
@@ -250,10 +293,11 @@ def brute_force(desk, now, clairvoyant, objectives):
     known = [c for c in desk.instance.customers if clairvoyant or c.request_time <= now]
     free, best = [c for c in known if c.id not in gone], {}
     for k in range(len(desk.vehicles)):
-        for group, (time, cost) in options_of(desk, k, now, [c.id for c in free]):
+        for group, (time, cost, late) in options_of(desk, k, now, [c.id for c in free]):
             others = best.setdefault((k, group), [])
-            if not any(a <= time and b <= cost for a, b in others):
-                others.append((time, cost))
+            unpriced = sum(own for own, price in late if not (price and "cost" in objectives))
+            if not any(a <= time and b <= cost and c <= unpriced for a, b, c in others):
+                others.append((time, cost, unpriced))
     return least_front(best, free, len(desk.vehicles), objectives)
 
 
@@ -265,6 +309,9 @@ def assert_keeps_the_rules(desk, front, now):
             before = [stop.id for stop in route[len(legs) :]]
             assert aboard(instance, own, legs, stops) == aboard(instance, own, legs, before)
             assert set(stops).intersection(instance.depots) <= {own.reload}
-            days.append(day_of(instance, own, legs, stops, now))
+            days.append(late_day_of(instance, own, legs, stops, now))
         assert None not in days and math.isclose(max(days)[0], plan.makespan, abs_tol=1e-6)
-        assert math.isclose(sum(cost for _, cost in days), plan.cost, abs_tol=1e-5)
+        assert math.isclose(sum(day[1] for day in days), plan.cost, abs_tol=1e-5)
+        late = [[time for time, _ in day[2]] for day in days]
+        assert math.isclose(sum(sum(own[:-1]) for own in late), plan.lateness, abs_tol=1e-5)
+        assert math.isclose(sum(own[-1] for own in late), plan.overtime, abs_tol=1e-5)

@@ -153,7 +153,8 @@ def least_front(best, free, vehicles, objectives):
         for tours in itertools.product(*(best.get(group, ()) for group in groups)):
             own = {"makespan": max(tours)[0], "cost": sum(t[1] for t in tours), "missed": missed}
             first, second = map(own.get, objectives.split(","))
-            points.append((faults, round(second, 7), first))
+            unpriced = round(sum(sum(tour[2:]) for tour in tours), 5)
+            points.append(((*faults, unpriced), round(second, 7), first))
     front, least = [], min(points)[0]
     for faults, second, first in sorted(points):
         if faults == least and (not front or first < front[-1][0] - 1e-7):

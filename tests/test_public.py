@@ -46,7 +46,7 @@ MEMBERS = {
     "ready request service time travel vehicles "
     "distance distance_cost fixed_cost left load objectives retired speed time_cost waiting "
     "goods orders stops crews assigned move_cost owners promised setup spots "
-    "rows coordinates measures constraints so_far",
+    "rows coordinates measures constraints so_far lateness",
     dvrp.EraRecord: "held_back holds reasons "
     "chosen driven dropped front known logbook "
     "moved optional plan ready seconds time",
@@ -56,17 +56,19 @@ MEMBERS = {
     "customers day_start depot end_depot from_coordinates "
     "from_graph from_matrix leg_times place places street_path",
     dvrp.LoopSettings: "crossover evaluations generation_cost generation_share mu polish seconds",
-    dvrp.Place: "setup_time spot delivery pickup_id vehicle windows "
+    dvrp.Place: "max_late late_cost setup_time spot delivery pickup_id vehicle windows "
     "demand skills value window_end window_start "
     "id mandatory request_time service_time",
-    dvrp.Plan: "expected missed stranded copies fitness makespan tours unserved "
+    dvrp.Plan: "lateness overtime leaves "
+    "expected missed stranded copies fitness makespan tours unserved "
     "cost distance objectives stops vehicles waiting moved expected_cost own",
     dvrp.Route: "arrive cost customers depart distance finish loads reloads stops waiting "
     "break_begins",
     dvrp.Run: "events reasons vehicles eras load makespan routes save schedule settings statuses "
     "cost distance objectives",
     dvrp.Stop: "arrive depart done failed id late same_place",
-    dvrp.Vehicle: "capacity end id shift_end shift_start skills start "
+    dvrp.Vehicle: "max_overtime overtime_cost "
+    "capacity end id shift_end shift_start skills start "
     "distance_cost fixed_cost reload time_cost count group speed details "
     "max_stops max_distance max_duty break_start break_end break_time",
     dvrp.Quote: "added arrive cost fits makespan reason vehicle",

@@ -7,16 +7,16 @@ import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from deap import base, tools
 
+from .._base.storage import Json
 from .._kernels.route.timing import EPSILON
 from .._kernels.search.decode import Price
 from .._kernels.search.problem import Vectors, has_rules
 from .._model.eras.era import Era
-from .._model.rules.cost import Figures
 from .._model.runs.plan import Plan, point_of
 from .._search.encoding import vectors_for
 from .._search.improve import evaluated, violates
@@ -40,7 +40,9 @@ def plans_of(
     """No plan's fitness is dominated. They rise by the first objective, or by their first fitness
     value."""
     if not active:
-        return (_with_tours(era, era.floor, era.retired, own_values(None, era), ((),) * vehicles),)
+        figures = era.retired._asdict() | {"makespan": era.floor, "moved": 0}
+        figures |= {"lateness": era.lateness.so_far, "overtime": era.lateness.overtime}
+        return (_with_tours(era, ((),) * vehicles, figures | {"own": own_values(None, era)}),)
     population, toolbox = outcome.population, outcome.toolbox
     committed = _committed(era, population[0], toolbox, settings) if outcome.whole else []
     population, prices, points, own = points_of(committed + population, era, toolbox, settings)
@@ -132,29 +134,20 @@ def plan_of(era: Era, vectors: Vectors, active: list[int], vehicles: int) -> Pla
     tours, stops = (tuple(each.get(k, ()) for k in range(vehicles)) for each in own)
     v, served = timed.vectors[:2]
     moved = np.count_nonzero(served & (era.owners >= 0) & (v != era.owners))
-    return _with_tours(
-        era, *figures_in(timed, era), own_values(timed, era), tours, stops, int(moved)
-    )
+    figures = figures_in(timed, era) | {"own": own_values(timed, era), "moved": int(moved)}
+    leaves = tuple(map(dict(zip(active, figures["leaves"], strict=True)).get, range(vehicles)))
+    return _with_tours(era, tours, figures | {"stops": stops, "leaves": leaves})
 
 
-def _with_tours(
-    era: Era,
-    makespan: float,
-    figures: Figures,
-    own: dict[str, float],
-    tours: Tours,
-    stops: Tours = (),
-    moved: int = 0,
-) -> Plan:
-    known: dict[str, Any] = figures._asdict() | {"objectives": era.objectives, "stops": stops}
-    known |= {"moved": moved, "own": own}
+def _with_tours(era: Era, tours: Tours, figures: Json) -> Plan:
+    known: Json = figures | {"objectives": era.objectives, "tours": tours}
     if not has_rules(era) and era.vehicles:  # Nobody is stranded, and each is worth 1.
-        return Plan(makespan, len(era.customers) - sum(map(len, tours)), tours, **known)
+        return Plan(unserved=len(era.customers) - sum(map(len, tours)), **known)
     served = set().union(*tours)
     out = np.array([id not in served for id in era.customers], bool) & era.orders
     names = era.ids if era.goods is None else np.array(era.goods.orders, object)
     values, stranded = era.value[out & ~era.mandatory].tolist(), tuple(names[out & era.mandatory])
-    return Plan(makespan, len(values), tours, missed=math.fsum(values), stranded=stranded, **known)
+    return Plan(unserved=len(values), missed=math.fsum(values), stranded=stranded, **known)
 
 
 def _by_model(prices: list[Price], size: int) -> list[tuple[int, list[int]]]:

@@ -20,6 +20,7 @@ from .day.vehicle import ANYWHERE, Vehicle, is_customer, pace_of
 from .rules.breaks import break_due, lacks_break
 from .rules.cost import Figures, figures_of
 from .rules.duty import day_ends, leaves_late, start_hold
+from .rules.lateness import done_by
 from .rules.limits import has_limits, over_limits
 from .rules.loads import Cargo, first_misload, goods_for
 from .rules.route import (
@@ -297,7 +298,7 @@ class Fleet:
         route = self.route_with(vehicle, tour, now, holds)
         distance = self.distance(vehicle, route) if own.max_distance < math.inf else 0.0
         return (
-            past(self.finish(vehicle, route), own.shift_end)
+            past(self.finish(vehicle, route), done_by(own))
             or over_limits(own, route, distance, place)
             or lacks_break(own, route, self.break_due(vehicle, now), place)
         )

@@ -91,7 +91,7 @@ def first_plans(
     plans, ruled, templates = _Plans(era, size), has_rules(era), _some(templates, era)
     if ruled and committed and any(era.planned):
         templates = [plans.add(vectors_for(era.stops, era)), *templates]
-    simple = problem_of(era).rules.simple and not era.so_far
+    simple = problem_of(era).rules.simple and not problem_of(era).rules.asked
     if ruled and len(era.customers) <= (EXACT_ERA if simple else EXACT_TRIPS):
         for plan in _exact(era):
             plans.add(plan)

@@ -29,7 +29,7 @@ def objectives(priced: Price, problem: Problem) -> tuple[float, float]:
     if not problem.ruled:
         return priced.first, priced.level
     first, second, flaws = priced.first, priced.second, float(priced.faults)
-    if problem.rules.own.constrained:
+    if problem.rules.flawed:
         excess = math.log1p(priced.excess)
         flaws = 4 * flaws + (2 + excess / (1 + excess)) * (excess > 0)
     if flaws:

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from .._base.storage import Json
 from .._kernels.route.measures import COST, DRIVING, FINISH, has_served
 from .._kernels.route.own import SLACK, functions_of, raise_failure, retired_values
 from .._kernels.route.travel import paces, way_home
@@ -14,7 +15,9 @@ from .._kernels.search.decode import (
     BREAK_AT,
     BREAK_TIME,
     FUNCTIONS,
+    LATENESS,
     LATER,
+    OVERTIME,
     SIZE,
     WAITING,
     Timed,
@@ -120,7 +123,7 @@ def routes_of(vectors: Vectors, era: Era) -> tuple[Route, ...]:
         begins if at else None for at, begins in timed.tours[[BREAK_AT, BREAK_TIME]].T.tolist()
     ]
     loads = _loads(era, order, v[order], reloads)
-    cost, distance, _, waiting = _by_vehicle(timed, era).tolist()
+    cost, distance, _, waiting = _by_vehicle(timed, era)[0].tolist()
     days = zip(timed.tours[FINISH].tolist(), distance, cost, waiting, strict=True)
     return tuple(
         Route(
@@ -153,11 +156,17 @@ def _loads(era: Era, order: np.ndarray, vehicles: np.ndarray, reloads: np.ndarra
     return loads if loads.shape[1] > 1 else loads[:, 0]
 
 
-def figures_in(timed: Timed, era: Era) -> tuple[float, Figures]:
-    """The makespan, and the figures of the whole fleet."""
-    cost, distance, used, waiting = (_by_vehicle(timed, era).sum(axis=1) + era.retired).tolist()
-    makespan = float(timed.tours[FINISH].max(initial=era.floor))
-    return makespan, Figures(cost, distance, int(used), waiting)
+def figures_in(timed: Timed, era: Era) -> Json:
+    """Of the whole fleet, by their names in a plan."""
+    rows, leaves = _by_vehicle(timed, era)
+    cost, distance, used, waiting = (rows.sum(axis=1) + era.retired).tolist()
+    lateness, overtime = timed.tours[[LATENESS, OVERTIME]].sum(axis=1).tolist()
+    return Figures(cost, distance, int(used), waiting)._asdict() | {
+        "makespan": float(timed.tours[FINISH].max(initial=era.floor)),
+        "lateness": era.lateness.so_far + lateness,
+        "overtime": era.lateness.overtime + overtime,
+        "leaves": [time if time < np.inf else None for time in leaves.tolist()],
+    }
 
 
 def own_values(timed: Timed | None, era: Era) -> dict[str, float]:
@@ -175,13 +184,13 @@ def own_values(timed: Timed | None, era: Era) -> dict[str, float]:
     return values
 
 
-def _by_vehicle(timed: Timed, era: Era) -> np.ndarray:
-    """The rows are those of `Figures`. A vehicle that will be held waits less. All time at a depot
-    counts as waiting."""
+def _by_vehicle(timed: Timed, era: Era) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of `Figures`, and when each first leaves. A vehicle that will be held waits less.
+    All time at a depot counts as waiting."""
     (v, served, _, r, _), tours, home = timed.vectors, timed.tours, way_home(era)
     goes, later, waits, departs = tours[SIZE] > 0, tours[LATER], tours[WAITING], timed.stops[0]
     used, held = goes | has_served(era), era.time_cost > 0
-    ready, rest = era.ready, np.zeros(era.vehicles)
+    ready, rest, unsaid = era.ready, np.zeros(era.vehicles), era.left < np.inf
     if crews := era.crews:  # A break before the first departure is no part of the day.
         before = (tours[BREAK_AT] == 1) & (era.left == np.inf)
         ready = np.maximum(ready, before * (tours[BREAK_TIME] + crews.break_time))
@@ -191,17 +200,21 @@ def _by_vehicle(timed: Timed, era: Era) -> np.ndarray:
         order, parts = in_order(timed.vectors, era)
         heads = order[[part.start for part in parts if part.start < part.stop]]
         departs[heads] = np.where(r[heads], ready[v[heads]], departs[heads])
+        again = np.bincount(v[r], minlength=era.vehicles) > 1
+        again |= era.crews.ends_at_reload if era.crews else True
+        unsaid[v[heads]] |= r[heads] & again[v[heads]]
         before = np.zeros(len(v), int)
         before[order[1:]], before[heads] = order[:-1], len(v) + v[heads]
         depots, waits = era.goods.reload[v[r]], waits.copy()
         for k, depot, node in zip(v[r], depots, before[r], strict=True):
             same = len(era.spots) and era.spots[node] == era.spots[len(era.travel) + depot]
             waits[k] += stay_at(era.goods.depots[depot], bool(same))
+    sets_off = np.full(era.vehicles, np.inf)
+    np.minimum.at(sets_off, v[served], departs[served])
     if not by_cost(era.objectives) or era.so_far:
-        sets_off = np.full(era.vehicles, np.inf)
-        np.minimum.at(sets_off, v[served], departs[served])
         later = np.where(held, later, np.minimum(later, sets_off - era.ready))
     idle = era.finish - era.ready - home * paces(era)
     waiting = era.waiting + np.where(goes, waits - later, idle) - rest
     distance = era.distance + np.where(goes, tours[DRIVING], home) * era.speed
-    return np.array([tours[COST], distance, used, np.maximum(waiting, 0)]) * used
+    leaves = np.where(unsaid, np.inf, np.maximum(era.ready + later, sets_off))
+    return np.array([tours[COST], distance, used, np.maximum(waiting, 0)]) * used, leaves

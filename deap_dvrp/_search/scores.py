@@ -105,7 +105,7 @@ def score_of(era: Era, phase: Phase, units: Units) -> Score:
         "deadline": problem.rules.horizon,
         "stranded": STRANDED * unit,
         "moving": era.move_cost * first * (phase.aim != "second"),
-        "barrier": BARRIER * unit if era.constraints else math.inf,
+        "barrier": BARRIER * unit if problem.rules.flawed else math.inf,
         "per_guide": units.per_guide,
         "guide": 0.0,
         "tries": TRIES,

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._kernels.route.measures import COST, DRIVING, FINISH
-from .._kernels.search.decode import SIZE, decode
+from .._kernels.search.decode import EXCESS, SIZE, decode
 from .._kernels.search.plan import empty_plan
 from .._kernels.search.polish import polish
 from .._kernels.search.problem import NO_DEADLINE, Vectors, problem_of
@@ -55,8 +55,8 @@ def _merit(era: Era, vectors: Vectors, vehicle: int) -> tuple[float, ...]:
     its tie-break."""
     problem = problem_of(era)
     tour = decode(problem, vectors[1] & False, vectors).tours[:, vehicle]
-    first, excess = problem.first.measure, tour[len(tour) - len(era.constraints) :].sum()
-    return -tour[SIZE], excess, tour[first], tour[FINISH if first == COST else DRIVING]
+    first = problem.first.measure
+    return -tour[SIZE], tour[EXCESS], tour[first], tour[FINISH if first == COST else DRIVING]
 
 
 def _shortest_path(era: Era, path: np.ndarray) -> np.ndarray:

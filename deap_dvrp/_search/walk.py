@@ -169,7 +169,7 @@ def _anneal(
     if phase.prize:
         plan.state["prize"] = min(phase.prize * leg, score.stranded / 100)
         if strands and phase.aim == "driving":
-            barrier = BARRIER_PRIZES * phase.prize * leg if era.constraints else math.inf
+            barrier = BARRIER_PRIZES * phase.prize * leg if problem.rules.flawed else math.inf
             score = score._replace(stranded=STRANDED_PRIZES * phase.prize * leg, barrier=barrier)
     elif front and phase.reach:
         baseline = weight_of(problem, units, problem.first) * front.first

@@ -109,7 +109,7 @@ class Outlook:
 def _until_shifts_end(era: Era) -> Problem:
     """A problem's day ends when its known customers could all be done, which on a quiet morning is
     soon. The requests to come have the whole shifts, and the makespan plays no part here."""
-    problem, ends = problem_of(era), era.window_end[len(era.customers) + era.vehicles :]
+    problem, ends = problem_of(era), era.lateness.due[len(era.customers) + era.vehicles :]
     last = float(ends[np.isfinite(ends)].max(initial=0))
     return problem if last <= problem.rules.horizon else problem_of(replace(era, floor=last))
 

@@ -1,4 +1,5 @@
-"""Shows the route in `pieces.route` to the user's functions, behind the vehicle's fixed stops."""
+"""Asks about the route in `pieces.route` what no summary tells. The user's functions see it behind
+the vehicle's fixed stops."""
 
 from __future__ import annotations
 
@@ -7,11 +8,15 @@ import math
 from ..runtime.callbacks import call
 from ..runtime.jit import helper, inline
 from .evaluator import Pieces, stay_at
+from .judging import judge
 from .own import SLACK, Values
 from .rules import Rules
 from .timing import EPSILON, drive, time_stops
 from .travel import travel_time
 from .windows import first_begin
+
+#: The user's constraints weigh so much more than lateness that the least breach outweighs any.
+BEFORE_LATENESS = 1e18
 
 
 @inline
@@ -77,6 +82,20 @@ def ask(
 ) -> Values:
     """A route that need not be `valid` is timed by its windows alone. Otherwise one that turns out
     to break a rule may be given an infinite excess."""
+    first = other = excess = 0.0
+    if rules.own.present:
+        first, other, excess = _call_functions(rules, pieces, vehicle, legs, deadline, valid)
+    if not (rules.judged and valid):
+        return Values(first, other, excess, -1.0)
+    cost, charges = judge(rules, pieces, vehicle, legs, deadline)
+    excess = excess * BEFORE_LATENESS + charges.excess if rules.lateness.unpriced else excess
+    return Values(first, other, excess, cost)
+
+
+@helper
+def _call_functions(
+    rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, valid: bool
+) -> tuple[float, float, float]:
     own, shown, day = rules.own, pieces.shown, rules.own.so_far[vehicle]
     stops = fixed = _show_fixed(rules, pieces, vehicle)
     finish, distance = day.finish, day.distance
@@ -86,7 +105,7 @@ def ask(
     if own.reads_times and legs > 1:
         timed = valid and (day.held or not rules.simple)
         if timed and not _time(rules, pieces, vehicle, legs, deadline):
-            return Values(0.0, 0.0, math.inf)
+            return 0.0, 0.0, math.inf
         finish, driving = _show_times(rules, pieces, vehicle, legs, fixed, timed)
         distance = day.driven + driving * own.speed
     if own.reads_loads:
@@ -106,4 +125,4 @@ def ask(
             value = value if value > SLACK else 0.0
             excess += value
         shown.values[index] = value
-    return Values(first, other, excess)
+    return first, other, excess

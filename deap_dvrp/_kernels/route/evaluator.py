@@ -249,6 +249,7 @@ def join(
         departs = duty.sets_off(own.ready, Outcome(0, EXACT, finish, busy, leeway, driving))
         objections |= duty.join(longest, finish, departs)
         unheld = may_reload(rules, vehicle, start, 0) and not own.out  # see timing.py
+        unheld |= rules.lateness.present
         doubt = MAY_FAIL if doubt or (unheld and finish > longest.safe) else EXACT
     doubt = MAY_FAIL if doubt and rules.trips.staggered else doubt
     return Outcome(objections, doubt, finish, busy, leeway, driving)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.jit import helper, inline
-from .evaluator import stay_at
+from .evaluator import end_of, stay_at
+from .lateness import no_later
 from .rules import Rules
 from .tours import Linked, head_at, tail_at
 from .windows import last_begin
@@ -38,6 +39,7 @@ class Expected(NamedTuple):
 @inline
 def _day_ends(rules: Rules, vehicle: int) -> float:
     ends = rules.windows.shift_end[vehicle]
+    ends = no_later(rules.lateness, end_of(rules, vehicle), ends, 0.0)
     return min(ends, rules.duties[vehicle].safe) if rules.fleet[vehicle].out else ends
 
 

@@ -68,7 +68,10 @@ def costs_of(era: Era) -> np.ndarray:
     per_driving, per_time = era.distance_cost * era.speed, era.time_cost
     on_duty = np.maximum(era.ready - era.left, 0)
     fixed = era.fixed_cost + era.distance_cost * era.distance + per_time * on_duty
+    fixed = fixed + era.lateness.fines
     idle = np.maximum(fixed + per_driving * home + per_time * (era.finish - era.ready), 0)
+    ends = slice(len(era.customers) + era.vehicles, None)
+    idle += era.lateness.price[ends] * np.maximum(era.finish - era.lateness.due[ends], 0)
     costs["fixed"], costs["per_driving"], costs["per_time"] = fixed, per_driving, per_time
     costs["ready"], costs["idle"] = era.ready, has_served(era) * idle
     costs["opening"] = fixed + (per_driving + per_time * paces(era)) * home - costs["idle"]
@@ -97,7 +100,7 @@ def measures_of(
     costs: np.ndarray, vehicle: int, outcome: Outcome, stops: int, values: Values
 ) -> Measures:
     cost = cost_of(costs, vehicle, outcome) if stops else costs[vehicle].idle
-    ends = outcome.finish if stops else 0.0
+    cost, ends = cost if values.charged < 0 else values.charged, outcome.finish if stops else 0.0
     return Measures(outcome.finish, cost, outcome.driving, ends, values.own, values.other)
 
 

@@ -10,7 +10,7 @@ from ..._base.errors import InputError, listing
 from ..._model.day.own import PerTour, Tour
 from ..._model.eras.era import Era
 from ..runtime.callbacks import callback_of, fields_read
-from ..runtime.jit import record
+from ..runtime.jit import inline, record
 
 #: Its two addresses, and its index among the `Values`.
 FUNCTION = record([("compiled", "i8"), ("plain", "i8"), ("slot", "i8")])
@@ -33,7 +33,13 @@ class Values(NamedTuple):
 
     own: float  # the first of the user's measures
     other: float  # and the second
-    excess: float  # how far the constraints are broken
+    excess: float  # how far the constraints are broken, and after that the lateness without a price
+    charged: float  # its cost with all fines, or below 0 if it has not been judged
+
+
+@inline
+def no_values() -> Values:
+    return Values(0.0, 0.0, 0.0, -1.0)
 
 
 class Own(NamedTuple):

@@ -16,6 +16,7 @@ from ..._model.eras.era import Era
 from ..runtime.jit import record
 from .breaks import breaks_of
 from .duty import duties_of
+from .lateness import Lateness, lateness_of
 from .limits import limits_of
 from .loads import Loads, loads_of
 from .measures import costs_of, has_served
@@ -35,6 +36,7 @@ VEHICLE = record(
         ("binds_from", "f8"),  # sums and windows tell all about a route that ends by then
         ("home", "i4"),  # vehicles with the same have the same pace, end and end of their shift
         ("out", "?"),  # whether it has set off
+        ("served", "?"),  # whether it has a fixed customer
         ("stuck", "?"),  # without a further stop it breaks a rule, or has no road
     ]
 )
@@ -55,11 +57,15 @@ class Rules(NamedTuple):
     breaks: np.ndarray
     duties: np.ndarray
     costs: np.ndarray
+    lateness: Lateness
     own: Own
     horizon: float  # no route ends later
     by_cost: bool  # whether a paid crew rests where that costs least, and not where it ends soonest
     simple: bool  # whether windows, skills and a sum of loads are all its rules
     present: bool  # whether any route can break one
+    judged: bool  # whether a route's cost or its excess depends on the time of each stop
+    asked: bool  # whether it is that, or the user has functions
+    flawed: bool  # whether a route can have an excess
 
 
 def rules_of(era: Era, searched: bool = False) -> Rules:
@@ -78,11 +84,13 @@ def rules_of(era: Era, searched: bool = False) -> Rules:
     fleet["binds_from"] = np.minimum(np.minimum(breaks["end"], duties["safe"]), windows.first_gap)
     fleet["binds_from"][always_binds(trips) | pairs.present | (kinds > 1)] = -np.inf
     too_late = era.finish > np.minimum(windows.shift_end, duties["safe"])
-    fleet["stuck"] |= has_served(era) & (too_late | (way_home(era) > limits["driving"]))
+    fleet["stuck"] |= fleet["served"] & (too_late | (way_home(era) > limits["driving"]))
     orderly = trips.reloads or np.any(fleet["binds_from"] < np.inf) or (kinds and not loads.summed)
     simple = not (orderly or era.crews)
     timed = era.window_start.any() or np.isfinite(era.window_end).any()
-    apart = partial(time_apart, windows) if costs and windows.waits else None
+    lateness, own = lateness_of(era), own_of(era)
+    timed = timed or lateness.present
+    apart = partial(time_apart, windows, lateness.stops["due"]) if costs and windows.waits else None
     travel = laid_out(times, len(era.customers), apart) if searched else as_given(times)
     return Rules(
         len(era.customers),
@@ -99,11 +107,15 @@ def rules_of(era: Era, searched: bool = False) -> Rules:
         breaks,
         duties,
         costs_of(era),
-        own_of(era),
+        lateness,
+        own,
         horizon,
         costs,
         simple,
         bool(roadless or timed or kinds or barred.any() or not simple),
+        lateness.present,
+        lateness.present or own.present,
+        lateness.unpriced or own.constrained,
     )
 
 
@@ -125,7 +137,7 @@ def _fleet(era: Era) -> np.ndarray:
     n, m, homes = len(era.customers), era.vehicles, dict[tuple, int]()
     fleet = np.zeros(m, VEHICLE)
     fleet["ready"], fleet["pace"], fleet["idle"] = era.ready, paces(era), era.finish
-    fleet["out"] = np.isfinite(era.left)
+    fleet["out"], fleet["served"] = np.isfinite(era.left), has_served(era)
     fleet["stuck"] = np.isinf(era.travel[n : n + m, n + m :].diagonal())
     for k, (pace, end) in enumerate(zip(paces(era), range(n + m, n + 2 * m), strict=True)):
         home = pace, era.window_start[end], era.window_end[end], era.travel[:n, end].tobytes()

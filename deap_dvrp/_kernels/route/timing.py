@@ -23,6 +23,8 @@ from .evaluator import (
     start_of,
     stay_at,
 )
+from .lateness import Charges, charged, no_later
+from .measures import cost_of, rounded_excess
 from .outcome import DUTY, EXACT, Outcome
 from .rules import Rules
 from .travel import travel_time
@@ -109,26 +111,69 @@ def break_begins(rules: Rules, pieces: Pieces, vehicle: int, rests_after: int) -
 
 
 @helper
+def last_departure(
+    rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int, finish: float
+) -> float:
+    """With which a route that has been driven ends no later, and makes nobody later."""
+    rest, departs = rules.breaks[vehicle], finish
+    for i in range(legs, 0, -1):
+        here, there = pieces.route[i - 1], pieces.route[i]
+        if i == rests_after:
+            departs = min(departs - rest.length, rest.due)
+        limit = departs - stay_at(rules, here, there)
+        limit = no_later(rules.lateness, there, limit, pieces.begins[i])
+        departs = windows.last_begin(rules.windows, there, limit)
+        departs -= leg_to(rules, pieces, vehicle, i)
+    return departs
+
+
+@helper
 def _held(rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int) -> Day:
     """Of a vehicle that sets off as late as it can. It cannot be held on its way to a depot that it
     visits again, so its longest duty then counts from the first moment at which it can leave."""
     day = drive(rules, pieces, vehicle, legs, rests_after, 0.0)
     if day.outcome.objections:
         return day
-    own, rest, longest = day.outcome, rules.breaks[vehicle], rules.duties[vehicle]
-    departs, returns = own.finish, longest.ends_at_reload
-    for i in range(legs, 0, -1):
-        here, there = pieces.route[i - 1], pieces.route[i]
-        if i == rests_after:
-            departs = min(departs - rest.length, rest.due)
-        begins = windows.last_begin(rules.windows, there, departs - stay_at(rules, here, there))
-        departs = begins - leg_to(rules, pieces, vehicle, i)
-        returns |= is_depot(rules, there) & (i > 1)
-    leeway = departs - rules.fleet[vehicle].ready
+    own, longest = day.outcome, rules.duties[vehicle]
+    departs = last_departure(rules, pieces, vehicle, legs, rests_after, own.finish)
+    leeway, returns = departs - rules.fleet[vehicle].ready, longest.ends_at_reload
+    for i in range(2, legs):
+        returns |= is_depot(rules, pieces.route[i])
     if returns and is_depot(rules, pieces.route[1]):
         departs = pieces.begins[1] - leg_to(rules, pieces, vehicle, 1)
     objections = duty.join(longest, own.finish, departs)
     return Day(Outcome(objections, EXACT, own.finish, own.busy, leeway, own.driving), rests_after)
+
+
+@helper
+def charges_of(rules: Rules, pieces: Pieces, legs: int) -> Charges:
+    """Of a route that has been driven."""
+    charges = Charges(0.0, 0.0, 0.0, 0.0)
+    for i in range(1, legs + 1):
+        charges = charged(rules.lateness, charges, pieces.route[i], pieces.begins[i], i == legs)
+    return charges
+
+
+@helper
+def _least_late(
+    rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, held: bool, best: Day
+) -> Day:
+    """If the `best` place of the break makes anything late, all others are tried. The excess
+    counts first, and then the cost of those that end before the deadline, or else the end."""
+    drive(rules, pieces, vehicle, legs, best.rests_after, 0.0)
+    charges, least = charges_of(rules, pieces, legs), (math.inf, math.inf, math.inf)
+    for rests_after in range(legs - 1 if charges.fines + charges.excess else -1, -1, -1):
+        if held:
+            day = _held(rules, pieces, vehicle, legs, rests_after)
+        else:
+            day = drive(rules, pieces, vehicle, legs, rests_after, 0.0)
+        if not day.outcome.objections:
+            charges, finish = charges_of(rules, pieces, legs), day.outcome.finish
+            cost = cost_of(rules.costs, vehicle, day.outcome) + charges.fines
+            cost = cost if rules.by_cost and finish < deadline else math.inf
+            own = rounded_excess(charges.excess), cost, finish
+            best, least = (day, own) if own < least else (best, least)
+    return best
 
 
 @inline
@@ -143,26 +188,34 @@ def _is_better(own: Outcome, best: Outcome, deadline: float) -> bool:
 
 
 @helper
+def _least_duty(
+    rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, rests_after: int
+) -> Day:
+    best, rest = _held(rules, pieces, vehicle, legs, rests_after), rules.breaks[vehicle]
+    own = best.outcome
+    if rest.length and (own.objections == DUTY or own.finish < deadline):
+        waits = own.objections or own.finish - own.leeway > own.busy + rest.length + SHORTER
+        for other in range(legs - 1 if waits else 0, -1, -1):
+            day = _held(rules, pieces, vehicle, legs, other)
+            best = day if _is_better(day.outcome, best.outcome, deadline) else best
+    return best
+
+
+@helper
 def time_route(
     rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, held: bool
 ) -> Day:
     """Where time on duty costs, the break goes where that is least and the day ends before the
     deadline. Otherwise it goes where the day ends soonest. The leeway is exact if it counts, or if
     the vehicle is taken to be `held`."""
-    best, paid = (
-        drive(rules, pieces, vehicle, legs, NO_BREAK, 0.0),
-        rules.costs[vehicle].per_time > 0,
-    )
-    counts = held or paid or duty.is_limited(rules.duties[vehicle])
-    if best.outcome.objections or rules.fleet[vehicle].out or not counts:
-        return best
-    best, rest = _held(rules, pieces, vehicle, legs, best.rests_after), rules.breaks[vehicle]
-    own, deadline = best.outcome, deadline if paid and rules.by_cost else 0.0
-    if rest.length and (own.objections == DUTY or own.finish < deadline):
-        waits = own.objections or own.finish - own.leeway > own.busy + rest.length + SHORTER
-        for rests_after in range(legs - 1 if waits else 0, -1, -1):
-            day = _held(rules, pieces, vehicle, legs, rests_after)
-            best = day if _is_better(day.outcome, best.outcome, deadline) else best
+    best = drive(rules, pieces, vehicle, legs, NO_BREAK, 0.0)
+    paid = rules.costs[vehicle].per_time > 0
+    held = (held or paid or duty.is_limited(rules.duties[vehicle])) and not rules.fleet[vehicle].out
+    if held and not best.outcome.objections:
+        until = deadline if paid and rules.by_cost else 0.0
+        best = _least_duty(rules, pieces, vehicle, legs, until, best.rests_after)
+    if rules.lateness.present and best.rests_after != NO_BREAK and not best.outcome.objections:
+        return _least_late(rules, pieces, vehicle, legs, deadline, held, best)
     return best
 
 

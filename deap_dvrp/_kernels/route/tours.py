@@ -62,7 +62,7 @@ TOUR = [
     ("early", "f8"),  # the part of that which the windows cause
     ("finish", "f8"),
     ("cost", "f8"),
-    *((name, "f8") for name in Values._fields),
+    *((name, "f8") for name in ("own", "other", "excess")),
     ("stops", "i4"),
     ("reloads", "i4"),
     ("barred", "i4"),  # the stops that this vehicle may not serve
@@ -314,9 +314,10 @@ def time_tour(rules: Rules, linked: Linked, vehicle: int) -> None:
     tour.waiting = outcome.finish - outcome.busy
     tour.cost = cost_of(rules.costs, vehicle, outcome) if tour.stops else rules.costs[vehicle].idle
     tour.finish = tour.busy + tour.waiting if tour.stops else rules.fleet[vehicle].idle
-    if rarely(rules.own.present) and not tour.broken:
+    if rarely(rules.asked) and not tour.broken:
         legs = add_stretch(rules, linked, 0, start_of(rules, vehicle), end_of(rules, vehicle))
-        tour.own, tour.other, tour.excess = ask_about(rules, linked, vehicle, legs)
+        tour.own, tour.other, tour.excess, charged = ask_about(rules, linked, vehicle, legs)
+        tour.cost = charged if rules.judged else tour.cost
 
 
 @inline

@@ -33,7 +33,7 @@ def _set_pricing(problem: Problem, plan: LinkedPlan, balanced: bool) -> None:
     own, makespan = plan.pricing[0], problem.floor
     own.nearby, own.depots, own.exact = NEARBY, DEPOTS, True
     aim = problem.second if problem.trades and balanced == problem.summed else problem.first
-    own.driving, own.cap, own.timed = LEAST_DRIVING, math.inf, problem.rules.own.present
+    own.driving, own.cap, own.timed = LEAST_DRIVING, math.inf, problem.rules.asked
     if aim.measure >= OWN:
         price_own(problem, plan, aim, balanced)
     elif aim.measure == COST:
@@ -66,7 +66,7 @@ def begin_construction(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> 
     plan.state[0].reference, plan.state[0].softness = math.inf, 1.0  # No tour has a weight.
     pricing = plan.pricing[0]
     pricing.barrier, pricing.tries = math.inf, TRIES
-    if problem.rules.own.constrained:
+    if problem.rules.flawed:
         pricing.barrier = BARRIER * (problem.rules.horizon + problem.dearest / problem.rate)
     for index in range(2):
         plan.own_pricing[index].rise = plan.own_pricing[index].beyond = 0.0

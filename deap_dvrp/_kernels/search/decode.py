@@ -25,9 +25,10 @@ from ..route.evaluator import (
     start_of,
     visit,
 )
+from ..route.judging import judge
 from ..route.measures import OTHER, Objective, combined, measures_of, rounded_excess, share_of
 from ..route.outcome import Outcome
-from ..route.own import Values
+from ..route.own import Values, no_values
 from ..route.pairs import is_drop_off, partner_of
 from ..route.rules import Rules
 from ..route.timing import NO_BREAK, add_leg, break_begins, leg_to, time_stops
@@ -44,7 +45,8 @@ STEP, LEAST = 2.0**-34, 1e-9
 #: much `LATER` and end no later, and by its `LEEWAY` if it may. Its break is the stop with the
 #: number `BREAK_AT`, from 1 and with reloads, at `BREAK_TIME`. A row for each of the user's
 #: functions follows.
-SIZE, WAITING, LATER, LEEWAY, BREAK_AT, BREAK_TIME, FUNCTIONS = range(OTHER + 1, OTHER + 8)
+SIZE, WAITING, LATER, LEEWAY, BREAK_AT, BREAK_TIME = range(OTHER + 1, OTHER + 7)
+EXCESS, LATENESS, OVERTIME, FUNCTIONS = range(BREAK_TIME + 1, BREAK_TIME + 5)
 
 
 class Price(NamedTuple):
@@ -205,12 +207,18 @@ def _value(problem: Problem, own: Decoding, objective: Objective) -> float:
 
 @inline
 def _asked(rules: Rules, own: Decoding, k: int, deadline: float) -> Values:
-    if not rules.own.present:
-        return Values(0.0, 0.0, 0.0)
+    if not rules.asked:
+        return no_values()
     values = ask(rules, own.pieces, k, _write_tour(rules, own, k), deadline, True)
     for index in range(len(rules.own.functions)):
         own.tours[FUNCTIONS + index, k] = own.pieces.shown.values[index]
     return values
+
+
+@inline
+def _report(rules: Rules, own: Decoding, k: int, deadline: float) -> None:
+    charges = judge(rules, own.pieces, k, _write_tour(rules, own, k), deadline).charges
+    own.tours[LATENESS, k], own.tours[OVERTIME, k] = charges.lateness, charges.overtime
 
 
 @helper
@@ -221,12 +229,14 @@ def _priced(problem: Problem, own: Decoding, vectors: Vectors, timed: bool) -> t
     for k in range(problem.vehicles):
         outcome, stops = _follow(rules, own, k, deadline_of(vectors), timed)
         values = _asked(rules, own, k, deadline_of(vectors))
-        excess += values.excess
+        excess, own.tours[EXCESS, k] = excess + values.excess, values.excess
         for row, measure in enumerate(measures_of(rules.costs, k, outcome, stops, values)):
             own.tours[row, k] = measure
         own.tours[SIZE, k], own.tours[LEEWAY, k] = stops, outcome.leeway
         own.tours[WAITING, k] = outcome.finish - outcome.busy if stops else 0.0
         own.tours[LATER, k] = sets_off(0.0, outcome)
+        if timed and rules.present:
+            _report(rules, own, k, deadline_of(vectors))
         faults += 0 if stops else idle_faults(problem, k)
         if stops or not problem.summed:
             driving, legs = driving + outcome.driving, legs + stops + 1

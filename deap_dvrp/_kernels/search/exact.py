@@ -27,7 +27,7 @@ from ..route.evaluator import (
 )
 from ..route.measures import FINISH, combined, measures_of, rounded_excess, share_of
 from ..route.outcome import Outcome
-from ..route.own import Values
+from ..route.own import no_values
 from ..route.pairs import is_drop_off, partner_of
 from ..route.timing import EPSILON, add_leg, time_route
 from ..runtime.jit import helper, inline, long_kernel, record
@@ -83,7 +83,7 @@ def _outdoes(problem: Problem, one: Any, other: Any) -> bool:
     """Whether, of two ways through the same customers to the same last, one is surely as good."""
     cheaper = (one.clock <= other.clock) & (one.driving <= other.driving)
     cheaper &= (one.leeway >= other.leeway) | (not problem.paid_time)
-    sooner = problem.rules.simple & (not problem.rules.own.present) & (one.free <= other.free)
+    sooner = problem.rules.simple & (not problem.rules.asked) & (one.free <= other.free)
     return sooner & (cheaper | (not problem.rules.by_cost))
 
 
@@ -103,13 +103,13 @@ def _outcome(problem: Problem, tables: Tables, k: int, legs: int, deadline: floa
 @helper
 def _end_tour(problem: Problem, tables: Tables, k: int, legs: int, group: int, tour: int) -> None:
     """Drive home after so many legs, and keep the tour if it is the best of its set."""
-    rules, best, values = problem.rules, tables.tours[group], Values(0.0, 0.0, 0.0)
+    rules, best, values = problem.rules, tables.tours[group], no_values()
     legs = add_leg(rules, tables.pieces, k, legs, end_of(rules, k), False)
     deadline = tables.deadline if problem.second.measure == FINISH else math.inf
     outcome = _outcome(problem, tables, k, legs, deadline)
     if outcome.objections:
         return
-    if rules.own.present:
+    if rules.asked:
         values = ask(rules, tables.pieces, k, legs, deadline, True)
     measures, faults = measures_of(rules.costs, k, outcome, group, values), idle_faults(problem, k)
     first = share_of(rules.own, problem.first, k, group, measures[problem.first.measure])

@@ -50,7 +50,7 @@ def _try(rules: Rules, pieces: Pieces, k: int, tours: np.ndarray, values: np.nda
     for row in range(len(tours)):
         for i in range(stops):
             pieces.route[i + 1] = tours[row, i]
-        values[row, 0], values[row, 1], _ = ask(rules, pieces, k, stops + 1, 0.0, False)
+        values[row, 0], values[row, 1] = ask(rules, pieces, k, stops + 1, 0.0, False)[:2]
 
 
 @long_kernel

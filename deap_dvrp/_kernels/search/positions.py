@@ -88,10 +88,11 @@ def price_of_values(problem: Problem, plan: LinkedPlan, vehicle: int, new: Value
     tour, price = plan.tours[vehicle], 0.0
     for index in range(2):
         own, was = plan.own_pricing[index], tour.other if index else tour.own
-        price += own.rise * (new[index] - was)
+        value = new.other if index else new.own
+        price += own.rise * (value - was)
         if own.beyond:
             was = as_largest(problem.rules.own, OWN, vehicle, tour.stops, was)
-            old, over = max(was - own.cap, 0.0), max(new[index] - own.cap, 0.0)
+            old, over = max(was - own.cap, 0.0), max(value - own.cap, 0.0)
             price += own.beyond * (over - old) * (1 + (over + old) * own.steepness)
     more = new.excess - tour.excess
     if abs(more) > SLACK * tour.excess:
@@ -100,12 +101,17 @@ def price_of_values(problem: Problem, plan: LinkedPlan, vehicle: int, new: Value
 
 
 @inline
-def _surcharge(problem: Problem, plan: LinkedPlan, customer: int, at: Position) -> float:
+def _surcharge(
+    problem: Problem, plan: LinkedPlan, customer: int, at: Position, outcome: Outcome
+) -> float:
     pricing, vehicle = plan.pricing[0], plan.nodes[at.after].tour
     price = pricing.moving * toll_of(problem, customer, vehicle)
-    if rarely(problem.rules.own.present):
+    if rarely(problem.rules.asked):
         values = values_with(problem.rules, plan.linked, customer, at)
         price += price_of_values(problem, plan, vehicle, values)
+        if problem.rules.judged and problem.paid_time:
+            fines = values.charged - cost_of(problem.rules.costs, vehicle, outcome)
+            price += pricing.cost * fines
     return price + pricing.noise * uniform(plan.random) if pricing.noise else price
 
 
@@ -121,7 +127,7 @@ def _better(
     if price < best.price and outcome.doubt > (EXACT if plan.pricing[0].timed else MAY_END_LATER):
         outcome = time_position(rules, plan.linked, customer, at)
         price = _price_of(problem, plan, vehicle, outcome, least)
-    price += _surcharge(problem, plan, customer, at) if price < best.price else 0.0
+    price += _surcharge(problem, plan, customer, at, outcome) if price < best.price else 0.0
     return Offer(price, at) if price < best.price else best
 
 
@@ -230,7 +236,7 @@ def _best_exact(
             continue
         if not rarely(outcome.doubt > EXACT):
             at = Position(after, 0, customer)
-            price += _surcharge(problem, plan, customer, at)
+            price += _surcharge(problem, plan, customer, at, outcome)
             best = Offer(price, at) if price < best.price else best
         elif plan.tried[after] != state.searches:
             plan.tried[after], plan.nearby[kept], kept = state.searches, after, kept + 1

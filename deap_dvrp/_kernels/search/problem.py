@@ -58,7 +58,7 @@ class Problem(NamedTuple):
     tolls: np.ndarray  # (customers, vehicles): 1 for leaving the owner, and never below 0
     move_cost: float  # each toll adds this to the first objective; without it there are none
     fills_up: bool  # whether a vehicle can be full
-    paid_time: bool  # whether any time on duty costs
+    paid_time: bool  # whether any time on duty or any lateness costs
     rate: float  # about what a unit of driving time costs, above 0
     least_rate: float  # and at least, apart from the time on duty
     kind: np.ndarray  # per vehicle; those of one kind can swap their tours
@@ -116,11 +116,13 @@ def new_problem(era: Era, searched: bool) -> Problem:
         total=float(optional.sum()),
         thresholds=thresholds_of(optional),
         floor=float(era.floor),
-        dearest=float(dearest.sum() + 1 + era.move_cost * n),
+        dearest=float(
+            dearest.sum() + era.lateness.price.sum() * rules.horizon + 1 + era.move_cost * n
+        ),
         tolls=_tolls(era),
         move_cost=float(era.move_cost),
         fills_up=bool(full or rules.limits["stops"].min(initial=n) < n),
-        paid_time=bool(era.time_cost.any()),
+        paid_time=bool(era.time_cost.any() or rules.lateness.priced),
         rate=float(rate or 1.0),
         least_rate=float(costs["per_driving"].min(initial=np.inf)),
         kind=kind,
@@ -171,6 +173,7 @@ def _kinds(era: Era, rules: Rules) -> np.ndarray:
     tables += [rules.costs[["opening", "per_driving", "per_time"]]] * rules.by_cost
     tables += [era.owners == np.arange(era.vehicles)[:, None]] * bool(era.move_cost)
     tables += [era.spots[n : n + era.vehicles]] * rules.setups.present
+    tables += [rules.lateness.stops[n + era.vehicles : len(era.travel)]] * rules.lateness.present
     tables += [rules.own.fixed_rows] * rules.own.present
     tables += [np.arange(era.vehicles)] * rules.own.reads_vehicle
     keys = (
@@ -209,7 +212,7 @@ def dearest_opening(problem: Problem) -> float:
 
 
 def has_shift_end(era: Era) -> bool:
-    return bool(np.isfinite(era.window_end[len(era.customers) :]).any())
+    return bool(np.isfinite(era.lateness.due[len(era.customers) :]).any())
 
 
 def has_rules(era: Era) -> bool:
@@ -225,6 +228,7 @@ def no_reloads(era: Era) -> np.ndarray:
 def with_deadline(vectors: Vectors, era: Era, deadline: float) -> Vectors:
     """The same arrays, for a plan that is to end before then. That matters only where a front
     trades cost against makespan, and a break could save paid time by ending the day later."""
-    paid = era.crews and (era.crews.break_time * era.time_cost).any()
+    prices = era.time_cost + era.lateness.price.sum()
+    paid = era.crews and (era.crews.break_time * prices).any()
     matters = paid and set(era.objectives) == {"cost", "makespan"} and deadline < np.inf
     return *vectors[:4], np.array([deadline], float) if matters else NO_DEADLINE

@@ -142,7 +142,7 @@ def _value(problem: Problem, plan: LinkedPlan, objective: Objective, sums: Sums)
 
 @inline
 def _excess(problem: Problem, plan: LinkedPlan) -> float:
-    if not rarely(problem.rules.own.constrained):
+    if not rarely(problem.rules.flawed):
         return 0.0
     excess = 0.0
     for vehicle in range(problem.vehicles):

@@ -94,8 +94,9 @@ def draw_pricing(
     exact = moves.exact or state.reloading or rules.pairs.present or rules.trips.staggered
     own.exact = exact or score.moving > 0
     own.timed = exact and (own.makespan > 0 or (score.cost > 0 and problem.paid_time))
-    if rarely(rules.own.present):
+    if rarely(rules.asked):
         own.exact = own.timed = True
+    if rarely(rules.own.present):
         _draw_own_pricing(plan, score, moves, scale)
 
 
@@ -120,9 +121,7 @@ def _room(problem: Problem, plan: LinkedPlan, score: Score, limit: float) -> flo
     """What insertions may add to a ruined plan before the step is sure to be refused. That is known
     only where the score is a sum that no insertion lowers, and everyone must be served and was."""
     state, others = plan.state[0], score.makespan + score.overtime + problem.total
-    rising = (
-        (score.cost or score.guide) and problem.guide.rising and not problem.rules.own.constrained
-    )
+    rising = (score.cost or score.guide) and problem.guide.rising and not problem.rules.flawed
     if others or not rising or plan.totals[1].faults or state.stuck:
         return math.inf
     room = limit - score.moving * (plan.totals[0].tolls - plan.totals[1].tolls)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.errors import InputError, flag, number, positive
+from ..._base.errors import LARGEST_NUMBER, InputError, flag, number, positive
 from ..._base.storage import Json
 from .load import Load, checked_load
 from .load import limit as limit
@@ -19,7 +19,7 @@ from .windows import Windows, checked_windows, windows_to_json
 #: The fields of a place that release 0.1 lacks. Files leave them out where they have defaults.
 RULE_FIELDS = (
     *("window_start", "window_end", "demand", "value", "skills", "delivery", "pickup_id"),
-    *("vehicle", "windows", "setup_time", "spot"),
+    *("vehicle", "windows", "setup_time", "spot", "max_late", "late_cost"),
 )
 #: In a route, the id of a break.
 BREAK = "(break)"
@@ -49,6 +49,11 @@ def skill_names(name: str, skills: object) -> tuple[str, ...]:
 def _vehicle_names(_: str, given: Any) -> str:
     names = given if isinstance(given, list | tuple) and given else [given]
     return ";".join(checked_id(str(id) if type(id) is int else id) for id in names)
+
+
+def allowance(name: str, value: object) -> float:
+    """Files have no infinity, and None means that nothing was said."""
+    return min(limit(name, value), LARGEST_NUMBER)
 
 
 def slack(bound: Any) -> Any:
@@ -97,6 +102,9 @@ class Place:
     spot : str or None
         Places with the same are at the same place, whatever their coordinates. On a day with setup
         times, a reader takes it from the ``node`` of a matrix.
+    max_late, late_cost : float or None
+        Service may begin so long after the last window has ended, and each unit of that time costs
+        so much. A price without a limit allows any amount.
     """
 
     id: str
@@ -115,6 +123,8 @@ class Place:
     _: KW_ONLY
     setup_time: float = 0.0
     spot: str | None = None
+    max_late: float | None = None
+    late_cost: float | None = None
 
     def __post_init__(self) -> None:
         of, own = f" of {checked_id(self.id)!r}", vars(self)
@@ -149,6 +159,8 @@ _RULE_CHECKS: dict[str, Any] = {
     "vehicle": _vehicle_names,
     "windows": checked_windows,
     "setup_time": number,
+    "max_late": allowance,
+    "late_cost": number,
     "spot": lambda _, spot: checked_id(str(spot)),
 }
 #: Where a break is taken to be: it has no rules, and its stop says when it is over.

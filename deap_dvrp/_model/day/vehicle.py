@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 from ..._base.errors import InputError, number, positive, whole
 from ..._base.storage import Json
 from .load import Load, checked_capacity
-from .place import BREAK, checked_details, checked_id, limit, skill_names
+from .place import BREAK, allowance, checked_details, checked_id, limit, skill_names
 
 #: The end of a vehicle whose day ends when its last service does.
 ANYWHERE = "anywhere"
@@ -21,6 +21,7 @@ COSTS = {"fixed_cost": 0.0, "distance_cost": 1.0, "time_cost": 0.0}
 #: The limits on a vehicle's whole day, and the fields of its break.
 LIMITS = ("max_stops", "max_distance", "max_duty")
 BREAK_FIELDS = ("break_start", "break_end", "break_time")
+OVERTIME = ("max_overtime", "overtime_cost")
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,9 @@ class Vehicle:
     details : dict
         Text by heading, such as the driver's name, which is shown on the vehicle's sheet. Two
         vehicles that differ only in this are equal.
+    max_overtime, overtime_cost : float or None
+        It may be done so long after its shift, and each unit of that time costs so much on top of
+        `time_cost`. A price without a limit allows any amount.
     """
 
     id: str = ""
@@ -85,6 +89,9 @@ class Vehicle:
     break_time: float = 0.0
     group: str = ""
     details: dict[str, str] = field(default_factory=dict, compare=False, repr=False)
+    _: KW_ONLY
+    max_overtime: float | None = None
+    overtime_cost: float | None = None
 
     def __post_init__(self) -> None:
         own = vars(self)
@@ -99,6 +106,8 @@ class Vehicle:
             raise InputError(f"max_stops must be a whole number, not {self.max_stops:g}")
         own["count"] = whole("count", 1 if self.count is None else self.count, 1, MAX_VEHICLES)
         own["speed"] = None if self.speed is None else positive("speed", self.speed)
+        for name, check in zip(OVERTIME, (allowance, number), strict=True):
+            own[name] = None if own[name] is None else check(name, own[name])
         own["capacity"] = checked_capacity("capacity", self.capacity)
         own["skills"] = skill_names("skills", self.skills)
         own["details"] = checked_details(self.details)
@@ -143,7 +152,8 @@ def shown_id(vehicle: Vehicle) -> int | str:
 
 def vehicle_to_json(vehicle: Vehicle) -> Json:
     own = {name: None if value == math.inf else value for name, value in vars(vehicle).items()}
-    return {name: value for name, value in own.items() if value or name != "details"}
+    unsaid = [name for name in ("details", *OVERTIME) if own[name] in (None, {})]
+    return {name: value for name, value in own.items() if name not in unsaid}
 
 
 def vehicles_from_json(data: Json, count: int, depot: str, end_depot: str) -> list[Vehicle]:

@@ -21,10 +21,12 @@ from ..day.roster import fleet_for, loaded_day, objectives_for, vehicles_for
 from ..day.vehicle import ANYWHERE, COSTS, Vehicle, has_kinds
 from ..fleet import Fleet
 from ..rules.cost import Figures, idle_from, total, waiting_on
+from ..rules.lateness import closes_at, done_by
 from ..rules.route import legs_of
 from ..rules.skills import may_serve
 from .crews import Crews, crews_of
 from .goods import Goods, goods_of
+from .lateness import Lateness, lateness_of
 from .own import tour_so_far
 
 _LEFT_OUT: Any = None
@@ -62,7 +64,8 @@ class Era:
     fixed : tuple of tuple of str
         Per vehicle, the customers that it has served or is on its way to.
     window_start, window_end : float arrays of shape (n + 2m,)
-        When a vehicle may arrive at each node. At its end depot, the latter is its shift's end.
+        When a vehicle may arrive at each node. At its end depot, the latter is its shift's end. It
+        includes the lateness and the overtime that are allowed.
     demand, value : float arrays of shape (n,)
     capacity : float array of shape (m,)
         The load that each vehicle can still take.
@@ -110,6 +113,7 @@ class Era:
     so_far : tuple of Tour
         If there are any: each vehicle's day if it gets no further stop. Those of the retired
         vehicles come last.
+    lateness : Lateness
     """
 
     time: float
@@ -154,6 +158,7 @@ class Era:
     measures: tuple[PerTour, ...] = ()
     constraints: tuple[PerTour, ...] = ()
     so_far: tuple[Tour, ...] = ()
+    lateness: Lateness = _LEFT_OUT
 
     def __post_init__(self) -> None:
         n, m, nodes = len(self.customers), self.vehicles, len(self.travel)
@@ -174,6 +179,9 @@ class Era:
         ):
             if getattr(self, name) is None:
                 object.__setattr__(self, name, np.full(shape, default))
+        if self.lateness is None:
+            strict = Lateness(self.window_end, np.zeros(nodes), np.zeros(m))
+            object.__setattr__(self, "lateness", strict)
         if self.rows is None:
             object.__setattr__(self, "rows", np.arange(nodes))
         if (self.measures or self.constraints) and len(self.so_far) < m:
@@ -293,9 +301,7 @@ def freeze(
         previous=previous,
         fixed=tuple(tuple(filterfalse(other_stops.__contains__, fixed[k])) for k in active),
         window_start=np.array([c.window_start for c in free] + zeros + opening),
-        window_end=np.array(
-            [c.window_end for c in free] + [np.inf] * len(own) + [v.shift_end for v in own]
-        ),
+        window_end=np.array([*map(closes_at, free), *[np.inf] * len(own), *map(done_by, own)]),
         demand=np.array([amounts(c.demand).get(kind, 0.0) if goods else c.demand for c in free]),
         value=np.array([customer.value for customer in free]),
         capacity=np.array([amounts(v.capacity).get(kind, np.inf) for v in own]) - load,
@@ -324,6 +330,7 @@ def freeze(
         measures=fleet.functions.measures,
         constraints=fleet.functions.constraints,
         so_far=tuple(tour_so_far(fleet, k, now, kinds) for k in asked),
+        lateness=lateness_of(fleet, active, {k: idle[k] for k in retired}, free, now),
     )
 
 

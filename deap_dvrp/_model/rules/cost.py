@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from ..day.place import BREAK
 from ..day.vehicle import Vehicle, depots_of
-from .route import Places, Stop, begins_at, customers_of, done_at, finish_of
+from .lateness import beyond
+from .route import Places, Stop, begins_at, customers_of, done_at, finish_of, late_by
 
 
 class Figures(NamedTuple):
@@ -43,11 +44,18 @@ def waiting_on(vehicle: Vehicle, legs: Sequence[Stop], place: Places) -> float:
     return after + before
 
 
+def fines_for(visits: Iterable[Stop], place: Places) -> float:
+    own = ((stop, place(stop.id)) for stop in visits)
+    return sum(there.late_cost * late_by(stop, there) for stop, there in own if there.late_cost)
+
+
 def figures_of(vehicle: Vehicle, legs: Sequence[Stop], place: Places, distance: float) -> Figures:
-    if not customers_of(vehicle, legs):
+    if not (customers := customers_of(vehicle, legs)):
         return Figures()
-    duty = finish_of(vehicle, legs, place) - legs[0].depart
+    duty = (finish := finish_of(vehicle, legs, place)) - legs[0].depart
     cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * duty
+    cost += fines_for(customers, place)
+    cost += (vehicle.overtime_cost or 0.0) * beyond(finish, vehicle.shift_end)
     return Figures(cost, distance, 1, waiting_on(vehicle, legs, place))
 
 

@@ -44,11 +44,16 @@ def last_departure(
             arrive = latest_arrival(
                 there, max(depart - stay_at(there, stop.same_place), stop.arrive)
             )
+            arrive = max(arrive, stop.arrive)  # One that is late gets no later.
             depart = arrive - (stop.arrive - stop.depart)
     return depart
 
 
-def day_ends(vehicle: Vehicle, route: Sequence[Stop]) -> float:
-    """When it must be done, by its shift and its longest duty."""
+def duty_ends(vehicle: Vehicle, route: Sequence[Stop]) -> float:
     legs = legs_of(vehicle, route) if vehicle.max_duty < math.inf else ()
-    return min(vehicle.shift_end, legs[0].depart + vehicle.max_duty if legs else math.inf)
+    return legs[0].depart + vehicle.max_duty if legs else math.inf
+
+
+def day_ends(vehicle: Vehicle, route: Sequence[Stop]) -> float:
+    """When it is to be done, by its shift and its longest duty."""
+    return min(vehicle.shift_end, duty_ends(vehicle, route))

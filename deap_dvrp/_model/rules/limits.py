@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ..day.place import past
 from ..day.vehicle import Vehicle
-from .duty import day_ends
+from .duty import duty_ends
 from .route import Places, Stop, customers_of, finish_of
 
 
@@ -22,5 +22,5 @@ def over_limits(vehicle: Vehicle, route: Sequence[Stop], distance: float, place:
     return bool(served) and (
         served > vehicle.max_stops
         or past(distance, vehicle.max_distance)
-        or past(finish_of(vehicle, route, place), day_ends(vehicle, route))
+        or past(finish_of(vehicle, route, place), duty_ends(vehicle, route))
     )

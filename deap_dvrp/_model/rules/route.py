@@ -12,6 +12,7 @@ from ..._base.errors import flag, number
 from ..._base.storage import Json
 from ..day.place import BREAK, Place, past
 from ..day.vehicle import ANYWHERE, Vehicle, depots_of, is_customer
+from .lateness import beyond, closes_at, done_by
 from .setup import stay_at
 from .skills import may_serve
 from .windows import opens_for
@@ -140,14 +141,25 @@ def first_breach(vehicle: Vehicle, stops: Sequence[Stop], place: Places) -> str 
     reached too late is blamed on the customer after it, and a shift that is overrun on the last."""
     last, closed = None, False
     for stop in stops:
-        there = place(stop.id)
-        closed = closed or past(stop.arrive, there.window_end) or stop.arrive == math.inf
+        there, home = place(stop.id), stop is stops[-1] and stop.id == vehicle.end
+        late = not home and past(stop.arrive, closes_at(there))
+        closed = closed or late or stop.arrive == math.inf
         if is_customer(vehicle, stop.id):
             last = stop.id
             if closed or not may_serve(vehicle, there):
                 return last
     finish = finish_of(vehicle, stops, place)
-    return last if past(finish, vehicle.shift_end) or finish == math.inf else None
+    return last if past(finish, done_by(vehicle)) or finish == math.inf else None
+
+
+def late_by(stop: Stop, place: Place) -> float:
+    """Of a visit to a customer."""
+    return beyond(stop.arrive, place.window_end)
+
+
+def overtime_of(vehicle: Vehicle, route: Sequence[Stop], place: Places) -> float:
+    over = beyond(finish_of(vehicle, route, place), vehicle.shift_end)
+    return over if over and customers_of(vehicle, route) else 0.0
 
 
 def shared_start(old: list[Stop], new: list[Stop]) -> int:

@@ -57,6 +57,12 @@ class Plan:
     own : dict
         By name, the values of your :func:`per_tour` objectives, and how far your constraints are
         broken.
+    lateness, overtime : float
+        The sums of the times by which customers are served after their windows, and by which
+        vehicles are done after their shifts. Both cover the whole day.
+    leaves : tuple
+        Per vehicle, when it first sets off. That is None for one that has left or stays, and for
+        one that begins at a depot that it visits again.
     """
 
     makespan: float
@@ -77,6 +83,9 @@ class Plan:
     moved: int | None = field(default=None, compare=False)
     expected_cost: float | None = field(default=None, compare=False)
     own: dict[str, float] = field(default_factory=dict, compare=False, kw_only=True)
+    lateness: float = field(default=0.0, compare=False, kw_only=True)
+    overtime: float = field(default=0.0, compare=False, kw_only=True)
+    leaves: tuple[float | None, ...] = field(default=(), compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not self.stops or self.stops == self.tours:
@@ -96,6 +105,8 @@ class Plan:
             + f"ends {self.makespan:g}, {self.unserved} unserved, {stops} stops"
             + f", {self.missed:g} missed" * (self.missed != self.unserved)
             + f", {len(self.stranded)} stranded" * bool(self.stranded)
+            + f", late by {self.lateness:g}" * bool(self.lateness)
+            + f", {self.overtime:g} overtime" * bool(self.overtime)
             + f", {self.moved} moved" * bool(self.moved)
             + f"{own * has_own_fitness(self)}>"
         )
@@ -200,6 +211,9 @@ def front_from_json(data: list[Json], era: int, time: float, objectives: Objecti
             None if plan.get("moved") is None else whole("moved", plan["moved"], 0),
             _if_known(plan, "expected_cost"),
             own=_own(plan.get("own", {}), objectives),
+            lateness=number("lateness", plan.get("lateness", 0)),
+            overtime=number("overtime", plan.get("overtime", 0)),
+            leaves=tuple(time and number("leaves", time) for time in plan.get("leaves", ())),
         )
         for plan in data
     )
