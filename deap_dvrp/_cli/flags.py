@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from .._files.cells.units import DAY_UNITS, UNIT_CHOICES
-from .._files.roles.declared import VEHICLE_ROLES, Role
+from .._files.roles.declared import PLACE_ROLES, VEHICLE_ROLES, Role
 from .._files.tables.reading import RULES
 from .._model.fleet import CLOCKS
+from .._model.rules.lateness import LATENESS
 from .._model.travel.geometry import ROUNDINGS
 from .._presets import PRESETS
 from .._search.levels import FRONT_SIZE
@@ -70,16 +71,17 @@ def add_day(parser: argparse.ArgumentParser) -> None:
     _add_vehicles(parser.add_argument_group("the vehicles"))
     _add_travel(parser.add_argument_group("the clock, and travel times"))
     _add_aims(parser.add_argument_group("what to aim for"))
+    _add_lateness(parser.add_argument_group("lateness and punctuality"))
     _add_requests(parser.add_argument_group("requests that come during the day"))
     _add_reading(parser.add_argument_group("if a table is not read as you mean it"))
     _add_search(parser.add_argument_group("the search"))
 
 
-def _add_roles(group: Group, roles: dict[str, Role]) -> None:
+def _add_roles(group: Group, roles: dict[str, Role], names: Collection[str]) -> None:
     """The flags that stand for a column with one value in every row."""
     kinds: dict[str, Callable[[str], object]] = {"T": time, "DEPOT": str}
     for role in roles.values():
-        if role.flag:
+        if role.flag and role.name in names:
             usage, summary = role.flag
             flag(group, usage, summary, kinds.get(usage.split()[1], float))
 
@@ -93,7 +95,7 @@ def _add_vehicles(group: Group) -> None:
         "planning for cost, a benchmark file's own)",
         int,
     )
-    _add_roles(group, VEHICLE_ROLES)
+    _add_roles(group, VEHICLE_ROLES, VEHICLE_ROLES.keys() - LATENESS)
     flag(group, "--depot ID", "vehicles start at this row, or at a point such as 48.2,16.3")
     flag(group, "--end-depot ID", "vehicles end at this row or point")
 
@@ -132,6 +134,11 @@ def _add_aims(group: Group) -> None:
         "giving a planned customer to another vehicle counts as this much cost or makespan",
         float,
     )
+
+
+def _add_lateness(group: Group) -> None:
+    _add_roles(group, PLACE_ROLES, LATENESS)
+    _add_roles(group, VEHICLE_ROLES, LATENESS)
 
 
 def _add_requests(group: Group) -> None:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from .._files.cells.text import table, wrapped
-from .._files.exports.visits import left_out, told_as, visits_of
+from .._files.exports.visits import late_in_words, left_out, told_as, visits_of
 from .._model.day.objectives import by_cost
-from .._model.day.times import show_time
+from .._model.day.times import show_duration, show_time
 from .._model.rules.cost import shown_figures, total
-from .._model.rules.route import last_stop, legs_of
+from .._model.rules.lateness import closes_at, done_by
+from .._model.rules.route import last_stop, legs_of, overruns_on
 from .._model.runs.plan import Plan
 from .._model.runs.run import FITS, Run, Status, figures, finishes, snapshot_of
+from .._search.reasons import OUT_OF_REACH
 from ..measures import workloads
 
 #: Of a day with more eras, only the first and the last few are listed.
@@ -30,6 +33,8 @@ MEANINGS = {
     "unserved": "optional customers left out",
     "missed": "their value",
     "stranded": "mandatory customers left out",
+    "lateness": "the sum of the times by which customers are served late",
+    "overtime": "the sum of the times after the shifts",
     "expected": "the value likely to be missed by the end of the day",
     "expected cost": "of the whole day with the orders to come, while some are at the depot",
     "dropped": "customers of the plan before that are now left out",
@@ -54,6 +59,9 @@ def plan_columns(
         columns["missed"] = [f"{plan.missed:g}" for plan in plans]
     if any(plan.stranded for plan in plans):
         columns["stranded"] = [len(plan.stranded) for plan in plans]
+    for name in "lateness", "overtime":
+        if any(times := [getattr(plan, name) for plan in plans]):
+            columns[name] = [show_duration(time, day_start) if time else "0" for time in times]
     if plans[0].expected is not None:
         columns["expected"] = [f"{plan.expected or 0:.1f}" for plan in plans]
     if any(plan.expected_cost is not None for plan in plans):
@@ -150,13 +158,11 @@ def _routes(run: Run) -> list[str]:
         if last_stop(vehicle, route) is None:
             staying.setdefault(vehicle.start, []).append(vehicle.id)
             continue
-        stops = route[route[0].id == vehicle.start :]
-        ids = " > ".join(
-            [
-                vehicle.start,
-                *(stop.id + " (late)" * stop.late + " (failed)" * stop.failed for stop in stops),
-            ]
-        )
+        overruns, names = overruns_on(vehicle, route, snapshot_of(run).place), [vehicle.start]
+        for index, stop in list(enumerate(route))[route[0].id == vehicle.start :]:
+            late = late_in_words(stop, overruns.get(index, 0.0), snapshot_of(run).day_start)
+            names.append(stop.id + f" ({late})" * bool(late) + " (failed)" * stop.failed)
+        ids = " > ".join(names)
         lines += wrapped(
             f"vehicle {vehicle.id}, done at {show_time(finish, snapshot_of(run).day_start)}: {ids}"
         )
@@ -199,4 +205,20 @@ def _left_out(run: Run) -> list[str]:
             id = f"{id} (+{why.split()[3]})"
             why = f"{FITS}, but so much more value would be missed by the end of the day"
         groups.setdefault(f"{status}, {why}" if why else status, []).append(id)
-    return [line for why, ids in groups.items() for line in wrapped(f"{why}: {', '.join(ids)}")]
+    texts = [*(f"{why}: {', '.join(ids)}" for why, ids in groups.items()), *_allowances(run)]
+    return [line for text in texts for line in wrapped(text)]
+
+
+def _allowances(run: Run) -> list[str]:
+    """The flags with which more of the stranded might be served."""
+    places = snapshot_of(run).places
+    timely = ("", *OUT_OF_REACH[:2])
+    stranded = (id for id, status in run.statuses.items() if status == Status.STRANDED)
+    own = [places[id] for id in stranded if run.reasons.get(id, "") in timely]
+    flags = ["--max-late allows service after a window"] * any(
+        place.max_late is None and closes_at(place) < math.inf for place in own
+    )
+    flags += ["--max-overtime allows work after a shift"] * any(
+        own and each.max_overtime is None and done_by(each) < math.inf for each in run.vehicles
+    )
+    return [f"To strand fewer: {', and '.join(flags)}."] * bool(flags)

@@ -134,7 +134,7 @@ def plan_of(era: Era, vectors: Vectors, active: list[int], vehicles: int) -> Pla
     tours, stops = (tuple(each.get(k, ()) for k in range(vehicles)) for each in own)
     v, served = timed.vectors[:2]
     moved = np.count_nonzero(served & (era.owners >= 0) & (v != era.owners))
-    figures = figures_in(timed, era) | {"own": own_values(timed, era), "moved": int(moved)}
+    figures: Json = figures_in(timed, era) | {"own": own_values(timed, era), "moved": int(moved)}
     leaves = tuple(map(dict(zip(active, figures["leaves"], strict=True)).get, range(vehicles)))
     return _with_tours(era, tours, figures | {"stops": stops, "leaves": leaves})
 

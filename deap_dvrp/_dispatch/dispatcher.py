@@ -17,6 +17,7 @@ from deap import tools
 from .._base.errors import InputError, flag, listing, number, one_of, whole
 from .._base.storage import Json, PathLike, digest, write_document
 from .._files.row import Spelling
+from .._files.tables.timing import duration_of
 from .._model.day.instance import Instance, order_of, with_kinds
 from .._model.day.load import Load
 from .._model.day.objectives import MAKESPAN_MISSED, Wanted, objectives_in, own_names
@@ -28,6 +29,7 @@ from .._model.day.times import end_of_shift, told
 from .._model.day.vehicle import Vehicle
 from .._model.eras.era import Era
 from .._model.fleet import Fleet
+from .._model.rules.lateness import with_terms
 from .._model.rules.route import Stop
 from .._model.runs.event import Event
 from .._model.runs.plan import Front, Plan
@@ -89,6 +91,9 @@ class Dispatcher:
     capacity, shift_end : float, optional
         They narrow every vehicle. With a day start, this and any other time may be text
         such as ``"16:30"``.
+    max_late, late_cost, max_overtime, overtime_cost : optional
+        For every :class:`Place` and :class:`Vehicle` that has none of its own. See
+        :doc:`/howto/punctual`.
     preset : {"memetic", "paper"}
     clock : {"causal", "paper"}
         What counts as fixed. Only ``causal`` can be driven, and only it takes cancellations,
@@ -169,6 +174,10 @@ class Dispatcher:
         reload: str | None = None,
         move_cost: float = 0.0,
         constraints: Iterable[PerTour] = (),
+        max_late: Time | None = None,
+        late_cost: float | None = None,
+        max_overtime: Time | None = None,
+        overtime_cost: float | None = None,
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(
@@ -223,7 +232,13 @@ class Dispatcher:
             reload=reload,
             move_cost=move_cost,
             constraints=tuple(own.name for own in functions.constraints),
+            max_late=_duration("max_late", max_late, instance),
+            late_cost=late_cost,
+            max_overtime=_duration("max_overtime", max_overtime, instance),
+            overtime_cost=overtime_cost,
         )
+        instance = settings.for_customers(instance)
+        own = [with_terms(vehicle, vars(settings)) for vehicle in own]
         self._state = State(
             settings, Fleet.at_depot(instance, own, clock, pair), past=past, sites=sites
         )
@@ -296,6 +311,8 @@ class Dispatcher:
         setup_time: float = 0.0,
         spot: str | None = None,
         pickup_id: str | None = None,
+        max_late: float | None = None,
+        late_cost: float | None = None,
         **row: Any,
     ) -> None:
         """Add a customer. Any field may also be text, as a cell of the day's table could be.
@@ -316,7 +333,7 @@ class Dispatcher:
             Default: only if `time` is 0.
         window_start, window_end, demand, delivery, value, skills, vehicle, windows
             As in :class:`Place`. A value may also be a word that the day was read with, or a rank.
-        setup_time, spot
+        setup_time, spot, max_late, late_cost
             Likewise.
         details : mapping, optional
             Text by heading, such as an address, for the schedule and the report.
@@ -335,7 +352,7 @@ class Dispatcher:
         fields, spelling = requests.understood(state, given)
         stamp = self._clock("time", fields.pop("time"))
         time = now if stamp is None else max(number("the time", stamp), now)
-        instance = requests.with_request(state, id, time, fields)
+        instance = state.settings.for_customers(requests.with_request(state, id, time, fields))
         _check_clock(state.settings.clock, instance.places[-1:], ())
         requests.doubt(instance, id, self.vehicles, time)
         if time == now or now > state.now or state.settings.clairvoyant:
@@ -526,6 +543,7 @@ class Dispatcher:
         own = placed(
             single, k, self.instance, settings.capacity, settings.shift_end, settings.reload
         )
+        own = with_terms(own, vars(settings))
         if self._lookahead is not None:
             _check_foresight([own], False, None, None)
         return self._live(
@@ -672,6 +690,10 @@ def _own_again(
     else:
         return functions
     raise InputError(f"{path}: was saved with {wanted}; load it with the same, from Python")
+
+
+def _duration(name: str, given: Time | None, instance: Instance) -> float | None:
+    return duration_of(name, given, instance) if isinstance(given, str) else given
 
 
 def _check_clock(clock: str, customers: Iterable[Place], vehicles: Iterable[Vehicle]) -> None:

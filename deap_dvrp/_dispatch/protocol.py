@@ -13,7 +13,14 @@ from .._base.errors import InputError, listing, one_of, whole
 from .._base.storage import Json, digest
 from .._model.day.times import span_of, time_of
 from .._model.day.vehicle import Vehicle
-from .._model.rules.route import Stop, shared_start, stop_to_json
+from .._model.rules.route import (
+    Stop,
+    customers_of,
+    late_by,
+    overtime_of,
+    shared_start,
+    stop_to_json,
+)
 from .._model.runs.event import CONSEQUENCES, Event
 from .._model.runs.plan import front_to_json
 from .._search.seeding import seeded
@@ -71,6 +78,16 @@ def _commit(
     answer = {"plan": record.chosen, "dropped": record.dropped, "moved": record.moved}
     answer |= {"stranded": record.plan.stranded, "reasons": record.reasons}
     return answer | {"held_back": record.held_back, "routes": None}
+
+
+def _overruns(desk: Dispatcher) -> Json:
+    """By how much each customer and each vehicle is late as the routes are now, if any is."""
+    late, overtime, place = dict[str, float](), dict[str, float](), desk.instance.place
+    for own, route in zip(desk.vehicles, state_of(desk).fleet.routes, strict=True):
+        stops = customers_of(own, [stop for stop in route if stop.late])
+        late |= {stop.id: time for stop in stops if (time := late_by(stop, place(stop.id)))}
+        overtime |= {own.id: time} if (time := overtime_of(own, route, place)) else {}
+    return {name: own for name, own in (("late_by", late), ("overtime", overtime)) if own}
 
 
 def _join(desk: Dispatcher, now: float | None = None, **fields: Any) -> Event:
@@ -217,6 +234,8 @@ class Session:
             answer["routes"] = None
         if "routes" in answer or "front" in answer:
             answer["vehicle_ids"] = [own.id for own in self.desk.vehicles]
+        if "routes" in answer:
+            answer |= _overruns(self.desk)
         said = [str(each.message) for each in held if issubclass(each.category, UserWarning)]
         for each in held:
             warnings.warn(each.message, stacklevel=1)

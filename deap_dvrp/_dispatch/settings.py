@@ -6,10 +6,12 @@ import math
 from dataclasses import dataclass
 
 from .._base.errors import flag, number, one_of, positive, whole
+from .._model.day.instance import Instance, travel_of, with_travel
 from .._model.day.objectives import MAKESPAN_MISSED, Objectives, stored_objectives
-from .._model.day.place import limit
+from .._model.day.place import allowance, limit
 from .._model.day.vehicle import MAX_VEHICLES
 from .._model.fleet import CLOCKS
+from .._model.rules.lateness import LATENESS, with_terms
 from .._presets import PRESETS
 
 
@@ -38,6 +40,10 @@ class Settings:
     reload: str | None = None
     move_cost: float = 0.0
     constraints: tuple[str, ...] = ()
+    max_late: float | None = None
+    late_cost: float | None = None
+    max_overtime: float | None = None
+    overtime_cost: float | None = None
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {
@@ -58,6 +64,8 @@ class Settings:
         for name in "capacity", "shift_end":
             bound = limit(name, getattr(self, name))
             checked[name] = None if bound == math.inf else bound
+        for name, check in zip(LATENESS, (allowance, number) * 2, strict=True):
+            checked[name] = None if (own := getattr(self, name)) is None else check(name, own)
         if self.evaluations is not None:
             checked["evaluations"] = whole("evaluations", self.evaluations)
         if self.seconds is not None:
@@ -68,3 +76,11 @@ class Settings:
     def promises(self) -> bool:
         """Whether a customer becomes mandatory once a committed plan includes it."""
         return self.promise or self.answer_at_once or self.keep_vehicle
+
+    def for_customers(self, instance: Instance) -> Instance:
+        """With the day's terms for lateness."""
+        if self.max_late is None and self.late_cost is None:
+            return instance
+        terms, depots = vars(self), instance.depots
+        places = (own if own.id in depots else with_terms(own, terms) for own in instance.places)
+        return with_travel(instance, places, travel_of(instance))

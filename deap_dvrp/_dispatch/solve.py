@@ -16,6 +16,7 @@ from .._model.day.instance import Instance
 from .._model.day.objectives import Wanted
 from .._model.day.own import PerTour
 from .._model.day.vehicle import Vehicle
+from .._model.rules.lateness import closes_at, done_by
 from .._model.runs.run import EraRecord, Run, Status
 from .._search.levels import FRONT_SIZE
 from .._search.seeding import seeded
@@ -82,6 +83,10 @@ def solve(
     reload: str | None = None,
     move_cost: float = 0.0,
     constraints: Iterable[PerTour] = (),
+    max_late: float | str | None = None,
+    late_cost: float | None = None,
+    max_overtime: float | str | None = None,
+    overtime_cost: float | None = None,
 ) -> Run:
     """Plan a day: in each era, search the front and let `decide` choose.
 
@@ -200,13 +205,13 @@ class Day:
         held = (time for era in foreseen for time in era.held_back.values())
         statuses, out = state.statuses(state.now), (Status.DECLINED, Status.STRANDED)
         waiting = [c for c in fleet.instance.customers if c.delivery and statuses[c.id] in out]
-        until = max((c.window_end for c in waiting if c.request_time), default=0)
+        until = max((closes_at(c) for c in waiting if c.request_time), default=0)
         own = zip(fleet.vehicles, fleet.routes, strict=True)
         homecomings = (
             route[-1].arrive
             for vehicle, route in own
             if route and vehicle.start == vehicle.end and not vehicle.reload
-            if state.now < route[-1].arrive < min(until, vehicle.shift_end)
+            if state.now < route[-1].arrive < min(until, done_by(vehicle))
         )
         return min([*later[:1], *held, *homecomings], default=math.inf)
 

@@ -10,7 +10,7 @@ from .._model.day.instance import Instance, rows_of, travel_of
 from .._model.day.load import Load, amounts, shown_load
 from .._model.day.place import Place
 from .._model.day.times import told
-from .._model.day.vehicle import EVERY_SKILL, Vehicle, has_costs
+from .._model.day.vehicle import EVERY_SKILL, LIMITS, OVERTIME, Vehicle, has_costs
 from .cells.text import table, wrapped
 from .cells.units import SECONDS, SPEEDS
 
@@ -116,6 +116,8 @@ def _places(instance: Instance, count: int) -> list[str]:
         "lat, lon" if travel.geographic else "x, y": where,
         "asks at": lambda p: p.request_time and told(p.request_time, instance.day_start),
         "window": windows,
+        "max_late": lambda p: p.max_late is not None and f"{p.max_late:g} {unit}".strip(),
+        "late_cost": lambda p: p.late_cost and f"{p.late_cost:g}",
         "service": lambda p: p.service_time and f"{p.service_time:g} {unit}".strip(),
         "setup": lambda p: p.setup_time and f"{p.setup_time:g} {unit}".strip(),
         "collect": lambda p: _load(instance, p.demand),
@@ -144,7 +146,7 @@ def _vehicles(instance: Instance, vehicles: Sequence[Vehicle], count: int) -> li
             v.break_time
             and f"{v.break_time:g}, begun {_span(instance, v.break_start, v.break_end)}"
         ),
-        **{name: limit(name) for name in ("max_stops", "max_distance", "max_duty")},
+        **{name: limit(name) for name in (*LIMITS, *OVERTIME)},
     }
     if any(map(has_costs, vehicles)):
         columns |= {name: limit(name) for name in ("fixed_cost", "distance_cost", "time_cost")}

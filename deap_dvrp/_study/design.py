@@ -21,6 +21,7 @@ from .._model.day.own import functions_in
 from .._model.day.roster import loaded_day
 from .._model.day.vehicle import MAX_VEHICLES, Vehicle
 from .._model.fleet import CLOCKS
+from .._model.rules.lateness import LATENESS
 from .._presets import PRESETS
 from .._search.lkh import lkh_solver
 from .._version import __version__
@@ -41,6 +42,7 @@ OPTIONS = (
     "reload",
     "constraints",
     "front_by",
+    *LATENESS,
 )
 #: What a named algorithm may be made of.
 PARTS = ("preset", "toolbox", "algorithm")

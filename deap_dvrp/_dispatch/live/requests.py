@@ -40,6 +40,7 @@ from ..._model.day.place import (
 from ..._model.day.times import parse_clock, span_of, told
 from ..._model.day.vehicle import Vehicle
 from ..._model.day.windows import window_pairs
+from ..._model.rules.lateness import closes_at
 from ..._model.rules.loads import overloaded
 from ..._model.rules.skills import can_do
 from ..._model.travel.geometry import as_points, far_off
@@ -56,6 +57,7 @@ DROP_OFF_FIELDS = (
     "id",
     "service_time",
     "setup_time",
+    *("max_late", "late_cost"),
     *WINDOW,
     "windows",
     "skills",
@@ -202,7 +204,7 @@ def doubt(instance: Instance, id: str, vehicles: Sequence[Vehicle], now: float) 
         closed, loads = told(place.window_end, instance.day_start), (place.demand, place.delivery)
         doubts = {
             "is far from all other places; that may be a failed geocode, or a swap": far,
-            f"has a window that closed at {closed}": place.window_end < now,
+            f"has a window that closed at {closed}": closes_at(place) < now,
             "needs skills that no vehicle has": not any(can_do(v, place.skills) for v in vehicles),
             "is too heavy for every vehicle": all(
                 any(overloaded(own, amounts(load)) for load in loads) for own in vehicles

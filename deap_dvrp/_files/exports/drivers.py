@@ -22,7 +22,7 @@ from .visits import Visit, left_out, visits_of
 
 #: The columns in their order, and the most characters that each is wide.
 WIDTHS = {"No.": 5, "Arrive": 10, "Leave": 10, "Stop": 20, "Address": 42, "Window": 14}
-WIDTHS |= {"What to do": 30, "Notes": 40, "Status": 12, "Why": 50}
+WIDTHS |= {"What to do": 30, "Notes": 40, "Status": 18, "Why": 50}
 #: Text under such a header needs no label among the notes.
 NOTES = {"note", "notes", "comment", "comments", "remark", "remarks", "instructions", "description"}
 #: On a day that is still running, a stop's status is shown once it is one of these.
@@ -103,7 +103,7 @@ class _Words:
             return {"Arrive": times["arrive"], "Leave": times.get("service_ends", "")}
         over = "now" in self._run.settings and visit.status in OVER
         known = over or visit.status in (Status.FAILED, Status.CANCELLED)
-        status = ", ".join([str(visit.status)] * known + ["late"] * visit.late)
+        status = ", ".join([str(visit.status)] * known + [visit.late] * bool(visit.late))
         row = {"Arrive": times.get("arrive", ""), "Leave": times.get("leaves", "")}
         return row | self._place(visit.place) | {"Status": status}
 

@@ -36,7 +36,8 @@ def write_schedule(run: Run, path: PathLike) -> None:
     On a day with deliveries, pairs or reloads, ``trip``, ``action``, ``delivery`` and ``to_load``
     follow the remark. The last names the stops whose goods are loaded at a depot. A vehicle that
     loads before it first leaves has a row for that, as stop 0. A break has a row with the id
-    ``(break)``, and ``windows`` lists those of a customer that has several.
+    ``(break)``, and ``windows`` lists those of a customer that has several. If anything is late,
+    ``late_by`` has the time after the window, or at a vehicle's end after its shift.
 
     It is CSV, unless the path ends in ``.xlsx``: that has a sheet for each vehicle, and one for
     the customers left out.
@@ -46,6 +47,7 @@ def write_schedule(run: Run, path: PathLike) -> None:
     goods = any(p.delivery or p.pickup_id for p in snapshot.places.values())
     own = (*FIRST, *ADDED, *axes, "remark", *GOODS * (goods or any(v.reload for v in run.vehicles)))
     own += ("windows",) * any(place.windows for place in snapshot.places.values())
+    own += ("late_by",) * any(stop.late for route in run.routes for stop in route)
     titles = dict.fromkeys(title for details in snapshot.details.values() for title in details)
     sums = [f"day_{name}" for name in figure_names(snapshot.in_metres) if name != "vehicles_used"]
     header = [
@@ -112,7 +114,8 @@ def _legs(run: Run, vehicle: int) -> list[Json]:
         row: Json = {"vehicle": shown_id(run.vehicles[vehicle]), "stop": visit.position}
         row |= {"id": visit.place.id, "status": visit.status, "load": _cell(visit.load)}
         row |= {"trip": visit.trip or "", "to_load": ", ".join(p.id for p in visit.loaded)}
-        row |= {"action": visit.action, "remark": "late" * visit.late}
+        row |= {"action": visit.action, "remark": "late" * bool(visit.late)}
+        row |= {"late_by": round(visit.late_by, 6) or ""}
         if visit.position or visit.loaded:
             rows.append(row | {name: shown_time(run, time) for name, time in visit.times.items()})
     return rows

@@ -7,8 +7,16 @@ from typing import NamedTuple
 
 from ..._model.day.load import Load, amounts
 from ..._model.day.place import BREAK, Place
+from ..._model.day.times import show_duration
 from ..._model.rules.loads import loads_along
-from ..._model.rules.route import begins_at, done_at, without_break, without_standstill
+from ..._model.rules.route import (
+    Stop,
+    begins_at,
+    done_at,
+    overruns_on,
+    without_break,
+    without_standstill,
+)
 from ..._model.runs.event import riding_along
 from ..._model.runs.run import Run, Status, in_vain, snapshot_of
 
@@ -21,7 +29,8 @@ class Visit(NamedTuple):
     action: str
     loaded: list[Place]  # the stops whose goods come aboard here
     load: Load  # afterwards
-    late: bool
+    late: str  # in words, or empty
+    late_by: float  # after its window, or at the end after the shift
     times: dict[str, float]  # of depart, arrive, service_begins, service_ends and leaves
 
 
@@ -31,11 +40,16 @@ def _action(place: Place, pickups: Collection[str | None]) -> str:
     return " and ".join(["deliver"] * bool(place.delivery) + ["collect"] * bool(place.demand))
 
 
+def late_in_words(stop: Stop, over: float, day_start: str | None) -> str:
+    return f"late by {show_duration(over, day_start)}" if over else "late" * stop.late
+
+
 def visits_of(run: Run, vehicle: int) -> list[Visit]:
     own, route, snapshot = run.vehicles[vehicle], run.routes[vehicle], snapshot_of(run)
     route, visits, trip, unloads = tuple(without_standstill(own, route)) or route, [], 0, False
     skipped, riding = in_vain(run, route), riding_along(route, vehicle, run.events)
     ids, pickups = [stop.id for stop in route], {p.pickup_id for p in snapshot.places.values()}
+    overruns = overruns_on(own, route, snapshot.place)
     cargo = loads_along(own, ids, snapshot.place, skipped, riding)
     for number, (id, (loaded, load)) in enumerate(zip([own.start, *ids], cargo, strict=True)):
         place, times, stop = snapshot.place(id), {}, route[number - 1] if number else None
@@ -54,8 +68,11 @@ def visits_of(run: Run, vehicle: int) -> list[Visit]:
                 times["service_ends"] = done_at(stop, place)
         if onwards := [later for later in route[number : number + 2] if later.id != BREAK]:
             times["leaves"] = onwards[0].depart
-        late = bool(stop and stop.late)
-        visits.append(Visit(number, place, status, trip, action, list(loaded), load, late, times))
+        over = overruns.get(number - 1, 0.0)
+        late = late_in_words(stop, over, snapshot.day_start) if stop else ""
+        visits.append(
+            Visit(number, place, status, trip, action, list(loaded), load, late, over, times)
+        )
     return visits
 
 

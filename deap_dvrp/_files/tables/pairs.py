@@ -82,6 +82,7 @@ def share_with_drop_offs(
     for entry, second in zip(entries, seconds, strict=True):
         if second is not None:
             second.details = entry.details
+            second.state({name: vars(entry).get(name) for name in ("max_late", "late_cost")})
             second.service_time = entry.service_time if shared else second.service_time
     if shared and any(seconds):
         columns.account.notes.append(f"{title!r} holds for both stops of a pair")

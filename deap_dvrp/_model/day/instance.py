@@ -48,7 +48,7 @@ class Instance:
         As in :class:`Place`. None leaves an entry at its default.
     ``demands``, ``deliveries``, ``pickup_ids``, ``vehicles``, ``windows``
         Likewise.
-    ``setup_times``, ``spots``
+    ``setup_times``, ``spots``, ``max_lates``, ``late_costs``
         Likewise.
     ``depots``
         Ids of further depots, for a fleet's vehicles to start or end at.

@@ -43,6 +43,12 @@ def show_time(time: float, day_start: str | None) -> str:
     return f"{time:.2f}" if time == 0 or 1 <= abs(time) < 1e9 else f"{time:.5g}"
 
 
+def show_duration(time: float, day_start: str | None) -> str:
+    if day_start is None:
+        return show_time(round(time, 6), None)
+    return f"{time:.0f} min" if time >= 0.99 else f"{max(60 * time, 1):.0f} s"
+
+
 def to_the_minute(time: float, day_start: str | None) -> str:
     """A time for drivers to read."""
     if day_start is None:

@@ -4,9 +4,23 @@ it costs."""
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, TypeVar
 
 from ..day.place import Place, past
-from ..day.vehicle import Vehicle
+from ..day.vehicle import OVERTIME, Vehicle
+
+#: The fields of a place, and then those of a vehicle.
+LATENESS = ("max_late", "late_cost", *OVERTIME)
+Row = TypeVar("Row", Place, Vehicle)
+
+
+def with_terms(row: Row, terms: Mapping[str, Any]) -> Row:
+    """The day's terms hold where a customer or a vehicle has none of its own."""
+    unsaid = [name for name in LATENESS if vars(row).get(name, 0) is None]
+    own = {name: terms[name] for name in unsaid if terms[name] is not None}
+    return replace(row, **own) if own else row
 
 
 def _allowed(most: float | None, price: float | None) -> float:

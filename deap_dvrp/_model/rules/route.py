@@ -162,6 +162,14 @@ def overtime_of(vehicle: Vehicle, route: Sequence[Stop], place: Places) -> float
     return over if over and customers_of(vehicle, route) else 0.0
 
 
+def overruns_on(vehicle: Vehicle, route: Sequence[Stop], place: Places) -> dict[int, float]:
+    """By the index of each stop that is late: how long after its window or the shift that is."""
+    late = {i: late_by(stop, place(stop.id)) for i, stop in enumerate(route) if stop.late}
+    if route and route[-1].late and route[-1].id == vehicle.end:
+        late[len(route) - 1] = overtime_of(vehicle, route, place)
+    return {index: time for index, time in late.items() if time}
+
+
 def shared_start(old: list[Stop], new: list[Stop]) -> int:
     """How many first stops two routes have in common. It is quick where they are the same
     objects."""
