@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -41,6 +41,7 @@ from .rules.setup import same_places
 from .rules.trips import NO_STOCK, loaded_for, trips_of
 
 CLOCKS = ("causal", "paper")
+_SHARED = ("instance", "promised")
 
 
 @dataclass
@@ -72,6 +73,8 @@ class Fleet:
     failed: set[str] = field(default_factory=set)
     #: They are never stored.
     functions: Functions = Functions()
+    #: The dispatcher's own set, which it stores itself.
+    promised: Collection[str] = ()
 
     @classmethod
     def at_depot(
@@ -82,10 +85,10 @@ class Fleet:
 
     def copy(self) -> Fleet:
         parts: dict[str, Any] = {
-            name: copy(part) for name, part in vars(self).items() if name != "instance"
+            name: copy(part) for name, part in vars(self).items() if name not in _SHARED
         }
         parts["routes"] = list(map(list, self.routes))
-        return Fleet(self.instance, **parts)
+        return Fleet(self.instance, **parts, promised=self.promised)
 
     @property
     def active(self) -> list[int]:

@@ -126,7 +126,7 @@ def picked_up(**options):
 
 def test_foresight_plans_on_when_a_delay_strands_a_pair():
     past = dvrp.Instance.from_coordinates([(0, 0), (15, 5)], request_times=[0, 120])
-    desk = picked_up(history=[past], shift_end=540)
+    desk = picked_up(history=[past], shift_end=540, max_late=0)
     assert desk.delay(0, 60, now=12).stranded == ("lab",)
     assert desk.plan(13)[0].stranded == ("lab",)
 

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from ..._model.day.instance import order_of
+from ..._model.day.place import past
+from ..._model.eras.lateness import owed_among
 from ..._model.fleet import Fleet
 from ..._model.rules.cost import Figures
+from ..._model.rules.lateness import done_by
 from ..holds import kept_holds
 from .routes import Routes, within_rules
 
@@ -38,7 +42,47 @@ def mend(
     ):
         holds = None
     fleet.send(vehicle, rested, now, holds or kept_holds(fleet, vehicle, rested, now))
-    rehome(fleet, [*orphans, *(id for id in more if id not in fleet.cancelled)], later, vehicle)
+    more = [id for id in more if id not in fleet.cancelled]
+    rehome(fleet, [*orphans, *more], later, vehicle)
+    if (orphans or more) and vehicle not in fleet.retired:
+        _keep_owed(fleet, vehicle, tour, now, later)
+        _add_owed(fleet, vehicle, more, later)
+
+
+def _on_no_route(fleet: Fleet, ids: Sequence[str]) -> list[str]:
+    routed = {s.id for route in fleet.routes * bool(ids) for s in route if not s.failed}
+    return [id for id in ids if id not in routed and id not in fleet.cancelled]
+
+
+def _keep_owed(fleet: Fleet, vehicle: int, tour: list[str], now: float, later: float) -> None:
+    """If goods that are aboard or a promise fit nowhere in time, the vehicle keeps the order of its
+    tour, and is late for them. It works overtime for nobody else."""
+    own, depots, planned = fleet.vehicles[vehicle], fleet.instance.depots, fleet.tour(vehicle, now)
+    lost = _on_no_route(fleet, [id for id in tour if id not in depots])
+    if not owed_among(fleet, vehicle, lost, now):
+        return
+    stops = fleet.tidied(vehicle, [id for id in tour if id in {*depots, *planned, *lost}], now)
+    owed = owed_among(fleet, vehicle, stops, now)
+    kept = within_rules(fleet, vehicle, stops, now, owed)
+    for id in [id for id in reversed(kept) if id not in owed and id not in depots]:
+        route = fleet.route_with(vehicle, fleet.rested(vehicle, kept, now), now)
+        if past(fleet.finish(vehicle, route), done_by(own)):
+            order = order_of(fleet.instance, id)
+            kept = fleet.tidied(vehicle, [other for other in kept if other not in order], now)
+    if not set(kept).isdisjoint(lost):
+        fleet.send(vehicle, fleet.rested(vehicle, kept, now), now)
+        rehome(fleet, [*planned, *lost], later, vehicle)
+
+
+def _add_owed(fleet: Fleet, vehicle: int, ids: list[str], now: float) -> None:
+    """Of stops that have lost their place in the tour: each goes where it adds least lateness."""
+    if owed := owed_among(fleet, vehicle, _on_no_route(fleet, ids), now):
+        excused = owed + owed_among(fleet, vehicle, fleet.tour(vehicle, now), now)
+        orders = [id for id in owed if fleet.instance.place(id).pickup_id not in owed]
+        routes = Routes(fleet, [vehicle], orders, now, excused)
+        for id in orders:
+            if found := routes.insertions(id).get(vehicle):
+                routes.send(vehicle, found.stops)
 
 
 def rehome(
@@ -49,18 +93,17 @@ def rehome(
     soonest: bool = False,
 ) -> None:
     """Give each to its `own` vehicle if that can take it, or else to the one that is best for the
-    first objective. A user's constraint is broken only so as not to strand an order."""
-    instance, customers = fleet.instance, list(customers)
-    routed = {s.id for route in fleet.routes * bool(customers) for s in route if not s.failed}
-    gone = routed | fleet.cancelled
-    places = {id: instance.place(id) for id in customers if id not in gone}
+    first objective. A user's constraint is broken, or a last resort taken, only so as not to strand
+    an order."""
+    places = {id: fleet.instance.place(id) for id in _on_no_route(fleet, list(customers))}
     orders = [id for id, place in places.items() if place.pickup_id not in places]
     if not orders:
         return
     routes = Routes(fleet, fleet.active, orders, now)
     for customer in sorted(orders, key=lambda id: not places[id].mandatory):
         found = routes.insertions(customer, soonest)
-        if not (places[customer].mandatory or customer in fleet.away(now)):
+        promised = customer in fleet.promised and not fleet.functions.constraints
+        if not (places[customer].mandatory or promised or customer in fleet.away(now)):
             found = {k: each for k, each in found.items() if each.excess <= 0}
         if found:
             taker = min(found, key=lambda k: (found[k].excess, k != own, found[k].first))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from ..._model.day.instance import order_of
 from ..._model.eras.era import Era, freeze
@@ -15,31 +15,42 @@ from ..holds import kept_holds
 SHARED_STOPS = 250
 
 
-def _era_of(fleet: Fleet, vehicles: Sequence[int], ids: Iterable[str], now: float) -> Era:
+def _era_of(
+    fleet: Fleet, vehicles: Sequence[int], ids: Iterable[str], now: float, excused: Collection[str]
+) -> Era:
     """With the whole order of each of these stops, as far as that is not fixed."""
     instance = fleet.instance
     orders = (own for id in ids if id not in instance.depots for own in order_of(instance, id))
     compile_changes()
     places = list(map(instance.place, dict.fromkeys(orders)))
-    return freeze(fleet, now, True, candidates=places, vehicles=vehicles)
+    return freeze(fleet, now, True, candidates=places, vehicles=vehicles, excused=excused)
 
 
-def within_rules(fleet: Fleet, vehicle: int, stops: list[str], now: float) -> list[str]:
-    """A vehicle's planned stops, less those that would break a rule."""
-    return stops and Sketch(_era_of(fleet, [vehicle], stops, now), [stops]).stops[0]
+def within_rules(
+    fleet: Fleet, vehicle: int, stops: list[str], now: float, excused: Collection[str] = ()
+) -> list[str]:
+    """A vehicle's planned stops, less those that would break a rule. The `excused` may be late."""
+    return stops and Sketch(_era_of(fleet, [vehicle], stops, now, excused), [stops]).stops[0]
 
 
 class Routes:
     """Those of some vehicles, and some orders that are on none."""
 
     def __init__(
-        self, fleet: Fleet, vehicles: Iterable[int], orders: list[str], now: float
+        self,
+        fleet: Fleet,
+        vehicles: Iterable[int],
+        orders: list[str],
+        now: float,
+        excused: Collection[str] = (),
     ) -> None:
         self._fleet, self._now, self._sketches = fleet, now, dict[tuple[int, ...], Sketch]()
         self._stops = {k: fleet.stops(k, now) for k in vehicles}
         for group in self._groups():
             stops = [self._stops[k] for k in group]
-            era = _era_of(fleet, group, [*(id for own in stops for id in own), *orders], now)
+            era = _era_of(
+                fleet, group, [*(id for own in stops for id in own), *orders], now, excused
+            )
             self._sketches[group] = Sketch(era, stops)
 
     def _groups(self) -> Iterator[tuple[int, ...]]:

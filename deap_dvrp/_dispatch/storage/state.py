@@ -82,6 +82,9 @@ class State:
     #: Under `keep_vehicle`, the vehicles of the promised customers that are on no route.
     kept: dict[str, int] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        self.fleet.promised = self.promised
+
     def copy(self) -> State:
         """What later changes to this state do not touch."""
         return replace(
@@ -105,7 +108,7 @@ class State:
             lost = (before.keys() & self.promised) - after.keys() - fleet.cancelled
             firsts = {id: fleet.instance.place(id).pickup_id or id for id in sorted(lost)}
             self.kept = {id: after.get(first, before[id]) for id, first in firsts.items()}
-        self.fleet = fleet
+        self.fleet, fleet.promised = fleet, self.promised
 
     def open_offer(self) -> EraRecord:
         if self.offer is None:

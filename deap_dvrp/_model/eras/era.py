@@ -21,12 +21,11 @@ from ..day.roster import fleet_for, loaded_day, objectives_for, vehicles_for
 from ..day.vehicle import ANYWHERE, COSTS, Vehicle, has_kinds
 from ..fleet import Fleet
 from ..rules.cost import Figures, idle_from, total, waiting_on
-from ..rules.lateness import closes_at, done_by
 from ..rules.route import legs_of
 from ..rules.skills import may_serve
 from .crews import Crews, crews_of
 from .goods import Goods, goods_of
-from .lateness import Lateness, lateness_of
+from .lateness import Lateness, lateness_of, limits_of
 from .own import tour_so_far
 
 _LEFT_OUT: Any = None
@@ -249,10 +248,11 @@ def freeze(
     kept: Mapping[str, int] | None = None,
     move_cost: float = 0.0,
     vehicles: Sequence[int] | None = None,
+    excused: Collection[str] = (),
 ) -> Era:
     """Reduce the state of the fleet at `now` to an era, of the `candidates` or of all customers,
     and of some active `vehicles` or of all. Unless `kept` is None, planned customers keep their
-    vehicles, and so do those that it names."""
+    vehicles, and so do those that it names. Those `excused` may be late."""
     instance, everyone = fleet.instance, range(len(fleet.routes))
     active, retired = (fleet.active, sorted(fleet.retired)) if vehicles is None else (vehicles, [])
     own = [fleet.vehicles[k] for k in active]
@@ -301,7 +301,7 @@ def freeze(
         previous=previous,
         fixed=tuple(tuple(filterfalse(other_stops.__contains__, fixed[k])) for k in active),
         window_start=np.array([c.window_start for c in free] + zeros + opening),
-        window_end=np.array([*map(closes_at, free), *[np.inf] * len(own), *map(done_by, own)]),
+        window_end=limits_of(fleet, active, free, now, excused),
         demand=np.array([amounts(c.demand).get(kind, 0.0) if goods else c.demand for c in free]),
         value=np.array([customer.value for customer in free]),
         capacity=np.array([amounts(v.capacity).get(kind, np.inf) for v in own]) - load,

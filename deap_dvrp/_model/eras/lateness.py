@@ -1,15 +1,17 @@
-"""When an era's customers and vehicles are due, and how late its fixed stops are."""
+"""When an era's customers and vehicles are due, and how late they may be."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..day.place import Place
+from ..day.place import Place, past
 from ..fleet import Fleet
 from ..rules.cost import fines_for
+from ..rules.lateness import closes_at, done_by
 from ..rules.route import Stop, customers_of, late_by, overtime_of
 
 
@@ -56,3 +58,33 @@ def lateness_of(
         sum((late_by(stop, place(stop.id)) for stops in late.values() for stop in stops), 0.0),
         sum((overtime_of(fleet.vehicles[k], route, place) for k, route in retired.items()), 0.0),
     )
+
+
+def owed_among(fleet: Fleet, vehicle: int, ids: Iterable[str], now: float) -> list[str]:
+    """The customers whose goods are aboard, or who have a promise."""
+    aboard = set(fleet.cargo(vehicle, now).aboard)
+    return [id for id in ids if id in aboard or id in fleet.promised]
+
+
+def _runs_late(fleet: Fleet, vehicle: int, now: float) -> bool:
+    """Whether what has happened puts the rest of its route past what is allowed."""
+    own, route, place = fleet.vehicles[vehicle], fleet.routes[vehicle], fleet.instance.place
+    late = [stop for stop in route[fleet.fixed_count(vehicle, now) :] if stop.late]
+    customers = (past(stop.arrive, closes_at(place(stop.id))) for stop in customers_of(own, late))
+    return bool(late) and (any(customers) or past(fleet.finish(vehicle, route), done_by(own)))
+
+
+def limits_of(
+    fleet: Fleet, active: Sequence[int], free: Sequence[Place], now: float, excused: Collection[str]
+) -> np.ndarray:
+    """The last arrival at each node. A vehicle that runs late may be late for all that it owes, and
+    end as late as it does now. With some who are `excused`, these may be late, and any vehicle. A
+    limit that the user gave always holds."""
+    owed, ends = set(excused), []
+    for k in active:
+        own, finish = fleet.vehicles[k], math.inf if excused else 0.0
+        if _runs_late(fleet, k, now) and (ids := owed_among(fleet, k, fleet.tour(k, now), now)):
+            owed, finish = owed.union(ids), max(finish, fleet.finish(k, fleet.routes[k]))
+        ends.append(max(done_by(own), finish if own.max_overtime is None else 0.0))
+    closes = (math.inf if c.id in owed and c.max_late is None else closes_at(c) for c in free)
+    return np.array([*closes, *[math.inf] * len(active), *ends])
