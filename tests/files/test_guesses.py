@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
+from deap_dvrp._model.day.load import amounts
 
 from .test_meaning import DAY, read, text
 
@@ -161,3 +162,11 @@ def test_features_strand_nobody_if_the_fleet_has_none():
     day = read("Equipment", "Boiler X200")
     with pytest.warns(UserWarning, match="'Equipment' is not used: the fleet has no features"):
         assert dvrp.read_fleet(io.StringIO("id\nv\n"), day)[0].skills == ("*",)
+
+
+def test_cells_say_which_way_a_load_goes_under_any_header():
+    day = read("Collection/Delivery,Weight", "Collection,4", "Delivery,5")
+    loads = [
+        (sum(amounts(c.demand).values()), sum(amounts(c.delivery).values())) for c in day.customers
+    ]
+    assert loads == [(4, 0), (0, 5)]

@@ -124,9 +124,16 @@ def choose_loads(columns: Columns, reading: Reading) -> list[LoadColumn]:
     return found
 
 
+def _says_both(cells: Sequence[str]) -> bool:
+    """Whether each cell is no more than a word for a collection or a delivery, and both occur."""
+    bare = all(re.fullmatch("|".join(_SAYS.values()), " ".join(words_of(cell))) for cell in cells)
+    return bare and set(map(_said, cells)) == set(ROLES)
+
+
 def _row_types(columns: Columns) -> list[tuple[str, str | None]]:
     """Each row's type, and what that says of its load."""
-    for index in [columns.index["type"]] if "type" in columns else columns.options("type"):
+    typed = [columns.index["type"]] if "type" in columns else columns.options("type")
+    for index in [*typed, *(i for i in columns.unexplained() if _says_both(columns.sample(i)))]:
         cells = columns.table.cells[index]
         roles = {cell: _said(cell) for cell in set(cells)}
         if {cell.casefold() for cell in roles if len(cell) == 1} <= _LETTERS.keys():
