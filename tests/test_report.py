@@ -370,3 +370,13 @@ def test_a_users_measure_is_an_axis_and_heads_each_plan(show, small):
     text = page.inner_text("body")
     assert f"latency {run.eras[0].plan.own['latency']:g}, makespan" in text
     assert "latency, over the whole day" in page.content()
+
+
+def test_every_plan_says_who_is_late_and_by_how_much(show):
+    day = dvrp.Instance.from_coordinates([(0, 0), (10, 0), (20, 0)], window_ends=[None, 7, 30])
+    run = dvrp.solve(day, eras=2, era_length=1, shift_end=35, max_late=5, max_overtime=9, seed=1)
+    page = show(run)
+    for era in "01":
+        page.locator("#era").fill(era)
+        late = page.locator("#stops tr.late").all_text_contents()
+        assert len(late) == 2 and ", 3 late" in late[0] and ", 5 overtime" in late[1]

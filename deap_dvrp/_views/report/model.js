@@ -128,16 +128,17 @@ const lastDeparture = (own, stops) => stops.slice(Number(!isLeg(stops[0])), -1).
   if (id === BREAK) return Math.min(next - own.break_time, own.break_end);
   const limit = Math.max(next - stayAt({ id, same_place }), arrive);
   const [, closes] = windowsOf(places.get(id)).findLast(([start]) => start <= limit + 1e-7) ?? [0, limit];
-  return Math.min(limit, closes) - (arrive - depart);
+  return Math.max(Math.min(limit, closes), arrive) - (arrive - depart);
 }, stops.at(-1).depart);
 
 // Per vehicle its stops, each with when service begins and ends, and the load after it. Customers are numbered as on the
 // drivers' sheets. The first of a trip has what was loaded for it.
 function schedule(era, plan) {
-  return run.vehicles.map(({ start }, vehicle) => {
+  return run.vehicles.map(({ start, shift_end }, vehicle) => {
     const legs = legsOf(era, plan, vehicle).filter((stop, index) => index || stop.id !== start);
     const events = eventsOf(era, plan).filter((event) => event.vehicle === vehicle);
     let [load, count] = [new Map(), 0];
+    const over = (time, due) => (time > (due ?? Infinity) + 1e-7 ? time - due : 0);
     return legs.map((stop, index) => {
       const place = places.get(stop.id);
       const serves = Boolean(place.status) && !stop.failed && !isCancelled(stop.id, era, plan);
@@ -146,7 +147,11 @@ function schedule(era, plan) {
       const trip = place.status && !places.get(from).status ? { ...loading(legs, index, events), depot: from } : null;
       load = place.status || !isLeg(stop) ? (trip?.load ?? load) : new Map();
       if (serves) load = added(added(load, place.demand), goodsFor(place), -1);
-      return { ...stop, number: place.status ? ++count : "", serves, begins, ends: stop.done ?? begins + serves * stayAt(stop), load, trip };
+      const ends = stop.done ?? begins + serves * stayAt(stop);
+      const lateBy = serves ? over(stop.arrive, windowsOf(place).at(-1)[1]) : 0;
+      const overtime = count + serves && index === legs.findLastIndex(isLeg) ? over(ends, shift_end) : 0;
+      const late = Boolean(stop.late || lateBy || overtime);
+      return { ...stop, late, lateBy, overtime, number: place.status ? ++count : "", serves, begins, ends, load, trip };
     });
   });
 }
@@ -188,6 +193,8 @@ function difference(plan, chosen) {
 
 const showNumber = (value) => (typeof value === "number" ? String(Math.abs(value) >= 1 ? +value.toFixed(1) : +value.toPrecision(3)) : value);
 const showDuration = (time) => (run.day_start === null ? showNumber(+time.toFixed(6)) : `${Math.round(time)} min`);
+const showOverrun = (time) => (run.day_start !== null && time < 1 ? `${Math.ceil(60 * time - 1e-6)} s` : showDuration(time));
+const showLate = ({ late, lateBy, overtime }) => (lateBy ? `, ${showOverrun(lateBy)} late` : late && !overtime ? ", late" : "") + (overtime ? `, ${showOverrun(overtime)} overtime` : "");
 const showDistance = (distance) => (run.in_metres ? `${showNumber(distance / 1000)} km` : showNumber(distance));
 const showCost = (cost) => (cost >= 1 ? cost.toFixed(2).replace(/\.00$/, "") : showNumber(cost));
 const showFigures = (cost, distance, waiting) => `distance ${showDistance(distance)}, waiting ${showDuration(waiting)}, cost ${showCost(cost)}`;

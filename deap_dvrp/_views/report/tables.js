@@ -38,7 +38,7 @@ function stateOf(stop, now) {
   // Only a running day knows what has been served. Any other is a plan.
   const over = run.settings.now === undefined ? "past" : places.get(stop.id).status === "presumed" ? "presumed" : "served";
   const state = !isLeg(stop) ? "break" : !places.get(stop.id).status ? "depot" : stop.failed ? "failed" : !stop.serves ? "cancelled" : !stop.fixed ? "planned" : stop.ends <= now ? over : "fixed";
-  return stop.late ? `${state}, late` : state;
+  return state + showLate(stop);
 }
 
 function showDepotAction(trip, aboard = new Map()) {

@@ -30,7 +30,7 @@ function drawTimeline(svg, era, routes, now, events) {
     stops.forEach((stop, index) => {
       const place = places.get(stop.id);
       const group = add(svg, "g", { fill: stop.late ? ALARM : colour(vehicle), opacity: stop.fixed && stop.ends <= now ? 0.4 : 1 });
-      add(group, "title", {}, `${stop.id}: sets off ${showTime(stop.depart)}, arrives ${showTime(stop.arrive)}${stop.late ? ", late" : ""}`);
+      add(group, "title", {}, `${stop.id}: sets off ${showTime(stop.depart)}, arrives ${showTime(stop.arrive)}${showLate(stop)}`);
       for (const [from, to] of [[stops[index - 1]?.ends ?? stop.depart, stop.depart], [stop.arrive, stop.begins]]) {
         if (x(to) > x(from) + 1) add(group, "line", { class: "waiting", x1: x(from), x2: x(to), y1: middle, y2: middle, stroke: colour(vehicle), "stroke-dasharray": "1.5 2.5", "stroke-width": 1.5 });
       }
