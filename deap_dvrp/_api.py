@@ -30,6 +30,7 @@ from ._model.day.vehicle import Vehicle
 from ._model.eras.crews import Crews
 from ._model.eras.era import Era
 from ._model.eras.goods import Goods
+from ._model.eras.lateness import Lateness
 from ._model.rules.route import Stop
 from ._model.runs.event import Event
 from ._model.runs.plan import Front, Plan
@@ -54,6 +55,7 @@ __all__ = [
     "Fitness",
     "Front",
     "Goods",
+    "Lateness",
     "Individual",
     "InputError",
     "Instance",
