@@ -6,7 +6,7 @@ import io
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
@@ -29,6 +29,7 @@ def assert_equals_brute_force(seed, customers, pair, clairvoyant, crews):
 
 @settings(max_examples=50)
 @given(seeds, st.sampled_from([1, 2, 3, 3, 4]), pairs, st.booleans(), st.booleans())
+@example(1137, 5, "cost,missed", False, True)  # A needless break would shorten the duty.
 def test_the_front_equals_brute_force(seed, customers, pair, clairvoyant, crews):
     assert_equals_brute_force(seed, customers, pair, clairvoyant, crews)
 

@@ -158,11 +158,15 @@ def charges_of(rules: Rules, pieces: Pieces, legs: int) -> Charges:
 def _least_late(
     rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, held: bool, best: Day
 ) -> Day:
-    """If the `best` place of the break makes anything late, all others are tried. The excess
-    counts first, and then the cost of those that end before the deadline, or else the end."""
+    """If the `best` place of the break makes anything late, all others are tried, and none at all
+    if the day needs none. The excess counts first, and then the cost of those that end before the
+    deadline, or else the end."""
     drive(rules, pieces, vehicle, legs, best.rests_after, 0.0)
     charges, least = charges_of(rules, pieces, legs), (math.inf, math.inf, math.inf)
-    for rests_after in range(legs - 1 if charges.fines + charges.excess else -1, -1, -1):
+    if not charges.fines + charges.excess:
+        return best
+    needed = drive(rules, pieces, vehicle, legs, NO_BREAK, 0.0).rests_after != NO_BREAK
+    for rests_after in range(legs - 1, -1 if needed else NO_BREAK - 1, -1):
         if held:
             day = _held(rules, pieces, vehicle, legs, rests_after)
         else:
