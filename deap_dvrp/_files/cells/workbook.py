@@ -4,6 +4,7 @@ cells that it would get wrong."""
 from __future__ import annotations
 
 import datetime
+import inspect
 import io
 import posixpath
 import zipfile
@@ -77,12 +78,19 @@ def workbook_sheets(
             own, xml = book, scan.mended()
             if xml is not None:
                 own = CalamineWorkbook.from_filelike(_replaced(archive, parts.sheets[each], xml))
-            rows = _rows(own.get_sheet_by_name(each), scan.cells)
+            rows = _rows(_with_merged_cells(own, each), scan.cells)
             yield Sheet(path, partial(iter, list(islice(rows, most_rows))), name=each)
     except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:  # The parsers raise all kinds, and a Rust panic is no Exception.
         raise InputError(f"{path}: not an xlsx workbook, or damaged: {error}") from error
+
+
+def _with_merged_cells(book: Any, name: str) -> Any:
+    """From its release 0.12 on, calamine wants to be asked for them."""
+    if "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters:
+        return book.get_sheet_by_name(name, load_merged_cells=True)
+    return book.get_sheet_by_name(name)
 
 
 def _links(archive: zipfile.ZipFile, part: str) -> list[dict[str, str]]:
