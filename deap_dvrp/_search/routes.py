@@ -165,7 +165,7 @@ def figures_in(timed: Timed, era: Era) -> Json:
         "makespan": float(timed.tours[FINISH].max(initial=era.floor)),
         "lateness": era.lateness.so_far + lateness,
         "overtime": era.lateness.overtime + overtime,
-        "leaves": [time if time < np.inf else None for time in leaves.tolist()],
+        "leaves": [max(time, 0.0) if time < np.inf else None for time in leaves.tolist()],
     }
 
 
