@@ -20,7 +20,7 @@ PUBLIC = {
     "deap_dvrp": "Check check "
     "compile_kernels Account Event Quote Vehicle least_expected read_fleet "
     "Crews Dispatcher Era EraRecord Fitness Front Goods "
-    "Individual InputError Instance LoopSettings "
+    "Individual InputError Instance Lateness LoopSettings "
     "Place Plan PerTour Tour per_tour "
     "Route Run Schedule Status Stop __version__ evolve generate_instance greed knee make_toolbox "
     "measures most_served operators per_era population_greed random_choice read_instance solve "
@@ -71,7 +71,7 @@ MEMBERS = {
     "capacity end id shift_end shift_start skills start "
     "distance_cost fixed_cost reload time_cost count group speed details "
     "max_stops max_distance max_duty break_start break_end break_time",
-    dvrp.Quote: "added arrive cost fits makespan reason vehicle",
+    dvrp.Quote: "added arrive cost fits lateness makespan overtime reason vehicle",
     dvrp.Event: "added cost makespan others presumed reopened "
     "aboard declined eras id index kind late moved stranded time until vehicle was",
 }

@@ -71,7 +71,7 @@ def add_day(parser: argparse.ArgumentParser) -> None:
     _add_vehicles(parser.add_argument_group("the vehicles"))
     _add_travel(parser.add_argument_group("the clock, and travel times"))
     _add_aims(parser.add_argument_group("what to aim for"))
-    _add_lateness(parser.add_argument_group("lateness and punctuality"))
+    _add_lateness(parser.add_argument_group("lateness"))
     _add_requests(parser.add_argument_group("requests that come during the day"))
     _add_reading(parser.add_argument_group("if a table is not read as you mean it"))
     _add_search(parser.add_argument_group("the search"))

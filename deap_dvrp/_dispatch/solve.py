@@ -21,7 +21,7 @@ from .._model.runs.run import EraRecord, Run, Status
 from .._search.levels import FRONT_SIZE
 from .._search.seeding import seeded
 from .decide import DecisionMaker, default_for, name_of
-from .dispatcher import Dispatcher, state_of
+from .dispatcher import Dispatcher, Time, state_of
 from .foresight.forecast import Forecast
 from .resume import resume
 from .search import Algorithm, ToolboxMaker
@@ -83,9 +83,9 @@ def solve(
     reload: str | None = None,
     move_cost: float = 0.0,
     constraints: Iterable[PerTour] = (),
-    max_late: float | str | None = None,
+    max_late: Time | None = None,
     late_cost: float | None = None,
-    max_overtime: float | str | None = None,
+    max_overtime: Time | None = None,
     overtime_cost: float | None = None,
 ) -> Run:
     """Plan a day: in each era, search the front and let `decide` choose.
