@@ -440,7 +440,7 @@ class Dispatcher:
             "correct", now, lambda f, time: changes.correct(f, place, moved, time), id=id
         )
         requests.doubt(self.instance, id, self.vehicles, 0.0)
-        if event.vehicle is None and id not in self._state.promised:
+        if event.vehicle is None and id not in self._state.fleet.promised:
             self._state.considered.difference_update(order_of(self.instance, id))
         return event
 
@@ -524,9 +524,7 @@ class Dispatcher:
         Its other stops go to the rest at once, by cheapest insertion. Plan again to improve that.
         """
         state, k, active = self._state, self._vehicle(vehicle), self._state.fleet.active
-        event = self._live(
-            "retire", now, lambda f, t: changes.retire(f, k, t, state.promised), vehicle=k
-        )
+        event = self._live("retire", now, lambda f, t: changes.retire(f, k, t), vehicle=k)
         state.population = list(map(deepcopy, state.population))
         for plan in state.population:  # Individuals number only the active vehicles.
             plan.v = (plan.v - (plan.v > active.index(k))) % max(1, len(active) - 1)
@@ -658,9 +656,9 @@ class Dispatcher:
         said = change(fleet, time)
         said = said if isinstance(said, dict) else {"vehicle": said}
         event = Event(kind, time, len(state.eras), **said | about)
-        promised = owed(state.promised, fleet, time)
-        event = with_consequences(event, state.fleet, fleet, promised)
-        state.now, state.promised = time, promised
+        fleet.promised = owed(fleet, time)
+        event = with_consequences(event, state.fleet, fleet)
+        state.now = time
         state.set_fleet(fleet)
         state.events.append(event)
         if kind not in ("cancel", "correct") and event.id is not None:

@@ -139,7 +139,11 @@ def _offer(
 
 def era_at(state: State, now: float, candidates: Sequence[Place] | None = None) -> Era:
     settings = state.settings
-    known = state.promised, state.encoded, state.candidates() if candidates is None else candidates
+    known = (
+        state.fleet.promised,
+        state.encoded,
+        state.candidates() if candidates is None else candidates,
+    )
     kept = state.kept if settings.keep_vehicle else None
     return freeze(state.fleet, now, settings.clairvoyant, *known, kept, settings.move_cost)
 
@@ -184,7 +188,7 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     broken = [
         id
         for id in plan.stranded
-        if (final := order_of(state.fleet.instance, id)[-1]) in state.promised
+        if (final := order_of(state.fleet.instance, id)[-1]) in state.fleet.promised
         if state.settings.promises and visit_of(state.fleet, final)
     ]
     record = replace(
@@ -220,7 +224,7 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     state.eras.recent.append(record)
     state.considered.update(state.encoded)
     if state.settings.promises:
-        state.promised.update(after)
+        fleet.promised.update(after)
     state.offer, state.no_offer = None, "a plan of the latest one is already committed"
     return record
 
@@ -253,7 +257,7 @@ def note_visits(state: State, id: str) -> None:
     ):
         order = order_of(fleet.instance, id)
         state.considered.update(order)
-        state.promised.update(order * state.settings.promises)
+        fleet.promised.update(order * state.settings.promises)
 
 
 def _vehicles_of(plan: Plan) -> dict[str, int]:

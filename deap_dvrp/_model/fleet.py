@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -41,7 +41,6 @@ from .rules.setup import same_places
 from .rules.trips import NO_STOCK, loaded_for, trips_of
 
 CLOCKS = ("causal", "paper")
-_SHARED = ("instance", "promised")
 
 
 @dataclass
@@ -73,8 +72,8 @@ class Fleet:
     failed: set[str] = field(default_factory=set)
     #: They are never stored.
     functions: Functions = Functions()
-    #: The dispatcher's own set, which it stores itself.
-    promised: Collection[str] = ()
+    #: The customers who have a promise, and those whose goods are aboard.
+    promised: set[str] = field(default_factory=set)
 
     @classmethod
     def at_depot(
@@ -85,10 +84,10 @@ class Fleet:
 
     def copy(self) -> Fleet:
         parts: dict[str, Any] = {
-            name: copy(part) for name, part in vars(self).items() if name not in _SHARED
+            name: copy(part) for name, part in vars(self).items() if name != "instance"
         }
         parts["routes"] = list(map(list, self.routes))
-        return Fleet(self.instance, **parts, promised=self.promised)
+        return Fleet(self.instance, **parts)
 
     @property
     def active(self) -> list[int]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import replace
 
 from ..._base.errors import InputError, listing, whole
@@ -102,14 +101,14 @@ def delay(fleet: Fleet, vehicle: int, until: float, now: float) -> None:
         mend(fleet, vehicle, now)
 
 
-def retire(fleet: Fleet, vehicle: int, now: float, promised: Collection[str]) -> None:
+def retire(fleet: Fleet, vehicle: int, now: float) -> None:
     if vehicle in fleet.retired:
         raise InputError(f"vehicle {fleet.vehicles[vehicle].id} is already retired")
     if fleet.active == [vehicle]:
         gone = fleet.cancelled | {
             s.id for k in range(len(fleet.routes)) for s in fleet.fixed(k, now) if not s.failed
         }
-        must = [c.id for c in fleet.instance.customers if c.mandatory or c.id in promised]
+        must = [c.id for c in fleet.instance.customers if c.mandatory or c.id in fleet.promised]
         if left := [id for id in must if id not in gone]:
             raise InputError(
                 f"vehicle {fleet.vehicles[vehicle].id} is the last, and these are "

@@ -150,8 +150,9 @@ def go_on(
     mend(fleet, vehicle, now, list(tour), more, since)
 
 
-def owed(promised: set[str], fleet: Fleet, now: float) -> set[str]:
+def owed(fleet: Fleet, now: float) -> set[str]:
     """Goods that are aboard are promised too, unless it turns out that nobody picked them up."""
+    promised = fleet.promised
     if not fleet.instance.has_goods:
         return promised
     pairs = ((id, fleet.instance.place(id).pickup_id) for id in promised)

@@ -74,7 +74,7 @@ def _brought_back(event: Event, before: Fleet, after: Fleet) -> list[str]:
     return [stop.id for stop in stops if after.instance.place(stop.id).delivery and not stop.failed]
 
 
-def with_consequences(event: Event, before: Fleet, after: Fleet, promised: set[str]) -> Event:
+def with_consequences(event: Event, before: Fleet, after: Fleet) -> Event:
     """Compare the routes from where they begin to differ."""
     again = [id for id in event.reopened if id == event.id]  # It may have been on no route.
     again = [id for id in again if all(s.failed or s.id != id for own in after.routes for s in own)]
@@ -100,7 +100,7 @@ def with_consequences(event: Event, before: Fleet, after: Fleet, promised: set[s
         elif was:
             others.append((vehicle, same, was))
     lost = [id for id in owners[0] if id not in owners[1] and id not in after.cancelled]
-    must = {id for id in lost if id in promised or after.instance.place(id).mandatory}
+    must = {id for id in lost if id in after.promised or after.instance.place(id).mandatory}
 
     left = [id for id in owners[0] if id not in owners[1] and after.instance.place(id).delivery]
     away = after.away(event.time) if left else ()

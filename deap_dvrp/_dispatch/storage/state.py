@@ -66,7 +66,6 @@ class State:
     #: The era that waits for a choice, or else why none does.
     offer: EraRecord | None = None
     no_offer: str = "nothing has been planned yet"
-    promised: set[str] = field(default_factory=set)
     #: The customers that a committed decision has seen.
     considered: set[str] = field(default_factory=set)
     #: The preset and the operators that the searches have used.
@@ -82,16 +81,12 @@ class State:
     #: Under `keep_vehicle`, the vehicles of the promised customers that are on no route.
     kept: dict[str, int] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        self.fleet.promised = self.promised
-
     def copy(self) -> State:
         """What later changes to this state do not touch."""
         return replace(
             self,
             fleet=self.fleet.copy(),
             eras=self.eras.copy(),
-            promised=set(self.promised),
             considered=set(self.considered),
             ran=dict(self.ran),
             events=list(self.events),
@@ -105,10 +100,10 @@ class State:
                 for own in (self.fleet, fleet)
             )
             before = self.kept | before
-            lost = (before.keys() & self.promised) - after.keys() - fleet.cancelled
+            lost = (before.keys() & fleet.promised) - after.keys() - fleet.cancelled
             firsts = {id: fleet.instance.place(id).pickup_id or id for id in sorted(lost)}
             self.kept = {id: after.get(first, before[id]) for id, first in firsts.items()}
-        self.fleet, fleet.promised = fleet, self.promised
+        self.fleet = fleet
 
     def open_offer(self) -> EraRecord:
         if self.offer is None:
@@ -120,7 +115,7 @@ class State:
         customers = self.fleet.instance.customers
         if not self.settings.answer_at_once:
             return customers
-        refused = self.considered - self.promised
+        refused = self.considered - self.fleet.promised
         return [c for c in customers if c.mandatory or c.id not in refused]
 
     def statuses(self, now: float) -> dict[str, Status]:
@@ -128,7 +123,7 @@ class State:
         fleet = self.fleet
         unseen = Status.TOO_LATE if now == np.inf else Status.NOT_YET_KNOWN
         statuses = {
-            c.id: (Status.STRANDED if c.mandatory or c.id in self.promised else Status.DECLINED)
+            c.id: (Status.STRANDED if c.mandatory or c.id in fleet.promised else Status.DECLINED)
             if c.id in self.considered
             else unseen
             for c in fleet.instance.customers
@@ -201,7 +196,7 @@ def population_to_json(state: State) -> Json:
 def marks_of(state: State) -> dict[str, set[str]]:
     return {
         "cancelled": state.fleet.cancelled,
-        "promised": state.promised,
+        "promised": state.fleet.promised,
         "considered": state.considered,
         "reached": state.fleet.reached,
         "finished": state.fleet.finished,
@@ -258,6 +253,7 @@ def state_from_json(
             whole("loaded", k, 0, len(vehicles) - 1): {id: whole(id, i, 0) for id, i in own.items()}
             for k, own in data.get("loaded", ())
         },
+        promised=set(data["promised"]),
     )
     events = list(map(event_from_json, data.get("events", ())))
     fleet.reached, fleet.finished, fleet.failed = (set(data.get(name, ())) for name in REPORTED)
@@ -285,7 +281,6 @@ def state_from_json(
         History(eras),
         data["offer"] and record_from_json(data["offer"], len(eras)),
         str(data["no_offer"]),
-        set(data["promised"]),
         set(data["considered"]),
         dict(data.get("ran", {"lkh": settings.preset == "paper" and lkh_solver() is not None})),
         dict(data["notes"]) | ({"first_version": 1} if data.get("version") == 1 else {}),
