@@ -19,7 +19,7 @@ def mend(
     vehicle: int,
     now: float,
     tour: list[str] | None = None,
-    more: Iterable[str] = (),
+    more: Sequence[str] = (),
     since: float | None = None,
 ) -> None:
     """Time a route anew. Stops that no longer fit go elsewhere if they can, and so do `more`. The
@@ -42,7 +42,6 @@ def mend(
     ):
         holds = None
     fleet.send(vehicle, rested, now, holds or kept_holds(fleet, vehicle, rested, now))
-    more = [id for id in more if id not in fleet.cancelled]
     rehome(fleet, [*orphans, *more], later, vehicle)
     if (orphans or more) and vehicle not in fleet.retired:
         _keep_owed(fleet, vehicle, tour, now, later)
@@ -50,7 +49,10 @@ def mend(
 
 
 def _on_no_route(fleet: Fleet, ids: Sequence[str]) -> list[str]:
-    routed = {s.id for route in fleet.routes * bool(ids) for s in route if not s.failed}
+    """Less the cancelled."""
+    if not ids:
+        return []
+    routed = {s.id for route in fleet.routes for s in route if not s.failed}
     return [id for id in ids if id not in routed and id not in fleet.cancelled]
 
 
@@ -61,7 +63,8 @@ def _keep_owed(fleet: Fleet, vehicle: int, tour: list[str], now: float, later: f
     lost = _on_no_route(fleet, [id for id in tour if id not in depots])
     if not owed_among(fleet, vehicle, lost, now):
         return
-    stops = fleet.tidied(vehicle, [id for id in tour if id in {*depots, *planned, *lost}], now)
+    still_own = {*depots, *planned, *lost}
+    stops = fleet.tidied(vehicle, [id for id in tour if id in still_own], now)
     owed = owed_among(fleet, vehicle, stops, now)
     kept = within_rules(fleet, vehicle, stops, now, owed)
     for id in [id for id in reversed(kept) if id not in owed and id not in depots]:
@@ -74,7 +77,7 @@ def _keep_owed(fleet: Fleet, vehicle: int, tour: list[str], now: float, later: f
         rehome(fleet, [*planned, *lost], later, vehicle)
 
 
-def _add_owed(fleet: Fleet, vehicle: int, ids: list[str], now: float) -> None:
+def _add_owed(fleet: Fleet, vehicle: int, ids: Sequence[str], now: float) -> None:
     """Of stops that have lost their place in the tour: each goes where it adds least lateness."""
     if owed := owed_among(fleet, vehicle, _on_no_route(fleet, ids), now):
         excused = owed + owed_among(fleet, vehicle, fleet.tour(vehicle, now), now)
