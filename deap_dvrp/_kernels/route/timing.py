@@ -156,16 +156,22 @@ def charges_of(rules: Rules, pieces: Pieces, legs: int) -> Charges:
 
 @helper
 def _least_late(
-    rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, held: bool, best: Day
+    rules: Rules,
+    pieces: Pieces,
+    vehicle: int,
+    legs: int,
+    deadline: float,
+    held: bool,
+    needed: bool,
+    best: Day,
 ) -> Day:
     """If the `best` place of the break makes anything late, all others are tried, and none at all
-    if the day needs none. The excess counts first, and then the cost of those that end before the
+    unless it is `needed`. The excess counts first, and then the cost of those that end before the
     deadline, or else the end."""
     drive(rules, pieces, vehicle, legs, best.rests_after, 0.0)
     charges, least = charges_of(rules, pieces, legs), (math.inf, math.inf, math.inf)
     if not charges.fines + charges.excess:
         return best
-    needed = drive(rules, pieces, vehicle, legs, NO_BREAK, 0.0).rests_after != NO_BREAK
     for rests_after in range(legs - 1, -1 if needed else NO_BREAK - 1, -1):
         if held:
             day = _held(rules, pieces, vehicle, legs, rests_after)
@@ -213,13 +219,13 @@ def time_route(
     deadline. Otherwise it goes where the day ends soonest. The leeway is exact if it counts, or if
     the vehicle is taken to be `held`."""
     best = drive(rules, pieces, vehicle, legs, NO_BREAK, 0.0)
-    paid = rules.costs[vehicle].per_time > 0
+    needed, paid = best.rests_after != NO_BREAK, rules.costs[vehicle].per_time > 0
     held = (held or paid or duty.is_limited(rules.duties[vehicle])) and not rules.fleet[vehicle].out
     if held and not best.outcome.objections:
         until = deadline if paid and rules.by_cost else 0.0
         best = _least_duty(rules, pieces, vehicle, legs, until, best.rests_after)
     if rules.lateness.present and best.rests_after != NO_BREAK and not best.outcome.objections:
-        return _least_late(rules, pieces, vehicle, legs, deadline, held, best)
+        return _least_late(rules, pieces, vehicle, legs, deadline, held, needed, best)
     return best
 
 
