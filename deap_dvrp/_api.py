@@ -31,9 +31,11 @@ from ._model.eras.crews import Crews
 from ._model.eras.era import Era
 from ._model.eras.goods import Goods
 from ._model.eras.lateness import Lateness
+from ._model.eras.punctuality import Punctuality
 from ._model.rules.route import Stop
 from ._model.runs.event import Event
 from ._model.runs.plan import Front, Plan
+from ._model.runs.rehearsal import Rehearsal, rehearse
 from ._model.runs.run import EraRecord, Run, Schedule, Status
 from ._presets import make_toolbox
 from ._search.compiling import compile_kernels
@@ -63,7 +65,9 @@ __all__ = [
     "PerTour",
     "Place",
     "Plan",
+    "Punctuality",
     "Quote",
+    "Rehearsal",
     "Route",
     "Run",
     "Schedule",
@@ -89,6 +93,7 @@ __all__ = [
     "random_choice",
     "read_fleet",
     "read_instance",
+    "rehearse",
     "solve",
     "write_drivers",
     "write_fronts",

@@ -301,7 +301,8 @@ def brute_force(desk, now, clairvoyant, objectives):
     return least_front(best, free, len(desk.vehicles), objectives)
 
 
-def assert_keeps_the_rules(desk, front, now):
+def assert_keeps_the_rules(desk, front, now, margins=False):
+    """Margins may cost paid time."""
     instance, fixed = desk.instance, fixed_stops(desk, now, "causal")
     for plan in front:
         days = []
@@ -311,7 +312,7 @@ def assert_keeps_the_rules(desk, front, now):
             assert set(stops).intersection(instance.depots) <= {own.reload}
             days.append(late_day_of(instance, own, legs, stops, now))
         assert None not in days and math.isclose(max(days)[0], plan.makespan, abs_tol=1e-6)
-        assert math.isclose(sum(day[1] for day in days), plan.cost, abs_tol=1e-5)
+        assert -1e-5 < plan.cost - sum(day[1] for day in days) < (math.inf if margins else 1e-5)
         late = [[time for time, _ in day[2]] for day in days]
         assert math.isclose(sum(sum(own[:-1]) for own in late), plan.lateness, abs_tol=1e-5)
         assert math.isclose(sum(own[-1] for own in late), plan.overtime, abs_tol=1e-5)

@@ -20,7 +20,7 @@ PUBLIC = {
     "deap_dvrp": "Check check "
     "compile_kernels Account Event Quote Vehicle least_expected read_fleet "
     "Crews Dispatcher Era EraRecord Fitness Front Goods "
-    "Individual InputError Instance Lateness LoopSettings "
+    "Individual InputError Instance Lateness Punctuality Rehearsal rehearse LoopSettings "
     "Place Plan PerTour Tour per_tour "
     "Route Run Schedule Status Stop __version__ evolve generate_instance greed knee make_toolbox "
     "measures most_served operators per_era population_greed random_choice read_instance solve "
@@ -46,24 +46,25 @@ MEMBERS = {
     "ready request service time travel vehicles "
     "distance distance_cost fixed_cost left load objectives retired speed time_cost waiting "
     "goods orders stops crews assigned move_cost owners promised setup spots "
-    "rows coordinates measures constraints so_far lateness",
+    "rows coordinates measures constraints so_far lateness punctuality",
     dvrp.EraRecord: "held_back holds reasons "
     "chosen driven dropped front known logbook "
     "moved optional plan ready seconds time",
     dvrp.Front: "number objectives plans time",
     dvrp.Individual: "a d from_tours p r routes tours v",
     dvrp.Instance: "account capacity depots details fleet in_metres kinds has_deliveries has_goods "
+    "has_windows "
     "customers day_start depot end_depot from_coordinates "
     "from_graph from_matrix leg_times place places street_path",
     dvrp.LoopSettings: "crossover evaluations generation_cost generation_share mu polish seconds",
     dvrp.Place: "max_late late_cost setup_time spot delivery pickup_id vehicle windows "
     "demand skills value window_end window_start "
     "id mandatory request_time service_time",
-    dvrp.Plan: "lateness overtime leaves "
+    dvrp.Plan: "late lateness overtime leaves "
     "expected missed stranded copies fitness makespan tours unserved "
     "cost distance objectives stops vehicles waiting moved expected_cost own",
     dvrp.Route: "arrive cost customers depart distance finish loads reloads stops waiting "
-    "break_begins",
+    "break_begins late",
     dvrp.Run: "events reasons vehicles eras load makespan routes save schedule settings statuses "
     "cost distance objectives",
     dvrp.Stop: "arrive depart done failed id late same_place",

@@ -11,6 +11,7 @@ from .._files.roles.declared import PLACE_ROLES, VEHICLE_ROLES, Role
 from .._files.tables.reading import RULES
 from .._model.fleet import CLOCKS
 from .._model.rules.lateness import LATENESS
+from .._model.rules.punctuality import SPREAD
 from .._model.travel.geometry import ROUNDINGS
 from .._presets import PRESETS
 from .._search.levels import FRONT_SIZE
@@ -71,7 +72,7 @@ def add_day(parser: argparse.ArgumentParser) -> None:
     _add_vehicles(parser.add_argument_group("the vehicles"))
     _add_travel(parser.add_argument_group("the clock, and travel times"))
     _add_aims(parser.add_argument_group("what to aim for"))
-    _add_lateness(parser.add_argument_group("lateness"))
+    _add_lateness(parser.add_argument_group("lateness and punctuality"))
     _add_requests(parser.add_argument_group("requests that come during the day"))
     _add_reading(parser.add_argument_group("if a table is not read as you mean it"))
     _add_search(parser.add_argument_group("the search"))
@@ -126,7 +127,7 @@ def _add_aims(group: Group) -> None:
         "--objectives A[,B]",
         "cost plans the cheapest day; makespan,missed (the default) trades the time at which the "
         "last vehicle is done against the customers left out; cost,makespan trades cost against "
-        "that time",
+        "that time, and cost,late against the customers who are expected to be reached late",
     )
     flag(
         group,
@@ -139,6 +140,14 @@ def _add_aims(group: Group) -> None:
 def _add_lateness(group: Group) -> None:
     _add_roles(group, PLACE_ROLES, LATENESS)
     _add_roles(group, VEHICLE_ROLES, LATENESS)
+    summary = "offer only plans that are expected to reach this share in time, such as 98%%"
+    flag(group, "--on-time SHARE", summary, time)
+    add_spread(group)
+
+
+def add_spread(group: Group) -> None:
+    summary = f"real legs and visits stray by this share of their planned time (default: {SPREAD})"
+    flag(group, "--spread S", summary, time)
 
 
 def _add_requests(group: Group) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 from deap import base, tools
 
 from .._base.storage import Json
+from .._kernels.route.punctuality import punctuality_of
 from .._kernels.route.timing import EPSILON
 from .._kernels.search.decode import Price
 from .._kernels.search.problem import Vectors, has_rules
@@ -42,6 +43,7 @@ def plans_of(
     if not active:
         figures = era.retired._asdict() | {"makespan": era.floor, "moved": 0}
         figures |= {"lateness": era.lateness.so_far, "overtime": era.lateness.overtime}
+        figures["late"] = era.punctuality.late + punctuality_of(era).so_far
         return (_with_tours(era, ((),) * vehicles, figures | {"own": own_values(None, era)}),)
     population, toolbox = outcome.population, outcome.toolbox
     committed = _committed(era, population[0], toolbox, settings) if outcome.whole else []

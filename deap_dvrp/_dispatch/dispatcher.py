@@ -30,6 +30,7 @@ from .._model.day.vehicle import Vehicle
 from .._model.eras.era import Era
 from .._model.fleet import Fleet
 from .._model.rules.lateness import with_terms
+from .._model.rules.punctuality import SPREAD, punctual_in
 from .._model.rules.route import Stop
 from .._model.runs.event import Event
 from .._model.runs.plan import Front, Plan
@@ -81,9 +82,9 @@ class Dispatcher:
     vehicles : int or list of Vehicle
         Default: one, or under a cost objective the instance's ``fleet`` if it has one.
     objectives : one or two of str and PerTour
-        What a front trades: ``"makespan"``, ``"cost"`` or a :func:`per_tour` function, against
-        another of these or, by default, ``"missed"``. Two names may be one text, as in
-        ``"cost,makespan"``. See :doc:`/howto/cost` and :doc:`/howto/own`.
+        What a front trades: ``"makespan"``, ``"cost"``, ``"late"`` or a :func:`per_tour` function,
+        against another of these or, by default, ``"missed"``. Two names may be one text, as in
+        ``"cost,late"``. See :doc:`/howto/cost` and :doc:`/howto/own`.
     constraints : list of PerTour
         Plans break them as little as they can without stranding a customer.
     reload : str, optional
@@ -94,6 +95,11 @@ class Dispatcher:
     max_late, late_cost, max_overtime, overtime_cost : optional
         For every :class:`Place` and :class:`Vehicle` that has none of its own. See
         :doc:`/howto/punctual`.
+    spread : float
+        How far real legs and visits stray from their planned times, as a standard deviation.
+    on_time : float or str, optional
+        Offer only plans that are expected to reach this share of their customers in time, such as
+        0.98 or ``"98%"``.
     preset : {"memetic", "paper"}
     clock : {"causal", "paper"}
         What counts as fixed. Only ``causal`` can be driven, and only it takes cancellations,
@@ -178,6 +184,8 @@ class Dispatcher:
         late_cost: float | None = None,
         max_overtime: Time | None = None,
         overtime_cost: float | None = None,
+        spread: float = SPREAD,
+        on_time: float | str | None = None,
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(
@@ -236,13 +244,14 @@ class Dispatcher:
             late_cost=late_cost,
             max_overtime=_duration("max_overtime", max_overtime, instance),
             overtime_cost=overtime_cost,
+            **punctual_in(spread, on_time)._asdict(),
         )
         instance = settings.for_customers(instance)
         own = [with_terms(vehicle, vars(settings)) for vehicle in own]
         self._state = State(
             settings, Fleet.at_depot(instance, own, clock, pair), past=past, sites=sites
         )
-        self._state.fleet.functions = functions
+        self._state.fleet.functions, self._state.fleet.punctual = functions, settings.punctual
         self._state.spelling = Spelling.of(instance)
         for doubt in doubts_about(self._state.fleet) if instance.account else ():
             warnings.warn(doubt, stacklevel=2)

@@ -17,8 +17,9 @@ from .._model.day.instance import order_of
 from .._model.day.objectives import by_cost
 from .._model.day.place import BREAK, Place
 from .._model.eras.era import Era, freeze
+from .._model.rules.duty import leaves_late
 from .._model.rules.route import legs_of
-from .._model.runs.plan import Front, Plan
+from .._model.runs.plan import Front, Plan, leaving
 from .._model.runs.run import FITS, EraRecord
 from .._search.compiling import compile_for
 from .._search.individual import Individual, made, vectors_of
@@ -111,6 +112,7 @@ def _offer(
             "closest are offered",
             stacklevel=4,
         )
+    _warn_if_too_late(era, plans)
     musts = set(compress(era.customers, era.mandatory))
     musts.update(compress(era.goods.orders if era.goods else (), era.mandatory))
     reasons = reasons_in(era, problem_of(era)) if has_rules(era) or not era.vehicles else {}
@@ -135,6 +137,20 @@ def _offer(
     state.population = [made(Individual, vectors_of(plan)) for plan in population]
     state.now, state.encoded = now, era.customers
     state.searches += 1
+
+
+def _warn_if_too_late(era: Era, plans: tuple[Plan, ...]) -> None:
+    """Those who have been reached, or are known to be late, are past helping."""
+    if wanted := era.punctuality.on_time:
+        counts = (era.punctuality.unsure + sum(map(len, plan.tours)) for plan in plans)
+        late = ((plan.late or 0) - era.punctuality.late for plan in plans)
+        share = 1 - max(own / max(count, 1) for own, count in zip(late, counts, strict=True))
+        if share < wanted - 1e-9:
+            warnings.warn(
+                f"no plan found in the era at {era.time:g} reaches {100 * wanted:g}% in time, so the "
+                f"most punctual is offered, with {math.floor(1000 * share) / 10:g}%",
+                stacklevel=5,
+            )
 
 
 def era_at(state: State, now: float, candidates: Sequence[Place] | None = None) -> Era:
@@ -212,6 +228,8 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
             free_until = plan.makespan if wait and plan.expected is None else 0.0
             out, orders = trip_holds(fleet, vehicle, tour, state.now, offer.held_back, free_until)
             held_back |= orders
+        if fleet.margins and leaves_late(fleet.vehicles[vehicle]):
+            out = leaving(plan, vehicle) | out
         fleet.send(vehicle, tour, state.now, out)
         holds.append(dict(fleet.holds[vehicle]))
     reasons = {id: why for id, why in offer.reasons.items() if id not in after}

@@ -10,6 +10,7 @@ from .._model.day.place import BREAK
 from .._model.fleet import Fleet
 from .._model.rules.duty import day_ends, last_departure
 from .._model.rules.loads import goods_for
+from .._model.rules.punctuality import safe_departure
 from .._model.rules.route import last_stop, legs_of, without_break
 from .._model.rules.trips import trips_of
 
@@ -57,7 +58,7 @@ def trip_holds(
     """Holds before the trips that have not left, and until when each of their deliveries waits.
 
     A trip waits for as long as its `waiting` orders do. With a `makespan`, the first waits for as
-    long as that costs nothing and the day ends no later.
+    long as that costs nothing and the day ends no later. No hold eats up a margin.
     """
     own, place = fleet.vehicles[vehicle], fleet.instance.place
     holds, orders = dict[str, float](), dict[str, float]()
@@ -74,8 +75,10 @@ def trip_holds(
             hold = last_departure(
                 own, stops, place, min(makespan, own.shift_end) - fleet.finish(vehicle, stops)
             )
-        tried = holds | {trip[0]: hold}
         first = next(stop for stop in stops if stop.id == trip[0])
+        if fleet.margins:
+            hold = min(hold, safe_departure(own, stops[stops.index(first) :], place, fleet.margins))
+        tried = holds | {trip[0]: hold}
         if hold > first.depart + 1e-9 * stops[-1].arrive and not fleet.breach(
             vehicle, tour, now, usual | tried
         ):

@@ -147,7 +147,7 @@ class Search:
 
 def is_rerouted(era: Era) -> bool:
     """Whether foresight may change its plans to make room, which it does for no other aim."""
-    return era.objectives == MAKESPAN_MISSED and not era.constraints
+    return era.objectives == MAKESPAN_MISSED and not (era.constraints or era.punctuality.on_time)
 
 
 def _follow_the_news(toolbox: base.Toolbox, era: Era, settings: Settings) -> None:

@@ -12,6 +12,7 @@ from .._model.day.place import allowance, limit
 from .._model.day.vehicle import MAX_VEHICLES
 from .._model.fleet import CLOCKS
 from .._model.rules.lateness import LATENESS, with_terms
+from .._model.rules.punctuality import SPREAD, Punctual, punctual_in
 from .._presets import PRESETS
 
 
@@ -44,6 +45,8 @@ class Settings:
     late_cost: float | None = None
     max_overtime: float | None = None
     overtime_cost: float | None = None
+    spread: float = SPREAD
+    on_time: float | None = None
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {
@@ -60,6 +63,7 @@ class Settings:
             "move_cost": number("move_cost", self.move_cost),
             "objectives": stored_objectives(self.objectives),
             "constraints": tuple(map(str, self.constraints)),
+            **self.punctual._asdict(),
         }
         for name in "capacity", "shift_end":
             bound = limit(name, getattr(self, name))
@@ -76,6 +80,10 @@ class Settings:
     def promises(self) -> bool:
         """Whether a customer becomes mandatory once a committed plan includes it."""
         return self.promise or self.answer_at_once or self.keep_vehicle
+
+    @property
+    def punctual(self) -> Punctual:
+        return punctual_in(self.spread, self.on_time)
 
     def for_customers(self, instance: Instance) -> Instance:
         """With the day's terms for lateness."""

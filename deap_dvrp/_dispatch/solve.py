@@ -17,6 +17,7 @@ from .._model.day.objectives import Wanted
 from .._model.day.own import PerTour
 from .._model.day.vehicle import Vehicle
 from .._model.rules.lateness import closes_at, done_by
+from .._model.rules.punctuality import SPREAD
 from .._model.runs.run import EraRecord, Run, Status
 from .._search.levels import FRONT_SIZE
 from .._search.seeding import seeded
@@ -87,6 +88,8 @@ def solve(
     late_cost: float | None = None,
     max_overtime: Time | None = None,
     overtime_cost: float | None = None,
+    spread: float = SPREAD,
+    on_time: float | str | None = None,
 ) -> Run:
     """Plan a day: in each era, search the front and let `decide` choose.
 

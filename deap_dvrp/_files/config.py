@@ -38,7 +38,7 @@ SEARCH: dict[str, tuple[type, ...]] = {
         "move_cost": _NUMBER,
         "history": (list,),
     },
-    **dict.fromkeys(["max_late", "max_overtime"], _TIME),
+    **dict.fromkeys(["max_late", "max_overtime", "spread", "on_time"], _TIME),
     **dict.fromkeys(["late_cost", "overtime_cost"], _NUMBER),
     **dict.fromkeys(["seed", "evaluations", "workers", "front_size"], (int,)),
     **dict.fromkeys(["focus", "promise", "keep_vehicle", "answer_at_once"], (bool,)),

@@ -7,6 +7,7 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
 from operator import attrgetter
 from typing import Any
@@ -23,6 +24,7 @@ from .rules.duty import day_ends, leaves_late, start_hold
 from .rules.lateness import done_by
 from .rules.limits import has_limits, over_limits
 from .rules.loads import Cargo, first_misload, goods_for
+from .rules.punctuality import Margins, Punctual
 from .rules.route import (
     Stop,
     customers_of,
@@ -74,6 +76,7 @@ class Fleet:
     functions: Functions = Functions()
     #: The customers who have a promise, and those whose goods are aboard.
     promised: set[str] = field(default_factory=set)
+    punctual: Punctual = Punctual()
 
     @classmethod
     def at_depot(
@@ -262,15 +265,21 @@ class Fleet:
         legs = legs_of(own, self.route_with(vehicle, tour, now, hold))
         return figures_of(own, legs, self.instance.place, self.distance(vehicle, legs))
 
+    @property
+    def margins(self) -> Margins | None:
+        """If its plans are to keep any."""
+        counts = self.punctual.counts(self.objectives)
+        return partial(self.punctual.margin, self.objectives) if counts else None
+
     def start_hold(self, vehicle: int, tour: Sequence[str], now: float) -> dict[str, float]:
-        """Waiting that is not paid for is time in hand for the requests to come. A user's
-        functions have judged the earliest times, so those stay too."""
-        own = self.vehicles[vehicle]
-        tidy = by_cost(self.objectives) and not (self.expecting or any(self.functions))
+        """Waiting that is not paid for is time in hand, for delays or for the requests to come. A
+        user's functions have judged the earliest times, so those stay too."""
+        own, margins = self.vehicles[vehicle], self.margins
+        tidy = by_cost(self.objectives) and not (self.expecting or any(self.functions) or margins)
         late = leaves_late(own) or tidy
         if not late or last_stop(own, self.fixed(vehicle, now)):
             return {}
-        return start_hold(own, self.planned(vehicle, tour, now), self.instance.place)
+        return start_hold(own, self.planned(vehicle, tour, now), self.instance.place, margins)
 
     def breach(
         self,

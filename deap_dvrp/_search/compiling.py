@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from .._kernels.route.own import own_of
+from .._kernels.route.punctuality import follow
 from .._kernels.runtime.cache import cache_folder, compiling
 from .._kernels.search.exact import EXACT_ERA, best_plans
 from .._kernels.search.guide import probe_for
@@ -69,6 +70,8 @@ def compile_search() -> None:
         polished(era, False, vectors)
         reasons_in(era, problem_of(era))
         check(era.mandatory, 1, vectors)
+        own = problem_of(era).rules.punctuality
+        follow(own.days, np.zeros((0, 0)), own.clocks[0])
 
 
 @cache

@@ -157,7 +157,7 @@ def _exact(era: Era) -> list[Vectors]:
     """Against a largest measure, the best plan is sought again and again with an earlier deadline.
     Against a sum, the search has to find the rest of the front."""
     problem, found, deadline = problem_of(era), list[Vectors](), np.inf
-    fewest: tuple[float, float] = np.inf, np.inf
+    fewest: tuple[float, ...] = (np.inf,)
     while True:
         best = best_plans(problem, deadline)
         plans = [with_deadline(numbered(tours, era), era, deadline) for tours in best]

@@ -136,8 +136,9 @@ class Individual:
 
     @property
     def d(self) -> np.ndarray:
-        """Empty, or one deadline. Where time on duty costs, a break goes where that is least, but
-        not so that its vehicle misses the deadline. Only ``cost,makespan`` sets one."""
+        """Empty, or one number that says how paid time is saved. Under ``cost,makespan`` it is a
+        deadline: a break goes where that costs least, but not so that its vehicle misses it. Under
+        ``cost,late`` it is the margin of the first departures, as a spread."""
         return self._d
 
     @d.setter

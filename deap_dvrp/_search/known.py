@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.search.archive import Records
-from .._kernels.search.decode import Price
+from .._kernels.search.decode import Flaws, Price
 from .._kernels.search.problem import has_rules, problem_of
 from .._model.eras.era import Era
 from .levels import FRONT_SIZE, level_count, levels_per_customer, spread_levels
@@ -78,7 +78,7 @@ def open_front(era: Era, priced: Price) -> KnownFront:
     return front._replace(records=front.records._replace(first=front.records.tie + np.inf))
 
 
-def single_level(era: Era, level: int, flaws: tuple[int, float]) -> KnownFront:
+def single_level(era: Era, level: int, flaws: Flaws) -> KnownFront:
     """For a walk without a front: a find is at that level, or less than a customer fuller."""
     every = np.arange(level_count(era))
     wanted, zeros = (every <= level) & (every > level - levels_per_customer(era)), 0.0 * every

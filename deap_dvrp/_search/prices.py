@@ -18,20 +18,21 @@ from .._model.eras.era import Era
 from .individual import Individual
 from .individual import vectors_of as vectors_of
 
-_FLAWS = attrgetter("faults", "excess")
+_FLAWS = attrgetter("faults", "excess", "shortfall")
 # Each evaluation makes a new tuple of fitness values, so that tuple stands for the vectors.
 _prices: WeakKeyDictionary[Era, dict[int, tuple[tuple[float, ...], Price]]] = WeakKeyDictionary()
 
 
 def objectives(priced: Price, problem: Problem) -> tuple[float, float]:
-    """Each fault adds more to both than any plan can have, and breaking the user's constraints at
-    least half as much as a fault."""
+    """Each fault adds more to both than any plan can have. Breaking the user's constraints adds at
+    least half as much as a fault, and a shortfall an eighth."""
     if not problem.ruled:
         return priced.first, priced.level
     first, second, flaws = priced.first, priced.second, float(priced.faults)
-    if problem.rules.flawed:
-        excess = math.log1p(priced.excess)
-        flaws = 4 * flaws + (2 + excess / (1 + excess)) * (excess > 0)
+    if problem.rules.flawed or problem.late_share < math.inf:
+        excess, short = math.log1p(priced.excess), priced.shortfall
+        flaws = 8 * flaws + (4 + excess / (1 + excess)) * (excess > 0)
+        flaws += (1 + short / (1 + short)) * (short > 0)
     if flaws:
         missed = float(problem.thresholds[-1]) + 1
         first += flaws * most_of(problem, problem.first)
@@ -96,7 +97,7 @@ def follows_model(individuals: Sequence[Individual], prices: Sequence[Price], er
 
 
 def least_faulty(prices: Sequence[Price]) -> list[int]:
-    """The indices of those with the fewest faults, and then the least excess."""
+    """The indices of those with the fewest faults, and then the least excess and shortfall."""
     flaws = list(map(_FLAWS, prices))
     least = min(flaws, default=None)
     return [index for index, own in enumerate(flaws) if own == least]

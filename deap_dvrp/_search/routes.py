@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 
 from .._base.storage import Json
-from .._kernels.route.measures import COST, DRIVING, FINISH, has_served
+from .._kernels.route.measures import COST, DRIVING, FINISH, LATE, has_served
 from .._kernels.route.own import SLACK, functions_of, raise_failure, retired_values
 from .._kernels.route.travel import paces, way_home
 from .._kernels.search.decode import (
@@ -24,7 +24,6 @@ from .._kernels.search.decode import (
     decode,
 )
 from .._kernels.search.problem import Vectors, problem_of
-from .._model.day.objectives import by_cost
 from .._model.day.place import BREAK
 from .._model.eras.era import Era
 from .._model.rules.cost import Figures
@@ -54,6 +53,8 @@ class Route:
     distance, cost, waiting : float
     break_begins : float or None
         When it begins its break, if that is still to come.
+    late : float array
+        For each stop, about how likely it is to be reached late.
     """
 
     stops: tuple[str, ...]
@@ -67,6 +68,7 @@ class Route:
     waiting: float
     reloads: np.ndarray
     break_begins: float | None = None
+    late: np.ndarray = field(default_factory=lambda: np.zeros(0), kw_only=True)
 
 
 Tours = tuple[tuple[str, ...], ...]
@@ -117,7 +119,7 @@ def tours_in(timed: Timed, era: Era) -> tuple[Tours, Tours]:
 def routes_of(vectors: Vectors, era: Era) -> tuple[Route, ...]:
     timed = timed_plan(vectors, era)
     (v, _, _, r, _), (order, parts) = timed.vectors, in_order(timed.vectors, era)
-    (depart, arrive), ids = timed.stops[:, order], era.ids[order].tolist()
+    (depart, arrive, late), ids = timed.stops[:, order], era.ids[order].tolist()
     reloads = r[order] if len(r) else np.zeros(len(order), bool)
     breaks = [
         begins if at else None for at, begins in timed.tours[[BREAK_AT, BREAK_TIME]].T.tolist()
@@ -135,6 +137,7 @@ def routes_of(vectors: Vectors, era: Era) -> tuple[Route, ...]:
             *day,
             reloads[own],
             rest,
+            late=late[own],
         )
         for own, day, rest in zip(parts, days, breaks, strict=True)
     )
@@ -160,11 +163,12 @@ def figures_in(timed: Timed, era: Era) -> Json:
     """Of the whole fleet, by their names in a plan."""
     rows, leaves = _by_vehicle(timed, era)
     cost, distance, used, waiting = (rows.sum(axis=1) + era.retired).tolist()
-    lateness, overtime = timed.tours[[LATENESS, OVERTIME]].sum(axis=1).tolist()
+    lateness, overtime, late = timed.tours[[LATENESS, OVERTIME, LATE]].sum(axis=1).tolist()
     return Figures(cost, distance, int(used), waiting)._asdict() | {
         "makespan": float(timed.tours[FINISH].max(initial=era.floor)),
         "lateness": era.lateness.so_far + lateness,
         "overtime": era.lateness.overtime + overtime,
+        "late": era.punctuality.late + problem_of(era).rules.punctuality.so_far + late,
         "leaves": [max(time, 0.0) if time < np.inf else None for time in leaves.tolist()],
     }
 
@@ -189,13 +193,12 @@ def _by_vehicle(timed: Timed, era: Era) -> tuple[np.ndarray, np.ndarray]:
     All time at a depot counts as waiting."""
     (v, served, _, r, _), tours, home = timed.vectors, timed.tours, way_home(era)
     goes, later, waits, departs = tours[SIZE] > 0, tours[LATER], tours[WAITING], timed.stops[0]
-    used, held = goes | has_served(era), era.time_cost > 0
+    used, held = goes | has_served(era), problem_of(era).rules.punctuality.vehicles["held"]
     ready, rest, unsaid = era.ready, np.zeros(era.vehicles), era.left < np.inf
     if crews := era.crews:  # A break before the first departure is no part of the day.
         before = (tours[BREAK_AT] == 1) & (era.left == np.inf)
         ready = np.maximum(ready, before * (tours[BREAK_TIME] + crews.break_time))
         rest = crews.break_time * ((tours[BREAK_AT] > 0) & ~before)
-        held = held | (crews.max_duty < np.inf)
     if era.goods is not None and r.any():
         order, parts = in_order(timed.vectors, era)
         heads = order[[part.start for part in parts if part.start < part.stop]]
@@ -211,8 +214,7 @@ def _by_vehicle(timed: Timed, era: Era) -> tuple[np.ndarray, np.ndarray]:
             waits[k] += stay_at(era.goods.depots[depot], bool(same))
     sets_off = np.full(era.vehicles, np.inf)
     np.minimum.at(sets_off, v[served], departs[served])
-    if not by_cost(era.objectives) or era.so_far:
-        later = np.where(held, later, np.minimum(later, sets_off - era.ready))
+    later = np.where(held, later, np.minimum(later, sets_off - era.ready))
     idle = era.finish - era.ready - home * paces(era)
     waiting = era.waiting + np.where(goes, waits - later, idle) - rest
     distance = era.distance + np.where(goes, tours[DRIVING], home) * era.speed

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._kernels.route.measures import COST, FINISH, OWN, Objective
+from .._kernels.route.measures import COST, FINISH, LATE, OWN, Objective
 from .._kernels.search.decode import Price
 from .._kernels.search.guide import lengths_of, probe_for
 from .._kernels.search.moves import Scale
@@ -93,7 +93,7 @@ def weight_of(problem: Problem, units: Units, objective: Objective) -> float:
 def _per(problem: Problem, units: Units, objective: Objective) -> float:
     if objective.measure >= OWN:
         return units.per_own[objective.measure - OWN]
-    return 1 / problem.rate if objective.measure == COST else 1.0
+    return {COST: 1 / problem.rate, LATE: problem.per_late}.get(objective.measure, 1.0)
 
 
 def score_of(era: Era, phase: Phase, units: Units) -> Score:
@@ -147,6 +147,8 @@ def _weigh(
     elif measure == COST:
         fields["cost"] = share * per
         driving = driving if era.distance_cost.any() or era.time_cost.any() else 1.0
+    elif measure == LATE:
+        fields["late"] = share * per
     else:
         fields["own" if measure == OWN else "other"] = summed * per
         fields["guide"] += share * units.per_guide

@@ -18,7 +18,7 @@ from .._kernels.search.anneal import Cooling, Falling, anneal
 from .._kernels.search.archive import Archive, empty_archive, no_archive
 from .._kernels.search.moves import Moves
 from .._kernels.search.plan import LinkedPlan, empty_plan, unpack_links
-from .._kernels.search.problem import Problem, Vectors, problem_of, with_deadline
+from .._kernels.search.problem import Problem, Vectors, problem_of, with_deadline, with_margin
 from .._model.eras.era import Era
 from .individual import Individual
 from .known import KnownFront
@@ -34,6 +34,8 @@ STRANDED_PRIZES, BARRIER_PRIZES = 3.0, 2.0
 #: In a walk that is held to its level, each customer off it adds this many stops to the prize at
 #: once, and so many legs in each step for good.
 STIFFNESS, DRIFT = 0.02, 2e-4
+#: A walk that is to keep customers on time begins with this share of the usual price of a late one.
+FIRST_LATE_PRICE = 0.3
 #: A sweep is handed its targets in at most so many steps.
 TARGETS = 256
 #: The moves that make a random neighbour, and how many steps it takes at most.
@@ -48,6 +50,7 @@ class Memory(NamedTuple):
     prize: float = 0.0  # for a customer, at which it keeps its level
     penalty: np.ndarray | None = None  # for each customer that it strands
     origin: tuple[Vectors, float] | None = None  # the plan and prize that phases return to
+    late_price: float = 0.0  # for a late customer, at which enough are on time
 
 
 @dataclass
@@ -91,12 +94,18 @@ def carry_out(
 ) -> tuple[Vectors, list[Vectors], Memory]:
     """Where the walk gets to, its finds, and its memory there."""
     job, problem = order[0], problem_of(era)
-    vectors, (prize, penalty, origin), (begin, end) = decoded(order[1], era), job.memory, job.part
+    vectors, (prize, penalty, origin, late), (begin, end) = (
+        decoded(order[1], era),
+        job.memory,
+        job.part,
+    )
     if not era.customers:
         return vectors, [], job.memory
     quickest = era.objectives[job.phases[0].aim == "second"] == "makespan"
     vectors = with_deadline(vectors, era, 0.0 if quickest else job.phases[0].deadline)
+    vectors = with_margin(vectors, era, _price_of_late(era, job.phases[0]))
     plan, archive = empty_plan(problem, job.seed), empty_archive(problem, job.front.records)
+    plan.state["late_price"] = late
     if penalty is not None:
         plan.penalty[:] = penalty
     for phase in job.phases:
@@ -110,13 +119,20 @@ def carry_out(
         count = max(1, round(steps * job.effort * (stop - start) / (end - begin)))
         part = _part_of(phase, (start - first) / (last - first), (stop - first) / (last - first))
         prize = _anneal(era, plan, archive, job.front, part, count, prize, vectors)
-    finds = _finds(problem, plan, archive, vectors)
+    finds, late = _finds(problem, plan, archive, vectors), float(plan.state["late_price"][0])
     if job.samples:
         finds += _neighbours(era, plan, job, units_of(era, vectors))
     if problem.ruled:
         for _, served, *_ in vectors, *finds:
             served |= era.mandatory
-    return vectors, finds, Memory(prize, plan.penalty.copy(), origin)
+    return vectors, finds, Memory(prize, plan.penalty.copy(), origin, late)
+
+
+def _price_of_late(era: Era, phase: Phase) -> float:
+    """In the other objective."""
+    if era.objectives[1] == "late":
+        return math.inf if phase.aim == "second" else phase.trade
+    return 0.0 if phase.aim == "second" else 1 / phase.trade if phase.trade else math.inf
 
 
 def _finds(problem: Problem, plan: LinkedPlan, archive: Archive, like: Vectors) -> list[Vectors]:
@@ -161,6 +177,9 @@ def _anneal(
     scale, strands = units.scale, can_strand_fewer(era, units.priced.faults)
     if phase.fleet:
         vectors[1][:] &= np.isin(vectors[0], phase.fleet)
+    if problem.late_share < math.inf:  # Nobody is stranded so that others are on time.
+        late = float(plan.state["late_price"][0]) or FIRST_LATE_PRICE * problem.per_late
+        plan.state["late_price"] = 0.0 if strands and phase.aim == "driving" else late
     plan.state["closed"], strands = bool(phase.fleet), strands or bool(phase.fleet)
     (leg, stop), levels = scale, np.array([round(phase.levels[0])])
     heat = Falling(phase.heat[0] * leg, phase.heat[1] * leg)

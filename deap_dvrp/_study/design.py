@@ -43,6 +43,8 @@ OPTIONS = (
     "constraints",
     "front_by",
     *LATENESS,
+    "spread",
+    "on_time",
 )
 #: What a named algorithm may be made of.
 PARTS = ("preset", "toolbox", "algorithm")

@@ -254,6 +254,7 @@ def state_from_json(
             for k, own in data.get("loaded", ())
         },
         promised=set(data["promised"]),
+        punctual=settings.punctual,
     )
     events = list(map(event_from_json, data.get("events", ())))
     fleet.reached, fleet.finished, fleet.failed = (set(data.get(name, ())) for name in REPORTED)

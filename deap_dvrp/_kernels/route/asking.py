@@ -68,7 +68,7 @@ def _show_loads(rules: Rules, pieces: Pieces, vehicle: int, legs: int, first: in
 @helper
 def _time(rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float) -> bool:
     """Set `pieces.begins` as the route will be driven, unless it breaks a rule."""
-    held = rules.own.so_far[vehicle].held
+    held = rules.punctuality.vehicles[vehicle].held
     outcome, rests_after = time_stops(rules, pieces, vehicle, legs, deadline, held)
     if held and not outcome.objections:
         leaves = rules.fleet[vehicle].ready + outcome.leeway
@@ -86,10 +86,10 @@ def ask(
     if rules.own.present:
         first, other, excess = _call_functions(rules, pieces, vehicle, legs, deadline, valid)
     if not (rules.judged and valid):
-        return Values(first, other, excess, -1.0)
-    cost, charges = judge(rules, pieces, vehicle, legs, deadline)
+        return Values(first, other, excess, -1.0, 0.0)
+    cost, charges, late = judge(rules, pieces, vehicle, legs, deadline, rules.punctuality.counts)
     excess = excess * BEFORE_LATENESS + charges.excess if rules.lateness.unpriced else excess
-    return Values(first, other, excess, cost)
+    return Values(first, other, excess, cost, late)
 
 
 @helper
@@ -103,7 +103,7 @@ def _call_functions(
         shown.rows[stops] = own.rows[min(pieces.route[i], rules.customers)]
         stops += pieces.route[i] < rules.customers
     if own.reads_times and legs > 1:
-        timed = valid and (day.held or not rules.simple)
+        timed = valid and (rules.punctuality.vehicles[vehicle].held or not rules.simple)
         if timed and not _time(rules, pieces, vehicle, legs, deadline):
             return 0.0, 0.0, math.inf
         finish, driving = _show_times(rules, pieces, vehicle, legs, fixed, timed)

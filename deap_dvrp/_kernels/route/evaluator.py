@@ -51,6 +51,8 @@ class Pieces(NamedTuple):
     amounts: np.ndarray  # see loads.py
     route: np.ndarray  # room for the nodes of a whole route
     begins: np.ndarray  # and for when service begins at each
+    chances: np.ndarray  # and for how likely it is to be reached late
+    margin: np.ndarray  # one number: that of the first departures, or infinity for the usual
     shown: Shown
 
 
@@ -59,8 +61,10 @@ def pieces_for(rules: Rules) -> Pieces:
     heads, tails = np.zeros(slots, HEAD), np.zeros(slots, TAIL)
     heads["slot"] = tails["slot"] = np.arange(slots)
     amounts = np.zeros((slots, len(loads.AMOUNTS), rules.loads.capacity.shape[1]))
-    route, begins = np.zeros(stops, np.int64), np.zeros(stops)
-    return Pieces(heads, tails, amounts, route, begins, shown_for(rules.own))
+    route, (begins, chances) = np.zeros(stops, np.int64), np.zeros((2, stops))
+    return Pieces(
+        heads, tails, amounts, route, begins, chances, np.full(1, np.inf), shown_for(rules.own)
+    )
 
 
 @inline

@@ -5,27 +5,42 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from ..._model.rules.punctuality import Leg
 from ..runtime.jit import helper, inline
 from .evaluator import Pieces, end_of, stay_at
 from .lateness import Charges, charged
 from .measures import cost_of
 from .outcome import EXACT, Outcome
+from .punctuality import certain, clock_of, go, rested
 from .rules import Rules
-from .timing import NO_BREAK, Day, charges_of, last_departure, time_stops
+from .timing import (
+    NO_BREAK,
+    Day,
+    can_be_held,
+    charges_of,
+    held_until,
+    last_order,
+    leg_to,
+    soonest_departure,
+    time_stops,
+)
 from .travel import travel_time
-from .windows import first_begin
+from .windows import first_begin, window_at
 
 
 class Judged(NamedTuple):
     cost: float  # with the fines
     charges: Charges  # their excess is infinite if the route breaks a rule after all
+    late: float  # how many are expected to be
 
 
 @inline
-def _timed(rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float) -> Day:
+def _timed(
+    rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, held: bool
+) -> Day:
     """Set `pieces.begins`. Without a break or goods to wait for, the windows alone tell them."""
     if rules.breaks[vehicle].length or rules.trips.staggered:
-        return time_stops(rules, pieces, vehicle, legs, deadline, False)
+        return time_stops(rules, pieces, vehicle, legs, deadline, held)
     own = rules.fleet[vehicle]
     free, busy, driving, leeway = own.ready, own.ready, 0.0, 0.0
     for i in range(1, legs + 1):
@@ -33,21 +48,54 @@ def _timed(rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: floa
         leg, stay = travel_time(rules.travel, here, there), stay_at(rules, here, there)
         pieces.begins[i] = first_begin(rules.windows, there, free, own.pace * leg)
         free, busy, driving = pieces.begins[i] + stay, busy + (own.pace * leg + stay), driving + leg
-    if rules.costs[vehicle].per_time > 0 and free > busy and not own.out:
-        leeway = last_departure(rules, pieces, vehicle, legs, NO_BREAK, free) - own.ready
+    if (held or rules.costs[vehicle].per_time > 0) and free > busy and not own.out:
+        leeway = held_until(rules, pieces, vehicle, legs, NO_BREAK, free) - own.ready
     return Day(Outcome(0, EXACT, free, busy, leeway, driving), NO_BREAK)
 
 
 @helper
-def judge(rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float) -> Judged:
-    """Of a route that the other rules seem to allow."""
+def _expected_late(rules: Rules, pieces: Pieces, vehicle: int, legs: int, day: Day) -> float:
+    """Of a route that has been timed. It sets `pieces.chances`."""
+    own, rest, late = rules.punctuality, rules.breaks[vehicle], 0.0
+    usual, slow = clock_of(own.clocks[vehicle, 0]), clock_of(own.clocks[vehicle, 1])
+    out = rules.fleet[vehicle].out
+    if not out:
+        held = own.vehicles[vehicle].held and can_be_held(rules, pieces, vehicle, legs)
+        departs = rules.fleet[vehicle].ready + day.outcome.leeway if held else 0.0
+        usual = slow = certain(max(departs, soonest_departure(rules, pieces, vehicle)))
+    for i in range(1, legs):
+        here, there = pieces.route[i - 1], pieces.route[i]
+        if i - 1 == day.rests_after and (i > 1 or out):
+            # Where the vehicle stands, the break may have begun before it is ready.
+            waited = rules.fleet[vehicle].ready - max(rest.free, rest.start) if i == 1 else 0.0
+            length = max(rest.length - max(waited, 0.0), 0.0)
+            usual = rested(own.days[0], usual, rest.start, length)
+            slow = rested(own.days[1], slow, rest.start, length)
+        ordered = rules.windows.places[there].request
+        if rules.trips.staggered and here >= rules.customers:
+            ordered = max(ordered, last_order(rules, pieces, i))
+        opens, closes, reopens = window_at(rules.windows, there, pieces.begins[i])
+        takes, due = leg_to(rules, pieces, vehicle, i), rules.lateness.stops[there].past
+        leg = Leg(ordered, takes, opens, closes, reopens, due, stay_at(rules, here, there), 0.0)
+        (usual, chance), (slow, more) = go(own.days[0], usual, leg), go(own.days[1], slow, leg)
+        pieces.chances[i], late = chance + more, late + (chance + more)
+    return late
+
+
+@helper
+def judge(
+    rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, chances: bool
+) -> Judged:
+    """Of a route that the other rules seem to allow, and if asked its `chances` of being late."""
     none, own = Charges(0.0, 0.0, 0.0, 0.0), rules.fleet[vehicle]
     if legs == 1:
         finish = own.idle if own.served else 0.0
         charges = charged(rules.lateness, none, end_of(rules, vehicle), finish, True)
-        return Judged(rules.costs[vehicle].idle, charges)
-    outcome, _ = _timed(rules, pieces, vehicle, legs, deadline)
-    if outcome.objections:
-        return Judged(0.0, Charges(0.0, math.inf, 0.0, 0.0))
-    charges = charges_of(rules, pieces, legs)
-    return Judged(cost_of(rules.costs, vehicle, outcome) + charges.fines, charges)
+        return Judged(rules.costs[vehicle].idle, charges, 0.0)
+    held = chances and rules.punctuality.vehicles[vehicle].held
+    day = _timed(rules, pieces, vehicle, legs, deadline, held)
+    if day.outcome.objections:
+        return Judged(0.0, Charges(0.0, math.inf, 0.0, 0.0), 0.0)
+    charges = charges_of(rules, pieces, legs) if rules.lateness.present else none
+    late = _expected_late(rules, pieces, vehicle, legs, day) if chances else 0.0
+    return Judged(cost_of(rules.costs, vehicle, day.outcome) + charges.fines, charges, late)

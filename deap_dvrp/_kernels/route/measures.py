@@ -31,12 +31,13 @@ class Measures(NamedTuple):
     cost: float
     driving: float
     ends: float  # the finish of a route with a stop, and else 0
-    own: float  # these two as in `Values`
+    late: float  # these three as in `Values`
+    own: float
     other: float
 
 
-FINISH, COST, DRIVING, ENDS, OWN, OTHER = range(len(Measures._fields))
-BUILT_IN = {"makespan": FINISH, "cost": COST, "driving": DRIVING, "ends": ENDS}
+FINISH, COST, DRIVING, ENDS, LATE, OWN, OTHER = range(len(Measures._fields))
+BUILT_IN = {"makespan": FINISH, "cost": COST, "driving": DRIVING, "ends": ENDS, "late": LATE}
 
 
 class Objective(NamedTuple):
@@ -101,7 +102,9 @@ def measures_of(
 ) -> Measures:
     cost = cost_of(costs, vehicle, outcome) if stops else costs[vehicle].idle
     cost, ends = cost if values.charged < 0 else values.charged, outcome.finish if stops else 0.0
-    return Measures(outcome.finish, cost, outcome.driving, ends, values.own, values.other)
+    return Measures(
+        outcome.finish, cost, outcome.driving, ends, values.late, values.own, values.other
+    )
 
 
 @inline

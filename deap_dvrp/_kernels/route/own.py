@@ -21,7 +21,6 @@ SO_FAR = record(
         ("finish", "f8"),
         ("distance", "f8"),
         ("driven", "f8"),  # when it is ready
-        ("held", "?"),  # whether it will set off as late as it can
     ]
 )
 #: A constraint that is broken by at most this is kept.
@@ -35,11 +34,12 @@ class Values(NamedTuple):
     other: float  # and the second
     excess: float  # how far the constraints are broken, and after that the lateness without a price
     charged: float  # its cost with all fines, or below 0 if it has not been judged
+    late: float  # how many of its customers are expected to be, if that counts
 
 
 @inline
 def no_values() -> Values:
-    return Values(0.0, 0.0, 0.0, -1.0)
+    return Values(0.0, 0.0, 0.0, -1.0, 0.0)
 
 
 class Own(NamedTuple):
@@ -80,11 +80,9 @@ def own_of(era: Era) -> Own:
     kinds, most = loads[0].shape[1], max((len(tour.rows) for tour in tours), default=0)
     so_far, functions = np.zeros(len(tours), SO_FAR), np.zeros(len(own), FUNCTION)
     rows, fixed = np.zeros((len(tours), most), np.int64), np.zeros((len(tours), most, 2 + kinds))
-    limited = era.crews.max_duty < np.inf if era.crews else False
-    held = (limited | (era.time_cost > 0)) & (era.left == np.inf)
     for k, tour in enumerate(tours):
         stops = len(tour.rows)
-        so_far[k] = stops, tour.vehicle, tour.finish, tour.distance, era.distance[k], held[k]
+        so_far[k] = stops, tour.vehicle, tour.finish, tour.distance, era.distance[k]
         rows[k, :stops], fixed[k, :stops] = tour.rows, np.column_stack(tour[1:4])
     for index, callback in enumerate(map(callback_of, own)):
         slot = index if index < len(era.measures) else Values._fields.index("excess")

@@ -22,6 +22,7 @@ from .loads import Loads, loads_of
 from .measures import costs_of, has_served
 from .own import Own, own_of
 from .pairs import Pairs, pairs_of
+from .punctuality import Punctuality, punctuality_of
 from .setup import Setups, setups_of
 from .skills import barred_in
 from .travel import Travel, as_given, laid_out, paces, times_with_depots, way_home
@@ -58,12 +59,13 @@ class Rules(NamedTuple):
     duties: np.ndarray
     costs: np.ndarray
     lateness: Lateness
+    punctuality: Punctuality
     own: Own
     horizon: float  # no route ends later
     by_cost: bool  # whether a paid crew rests where that costs least, and not where it ends soonest
     simple: bool  # whether windows, skills and a sum of loads are all its rules
     present: bool  # whether any route can break one
-    judged: bool  # whether a route's cost or its excess depends on the time of each stop
+    judged: bool  # whether a route's measures or its excess depend on the time of each stop
     asked: bool  # whether it is that, or the user has functions
     flawed: bool  # whether a route can have an excess
 
@@ -88,8 +90,8 @@ def rules_of(era: Era, searched: bool = False) -> Rules:
     orderly = trips.reloads or np.any(fleet["binds_from"] < np.inf) or (kinds and not loads.summed)
     simple = not (orderly or era.crews)
     timed = era.window_start.any() or np.isfinite(era.window_end).any()
-    lateness, own = lateness_of(era), own_of(era)
-    timed = timed or lateness.present
+    lateness, punctuality, own = lateness_of(era), punctuality_of(era), own_of(era)
+    judged = lateness.present or punctuality.counts
     apart = partial(time_apart, windows, lateness.stops["due"]) if costs and windows.waits else None
     travel = laid_out(times, len(era.customers), apart) if searched else as_given(times)
     return Rules(
@@ -108,13 +110,14 @@ def rules_of(era: Era, searched: bool = False) -> Rules:
         duties,
         costs_of(era),
         lateness,
+        punctuality,
         own,
         horizon,
         costs,
         simple,
-        bool(roadless or timed or kinds or barred.any() or not simple),
-        lateness.present,
-        lateness.present or own.present,
+        bool(roadless or timed or judged or kinds or barred.any() or not simple),
+        judged,
+        judged or own.present,
         lateness.unpriced or own.constrained,
     )
 

@@ -26,6 +26,7 @@ from .evaluator import (
 from .lateness import Charges, charged, no_later
 from .measures import cost_of, rounded_excess
 from .outcome import DUTY, EXACT, Outcome
+from .punctuality import stray
 from .rules import Rules
 from .travel import travel_time
 
@@ -60,7 +61,7 @@ def leg_to(rules: Rules, pieces: Pieces, vehicle: int, index: int) -> float:
 
 
 @inline
-def _last_order(rules: Rules, pieces: Pieces, index: int) -> float:
+def last_order(rules: Rules, pieces: Pieces, index: int) -> float:
     """Of the trip that begins with this stop."""
     release = -math.inf
     while pieces.route[index] < rules.customers:
@@ -86,7 +87,7 @@ def drive(
         elif rest.length and breaks.rested_by(rest, head.free) <= head.rested:
             best = i
         if rules.trips.staggered and here >= rules.customers:
-            release = _last_order(rules, pieces, i + 1)
+            release = last_order(rules, pieces, i + 1)
             head.free, head.rested = max(head.free, release), max(head.rested, release)
         driving = travel_time(rules.travel, here, there)
         if extend(rules, pieces, vehicle, head, here, there, driving, head):
@@ -110,8 +111,8 @@ def break_begins(rules: Rules, pieces: Pieces, vehicle: int, rests_after: int) -
     return max(pieces.begins[rests_after] + stay, rest.start)
 
 
-@helper
-def last_departure(
+@inline
+def _last_departure(
     rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int, finish: float
 ) -> float:
     """With which a route that has been driven ends no later, and makes nobody later."""
@@ -128,19 +129,66 @@ def last_departure(
 
 
 @helper
+def _safe_departure(
+    rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int
+) -> float:
+    """The last with which each customer keeps its margin, if the vehicle never has to wait."""
+    departs, busy, squares, stops = math.inf, 0.0, 0.0, 0
+    for i in range(1, legs):
+        stops += pieces.route[i] < rules.customers
+    margin = pieces.margin[0] if pieces.margin[0] < math.inf else rules.punctuality.margins[stops]
+    for i in range(1, legs):
+        there, takes = pieces.route[i], leg_to(rules, pieces, vehicle, i)
+        busy, squares = busy + takes, squares + takes * takes
+        if there < rules.customers:
+            closes = windows.window_at(rules.windows, there, pieces.begins[i])[1]
+            closes = min(closes, rules.lateness.stops[there].due)
+            closes -= rules.breaks[vehicle].length * (0 < rests_after < i)
+            departs = min(departs, closes - busy - margin * stray(busy, squares))
+        stay = stay_at(rules, pieces.route[i - 1], there)
+        busy, squares = busy + stay, squares + stay * stay
+    return departs
+
+
+@inline
+def soonest_departure(rules: Rules, pieces: Pieces, vehicle: int) -> float:
+    return pieces.begins[1] - leg_to(rules, pieces, vehicle, 1)
+
+
+@helper
+def can_be_held(rules: Rules, pieces: Pieces, vehicle: int, legs: int) -> bool:
+    """Not on its way to a depot that it visits again, since a hold is for the last visit."""
+    returns = rules.duties[vehicle].ends_at_reload
+    for i in range(2, legs if is_depot(rules, pieces.route[1]) else 0):
+        returns |= is_depot(rules, pieces.route[i])
+    return not (returns and is_depot(rules, pieces.route[1]))
+
+
+@helper
+def held_until(
+    rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int, finish: float
+) -> float:
+    """The last departure. Where punctuality counts, it keeps what margin its longest duty can."""
+    departs = _last_departure(rules, pieces, vehicle, legs, rests_after, finish)
+    if rules.punctuality.counts and can_be_held(rules, pieces, vehicle, legs):
+        safe = _safe_departure(rules, pieces, vehicle, legs, rests_after)
+        safe = max(safe, finish - rules.punctuality.vehicles[vehicle].max_duty)
+        return min(departs, max(safe, soonest_departure(rules, pieces, vehicle)))
+    return departs
+
+
+@helper
 def _held(rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int) -> Day:
-    """Of a vehicle that sets off as late as it can. It cannot be held on its way to a depot that it
-    visits again, so its longest duty then counts from the first moment at which it can leave."""
+    """Of a vehicle that sets off as late as it may. If it cannot be held, its longest duty counts
+    from the first moment at which it can leave."""
     day = drive(rules, pieces, vehicle, legs, rests_after, 0.0)
     if day.outcome.objections:
         return day
     own, longest = day.outcome, rules.duties[vehicle]
-    departs = last_departure(rules, pieces, vehicle, legs, rests_after, own.finish)
-    leeway, returns = departs - rules.fleet[vehicle].ready, longest.ends_at_reload
-    for i in range(2, legs):
-        returns |= is_depot(rules, pieces.route[i])
-    if returns and is_depot(rules, pieces.route[1]):
-        departs = pieces.begins[1] - leg_to(rules, pieces, vehicle, 1)
+    departs = held_until(rules, pieces, vehicle, legs, rests_after, own.finish)
+    leeway = departs - rules.fleet[vehicle].ready
+    if not can_be_held(rules, pieces, vehicle, legs):
+        departs = soonest_departure(rules, pieces, vehicle)
     objections = duty.join(longest, own.finish, departs)
     return Day(Outcome(objections, EXACT, own.finish, own.busy, leeway, own.driving), rests_after)
 

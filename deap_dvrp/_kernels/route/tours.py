@@ -58,11 +58,12 @@ TOUR = [
     ("driving", "f8"),
     ("pace", "f8"),
     ("room", "f8"),
-    ("waiting", "f8"),  # this, the next six and `broken` are out of date while it is `changed`
+    ("waiting", "f8"),  # this, the next eight and `broken` are out of date while it is `changed`
     ("early", "f8"),  # the part of that which the windows cause
     ("finish", "f8"),
     ("cost", "f8"),
-    *((name, "f8") for name in ("own", "other", "excess")),
+    ("margin", "f8"),  # where punctuality counts, the part of that which no bound knows
+    *((name, "f8") for name in ("late", "own", "other", "excess")),
     ("stops", "i4"),
     ("reloads", "i4"),
     ("barred", "i4"),  # the stops that this vehicle may not serve
@@ -316,7 +317,10 @@ def time_tour(rules: Rules, linked: Linked, vehicle: int) -> None:
     tour.finish = tour.busy + tour.waiting if tour.stops else rules.fleet[vehicle].idle
     if rarely(rules.asked) and not tour.broken:
         legs = add_stretch(rules, linked, 0, start_of(rules, vehicle), end_of(rules, vehicle))
-        tour.own, tour.other, tour.excess, charged = ask_about(rules, linked, vehicle, legs)
+        tour.own, tour.other, tour.excess, charged, tour.late = ask_about(
+            rules, linked, vehicle, legs
+        )
+        tour.margin = charged - tour.cost if rules.punctuality.counts else 0.0
         tour.cost = charged if rules.judged else tour.cost
 
 
@@ -330,4 +334,4 @@ def ask_about(rules: Rules, linked: Linked, vehicle: int, legs: int) -> Values:
 def measures_in(tour: Any) -> Measures:
     """Of a timed tour."""
     ends = tour.finish if tour.stops else 0.0
-    return Measures(tour.finish, tour.cost, tour.driving, ends, tour.own, tour.other)
+    return Measures(tour.finish, tour.cost, tour.driving, ends, tour.late, tour.own, tour.other)

@@ -133,6 +133,17 @@ def _out_of_gaps(windows: Windows, node: int, time: float, side: int) -> float:
 
 
 @inline
+def window_at(windows: Windows, node: int, begins: float) -> tuple[float, float, float]:
+    """The start of the window in which service begins, and the gap after it if another follows."""
+    opens = windows.places[node].opens
+    for i in range(windows.gaps.shape[1] if rarely(windows.places[node].gap < math.inf) else 0):
+        if begins <= windows.gaps[node, i, 0] < math.inf:
+            return opens, windows.gaps[node, i, 0], windows.gaps[node, i, 1]
+        opens = windows.gaps[node, i, 1] if windows.gaps[node, i, 1] < math.inf else opens
+    return opens, math.inf, math.inf
+
+
+@inline
 def first_begin(windows: Windows, node: int, free: float, leg: float) -> float:
     """When service begins, for a vehicle that is free one leg away."""
     place = windows.places[node]

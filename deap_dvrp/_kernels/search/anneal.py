@@ -14,7 +14,7 @@ from .edits import begin_step, is_unchanged, undo
 from .exchange import Limits, exchange
 from .moves import Moves, Scale
 from .plan import LinkedPlan, is_served, leg_behind, list_spare, load, recount, store
-from .problem import Problem, Vectors
+from .problem import Problem, Vectors, too_late
 from .prospects import fill_knapsack
 from .recreate import try_drops
 from .score import (
@@ -39,6 +39,9 @@ MOST_DRIFT = 10.0
 SKIP_DROPS = 0.9
 #: A prize of this many legs outweighs any detour.
 FORCE = 1e3
+#: Each survey moves the price of a late customer by at most this share, which it does if the plan
+#: is off by the second share of what may be late. The price stays between so many legs.
+LATE_DRIFT, LATE_OFF, LATE_PRICES = 0.03, 0.2, (0.01, 1e3)
 
 
 class Falling(NamedTuple):
@@ -96,6 +99,15 @@ def _steer(problem: Problem, plan: LinkedPlan, cooling: Cooling, step: int) -> N
         state.forced = end * FORCE * cooling.scale.leg
         off = plan.totals[0].missed / problem.worth - state.target
         state.prize += 0.0 if end else cooling.drift * min(max(off, -MOST_DRIFT), MOST_DRIFT)
+
+
+@inline
+def _steer_late(problem: Problem, plan: LinkedPlan, cooling: Cooling) -> None:
+    """Move the price of a late customer so that just enough are on time."""
+    state, served = plan.state[0], problem.customers - plan.totals[0].unserved
+    off = too_late(problem, state.late, served) / (LATE_OFF * problem.late_share * served + 1e-3)
+    price = state.late_price * (1 + LATE_DRIFT * min(max(off, -1.0), 1.0)) / cooling.scale.leg
+    state.late_price = min(max(price, LATE_PRICES[0]), LATE_PRICES[1]) * cooling.scale.leg
 
 
 @helper
@@ -162,6 +174,8 @@ def _anneal(
                     scored = measure(problem, plan, score)
                     offer(plan, archive, scored)
                     _settle(problem, plan, score, scored, limit)
+        if plan.state[0].late_price:
+            _steer_late(problem, plan, cooling)
 
 
 @hot_kernel
@@ -174,7 +188,7 @@ def anneal(
     archive: Archive,
     vectors: Vectors,
 ) -> None:
-    """Anneal decoded vectors in place. The plan's prize and penalties go on from what they are."""
+    """Anneal decoded vectors in place. The plan's prices and penalties go on from what they are."""
     load(problem, plan, vectors)
     _anneal(problem, plan, score, cooling, moves, archive)
     store(problem, plan, vectors)

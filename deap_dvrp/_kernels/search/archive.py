@@ -16,7 +16,13 @@ from .problem import Problem, room_for
 from .score import Scored
 
 #: The first objective is infinite until there is one.
-FIND = record([("faults", "i8"), ("level", "i8"), *((x, "f8") for x in ("excess", "first", "tie"))])
+FIND = record(
+    [
+        ("faults", "i8"),
+        ("level", "i8"),
+        *((x, "f8") for x in ("excess", "shortfall", "first", "tie")),
+    ]
+)
 
 
 class Records(NamedTuple):
@@ -27,7 +33,8 @@ class Records(NamedTuple):
     tie: np.ndarray
     slot: np.ndarray
     faults: int  # a plan with fewer beats all records
-    excess: float = 0.0  # and so does one with as many and less of this
+    excess: float = 0.0  # and so does one with as many and less of this,
+    shortfall: float = 0.0  # or then of this
 
 
 class Archive(NamedTuple):
@@ -42,7 +49,7 @@ def empty_archive(problem: Problem, records: Records) -> Archive:
     latest = room_for(problem, _no_latest)
     if not latest or latest[0] is not records:
         finds = np.zeros(records.slot[-1] + 1, FIND)
-        finds[:] = records.faults, len(records.slot), records.excess, np.inf, 0.0
+        finds[:] = records.faults, len(records.slot), records.excess, records.shortfall, np.inf, 0.0
         links = np.empty((len(finds), problem.customers + problem.vehicles), np.int32)
         memory = finds.view(np.uint8)
         latest[:] = records, pinned(Archive(records, finds, links)), memory, memory.copy()
@@ -73,18 +80,18 @@ def offer(plan: LinkedPlan, archive: Archive, scored: Scored) -> None:
     """Keep the plan if it beats the record of its level, and what its slot holds."""
     records, level = archive.records, level_for(archive.records.thresholds, scored.second)
     slot = records.slot[level]
-    find, flaws = archive.finds[slot], (scored.faults, scored.excess)
-    if scored.score == math.inf or flaws > (find.faults, find.excess):
+    find, flaws = archive.finds[slot], (scored.faults, scored.excess, scored.shortfall)
+    if scored.score == math.inf or flaws > (find.faults, find.excess, find.shortfall):
         return
-    if flaws == (records.faults, records.excess):  # noqa: SIM102
+    if flaws == (records.faults, records.excess, records.shortfall):  # noqa: SIM102
         if not _beats(scored, records.first[level], records.tie[level]):
             return
-    if flaws == (find.faults, find.excess):
+    if flaws == (find.faults, find.excess, find.shortfall):
         if slot == 0 and level != find.level:
             if level > find.level:
                 return
         elif not _beats(scored, find.first, find.tie):
             return
-    find.faults, find.excess, find.level = scored.faults, scored.excess, level
-    find.first, find.tie = scored.first, scored.tie
+    find.faults, find.excess, find.shortfall = flaws
+    find.level, find.first, find.tie = level, scored.first, scored.tie
     copy_links(plan, archive.links, slot)

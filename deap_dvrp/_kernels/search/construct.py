@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..route.evaluator import end_of, set_out, start_of, visit
-from ..route.measures import COST, OWN, Objective
+from ..route.measures import COST, LATE, OWN, Objective
 from ..route.tours import NOWHERE
 from ..runtime.jit import helper, long_kernel
 from .insertion import cheapest_position, dearest_customer, drop, place
@@ -34,8 +34,11 @@ def _set_pricing(problem: Problem, plan: LinkedPlan, balanced: bool) -> None:
     own.nearby, own.depots, own.exact = NEARBY, DEPOTS, True
     aim = problem.second if problem.trades and balanced == problem.summed else problem.first
     own.driving, own.cap, own.timed = LEAST_DRIVING, math.inf, problem.rules.asked
+    own.late = problem.per_late * (aim.measure == LATE or problem.late_share < math.inf)
     if aim.measure >= OWN:
         price_own(problem, plan, aim, balanced)
+    elif aim.measure == LATE:
+        own.driving, own.moving = DETOUR_WEIGHT, own.late * problem.move_cost
     elif aim.measure == COST:
         own.cost, own.timed = 1 / problem.rate, own.timed or problem.paid_time
         own.moving = own.cost * problem.move_cost * (aim.measure == problem.first.measure)

@@ -26,7 +26,7 @@ from ..route.evaluator import (
     visit,
 )
 from ..route.judging import judge
-from ..route.measures import OTHER, Objective, combined, measures_of, rounded_excess, share_of
+from ..route.measures import LATE, OTHER, Objective, combined, measures_of, rounded_excess, share_of
 from ..route.outcome import Outcome
 from ..route.own import Values, no_values
 from ..route.pairs import is_drop_off, partner_of
@@ -36,8 +36,8 @@ from ..route.travel import expect_leg
 from ..runtime.jit import helper, inline, kernel, wide
 from ..runtime.pointer import pinned
 from .levels import level_for
-from .problem import Problem, Vectors, idle_faults, room_for, toll_of
-from .vectors import check, deadline_of
+from .problem import Problem, Vectors, idle_faults, room_for, shortfall_of, toll_of
+from .vectors import check, read_d
 
 #: A level of a second measure is about the first share of its value, or of the second.
 STEP, LEAST = 2.0**-34, 1e-9
@@ -48,6 +48,8 @@ STEP, LEAST = 2.0**-34, 1e-9
 SIZE, WAITING, LATER, LEEWAY, BREAK_AT, BREAK_TIME = range(OTHER + 1, OTHER + 7)
 EXCESS, LATENESS, OVERTIME, FUNCTIONS = range(BREAK_TIME + 1, BREAK_TIME + 5)
 
+Flaws = tuple[int, float, float]
+
 
 class Price(NamedTuple):
     first: float  # objective, with the cost of moves
@@ -57,17 +59,20 @@ class Price(NamedTuple):
     faults: int  # as losses.py counts them
     leg: float  # the mean
     excess: float  # how far the user's constraints are broken
+    shortfall: float  # how many more are expected to be late than may be
 
     @property
-    def flaws(self) -> tuple[int, float]:
+    def flaws(self) -> Flaws:
         """These come before both objectives."""
-        return self.faults, self.excess
+        return self.faults, self.excess, self.shortfall
 
 
 class Timed(NamedTuple):
     vectors: Vectors  # decoded
     tours: np.ndarray  # a column for each vehicle
-    stops: np.ndarray  # rows of departure and arrival, with a column for each customer
+    stops: (
+        np.ndarray
+    )  # rows of departure, arrival and chance of being late, with a column for each customer
 
 
 class Decoding(NamedTuple):
@@ -87,7 +92,7 @@ def _new_decoding(problem: Problem) -> Decoding:
     n, m = problem.customers, problem.vehicles
     (v, p), r = np.zeros((2, n), np.int32), np.zeros(n * problem.rules.trips.reloads, bool)
     rows = FUNCTIONS + len(problem.rules.own.functions)
-    tables = np.zeros((rows, m)), np.zeros((2, n)), pieces_for(problem.rules)
+    tables = np.zeros((rows, m)), np.zeros((3, n)), pieces_for(problem.rules)
     return pinned(Decoding(v, np.zeros(n, bool), p, r, *tables, *np.zeros((3, n + 2 * m), int)))
 
 
@@ -217,26 +222,31 @@ def _asked(rules: Rules, own: Decoding, k: int, deadline: float) -> Values:
 
 @inline
 def _report(rules: Rules, own: Decoding, k: int, deadline: float) -> None:
-    charges = judge(rules, own.pieces, k, _write_tour(rules, own, k), deadline).charges
+    pieces, legs = own.pieces, _write_tour(rules, own, k)
+    _, charges, own.tours[LATE, k] = judge(rules, pieces, k, legs, deadline, True)
     own.tours[LATENESS, k], own.tours[OVERTIME, k] = charges.lateness, charges.overtime
+    for i in range(1, legs):
+        if pieces.route[i] < rules.customers:
+            own.stops[2, pieces.route[i]] = pieces.chances[i]
 
 
 @helper
 def _priced(problem: Problem, own: Decoding, vectors: Vectors, timed: bool) -> tuple:
     rules, faults, missed, tolls, driving, legs = problem.rules, 0, 0.0, 0.0, 0.0, 0
-    excess = 0.0
+    excess, late, served, deadline = 0.0, 0.0, 0, read_d(problem, own.pieces, vectors)
     _sort(problem, own, vectors)
     for k in range(problem.vehicles):
-        outcome, stops = _follow(rules, own, k, deadline_of(vectors), timed)
-        values = _asked(rules, own, k, deadline_of(vectors))
+        outcome, stops = _follow(rules, own, k, deadline, timed)
+        values = _asked(rules, own, k, deadline)
         excess, own.tours[EXCESS, k] = excess + values.excess, values.excess
+        late, served = late + values.late, served + stops
         for row, measure in enumerate(measures_of(rules.costs, k, outcome, stops, values)):
             own.tours[row, k] = measure
         own.tours[SIZE, k], own.tours[LEEWAY, k] = stops, outcome.leeway
         own.tours[WAITING, k] = outcome.finish - outcome.busy if stops else 0.0
         own.tours[LATER, k] = sets_off(0.0, outcome)
         if timed and rules.present:
-            _report(rules, own, k, deadline_of(vectors))
+            _report(rules, own, k, deadline)
         faults += 0 if stops else idle_faults(problem, k)
         if stops or not problem.summed:
             driving, legs = driving + outcome.driving, legs + stops + 1
@@ -254,7 +264,16 @@ def _priced(problem: Problem, own: Decoding, vectors: Vectors, timed: bool) -> t
         second = _value(problem, own, problem.second)
         level = int(math.copysign(math.log1p(abs(second) / LEAST), second) / STEP)
     tie, leg = _value(problem, own, problem.tie), driving / max(legs, 1)
-    return first, level, tie, second, faults, leg, rounded_excess(excess)
+    return (
+        first,
+        level,
+        tie,
+        second,
+        faults,
+        leg,
+        rounded_excess(excess),
+        shortfall_of(problem, late, served),
+    )
 
 
 @kernel

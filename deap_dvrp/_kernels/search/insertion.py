@@ -52,7 +52,8 @@ def is_open_order(problem: Problem, plan: LinkedPlan, customer: int) -> bool:
 
 @inline
 def _prices_sums(plan: LinkedPlan) -> bool:
-    return plan.pricing[0].cost > 0 or (plan.pricing[0].guide > 0 and not plan.state[0].balanced)
+    pricing = plan.pricing[0]
+    return pricing.cost > 0 or (pricing.guide + pricing.late > 0 and not plan.state[0].balanced)
 
 
 @inline
@@ -301,7 +302,7 @@ def dearest_customer(problem: Problem, plan: LinkedPlan, more: int) -> tuple[int
         else:
             saving = plan.pricing[0].driving * detour
             saving -= price_of_delay(plan.pricing[0], plan.tours[node.tour], -gain)
-        if rarely(plan.pricing[0].guide > 0):
+        if rarely(plan.pricing[0].guide + plan.pricing[0].late > 0):
             saving += _own_saving(problem, plan, customer, count <= MOST_ASKED)
         saving /= problem.value[customer]
         most, dearest = (saving, customer) if saving > most else (most, dearest)

@@ -24,7 +24,7 @@ OFFER = record(
     [
         *((name, "i8") for name in ("vehicle", "after", "way", "second")),
         *((name, "f8") for name in ("finish", "measure", "added")),
-        *((name, "f8") for name in ("cost", "busy", "driving", "excess")),
+        *((name, "f8") for name in ("cost", "busy", "driving", "excess", "late")),
     ]
 )
 #: Where something else comes first, a detour still decides between equals.
@@ -45,6 +45,7 @@ def _fill(
     pricing, first = plan.pricing[0], value_of(problem, plan, problem.first)
     pricing.driving, pricing.makespan = (TIE, 1.0) if soonest else (1.0, 0.0)
     pricing.exact, pricing.timed, pricing.tries = True, True, problem.customers
+    pricing.late = problem.per_late
     if problem.first.measure >= OWN and not soonest:
         pricing.driving = TIE
         price_own(problem, plan, problem.first, False)
@@ -63,6 +64,7 @@ def _fill(
             own.added = value_of(problem, plan, problem.first) - first + problem.move_cost * toll
             own.cost, own.busy = tour.cost - was.cost, tour.busy - was.busy
             own.driving, own.excess = tour.driving - was.driving, tour.excess - was.excess
+            own.late = tour.late - was.late
             own.after = NOWHERE if tour.broken else at.after
             if tour.broken or not keep:
                 undo(plan)

@@ -15,7 +15,7 @@ from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, long_kernel, record, wide
 from ..runtime.pointer import pinned
 from .problem import Problem, Vectors, room_for, toll_of
-from .vectors import deadline_of
+from .vectors import read_d
 from .waiting import ESTIMATES
 
 #: Empty tours are listed for at most so many kinds of vehicle at a time.
@@ -64,6 +64,7 @@ STATE = record(
         ("target", "f8"),  # the value missed to aim at, in mean values
         ("prize", "f8"),  # for a customer of mean value
         ("forced", "f8"),  # is added to that, to serve everyone or nobody
+        ("late_price", "f8"),  # for a late customer, at which enough are on time
         ("closed", "?"),  # whether no further vehicle may go out
         ("balanced", "?"),  # whether a soft maximum counts
         ("estimated", "?"),  # whether the nodes' estimates are kept
@@ -78,6 +79,7 @@ PRICING = record(
         ("cap", "f8"),  # only a delay beyond this counts in full
         ("steepness", "f8"),  # and more: that doubles over half of 1 / steepness
         ("cost", "f8"),  # the weight of the vehicles' costs
+        ("late", "f8"),  # and of the customers who are expected to be late
         ("moving", "f8"),  # the price of a toll; only where `exact`
         ("margin", "f8"),  # a neighbour counts if it is passed within this of a time that suits
         ("noise", "f8"),  # a random amount of up to this is added to each price
@@ -116,7 +118,7 @@ class LinkedPlan(NamedTuple):
     touched: np.ndarray  # and of those tours
     pool: np.ndarray  # customers that wait to be inserted
     nearby: np.ndarray  # room for the positions of one customer
-    ranked: np.ndarray  # and for those that a user's function may be asked about
+    ranked: np.ndarray  # and for those that may have to be judged
     dropped: np.ndarray  # customers that a step may yet take back
     long_legs: np.ndarray  # lately, the nodes that began a long leg or one at a depot
     stranded: np.ndarray  # lately, the mandatory customers left out
@@ -217,7 +219,7 @@ def recount(problem: Problem, plan: LinkedPlan) -> None:
 def load(problem: Problem, plan: LinkedPlan, vectors: Vectors) -> None:
     """From decoded vectors."""
     (v, a, p, r, _), nodes, rules = vectors, plan.nodes, problem.rules
-    plan.linked.deadline[0] = deadline_of(vectors)
+    plan.linked.deadline[0] = read_d(problem, plan.linked.pieces, vectors)
     for vehicle in range(problem.vehicles):
         start, end = start_of(rules, vehicle), end_of(rules, vehicle)
         nodes[start].tour = nodes[end].tour = vehicle

@@ -28,7 +28,7 @@ def _keep_if_shorter(problem: Problem, plan: LinkedPlan, awake: np.ndarray) -> b
     new, old = plan.tours[plan.touched[0]], plan.saved_tours[0]
     shorter = new.driving < old.driving * (1 - EPSILON)
     dearer = (problem.rules.by_cost and new.cost > old.cost) or new.excess > old.excess
-    dearer = dearer or new.own > old.own or new.other > old.other
+    dearer = dearer or new.own > old.own or new.other > old.other or new.late > old.late
     if new.broken or dearer or not shorter or new.finish > old.finish * (1 + EPSILON / 10):
         undo(plan)
         return False

@@ -75,7 +75,8 @@ def _price_of(
         return math.inf
     if problem.paid_time and pricing.cost:
         price = pricing.driving * (outcome.driving - tour.driving)
-        price += pricing.cost * (cost_of(problem.rules.costs, vehicle, outcome) - tour.cost)
+        cost = cost_of(problem.rules.costs, vehicle, outcome) + tour.margin
+        price += pricing.cost * (cost - tour.cost)
     if pricing.makespan:
         idle = pricing.idle * (outcome.busy - tour.busy) if problem.rules.windows.waits else 0.0
         price += price_of_delay(pricing, tour, outcome.finish - (tour.busy + tour.waiting) + idle)
@@ -85,7 +86,8 @@ def _price_of(
 @helper
 def price_of_values(problem: Problem, plan: LinkedPlan, vehicle: int, new: Values) -> float:
     """If a timed tour got these. The least rise in its excess outweighs all else."""
-    tour, price = plan.tours[vehicle], 0.0
+    tour = plan.tours[vehicle]
+    price = plan.pricing[0].late * (new.late - tour.late)
     for index in range(2):
         own, was = plan.own_pricing[index], tour.other if index else tour.own
         value = new.other if index else new.own
@@ -101,17 +103,23 @@ def price_of_values(problem: Problem, plan: LinkedPlan, vehicle: int, new: Value
 
 
 @inline
+def _depends_on_times(problem: Problem, plan: LinkedPlan) -> bool:
+    """Whether a price does. A walk to the cheap end of a front does not mind who is late."""
+    return problem.rules.own.present | problem.rules.lateness.present | (plan.pricing[0].late > 0)
+
+
+@inline
 def _surcharge(
     problem: Problem, plan: LinkedPlan, customer: int, at: Position, outcome: Outcome
 ) -> float:
     pricing, vehicle = plan.pricing[0], plan.nodes[at.after].tour
     price = pricing.moving * toll_of(problem, customer, vehicle)
-    if rarely(problem.rules.asked):
+    if rarely(problem.rules.asked) and _depends_on_times(problem, plan):
         values = values_with(problem.rules, plan.linked, customer, at)
         price += price_of_values(problem, plan, vehicle, values)
         if problem.rules.judged and problem.paid_time:
             fines = values.charged - cost_of(problem.rules.costs, vehicle, outcome)
-            price += pricing.cost * fines
+            price += pricing.cost * (fines - plan.tours[vehicle].margin)
     return price + pricing.noise * uniform(plan.random) if pricing.noise else price
 
 
@@ -200,19 +208,45 @@ def _in_some_ways(
     return best
 
 
+@inline
+def _take_least(plan: LinkedPlan, count: int) -> tuple[int, float]:
+    """Of so many ranked positions, remove the one with the least key."""
+    first = 0
+    for i in range(count):
+        first = i if plan.keys[i] < plan.keys[first] else first
+    after, key = wide(plan.ranked[first]), plan.keys[first]
+    plan.ranked[first], plan.keys[first] = plan.ranked[count - 1], plan.keys[count - 1]
+    return after, key
+
+
+@helper
+def _best_judged(
+    problem: Problem, plan: LinkedPlan, customer: int, count: int, best: Offer
+) -> Offer:
+    """Judging a route takes a pass along it, so the ranked positions go by their rising bounds."""
+    for left in range(count, 0, -1):
+        after, price = _take_least(plan, left)
+        if price >= best.price:
+            break
+        detour, at = (
+            detour_behind(problem.rules, plan.linked, customer, after),
+            Position(after, 0, customer),
+        )
+        outcome = try_insertion(problem.rules, plan.linked, customer, after, detour)
+        price += _surcharge(problem, plan, customer, at, outcome)
+        best = Offer(price, at) if price < best.price else best
+    return best
+
+
 @helper
 def _best_exact(
     problem: Problem, plan: LinkedPlan, customer: int, count: int, most: float
 ) -> Offer:
     """No way through a depot is taken to be shorter than the direct one. The ways that add a reload
     come last, when a low price is known and rules most of them out."""
-    rules, state, pricing, best, kept = (
-        problem.rules,
-        plan.state[0],
-        plan.pricing[0],
-        no_offer(most),
-        0,
-    )
+    rules, state, pricing = problem.rules, plan.state[0], plan.pricing[0]
+    best, kept, ranked = no_offer(most), 0, 0
+    ranks = rules.judged and count > 1 and _depends_on_times(problem, plan)
     sure = pricing.idle if rules.windows.waits else 1.0  # of what it adds to the busy time
     per_detour = pricing.driving + pricing.cost * problem.least_rate  # at the least
     service, state.searches = stay_at(rules, customer, customer), state.searches + 1
@@ -234,13 +268,21 @@ def _best_exact(
         price = _price_of(problem, plan, vehicle, outcome, least)
         if price >= best.price:
             continue
-        if not rarely(outcome.doubt > EXACT):
+        if rarely(ranks) and outcome.doubt == EXACT:
+            plan.ranked[ranked], plan.keys[ranked] = after, price
+            ranked, plan.tried[after] = (
+                ranked + (plan.tried[after] != state.searches),
+                state.searches,
+            )
+        elif not rarely(outcome.doubt > EXACT):
             at = Position(after, 0, customer)
             price += _surcharge(problem, plan, customer, at, outcome)
             best = Offer(price, at) if price < best.price else best
         elif plan.tried[after] != state.searches:
             plan.tried[after], plan.nearby[kept], kept = state.searches, after, kept + 1
             best = _in_some_ways(problem, plan, customer, after, False, best)
+    if rarely(ranked > 0):
+        best = _best_judged(problem, plan, customer, ranked, best)
     for i in range(kept * rules.trips.reloads):
         after = plan.nearby[i]
         detour = least_reload(rules, plan.linked, customer, after)
@@ -273,11 +315,8 @@ def _best_asked(
             kept += not (timed and try_insertion(rules, plan.linked, customer, after, detour)[0])
     best, tries = no_offer(most), pricing.tries
     while tries and kept:
-        first, kept = 0, kept - 1
-        for i in range(kept + 1):
-            first = i if plan.keys[i] < plan.keys[first] else first
-        plan.nearby[0], broken = plan.ranked[first], plan.keys[first] < -pricing.barrier / 2
-        plan.ranked[first], plan.keys[first] = plan.ranked[kept], plan.keys[kept]
+        (plan.nearby[0], key), kept = _take_least(plan, kept), kept - 1
+        broken = key < -pricing.barrier / 2
         own = _best_exact(problem, plan, customer, 1, math.inf)
         tries -= own.price < (-pricing.barrier if broken else pricing.barrier) / 2
         best = own if own.price < best.price else best

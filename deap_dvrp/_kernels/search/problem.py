@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar, cast
@@ -11,7 +12,8 @@ import numpy as np
 
 from ..._model.day.objectives import trades_measures
 from ..._model.eras.era import Era
-from ..route.measures import OWN, Objective, built_in, objective_of
+from ..._model.rules.punctuality import MOST_MARGIN
+from ..route.measures import LATE, OWN, Objective, built_in, objective_of
 from ..route.outcome import REST
 from ..route.own import forget_failures, functions_of, raise_failure
 from ..route.reach import objections_in
@@ -28,6 +30,15 @@ Room = TypeVar("Room")
 #: v, a, p, r and d. In most eras the last two are empty.
 Vectors = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 NO_DEADLINE = np.zeros(0)
+#: Unless its price is known better, a late customer counts as so many stops.
+LATE_STOPS = 5.0
+#: The search uses this share of the lateness that is allowed, since it only estimates that.
+CAUTION = 0.95
+#: A shortfall counts in steps of so many customers, so that no vehicle goes out for a hair.
+SHORTFALL_STEP = 0.02
+#: A margin grows by so many standard deviations with the logarithm of the price of a late customer,
+#: from a price of about so many stops on.
+MARGIN_RISE, MARGIN_FROM = 0.45, 0.4
 
 
 class Problem(NamedTuple):
@@ -61,6 +72,10 @@ class Problem(NamedTuple):
     paid_time: bool  # whether any time on duty or any lateness costs
     rate: float  # about what a unit of driving time costs, above 0
     least_rate: float  # and at least, apart from the time on duty
+    per_late: float  # about what a late customer counts, in driving time; or 0
+    late_share: float  # of those served, so many may be expected to be late; or infinite
+    late_room: float  # and so many more, for the fixed stops
+    trades_margin: bool  # whether a later first departure saves cost, and a sooner one lateness
     kind: np.ndarray  # per vehicle; those of one kind can swap their tours
     by_kind: np.ndarray  # the vehicles
     kinds: np.ndarray  # where each kind begins in that, and then its length
@@ -85,13 +100,15 @@ def new_problem(era: Era, searched: bool) -> Problem:
     ruled = ruled or (era.value[~era.mandatory] != 1).any()
     forget_failures(functions_of(era))
     guide, travel = guide_of(era, rules) if searched else (NO_GUIDE, rules.travel)
-    first, trades = objective_of(era, era.objectives[0]), trades_measures(era.objectives)
+    first, trades = _objective(era, rules, era.objectives[0]), trades_measures(era.objectives)
     kind = _kinds(era, rules) if searched else np.arange(era.vehicles)
     rates, old = costs["per_driving"] + costs["per_time"] * rules.fleet["pace"], set(era.previous)
     dearest = costs["fixed"] + (costs["per_driving"] + costs["per_time"]) * rules.horizon
     # Where driving is free, it gets a rate at which no detour is worth a vehicle.
     rate = rates.sum() / max(era.vehicles, 1) or costs["fixed"].max(initial=0) / rules.horizon
     full = rules.loads.summed and rules.loads.capacity.size
+    stay, on_time = float(era.service.sum() + era.setup.sum()) / max(n, 1), era.punctuality.on_time
+    share = CAUTION * (1 - (on_time or 0))
     problem = Problem(
         customers=n,
         vehicles=era.vehicles,
@@ -99,7 +116,7 @@ def new_problem(era: Era, searched: bool) -> Problem:
         travel=travel,
         guide=guide,
         first=first,
-        second=objective_of(era, era.objectives[1] if trades else "makespan"),
+        second=_objective(era, rules, era.objectives[1] if trades else "makespan"),
         tie=built_in(era, "ends" if era.objectives[0] == "cost" else "driving"),
         summed=not first.largest,
         trades=trades,
@@ -111,7 +128,7 @@ def new_problem(era: Era, searched: bool) -> Problem:
         losses=losses,
         stuck=stuck,
         optional=int(np.count_nonzero(era.orders & ~era.mandatory)),
-        stay=float(era.service.sum() + era.setup.sum()) / max(n, 1),
+        stay=stay,
         worth=float(optional.mean()) if len(optional) else 1.0,
         total=float(optional.sum()),
         thresholds=thresholds_of(optional),
@@ -125,6 +142,10 @@ def new_problem(era: Era, searched: bool) -> Problem:
         paid_time=bool(era.time_cost.any() or rules.lateness.priced),
         rate=float(rate or 1.0),
         least_rate=float(costs["per_driving"].min(initial=np.inf)),
+        per_late=LATE_STOPS * (_leg(rules) + stay or 1.0) if rules.punctuality.counts else 0.0,
+        late_share=share if on_time else math.inf,
+        late_room=share * era.punctuality.unsure - rules.punctuality.so_far,
+        trades_margin=bool(set(era.objectives) == {"cost", "late"} and era.time_cost.any()),
         kind=kind,
         by_kind=np.argsort(kind, kind="stable"),
         kinds=np.cumsum([0, *np.bincount(kind)]),
@@ -133,11 +154,39 @@ def new_problem(era: Era, searched: bool) -> Problem:
     return pinned(problem)
 
 
+def _objective(era: Era, rules: Rules, name: str) -> Objective:
+    own, late = objective_of(era, name), era.punctuality.late + rules.punctuality.so_far
+    return own._replace(base=float(late)) if own.measure == LATE else own
+
+
+def _leg(rules: Rules) -> float:
+    """A typical one. An era that is not searched is small."""
+    times = rules.travel.out_of[: rules.customers]
+    return rules.travel.spacing or (float(np.quantile(times, 0.2)) if times.size else 0.0)
+
+
+@inline
+def too_late(problem: Problem, late: float, served: int) -> float:
+    """How many more are expected to be late than may be."""
+    return late - problem.late_room - problem.late_share * served
+
+
+@inline
+def shortfall_of(problem: Problem, late: float, served: int) -> float:
+    if problem.late_share == math.inf:
+        return 0.0
+    return SHORTFALL_STEP * math.ceil(
+        max(too_late(problem, late, served) - 1e-9, 0.0) / SHORTFALL_STEP
+    )
+
+
 def most_of(problem: Problem, objective: Objective) -> float:
     """No plan's value is as far from 0."""
     if objective.measure >= OWN:
         return float(problem.guide.most[objective.measure - OWN])
     moves = problem.move_cost * problem.customers
+    if objective.measure == LATE:
+        return objective.base + problem.customers + moves + 1
     return problem.rules.horizon + moves if objective.largest else problem.dearest
 
 
@@ -174,6 +223,7 @@ def _kinds(era: Era, rules: Rules) -> np.ndarray:
     tables += [era.owners == np.arange(era.vehicles)[:, None]] * bool(era.move_cost)
     tables += [era.spots[n : n + era.vehicles]] * rules.setups.present
     tables += [rules.lateness.stops[n + era.vehicles : len(era.travel)]] * rules.lateness.present
+    tables += [rules.punctuality.clocks["mean"]] * rules.punctuality.counts
     tables += [rules.own.fixed_rows] * rules.own.present
     tables += [np.arange(era.vehicles)] * rules.own.reads_vehicle
     keys = (
@@ -232,3 +282,14 @@ def with_deadline(vectors: Vectors, era: Era, deadline: float) -> Vectors:
     paid = era.crews and (era.crews.break_time * prices).any()
     matters = paid and set(era.objectives) == {"cost", "makespan"} and deadline < np.inf
     return *vectors[:4], np.array([deadline], float) if matters else NO_DEADLINE
+
+
+def with_margin(vectors: Vectors, era: Era, price: float) -> Vectors:
+    """The same arrays, with the margin of the first departures that pays if a late customer costs
+    so much. That matters only where a front trades these, and time is paid."""
+    problem = problem_of(era)
+    if not problem.trades_margin:
+        return vectors
+    stops = price / (era.time_cost.mean() * problem.per_late / LATE_STOPS)
+    deviations = min(MARGIN_RISE * math.log1p(stops / MARGIN_FROM), MOST_MARGIN)
+    return *vectors[:4], np.array([deviations * era.punctuality.spread])

@@ -20,7 +20,7 @@ from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline
 from .levels import level_for
 from .plan import LinkedPlan
-from .problem import Problem, idle_faults
+from .problem import Problem, idle_faults, shortfall_of
 from .prospects import NO_KNAPSACK, Knapsack, cost_changed_tours, prospects
 from .waiting import set_estimates, soft_waiting
 
@@ -60,6 +60,7 @@ class Score(NamedTuple):
     per_guide: float = 1.0  # so much driving is like a unit of the guide
     tries: int = 0  # the user's functions are asked about so many positions for a customer
     doubt: float = 0.0  # an exchange is tried though it seems too dear by this
+    late: float = 0.0  # for each customer who is expected to be; the plan's own price is added
 
 
 class Sums(NamedTuple):
@@ -69,6 +70,7 @@ class Sums(NamedTuple):
     cost: float
     driving: float
     ends: float
+    late: float
     own: float
     other: float
     overtime: float
@@ -84,6 +86,7 @@ class Scored(NamedTuple):
     tie: float
     faults: int
     excess: float
+    shortfall: float
     sums: Sums
 
 
@@ -102,6 +105,7 @@ def _add(problem: Problem, score: Score, sums: Sums, tour: Any, vehicle: int, si
         sums.cost + sign * own.cost,
         sums.driving + sign * own.driving,
         sums.ends + sign * own.ends,
+        sums.late + sign * own.late,
         sums.own + sign * own.own,
         sums.other + sign * own.other,
         sums.overtime + sign * max(limited - score.deadline, 0.0),
@@ -112,12 +116,12 @@ def _add(problem: Problem, score: Score, sums: Sums, tour: Any, vehicle: int, si
 @inline
 def _keep(state: Any, sums: Sums) -> None:
     state.finish, state.cost, state.driving, state.ends = sums[:4]
-    state.own, state.other, state.overtime, state.stuck = sums[4:]
+    state.late, state.own, state.other, state.overtime, state.stuck = sums[4:]
 
 
 @inline
 def _kept(state: Any) -> Sums:
-    rest = state.own, state.other, state.overtime, state.stuck
+    rest = state.late, state.own, state.other, state.overtime, state.stuck
     return Sums(state.finish, state.cost, state.driving, state.ends, *rest)
 
 
@@ -226,7 +230,7 @@ def _estimate(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
 @helper
 def weigh_anew(problem: Problem, plan: LinkedPlan, score: Score, softness: float) -> None:
     """Sum and weigh all tours."""
-    state, sums = plan.state[0], Sums(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    state, sums = plan.state[0], Sums(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     state.softness, state.balanced, state.estimated = softness, score.makespan > 0, False
     state.peak, state.per_peak, timed = score.peak, score.per_peak, score.peak == FINISH
     state.floor = problem.floor if timed else score.floor
@@ -259,6 +263,10 @@ def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Scored:
         sums, broken = _add(problem, score, sums, tour, vehicle, 1), broken | tour.broken
     total = score.driving * sums.driving + score.cost * sums.cost + totals.later
     total += score.moving * totals.tolls + (score.own * sums.own + score.other * sums.other)
+    shortfall = 0.0
+    if rarely(problem.rules.punctuality.counts):
+        total += (score.late + state.late_price) * sums.late
+        shortfall = shortfall_of(problem, sums.late, problem.customers - totals.unserved)
     total += score.overtime / state.softness * sums.overtime
     total += score.stranded * (totals.penalties + sums.stuck * (problem.customers + 1))
     if score.makespan:
@@ -275,7 +283,7 @@ def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Scored:
     tie = _value(problem, plan, problem.tie, sums)
     faults = totals.faults + int(sums.stuck) * problem.stuck
     total = math.inf if broken else total
-    return Scored(total, first, second, tie, faults, _excess(problem, plan), sums)
+    return Scored(total, first, second, tie, faults, _excess(problem, plan), shortfall, sums)
 
 
 @inline

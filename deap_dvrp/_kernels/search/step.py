@@ -77,7 +77,7 @@ def draw_pricing(
     state, random, own, rules = plan.state[0], plan.random, plan.pricing[0], problem.rules
     own.driving, own.makespan = score.driving, score.overtime / state.softness
     own.cap, own.steepness, own.cost, own.moving = score.deadline, 0.0, score.cost, score.moving
-    own.barrier, own.leg = score.barrier, scale.leg
+    own.barrier, own.leg, own.late = score.barrier, scale.leg, score.late + state.late_price
     if rarely(score.limited != FINISH):
         own.makespan, own.cap = 0.0, rules.horizon
     if score.makespan and score.peak == FINISH:
@@ -121,7 +121,11 @@ def _room(problem: Problem, plan: LinkedPlan, score: Score, limit: float) -> flo
     """What insertions may add to a ruined plan before the step is sure to be refused. That is known
     only where the score is a sum that no insertion lowers, and everyone must be served and was."""
     state, others = plan.state[0], score.makespan + score.overtime + problem.total
-    rising = (score.cost or score.guide) and problem.guide.rising and not problem.rules.flawed
+    rising = (
+        (score.cost or score.guide or score.late)
+        and problem.guide.rising
+        and not problem.rules.flawed
+    )
     if others or not rising or plan.totals[1].faults or state.stuck:
         return math.inf
     room = limit - score.moving * (plan.totals[0].tolls - plan.totals[1].tolls)
@@ -132,6 +136,7 @@ def _room(problem: Problem, plan: LinkedPlan, score: Score, limit: float) -> flo
         cost = cost if now.changed else now.cost - then.cost
         room -= score.driving * driving + score.cost * cost
         room -= score.own * (now.own - then.own) + score.other * (now.other - then.other)
+        room -= plan.pricing[0].late * (now.late - then.late)
     return room
 
 

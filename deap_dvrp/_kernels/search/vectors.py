@@ -7,14 +7,18 @@ import math
 import numpy as np
 
 from ..._base.errors import InputError
+from ..route.evaluator import Pieces
 from ..runtime.chance import below, uniform
 from ..runtime.jit import helper, inline, kernel
-from .problem import Vectors
+from .problem import Problem, Vectors
 
 
 @inline
-def deadline_of(vectors: Vectors) -> float:
-    return vectors[4][0] if len(vectors[4]) else math.inf
+def read_d(problem: Problem, pieces: Pieces, vectors: Vectors) -> float:
+    """Note the plan's own margin if it has one, and return its deadline."""
+    d = vectors[4][0] if len(vectors[4]) else math.inf
+    pieces.margin[0] = d if problem.trades_margin else math.inf
+    return math.inf if problem.trades_margin else d
 
 
 @kernel

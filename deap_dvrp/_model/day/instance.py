@@ -189,6 +189,11 @@ class Instance:
         return any(customer.delivery for customer in self.customers)
 
     @cached_property
+    def has_windows(self) -> bool:
+        """Whether any customer can be reached too late."""
+        return any(customer.window_end < math.inf for customer in self.customers)
+
+    @cached_property
     def has_goods(self) -> bool:
         """Whether it has deliveries, pairs or several kinds of load."""
         return any(p.delivery or p.pickup_id or isinstance(p.demand, dict) for p in self.customers)

@@ -11,7 +11,7 @@ Objectives = tuple[str, str]
 #: As a user names them.
 Wanted = str | PerTour | Iterable[str | PerTour] | None
 
-MEASURES = "makespan", "cost"
+MEASURES = "makespan", "cost", "late"
 MAKESPAN_MISSED = "makespan", "missed"
 COST_MISSED = "cost", "missed"
 

@@ -21,12 +21,14 @@ from ..day.roster import fleet_for, loaded_day, objectives_for, vehicles_for
 from ..day.vehicle import ANYWHERE, COSTS, Vehicle, has_kinds
 from ..fleet import Fleet
 from ..rules.cost import Figures, idle_from, total, waiting_on
+from ..rules.punctuality import SPREAD, punctual_in
 from ..rules.route import legs_of
 from ..rules.skills import may_serve
 from .crews import Crews, crews_of
 from .goods import Goods, goods_of
 from .lateness import Lateness, lateness_of, limits_of
 from .own import tour_so_far
+from .punctuality import Punctuality, punctuality_of
 
 _LEFT_OUT: Any = None
 _ID, _FAILED = attrgetter("id"), attrgetter("failed")
@@ -113,6 +115,7 @@ class Era:
         If there are any: each vehicle's day if it gets no further stop. Those of the retired
         vehicles come last.
     lateness : Lateness
+    punctuality : Punctuality
     """
 
     time: float
@@ -158,6 +161,7 @@ class Era:
     constraints: tuple[PerTour, ...] = ()
     so_far: tuple[Tour, ...] = ()
     lateness: Lateness = _LEFT_OUT
+    punctuality: Punctuality = Punctuality()
 
     def __post_init__(self) -> None:
         n, m, nodes = len(self.customers), self.vehicles, len(self.travel)
@@ -201,6 +205,8 @@ class Era:
         objectives: Wanted = None,
         reload: str | None = None,
         constraints: Iterable[PerTour] = (),
+        spread: float = SPREAD,
+        on_time: float | str | None = None,
     ) -> Era:
         """The era at time 0. If `clairvoyant`, it knows every customer and waits for requests."""
         pair = objectives_for(instance, objectives)
@@ -209,6 +215,7 @@ class Era:
         own = fleet_for(instance, given, capacity, shift_end, reload)
         fleet = Fleet.at_depot(instance, own, "causal", pair)
         fleet.functions = functions_in(objectives, constraints)
+        fleet.punctual = punctual_in(spread, on_time)
         return freeze(fleet, 0.0, clairvoyant)
 
     @property
@@ -287,6 +294,7 @@ def freeze(
     depots = goods.depots if goods else ()
     points, kinds = travel_of(instance).points, goods.kinds if goods else ("",)
     asked = (*active, *retired) if any(fleet.functions) else ()
+    timed = fleet.margins or (vehicles is None and instance.has_windows)
     setup = [*(c.setup_time for c in free), *zeros * 2, *(depot.setup_time for depot in depots)]
     return Era(
         time=now,
@@ -331,6 +339,7 @@ def freeze(
         constraints=fleet.functions.constraints,
         so_far=tuple(tour_so_far(fleet, k, now, kinds) for k in asked),
         lateness=lateness_of(fleet, active, {k: idle[k] for k in retired}, free, now),
+        punctuality=punctuality_of(fleet, (*active, *retired) if timed else (), now),
     )
 
 

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 from ..day.place import BREAK
 from ..day.vehicle import Vehicle
-from .route import Places, Stop, customers_of, legs_of
+from .punctuality import Margins, safe_departure
+from .route import Places, Stop, customers_of, finish_of, legs_of
 from .setup import stay_at
 from .windows import latest_arrival
 
@@ -17,14 +18,20 @@ def leaves_late(vehicle: Vehicle) -> bool:
     return bool(vehicle.time_cost) or vehicle.max_duty < math.inf
 
 
-def start_hold(vehicle: Vehicle, stops: Sequence[Stop], place: Places) -> dict[str, float]:
+def start_hold(
+    vehicle: Vehicle, stops: Sequence[Stop], place: Places, margins: Margins | None = None
+) -> dict[str, float]:
     """For a vehicle that has not left: a hold until the last departure that ends no later and keeps
-    every window. It is empty if the vehicle cannot leave later, or first drives to a depot that it
-    visits again, since a hold is for the last visit."""
+    every window, and any `margins` as far as its longest duty allows. It is empty if the vehicle
+    cannot leave later, or first drives to a depot that it visits again, since a hold is for the
+    last visit."""
     legs = legs_of(vehicle, stops)
     if not customers_of(vehicle, legs) or any(stop.id == legs[0].id for stop in legs[1:]):
         return {}
     depart = last_departure(vehicle, legs, place)
+    if margins:
+        soonest = finish_of(vehicle, legs, place) - vehicle.max_duty
+        depart = min(depart, max(safe_departure(vehicle, legs, place, margins), soonest))
     return {legs[0].id: depart} if depart - legs[0].depart > 1e-9 * depart else {}
 
 

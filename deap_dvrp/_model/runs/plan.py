@@ -12,6 +12,7 @@ from ..._base.errors import number, whole
 from ..._base.storage import Json
 from ..day.objectives import MAKESPAN_MISSED, Objectives, by_cost, own_names
 from ..rules.cost import Figures
+from ..rules.route import without_break
 from .tables import Tabular
 
 
@@ -60,6 +61,9 @@ class Plan:
     lateness, overtime : float
         The sums of the times by which customers are served after their windows, and by which
         vehicles are done after their shifts. Both cover the whole day.
+    late : float or None
+        How many customers are expected to be reached late in the whole day, if real times stray
+        from the planned ones. It is the search's estimate, and None in plans from older files.
     leaves : tuple
         Per vehicle, when it first sets off. That is None for one that has left or stays, and for
         one that begins at a depot that it visits again.
@@ -85,6 +89,7 @@ class Plan:
     own: dict[str, float] = field(default_factory=dict, compare=False, kw_only=True)
     lateness: float = field(default=0.0, compare=False, kw_only=True)
     overtime: float = field(default=0.0, compare=False, kw_only=True)
+    late: float | None = field(default=None, compare=False, kw_only=True)
     leaves: tuple[float | None, ...] = field(default=(), compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -105,6 +110,7 @@ class Plan:
             + f"ends {self.makespan:g}, {self.unserved} unserved, {stops} stops"
             + f", {self.missed:g} missed" * (self.missed != self.unserved)
             + f", {len(self.stranded)} stranded" * bool(self.stranded)
+            + (f", {self.late:.2f} expected late" if "late" in self.objectives else "")
             + f", late by {self.lateness:g}" * bool(self.lateness)
             + f", {self.overtime:g} overtime" * bool(self.overtime)
             + f", {self.moved} moved" * bool(self.moved)
@@ -118,6 +124,12 @@ def point_of(plan: Plan) -> tuple[float, float]:
     return first, second
 
 
+def leaving(plan: Plan, vehicle: int) -> dict[str, float]:
+    """The hold with which a vehicle first sets off as the plan says."""
+    time = plan.leaves[vehicle] if plan.leaves else None
+    return {} if time is None else {without_break(plan.stops[vehicle])[0]: time}
+
+
 def has_own_fitness(plan: Plan) -> bool:
     return plan.fitness != point_of(plan)
 
@@ -125,6 +137,7 @@ def has_own_fitness(plan: Plan) -> bool:
 def plan_row(plan: Plan, own_fitness: bool) -> Json:
     row: Json = {"makespan": plan.makespan, "unserved": plan.unserved}
     row |= {"missed": plan.missed, "stranded": len(plan.stranded)}
+    row |= {"late": plan.late} if plan.late or "late" in plan.objectives else {}
     row |= {} if plan.expected is None else {"expected": plan.expected}
     row |= {} if plan.expected_cost is None else {"expected_cost": plan.expected_cost}
     row |= {f"fitness_{i}": value for i, value in enumerate(plan.fitness) if own_fitness}
@@ -213,6 +226,7 @@ def front_from_json(data: list[Json], era: int, time: float, objectives: Objecti
             own=_own(plan.get("own", {}), objectives),
             lateness=number("lateness", plan.get("lateness", 0)),
             overtime=number("overtime", plan.get("overtime", 0)),
+            late=number("late", plan["late"]) if "late" in objectives else _if_known(plan, "late"),
             leaves=tuple(time and number("leaves", time) for time in plan.get("leaves", ())),
         )
         for plan in data

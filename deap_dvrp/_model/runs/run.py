@@ -17,6 +17,7 @@ from ..day.vehicle import Vehicle, pace_of, shown_id, vehicle_to_json, vehicles_
 from ..logbook import Logbook
 from ..rules.cost import Figures, figures_of, total
 from ..rules.duty import leaves_late, start_hold
+from ..rules.punctuality import SPREAD, Punctual
 from ..rules.route import (
     Stop,
     done_at,
@@ -33,7 +34,7 @@ from ..rules.route import (
 )
 from ..rules.setup import same_places
 from .event import Event, as_expected, event_from_json, event_to_json, revisions
-from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, plan_row
+from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, leaving, plan_row
 from .snapshot import Leg, Snapshot
 from .tables import Tabular
 
@@ -214,6 +215,7 @@ class Run(Tabular):
         record, snapshot, routes = self.eras[era], self._snapshot, Schedule(self.vehicles)
         index = record.chosen if plan is None else range(len(record.front))[plan]
         holds = record.holds if index == record.chosen else ()
+        punctual = punctual_of(self).counts(self.objectives)
         for k, vehicle in enumerate(self.vehicles):
             if k >= len(record.driven):  # It joined later.
                 routes.append(standstill(vehicle))
@@ -230,7 +232,9 @@ class Run(Tabular):
             timed = partial(timed_stops, vehicle, ids[1:], legs, ready, place)
             free = min(ready, free_since(vehicle, stops, place))
             late = leaves_late(vehicle) or (by_cost(self.objectives) and not record.plan.own)
-            if index != record.chosen and not last and late:
+            if index != record.chosen and punctual:
+                own = leaving(record.front[index], k)
+            elif index != record.chosen and not last and late:
                 own = start_hold(vehicle, timed({}, free), place)
             stops += timed(own, free)
             routes.append(stops or standstill(vehicle))
@@ -287,6 +291,10 @@ class Run(Tabular):
 def snapshot_of(run: Run) -> Snapshot:
     """The places and legs that a run keeps."""
     return run._snapshot
+
+
+def punctual_of(run: Run) -> Punctual:
+    return Punctual(run.settings.get("spread", SPREAD), run.settings.get("on_time"))
 
 
 def without_map(run: Run) -> Run:

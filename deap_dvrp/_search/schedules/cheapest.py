@@ -91,7 +91,7 @@ def beside_cheapest(schedule: Scheduler, walks: list[Walk], now: Situation) -> l
     )
     own = price_now(walk.plan, now.era)
     emptier = own.level > now.fullest.level and not problem.trades
-    lacks = own.flaws > now.fullest.flaws or emptier
+    lacks = own.flaws[:2] > now.fullest.flaws[:2] or emptier  # A shortfall comes and goes.
     if saves_a_vehicle(best, walk.plan, now):  # That plan is rough, and needs the heat again.
         walk = _walk(now, 1.0)
     elif lacks:
