@@ -1,9 +1,11 @@
 """Who is expected to be late, against a plain simulation and by hand."""
 
+import csv
 import io
 import math
 import random
 import warnings
+from pathlib import Path
 from statistics import NormalDist
 
 import numpy as np
@@ -12,6 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
+from deap_dvrp._cli import main
 
 from .hauled import assert_keeps_the_rules, late_day
 from .test_cost import seeds
@@ -155,3 +158,57 @@ def test_a_later_era_knows_the_risk_of_what_is_fixed(tmp_path):
 def test_a_wrong_share_is_refused(wrong):
     with pytest.raises(dvrp.InputError, match=f"{next(iter(wrong))}.*%"):
         dvrp.Dispatcher(read(ONE), **wrong)
+
+
+def test_a_rehearsal_of_one_leg_is_lognormal():
+    found = dvrp.rehearse(dvrp.solve(read(ONE), shift_end=200), days=50_000)
+    variance = math.log1p(0.25**2) + math.log1p(0.1**2)
+    logarithm = NormalDist(math.log(100) - variance / 2, variance**0.5)
+    assert found.late == found.chances["a"] == pytest.approx(1 - logarithm.cdf(math.log(120)), 0.03)
+    assert np.log(found.arrivals["a"]) == pytest.approx(logarithm.quantiles(20)[::18], abs=0.01)
+    assert found.overtime == pytest.approx(0.4 * 200 * math.hypot(0.25 / 2**0.5, 0.1), rel=0.05)
+
+
+def test_a_rehearsal_is_near_a_simulation_and_without_spread_is_the_plan():
+    day, vans = slots()
+    run = dvrp.solve(day, vans, objectives="cost", seed=1, evaluations=2000)
+    assert 1 < dvrp.rehearse(run).late == pytest.approx(simulated(day, run), rel=0.15)
+    exact, stops = dvrp.rehearse(run, 0), [stop for route in run.routes for stop in route]
+    assert exact.on_time == 1 and exact.overtime == 0
+    assert all(exact.arrivals.get(s.id, (s.arrive,))[0] == pytest.approx(s.arrive) for s in stops)
+
+
+def test_a_rehearsal_keeps_what_has_been_reported():
+    desk = dvrp.Dispatcher(read(ONE + "b,,200,0,400\n"))
+    desk.commit(desk.plan()[0])
+    desk.arrived(0, "a", 125)
+    found = dvrp.rehearse(desk.run(running=True))
+    assert found.chances["a"] == 1 and found.arrivals["a"] == (125, 125)
+    assert 180 < found.arrivals["b"][0] < 225 < found.arrivals["b"][1] < 280
+
+
+def test_the_summary_the_schedule_and_the_command_show_the_risk(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("day.csv").write_text(ONE)
+    main(
+        [
+            "solve",
+            "day.csv",
+            "--output",
+            "run.json",
+            "--schedule",
+            "legs.csv",
+            "--fronts",
+            "fronts.csv",
+        ]
+    )
+    said = " ".join(capsys.readouterr().out.split())
+    assert "0.2 of 1 customers are expected to be reached late" in said and "--on-time" in said
+    (leg, _), (plan,) = (
+        csv.DictReader(Path(name).read_text().splitlines()) for name in ("legs.csv", "fronts.csv")
+    )
+    assert float(leg["chance_late"]) == pytest.approx(float(plan["late"]), abs=0.03)
+    assert float(leg["arrive_from"]) < 100 < 120 < float(leg["arrive_to"])
+    assert main(["rehearse", "run.json", "--spread", "1%"]) == 0
+    said = " ".join(capsys.readouterr().out.split())
+    assert "100.0% on time" in said and "--on-time" not in said and "no overtime" in said

@@ -16,6 +16,7 @@ from .dispatch.test_waves import KNOWN, LATE, OPTIONS, day_of
 from .hauled import goods_day
 from .naive import DATA
 from .test_per_tour import latency
+from .test_punctuality import slots
 
 
 @pytest.fixture(scope="module")
@@ -380,3 +381,18 @@ def test_every_plan_says_who_is_late_and_by_how_much(show):
         page.locator("#era").fill(era)
         late = page.locator("#stops tr.late").all_text_contents()
         assert len(late) == 2 and ", 3 late" in late[0] and ", 5 overtime" in late[1]
+
+
+def test_a_front_of_punctuality_has_its_axis_its_departures_and_each_stops_risk(show):
+    options = {"objectives": "cost,late", "seed": 1, "evaluations": 2000, "decide": dvrp.greed(0)}
+    page = show(run := dvrp.solve(*slots(), **options))
+    assert "customers expected to be late" in page.locator("#front").text_content()
+    found, risks = dvrp.rehearse(run), page.locator("#stops td[data-title=Risk]")
+    shown = sum(int(text[:-1] or 0) for text in risks.all_text_contents())
+    assert shown / 100 == pytest.approx(found.late, abs=0.15) and found.late > 1
+    assert f"{found.on_time:.1%} on time" in page.locator("#summary").text_content()
+    page.locator("#front").press("End")
+    begins = page.locator("#stops td[data-title=Begins]").all_text_contents()
+    stops = [s for route in run.schedule(0, -1) if route[1:] for s in route]
+    assert list(map(float, begins)) == pytest.approx([s.arrive for s in stops], abs=0.051)
+    assert not risks.count()

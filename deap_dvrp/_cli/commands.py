@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 from .._base.errors import InputError
 from .._version import __version__
-from . import check, compile, dispatch, generate, solve, study, views
+from . import check, compile, dispatch, generate, rehearse, solve, study, views
 from .terminal import say
 
 
@@ -36,6 +36,12 @@ def make_parser() -> argparse.ArgumentParser:
             "run a live day: read events as JSON lines, and answer each",
             dispatch.add_arguments,
             dispatch.run,
+        ),
+        (
+            "rehearse",
+            "drive a planned day on random days, and say who may be late",
+            rehearse.add_arguments,
+            rehearse.run,
         ),
         ("study", "run and compare many experiments", study.add_arguments, study.run),
         ("plot", "draw a planned day", views.add_plot_arguments, views.plot),

@@ -142,10 +142,6 @@ def _add_lateness(group: Group) -> None:
     _add_roles(group, VEHICLE_ROLES, LATENESS)
     summary = "offer only plans that are expected to reach this share in time, such as 98%%"
     flag(group, "--on-time SHARE", summary, time)
-    add_spread(group)
-
-
-def add_spread(group: Group) -> None:
     summary = f"real legs and visits stray by this share of their planned time (default: {SPREAD})"
     flag(group, "--spread S", summary, time)
 

@@ -63,8 +63,10 @@ class Person:
         each = "per further " + ("unit of value" if "missed" in more else "customer")
         if front.objectives[1] == "makespan":
             each = f"per {'minute' if start else 'unit of time'} sooner"
-        elif front.objectives[1] == "cost":
-            each = "per unit of cost saved"
+        elif front.objectives[1] == "late":
+            each = "per customer fewer late"
+        elif front.objectives[1] != "missed":
+            each = f"per unit of {front.objectives[1]} saved"
         rows = (
             (index, *own, *shown[index])
             for index, own in enumerate(zip(*more.values(), strict=True))

@@ -15,7 +15,8 @@ from .._model.rules.cost import shown_figures, total
 from .._model.rules.lateness import closes_at, done_by
 from .._model.rules.route import last_stop, legs_of, overruns_on
 from .._model.runs.plan import Plan
-from .._model.runs.run import FITS, Run, Status, figures, finishes, snapshot_of
+from .._model.runs.rehearsal import Rehearsal, rehearsal_of
+from .._model.runs.run import FITS, Run, Status, figures, finishes, punctual_of, snapshot_of
 from .._search.reasons import OUT_OF_REACH
 from ..measures import workloads
 
@@ -23,6 +24,8 @@ from ..measures import workloads
 LISTED_ERAS = 30
 #: More vehicles than this that stay at one depot are only counted.
 LISTED_IDLE = 10
+#: If a greater share is expected to be late, the summary says what helps.
+MANY_LATE = 0.05
 ERAS = (
     "Each row is an era: a time at which the day was planned, with the plan that was chosen then."
 )
@@ -35,6 +38,7 @@ MEANINGS = {
     "stranded": "mandatory customers left out",
     "lateness": "the sum of the times by which customers are served late",
     "overtime": "the sum of the times after the shifts",
+    "late": "how many customers the search expects to be reached late",
     "expected": "the value likely to be missed by the end of the day",
     "expected cost": "of the whole day with the orders to come, while some are at the depot",
     "dropped": "customers of the plan before that are now left out",
@@ -62,6 +66,8 @@ def plan_columns(
     for name in "lateness", "overtime":
         if any(times := [getattr(plan, name) for plan in plans]):
             columns[name] = [show_duration(time, day_start) if time else "0" for time in times]
+    if "late" in plans[0].objectives or any((plan.late or 0) >= 0.05 for plan in plans):
+        columns["late"] = [f"{plan.late or 0:.2f}" for plan in plans]
     if plans[0].expected is not None:
         columns["expected"] = [f"{plan.expected or 0:.1f}" for plan in plans]
     if any(plan.expected_cost is not None for plan in plans):
@@ -97,7 +103,22 @@ def summary(run: Run) -> list[str]:
     counts = Counter(_orders(run).values())
     totals = ", ".join(f"{counts[each]} {told_as(each)}" for each in Status if counts[each])
     eras, ending = [*_eras(run), *_held_back(run)], f"At the end of the day: {totals}"
-    return [*eras, "", *_routes(run), "", *_days(run), "", ending, *_left_out(run)]
+    found = rehearsal_of(run)
+    risks = [line for text in (punctuality(run, found) if found else ()) for line in wrapped(text)]
+    return [*eras, "", *_routes(run), "", *_days(run), "", ending, *_left_out(run), *risks]
+
+
+def punctuality(run: Run, found: Rehearsal) -> list[str]:
+    counts = f"{found.late:.1f} of {len(found.chances)} customers"
+    texts = [
+        f"If real times stray by {100 * found.spread:g}%, {counts} are expected to be reached "
+        f"late, and {found.on_time:.1%} on time."
+    ]
+    if 1 - found.on_time > MANY_LATE and not punctual_of(run).counts(run.objectives):
+        texts += ["--on-time 98% plans with a margin, and --objectives cost,late shows its price."]
+    elif 1 - found.on_time > MANY_LATE and not punctual_of(run).on_time:
+        texts += ["--on-time 98% offers only plans with a margin."]
+    return texts
 
 
 def _orders(run: Run) -> dict[str, Status]:

@@ -45,13 +45,13 @@ def write_exports(run: Run, arguments: argparse.Namespace) -> None:
             write(run, path)
 
 
-def _add_run(parser: argparse.ArgumentParser) -> None:
+def add_run(parser: argparse.ArgumentParser) -> None:
     summary = "the run file of solve --output, or the state file of dispatch"
     parser.add_argument("file", metavar="RUN.json", help=summary)
 
 
 def add_export_arguments(parser: argparse.ArgumentParser) -> None:
-    _add_run(parser)
+    add_run(parser)
     add_exports(parser.add_argument_group("files to write"))
     _add_no_details(parser)
 
@@ -83,7 +83,7 @@ def _output(arguments: argparse.Namespace, suffix: str) -> str:
 
 
 def add_report_arguments(parser: argparse.ArgumentParser) -> None:
-    _add_run(parser)
+    add_run(parser)
     summary = "write the page to this file (default: beside the run file)"
     parser.add_argument("--output", metavar="FILE.html", help=summary)
     _add_no_details(parser)
@@ -97,7 +97,7 @@ def report(arguments: argparse.Namespace) -> None:
 
 def add_plot_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    _add_run(parser)
+    add_run(parser)
     summary = "write to this .png, .svg or .pdf, or animate a .gif (default: beside the run file)"
     add("--output", metavar="FILE", help=summary)
     kinds = "all", "fronts", "tours", "timeline", "animation"

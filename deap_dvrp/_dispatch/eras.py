@@ -147,8 +147,8 @@ def _warn_if_too_late(era: Era, plans: tuple[Plan, ...]) -> None:
         share = 1 - max(own / max(count, 1) for own, count in zip(late, counts, strict=True))
         if share < wanted - 1e-9:
             warnings.warn(
-                f"no plan found in the era at {era.time:g} reaches {100 * wanted:g}% in time, so the "
-                f"most punctual is offered, with {math.floor(1000 * share) / 10:g}%",
+                f"no plan found in the era at {era.time:g} reaches {100 * wanted:g}% in time, so "
+                f"the most punctual is offered, with {math.floor(1000 * share) / 10:g}%",
                 stacklevel=5,
             )
 

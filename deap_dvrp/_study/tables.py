@@ -62,6 +62,7 @@ def columns_for(objectives: Objectives, own: Sequence[str] = ()) -> dict[str, tu
         "algorithm_tests": (*CASE[:-1], "algorithm", "other", "measure", "mean", "other_mean", "p"),
         "failures": (*FACTORS, "error"),
     }
+    own = [*["late"] * ("late" in objectives), *own]
     added = {
         "runs": ("missed", "stranded", *FIGURES, *COMPARED[1:], *own),
         "fronts": ("missed",) * (second == "missed") + FIGURES + tuple(own),
@@ -91,6 +92,7 @@ def add_instance(tables: Tables, runs: Mapping[Job, Run]) -> None:
     rows, others = dict[Job, Json](), _further_measures(runs)
     for job, run in runs.items():
         row = factors(job) | others[job] | run.eras[-1].plan.own
+        row |= {"late": run.eras[-1].plan.late} if "late" in run.objectives else {}
         row |= dict(zip(_references(run.objectives), reference, strict=True))
         row |= zip(FIGURES, total(figures(run)), strict=True)
         row |= {"seed": job.seed, "makespan": run.makespan, "hypervolume": volumes[job]}
@@ -169,6 +171,7 @@ def front_rows(job: Job, run: Run) -> Iterator[Json]:
         )
         for index, (plan, unserved, second) in enumerate(points):
             own = {"makespan": plan.makespan, "unserved": unserved, "missed": second} | plan.own
+            own |= {"late": plan.late} if "late" in run.objectives else {}
             own |= zip(
                 FIGURES, (plan.cost, plan.distance, plan.vehicles, plan.waiting), strict=True
             )

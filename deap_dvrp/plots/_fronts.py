@@ -24,7 +24,8 @@ def _objectives(ax: Axes, run: Run) -> None:
     values = {place.value for place in snapshot_of(run).places.values()}
     valued = run.objectives != MAKESPAN_MISSED and values != {1}
     missed = f"{'value missed' if valued else 'unserved'}, over the whole day"
-    ax.set(xlabel=first, ylabel=missed if second == "missed" else second)
+    labels = {"missed": missed, "late": "customers expected to be late"}
+    ax.set(xlabel=labels.get(first, first), ylabel=labels.get(second, second))
     if second == "missed":
         ax.yaxis.set_major_locator(MaxNLocator(integer=not valued, min_n_ticks=1))
     for axis, name in (ax.xaxis, first), (ax.yaxis, second):

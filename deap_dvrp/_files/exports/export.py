@@ -45,14 +45,15 @@ def write_fronts(run: Run, path: PathLike) -> None:
 
     With values or anyone stranded, ``missed`` and ``stranded`` follow, and with foresight
     ``expected``. A fitness of your own follows as ``fitness_0``, ``fitness_1`` and so on. Last
-    come ``cost``, ``distance`` or ``distance_km``, ``vehicles_used`` and ``waiting``, and then your
-    :func:`per_tour` functions by name.
+    come ``cost``, ``distance`` or ``distance_km``, ``vehicles_used`` and ``waiting``, ``late`` if
+    anyone may be, and then your :func:`per_tour` functions by name.
     """
     plans = [plan for era in run.eras for plan in era.front]
     own = max((len(plan.fitness) for plan in plans if has_own_fitness(plan)), default=0)
     in_metres = snapshot_of(run).in_metres
     foreseen = plans[0].expected is not None
     ruled = any(plan.stranded or plan.missed != plan.unserved for plan in plans)
+    late = any(plan.late for plan in plans) or "late" in run.objectives
     rows = (
         (number, shown_time(run, era.time), index, shown_time(run, plan.makespan), plan.unserved)
         + ("yes" if index == era.chosen else "no",)
@@ -60,6 +61,7 @@ def write_fronts(run: Run, path: PathLike) -> None:
         + (plan.expected,) * foreseen
         + (*plan.fitness, *[""] * own)[:own]
         + shown_figures(plan, in_metres)
+        + (plan.late,) * late
         + tuple(plan.own.values())
         for number, era in enumerate(run.eras)
         for index, plan in enumerate(era.front)
@@ -70,7 +72,8 @@ def write_fronts(run: Run, path: PathLike) -> None:
         + ("expected",) * foreseen
     )
     fitness = (f"fitness_{index}" for index in range(own))
-    write_csv(path, (*header, *fitness, *figure_names(in_metres), *plans[0].own), rows)
+    last = *figure_names(in_metres), *["late"] * late, *plans[0].own
+    write_csv(path, (*header, *fitness, *last), rows)
 
 
 def write_geojson(run: Run, path: PathLike) -> None:

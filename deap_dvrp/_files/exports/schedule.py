@@ -13,6 +13,7 @@ from ..._model.day.times import show_time
 from ..._model.day.vehicle import shown_id
 from ..._model.rules.cost import figure_names, shown_distance
 from ..._model.rules.loads import goods_for
+from ..._model.runs.rehearsal import rehearsal_of
 from ..._model.runs.run import Run, figures, snapshot_of
 from .export import shown_time, write_csv
 from .sheets import CELL_LENGTH, LEFT_OUT, cut, sheet_name
@@ -37,7 +38,8 @@ def write_schedule(run: Run, path: PathLike) -> None:
     follow the remark. The last names the stops whose goods are loaded at a depot. A vehicle that
     loads before it first leaves has a row for that, as stop 0. A break has a row with the id
     ``(break)``, and ``windows`` lists those of a customer that has several. If anything is late,
-    ``late_by`` has the time after the window, or at a vehicle's end after its shift.
+    ``late_by`` has the time after the window, or at a vehicle's end after its shift. On a day with
+    windows, ``chance_late``, ``arrive_from`` and ``arrive_to`` are those of :func:`rehearse`.
 
     It is CSV, unless the path ends in ``.xlsx``: that has a sheet for each vehicle, and one for
     the customers left out.
@@ -48,6 +50,8 @@ def write_schedule(run: Run, path: PathLike) -> None:
     own = (*FIRST, *ADDED, *axes, "remark", *GOODS * (goods or any(v.reload for v in run.vehicles)))
     own += ("windows",) * any(place.windows for place in snapshot.places.values())
     own += ("late_by",) * any(stop.late for route in run.routes for stop in route)
+    found = rehearsal_of(run)
+    own += ("chance_late", "arrive_from", "arrive_to") * bool(found)
     titles = dict.fromkeys(title for details in snapshot.details.values() for title in details)
     sums = [f"day_{name}" for name in figure_names(snapshot.in_metres) if name != "vehicles_used"]
     header = [
@@ -74,6 +78,10 @@ def write_schedule(run: Run, path: PathLike) -> None:
                 _cell(place.demand),
                 _cell(goods_for(place, snapshot.places.__getitem__)),
             )
+        if found and place.id in found.chances and "service_begins" in row:
+            times = (shown_time(run, round(time, 2)) for time in found.arrivals[place.id])
+            row["arrive_from"], row["arrive_to"] = times
+            row["chance_late"] = round(found.chances[place.id], 3)
         yours = (details.get(title, "") for title in titles)
         return [*(row.get(name, "") for name in own), *yours, *[""] * len(sums)]
 

@@ -84,11 +84,8 @@ def rehearse(
     if not isinstance(run, Run):
         raise InputError(f"rehearse needs a Run, as from solve or Dispatcher.run, not {run!r}")
     spread = punctual_in(punctual_of(run).spread if spread is None else spread, None).spread
-    days, seed, place = (
-        whole("days", days, 1, MOST_DAYS),
-        whole("seed", seed, 0),
-        snapshot_of(run).place,
-    )
+    days, seed = whole("days", days, 1, MOST_DAYS), whole("seed", seed, 0)
+    place = snapshot_of(run).place
     chances, arrivals, overtime = dict[str, float](), dict[str, tuple[float, float]](), 0.0
     for k, (own, route) in enumerate(zip(run.vehicles, run.routes, strict=True)):
         if not customers_of(own, route):
@@ -106,6 +103,13 @@ def rehearse(
         over = finish - own.shift_end
         overtime += float(np.where(over > slack(own.shift_end), over, 0).mean())
     return Rehearsal(chances, arrivals, overtime, spread, days)
+
+
+def rehearsal_of(run: Run) -> Rehearsal | None:
+    """The usual one, if anyone whom it serves can be late."""
+    places = snapshot_of(run).places
+    stops = (stop.id for route in run.routes for stop in route if stop.id in run.statuses)
+    return rehearse(run) if any(places[id].window_end < math.inf for id in stops) else None
 
 
 def _driven(

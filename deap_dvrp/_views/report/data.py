@@ -16,7 +16,8 @@ from ..._model.rules.cost import Figures
 from ..._model.rules.route import stop_to_json
 from ..._model.runs.event import event_to_json
 from ..._model.runs.plan import Front, front_to_json, has_own_fitness
-from ..._model.runs.run import EraRecord, Run, figures, legs_used, snapshot_of
+from ..._model.runs.rehearsal import Rehearsal, rehearsal_of
+from ..._model.runs.run import EraRecord, Run, figures, legs_used, punctual_of, snapshot_of
 from ..palette import COLOURS
 
 #: Numbers are written in this base, with the characters from "(" on that JSON and HTML leave alone.
@@ -54,6 +55,7 @@ def _data(run: Run, most: int) -> Json:
     legs = sorted(legs_used(shown, run.routes, run.vehicles, run.events) & snapshot.times.keys())
     corners = dict.fromkeys(point for leg in legs for point in snapshot.streets.get(leg, ()))
     turns = _Codes(len(corners))
+    found = rehearsal_of(run)
     turn = dict(zip(corners, turns.of, strict=True))
     return {
         "settings": run.settings,
@@ -72,6 +74,8 @@ def _data(run: Run, most: int) -> Json:
                 snapshot.places.items(), addresses(snapshot).values(), strict=True
             )
         ],
+        "punctual": punctual_of(run).counts(run.objectives),
+        "rehearsal": found and _rehearsal(found),
         "far_off": snapshot.far_off,
         "spots": list(snapshot.spots.items()),
         "reasons": list(run.reasons.items()),
@@ -92,6 +96,14 @@ def _data(run: Run, most: int) -> Json:
         "widths": [codes.width, turns.width],
         "colours": COLOURS,
     }
+
+
+def _rehearsal(found: Rehearsal) -> Json:
+    stops = [
+        [id, [round(each, 3) for each in (chance, *found.arrivals[id])]]
+        for id, chance in found.chances.items()
+    ]
+    return {"stops": stops, "late": found.late, "overtime": found.overtime, "spread": found.spread}
 
 
 def _kept(era: EraRecord, most: int) -> list[int]:
@@ -118,6 +130,9 @@ def _era(era: EraRecord, kept: list[int], code: dict[str, str]) -> str:
         plans.append([plan["makespan"], plan["missed"], cost, *more, *rest, plan["expected_cost"]])
     record = {"time": era.time, "chosen": era.chosen, "ready": era.ready, "front": plans}
     record |= {"own": [list(plan.own.items()) for plan in era.front if plan.own]}
+    if any(plan.late for plan in era.front) or "late" in era.front.objectives:
+        record["late"] = [round(plan.late or 0, 4) for plan in era.front]
+        record["leaves"] = [plan.leaves * (i in whole) for i, plan in enumerate(era.front)]
     record |= {"fixed": list(map(len, era.driven)), "tours": list(tours)}
     record |= {"holds": [list(holds.items()) for holds in era.holds]}
     record |= {"held_back": list(era.held_back.items())}

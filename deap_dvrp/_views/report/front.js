@@ -2,7 +2,7 @@
 function drawFront(svg, era, selected) {
   const [width, bottom, left] = [clear(svg, 260), 220, run.objectives[1] === "missed" ? 62 : 74];
   const counted = era.front.every((plan) => !plan.tours || plan.missed === plan.unserved);
-  const labels = new Map([["makespan", "makespan: the last vehicle is done"], ["cost", "cost of the whole day"], ["missed", `${counted ? "unserved" : "value missed"}, of those open now`]]);
+  const labels = new Map([["makespan", "makespan: the last vehicle is done"], ["cost", "cost of the whole day"], ["late", "customers expected to be late"], ["missed", `${counted ? "unserved" : "value missed"}, of those open now`]]);
   const label = (name) => labels.get(name) ?? `${name}, over the whole day`;
   const [first, second] = run.objectives;
   const [across, up] = run.objectives.map((name) => extent(era.front.map((plan) => figureOf(plan, name))));

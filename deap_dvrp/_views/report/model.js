@@ -14,6 +14,8 @@ const isOrder = (id) => Boolean(places.get(id).status) && !places.get(id).pickup
 const reasons = new Map(run.reasons);
 const cancelledAt = new Map(run.events.filter((event) => event.kind === "cancel").map((event) => [event.id, event.eras]));
 const failedAt = new Map(run.events.filter((event) => event.kind === "failed").map((event) => [event.id, event.eras]));
+// By customer, for the routes as they came out: the chance of being late, and a range for when service begins.
+const rehearsed = new Map(run.rehearsal?.stops);
 const lastEra = run.eras.length - 1;
 const byCost = run.objectives.includes("cost");
 
@@ -34,7 +36,7 @@ const legOf = (from, to) => run.legs[codeOf(from) + codeOf(to)] ?? [0, ""];
 function eraAt(number) {
   const era = JSON.parse(run.eras[number]);
   const front = era.front.map(([makespan, missed, cost, unserved, tours, stranded, expected, fitness, distance, vehicles, waiting, expectedCost], index) => ({
-    own: new Map(era.own[index]),
+    own: new Map(era.own[index]), late: era.late?.[index], leaves: era.leaves?.[index] ?? [],
     makespan, missed, cost, unserved, expected, fitness, distance, vehicles, waiting, expectedCost,
     tours: tours?.map((tour) => idsIn(era.tours[tour])),
     stranded: idsIn(stranded ?? ""),
@@ -73,7 +75,8 @@ function legsOf(era, plan, vehicle) {
   const ids = own.end === "anywhere" || (here === own.end && !tour.length) ? tour : [...tour, own.end];
   const [first, ...later] = ids.filter((id) => id !== BREAK);
   const late = ((byCost && !plan.own.size) || own.time_cost || own.max_duty !== null) && !legs.some(isLeg) && tour.length && !later.includes(first);
-  if (plan !== era.front[era.chosen] && late) holds.set(first, lastDeparture(own, timed(own, here, free, ready, ids, holds)));
+  if (plan !== era.front[era.chosen] && run.punctual) holds.set(first, plan.leaves[vehicle] ?? 0);
+  else if (plan !== era.front[era.chosen] && late) holds.set(first, lastDeparture(own, timed(own, here, free, ready, ids, holds)));
   return [...stops, ...timed(own, here, free, ready, ids, holds)];
 }
 
@@ -151,7 +154,8 @@ function schedule(era, plan) {
       const lateBy = serves ? over(stop.arrive, windowsOf(place).at(-1)[1]) : 0;
       const overtime = count + serves && index === legs.findLastIndex(isLeg) ? over(ends, shift_end) : 0;
       const late = Boolean(stop.late || lateBy || overtime);
-      return { ...stop, late, lateBy, overtime, number: place.status ? ++count : "", serves, begins, ends, load, trip };
+      const [chance, ...range] = (serves && isOutcome(era, plan) && rehearsed.get(stop.id)) || [];
+      return { ...stop, late, lateBy, overtime, chance, range, number: place.status ? ++count : "", serves, begins, ends, load, trip };
     });
   });
 }
@@ -195,6 +199,7 @@ const showNumber = (value) => (typeof value === "number" ? String(Math.abs(value
 const showDuration = (time) => (run.day_start === null ? showNumber(+time.toFixed(6)) : `${Math.round(time)} min`);
 const showOverrun = (time) => (run.day_start !== null && time < 1 ? `${Math.ceil(60 * time - 1e-6)} s` : showDuration(time));
 const showLate = ({ late, lateBy, overtime }) => (lateBy ? `, ${showOverrun(lateBy)} late` : late && !overtime ? ", late" : "") + (overtime ? `, ${showOverrun(overtime)} overtime` : "");
+const showShare = (share) => `${Math.round(100 * share)}%`;
 const showDistance = (distance) => (run.in_metres ? `${showNumber(distance / 1000)} km` : showNumber(distance));
 const showCost = (cost) => (cost >= 1 ? cost.toFixed(2).replace(/\.00$/, "") : showNumber(cost));
 const showFigures = (cost, distance, waiting) => `distance ${showDistance(distance)}, waiting ${showDuration(waiting)}, cost ${showCost(cost)}`;

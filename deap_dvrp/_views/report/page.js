@@ -24,6 +24,7 @@ function describe(era, plan) {
     line("Gives to another vehicle", moved);
   }
   if (plan.cost !== null) add(list, "li", {}, `Over the whole day it uses ${counted(plan.vehicles, "vehicle")}: ${showFigures(plan.cost, plan.distance, plan.waiting)}.`);
+  if (plan.late !== undefined) add(list, "li", {}, `The search expects ${plan.late.toFixed(2)} customers to be reached late${plan === chosen ? "" : `, against ${chosen.late.toFixed(2)}`}.`);
   line("Stranded", plan.stranded);
   if (plan.expected !== null) add(list, "li", {}, `Expected to miss ${showNumber(plan.expected)} from now to the end of the day${plan === chosen ? "" : `, against ${showNumber(chosen.expected)}`}.`);
   if (plan.expectedCost) add(list, "li", {}, `With the orders still to come, the day is expected to cost about ${showCost(Math.round(plan.expectedCost))}.`);
@@ -54,13 +55,14 @@ function show(eraNumber, planNumber) {
   const [routes, now] = [schedule(era, plan), timeOf(era, plan)];
   const left = leftOut(era, plan, routes);
   const events = eventsOf(era, plan).filter((event) => !["arrived", "finished"].includes(event.kind) || event.late.length + event.moved.length + event.stranded.length + event.declined.length);
-  const headline = `Plan ${view.plan}: ${[...plan.own].map(([name, value]) => `${name} ${showOwn(value)}, `).join("")}${byCost ? `cost ${showCost(plan.cost)}, ` : ""}makespan ${showTime(plan.makespan)}, ${plan.unserved} unserved` + (plan.missed === plan.unserved ? "" : `, ${showNumber(plan.missed)} of value missed`);
+  const headline = `Plan ${view.plan}: ${[...plan.own].map(([name, value]) => `${name} ${showOwn(value)}, `).join("")}${byCost ? `cost ${showCost(plan.cost)}, ` : ""}${run.objectives.includes("late") ? `${plan.late.toFixed(2)} expected late, ` : ""}makespan ${showTime(plan.makespan)}, ${plan.unserved} unserved` + (plan.missed === plan.unserved ? "" : `, ${showNumber(plan.missed)} of value missed`);
   byId("era").value = number;
   byId("era-name").textContent = `Era ${number}, at ${showTime(era.time)}`;
   byId("earlier").disabled = number === 0;
   byId("later").disabled = number === lastEra;
   byId("reset").disabled = view.plan === era.chosen;
   document.body.classList.toggle("one-plan", era.front.length === 1);
+  byId("rehearsed").hidden = !(rehearsed.size && isOutcome(era, plan));
   byId("plan").textContent = headline;
   for (const [name, value] of [["max", era.front.length - 1], ["now", view.plan], ["text", headline]]) {
     byId("front").setAttribute(`aria-value${name}`, value);
@@ -123,4 +125,5 @@ byId("summary").textContent =
   `${run.settings.now === undefined ? "At the end of the day," : `At ${showTime(run.settings.now)},`} ${tally("served")} of ${counted(orders.length, "customer")} are served` +
   `${["presumed", "failed", "stranded"].filter(tally).map((status) => ` and ${tally(status)} ${status}`).join("")}. ` +
   `${run.far_off.length ? `The map is not fitted to ${run.far_off.slice(0, 5).join(", ")}${run.far_off.length > 5 ? " and others" : ""}, far from all the rest. ` : ""}The last vehicle is done at ${showTime(dayEnd)}. ` +
-  `The day uses ${counted(used, "vehicle")}: ${showFigures(cost, distance, waiting)}.`;
+  `The day uses ${counted(used, "vehicle")}: ${showFigures(cost, distance, waiting)}.` +
+  (run.rehearsal ? ` If real times stray by ${showShare(run.rehearsal.spread)}, a mean day has ${(100 - (100 * run.rehearsal.late) / Math.max(rehearsed.size, 1)).toFixed(1)}% on time, ${counted(+run.rehearsal.late.toFixed(1), "customer")} late and ${run.rehearsal.overtime ? showOverrun(run.rehearsal.overtime) : "no"} overtime.` : "");

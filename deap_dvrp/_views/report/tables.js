@@ -3,6 +3,7 @@ const headings = [...new Set(run.places.flatMap((place) => place.details.map(([h
 const anyAddress = run.geographic || run.places.some((place) => place.address);
 const anyWindow = customers.some(windowed);
 const anyGoods = customers.some((place) => place.delivery || place.pickup_id) || run.vehicles.some(({ reload }) => reload);
+const AT_RISK = 0.2;
 const detailsOf = (id) => headings.map((heading) => new Map(places.get(id).details).get(heading) ?? "");
 
 function showWindow(place) {
@@ -82,17 +83,19 @@ function listStops(routes, now, only, pick, days) {
     if (used) add(sheet, "p", { class: "note" }, `Its day: ${showFigures(cost, distance, waiting)}.`);
     sheet.classList.toggle("as-planned", stops.every((stop) => ["planned", "fixed", "past", "depot", "break"].includes(stateOf(stop, now))));
     if (anyGoods) listTrips(sheet, stops);
-    const titles = ["Stop", "Begins", "Ends", "Leaves", ...(anyWindow ? ["Window"] : []), ...(anyGoods ? ["Goods"] : []), ...(loaded ? ["Load"] : []), "Status"];
+    const rehearsal = stops.some((stop) => stop.range.length);
+    const titles = ["Stop", "Begins", "Ends", "Leaves", ...(anyWindow ? ["Window"] : []), ...(rehearsal ? ["Likely", "Risk"] : []), ...(anyGoods ? ["Goods"] : []), ...(loaded ? ["Load"] : []), "Status"];
     const next = (index) => stops.slice(index + 1, index + 3).find(isLeg);
     addTable(sheet, titles, stops.map((stop, index) => ({
       id: stop.id,
       number: stop.number,
-      kind: `${stop.fixed ? "fixed" : "planned"}${stop.fixed && stop.ends <= now ? " past" : ""}${stop.late ? " late" : ""}${stop.failed ? " failed" : ""}`,
+      kind: `${stop.fixed ? "fixed" : "planned"}${stop.fixed && stop.ends <= now ? " past" : ""}${stop.late ? " late" : stop.chance >= AT_RISK ? " risky" : ""}${stop.failed ? " failed" : ""}`,
       cells: [
         showTime(stop.begins),
         stop.serves || !isLeg(stop) ? showTime(stop.ends) : "",
         next(index) ? showTime(next(index).depart) : "",
         ...(anyWindow ? [showWindow(places.get(stop.id))] : []),
+        ...(rehearsal ? [[...new Set(stop.range.map(showTime))].join("–"), stop.chance >= 0.005 ? showShare(stop.chance) : ""] : []),
         ...(anyGoods ? [isLeg(stop) ? showAction(places.get(stop.id), next(index)?.trip, stops[index - 1]?.load) : ""] : []),
         ...(loaded ? [showLoad(places.get(stop.id).status ? stop.load : (next(index)?.trip?.load ?? stop.load))] : []),
         stateOf(stop, now),
