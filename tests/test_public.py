@@ -72,7 +72,7 @@ MEMBERS = {
     "capacity end id shift_end shift_start skills start "
     "distance_cost fixed_cost reload time_cost count group speed details "
     "max_stops max_distance max_duty break_start break_end break_time",
-    dvrp.Quote: "added arrive cost fits lateness makespan overtime reason vehicle",
+    dvrp.Quote: "added arrive cost fits late lateness makespan overtime reason vehicle",
     dvrp.Event: "added cost makespan others presumed reopened "
     "aboard declined eras id index kind late moved stranded time until vehicle was",
 }

@@ -49,6 +49,7 @@ from .live.position import locate
 from .live.quote import Quote, quote_for
 from .live.reports import Report
 from .live.requests import WINDOW
+from .live.risk import eased
 from .search import Algorithm, Search, ToolboxMaker
 from .settings import Settings
 from .storage.record import run_of, with_consequences
@@ -58,6 +59,8 @@ from .storage.store import read_state
 #: A number, or on a day with a start also a clock time such as "16:30".
 Time = float | str
 REPORTS = ("arrived", "finished", "failed")
+#: The events that tell how far a vehicle is behind its plan.
+TIMELY = (*REPORTS, "delay", "position")
 EVENT_NOUNS = {
     "cancel": "cancellation",
     "correct": "correction",
@@ -666,6 +669,8 @@ class Dispatcher:
         said = said if isinstance(said, dict) else {"vehicle": said}
         event = Event(kind, time, len(state.eras), **said | about)
         fleet.promised = owed(fleet, time)
+        if state.settings.on_time and kind in TIMELY and (k := event.vehicle) in fleet.active:
+            fleet = eased(fleet, k, [k] if state.settings.keep_vehicle else fleet.active, time)
         event = with_consequences(event, state.fleet, fleet)
         state.now = time
         state.set_fleet(fleet)

@@ -26,9 +26,15 @@ class Insertion(NamedTuple):
     stops: list[str]  # of the vehicle with the order, and with its reloads
     finish: float
     first: float  # objective: the tour's value if the largest counts, and else what it adds
-    cost: float  # what it adds, as are the next two
+    cost: float  # what it adds, as are the rest
     busy: float
     excess: float
+    late: float  # 0 unless punctuality counts
+
+    @property
+    def flaws(self) -> tuple[float, float]:
+        """These come before the objectives. A small risk counts as none."""
+        return self.excess, round(self.late, 1)
 
 
 class Sketch:
@@ -44,6 +50,12 @@ class Sketch:
         self._vectors, self.finishes = timed.vectors, timed.tours[FINISH].tolist()
         self.stops = list(map(without_break, tours_in(timed, self._era)[1]))
 
+    def chances(self) -> dict[str, float]:
+        """Of being late, for each stop."""
+        timed = decode(self._problem, self._era.mandatory, self._vectors, timed=True)
+        served = timed.vectors[1]
+        return dict(zip(self._era.ids[served], timed.stops[2, served].tolist(), strict=True))
+
     def insertions(self, id: str, soonest: bool) -> dict[int, Insertion]:
         """Of an order's first stop, for each vehicle that can take the order."""
         era, problem, found = self._era, self._problem, {}
@@ -54,7 +66,7 @@ class Sketch:
         )
         raise_failure(era)
         first = "added" if problem.summed else "measure"
-        figures = offers[["finish", first, "cost", "busy", "excess"]].tolist()
+        figures = offers[["finish", first, "cost", "busy", "excess", "late"]].tolist()
         for k, after, way, second in offers[["vehicle", "after", "way", "second"]].tolist():
             if after != NOWHERE:
                 found[k] = Insertion(self._with(k, customer, after, way, second), *figures[k])

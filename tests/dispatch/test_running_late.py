@@ -62,3 +62,22 @@ def test_the_next_plan_makes_the_lateness_least():
     desk.commit(plan)
     desk.delay(0, 41, now=40)
     assert desk.plan(41)[0].stranded == ()
+
+
+@pytest.mark.parametrize("keep_vehicle", [False, True])
+def test_a_stop_at_risk_is_handed_over_before_it_is_late(keep_vehicle):
+    day = dvrp.Instance.from_coordinates([(0, 0), (40, 0), (42, 0)], window_ends=[None, None, 95])
+    desk = dvrp.Dispatcher(day, 2, objectives="cost", on_time=0.9, keep_vehicle=keep_vehicle)
+    desk.commit([["1", "2"], []])
+    assert desk.delay(0, 50, now=1).moved == ()
+    event = desk.delay(0, 92, now=2)
+    assert event.late == () and event.moved == (() if keep_vehicle else ("2",))
+    assert (dvrp.rehearse(desk.run()).late > 0.2) == keep_vehicle
+
+
+def test_a_quote_says_how_many_more_are_expected_late():
+    day = dvrp.Instance.from_coordinates([(0, 0), (100, 0)])
+    desk = dvrp.Dispatcher(day, on_time=0.5)
+    desk.commit(desk.plan()[0])
+    quote = desk.quote(x=100, y=0, window_end=120)
+    assert quote.lateness == 0 and quote.late == pytest.approx(0.21, abs=0.02)

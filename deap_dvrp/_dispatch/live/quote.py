@@ -35,6 +35,8 @@ class Quote:
         What it adds to the day's cost.
     lateness, overtime : float
         What it adds to these, its own lateness included.
+    late : float or None
+        Where plans are to be punctual: how many more customers it makes expected to be late.
     """
 
     fits: bool
@@ -46,6 +48,7 @@ class Quote:
     cost: float | None = field(default=None, compare=False)  # Release 0.2 compares without it.
     lateness: float | None = field(default=None, compare=False, kw_only=True)
     overtime: float | None = field(default=None, compare=False, kw_only=True)
+    late: float | None = field(default=None, compare=False, kw_only=True)
 
 
 def quote_for(fleet: Fleet, id: str, now: float) -> Quote:
@@ -68,7 +71,7 @@ def quote_for(fleet: Fleet, id: str, now: float) -> Quote:
     def rank(vehicle: int) -> tuple[float, ...]:
         own = found[vehicle]
         timed = fleet.objectives[0] == "makespan"
-        return own.excess, makespan(vehicle, own.finish) if timed else own.first, own.busy
+        return *own.flaws, makespan(vehicle, own.finish) if timed else own.first, own.busy
 
     vehicle = min(found, key=rank)
     tour = fleet.rested(vehicle, found[vehicle].stops, now)
@@ -78,6 +81,7 @@ def quote_for(fleet: Fleet, id: str, now: float) -> Quote:
     own, fixed = fleet.vehicles[vehicle], fleet.fixed(vehicle, now)
     new, old = (_overruns(own, route, fleet) for route in (fixed + stops, fleet.routes[vehicle]))
     more = {name: max(new[name] - old[name], 0.0) for name in new}
+    more |= {"late": max(found[vehicle].late, 0.0)} if fleet.margins else {}
     return Quote(True, vehicle, arrive, found[vehicle].busy, last, None, cost, **more)
 
 

@@ -109,7 +109,7 @@ def rehome(
         if not (places[customer].mandatory or promised or customer in fleet.away(now)):
             found = {k: each for k, each in found.items() if each.excess <= 0}
         if found:
-            taker = min(found, key=lambda k: (found[k].excess, k != own, found[k].first))
+            taker = min(found, key=lambda k: (found[k].flaws, k != own, found[k].first))
             routes.send(taker, found[taker].stops)
 
 

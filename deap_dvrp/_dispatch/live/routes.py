@@ -67,6 +67,9 @@ class Routes:
         pairs = (zip(group, own.finishes, strict=True) for group, own in self._sketches.items())
         return {vehicle: finish for each in pairs for vehicle, finish in each}
 
+    def chances(self) -> dict[str, float]:
+        return {id: p for own in self._sketches.values() for id, p in own.chances().items()}
+
     def insertions(self, id: str, soonest: bool = False) -> dict[int, Insertion]:
         """For each vehicle that can take an order and keep its stops: where the detour is least,
         or where it ends `soonest`. A pickup brings its drop-off."""
