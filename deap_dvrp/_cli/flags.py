@@ -132,7 +132,8 @@ def _add_aims(group: Group) -> None:
     flag(
         group,
         "--move-cost C",
-        "giving a planned customer to another vehicle counts as this much cost or makespan",
+        "giving a planned customer to another vehicle counts as this much cost or makespan "
+        "(default: 0, but on a live day for cost a tenth of the cost per stop)",
         float,
     )
 

@@ -121,9 +121,10 @@ class Dispatcher:
         A customer becomes mandatory once a committed plan includes it.
     keep_vehicle : bool
         It also stays with that vehicle, unless that retires or can no longer serve it.
-    move_cost : float
+    move_cost : float, optional
         Moving a planned customer to another vehicle counts in the search as so much of the first
-        objective. Plans report their true figures.
+        objective. Plans report their true figures. The default is 0, but after a live request or
+        event, and if cost comes first, a tenth of the last plan's cost per stop.
     answer_at_once : bool
         It is promised, and an optional customer that a committed plan leaves out is refused for
         good.
@@ -181,7 +182,7 @@ class Dispatcher:
         focus: bool | DecisionMaker = False,
         objectives: Wanted = None,
         reload: str | None = None,
-        move_cost: float = 0.0,
+        move_cost: float | None = None,
         constraints: Iterable[PerTour] = (),
         max_late: Time | None = None,
         late_cost: float | None = None,
@@ -370,6 +371,7 @@ class Dispatcher:
         if time == now or now > state.now or state.settings.clairvoyant:
             self._outdate(f"the request of {id!r}")
         state.fleet.instance, state.now, state.spelling = instance, now, spelling
+        state.live |= bool(state.eras)
 
     def quote(self, id: str = "quote", **request: Any) -> Quote:
         """Say whether a request would fit into the committed routes, and change nothing.
@@ -672,7 +674,7 @@ class Dispatcher:
         if state.settings.on_time and kind in TIMELY and (k := event.vehicle) in fleet.active:
             fleet = eased(fleet, k, [k] if state.settings.keep_vehicle else fleet.active, time)
         event = with_consequences(event, state.fleet, fleet)
-        state.now = time
+        state.now, state.live = time, state.live or bool(state.eras)
         state.set_fleet(fleet)
         state.events.append(event)
         if kind not in ("cancel", "correct") and event.id is not None:

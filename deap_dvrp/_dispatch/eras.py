@@ -161,7 +161,7 @@ def era_at(state: State, now: float, candidates: Sequence[Place] | None = None) 
         state.candidates() if candidates is None else candidates,
     )
     kept = state.kept if settings.keep_vehicle else None
-    return freeze(state.fleet, now, settings.clairvoyant, *known, kept, settings.move_cost)
+    return freeze(state.fleet, now, settings.clairvoyant, *known, kept, state.move_cost)
 
 
 def _searched(

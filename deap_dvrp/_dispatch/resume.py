@@ -58,6 +58,7 @@ def _check_same(
     explained = older and other_fleet and same_fleet(saved, fresh, account)
     follow = ["times", "capacity", "decide", "history"] * other_places + ["seed"] * any_seed
     follow += ["vehicles", "decide"] * explained
+    follow += ["move_cost"] * (wanted["move_cost"] is None and stored["move_cost"] == 0)
     for name, value in wanted.items():
         if stored.get(name) != value and name not in follow:
             raise InputError(

@@ -39,7 +39,7 @@ class Settings:
     focus: str | None = None  # the name of the decision maker
     objectives: Objectives = MAKESPAN_MISSED
     reload: str | None = None
-    move_cost: float = 0.0
+    move_cost: float | None = None
     constraints: tuple[str, ...] = ()
     max_late: float | None = None
     late_cost: float | None = None
@@ -60,7 +60,7 @@ class Settings:
             "promise": flag("promise", self.promise),
             "answer_at_once": flag("answer_at_once", self.answer_at_once),
             "keep_vehicle": flag("keep_vehicle", self.keep_vehicle),
-            "move_cost": number("move_cost", self.move_cost),
+            "move_cost": None if self.move_cost is None else number("move_cost", self.move_cost),
             "objectives": stored_objectives(self.objectives),
             "constraints": tuple(map(str, self.constraints)),
             **self.punctual._asdict(),

@@ -82,7 +82,7 @@ def solve(
     focus: bool | DecisionMaker = False,
     objectives: Wanted = None,
     reload: str | None = None,
-    move_cost: float = 0.0,
+    move_cost: float | None = None,
     constraints: Iterable[PerTour] = (),
     max_late: Time | None = None,
     late_cost: float | None = None,

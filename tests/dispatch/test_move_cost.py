@@ -59,3 +59,14 @@ def test_a_front_stays_sorted_by_its_true_figures(small):
     for era in run.eras:
         assert all(a.makespan < b.makespan and a.missed > b.missed for a, b in pairwise(era.front))
         assert era.plan.moved == len(era.moved)
+
+
+@pytest.mark.parametrize("objectives, share", [("cost", 0.1), ("makespan", 0)])
+def test_by_default_only_a_live_day_for_cost_has_one(objectives, share, tmp_path):
+    day = dvrp.Instance.from_coordinates([(0, 0), (10, 0), (20, 0)])
+    desk = dvrp.Dispatcher(day, 2, objectives=objectives)
+    desk.commit([["1", "2"], []])
+    assert desk.era_at().move_cost == desk.run().settings["move_cost"] == 0
+    desk.request("new", x=5, y=5)
+    desk.save(tmp_path / "day.json")
+    assert dvrp.Dispatcher.load(tmp_path / "day.json").era_at().move_cost == share * 40 / 2

@@ -34,6 +34,7 @@ def run_of(state: State, running: bool) -> Run:
         "vehicles": len(fleet.vehicles),
         "objectives": list(fleet.objectives),
         "constraints": list(state.settings.constraints),
+        "move_cost": state.move_cost,
         "speed": travel.speed,
         "rounding": travel.rounding,
     }

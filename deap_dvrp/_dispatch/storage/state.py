@@ -25,6 +25,8 @@ from ..settings import Settings
 
 FORMAT, VERSION = "deap-dvrp-dispatcher", 4
 REPORTED = ("reached", "finished", "failed")
+#: On a live day, a move costs this share of a stop by default.
+MOVE_SHARE = 0.1
 
 
 @dataclass
@@ -80,6 +82,8 @@ class State:
     sites: Sites | None = None
     #: Under `keep_vehicle`, the vehicles of the promised customers that are on no route.
     kept: dict[str, int] = field(default_factory=dict)
+    #: Whether a request or an event has come in since the first plan was committed.
+    live: bool = False
 
     def copy(self) -> State:
         """What later changes to this state do not touch."""
@@ -104,6 +108,16 @@ class State:
             firsts = {id: fleet.instance.place(id).pickup_id or id for id in sorted(lost)}
             self.kept = {id: after.get(first, before[id]) for id, first in firsts.items()}
         self.fleet = fleet
+
+    @property
+    def move_cost(self) -> float:
+        if self.settings.move_cost is not None:
+            return self.settings.move_cost
+        if not self.live or self.settings.objectives[0] != "cost":
+            return 0.0
+        (last,) = self.eras.latest()
+        stops = sum(map(len, (*last.driven, *last.plan.tours)))
+        return MOVE_SHARE * (last.plan.cost or 0.0) / max(stops, 1)
 
     def open_offer(self) -> EraRecord:
         if self.offer is None:
@@ -173,6 +187,7 @@ def head_to_json(state: State) -> Json:
         "words": state.spelling.values,
         "spelling": {name: own for name, own in vars(state.spelling).items() if name != "values"},
         "kept": list(state.kept.items()),
+        "live": state.live,
     }
 
 
@@ -294,4 +309,5 @@ def state_from_json(
         ),
         data.get("sites") and Sites.from_json(data["sites"]),
         {id: whole("a vehicle", k, 0, len(vehicles) - 1) for id, k in data.get("kept", ())},
+        flag("live", data.get("live", False)),
     )
