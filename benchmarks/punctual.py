@@ -220,7 +220,8 @@ def fronts(data: Path, tuning: bool, python: str | None, seed: int) -> None:
 
 def live_day(day: Day, seed: int, replan: bool, **options: Any) -> tuple[int, int, int]:
     """Legs are 0 to 40% slower, drivers keep to the planned departures, and each arrival is
-    reported. It may be planned again every half hour. Return how many were on time, late, and never served."""
+    reported. It may be planned again every half hour. Return how many were on time, late, and
+    never served."""
     desk = dvrp.Dispatcher(*read(day), objectives="cost", seed=seed, seconds=1, **options)
     random, arrivals, driving = np.random.default_rng(seed), dict[int, float](), set[int]()
     desk.commit(desk.plan(0)[-1])
