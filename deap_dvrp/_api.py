@@ -31,6 +31,7 @@ from ._model.eras.crews import Crews
 from ._model.eras.era import Era
 from ._model.eras.goods import Goods
 from ._model.eras.lateness import Lateness
+from ._model.eras.legs import Legs
 from ._model.eras.punctuality import Punctuality
 from ._model.rules.route import Stop
 from ._model.runs.event import Event
@@ -57,10 +58,11 @@ __all__ = [
     "Fitness",
     "Front",
     "Goods",
-    "Lateness",
     "Individual",
     "InputError",
     "Instance",
+    "Lateness",
+    "Legs",
     "LoopSettings",
     "PerTour",
     "Place",

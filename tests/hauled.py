@@ -11,8 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 import deap_dvrp as dvrp
+from deap_dvrp._model.day.instance import rows_of, travel_of, with_travel
 
-from .naive import leg_time, path_time
+from .naive import leg_time
 from .ruled import costly_day, fixed_stops, least_front
 
 BREAK = "(break)"
@@ -76,6 +77,59 @@ def late_day(seed, customers, crews=False):
     fleet = [replace(own, shift_end=narrowed(own.shift_start + 90, own.shift_end)) for own in fleet]
     fleet = [replace(own, **terms("max_overtime", "overtime_cost")) for own in fleet]
     return replace(day, places=(*day.places[:2], *places)), fleet
+
+
+def jammed_day(seed, customers, crews=False):
+    """Most have traffic by factors or by matrices. Half have distances, and some a profile."""
+    random, make = np.random.default_rng([seed, 7]), late_day if seed % 2 else goods_day
+    day, fleet = make(seed, customers, crews)
+    ids = [place.id for place in day.places]
+    times = np.array([[day.leg_times([a, b])[0] for b in ids] for a in ids])
+
+    def like_times():
+        detours = random.uniform(0, 15, len(ids))
+        return times * random.uniform(0.5, 2) + (detours + detours[:, None]) * (times > 0)
+
+    form, tables = random.choice(["factors", "factors", "matrices", "matrices", "none"]), {}
+    if random.random() < 0.5:
+        tables["distances"] = like_times()
+    if form != "matrices" and random.random() < 0.4:
+        tables["times of bike"] = like_times()
+        fleet[0] = replace(fleet[0], profile="bike")
+    if random.random() < 0.25:
+        fleet[-1] = replace(fleet[-1], driving_cost=0.7, max_driving=random.uniform(100, 400))
+    day = with_travel(day, day.places, travel_of(day).with_tables(tables, ids))
+    begins = np.cumsum(random.uniform(15, 120, 4)) - 30
+    paces = (like_times() if form == "matrices" else random.uniform(0.5, 2.5) for _ in begins)
+    return day.with_traffic(zip(begins, paces) if form != "none" else ()), fleet
+
+
+def table_of(instance, name, here, there):
+    travel, rows = travel_of(instance), rows_of(instance, [here, there])
+    return travel.tables[name][tuple(rows)] if name else leg_time(instance, here, there)
+
+
+def other_end(instance, vehicle, here, there, time, sign=1):
+    """The arrival of a leg that begins then, or with -1 the departure of one that ends then."""
+    left, periods = 1.0, travel_of(instance).traffic or [(0, 1, "")]
+    edges = [-math.inf, *(period[0] for period in periods[1:]), math.inf]
+    for index, (_, factor, name) in list(enumerate(periods))[::sign]:
+        name = name or (vehicle.profile and f"times of {vehicle.profile}")
+        whole = factor * table_of(instance, name, here, there) / (vehicle.speed or 1)
+        driven = np.clip(sign * (edges[index + (sign > 0)] - time), 0, left * whole)
+        time, left = time + sign * driven, left - driven / whole if whole else 0
+    return time
+
+
+def corners(function, a, b, at_a, at_b):
+    """The values of a rising function from a to b, wherever it bends. None is past its end."""
+    middle = a + (b - a) * 0.47
+    value = function(middle)
+    straight = at_b and abs(at_a[1] + (at_b[1] - at_a[1]) * 0.47 - value[1]) < 1e-9
+    if b - a < 1e-7 or (straight and b - a < 40):
+        return [at_a]
+    later = corners(function, middle, b, value, at_b) if value else []
+    return corners(function, a, middle, at_a, value) + later
 
 
 def allowed(most, price):
@@ -203,19 +257,19 @@ def timed(instance, vehicle, legs, stops, not_before):
                 return None
             time = max(time, vehicle.break_start) + vehicle.break_time
             continue
-        place, leg = instance.place(id), leg_time(instance, here, id) / (vehicle.speed or 1)
+        place = instance.place(id)
         time = max(time, not_before, place.request_time)
         for later in trips(instance, vehicle, ahead[index:])[0][1]:
             time = max(time, later.request_time if later.delivery else 0)
         windows = place.windows or [(place.window_start, place.window_end)]
-        if time + leg > place.window_end + allowed(place.max_late, place.late_cost) + 1e-9:
+        arrive = other_end(instance, vehicle, here, id, time)
+        if arrive > place.window_end + allowed(place.max_late, place.late_cost) + 1e-9:
             return None
-        opens = [start for start, end in windows if time + leg <= end + 1e-9] or [0]
-        depart = max(time, opens[0] - leg)
-        visit(id, depart + leg)
-        time = depart + leg + stay(instance, here, id)
-        first, here = depart if first is None else first, id
-        done = time if vehicle.end == "anywhere" else depart + leg
+        arrive = max([arrive, *[start for start, end in windows if arrive <= end + 1e-9][:1]])
+        first = other_end(instance, vehicle, here, id, arrive, -1) if first is None else first
+        visit(id, arrive)
+        time, here = arrive + stay(instance, here, id), id
+        done = time if vehicle.end == "anywhere" else arrive
     most = vehicle.shift_end + allowed(vehicle.max_overtime, vehicle.overtime_cost)
     return None if (stops or legs) and done > most + 1e-9 else whole()
 
@@ -225,8 +279,9 @@ def day_of(*args):
     return (day := late_day_of(*args)) and day[:2]
 
 
-def late_day_of(instance, vehicle, fixed, stops, now):
-    """Then comes each lateness with its price, and last the overtime."""
+def late_day_of(instance, vehicle, fixed, stops, now, thrifty=False):
+    """Then comes each lateness with its price, and last the overtime. Under traffic, a `thrifty`
+    vehicle leaves when its duty is least, unless that is None: then it leaves at once."""
     legs = legs_of(vehicle, fixed)
     whole = [*(stop.id for stop in legs), *stops]
     ids, breaks = [id for id in whole if id != BREAK], whole.count(BREAK)
@@ -243,13 +298,44 @@ def late_day_of(instance, vehicle, fixed, stops, now):
     if not served:
         return end, 0, [(0, 0)]
     path = [vehicle.start, *ids] + [vehicle.end] * (vehicle.end not in ("anywhere", ids[-1]))
-    distance, rests = path_time(instance, path), bool(vehicle.break_time)
+    times, rests = vehicle.profile and f"times of {vehicle.profile}", bool(vehicle.break_time)
+    driving, distance = (
+        sum(table_of(instance, name, *leg) for leg in itertools.pairwise(path))
+        for name in (times, "distances" if "distances" in travel_of(instance).tables else times)
+    )
+    driving /= vehicle.speed or 1
     if len(served) > vehicle.max_stops or distance > vehicle.max_distance:
+        return None
+    if driving > vehicle.max_driving:
         return None
     if not rests * (end > vehicle.break_end + 1e-9) <= breaks <= rests:
         return None
     left, latest, unheld = any(stop.id != BREAK for stop in legs), end, start
-    while (vehicle.time_cost or vehicle.max_duty < math.inf) and not left and latest - start > 1e-8:
+    held = (vehicle.time_cost or vehicle.max_duty < math.inf) and not left and thrifty is not None
+    if (
+        held
+        and path[1] not in path[2:]
+        and (traffic := travel_of(instance).traffic[1:])
+        and now < traffic[-1][0]
+    ):
+        until = max(traffic[-1][0], end, *(a for p in served for a, _ in p.windows or ()))
+
+        def leaving(time):
+            own = timed(instance, vehicle, legs, stops, time)
+            rested = own and (breaks or not rests or own[1] <= vehicle.break_end + 1e-9)
+            return (time, own[1]) if rested and np.sum(own[2]) < np.sum(late) + 1e-9 else None
+
+        held, last = False, leaving(until)
+        spans = corners(leaving, start, until, (start, end), last) + [last] * bool(last)
+        for (a, at_a), (b, at_b) in itertools.pairwise(list(spans)):
+            if at_a - a > vehicle.max_duty >= at_b - b:
+                share = (at_a - a - vehicle.max_duty) / (at_a - a - at_b + b)
+                spans.append((a + share * (b - a), at_a + share * (at_b - at_a)))
+        spans = [(a, b) for a, b in spans if b - a <= vehicle.max_duty + 1e-6] or spans
+        start, end = min(
+            spans, key=lambda own: own[1] - own[0] if thrifty else own[1] - 1e-6 * own[0]
+        )
+    while held and latest - start > 1e-8:
         middle = (start + latest) / 2
         later = timed(instance, vehicle, legs, stops, middle)
         same = later and later[1] < end + 1e-9 and np.sum(later[2]) < np.sum(late) + 1e-9
@@ -257,6 +343,7 @@ def late_day_of(instance, vehicle, fixed, stops, now):
     if end - (unheld if path[1] in path[2:] else start) > vehicle.max_duty + 1e-6:
         return None  # A hold on a depot is for its last visit.
     cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * (end - start)
+    cost += vehicle.driving_cost * driving
     return end, cost + sum(time * price for time, price in late), late
 
 
@@ -267,7 +354,7 @@ def aboard(instance, vehicle, fixed, stops):
     return {place.id for place in whole if place.delivery and so_far[-1][1]}
 
 
-def options_of(desk, k, now, free):
+def options_of(desk, k, now, free, thrifty=False):
     """Every valid way in which a vehicle can go on, with its finish and cost."""
     instance, vehicle, fixed = desk.instance, desk.vehicles[k], fixed_stops(desk, now, "causal")[k]
     loaded = aboard(instance, vehicle, fixed, [s.id for s in desk.routes[k][len(fixed) :]])
@@ -279,11 +366,11 @@ def options_of(desk, k, now, free):
             for reloads in itertools.product(ways, repeat=size):
                 stops = [id for depot, stop in zip(reloads, tour) for id in (*depot, stop)]
                 if stops[:1] != [here] and aboard(instance, vehicle, fixed, stops) == loaded:
-                    if day := late_day_of(instance, vehicle, fixed, stops, now):
+                    if day := late_day_of(instance, vehicle, fixed, stops, now, thrifty):
                         yield frozenset(tour), day
                     for at in range(len(stops) + 1) if rests else ():
                         rested = [*stops[:at], BREAK, *stops[at:]]
-                        if day := late_day_of(instance, vehicle, fixed, rested, now):
+                        if day := late_day_of(instance, vehicle, fixed, rested, now, thrifty):
                             yield frozenset(tour), day
 
 
@@ -293,7 +380,8 @@ def brute_force(desk, now, clairvoyant, objectives):
     known = [c for c in desk.instance.customers if clairvoyant or c.request_time <= now]
     free, best = [c for c in known if c.id not in gone], {}
     for k in range(len(desk.vehicles)):
-        for group, (time, cost, late) in options_of(desk, k, now, [c.id for c in free]):
+        thrifty = desk.vehicles[k].time_cost > 0 and "cost" in objectives
+        for group, (time, cost, late) in options_of(desk, k, now, [c.id for c in free], thrifty):
             others = best.setdefault((k, group), [])
             unpriced = sum(own for own, price in late if not (price and "cost" in objectives))
             if not any(a <= time and b <= cost and c <= unpriced for a, b, c in others):
@@ -306,11 +394,15 @@ def assert_keeps_the_rules(desk, front, now, margins=False):
     instance, fixed = desk.instance, fixed_stops(desk, now, "causal")
     for plan in front:
         days = []
-        for own, legs, route, stops in zip(desk.vehicles, fixed, desk.routes, plan.stops):
+        for k, (own, legs, route, stops) in enumerate(
+            zip(desk.vehicles, fixed, desk.routes, plan.stops)
+        ):
             before = [stop.id for stop in route[len(legs) :]]
             assert aboard(instance, own, legs, stops) == aboard(instance, own, legs, before)
             assert set(stops).intersection(instance.depots) <= {own.reload}
-            days.append(late_day_of(instance, own, legs, stops, now))
+            said = travel_of(instance).traffic and plan.leaves[k] is not None
+            leaves = (max(plan.leaves[k], now), None) if said else (now,)
+            days.append(late_day_of(instance, own, legs, stops, *leaves))
         assert None not in days and math.isclose(max(days)[0], plan.makespan, abs_tol=1e-6)
         assert -1e-5 < plan.cost - sum(day[1] for day in days) < (math.inf if margins else 1e-5)
         late = [[time for time, _ in day[2]] for day in days]

@@ -20,7 +20,7 @@ PUBLIC = {
     "deap_dvrp": "Check check "
     "compile_kernels Account Event Quote Vehicle least_expected read_fleet "
     "Crews Dispatcher Era EraRecord Fitness Front Goods "
-    "Individual InputError Instance Lateness Punctuality Rehearsal rehearse LoopSettings "
+    "Individual InputError Instance Lateness Legs Punctuality Rehearsal rehearse LoopSettings "
     "Place Plan PerTour Tour per_tour "
     "Route Run Schedule Status Stop __version__ evolve generate_instance greed knee make_toolbox "
     "measures most_served operators per_era population_greed random_choice read_instance solve "

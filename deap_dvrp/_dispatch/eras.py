@@ -228,7 +228,7 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
             free_until = plan.makespan if wait and plan.expected is None else 0.0
             out, orders = trip_holds(fleet, vehicle, tour, state.now, offer.held_back, free_until)
             held_back |= orders
-        if fleet.margins and leaves_late(fleet.vehicles[vehicle]):
+        if (fleet.margins or fleet.traffic) and leaves_late(fleet.vehicles[vehicle]):
             out = leaving(plan, vehicle) | out
         fleet.send(vehicle, tour, state.now, out)
         holds.append(dict(fleet.holds[vehicle]))

@@ -13,6 +13,7 @@ from .._model.rules.loads import goods_for
 from .._model.rules.punctuality import safe_departure
 from .._model.rules.route import last_stop, legs_of, without_break
 from .._model.rules.trips import trips_of
+from .._model.travel.traffic import takes_until
 
 
 def holds_for(
@@ -43,7 +44,7 @@ def holds_for(
     ends = day_ends(own, fleet.route_with(vehicle, tour, now, fleet.start_hold(vehicle, tour, now)))
     if BREAK not in tour and fleet.break_due(vehicle, now) < math.inf:
         ends = min(ends, own.break_end)
-    hold = min(until, ends - (stops[-1].arrive - stops[-1].depart))
+    hold = min(until, ends - takes_until(fleet.ways(vehicle, stops, now)[-1], ends))
     return {own.end: hold} if hold > stops[-1].depart and not full else {}
 
 
@@ -72,9 +73,8 @@ def trip_holds(
         hold = max(waiting.get(id, 0.0) for id in trip)
         unpaid = not own.time_cost or not last_stop(own, fleet.fixed(vehicle, now))
         if makespan and not indices.start and unpaid:
-            hold = last_departure(
-                own, stops, place, min(makespan, own.shift_end) - fleet.finish(vehicle, stops)
-            )
+            later = max(min(makespan, own.shift_end) - fleet.finish(vehicle, stops), 0.0)
+            hold = last_departure(own, stops, fleet.ways(vehicle, stops, now), place, later)
         first = next(stop for stop in stops if stop.id == trip[0])
         if fleet.margins:
             hold = min(hold, safe_departure(own, stops[stops.index(first) :], place, fleet.margins))

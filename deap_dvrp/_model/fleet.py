@@ -22,6 +22,7 @@ from .rules.breaks import break_due, lacks_break
 from .rules.cost import Figures, figures_of
 from .rules.duty import day_ends, leaves_late, start_hold
 from .rules.lateness import done_by
+from .rules.legs import Path
 from .rules.limits import has_limits, over_limits
 from .rules.loads import Cargo, first_misload, goods_for
 from .rules.punctuality import Margins, Punctual
@@ -41,6 +42,7 @@ from .rules.route import (
 )
 from .rules.setup import same_places
 from .rules.trips import NO_STOCK, loaded_for, trips_of
+from .travel.traffic import Traffic, Way
 
 CLOCKS = ("causal", "paper")
 
@@ -77,13 +79,18 @@ class Fleet:
     #: The customers who have a promise, and those whose goods are aboard.
     promised: set[str] = field(default_factory=set)
     punctual: Punctual = Punctual()
+    #: That of the instance, as the live events have changed it.
+    traffic: Traffic = ()
 
     @classmethod
     def at_depot(
         cls, instance: Instance, vehicles: list[Vehicle], clock: str, objectives: Objectives
     ) -> Fleet:
         routes, delays = [list[Stop]() for _ in vehicles], [0.0] * len(vehicles)
-        return cls(instance, clock, vehicles, routes, delays, objectives=objectives)
+        traffic = travel_of(instance).traffic
+        return cls(
+            instance, clock, vehicles, routes, delays, objectives=objectives, traffic=traffic
+        )
 
     def copy(self) -> Fleet:
         parts: dict[str, Any] = {
@@ -199,14 +206,28 @@ class Fleet:
         own, fixed, place = self.vehicles[vehicle], self.fixed(vehicle, now), self.instance.place
         ids, ready = still_to_visit(own, fixed, tour), self.position(vehicle, now)[1]
         path = without_break(ids)
-        legs = self.instance.leg_times(path)
-        if len(path) == 2 and path[1] == own.end and math.inf in legs:
-            legs = drivable_times(self.instance, *rows_of(self.instance, path)[:, None]).tolist()
-        if own.speed:
-            legs = [leg * self.pace(vehicle) for leg in legs]
+        legs = self.path(vehicle, path, len(path) == 2 and path[1] == own.end).ways(self.traffic)
         free = min(ready, free_since(own, fixed, place))
         both = zip(legs, same_places(spots_of(self.instance), path), strict=True)
         return timed_stops(own, ids[1:], both, ready, place, holds or {}, free)
+
+    def path(self, vehicle: int, ids: Sequence[str], drivable: bool = True) -> Path:
+        """If it must be `drivable`, it leads round a missing road."""
+        travel, rows = travel_of(self.instance), rows_of(self.instance, without_break(ids))
+        read = partial(drivable_times, self.instance) if drivable else travel.times
+        tables = partial(read, rows[:-1], rows[1:])
+        return Path(self.vehicles[vehicle], travel.speed, travel.tables, tables)
+
+    def way(self, vehicle: int, here: str, there: str) -> Way:
+        return self.path(vehicle, [here, there], False).ways(self.traffic)[0]
+
+    def ways(self, vehicle: int, stops: Sequence[Stop], now: float) -> list[Way]:
+        """One for each of these stops, which follow the fixed ones."""
+        if not self.traffic:
+            return [stop.arrive - stop.depart for stop in stops]
+        path = self.path(vehicle, [self.position(vehicle, now)[0], *(s.id for s in stops)], False)
+        ways = iter(path.ways(self.traffic))
+        return [0.0 if stop.id == BREAK else next(ways) for stop in stops]
 
     def pace(self, vehicle: int) -> float:
         return pace_of(self.vehicles[vehicle], travel_of(self.instance).speed)
@@ -251,19 +272,15 @@ class Fleet:
     def finish(self, vehicle: int, route: Sequence[Stop]) -> float:
         return finish_of(self.vehicles[vehicle], route, self.instance.place)
 
-    def distance(self, vehicle: int, legs: Sequence[Stop]) -> float:
-        if not legs:
-            return 0.0
-        ids = without_break(map(attrgetter("id"), legs))
-        rows = rows_of(self.instance, [self.vehicles[vehicle].start, *ids])
-        times = drivable_times(self.instance, rows[:-1], rows[1:])
-        return float(times.sum()) * travel_of(self.instance).speed
+    def path_of(self, vehicle: int, legs: Sequence[Stop]) -> Path:
+        """Of its route from the start."""
+        return self.path(vehicle, [self.vehicles[vehicle].start, *map(attrgetter("id"), legs)])
 
     def figures(self, vehicle: int, tour: Sequence[str], now: float) -> Figures:
         """Of its whole day, if it is sent on this tour."""
         own, hold = self.vehicles[vehicle], self.start_hold(vehicle, tour, now)
         legs = legs_of(own, self.route_with(vehicle, tour, now, hold))
-        return figures_of(own, legs, self.instance.place, self.distance(vehicle, legs))
+        return figures_of(own, legs, self.instance.place, self.path_of(vehicle, legs))
 
     @property
     def margins(self) -> Margins | None:
@@ -279,7 +296,12 @@ class Fleet:
         late = leaves_late(own) or tidy
         if not late or last_stop(own, self.fixed(vehicle, now)):
             return {}
-        return start_hold(own, self.planned(vehicle, tour, now), self.instance.place, margins)
+        legs = legs_of(own, self.planned(vehicle, tour, now))
+        thrifty = (
+            bool(own.time_cost) and by_cost(self.objectives) and "makespan" not in self.objectives
+        )
+        ways = self.ways(vehicle, legs, now)
+        return start_hold(own, legs, ways, self.instance.place, margins, thrifty)
 
     def breach(
         self,
@@ -307,10 +329,9 @@ class Fleet:
         own, place = self.vehicles[vehicle], self.instance.place
         holds = self.start_hold(vehicle, tour, now) | dict(holds or {})
         route = self.route_with(vehicle, tour, now, holds)
-        distance = self.distance(vehicle, route) if own.max_distance < math.inf else 0.0
         return (
             past(self.finish(vehicle, route), done_by(own))
-            or over_limits(own, route, distance, place)
+            or (has_limits(own) and over_limits(own, route, self.path_of(vehicle, route), place))
             or lacks_break(own, route, self.break_due(vehicle, now), place)
         )
 

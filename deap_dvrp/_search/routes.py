@@ -14,6 +14,7 @@ from .._kernels.route.travel import paces, way_home
 from .._kernels.search.decode import (
     BREAK_AT,
     BREAK_TIME,
+    DISTANCE,
     FUNCTIONS,
     LATENESS,
     LATER,
@@ -215,8 +216,9 @@ def _by_vehicle(timed: Timed, era: Era) -> tuple[np.ndarray, np.ndarray]:
     sets_off = np.full(era.vehicles, np.inf)
     np.minimum.at(sets_off, v[served], departs[served])
     later = np.where(held, later, np.minimum(later, sets_off - era.ready))
-    idle = era.finish - era.ready - home * paces(era)
-    waiting = era.waiting + np.where(goes, waits - later, idle) - rest
-    distance = era.distance + np.where(goes, tours[DRIVING], home) * era.speed
+    takes, far = (era.legs.home.T[:2]) if era.legs else (home * paces(era), home * era.speed)
+    waiting = era.waiting + np.where(goes, waits - later, era.finish - era.ready - takes) - rest
+    driven = tours[DISTANCE] if problem_of(era).rules.legs.apart else tours[DRIVING] * era.speed
+    distance = era.distance + np.where(goes, driven, far)
     leaves = np.where(unsaid, np.inf, np.maximum(era.ready + later, sets_off))
     return np.array([tours[COST], distance, used, np.maximum(waiting, 0)]) * used, leaves

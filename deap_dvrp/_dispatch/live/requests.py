@@ -96,7 +96,7 @@ def travel_with(instance: Instance, id: str, given: Sequence[Any]) -> Travel:
             _times(instance, "times_to", times[0], id),
             _times(instance, "times_from", times[1], id),
         )
-        travel = travel.with_times(away, towards, where, geographic)
+        travel = travel.with_times({"": np.array([away, towards])}, where, geographic)
     elif where is not None:
         travel = travel.with_point(where, geographic, id, start)
     elif node is None:

@@ -18,6 +18,7 @@ from ..._model.day.instance import (
     with_travel,
 )
 from ..._model.day.place import Place, place_to_json
+from ..._model.travel.travel import Travel
 
 
 def _kind(instance: Instance) -> list[bool]:
@@ -47,9 +48,13 @@ def _row(instance: Instance, row: int) -> Json:
         data["point"] = travel.points[row].tolist()
     if travel.nodes is not None:
         data["node"] = int(travel.nodes[row])
-    if travel.matrix is not None:
-        data["times"] = pack(np.array([travel.matrix[row], travel.matrix[:, row]]), "<f8")
+    for name, matrix in _matrices(travel).items():
+        data[name or "times"] = pack(np.array([matrix[row], matrix[:, row]]), "<f8")
     return data
+
+
+def _matrices(travel: Travel) -> dict[str, np.ndarray]:
+    return dict(travel.tables) | ({} if travel.matrix is None else {"": travel.matrix})
 
 
 def restored(data: Json, rows: list[Json]) -> Instance:
@@ -59,7 +64,7 @@ def restored(data: Json, rows: list[Json]) -> Instance:
     more = len(places.keys() | {row["row"] for row in rows}) - len(places)
     points = None if travel.points is None else np.pad(travel.points, ((0, more), (0, 0)))
     nodes = None if travel.nodes is None else np.pad(travel.nodes, (0, more))
-    matrix = None if travel.matrix is None else np.pad(travel.matrix, (0, more))
+    tables = {name: np.pad(matrix, (0, more)) for name, matrix in _matrices(travel).items()}
     for row in rows:
         index = row["row"]
         places[index] = Place(**row["place"])
@@ -69,9 +74,8 @@ def restored(data: Json, rows: list[Json]) -> Instance:
             points[index] = row["point"]
         if nodes is not None:
             nodes[index] = row["node"]
-        if matrix is not None:
-            away, towards = unpack(row["times"], "<f8")
+        for name, matrix in tables.items():
+            away, towards = unpack(row[name or "times"], "<f8")
             matrix[index, : len(away)], matrix[: len(away), index] = away, towards
-    return with_travel(
-        instance, places.values(), replace(travel, points=points, matrix=matrix, nodes=nodes)
-    )
+    travel = replace(travel, points=points, matrix=tables.pop("", None), nodes=nodes, tables=tables)
+    return with_travel(instance, places.values(), travel)

@@ -73,6 +73,7 @@ def _nothing_else(saved: State, more: Sequence[Place]) -> bool:
         if (own := getattr(travel, name)) is not None
     }
     start["matrix"] = None if travel.matrix is None else travel.matrix[:count, :count]
+    start["tables"] = {name: table[:count, :count] for name, table in travel.tables.items()}
     forms = [replace(travel, **start)]
     if travel.points is not None:  # A request with travel times has made a matrix of it.
         forms.append(replace(forms[0], matrix=None))

@@ -19,6 +19,7 @@ from ..._model.fleet import Fleet
 from ..._model.rules.route import stop_from_json, stop_to_json, without_break
 from ..._model.runs.event import Event, event_from_json, event_to_json
 from ..._model.runs.run import EraRecord, Status, record_from_json, record_to_json
+from ..._model.travel.traffic import traffic_of
 from ..._search.individual import Individual, made
 from ..._search.lkh import lkh_solver
 from ..settings import Settings
@@ -188,6 +189,7 @@ def head_to_json(state: State) -> Json:
         "spelling": {name: own for name, own in vars(state.spelling).items() if name != "values"},
         "kept": list(state.kept.items()),
         "live": state.live,
+        "traffic": fleet.traffic,
     }
 
 
@@ -270,6 +272,7 @@ def state_from_json(
         },
         promised=set(data["promised"]),
         punctual=settings.punctual,
+        traffic=traffic_of(data.get("traffic", ())),
     )
     events = list(map(event_from_json, data.get("events", ())))
     fleet.reached, fleet.finished, fleet.failed = (set(data.get(name, ())) for name in REPORTED)

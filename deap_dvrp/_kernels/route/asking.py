@@ -6,9 +6,11 @@ from __future__ import annotations
 import math
 
 from ..runtime.callbacks import call
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline
-from .evaluator import Pieces, stay_at
+from .evaluator import Pieces, leg_from, leg_until, stay_at
 from .judging import judge
+from .legs import length_of
 from .own import SLACK, Values
 from .rules import Rules
 from .timing import EPSILON, drive, time_stops
@@ -36,18 +38,21 @@ def _show_fixed(rules: Rules, pieces: Pieces, vehicle: int) -> int:
 def _show_times(
     rules: Rules, pieces: Pieces, vehicle: int, legs: int, at: int, timed: bool
 ) -> tuple[float, float]:
-    """Return the finish and the driving. Unless it has been `timed`, only the windows count."""
+    """Return the finish and the distance. Unless it has been `timed`, only the windows count."""
     figures, room = pieces.shown.figures, len(pieces.shown.rows)
-    free, pace, driving = rules.fleet[vehicle].ready, rules.fleet[vehicle].pace, 0.0
+    free, pace, driving, distance = rules.fleet[vehicle].ready, rules.fleet[vehicle].pace, 0.0, 0.0
     for i in range(legs):
         here, there = pieces.route[i], pieces.route[i + 1]
-        leg = travel_time(rules.travel, here, there)
-        begins = first_begin(rules.windows, there, free, pace * leg)
-        begins = pieces.begins[i + 1] if timed else begins
-        free, driving = begins + stay_at(rules, here, there), driving + leg
+        usual = travel_time(rules.travel, here, there)
+        leg = leg_from(rules, vehicle, here, there, pace * usual, free)
+        begins = pieces.begins[i + 1] if timed else first_begin(rules.windows, there, free, leg)
+        free, driving = begins + stay_at(rules, here, there), driving + usual
+        if rarely(rules.legs.apart):
+            distance += length_of(rules.legs, vehicle, here, there)
         if there < rules.customers:
-            figures[at], figures[room + at], at = begins - pace * leg, begins, at + 1
-    return free, driving
+            leg = leg_until(rules, vehicle, here, there, pace * usual, begins)
+            figures[at], figures[room + at], at = begins - leg, begins, at + 1
+    return free, distance if rules.legs.apart else driving * rules.own.speed
 
 
 @inline
@@ -106,8 +111,8 @@ def _call_functions(
         timed = valid and (rules.punctuality.vehicles[vehicle].held or not rules.simple)
         if timed and not _time(rules, pieces, vehicle, legs, deadline):
             return 0.0, 0.0, math.inf
-        finish, driving = _show_times(rules, pieces, vehicle, legs, fixed, timed)
-        distance = day.driven + driving * own.speed
+        finish, distance = _show_times(rules, pieces, vehicle, legs, fixed, timed)
+        distance += day.driven
     if own.reads_loads:
         _show_loads(rules, pieces, vehicle, legs, fixed)
     sizes = len(shown.rows), stops, own.change.shape[1]

@@ -15,7 +15,7 @@ import numpy as np
 from ..._model.day.place import slack
 from ..._model.eras.era import Era
 from ..runtime.jit import inline, record
-from .windows import Windows, closes_at, finish_from, first_begin, last_free
+from .windows import Windows, closes_at, finish_from, first_begin
 
 #: It begins from `start` to `due`, and is needed by a route that ends after `end`, which is
 #: infinite without a break. Where the vehicle stands, it may have begun when it was `free`.
@@ -52,13 +52,11 @@ def extend(
 
 
 @inline
-def retreat(
-    own: Any, windows: Windows, after: Any, node: int, leg: float, stay: float, may_rest: bool
-) -> float:
-    done = after.tired
+def retreat(own: Any, after: Any, may_rest: bool) -> float:
+    """By when a crew that has not rested must be done at a tail's node."""
     if may_rest and own.start + own.length <= after.latest:
-        done = max(done, min(own.due, after.latest - own.length))
-    return last_free(windows, node, done, leg, stay)
+        return max(after.tired, min(own.due, after.latest - own.length))
+    return after.tired
 
 
 @inline

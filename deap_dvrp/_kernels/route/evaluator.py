@@ -17,7 +17,7 @@ import numpy as np
 
 from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, record, wide
-from . import breaks, duty, limits, loads, pairs, setup, skills, trips, windows
+from . import breaks, duty, legs, limits, loads, pairs, setup, skills, trips, windows
 from .outcome import EXACT, MAY_END_LATER, MAY_FAIL, REST, Outcome
 from .own import Shown, shown_for
 from .rules import Rules
@@ -33,11 +33,13 @@ HEAD = record(
         *breaks.HEAD,
         *trips.HEAD,
         *pairs.HEAD,
+        *legs.HEAD,
         ("slot", "i4"),  # its own index
     ]
 )
 TAIL = record(
-    [*windows.TAIL, *breaks.TAIL, ("objections", "i4"), ("slot", "i4"), *trips.TAIL, *pairs.TAIL]
+    [*windows.TAIL, *breaks.TAIL, ("objections", "i4"), ("slot", "i4")]
+    + [*trips.TAIL, *pairs.TAIL, *legs.TAIL]
 )
 #: After those of the vehicles' ends come pieces that belong to no node, one for each use.
 FOR_TRIALS, FOR_JOINS, FOR_TIMING = SPARE = range(3)
@@ -117,6 +119,36 @@ def driving_on(rules: Rules, vehicle: int, here: int, there: int, via: bool) -> 
     return travel_time(rules.travel, here, depot) + travel_time(rules.travel, depot, there)
 
 
+@inline
+def leg_from(
+    rules: Rules, vehicle: int, here: int, there: int, usually: float, free: float
+) -> float:
+    """How long a leg takes a vehicle that is free then, and that `usually` needs so long."""
+    if not rarely(rules.legs.varies):
+        return usually
+    depart = max(free, rules.windows.places[there].request)
+    return legs.takes_from(rules.legs, vehicle, here, there, usually, depart)
+
+
+@inline
+def leg_until(
+    rules: Rules, vehicle: int, here: int, there: int, usually: float, limit: float
+) -> float:
+    """And one that comes as late as it can for a service that begins by then."""
+    if not rarely(rules.legs.varies):
+        return usually
+    arrive = windows.last_begin(rules.windows, there, limit)
+    return legs.takes_until(rules.legs, vehicle, here, there, usually, arrive)
+
+
+@inline
+def leg_to(rules: Rules, pieces: Pieces, vehicle: int, index: int) -> float:
+    """How long it takes to a stop of the route that has been driven, just in time."""
+    here, there = pieces.route[index - 1], pieces.route[index]
+    usually = rules.fleet[vehicle].pace * travel_time(rules.travel, here, there)
+    return leg_until(rules, vehicle, here, there, usually, pieces.begins[index])
+
+
 @helper
 def set_out(rules: Rules, pieces: Pieces, vehicle: int, head: Any) -> None:
     """Make it the head of a vehicle at its place."""
@@ -125,6 +157,7 @@ def set_out(rules: Rules, pieces: Pieces, vehicle: int, head: Any) -> None:
     head.leeway = 0.0 if own.out else math.inf
     head.objections = head.stops = head.open = 0
     head.driving = head.demand = head.back_driving = head.back_stays = 0.0
+    head.distance = head.wheel = 0.0
     head.rested = max(breaks.rested_by(rest, rest.free), own.ready)
     trips.begin(head, own.ready, rules.trips.carriers[vehicle].stock, False)
     loads.set_out(rules.loads, pieces.amounts, vehicle, head)
@@ -136,6 +169,7 @@ def set_end(rules: Rules, vehicle: int, tail: Any) -> None:
     tail.earliest = tail.tired = tail.release = -math.inf
     tail.latest, tail.rest = rules.windows.shift_end[vehicle], 0.0
     tail.objections, tail.owed, tail.keeps = 0, 0, False
+    tail.distance = tail.wheel = 0.0
 
 
 @helper
@@ -150,7 +184,7 @@ def extend(
     after: Any,
 ) -> int:
     """Set the head `after` one more leg, which may be that `before`. Return its objections."""
-    leg, stay = rules.fleet[vehicle].pace * driving, stay_at(rules, here, there)
+    usually, stay = rules.fleet[vehicle].pace * driving, stay_at(rules, here, there)
     depot, rest, loaded = is_depot(rules, there), rules.breaks[vehicle], -math.inf
     objections = before.objections | skills.extend(rules.barred, vehicle, there)
     objections |= loads.extend(rules.loads, pieces.amounts, vehicle, before, there, depot, after)
@@ -158,9 +192,14 @@ def extend(
         objections |= pairs.extend(rules.pairs, before, there, depot, after)
     if rules.trips.reloads | rules.trips.staggered:
         loaded = trips.loaded_by(before, rules.trips.orders[there].release)
-        leeway = windows.closes_at(rules.windows, there) - (before.clock + leg)
+    free = max(before.free, loaded)
+    leg = leg_from(rules, vehicle, here, there, usually, free)
+    # Under traffic, a trip that is put off may be quicker, so its legs bound nothing.
+    unsure = leg * (rules.trips.staggered & rules.legs.traffic)
+    if rules.trips.reloads | rules.trips.staggered:
+        leeway = windows.closes_at(rules.windows, there) - (before.clock + (leg - unsure))
         objections |= trips.extend(rules.trips, before, there, leeway, after)
-    times = windows.Times(max(before.free, loaded), before.clock, before.leeway, objections)
+    times = windows.Times(free, before.clock - unsure, before.leeway, objections)
     times = windows.extend(rules.windows, times, there, leg, stay)
     after.free, after.clock, after.leeway, after.objections = times
     after.stops, after.driving = before.stops + (there < rules.customers), before.driving + driving
@@ -169,9 +208,13 @@ def extend(
     if rest.length:
         free = math.inf if there == end_of(rules, vehicle) else after.free
         rested = max(before.rested, loaded)
+        leg = leg_from(rules, vehicle, here, there, usually, rested)
         after.rested = breaks.extend(rest, rules.windows, rested, there, leg, stay, free)
         after.objections |= REST * ((after.free > rest.end) & (after.rested == math.inf))
     after.objections |= limits.join(rules.limits, vehicle, after.stops, after.driving)
+    if rarely(rules.legs.apart):
+        legs.add(rules.legs, vehicle, here, there, before, after)
+        after.objections |= legs.objections_to(rules.legs, vehicle, after.distance, after.wheel)
     return wide(after.objections)
 
 
@@ -208,7 +251,7 @@ def retreat(
     before: Any,
 ) -> None:
     """Set the tail `before` a leg from that `after` it, which may be the same."""
-    leg, stay = rules.fleet[vehicle].pace * driving, stay_at(rules, here, there)
+    usually, stay = rules.fleet[vehicle].pace * driving, stay_at(rules, here, there)
     depot, rest = is_depot(rules, there), rules.breaks[vehicle]
     held = after.release if depot else -math.inf
     objections = after.objections | skills.extend(rules.barred, vehicle, there)
@@ -218,9 +261,14 @@ def retreat(
     if rules.trips.reloads | rules.trips.staggered:
         objections |= trips.retreat(rules.trips, after, there, depot, before)
     if rest.length:
-        may_rest = there != end_of(rules, vehicle)
-        before.tired = breaks.retreat(rest, rules.windows, after, there, leg, stay, may_rest)
-    ahead = windows.retreat(rules.windows, windows.ahead_of(after, held), there, leg, stay)
+        done = breaks.retreat(rest, after, there != end_of(rules, vehicle))
+        leg = leg_until(rules, vehicle, here, there, usually, done - stay)
+        before.tired = windows.last_free(rules.windows, there, done, leg, stay)
+    if rarely(rules.legs.apart):
+        legs.add(rules.legs, vehicle, here, there, after, before)
+    ahead = windows.ahead_of(after, held)
+    leg = leg_until(rules, vehicle, here, there, usually, ahead.latest - stay)
+    ahead = windows.retreat(rules.windows, ahead, there, leg, stay)
     before.earliest, before.latest, before.rest = ahead
     before.objections = objections
 
@@ -242,21 +290,29 @@ def join(
         loaded = trips.loaded_by(head, tail.release)
         objections |= trips.join(head, tail.release, tail.keeps)
     times = windows.Times(max(head.free, loaded), head.clock, head.leeway, objections)
-    objections, doubt, finish, busy, leeway, _ = windows.join(times, tail, driving)
+    objections, doubt, finish, busy, leeway, _, surcharge = windows.join(times, tail, driving)
+    if rarely(rules.legs.apart):
+        distance, wheel = head.distance + tail.distance, head.wheel + tail.wheel
+        objections |= legs.objections_to(rules.legs, vehicle, distance, wheel)
+        surcharge = legs.surcharge(rules.legs, vehicle, distance, wheel, driving)
+    guessed = rules.legs.traffic & (tail.rest > 0)
     if finish > rules.windows.first_gap:
         doubt = MAY_FAIL if rest.length and finish <= rest.end else MAY_END_LATER
     if finish > rest.end:
         rested = breaks.join(rest, times.free, max(head.rested, loaded), tail)
-        objections |= REST * (rested == math.inf)
+        objections |= REST * ((rested == math.inf) & (not guessed))
         finish, doubt = rested if rested < math.inf else finish, MAY_END_LATER
     if duty.is_limited(longest):
-        departs = duty.sets_off(own.ready, Outcome(0, EXACT, finish, busy, leeway, driving))
-        objections |= duty.join(longest, finish, departs)
+        departs = duty.sets_off(own.ready, Outcome(0, EXACT, finish, busy, leeway, driving, 0.0))
+        if not (guessed or (rules.legs.traffic and not own.out)):
+            objections |= duty.join(longest, finish, departs)
         unheld = may_reload(rules, vehicle, start, 0) and not own.out  # see timing.py
         unheld |= rules.lateness.present
         doubt = MAY_FAIL if doubt or (unheld and finish > longest.safe) else EXACT
+    if rarely(rules.legs.traffic):
+        doubt = MAY_FAIL if rest.length or duty.is_limited(longest) else MAY_END_LATER
     doubt = MAY_FAIL if doubt and rules.trips.staggered else doubt
-    return Outcome(objections, doubt, finish, busy, leeway, driving)
+    return Outcome(objections, doubt, finish, busy, leeway, driving, surcharge)
 
 
 @inline
@@ -264,4 +320,4 @@ def idle_outcome(rules: Rules, vehicle: int) -> Outcome:
     """Of a route without a further stop. Nothing objects to it, even if the vehicle is stuck."""
     own = rules.fleet[vehicle]
     driving = travel_time(rules.travel, start_of(rules, vehicle), end_of(rules, vehicle))
-    return Outcome(0, EXACT, own.idle, own.ready + own.pace * driving, 0.0, driving)
+    return Outcome(0, EXACT, own.idle, own.ready + own.pace * driving, 0.0, driving, 0.0)

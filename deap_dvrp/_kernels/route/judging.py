@@ -6,24 +6,18 @@ import math
 from typing import NamedTuple
 
 from ..._model.rules.punctuality import Leg
-from ..runtime.jit import helper, inline
-from .evaluator import Pieces, end_of, stay_at
+from ..runtime.hints import rarely
+from ..runtime.jit import helper
+from . import departure, duty
+from .departure import NO_BREAK, can_be_held, soonest_departure
+from .evaluator import FOR_TIMING, Pieces, end_of, leg_from, spare, stay_at
 from .lateness import Charges, charged
+from .legs import add, surcharge
 from .measures import cost_of
 from .outcome import EXACT, Outcome
 from .punctuality import certain, clock_of, go, rested
 from .rules import Rules
-from .timing import (
-    NO_BREAK,
-    Day,
-    can_be_held,
-    charges_of,
-    held_until,
-    last_order,
-    leg_to,
-    soonest_departure,
-    time_stops,
-)
+from .timing import Day, charges_of, last_order, thrifty_until, time_stops
 from .travel import travel_time
 from .windows import first_begin, window_at
 
@@ -34,23 +28,36 @@ class Judged(NamedTuple):
     late: float  # how many are expected to be
 
 
-@inline
-def _timed(
+@helper
+def time_simply(
     rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, held: bool
 ) -> Day:
-    """Set `pieces.begins`. Without a break or goods to wait for, the windows alone tell them."""
-    if rules.breaks[vehicle].length or rules.trips.staggered:
+    """Set `pieces.begins`, of a route that the other rules seem to allow. Mostly the windows alone
+    tell them."""
+    limited = rules.legs.traffic and duty.is_limited(rules.duties[vehicle])
+    if rules.breaks[vehicle].length or rules.trips.staggered or limited:
         return time_stops(rules, pieces, vehicle, legs, deadline, held)
-    own = rules.fleet[vehicle]
-    free, busy, driving, leeway = own.ready, own.ready, 0.0, 0.0
+    own, sums = rules.fleet[vehicle], pieces.heads[spare(rules, FOR_TIMING)]
+    free, busy, driving, more = own.ready, own.ready, 0.0, 0.0
     for i in range(1, legs + 1):
         here, there = pieces.route[i - 1], pieces.route[i]
-        leg, stay = travel_time(rules.travel, here, there), stay_at(rules, here, there)
-        pieces.begins[i] = first_begin(rules.windows, there, free, own.pace * leg)
-        free, busy, driving = pieces.begins[i] + stay, busy + (own.pace * leg + stay), driving + leg
-    if (held or rules.costs[vehicle].per_time > 0) and free > busy and not own.out:
-        leeway = held_until(rules, pieces, vehicle, legs, NO_BREAK, free) - own.ready
-    return Day(Outcome(0, EXACT, free, busy, leeway, driving), NO_BREAK)
+        usual, stay = travel_time(rules.travel, here, there), stay_at(rules, here, there)
+        leg = leg_from(rules, vehicle, here, there, own.pace * usual, free)
+        pieces.begins[i] = first_begin(rules.windows, there, free, leg)
+        free, busy, driving = pieces.begins[i] + stay, busy + (leg + stay), driving + usual
+    if rarely(rules.legs.apart):
+        sums.distance = sums.wheel = 0.0
+        for i in range(legs):
+            add(rules.legs, vehicle, pieces.route[i], pieces.route[i + 1], sums, sums)
+        more = surcharge(rules.legs, vehicle, sums.distance, sums.wheel, driving)
+    outcome, paid = (
+        Outcome(0, EXACT, free, busy, 0.0, driving, more),
+        rules.costs[vehicle].per_time > 0,
+    )
+    if (held or paid) and (free > busy or rules.legs.traffic) and not own.out:
+        until = thrifty_until(rules, vehicle, deadline)
+        outcome = departure.held(rules, pieces, vehicle, legs, NO_BREAK, outcome, until)
+    return Day(outcome, NO_BREAK)
 
 
 @helper
@@ -75,7 +82,9 @@ def _expected_late(rules: Rules, pieces: Pieces, vehicle: int, legs: int, day: D
         if rules.trips.staggered and here >= rules.customers:
             ordered = max(ordered, last_order(rules, pieces, i))
         opens, closes, reopens = window_at(rules.windows, there, pieces.begins[i])
-        takes, due = leg_to(rules, pieces, vehicle, i), rules.lateness.stops[there].past
+        usually = rules.fleet[vehicle].pace * travel_time(rules.travel, here, there)
+        takes = leg_from(rules, vehicle, here, there, usually, max(usual.mean, ordered))
+        due = rules.lateness.stops[there].past
         leg = Leg(ordered, takes, opens, closes, reopens, due, stay_at(rules, here, there), 0.0)
         (usual, chance), (slow, more) = go(own.days[0], usual, leg), go(own.days[1], slow, leg)
         pieces.chances[i], late = chance + more, late + (chance + more)
@@ -93,7 +102,7 @@ def judge(
         charges = charged(rules.lateness, none, end_of(rules, vehicle), finish, True)
         return Judged(rules.costs[vehicle].idle, charges, 0.0)
     held = chances and rules.punctuality.vehicles[vehicle].held
-    day = _timed(rules, pieces, vehicle, legs, deadline, held)
+    day = time_simply(rules, pieces, vehicle, legs, deadline, held)
     if day.outcome.objections:
         return Judged(0.0, Charges(0.0, math.inf, 0.0, 0.0), 0.0)
     charges = charges_of(rules, pieces, legs) if rules.lateness.present else none

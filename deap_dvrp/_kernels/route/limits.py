@@ -13,13 +13,14 @@ from .outcome import RANGE, STOPS
 LIMITS = record([("stops", "f8"), ("driving", "f8")])
 
 
-def limits_of(era: Era) -> np.ndarray:
+def limits_of(era: Era, apart: bool) -> np.ndarray:
+    """Distances that are summed `apart` have their limit in legs.py."""
     limits = np.zeros(era.vehicles, LIMITS)
     limits["stops"] = limits["driving"] = np.inf
     if crews := era.crews:
         limits["stops"] = crews.stops
         left = crews.max_distance + slack(crews.max_distance) - era.distance
-        limits["driving"] = left / era.speed
+        limits["driving"] = np.inf if apart else left / era.speed
     return limits
 
 

@@ -64,13 +64,16 @@ def has_served(era: Era) -> np.ndarray:
     return np.array([bool(stops) for stops in era.fixed or [()] * era.vehicles], bool)
 
 
-def costs_of(era: Era) -> np.ndarray:
-    costs, home = np.zeros(era.vehicles, COSTS), way_home(era)
-    per_driving, per_time = era.distance_cost * era.speed, era.time_cost
+def costs_of(era: Era, per_driving: np.ndarray) -> np.ndarray:
+    costs, home, per_time = np.zeros(era.vehicles, COSTS), way_home(era), era.time_cost
     on_duty = np.maximum(era.ready - era.left, 0)
     fixed = era.fixed_cost + era.distance_cost * era.distance + per_time * on_duty
     fixed = fixed + era.lateness.fines
-    idle = np.maximum(fixed + per_driving * home + per_time * (era.finish - era.ready), 0)
+    to_home = per_driving * home
+    if legs := era.legs:
+        fixed = fixed + legs.driving_cost * legs.driving
+        to_home = era.distance_cost * legs.home[:, 1] + legs.driving_cost * legs.home[:, 2]
+    idle = np.maximum(fixed + to_home + per_time * (era.finish - era.ready), 0)
     ends = slice(len(era.customers) + era.vehicles, None)
     idle += era.lateness.price[ends] * np.maximum(era.finish - era.lateness.due[ends], 0)
     costs["fixed"], costs["per_driving"], costs["per_time"] = fixed, per_driving, per_time
@@ -84,7 +87,7 @@ def cost_of(costs: np.ndarray, vehicle: int, outcome: Outcome) -> float:
     """Of a route with a stop."""
     own = costs[vehicle]
     duty = outcome.finish - sets_off(own.ready, outcome)
-    return own.fixed + own.per_driving * outcome.driving + own.per_time * duty
+    return own.fixed + own.per_driving * outcome.driving + own.per_time * duty + outcome.surcharge
 
 
 @inline

@@ -13,6 +13,7 @@ from .evaluator import (
     driving_on,
     end_of,
     join,
+    leg_from,
     may_reload,
     spare,
     start_of,
@@ -33,6 +34,7 @@ from .tours import (
     make_full,
     may_bind,
     objections_to_sums,
+    rebased,
     tail_at,
 )
 from .travel import travel_into, travel_time
@@ -74,6 +76,7 @@ def try_insertion(
     vehicle, there, tour = node.tour, node.next, linked.tours[node.tour]
     busy = tour.busy + (tour.pace * detour + added_stay(rules, after, customer, there))
     objections, room, driving, finish, leeway = 0, tour.room, tour.driving + detour, busy, 0.0
+    more = 0.0
     if rules.present:
         if rarely(node.via):
             busy -= added_stay(rules, after, rules.trips.carriers[vehicle].depot, there)
@@ -83,15 +86,27 @@ def try_insertion(
     if not objections and (tour.full or windows.times_matter(rules.windows, busy)):
         times = windows.times_of(head_at(rules, linked, after))
         leg = tour.pace * travel_into(rules.travel, customer, after)
+        leg = leg_from(rules, vehicle, after, customer, leg, times.free)
         times = windows.extend(rules.windows, times, customer, leg, stay_at(rules, after, customer))
         if times.objections:
-            return Outcome(times.objections, EXACT, finish, busy, leeway, driving)
+            return Outcome(times.objections, EXACT, finish, busy, leeway, driving, 0.0)
         leg = tour.pace * travel_time(rules.travel, customer, there)
+        leg = leg_from(rules, vehicle, customer, there, leg, times.free)
         times = windows.extend(rules.windows, times, there, leg, stay_at(rules, customer, there))
-        tail = tail_at(rules, linked, there)
-        objections, _, finish, busy, leeway, _ = windows.join(times, tail, driving)
+        new = windows.join(times, tail_at(rules, linked, there), driving)
+        if rarely(rules.legs.varies | rules.legs.priced) and not new.objections:
+            new = _estimated(rules, linked, there, new)
+        objections, _, finish, busy, leeway, _, more = new
     binds = tour.full | may_bind(rules, vehicle, finish, room)
-    return Outcome(objections, MAY_FAIL if binds else EXACT, finish, busy, leeway, driving)
+    return Outcome(objections, MAY_FAIL if binds else EXACT, finish, busy, leeway, driving, more)
+
+
+@helper
+def _estimated(rules: Rules, linked: Linked, there: int, new: Outcome) -> Outcome:
+    """From a join by the windows alone, at a node of a tour that is to change."""
+    vehicle, times = linked.nodes[there].tour, windows.times_of(head_at(rules, linked, there))
+    old = windows.join(times, linked.pieces.tails[there], linked.tours[vehicle].driving)
+    return rebased(rules, linked.tours[vehicle], vehicle, old, new)
 
 
 @inline
@@ -136,8 +151,19 @@ def go_on(
     arrived = pieces.heads[spare(rules, FOR_JOINS)]
     objections = visit(rules, pieces, vehicle, head, here, there, via, arrived)
     if objections:
-        return Outcome(objections, EXACT, math.inf, math.inf, 0.0, driving)
-    return join(rules, pieces, vehicle, arrived, tail_at(rules, linked, there), stops, driving)
+        return Outcome(objections, EXACT, math.inf, math.inf, 0.0, driving, 0.0)
+    tour, tail = linked.tours[vehicle], tail_at(rules, linked, there)
+    new = join(rules, pieces, vehicle, arrived, tail, stops, driving)
+    if rarely(rules.legs.varies) and not new.objections:
+        old = head_at(rules, linked, there)
+        return rebased(
+            rules,
+            tour,
+            vehicle,
+            join(rules, pieces, vehicle, old, tail, tour.stops, tour.driving),
+            new,
+        )
+    return new
 
 
 @inline
@@ -172,7 +198,11 @@ def _write_with(rules: Rules, linked: Linked, customer: int, at: Position) -> in
 def time_position(rules: Rules, linked: Linked, customer: int, at: Position) -> Outcome:
     """The truth, with the break where the day ends soonest."""
     legs = _write_with(rules, linked, customer, at)
-    return time_route(rules, linked.pieces, linked.nodes[at.after].tour, legs, 0.0, False).outcome
+    vehicle, deadline = (
+        linked.nodes[at.after].tour,
+        linked.deadline[0] if rules.legs.traffic else 0.0,
+    )
+    return time_route(rules, linked.pieces, vehicle, legs, deadline, False).outcome
 
 
 @inline

@@ -22,10 +22,11 @@ class Outcome(NamedTuple):
     busy: float  # the finish if it never waited or rested
     leeway: float  # how much later it could set off, and keep the windows
     driving: float  # in the era's travel times, whatever its own speed
+    surcharge: float  # the part of its cost that none of these tells
 
 
 @inline
 def objected(outcome: Outcome, objections: int) -> Outcome:
     """The same with further objections."""
-    own, doubt, finish, busy, leeway, driving = outcome
-    return Outcome(own | objections, doubt, finish, busy, leeway, driving)
+    own, doubt, finish, busy, leeway, driving, surcharge = outcome
+    return Outcome(own | objections, doubt, finish, busy, leeway, driving, surcharge)

@@ -17,6 +17,7 @@ from ..runtime.jit import record
 from .breaks import breaks_of
 from .duty import duties_of
 from .lateness import Lateness, lateness_of
+from .legs import Legs, legs_of, slowest, too_far_from_home, usual_times
 from .limits import limits_of
 from .loads import Loads, loads_of
 from .measures import costs_of, has_served
@@ -25,7 +26,7 @@ from .pairs import Pairs, pairs_of
 from .punctuality import Punctuality, punctuality_of
 from .setup import Setups, setups_of
 from .skills import barred_in
-from .travel import Travel, as_given, laid_out, paces, times_with_depots, way_home
+from .travel import Travel, as_given, laid_out, paces, way_home
 from .trips import Trips, always_binds, trips_of
 from .windows import Windows, time_apart, windows_of
 
@@ -34,6 +35,7 @@ VEHICLE = record(
         ("ready", "f8"),
         ("pace", "f8"),  # it takes so many times the travel times
         ("idle", "f8"),  # its finish without a further stop
+        ("busiest", "f8"),  # no route may have more busy time, by its driving
         ("binds_from", "f8"),  # sums and windows tell all about a route that ends by then
         ("home", "i4"),  # vehicles with the same have the same pace, end and end of their shift
         ("out", "?"),  # whether it has set off
@@ -47,6 +49,7 @@ class Rules(NamedTuple):
     customers: int
     vehicles: int
     travel: Travel  # a missing road takes longer than the horizon
+    legs: Legs
     fleet: np.ndarray
     windows: Windows
     setups: Setups
@@ -72,24 +75,29 @@ class Rules(NamedTuple):
 
 def rules_of(era: Era, searched: bool = False) -> Rules:
     """For an era that is to be `searched`, the travel times are laid out for many reads."""
-    times = times_with_depots(era)
+    times = usual_times(era)
     longest = times.max(axis=1, initial=0)
     if roadless := bool(np.isinf(longest).any()):
         longest = np.where(np.isinf(times), 0, times).max(axis=1)
-    horizon = _horizon(era, longest)
+    horizon = _horizon(era, slowest(era, longest))
+    legs, quickest = legs_of(era, times, horizon), min(era.legs.factors.min(), 1) if era.legs else 1
     if roadless:
-        times = np.minimum(times, 2 * horizon / paces(era).min(initial=1))
+        times = np.minimum(times, 2 * horizon / paces(era).min(initial=1) / quickest)
     windows, barred, loads = windows_of(era, horizon), barred_in(era), loads_of(era)
-    trips, pairs, limits = trips_of(era), pairs_of(era), limits_of(era)
+    trips, pairs, limits = trips_of(era), pairs_of(era), limits_of(era, legs.apart)
     breaks, duties, costs = breaks_of(era), duties_of(era), by_cost(era.objectives)
     setups, kinds, fleet = setups_of(era), loads.capacity.shape[1], _fleet(era)
     fleet["binds_from"] = np.minimum(np.minimum(breaks["end"], duties["safe"]), windows.first_gap)
     fleet["binds_from"][always_binds(trips) | pairs.present | (kinds > 1)] = -np.inf
+    fleet["binds_from"][legs.priced | (legs.traffic & (fleet["binds_from"] < np.inf))] = -np.inf
+    fleet["busiest"] = np.inf if legs.varies else windows.shift_end
+    windows = windows._replace(first_close=-np.inf) if legs.varies else windows
     too_late = era.finish > np.minimum(windows.shift_end, duties["safe"])
-    fleet["stuck"] |= fleet["served"] & (too_late | (way_home(era) > limits["driving"]))
+    too_far = too_far_from_home(era, legs) if legs.apart else way_home(era) > limits["driving"]
+    fleet["stuck"] |= fleet["served"] & (too_late | too_far)
     orderly = trips.reloads or np.any(fleet["binds_from"] < np.inf) or (kinds and not loads.summed)
-    simple = not (orderly or era.crews)
-    timed = era.window_start.any() or np.isfinite(era.window_end).any()
+    simple = not (orderly or era.crews or legs.traffic)
+    timed = era.window_start.any() or np.isfinite(era.window_end).any() or legs.varies
     lateness, punctuality, own = lateness_of(era), punctuality_of(era), own_of(era)
     judged = lateness.present or punctuality.counts
     apart = partial(time_apart, windows, lateness.stops["due"]) if costs and windows.waits else None
@@ -98,6 +106,7 @@ def rules_of(era: Era, searched: bool = False) -> Rules:
         len(era.customers),
         era.vehicles,
         travel._replace(one_way=travel.one_way or setups.present),
+        legs,
         fleet,
         windows,
         setups,
@@ -108,7 +117,7 @@ def rules_of(era: Era, searched: bool = False) -> Rules:
         limits,
         breaks,
         duties,
-        costs_of(era),
+        costs_of(era, legs.vehicles["per_driving"].copy()),
         lateness,
         punctuality,
         own,
@@ -144,5 +153,6 @@ def _fleet(era: Era) -> np.ndarray:
     fleet["stuck"] = np.isinf(era.travel[n : n + m, n + m :].diagonal())
     for k, (pace, end) in enumerate(zip(paces(era), range(n + m, n + 2 * m), strict=True)):
         home = pace, era.window_start[end], era.window_end[end], era.travel[:n, end].tobytes()
-        fleet["home"][k] = homes.setdefault(home, len(homes))
+        profile = era.legs and era.legs.times[k]
+        fleet["home"][k] = homes.setdefault((home, profile), len(homes))
     return fleet

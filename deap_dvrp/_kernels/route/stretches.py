@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline
 from . import windows
 from .evaluator import (
@@ -12,6 +13,7 @@ from .evaluator import (
     driving_on,
     ends_at_depot,
     idle_outcome,
+    leg_from,
     may_reload,
     spare,
     stay_at,
@@ -43,10 +45,11 @@ def leaves_nothing(rules: Rules, linked: Linked, old: Stretch, new: Stretch) -> 
 
 
 @inline
-def _step(rules: Rules, pace: float, times: Times, here: int, there: int) -> tuple[Times, float]:
+def _step(rules: Rules, vehicle: int, times: Times, here: int, there: int) -> tuple[Times, float]:
     """The times after one more leg, and its driving."""
     driving, stay = travel_time(rules.travel, here, there), stay_at(rules, here, there)
-    return windows.extend(rules.windows, times, there, pace * driving, stay), driving
+    leg = leg_from(rules, vehicle, here, there, rules.fleet[vehicle].pace * driving, times.free)
+    return windows.extend(rules.windows, times, there, leg, stay), driving
 
 
 @helper
@@ -88,23 +91,26 @@ def bound_splice(rules: Rules, linked: Linked, old: Stretch, new: Stretch) -> Ou
         stops += end.stops - heads[new.before].stops
         room -= end.demand - heads[new.before].demand
         first, here = (new.last, first) if new.backwards else (first, new.last)
-        times, leg = _step(rules, tour.pace, times, old.before, first)
+        times, leg = _step(rules, vehicle, times, old.before, first)
         alike = rules.fleet[vehicle].home == rules.fleet[nodes[first].tour].home
         ends = min(there, nodes[new.last].next) >= rules.customers
         if timed and alike and ends and not new.backwards:  # Then its tails hold here too.
-            objections, _, soonest, _, _, _ = windows.join(
+            objections, _, soonest, _, _, _, _ = windows.join(
                 times, tail_at(rules, linked, first), 0.0
             )
         times, within = _skip(rules, linked, tour.pace, times, first, here)
         driving += leg + within
-    times, leg = _step(rules, tour.pace, times, here, there)
+    times, leg = _step(rules, vehicle, times, here, there)
     busy, driving = times.clock + (tour.busy - beyond.clock), driving + leg
     objections |= times.objections | objections_to_sums(rules, vehicle, busy, room, stops, driving)
-    own = Outcome(0, EXACT, busy, busy, 0.0, driving)
+    own = Outcome(0, EXACT, busy, busy, 0.0, driving, 0.0)
     if timed:
         own = windows.join(times, tail_at(rules, linked, there), driving)
-    objections |= own.objections
-    return Outcome(objections, EXACT, max(own.finish, soonest), busy, own.leeway, driving)
+    objections, finish = objections | own.objections, max(own.finish, soonest)
+    if rarely(rules.legs.traffic):  # As in `rebased`.
+        was = windows.finish_from(beyond.free, linked.pieces.tails[there])
+        finish = own.finish + (tour.finish - was if tour.stops else 0.0)
+    return Outcome(objections, EXACT, finish, busy, own.leeway, driving, 0.0)
 
 
 @inline
@@ -131,7 +137,7 @@ def follow_splice(rules: Rules, linked: Linked, old: Stretch, new: Stretch, apar
         via, trial = via and may_reload(rules, vehicle, here, node), spare(rules, FOR_TRIALS)
         objections = visit(rules, pieces, vehicle, head, here, node, via, pieces.heads[trial])
         if objections:
-            return Outcome(objections, EXACT, math.inf, math.inf, 0.0, math.inf)
+            return Outcome(objections, EXACT, math.inf, math.inf, 0.0, math.inf, 0.0)
         here, head = node, pieces.heads[trial]
         if node == final:
             break
@@ -149,16 +155,20 @@ def follow_splice(rules: Rules, linked: Linked, old: Stretch, new: Stretch, apar
 def may_shift(rules: Rules, linked: Linked, first: int, last: int, gap: int) -> bool:
     """False if moving a string of stops behind another node of its tour surely breaks a window or
     ends the tour later. The string and the stops that it passes change places."""
-    nodes, tour = linked.nodes, linked.tours[linked.nodes[gap].tour]
+    nodes, vehicle, tour = (
+        linked.nodes,
+        linked.nodes[gap].tour,
+        linked.tours[linked.nodes[gap].tour],
+    )
     up = nodes[gap].order < nodes[first].order
     start, middle, end = (
         (gap, nodes[first].previous, last) if up else (nodes[first].previous, last, gap)
     )
     times, there = windows.times_of(head_at(rules, linked, start)), nodes[end].next
-    times = _step(rules, tour.pace, times, start, nodes[middle].next)[0]
+    times = _step(rules, vehicle, times, start, nodes[middle].next)[0]
     times = _skip(rules, linked, tour.pace, times, nodes[middle].next, end)[0]
-    times = _step(rules, tour.pace, times, end, nodes[start].next)[0]
+    times = _step(rules, vehicle, times, end, nodes[start].next)[0]
     times = _skip(rules, linked, tour.pace, times, nodes[start].next, middle)[0]
-    times = _step(rules, tour.pace, times, middle, there)[0]
+    times = _step(rules, vehicle, times, middle, there)[0]
     outcome = windows.join(times, tail_at(rules, linked, there), 0.0)
     return not outcome.objections and outcome.finish <= tour.finish * (1 + ABOUT)

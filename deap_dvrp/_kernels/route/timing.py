@@ -10,12 +10,12 @@ import math
 from typing import NamedTuple
 
 from ..runtime.jit import helper, inline
-from . import breaks, duty, windows
+from . import breaks, departure, duty
+from .departure import NO_BREAK, SHORTER, can_be_held, soonest_departure
 from .evaluator import (
     FOR_TIMING,
     Pieces,
     extend,
-    is_depot,
     join,
     set_end,
     set_out,
@@ -23,19 +23,14 @@ from .evaluator import (
     start_of,
     stay_at,
 )
-from .lateness import Charges, charged, no_later
+from .lateness import Charges, charged
 from .measures import cost_of, rounded_excess
-from .outcome import DUTY, EXACT, Outcome
-from .punctuality import stray
+from .outcome import DUTY, EXACT, Outcome, objected
 from .rules import Rules
 from .travel import travel_time
 
 #: Times closer than this share of their size count as equal.
 EPSILON = 1e-12
-#: A duty counts as shorter if it is so by more than this.
-SHORTER = 1e-6
-#: In the place of the number of legs before the break.
-NO_BREAK = -1
 
 
 class Day(NamedTuple):
@@ -51,13 +46,6 @@ def add_leg(rules: Rules, pieces: Pieces, vehicle: int, legs: int, there: int, v
         pieces.route[legs] = rules.trips.carriers[vehicle].depot
     pieces.route[0], pieces.route[legs + 1] = start_of(rules, vehicle), there
     return legs + 1
-
-
-@inline
-def leg_to(rules: Rules, pieces: Pieces, vehicle: int, index: int) -> float:
-    """How long it takes to a stop of the route."""
-    driving = travel_time(rules.travel, pieces.route[index - 1], pieces.route[index])
-    return rules.fleet[vehicle].pace * driving
 
 
 @inline
@@ -96,7 +84,9 @@ def drive(
     set_end(rules, vehicle, tail)
     own = join(rules, pieces, vehicle, head, tail, head.stops, head.driving)
     return Day(
-        Outcome(own.objections, EXACT, own.finish, own.busy, own.leeway, own.driving),
+        Outcome(
+            own.objections, EXACT, own.finish, own.busy, own.leeway, own.driving, own.surcharge
+        ),
         best if rests_after == NO_BREAK and head.free > rest.end else rests_after,
     )
 
@@ -111,86 +101,26 @@ def break_begins(rules: Rules, pieces: Pieces, vehicle: int, rests_after: int) -
     return max(pieces.begins[rests_after] + stay, rest.start)
 
 
-@inline
-def _last_departure(
-    rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int, finish: float
-) -> float:
-    """With which a route that has been driven ends no later, and makes nobody later."""
-    rest, departs = rules.breaks[vehicle], finish
-    for i in range(legs, 0, -1):
-        here, there = pieces.route[i - 1], pieces.route[i]
-        if i == rests_after:
-            departs = min(departs - rest.length, rest.due)
-        limit = departs - stay_at(rules, here, there)
-        limit = no_later(rules.lateness, there, limit, pieces.begins[i])
-        departs = windows.last_begin(rules.windows, there, limit)
-        departs -= leg_to(rules, pieces, vehicle, i)
-    return departs
-
-
 @helper
-def _safe_departure(
-    rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int
-) -> float:
-    """The last with which each customer keeps its margin, if the vehicle never has to wait."""
-    departs, busy, squares, stops = math.inf, 0.0, 0.0, 0
-    for i in range(1, legs):
-        stops += pieces.route[i] < rules.customers
-    margin = pieces.margin[0] if pieces.margin[0] < math.inf else rules.punctuality.margins[stops]
-    for i in range(1, legs):
-        there, takes = pieces.route[i], leg_to(rules, pieces, vehicle, i)
-        busy, squares = busy + takes, squares + takes * takes
-        if there < rules.customers:
-            closes = windows.window_at(rules.windows, there, pieces.begins[i])[1]
-            closes = min(closes, rules.lateness.stops[there].due)
-            closes -= rules.breaks[vehicle].length * (0 < rests_after < i)
-            departs = min(departs, closes - busy - margin * stray(busy, squares))
-        stay = stay_at(rules, pieces.route[i - 1], there)
-        busy, squares = busy + stay, squares + stay * stay
-    return departs
-
-
-@inline
-def soonest_departure(rules: Rules, pieces: Pieces, vehicle: int) -> float:
-    return pieces.begins[1] - leg_to(rules, pieces, vehicle, 1)
-
-
-@helper
-def can_be_held(rules: Rules, pieces: Pieces, vehicle: int, legs: int) -> bool:
-    """Not on its way to a depot that it visits again, since a hold is for the last visit."""
-    returns = rules.duties[vehicle].ends_at_reload
-    for i in range(2, legs if is_depot(rules, pieces.route[1]) else 0):
-        returns |= is_depot(rules, pieces.route[i])
-    return not (returns and is_depot(rules, pieces.route[1]))
-
-
-@helper
-def held_until(
-    rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int, finish: float
-) -> float:
-    """The last departure. Where punctuality counts, it keeps what margin its longest duty can."""
-    departs = _last_departure(rules, pieces, vehicle, legs, rests_after, finish)
-    if rules.punctuality.counts and can_be_held(rules, pieces, vehicle, legs):
-        safe = _safe_departure(rules, pieces, vehicle, legs, rests_after)
-        safe = max(safe, finish - rules.punctuality.vehicles[vehicle].max_duty)
-        return min(departs, max(safe, soonest_departure(rules, pieces, vehicle)))
-    return departs
-
-
-@helper
-def _held(rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int) -> Day:
+def _held(
+    rules: Rules, pieces: Pieces, vehicle: int, legs: int, rests_after: int, deadline: float
+) -> Day:
     """Of a vehicle that sets off as late as it may. If it cannot be held, its longest duty counts
     from the first moment at which it can leave."""
     day = drive(rules, pieces, vehicle, legs, rests_after, 0.0)
     if day.outcome.objections:
         return day
-    own, longest = day.outcome, rules.duties[vehicle]
-    departs = held_until(rules, pieces, vehicle, legs, rests_after, own.finish)
-    leeway = departs - rules.fleet[vehicle].ready
+    own = departure.held(rules, pieces, vehicle, legs, rests_after, day.outcome, deadline)
+    departs = rules.fleet[vehicle].ready + own.leeway
     if not can_be_held(rules, pieces, vehicle, legs):
         departs = soonest_departure(rules, pieces, vehicle)
-    objections = duty.join(longest, own.finish, departs)
-    return Day(Outcome(objections, EXACT, own.finish, own.busy, leeway, own.driving), rests_after)
+    return Day(objected(own, duty.join(rules.duties[vehicle], own.finish, departs)), rests_after)
+
+
+@inline
+def thrifty_until(rules: Rules, vehicle: int, deadline: float) -> float:
+    """A route that ends before then may end later for a shorter duty."""
+    return deadline if rules.costs[vehicle].per_time > 0 and rules.by_cost else 0.0
 
 
 @helper
@@ -222,7 +152,8 @@ def _least_late(
         return best
     for rests_after in range(legs - 1, -1 if needed else NO_BREAK - 1, -1):
         if held:
-            day = _held(rules, pieces, vehicle, legs, rests_after)
+            until = thrifty_until(rules, vehicle, deadline)
+            day = _held(rules, pieces, vehicle, legs, rests_after, until)
         else:
             day = drive(rules, pieces, vehicle, legs, rests_after, 0.0)
         if not day.outcome.objections:
@@ -249,12 +180,13 @@ def _is_better(own: Outcome, best: Outcome, deadline: float) -> bool:
 def _least_duty(
     rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, rests_after: int
 ) -> Day:
-    best, rest = _held(rules, pieces, vehicle, legs, rests_after), rules.breaks[vehicle]
+    best, rest = _held(rules, pieces, vehicle, legs, rests_after, deadline), rules.breaks[vehicle]
     own = best.outcome
-    if rest.length and (own.objections == DUTY or own.finish < deadline):
+    later = rules.legs.traffic and duty.is_limited(rules.duties[vehicle])  # It may end so for that.
+    if rest.length and (own.objections == DUTY or own.finish < deadline or later):
         waits = own.objections or own.finish - own.leeway > own.busy + rest.length + SHORTER
-        for other in range(legs - 1 if waits else 0, -1, -1):
-            day = _held(rules, pieces, vehicle, legs, other)
+        for other in range(legs - 1 if waits or rules.legs.traffic else 0, -1, -1):
+            day = _held(rules, pieces, vehicle, legs, other, deadline)
             best = day if _is_better(day.outcome, best.outcome, deadline) else best
     return best
 
@@ -270,7 +202,7 @@ def time_route(
     needed, paid = best.rests_after != NO_BREAK, rules.costs[vehicle].per_time > 0
     held = (held or paid or duty.is_limited(rules.duties[vehicle])) and not rules.fleet[vehicle].out
     if held and not best.outcome.objections:
-        until = deadline if paid and rules.by_cost else 0.0
+        until = thrifty_until(rules, vehicle, deadline)
         best = _least_duty(rules, pieces, vehicle, legs, until, best.rests_after)
     if rules.lateness.present and best.rests_after != NO_BREAK and not best.outcome.objections:
         return _least_late(rules, pieces, vehicle, legs, deadline, held, needed, best)
@@ -281,8 +213,11 @@ def time_route(
 def time_stops(
     rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, held: bool
 ) -> Day:
-    """As `time_route`, and leave `pieces.begins` as they are with that break."""
+    """As `time_route`, and leave `pieces.begins` as they are with that break. Under traffic they
+    count from the departure of a vehicle that will be held."""
     day = time_route(rules, pieces, vehicle, legs, deadline, held)
-    if rules.breaks[vehicle].length and not day.outcome.objections:
-        drive(rules, pieces, vehicle, legs, day.rests_after, 0.0)
+    waits = rules.legs.traffic and rules.punctuality.vehicles[vehicle].held
+    if (rules.breaks[vehicle].length or waits) and not day.outcome.objections:
+        leaves = rules.fleet[vehicle].ready + day.outcome.leeway if waits and held else 0.0
+        drive(rules, pieces, vehicle, legs, day.rests_after, leaves * (1 - EPSILON))
     return day

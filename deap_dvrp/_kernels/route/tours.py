@@ -23,6 +23,8 @@ from .evaluator import (
     end_of,
     extend,
     join,
+    leg_from,
+    leg_until,
     pieces_for,
     retreat,
     set_end,
@@ -31,6 +33,7 @@ from .evaluator import (
     stay_at,
     visit,
 )
+from .judging import time_simply
 from .measures import Measures, cost_of
 from .outcome import EXACT, LOAD, SHIFT, Outcome, objected
 from .own import Values
@@ -121,7 +124,7 @@ def count_stop(rules: Rules, linked: Linked, tour: Any, customer: int, sign: int
 def objections_to_sums(
     rules: Rules, vehicle: int, busy: float, room: float, stops: int, driving: float
 ) -> int:
-    objections = SHIFT * (busy > rules.windows.shift_end[vehicle])
+    objections = SHIFT * (busy > rules.fleet[vehicle].busiest)
     objections |= LOAD * ((room < 0) & rules.loads.summed)
     return (
         objections
@@ -184,11 +187,12 @@ def _extend_all(rules: Rules, linked: Linked, here: int, last: int) -> None:
 
 @inline
 def _extend_windows(rules: Rules, linked: Linked, pace: float, here: int, last: int) -> None:
-    head = linked.pieces.heads[here]
+    head, vehicle = linked.pieces.heads[here], linked.nodes[here].tour
     times, stops, driving, demand = windows.times_of(head), head.stops, head.driving, head.demand
     while here != last:
         there, leg = linked.nodes[here].next, linked.nodes[here].leg
-        times = windows.extend(rules.windows, times, there, pace * leg, stay_at(rules, here, there))
+        takes = leg_from(rules, vehicle, here, there, pace * leg, times.free)
+        times = windows.extend(rules.windows, times, there, takes, stay_at(rules, here, there))
         stops, driving = stops + (there < rules.customers), driving + leg
         head, demand, here = linked.pieces.heads[there], demand + rules.loads.demand[there], there
         head.free, head.clock, head.leeway, head.objections = times
@@ -239,6 +243,7 @@ def _move_back(rules: Rules, linked: Linked, tour: Any, node: int) -> None:
         while there != node:
             here = nodes[there].previous
             leg, stay = pace * nodes[here].leg, stay_at(rules, here, there)
+            leg = leg_until(rules, nodes[here].tour, here, there, leg, ahead.latest - stay)
             ahead, there = windows.retreat(rules.windows, ahead, there, leg, stay), here
             tails[here].earliest, tails[here].latest, tails[here].rest = ahead
     tour.back, tour.retimed = node, True
@@ -297,11 +302,16 @@ def _by_all_rules(rules: Rules, linked: Linked, tour: Any, vehicle: int) -> Outc
     return exact if not exact.objections else objected(outcome, exact.objections)
 
 
+@inline
+def chooses_departure(rules: Rules, vehicle: int) -> bool:
+    return rules.costs[vehicle].per_time > 0 and not rules.fleet[vehicle].out
+
+
 @helper
 def time_tour(rules: Rules, linked: Linked, vehicle: int) -> None:
     """After a change, set exactly when a tour ends, its cost, and whether it is `broken`."""
     tour = linked.tours[vehicle]
-    outcome = Outcome(0, EXACT, tour.busy, tour.busy, 0.0, tour.driving)
+    outcome = Outcome(0, EXACT, tour.busy, tour.busy, 0.0, tour.driving, 0.0)
     if tour.full or windows.times_matter(rules.windows, tour.busy):
         times = windows.times_of(head_at(rules, linked, tour.back))
         outcome = windows.join(times, linked.pieces.tails[tour.back], tour.driving)
@@ -312,7 +322,10 @@ def time_tour(rules: Rules, linked: Linked, vehicle: int) -> None:
         if not tour.broken and (tour.full or may_bind(rules, vehicle, outcome.finish, tour.room)):
             outcome = _by_all_rules(rules, linked, tour, vehicle)
             tour.broken = outcome.objections != 0
-    tour.waiting = outcome.finish - outcome.busy
+        elif rarely(rules.legs.traffic) and not tour.broken and chooses_departure(rules, vehicle):
+            legs = add_stretch(rules, linked, 0, start_of(rules, vehicle), end_of(rules, vehicle))
+            outcome = time_simply(rules, linked.pieces, vehicle, legs, linked.deadline[0], False)[0]
+    tour.waiting = outcome.finish - (tour.busy if rules.legs.varies else outcome.busy)
     tour.cost = cost_of(rules.costs, vehicle, outcome) if tour.stops else rules.costs[vehicle].idle
     tour.finish = tour.busy + tour.waiting if tour.stops else rules.fleet[vehicle].idle
     if rarely(rules.asked) and not tour.broken:
@@ -322,6 +335,22 @@ def time_tour(rules: Rules, linked: Linked, vehicle: int) -> None:
         )
         tour.margin = charged - tour.cost if rules.punctuality.counts else 0.0
         tour.cost = charged if rules.judged else tour.cost
+
+
+@helper
+def rebased(rules: Rules, tour: Any, vehicle: int, old: Outcome, new: Outcome) -> Outcome:
+    """Where a join only estimates a route, its errors are much the same before and after a change.
+    So what changes between the two is added to the tour as it was timed."""
+    if not tour.stops:
+        return new
+    finish, busy = (
+        tour.busy + tour.waiting + (new.finish - old.finish),
+        tour.busy + (new.busy - old.busy),
+    )
+    own = Outcome(new.objections, new.doubt, finish, busy, 0.0, new.driving, 0.0)
+    more = cost_of(rules.costs, vehicle, new) - cost_of(rules.costs, vehicle, old)
+    more += tour.cost - tour.margin - cost_of(rules.costs, vehicle, own)
+    return Outcome(new.objections, new.doubt, finish, busy, 0.0, new.driving, more)
 
 
 @inline

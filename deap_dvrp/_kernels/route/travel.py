@@ -68,7 +68,8 @@ def way_home(era: Era) -> np.ndarray:
     """Each vehicle's driving without a further stop. It drives round a missing road."""
     n, m = len(era.customers), era.vehicles
     takes = np.maximum(era.finish - era.ready, 0) / paces(era)
-    return np.minimum(era.travel[n : n + m, n + m :].diagonal(), takes)
+    direct = era.travel[n : n + m, n + m :].diagonal()
+    return np.where(direct < np.inf, direct, takes) if era.legs else np.minimum(direct, takes)
 
 
 def times_with_depots(era: Era) -> np.ndarray:

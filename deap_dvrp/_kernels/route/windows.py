@@ -212,4 +212,4 @@ def finish_from(free: float, tail: Any) -> float:
 def join(times: Times, tail: Any, driving: float) -> Outcome:
     objections = times.objections | SHIFT * (times.free > tail.latest)
     finish, leeway = finish_from(times.free, tail), min(times.leeway, tail.latest - times.clock)
-    return Outcome(objections, EXACT, finish, times.clock + tail.rest, leeway, driving)
+    return Outcome(objections, EXACT, finish, times.clock + tail.rest, leeway, driving, 0.0)

@@ -12,17 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ..route.asking import ask
+from ..route.departure import NO_BREAK
 from ..route.duty import sets_off
 from ..route.evaluator import (
     Pieces,
     end_of,
     idle_outcome,
     join,
+    leg_to,
     may_reload,
     pieces_for,
     set_end,
     set_out,
     start_of,
+    stay_at,
     visit,
 )
 from ..route.judging import judge
@@ -31,7 +34,7 @@ from ..route.outcome import Outcome
 from ..route.own import Values, no_values
 from ..route.pairs import is_drop_off, partner_of
 from ..route.rules import Rules
-from ..route.timing import NO_BREAK, add_leg, break_begins, leg_to, time_stops
+from ..route.timing import add_leg, break_begins, time_stops
 from ..route.travel import expect_leg
 from ..runtime.jit import helper, inline, kernel, wide
 from ..runtime.pointer import pinned
@@ -43,10 +46,11 @@ from .vectors import check, read_d
 STEP, LEAST = 2.0**-34, 1e-9
 #: The rows of what is known about each tour, which begin with its `Measures`. It can set off so
 #: much `LATER` and end no later, and by its `LEEWAY` if it may. Its break is the stop with the
-#: number `BREAK_AT`, from 1 and with reloads, at `BREAK_TIME`. A row for each of the user's
+#: number `BREAK_AT`, from 1 and with reloads, at `BREAK_TIME`. Its `DISTANCE` is set if that is
+#: summed apart. A row for each of the user's
 #: functions follows.
 SIZE, WAITING, LATER, LEEWAY, BREAK_AT, BREAK_TIME = range(OTHER + 1, OTHER + 7)
-EXCESS, LATENESS, OVERTIME, FUNCTIONS = range(BREAK_TIME + 1, BREAK_TIME + 5)
+EXCESS, LATENESS, OVERTIME, DISTANCE, FUNCTIONS = range(BREAK_TIME + 1, BREAK_TIME + 6)
 
 Flaws = tuple[int, float, float]
 
@@ -160,11 +164,16 @@ def _time_tour(rules: Rules, own: Decoding, k: int, deadline: float) -> Outcome:
     own.tours[BREAK_AT, k] = rest + 1
     if rest != NO_BREAK:
         own.tours[BREAK_TIME, k] = break_begins(rules, pieces, k, rest)
-    for i in range(1, legs):
-        if pieces.route[i] < rules.customers:
-            own.stops[0, pieces.route[i]] = pieces.begins[i] - leg_to(rules, pieces, k, i)
-            own.stops[1, pieces.route[i]] = pieces.begins[i]
-    return outcome
+    busy = rules.fleet[k].ready
+    for i in range(1, legs + 1):
+        leg, there = leg_to(rules, pieces, k, i), pieces.route[i]
+        busy += leg + stay_at(rules, pieces.route[i - 1], there)
+        if there < rules.customers:
+            own.stops[0, there], own.stops[1, there] = pieces.begins[i] - leg, pieces.begins[i]
+    objections, doubt, finish, usual, leeway, driving, more = outcome
+    return Outcome(
+        objections, doubt, finish, busy if rules.legs.traffic else usual, leeway, driving, more
+    )
 
 
 @helper
@@ -183,6 +192,7 @@ def _follow(
             if not outcome.objections and (outcome.doubt or timed):
                 outcome = _time_tour(rules, own, k, deadline)
             if not outcome.objections:
+                own.tours[DISTANCE, k] = home.distance
                 return outcome, wide(home.stops)
             skipped, here = here, own.previous[here]
         else:

@@ -99,6 +99,7 @@ def _shift(
     if nodes[string.before].order <= nodes[gap].order <= nodes[last].order:
         return False
     waits = problem.rules.windows.waits and not plan.tours[nodes[gap].tour].full
+    waits = waits and not problem.rules.legs.varies
     if waits and not may_shift(problem.rules, plan.linked, first, last, gap):
         return False
     begin_step(plan)

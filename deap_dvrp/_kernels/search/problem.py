@@ -13,6 +13,7 @@ import numpy as np
 from ..._model.day.objectives import trades_measures
 from ..._model.eras.era import Era
 from ..._model.rules.punctuality import MOST_MARGIN
+from ..route.legs import most_surcharge
 from ..route.measures import LATE, OWN, Objective, built_in, objective_of
 from ..route.outcome import REST
 from ..route.own import forget_failures, functions_of, raise_failure
@@ -104,6 +105,7 @@ def new_problem(era: Era, searched: bool) -> Problem:
     kind = _kinds(era, rules) if searched else np.arange(era.vehicles)
     rates, old = costs["per_driving"] + costs["per_time"] * rules.fleet["pace"], set(era.previous)
     dearest = costs["fixed"] + (costs["per_driving"] + costs["per_time"]) * rules.horizon
+    dearest = dearest + most_surcharge(rules.legs)
     # Where driving is free, it gets a rate at which no detour is worth a vehicle.
     rate = rates.sum() / max(era.vehicles, 1) or costs["fixed"].max(initial=0) / rules.horizon
     full = rules.loads.summed and rules.loads.capacity.size
@@ -139,7 +141,7 @@ def new_problem(era: Era, searched: bool) -> Problem:
         tolls=_tolls(era),
         move_cost=float(era.move_cost),
         fills_up=bool(full or rules.limits["stops"].min(initial=n) < n),
-        paid_time=bool(era.time_cost.any() or rules.lateness.priced),
+        paid_time=bool(era.time_cost.any() or rules.lateness.priced or rules.legs.priced),
         rate=float(rate or 1.0),
         least_rate=float(costs["per_driving"].min(initial=np.inf)),
         per_late=LATE_STOPS * (_leg(rules) + stay or 1.0) if rules.punctuality.counts else 0.0,
@@ -224,6 +226,7 @@ def _kinds(era: Era, rules: Rules) -> np.ndarray:
     tables += [era.spots[n : n + era.vehicles]] * rules.setups.present
     tables += [rules.lateness.stops[n + era.vehicles : len(era.travel)]] * rules.lateness.present
     tables += [rules.punctuality.clocks["mean"]] * rules.punctuality.counts
+    tables += [rules.legs.vehicles] * rules.legs.apart
     tables += [rules.own.fixed_rows] * rules.own.present
     tables += [np.arange(era.vehicles)] * rules.own.reads_vehicle
     keys = (
@@ -277,9 +280,11 @@ def no_reloads(era: Era) -> np.ndarray:
 
 def with_deadline(vectors: Vectors, era: Era, deadline: float) -> Vectors:
     """The same arrays, for a plan that is to end before then. That matters only where a front
-    trades cost against makespan, and a break could save paid time by ending the day later."""
+    trades cost against makespan, and a break or the traffic could save paid time by ending the day
+    later."""
     prices = era.time_cost + era.lateness.price.sum()
     paid = era.crews and (era.crews.break_time * prices).any()
+    paid = paid or (problem_of(era).rules.legs.traffic and era.time_cost.any())
     matters = paid and set(era.objectives) == {"cost", "makespan"} and deadline < np.inf
     return *vectors[:4], np.array([deadline], float) if matters else NO_DEADLINE
 

@@ -234,6 +234,7 @@ def weigh_anew(problem: Problem, plan: LinkedPlan, score: Score, softness: float
     state.softness, state.balanced, state.estimated = softness, score.makespan > 0, False
     state.peak, state.per_peak, timed = score.peak, score.per_peak, score.peak == FINISH
     state.floor = problem.floor if timed else score.floor
+    timed = timed and not problem.rules.legs.varies  # The estimates go by the driving.
     for vehicle in range(problem.vehicles):
         sums = _add(problem, score, sums, plan.tours[vehicle], vehicle, 1)
         plan.tours[vehicle].soft_wait = 0.0
@@ -287,15 +288,21 @@ def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Scored:
 
 
 @inline
+def _softens(problem: Problem, score: Score) -> bool:
+    return score.makespan > 0 and score.peak == FINISH and not problem.rules.legs.varies
+
+
+@inline
 def has_slow_parts(problem: Problem, score: Score) -> bool:
-    waits = problem.rules.windows.waits and score.makespan > 0 and score.peak == FINISH
-    return waits or len(score.knapsack.least) > 0
+    return (problem.rules.windows.waits and _softens(problem, score)) or len(
+        score.knapsack.least
+    ) > 0
 
 
 @helper
 def score_slow_parts(problem: Problem, plan: LinkedPlan, score: Score) -> None:
     """Those that take a pass along each changed tour: soft waiting, and expected requests."""
-    for i in range(plan.state[0].touched if score.makespan and score.peak == FINISH else 0):
+    for i in range(plan.state[0].touched if _softens(problem, score) else 0):
         _soften(problem, plan, plan.touched[i])
     if len(score.knapsack.least):
         cost_changed_tours(problem, plan, score.knapsack)

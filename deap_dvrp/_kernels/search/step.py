@@ -92,6 +92,7 @@ def draw_pricing(
     own.nearby = NEIGHBOURS if THOROUGH * uniform(random) < moves.large else moves.nearby
     # An estimate is for one stop, and for one trip whose goods are all at hand.
     exact = moves.exact or state.reloading or rules.pairs.present or rules.trips.staggered
+    exact = exact or rules.legs.varies or rules.legs.priced
     own.exact = exact or score.moving > 0
     own.timed = exact and (own.makespan > 0 or (score.cost > 0 and problem.paid_time))
     if rarely(rules.asked):

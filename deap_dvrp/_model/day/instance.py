@@ -11,14 +11,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._base.errors import InputError, PlaceError
+from ..._base.errors import LARGEST_NUMBER, InputError, PlaceError, number
 from ..._base.storage import Json
 from ..travel.geometry import as_points
 from ..travel.network_builder import network_from_graph
-from ..travel.travel import Travel
+from ..travel.traffic import Period
+from ..travel.travel import DISTANCES, Travel, matrix_of, period_table, times_table
 from .account import Account
 from .load import KILOGRAMS, Load, amounts, in_kinds
-from .place import BREAK, REST, Place, following, limit, place_to_json
+from .place import BREAK, REST, Place, checked_id, following, limit, place_to_json
+from .times import time_of
 
 if TYPE_CHECKING:
     from .vehicle import Vehicle
@@ -98,7 +100,8 @@ class Instance:
 
     def __post_init__(self) -> None:
         vars(self)["depots"] = tuple(dict.fromkeys([self.depot, self.end_depot, *self.depots]))
-        vars(self)["in_metres"] |= self._travel.geographic and self._travel.matrix is None
+        straight = self._travel.matrix is None and DISTANCES not in self._travel.tables
+        vars(self)["in_metres"] |= self._travel.geographic and straight
         if len(self._travel) != len(self.places):
             raise InputError(f"there are {len(self.places)} ids for {len(self._travel)} places")
 
@@ -129,15 +132,26 @@ class Instance:
 
     @classmethod
     def from_matrix(
-        cls, matrix: ArrayLike, *, coordinates: ArrayLike | None = None, **places: Any
+        cls,
+        matrix: ArrayLike,
+        *,
+        coordinates: ArrayLike | None = None,
+        distances: ArrayLike | None = None,
+        profiles: Mapping[str, ArrayLike] | None = None,
+        **places: Any,
     ) -> Instance:
         """Travel times from row to column. Any (x, y) `coordinates` serve only for pictures.
 
-        The diagonal is never used, and an infinite time is a leg that cannot be driven.
+        The diagonal is never used, and an infinite time is a leg that cannot be driven. `distances`
+        has the legs' lengths, which are otherwise their times. `profiles` has further matrices of
+        times, by the name that a :class:`Vehicle` has as its `profile`.
         """
         points = None if coordinates is None else as_points(coordinates, False)
         travel = Travel.tabulated(matrix, points)
-        return assemble(len(travel), lambda *_: travel, **places)
+        given = {times_table(checked_id(name)): own for name, own in (profiles or {}).items()}
+        given |= {} if distances is None else {DISTANCES: distances}
+        tables = {name: matrix_of(own) for name, own in given.items()}
+        return assemble(len(travel), lambda ids, _: travel.with_tables(tables, ids), **places)
 
     @classmethod
     def from_graph(
@@ -237,6 +251,26 @@ class Instance:
         rows = self._rows(ids)
         return self._travel.times(rows[:-1], rows[1:]).tolist()
 
+    def with_traffic(self, periods: Iterable[tuple[float | str, float | ArrayLike]]) -> Instance:
+        """The same day with travel times that change. See :doc:`/howto/travel`.
+
+        Parameters
+        ----------
+        periods : pairs
+            When each begins, and either a factor on the travel times or a matrix of its own.
+        """
+        rows, tables = list[Period](), dict[str, np.ndarray]()
+        for begins, own in periods:
+            time = time_of("a period's start", begins, self.day_start)
+            time = number("a period's start", time, -LARGEST_NUMBER)
+            if rows and time <= rows[-1].begins > 0:
+                raise InputError(f"the periods must rise, but {begins!r} is no later than the last")
+            if np.ndim(own):
+                tables[name := period_table(len(rows))] = matrix_of(own)
+            rows.append(Period(time, 1.0, name) if np.ndim(own) else Period(time, own))  # type: ignore[arg-type]
+        travel = self._travel.with_traffic(rows, tables, [place.id for place in self.places])
+        return replace(self, _travel=travel)
+
     def street_path(self, ids: Sequence[str]) -> list[str]:
         """The road nodes, as text, that a vehicle passes when it visits these places in order."""
         network, nodes = self._travel.network, self._travel.nodes
@@ -281,12 +315,14 @@ def rows_of(instance: Instance, ids: Iterable[str]) -> np.ndarray:
     return instance._rows(ids)
 
 
-def drivable_times(instance: Instance, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
+def drivable_times(
+    instance: Instance, origins: np.ndarray, destinations: np.ndarray, table: str = ""
+) -> np.ndarray:
     """Travel times by row. Where a vehicle has no choice but a missing road, it drives round."""
     travel = instance._travel
-    times = travel.times(origins, destinations)
+    times = travel.times(origins, destinations, table)
     for leg in np.flatnonzero(np.isinf(times)).tolist():
-        times[leg] = travel.way_round(origins[leg], destinations[leg])
+        times[leg] = travel.way_round(origins[leg], destinations[leg], table)
         if times[leg] == math.inf:
             a, b = (instance.places[rows[leg]].id for rows in (origins, destinations))
             raise InputError(f"no way leads from {a!r} to {b!r}")

@@ -9,8 +9,9 @@ from dataclasses import replace
 
 from ..._base.errors import InputError, PlaceError, listing, whole
 from ..._base.storage import Json
+from ..travel.travel import times_table
 from .account import Account
-from .instance import Instance, vroom_of, with_kinds_of
+from .instance import Instance, travel_of, vroom_of, with_kinds_of
 from .load import Load, amounts, checked_capacity, in_kinds, limit
 from .objectives import Objectives, Wanted, by_cost, objectives_in
 from .owners import with_owners
@@ -36,6 +37,8 @@ def placed(
             raise InputError(
                 f"vehicle {id!r}: {name!r} is no depot; those are {listing(instance.depots[:20])}"
             )
+    if vehicle.profile and times_table(vehicle.profile) not in travel_of(instance).tables:
+        raise InputError(f"vehicle {id!r}: the instance has no profile {vehicle.profile!r}")
     opens = max(vehicle.shift_start, instance.place(start).window_start)
     closes = min(vehicle.shift_end, limit("shift_end", shift_end))
     if end != ANYWHERE:

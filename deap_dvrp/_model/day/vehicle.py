@@ -66,6 +66,10 @@ class Vehicle:
     max_overtime, overtime_cost : float or None
         It may be done so long after its shift, and each unit of that time costs so much on top of
         `time_cost`. A price without a limit allows any amount.
+    profile : str
+        It has the travel times of this name among the instance's profiles.
+    driving_cost, max_driving : float
+        The price of each unit of time at the wheel, and the most of it. Traffic does not count.
     """
 
     id: str = ""
@@ -92,15 +96,18 @@ class Vehicle:
     _: KW_ONLY
     max_overtime: float | None = None
     overtime_cost: float | None = None
+    profile: str = ""
+    driving_cost: float = 0.0
+    max_driving: float = math.inf
 
     def __post_init__(self) -> None:
         own = vars(self)
-        for name in "id", "start", "end", "reload", "group":
+        for name in "id", "start", "end", "reload", "group", "profile":
             text = str(own[name]) if type(own[name]) is int else own[name]
             own[name] = "" if text is None or text == "" else checked_id(text)
-        for name in "shift_start", "break_start", "break_time":
+        for name in "shift_start", "break_start", "break_time", "driving_cost":
             own[name] = number(name, own[name] or 0)
-        for name in "shift_end", "break_end", *LIMITS:
+        for name in "shift_end", "break_end", "max_driving", *LIMITS:
             own[name] = limit(name, own[name])
         if self.max_stops < math.inf and self.max_stops % 1:
             raise InputError(f"max_stops must be a whole number, not {self.max_stops:g}")
@@ -129,7 +136,8 @@ def pace_of(vehicle: Vehicle, speed: float) -> float:
 
 
 def has_costs(vehicle: Vehicle) -> bool:
-    return any(getattr(vehicle, name) != default for name, default in COSTS.items())
+    usual = COSTS | {"driving_cost": 0.0}
+    return any(getattr(vehicle, name) != default for name, default in usual.items())
 
 
 def has_kinds(vehicle: Vehicle) -> bool:
@@ -153,6 +161,8 @@ def shown_id(vehicle: Vehicle) -> int | str:
 def vehicle_to_json(vehicle: Vehicle) -> Json:
     own = {name: None if value == math.inf else value for name, value in vars(vehicle).items()}
     unsaid = [name for name in ("details", *OVERTIME) if own[name] in (None, {})]
+    unsaid += [name for name in ("profile", "driving_cost") if not own[name]]
+    unsaid += ["max_driving"] * (vehicle.max_driving == math.inf)
     return {name: value for name, value in own.items() if name not in unsaid}
 
 

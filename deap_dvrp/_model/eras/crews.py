@@ -58,7 +58,8 @@ def crews_of(
 ) -> Crews | None:
     """For these vehicles. None if neither they nor these customers have any such rule."""
     special = (has_limits(fleet.vehicles[k]) or fleet.pace(k) != 1 for k in active)
-    if not (active and (any(special) or any(customer.windows for customer in free))):
+    unheld = fleet.traffic and any(fleet.vehicles[k].reload for k in active)  # see ends_at_reload
+    if not (active and (any(special) or unheld or any(customer.windows for customer in free))):
         return None
     gaps = np.full((len(free), MAX_WINDOWS - 1, 2), np.inf)
     for row, customer in zip(gaps, free, strict=True):

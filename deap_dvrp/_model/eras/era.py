@@ -27,6 +27,7 @@ from ..rules.skills import may_serve
 from .crews import Crews, crews_of
 from .goods import Goods, goods_of
 from .lateness import Lateness, lateness_of, limits_of
+from .legs import Legs, legs_for
 from .own import tour_so_far
 from .punctuality import Punctuality, punctuality_of
 
@@ -78,7 +79,7 @@ class Era:
     objectives : tuple of str
         The two that :func:`~deap_dvrp.operators.evaluate` returns.
     speed : float
-        A distance is a travel time multiplied by this.
+        A distance is a travel time multiplied by this, unless ``legs`` has distances.
     fixed_cost, distance_cost, time_cost : float arrays of shape (m,)
     left : float array of shape (m,)
         When each vehicle first set off; infinite if it has not.
@@ -116,6 +117,8 @@ class Era:
         vehicles come last.
     lateness : Lateness
     punctuality : Punctuality
+    legs : Legs or None
+        On a day with traffic, distances or profiles. ``travel`` then has the times as given.
     """
 
     time: float
@@ -162,6 +165,7 @@ class Era:
     so_far: tuple[Tour, ...] = ()
     lateness: Lateness = _LEFT_OUT
     punctuality: Punctuality = Punctuality()
+    legs: Legs | None = None
 
     def __post_init__(self) -> None:
         n, m, nodes = len(self.customers), self.vehicles, len(self.travel)
@@ -340,6 +344,7 @@ def freeze(
         so_far=tuple(tour_so_far(fleet, k, now, kinds) for k in asked),
         lateness=lateness_of(fleet, active, {k: idle[k] for k in retired}, free, now),
         punctuality=punctuality_of(fleet, (*active, *retired) if timed else (), now),
+        legs=legs_for(fleet, active, nodes, now),
     )
 
 
@@ -356,7 +361,7 @@ def _so_far(fleet: Fleet, vehicle: int, now: float) -> tuple[float, float, float
         return np.inf, 0.0, 0.0
     since = fleet.position(vehicle, now)[1] - idle_from(own, legs[-1], place)
     waiting = waiting_on(own, legs, place) + since
-    return legs[0].depart, fleet.distance(vehicle, legs), waiting
+    return legs[0].depart, fleet.path_of(vehicle, legs).distance(), waiting
 
 
 def able_for(

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ..day.place import BREAK
 from ..day.vehicle import Vehicle, depots_of
 from .lateness import beyond
+from .legs import Path
 from .route import Places, Stop, begins_at, customers_of, done_at, finish_of, late_by
 
 
@@ -49,12 +50,13 @@ def fines_for(visits: Iterable[Stop], place: Places) -> float:
     return sum(there.late_cost * late_by(stop, there) for stop, there in own if there.late_cost)
 
 
-def figures_of(vehicle: Vehicle, legs: Sequence[Stop], place: Places, distance: float) -> Figures:
+def figures_of(vehicle: Vehicle, legs: Sequence[Stop], place: Places, path: Path) -> Figures:
     if not (customers := customers_of(vehicle, legs)):
         return Figures()
     duty = (finish := finish_of(vehicle, legs, place)) - legs[0].depart
+    distance = path.distance()
     cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * duty
-    cost += fines_for(customers, place)
+    cost += fines_for(customers, place) + vehicle.driving_cost * path.driving()
     cost += (vehicle.overtime_cost or 0.0) * beyond(finish, vehicle.shift_end)
     return Figures(cost, distance, 1, waiting_on(vehicle, legs, place))
 

@@ -12,6 +12,7 @@ from ..._base.errors import flag, number
 from ..._base.storage import Json
 from ..day.place import BREAK, Place, past
 from ..day.vehicle import ANYWHERE, Vehicle, depots_of, is_customer
+from ..travel.traffic import Way, takes_from, takes_until
 from .lateness import beyond, closes_at, done_by
 from .setup import stay_at
 from .skills import may_serve
@@ -69,7 +70,7 @@ def done_at(stop: Stop, place: Place) -> float:
 def timed_stops(
     vehicle: Vehicle,
     ids: Sequence[str],
-    legs: Iterable[tuple[float, bool]],
+    legs: Iterable[tuple[Way, bool]],
     ready: float,
     place: Places,
     holds: Mapping[str, float],
@@ -77,7 +78,7 @@ def timed_stops(
 ) -> list[Stop]:
     """Set off just in time, never towards a customer that has not yet asked, and on no trip before
     its deliveries are ordered. A depot's hold is for its last visit. A break may begin when the
-    vehicle is `free`, even before it is `ready` for a leg. Each other stop has a leg: its time, and
+    vehicle is `free`, even before it is `ready` for a leg. Each other stop has a leg: its way, and
     whether it stays at the same place."""
     places, depots, stops, legs = list(map(place, ids)), depots_of(vehicle), [], iter(legs)
     waits, ordered, held = [], 0.0, dict(holds)
@@ -91,8 +92,11 @@ def timed_stops(
             begins = max(free, vehicle.break_start)
             stops.append(Stop(BREAK, begins, begins, done=(free := begins + vehicle.break_time)))
             continue
-        (leg, same), depart = next(legs), max(ready, free, wait)
-        depart = max(depart, opens_for(there, depart + leg) - leg)
+        (way, same), depart = next(legs), max(ready, free, wait)
+        leg = takes_from(way, depart)
+        if (opens := opens_for(there, depart + leg)) - leg > depart:
+            leg = takes_until(way, opens)
+            depart = max(depart, opens - leg)
         stops.append(Stop(there.id, depart, depart + leg, same_place=same))
         free = depart + leg + stay_at(there, same)
     return stops

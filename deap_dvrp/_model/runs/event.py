@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..._base.errors import number, whole
 from ..._base.storage import Json
@@ -18,7 +18,7 @@ class Event:
     ----------
     kind : str
         ``cancel``, ``correct``, ``delay``, ``arrived``, ``finished``, ``failed``, ``position``,
-        ``assign``, ``retire`` or ``join``.
+        ``assign``, ``retire``, ``join`` or ``traffic``.
     time : float
     eras : int
         How many eras had been committed by then.
@@ -26,7 +26,7 @@ class Event:
     id : str or None
         The stop concerned.
     until : float or None
-        Of a delay, or when a failed stop is open again.
+        Of a delay or of traffic, or when a failed stop is open again.
     moved, stranded, declined : tuple of str
         Planned customers that another vehicle took over, and those that none could: the mandatory
         or promised ones, and the others.
@@ -46,6 +46,8 @@ class Event:
         then done.
     others : tuple
         For each other vehicle that lost a fixed stop, its number, an `index` and a `was`.
+    factor : float or None
+        Of traffic.
     """
 
     kind: str
@@ -67,6 +69,7 @@ class Event:
     added: float | None = None
     makespan: float | None = None
     others: tuple[tuple[int, int, tuple[Stop, ...]], ...] = ()
+    factor: float | None = field(default=None, kw_only=True)
 
 
 CONSEQUENCES = ("moved", "stranded", "declined", "late")

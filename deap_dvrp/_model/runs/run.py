@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
@@ -13,10 +14,11 @@ from ..._base.errors import number, whole
 from ..._base.storage import Json, PathLike, read_document, write_document
 from ..day.objectives import Objectives, by_cost, stored_objectives
 from ..day.place import Place, past
-from ..day.vehicle import Vehicle, pace_of, shown_id, vehicle_to_json, vehicles_from_json
+from ..day.vehicle import Vehicle, shown_id, vehicle_to_json, vehicles_from_json
 from ..logbook import Logbook
 from ..rules.cost import Figures, figures_of, total
 from ..rules.duty import leaves_late, start_hold
+from ..rules.legs import Path
 from ..rules.punctuality import SPREAD, Punctual
 from ..rules.route import (
     Stop,
@@ -33,6 +35,7 @@ from ..rules.route import (
     without_break,
 )
 from ..rules.setup import same_places
+from ..travel.traffic import Traffic, with_factor
 from .event import Event, as_expected, event_from_json, event_to_json, revisions
 from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, leaving, plan_row
 from .snapshot import Leg, Snapshot
@@ -215,7 +218,8 @@ class Run(Tabular):
         record, snapshot, routes = self.eras[era], self._snapshot, Schedule(self.vehicles)
         index = record.chosen if plan is None else range(len(record.front))[plan]
         holds = record.holds if index == record.chosen else ()
-        punctual = punctual_of(self).counts(self.objectives)
+        traffic = traffic_in(self, record.front.number)
+        said = punctual_of(self).counts(self.objectives) or traffic
         for k, vehicle in enumerate(self.vehicles):
             if k >= len(record.driven):  # It joined later.
                 routes.append(standstill(vehicle))
@@ -226,16 +230,16 @@ class Run(Tabular):
             if last and last is stops[-1]:
                 stops[-1] = _before_delays(last, place(last.id), ready, self.statuses)
             ids = still_to_visit(vehicle, stops, record.front[index].stops[k])
-            pace, own = pace_of(vehicle, self.settings.get("speed", 1.0)), holds[k] if holds else {}
-            times = [snapshot.times[leg] * pace for leg in _legs(ids)]
-            legs = list(zip(times, same_places(snapshot.spots, without_break(ids)), strict=True))
+            own, ways = holds[k] if holds else {}, path_in(self, k, ids).ways(traffic)
+            legs = list(zip(ways, same_places(snapshot.spots, without_break(ids)), strict=True))
             timed = partial(timed_stops, vehicle, ids[1:], legs, ready, place)
             free = min(ready, free_since(vehicle, stops, place))
             late = leaves_late(vehicle) or (by_cost(self.objectives) and not record.plan.own)
-            if index != record.chosen and punctual:
+            if index != record.chosen and said:
                 own = leaving(record.front[index], k)
             elif index != record.chosen and not last and late:
-                own = start_hold(vehicle, timed({}, free), place)
+                early = legs_of(vehicle, timed({}, free))
+                own = start_hold(vehicle, early, [s.arrive - s.depart for s in early], place)
             stops += timed(own, free)
             routes.append(stops or standstill(vehicle))
         return routes
@@ -300,10 +304,11 @@ def punctual_of(run: Run) -> Punctual:
 def without_map(run: Run) -> Run:
     """Enough for the measures, in a fraction of the memory."""
     legs = legs_used((), run.routes, run.vehicles)
-    driven = {leg: time for leg, time in run._snapshot.times.items() if leg in legs}
-    return replace(
-        run, _snapshot=replace(run._snapshot, points={}, times=driven, streets={}, backdrop=None)
-    )
+    snapshot = run._snapshot
+    tables = {"": snapshot.times} | snapshot.tables
+    tables = {name: {leg: own[leg] for leg in legs & own.keys()} for name, own in tables.items()}
+    driven: Json = {"times": tables.pop(""), "tables": tables}
+    return replace(run, _snapshot=replace(snapshot, points={}, streets={}, backdrop=None, **driven))
 
 
 def without_details(run: Run) -> Run:
@@ -350,17 +355,27 @@ def still_optional(run: Run, era: int) -> set[str]:
     return {id for id in optional if not places[id].pickup_id}.difference(*run.eras[era].driven)
 
 
-def _distance(run: Run, vehicle: int) -> float:
-    ids = [run.vehicles[vehicle].start, *(stop.id for stop in run.routes[vehicle])]
-    times, speed = run._snapshot.times, run.settings.get("speed", 1.0)
-    return sum(times[a, b] for a, b in _legs(ids) if a != b) * speed
+def path_in(run: Run, vehicle: int, ids: Sequence[str] | None = None) -> Path:
+    """Through these places, or along its whole route."""
+    own = run.vehicles[vehicle]
+    ids = [own.start, *(stop.id for stop in run.routes[vehicle])] if ids is None else ids
+    return run._snapshot.path(own, ids, run.settings.get("speed", 1.0))
+
+
+def traffic_in(run: Run, era: float = math.inf) -> Traffic:
+    """As it was known when an era was planned, or at the end."""
+    traffic = run._snapshot.traffic
+    for event in run.events:
+        if event.factor is not None and event.eras <= era:
+            traffic = with_factor(traffic, event.factor, event.time, event.until or math.inf)
+    return traffic
 
 
 def figures(run: Run) -> list[Figures]:
     """Of each vehicle's day."""
     place = run._snapshot.place
     return [
-        figures_of(own, legs_of(own, route), place, _distance(run, k))
+        figures_of(own, legs_of(own, route), place, path_in(run, k))
         for k, (own, route) in enumerate(zip(run.vehicles, run.routes, strict=True))
     ]
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import compress
-from pathlib import Path
+from itertools import compress, pairwise
+from pathlib import PurePath
 
 import numpy as np
 
@@ -14,9 +14,12 @@ from ..._base.storage import Json, pack, unpack
 from ..day.instance import Instance, drivable_times, rows_of, spots_of, travel_of, vroom_of
 from ..day.place import BREAK, REST, Place, place_to_json
 from ..day.times import parse_clock
+from ..day.vehicle import Vehicle
+from ..rules.legs import Path
 from ..rules.route import without_break
 from ..travel.geometry import far_off
 from ..travel.network import Network
+from ..travel.traffic import Traffic, traffic_of
 
 Leg = tuple[str, str]
 Point = tuple[float, ...]
@@ -44,6 +47,8 @@ class Snapshot:
     vroom: Json | None = None  # what an answer in VROOM's format needs, if that was read
     load_unit: str = ""  # of the loads that are plain numbers
     spots: dict[str, int] = field(default_factory=dict)  # as `spots_of` has them
+    tables: dict[str, dict[Leg, float]] = field(default_factory=dict)  # as `Travel` has them
+    traffic: Traffic = ()
 
     @classmethod
     def of(cls, instance: Instance, legs: Iterable[Leg]) -> Snapshot:
@@ -61,9 +66,11 @@ class Snapshot:
             for leg, pair in zip(used, pairs, strict=True):
                 line = map(tuple, travel.network.line(paths[pair]))
                 streets[leg] = [shared.setdefault(point, point) for point in line]
-        times = dict(
-            zip(used, drivable_times(instance, origins, destinations).tolist(), strict=True)
-        )
+
+        def table(name: str) -> dict[Leg, float]:
+            values = drivable_times(instance, origins, destinations, name)
+            return dict(zip(used, values.tolist(), strict=True))
+
         return cls(
             places,
             instance.depot,
@@ -72,15 +79,17 @@ class Snapshot:
             instance.day_start,
             travel.geographic,
             points,
-            times,
+            table(""),
             streets,
             dict(instance.details),
-            Path(instance.account.source).name if instance.account else None,
+            PurePath(instance.account.source).name if instance.account else None,
             _backdrop(travel.network, travel.points),
             instance.in_metres,
             vroom_of(instance),
             "".join(instance.kinds[:1]),
             spots_of(instance),
+            {name: table(name) for name in travel.tables},
+            travel.traffic,
         )
 
     @property
@@ -92,6 +101,15 @@ class Snapshot:
     def place(self, id: str) -> Place:
         """Of any stop of a route."""
         return REST if id == BREAK else self.places[id]
+
+    def path(self, vehicle: Vehicle, ids: Sequence[str], speed: float) -> Path:
+        legs = list(pairwise(without_break(ids)))
+
+        def read(name: str) -> np.ndarray:
+            table = self.tables[name] if name else self.times
+            return np.array([table[a, b] if a != b else 0.0 for a, b in legs])
+
+        return Path(vehicle, speed, self.tables, read)
 
     def line(self, ids: Sequence[str]) -> list[Point]:
         """The points that a vehicle passes when it visits these places in order."""
@@ -107,6 +125,8 @@ class Snapshot:
             [*leg, time, [corners.setdefault(p, len(corners)) for p in self.streets.get(leg, [])]]
             for leg, time in self.times.items()
         ]
+        tables = {name: [own[leg] for leg in self.times] for name, own in self.tables.items()}
+        more = {"vroom": self.vroom, "spots": self.spots, "tables": tables, "traffic": self.traffic}
         return {
             "places": [
                 {**place_to_json(p), "point": self.points.get(id)} for id, p in self.places.items()
@@ -123,7 +143,7 @@ class Snapshot:
             "backdrop": self.backdrop,
             "in_metres": self.in_metres,
             "load_unit": self.load_unit,
-        } | {name: own for name, own in (("vroom", self.vroom), ("spots", self.spots)) if own}
+        } | {name: own for name, own in more.items() if own}
 
     @classmethod
     def from_json(cls, data: Json) -> Snapshot:
@@ -137,6 +157,15 @@ class Snapshot:
         corners = [_point(*corner) for corner in data["corners"]]
         if data["day_start"] is not None and parse_clock(data["day_start"]) is None:
             raise ValueError(f"day_start is {data['day_start']!r}")
+        legs = [(places[a].id, places[b].id) for a, b, *_ in data["legs"]]
+
+        def table(values: Iterable[object]) -> dict[Leg, float]:
+            return {leg: number("leg", own) for leg, own in zip(legs, values, strict=True)}
+
+        tables = {name: table(own) for name, own in data.get("tables", {}).items()}
+        traffic = traffic_of(data.get("traffic", ()))
+        if any(period.table not in ("", *tables) for period in traffic):
+            raise ValueError("a period of its traffic has no times")
         return cls(
             places,
             places[data["depot"]].id,
@@ -145,7 +174,7 @@ class Snapshot:
             data["day_start"],
             bool(data["geographic"]),
             {p["id"]: _point(*p["point"]) for p in data["places"] if drawable},
-            {(places[a].id, places[b].id): number("leg", time) for a, b, time, _ in data["legs"]},
+            table(time for _, _, time, _ in data["legs"]),
             {(a, b): [corners[i] for i in path] for a, b, _, path in data["legs"] if corners},
             {
                 id: {title: str(text) for title, text in own.items()}
@@ -157,6 +186,8 @@ class Snapshot:
             data.get("vroom"),
             str(data.get("load_unit", "")),
             {id: whole("a spot", data["spots"][id], 0) for id in places if "spots" in data},
+            tables,
+            traffic,
         )
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,21 +12,59 @@ from ..._base.errors import LARGEST_NUMBER, InputError, PlaceError, listing, one
 from ..._base.storage import Json, pack, unpack
 from .geometry import ROUNDINGS, distances, numbers
 from .network import Network
+from .traffic import Period, Traffic, traffic_of
 
 #: Rows computed at once, which keeps temporary arrays in the processor's cache.
 BLOCK_ROWS = 32
 #: A matrix that grows gets room for up to this many more places.
 SPARE_ROWS = 500
 
+#: The table of the legs' lengths, where these are not their times by the speed.
+DISTANCES = "distances"
+
 # By the id of such a room, the matrices that lie in it.
 _in_use: dict[int, list[weakref.ref[np.ndarray]]] = {}
+
+
+def matrix_of(given: object) -> np.ndarray:
+    times = numbers("the matrix", given)
+    if times.ndim != 2 or times.shape[0] != times.shape[1]:
+        raise InputError(f"the matrix must be square, not of shape {times.shape}")
+    own = times.diagonal()
+    np.fill_diagonal(times, np.where((own >= 0) & (own <= LARGEST_NUMBER), own, 0))
+    usable = (times >= 0) & ((times <= LARGEST_NUMBER) | np.isinf(times))
+    for row, column in np.argwhere(~usable)[:1]:
+        raise PlaceError(
+            f"the travel time in row {row}, column {column} must be at least 0, or inf, "
+            f"not {times[row, column]}",
+            int(row),
+        )
+    return times
+
+
+def period_table(index: int) -> str:
+    return f"times in period {index + 1}"
+
+
+def times_table(profile: str) -> str:
+    return profile and f"times of {profile}"
+
+
+def distances_table(profile: str) -> str:
+    return f"{DISTANCES} of {profile}" if profile else DISTANCES
+
+
+def lengths_table(tables: Collection[str], profile: str) -> str | None:
+    """The one that a vehicle goes by, if there is any."""
+    return next((name for name in (distances_table(profile), DISTANCES) if name in tables), None)
 
 
 @dataclass(frozen=True, eq=False)
 class Travel:
     """Where places are and how long it takes between them. Places are row numbers.
 
-    With a `matrix` it is looked up; otherwise it follows from the `points`.
+    With a `matrix` it is looked up; otherwise it follows from the `points`. Further `tables` have
+    the distances, and the times of profiles and periods. The empty name stands for the usual times.
     """
 
     points: np.ndarray | None = None  # (places, 2): x and y, or lon and lat
@@ -36,6 +74,8 @@ class Travel:
     matrix: np.ndarray | None = None
     network: Network | None = None
     nodes: np.ndarray | None = None  # each place's node in the network
+    tables: Mapping[str, np.ndarray] = field(default_factory=dict)
+    traffic: Traffic = ()
 
     def __post_init__(self) -> None:
         positive("speed", self.speed)
@@ -47,19 +87,7 @@ class Travel:
     def tabulated(
         cls, matrix: object, points: np.ndarray | None = None, geographic: bool = False
     ) -> Travel:
-        times = numbers("the matrix", matrix)
-        if times.ndim != 2 or times.shape[0] != times.shape[1]:
-            raise InputError(f"the matrix must be square, not of shape {times.shape}")
-        own = times.diagonal()
-        np.fill_diagonal(times, np.where((own >= 0) & (own <= LARGEST_NUMBER), own, 0))
-        usable = (times >= 0) & ((times <= LARGEST_NUMBER) | np.isinf(times))
-        for row, column in np.argwhere(~usable)[:1]:
-            raise PlaceError(
-                f"the travel time in row {row}, column {column} must be at least 0, or inf, "
-                f"not {times[row, column]}",
-                int(row),
-            )
-        return cls(points, geographic, matrix=times)
+        return cls(points, geographic, matrix=matrix_of(matrix))
 
     @classmethod
     def on_streets(
@@ -76,28 +104,51 @@ class Travel:
         assert places is not None
         return len(places)
 
-    def times(self, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
-        """Travel times for index arrays that broadcast against each other."""
-        if self.matrix is not None:
-            return np.where(origins == destinations, 0.0, self.matrix[origins, destinations])
+    def times(self, origins: np.ndarray, destinations: np.ndarray, table: str = "") -> np.ndarray:
+        """Travel times, or another table's values, for index arrays that broadcast."""
+        if (matrix := self.tables[table] if table else self.matrix) is not None:
+            return np.where(origins == destinations, 0.0, matrix[origins, destinations])
         assert self.points is not None
         distance = distances(self.points[origins], self.points[destinations], self.geographic)
         return ROUNDINGS[self.rounding](distance) / self.speed
 
-    def way_round(self, origin: int, destination: int) -> float:
+    def way_round(self, origin: int, destination: int, table: str = "") -> float:
         """The least time by way of other places."""
         from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
-        graph = csgraph_from_dense(self.matrix, null_value=np.inf)
+        graph = csgraph_from_dense(self.tables[table] if table else self.matrix, null_value=np.inf)
         return float(dijkstra(graph, indices=origin)[destination])
 
-    def among(self, places: np.ndarray) -> np.ndarray:
+    def among(self, places: np.ndarray, table: str = "") -> np.ndarray:
         """The square matrix of travel times among some places."""
         matrix = np.empty((len(places), len(places)))
         for first in range(0, len(places), BLOCK_ROWS):
             block = slice(first, first + BLOCK_ROWS)
-            matrix[block] = self.times(places[block, None], places[None, :])
+            matrix[block] = self.times(places[block, None], places[None, :], table)
         return matrix
+
+    def with_tables(self, tables: Mapping[str, np.ndarray], ids: Sequence[str]) -> Travel:
+        """A leg that cannot be driven is missing from all, and no other from any."""
+        missing = np.isinf(self.matrix) if self.matrix is not None else np.zeros((1, 1), bool)
+        for name, table in tables.items():
+            if table.shape != (len(self),) * 2:
+                raise InputError(
+                    f"the {name} must be {len(self)} by {len(self)}, not {table.shape}"
+                )
+            for a, b in np.argwhere(np.isinf(table) & ~missing)[:1]:
+                raise InputError(f"the {name} lack the leg from {ids[a]!r} to {ids[b]!r}")
+        own = {name: np.where(missing, np.inf, table) for name, table in tables.items()}
+        return replace(self, tables={**self.tables, **own})
+
+    def with_traffic(
+        self, periods: Sequence[Period], tables: Mapping[str, np.ndarray], ids: Sequence[str]
+    ) -> Travel:
+        """In the place of any that it has."""
+        old = {period.table for period in self.traffic}
+        kept = {name: table for name, table in self.tables.items() if name not in old}
+        if tables and any(name.startswith("times of") for name in kept):
+            raise InputError("beside profiles, traffic can only have factors, and no matrices")
+        return replace(self, tables=kept, traffic=traffic_of(periods)).with_tables(tables, ids)
 
     def with_point(self, point: np.ndarray, geographic: bool, id: str, start: int) -> Travel:
         """Add a place by its coordinates, of shape (1, 2)."""
@@ -107,7 +158,9 @@ class Travel:
             )
         if self.matrix is not None:
             raise InputError("travel times are a matrix here: give times_to and times_from")
-        return replace(self, points=self._points_with(point, geographic))
+        grown = replace(self, points=self._points_with(point, geographic))
+        places, new = np.arange(len(self)), np.array([len(self)])
+        return grown._with_rows(self, {"": np.array([grown.times(new, places)] * 2)})
 
     def with_node(self, node: np.ndarray, id: str, start: int) -> Travel:
         """Add a place at a node of the network, of shape (1,)."""
@@ -116,38 +169,36 @@ class Travel:
         away = self.network.lengths(node, self.nodes)[0] / self.speed
         towards = self.network.lengths(node, self.nodes, backwards=True)[0] / self.speed
         point = None if self.network.points is None else self.network.points[node]
-        grown = self.with_times(away, towards, point, self.geographic)
+        grown = self.with_times({"": np.array([away, towards])}, point, self.geographic)
         return replace(grown, network=self.network, nodes=np.append(self.nodes, node))
 
     def with_times(
-        self, away: np.ndarray, towards: np.ndarray, point: np.ndarray | None, geographic: bool
+        self, rows: Mapping[str, np.ndarray], point: np.ndarray | None, geographic: bool
     ) -> Travel:
-        """Add a place by its travel times. Without a point, the places lose theirs."""
-        matrix = self._grown()
-        matrix[-1, :-1], matrix[:-1, -1], matrix[-1, -1] = away, towards, 0
+        """Add a place by its values in some tables, from it and to it. Without a point, the places
+        lose theirs."""
+        old = self.among(np.arange(len(self))) if self.matrix is None else self.matrix
         drawable = point is not None and self.points is not None
         points = self._points_with(point, geographic) if drawable else None
-        return replace(self, points=points, matrix=matrix, network=None, nodes=None)
+        grown = replace(self, points=points, matrix=_grown(old, rows[""]), network=None, nodes=None)
+        return grown._with_rows(self, rows)
 
-    def _grown(self) -> np.ndarray:
-        """The matrix with one more row and column. They lie in spare room around it if that is
-        free, so that a request does not cost a copy of the whole."""
-        size, old = len(self), self.matrix
-        room = None if old is None else old.base
-        views = _in_use.get(id(room))
-        if (
-            room is None
-            or views is None
-            or len(room) == size
-            or any(view is not None and len(view) > size for view in (ref() for ref in views))
-        ):
-            room = np.zeros((size + 1 + min(size // 4, SPARE_ROWS),) * 2)
-            room[:size, :size] = self.among(np.arange(size)) if old is None else old
-            weakref.finalize(room, _in_use.pop, id(room), None)
-        matrix = room[: size + 1, : size + 1]
-        _in_use[id(room)] = [ref for ref in _in_use.get(id(room), []) if ref() is not None]
-        _in_use[id(room)].append(weakref.ref(matrix))
-        return matrix
+    def _with_rows(self, old: Travel, rows: Mapping[str, np.ndarray]) -> Travel:
+        """In the other tables, its legs are to their times as those of the nearest place are."""
+        tables, near, places = {}, rows[""].sum(axis=0).argmin(keepdims=True), np.arange(len(old))
+        for name, table in old.tables.items():
+            usual, own = (
+                np.array([old.times(near, places, each), old.times(places, near, each)])
+                for each in ("", name)
+            )
+            known = (usual > 0) & (usual < np.inf)
+            ratios = np.full(
+                usual.shape, own[known].sum() / usual[known].sum() if known.any() else 1
+            )
+            ratios[known] = own[known] / usual[known]
+            guess = np.where(np.isinf(rows[""]), np.inf, np.nan_to_num(rows[""], posinf=0) * ratios)
+            tables[name] = _grown(table, rows.get(name, guess))
+        return replace(self, tables=tables)
 
     def with_last_at(self, row: int) -> Travel:
         """The last place takes the place of an earlier one."""
@@ -158,6 +209,7 @@ class Travel:
             points=None if self.points is None else self.points[order],
             matrix=None if self.matrix is None else self.matrix[np.ix_(order, order)],
             nodes=None if self.nodes is None else self.nodes[order],
+            tables={name: table[np.ix_(order, order)] for name, table in self.tables.items()},
         )
 
     def _points_with(self, point: np.ndarray | None, geographic: bool) -> np.ndarray:
@@ -167,7 +219,9 @@ class Travel:
         return np.vstack([self.points, point])
 
     def to_json(self) -> Json:
-        return {
+        tables = {name: pack(table, "<f8") for name, table in self.tables.items()}
+        more: Json = {"tables": tables, "traffic": self.traffic}
+        return {name: own for name, own in more.items() if own} | {
             "points": None if self.points is None else self.points.tolist(),
             "geographic": self.geographic,
             "speed": self.speed,
@@ -187,7 +241,30 @@ class Travel:
             data["matrix"] and unpack(data["matrix"], "<f8"),
             data["network"] and Network.from_json(data["network"]),
             data["nodes"] and np.array(data["nodes"]),
+            {name: unpack(table, "<f8") for name, table in data.get("tables", {}).items()},
+            traffic_of(data.get("traffic", ())),
         )
+
+
+def _grown(old: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """A matrix with one more row and column. They lie in spare room around it if that is free, so
+    that a request does not cost a copy of the whole."""
+    size, room = len(old), old.base
+    views = _in_use.get(id(room))
+    if (
+        room is None
+        or views is None
+        or len(room) == size
+        or any(view is not None and len(view) > size for view in (ref() for ref in views))
+    ):
+        room = np.zeros((size + 1 + min(size // 4, SPARE_ROWS),) * 2)
+        room[:size, :size] = old
+        weakref.finalize(room, _in_use.pop, id(room), None)
+    matrix = room[: size + 1, : size + 1]
+    _in_use[id(room)] = [ref for ref in _in_use.get(id(room), []) if ref() is not None]
+    _in_use[id(room)].append(weakref.ref(matrix))
+    matrix[-1, :-1], matrix[:-1, -1], matrix[-1, -1] = *rows, 0
+    return matrix
 
 
 def _check_reachable(network: Network, nodes: np.ndarray, ids: Sequence[str], depot: int) -> None:
