@@ -46,14 +46,14 @@ MEMBERS = {
     "ready request service time travel vehicles "
     "distance distance_cost fixed_cost left load objectives retired speed time_cost waiting "
     "goods orders stops crews assigned move_cost owners promised setup spots "
-    "rows coordinates measures constraints so_far lateness punctuality",
+    "rows coordinates measures constraints so_far lateness punctuality legs",
     dvrp.EraRecord: "held_back holds reasons "
     "chosen driven dropped front known logbook "
     "moved optional plan ready seconds time",
     dvrp.Front: "number objectives plans time",
     dvrp.Individual: "a d from_tours p r routes tours v",
     dvrp.Instance: "account capacity depots details fleet in_metres kinds has_deliveries has_goods "
-    "has_windows "
+    "has_windows with_traffic "
     "customers day_start depot end_depot from_coordinates "
     "from_graph from_matrix leg_times place places street_path",
     dvrp.LoopSettings: "crossover evaluations generation_cost generation_share mu polish seconds",
@@ -68,12 +68,12 @@ MEMBERS = {
     dvrp.Run: "events reasons vehicles eras load makespan routes save schedule settings statuses "
     "cost distance objectives",
     dvrp.Stop: "arrive depart done failed id late same_place",
-    dvrp.Vehicle: "max_overtime overtime_cost "
+    dvrp.Vehicle: "max_overtime overtime_cost profile driving_cost max_driving "
     "capacity end id shift_end shift_start skills start "
     "distance_cost fixed_cost reload time_cost count group speed details "
     "max_stops max_distance max_duty break_start break_end break_time",
     dvrp.Quote: "added arrive cost fits late lateness makespan overtime reason vehicle",
-    dvrp.Event: "added cost makespan others presumed reopened "
+    dvrp.Event: "factor added cost makespan others presumed reopened "
     "aboard declined eras id index kind late moved stranded time until vehicle was",
 }
 
