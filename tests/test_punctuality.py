@@ -212,3 +212,11 @@ def test_the_summary_the_schedule_and_the_command_show_the_risk(tmp_path, capsys
     assert main(["rehearse", "run.json", "--spread", "1%"]) == 0
     said = " ".join(capsys.readouterr().out.split())
     assert "100.0% on time" in said and "--on-time" not in said and "no overtime" in said
+
+
+def test_a_delayed_vehicle_does_not_arrive_before_its_delay_ends():
+    desk = dvrp.Dispatcher(read(ONE))
+    desk.commit(desk.plan()[0])
+    desk.delay(0, 125, now=50)
+    found = dvrp.rehearse(desk.run())
+    assert found.chances["a"] == 1 and found.arrivals["a"] == (125, 125)

@@ -49,8 +49,8 @@ class Person:
     def _table(self, front: Front) -> list[str]:
         steps = [(b[0] - a[0], a[1] - b[1]) for a, b in pairwise(map(point_of, front))]
         rates = [more / less for more, less in steps]
-        # Plans may end a moment apart, so there a bar shows what the step itself costs.
-        bars = [more for more, _ in steps] if front.objectives[1] == "makespan" else rates
+        # Plans may be a hair apart in a measure, so there a bar shows what the step itself costs.
+        bars = rates if front.objectives[1] == "missed" else [more for more, _ in steps]
         shown = [("", "")] + [
             (
                 f"+{rate:.2f}" if max(rates) >= 1 else f"+{rate:.3g}",

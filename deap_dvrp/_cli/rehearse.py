@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 
 from .._dispatch.storage.record import read_run
 from .._files.cells.text import table, wrapped
@@ -40,9 +41,10 @@ def _customers(day: Run, found: Rehearsal) -> list[str]:
     rows = (
         (own.id, stop.id, to_the_minute(begins_at(stop, place(stop.id)), start))
         + tuple(to_the_minute(time, start) for time in found.arrivals[stop.id])
+        + (to_the_minute(due, start) if (due := place(stop.id).window_end) < math.inf else "",)
         + (f"{found.chances[stop.id]:.0%}",)
         for own, route in zip(day.vehicles, day.routes, strict=True)
         for stop in route
         if stop.id in found.chances and not stop.failed
     )
-    return table(("vehicle", "id", "planned", "from", "to", "chance of being late"), rows)
+    return table(("vehicle", "id", "planned", "from", "to", "due", "chance of being late"), rows)

@@ -463,10 +463,7 @@ class Dispatcher:
 
         This replaces its last delay, so it can also shorten one.
         """
-        k, end = (
-            self._vehicle(vehicle),
-            number("until", self._clock("until", until), self._time(now)),
-        )
+        k, end = self._vehicle(vehicle), self._until(until, now)
         return self._live(
             "delay", now, lambda f, t: changes.delay(f, k, end, t), vehicle=k, until=end
         )
@@ -622,6 +619,15 @@ class Dispatcher:
             now, then = (told(each, self.instance.day_start) for each in (self.now, time))
             raise InputError(f"time cannot go back from {now} to {then}")
         return time
+
+    def _until(self, until: Time, now: Time | None) -> float:
+        end, time = number("until", self._clock("until", until)), self._time(now)
+        if end < time:
+            start = self.instance.day_start
+            raise InputError(
+                f"until must be at least {told(time, start)}, which is now, not {until}"
+            )
+        return end
 
     def _vehicle(self, vehicle: int | str) -> int:
         ids = [own.id for own in self.vehicles]

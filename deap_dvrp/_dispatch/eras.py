@@ -16,6 +16,7 @@ from .._kernels.search.problem import has_rules, problem_of
 from .._model.day.instance import order_of
 from .._model.day.objectives import by_cost
 from .._model.day.place import BREAK, Place
+from .._model.day.times import told
 from .._model.eras.era import Era, freeze
 from .._model.rules.duty import leaves_late
 from .._model.rules.route import legs_of
@@ -106,13 +107,14 @@ def _offer(
     state: State, era: Era, plans: tuple[Plan, ...], population: list[Individual], began: float
 ) -> None:
     fleet, now, vehicles = state.fleet, era.time, range(len(state.fleet.vehicles))
+    when = told(now, fleet.instance.day_start)
     if broken := [own.name for own in era.constraints if plans[0].own[own.name]]:
         warnings.warn(
-            f"no plan found in the era at {now:g} keeps {listing(broken)}, so those that come "
+            f"no plan found in the era at {when} keeps {listing(broken)}, so those that come "
             "closest are offered",
             stacklevel=4,
         )
-    _warn_if_too_late(era, plans)
+    _warn_if_too_late(era, plans, when)
     musts = set(compress(era.customers, era.mandatory))
     musts.update(compress(era.goods.orders if era.goods else (), era.mandatory))
     reasons = reasons_in(era, problem_of(era)) if has_rules(era) or not era.vehicles else {}
@@ -139,7 +141,7 @@ def _offer(
     state.searches += 1
 
 
-def _warn_if_too_late(era: Era, plans: tuple[Plan, ...]) -> None:
+def _warn_if_too_late(era: Era, plans: tuple[Plan, ...], when: str) -> None:
     """Those who have been reached, or are known to be late, are past helping."""
     if wanted := era.punctuality.on_time:
         counts = (era.punctuality.unsure + sum(map(len, plan.tours)) for plan in plans)
@@ -147,8 +149,9 @@ def _warn_if_too_late(era: Era, plans: tuple[Plan, ...]) -> None:
         share = 1 - max(own / max(count, 1) for own, count in zip(late, counts, strict=True))
         if share < wanted - 1e-9:
             warnings.warn(
-                f"no plan found in the era at {era.time:g} reaches {100 * wanted:g}% in time, so "
-                f"the most punctual is offered, with {math.floor(1000 * share) / 10:g}%",
+                f"no plan found in the era at {when} reaches {100 * wanted:g}% in time, so the "
+                f"most punctual is offered, with {math.floor(1000 * share) / 10:g}% of those who "
+                "are not late already; a longer search or another vehicle may do better",
                 stacklevel=5,
             )
 

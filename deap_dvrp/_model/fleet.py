@@ -6,7 +6,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 from operator import attrgetter
@@ -17,10 +17,10 @@ from .day.load import added
 from .day.objectives import MAKESPAN_MISSED, Objectives, by_cost
 from .day.own import Functions
 from .day.place import BREAK, past
-from .day.vehicle import ANYWHERE, Vehicle, is_customer, pace_of
+from .day.vehicle import Vehicle, is_customer, pace_of
 from .rules.breaks import break_due, lacks_break
 from .rules.cost import Figures, figures_of
-from .rules.duty import day_ends, leaves_late, start_hold
+from .rules.duty import leaves_late, mark_late, start_hold
 from .rules.lateness import done_by
 from .rules.legs import Path
 from .rules.limits import has_limits, over_limits
@@ -349,13 +349,7 @@ class Fleet:
         if self.instance.has_goods:
             self._note_goods(vehicle, tour, now)
         route = self.routes[vehicle] = self.route_with(vehicle, tour, now, holds)
-        for index, stop in enumerate(route[first:], first):
-            closes = own.break_end if stop.id == BREAK else self.instance.place(stop.id).window_end
-            late = past(stop.arrive, closes)
-            if stop.id == own.end or (index == len(route) - 1 and own.end == ANYWHERE):
-                late |= past(self.finish(vehicle, route[: index + 1]), day_ends(own, route))
-            if (late := late and (stop.failed or stop.id not in self.cancelled)) != stop.late:
-                route[index] = replace(stop, late=bool(late))
+        mark_late(own, route, first, self.instance.place, self.cancelled)
 
     def _note_goods(self, vehicle: int, tour: Sequence[str], now: float) -> None:
         """Where the goods for the stops of this tour come aboard, unless they are."""

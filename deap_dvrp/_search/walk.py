@@ -36,6 +36,8 @@ STRANDED_PRIZES, BARRIER_PRIZES = 3.0, 2.0
 STIFFNESS, DRIFT = 0.02, 2e-4
 #: A walk that is to keep customers on time begins with this share of the usual price of a late one.
 FIRST_LATE_PRICE = 0.3
+#: While no known plan has enough on time, that price rises at this rate over the whole budget.
+LATE_RISE = 1e8
 #: A sweep is handed its targets in at most so many steps.
 TARGETS = 256
 #: The moves that make a random neighbour, and how many steps it takes at most.
@@ -105,7 +107,9 @@ def carry_out(
     vectors = with_deadline(vectors, era, 0.0 if quickest else job.phases[0].deadline)
     vectors = with_margin(vectors, era, _price_of_late(era, job.phases[0]))
     plan, archive = empty_plan(problem, job.seed), empty_archive(problem, job.front.records)
-    plan.state["late_price"] = late
+    plan.state["late_price"] = late * LATE_RISE ** (
+        (end - begin) * (job.front.records.shortfall > 0)
+    )
     if penalty is not None:
         plan.penalty[:] = penalty
     for phase in job.phases:

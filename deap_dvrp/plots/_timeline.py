@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from .._model.day.place import BREAK, REST
@@ -15,6 +16,7 @@ from ._style import GREY, axes, colour, fixed_count, literal, time_axis
 
 FIXED_ALPHA = 0.4
 BREAK_STYLE: dict[str, Any] = {"facecolor": "white", "edgecolor": GREY, "hatch": "////", "lw": 0.7}
+LATE_STYLE: dict[str, Any] = {"marker": "v", "color": "#b3261e", "ms": 5, "ls": ""}
 
 
 def plot_timeline(
@@ -23,12 +25,12 @@ def plot_timeline(
     """A row per vehicle: thin while it drives, thick while it serves, empty while it waits.
 
     Fixed legs are paler than planned ones, a square marks a depot between two trips, a break is
-    hatched, and vertical lines mark the decisions so far. `era` and `plan` are as for
-    :func:`plot_tours`.
+    hatched, a triangle marks a late stop, and vertical lines mark the decisions so far. `era` and
+    `plan` are as for :func:`plot_tours`.
     """
     ax, record, places = axes(ax), run.eras[era], snapshot_of(run).places
-    homes = snapshot_of(run).depots
-    for vehicle, route in enumerate(run.schedule(era, plan)):
+    homes, routes = snapshot_of(run).depots, run.schedule(era, plan)
+    for vehicle, route in enumerate(routes):
         fixed = fixed_count(record, vehicle)
         for stops, alpha in (route[:fixed], FIXED_ALPHA), (route[fixed:], 1.0):
             driving = [(stop.depart, stop.arrive - stop.depart) for stop in stops]
@@ -45,6 +47,8 @@ def plot_timeline(
             ax.broken_barh([span], (vehicle - 0.3, 0.6), **BREAK_STYLE)
         if depots:
             ax.plot(depots, [vehicle] * len(depots), "s", mfc="white", mec="black", ms=5, mew=0.8)
+        if late := [stop.arrive for stop in route if stop.late]:
+            ax.plot(late, [vehicle - 0.38] * len(late), **LATE_STYLE)
     for earlier in run.eras[: record.front.number + 1]:
         ax.axvline(earlier.time, color=GREY, lw=0.6, ls=":", zorder=0)
     ax.set(xlabel="time", ylabel="vehicle", ylim=(len(run.routes) - 0.5, -0.5))
@@ -55,8 +59,9 @@ def plot_timeline(
         Patch(color=GREY, alpha=FIXED_ALPHA, label="fixed"),
         Patch(color=GREY, label="planned"),
         *[Patch(**BREAK_STYLE, label="break")] * any(own.break_time for own in run.vehicles),
+        *[Line2D([], [], **LATE_STYLE, label="late")] * any(s.late for r in routes for s in r),
     ]
     ax.legend(
-        handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, fontsize=8, frameon=False
+        handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=4, fontsize=8, frameon=False
     )
     return ax

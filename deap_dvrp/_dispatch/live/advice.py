@@ -20,8 +20,9 @@ def helpful_reload(state: State) -> str | None:
     place, tried = fleet.instance.place, [k for k in fleet.active if not fleet.vehicles[k].reload]
     left = [id for id, s in statuses.items() if s == Status.STRANDED and not place(id).pickup_id]
     for k in sorted(tried, key=lambda k: fleet.finish(k, fleet.routes[k]))[: TRIED * bool(left)]:
+        unfit = [id for id in left[:TRIED] if not inserted(fleet, k, id, state.now)]
         own = fleet.vehicles[k] = replace(fleet.vehicles[k], reload=fleet.vehicles[k].start)
-        for id in left[:TRIED]:
+        for id in unfit:
             if own.start in (inserted(fleet, k, id, state.now) or ()):
                 return own.start
     return None

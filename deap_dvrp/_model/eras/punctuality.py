@@ -39,7 +39,7 @@ def punctuality_of(fleet: Fleet, vehicles: Sequence[int], now: float) -> Punctua
     late, unsure, courses = 0, 0, []
     for k in vehicles:
         own, fixed, reported = fleet.vehicles[k], fleet.fixed(k, now), fleet.reported.get(k, 0)
-        course = course_of(own, fixed, fleet.instance.place, reported)
+        course = course_of(own, fixed, fleet.instance.place, reported, [fleet.held_until[k]])
         for index, stop in enumerate(fixed):
             if is_customer(own, stop.id) and (stop.failed or stop.id not in fleet.cancelled):
                 late, unsure = late + stop.late, unsure + (index >= reported and not stop.late)

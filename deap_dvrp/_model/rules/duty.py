@@ -6,10 +6,11 @@ The `legs` that these functions take are timed as early as can be. Each has one 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from ..day.place import BREAK, past, slack
-from ..day.vehicle import Vehicle
+from ..day.vehicle import ANYWHERE, Vehicle
 from ..travel.traffic import Passage, Way, takes_from, takes_until
 from .punctuality import Margins, safe_departure
 from .route import Places, Stop, customers_of, finish_of, legs_of, timed_stops
@@ -126,3 +127,16 @@ def duty_ends(vehicle: Vehicle, route: Sequence[Stop]) -> float:
 def day_ends(vehicle: Vehicle, route: Sequence[Stop]) -> float:
     """When it is to be done, by its shift and its longest duty."""
     return min(vehicle.shift_end, duty_ends(vehicle, route))
+
+
+def mark_late(
+    vehicle: Vehicle, route: list[Stop], first: int, place: Places, cancelled: Collection[str] = ()
+) -> None:
+    """From a stop of a whole route on, in place."""
+    for index, stop in enumerate(route[first:], first):
+        closes = vehicle.break_end if stop.id == BREAK else place(stop.id).window_end
+        late = past(stop.arrive, closes)
+        if stop.id == vehicle.end or (index == len(route) - 1 and vehicle.end == ANYWHERE):
+            late |= past(finish_of(vehicle, route[: index + 1], place), day_ends(vehicle, route))
+        if (late := late and (stop.failed or stop.id not in cancelled)) != stop.late:
+            route[index] = replace(stop, late=bool(late))

@@ -7,7 +7,7 @@ one. The driver first leaves as planned, then goes on at once, and waits at the 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -85,9 +85,10 @@ class Leg(NamedTuple):
 
 
 def course_of(
-    vehicle: Vehicle, route: Sequence[Stop], place: Places, reported: int
+    vehicle: Vehicle, route: Sequence[Stop], place: Places, reported: int, delays: Collection[float]
 ) -> dict[int, Leg]:
-    """By the index of its stop, each leg from the last of so many that have been `reported`."""
+    """By the index of its stop, each leg from the last of so many that have been `reported`. One
+    that is to arrive just as one of the vehicle's `delays` ends has no more to drive by then."""
     first, course = max(len(route) - len(legs_of(vehicle, route)), reported - 1), {}
     ordered, orders = 0.0, dict[int, float]()
     for index in reversed(range(first, len(route))):
@@ -109,7 +110,8 @@ def course_of(
             due = there.window_end if is_customer(vehicle, stop.id) and stop.done is None else None
             window = opens, *_gap_after(there, opens)
             due = math.inf if due is None else due + 2 * slack(due)
-            course[index] = Leg(held, stop.arrive - stop.depart, *window, due, stay)
+            leg = (stop.arrive, 0.0) if stop.arrive in delays else (held, stop.arrive - stop.depart)
+            course[index] = Leg(*leg, *window, due, stay)
     return course
 
 

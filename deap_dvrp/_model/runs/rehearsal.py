@@ -14,7 +14,8 @@ from ..day.place import BREAK, past, slack
 from ..day.vehicle import ANYWHERE
 from ..rules.punctuality import WHOLE_DAY, course_of, punctual_in
 from ..rules.route import begins_at, customers_of, finish_of
-from .run import Run, in_vain, punctual_of, snapshot_of
+from ..travel.traffic import arrivals
+from .run import Run, in_vain, path_in, punctual_of, snapshot_of, traffic_in
 from .tables import Tabular
 
 DAYS, MOST_DAYS = 3000, 100_000
@@ -86,23 +87,23 @@ def rehearse(
     spread = punctual_in(punctual_of(run).spread if spread is None else spread, None).spread
     days, seed = whole("days", days, 1, MOST_DAYS), whole("seed", seed, 0)
     place = snapshot_of(run).place
-    chances, arrivals, overtime = dict[str, float](), dict[str, tuple[float, float]](), 0.0
+    chances, ranges, overtime = dict[str, float](), dict[str, tuple[float, float]](), 0.0
     for k, (own, route) in enumerate(zip(run.vehicles, run.routes, strict=True)):
         if not customers_of(own, route):
             continue
         skipped, finish = in_vain(run, route), np.array(finish_of(own, route, place))
         for stop in (s for i, s in enumerate(route) if s.id in run.statuses and i not in skipped):
             chances[stop.id] = float(stop.late)
-            arrivals[stop.id] = (begins_at(stop, place(stop.id)),) * 2
+            ranges[stop.id] = (begins_at(stop, place(stop.id)),) * 2
         random = np.random.default_rng([seed, k])
         for index, late, begins, done in _driven(run, k, spread, days, random):
             id, finish = route[index].id, done if own.end == ANYWHERE else begins
             if id in run.statuses and index not in skipped and late is not None:
                 early, last = np.quantile(begins, RANGE).tolist()
-                chances[id], arrivals[id] = late, (early, last)
+                chances[id], ranges[id] = late, (early, last)
         over = finish - own.shift_end
         overtime += float(np.where(over > slack(own.shift_end), over, 0).mean())
-    return Rehearsal(chances, arrivals, overtime, spread, days)
+    return Rehearsal(chances, ranges, overtime, spread, days)
 
 
 def rehearsal_of(run: Run) -> Rehearsal | None:
@@ -119,10 +120,15 @@ def _driven(
     and when its service begins and ends on each day."""
     route, place, reported = run.routes[vehicle], snapshot_of(run).place, _reported(run, vehicle)
     day, now = _factors(random, WHOLE_DAY * spread, days), np.zeros(days)
-    for index, leg in course_of(run.vehicles[vehicle], route, place, reported).items():
-        there = place(route[index].id)
+    own, traffic = run.vehicles[vehicle], traffic_in(run)
+    delays = {e.until or 0.0 for e in run.events if e.vehicle == vehicle and e.kind == "delay"}
+    legs = [index for index, stop in enumerate(route) if stop.id != BREAK] * bool(traffic)
+    ways = dict(zip(legs, path_in(run, vehicle).ways(traffic), strict=False))
+    for index, leg in course_of(own, route, place, reported, delays).items():
+        there, now = place(route[index].id), np.maximum(now, leg.held)
         driving, staying = day * _factors(random, spread, (2, days))
-        now = np.maximum(now, leg.held) + leg.takes * driving + leg.rest
+        takes = arrivals(ways[index], now) - now if leg.takes and traffic else leg.takes
+        now = now + takes * driving + leg.rest
         late = float((now > leg.due).mean()) if index >= reported else None
         starts, ends = np.array(there.windows or [(leg.opens, math.inf)]).T
         begins = np.maximum(now, starts[np.searchsorted(ends[:-1] + slack(ends[:-1]), now)])

@@ -17,7 +17,7 @@ from ..day.place import Place, past
 from ..day.vehicle import Vehicle, shown_id, vehicle_to_json, vehicles_from_json
 from ..logbook import Logbook
 from ..rules.cost import Figures, figures_of, total
-from ..rules.duty import leaves_late, start_hold
+from ..rules.duty import leaves_late, mark_late, start_hold
 from ..rules.legs import Path
 from ..rules.punctuality import SPREAD, Punctual
 from ..rules.route import (
@@ -241,6 +241,7 @@ class Run(Tabular):
                 early = legs_of(vehicle, timed({}, free))
                 own = start_hold(vehicle, early, [s.arrive - s.depart for s in early], place)
             stops += timed(own, free)
+            mark_late(vehicle, stops, len(record.driven[k]), place)
             routes.append(stops or standstill(vehicle))
         return routes
 
