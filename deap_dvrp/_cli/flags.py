@@ -115,6 +115,9 @@ def _add_travel(group: Group) -> None:
         time,
     )
     flag(group, "--matrix FILE", "take travel times from this table, from row to column, or OSRM")
+    flag(group, "--distances FILE", "take the legs' lengths from this table, for cost and range")
+    summary = "travel times change through the day, by this table of from, and factor or matrix"
+    flag(group, "--traffic FILE", summary)
     flag(group, "--roads FILE", "drive along this road network, which is in GraphML")
     flag(group, "--weight NAME", "on roads, add up this attribute of the edges (default: length)")
     summary = "round distances between x and y in this way (default: none, or the file's own)"

@@ -12,6 +12,7 @@ from .._model.day.place import Place
 from .._model.day.vehicle import EVERY_SKILL
 from .._model.eras.era import freeze
 from .._model.fleet import Fleet
+from .._model.travel.travel import DISTANCES
 from .._search.reasons import BATCH, BY_BREAK, OUT_OF_REACH, reasons_in
 
 _PER_HOUR = {"s": 3600, "min": 60, "h": 1}
@@ -79,7 +80,7 @@ def _reach(fleet: Fleet) -> Iterator[str]:
     if 2 * sum(why in OUT_OF_REACH for why in never_served(fleet, sample).values()) > len(sample):
         travel, unit = travel_of(instance), instance.account and instance.account.time_unit
         speed = f"a speed of {travel.speed:g}"
-        if instance.in_metres and unit:
+        if instance.in_metres and unit and DISTANCES not in travel.tables:
             speed = f"{travel.speed * _PER_HOUR[unit] / 1000:.3g} km/h"
         yield (
             f"at {speed}, most customers are out of reach within their windows or the shifts; "

@@ -56,6 +56,8 @@ class Listing:
     kinds: tuple[str, ...] = ()
     vroom: Json | None = None
     bare: bool = False  # whether its first row lacks what the others say of a job
+    tables: dict[str, np.ndarray] = field(default_factory=dict)  # beside the matrix, as in `Travel`
+    in_metres: bool = False  # whether its source of travel times has distances in metres
 
     def state_fleet(self, vehicles: list[Vehicle], how: str = "it allows up to") -> None:
         self.fleet = tuple(vehicles)

@@ -41,6 +41,8 @@ def _ways(instance: Instance) -> str:
     unit = {"s": "second", "min": "minute", "h": "hour"}.get(known or "", "unit of time")
     if travel.network is None and travel.matrix is not None:
         return "travel times from a matrix"
+    if travel.network is not None and travel.network.measured:
+        return "streets at their own travel times"
     pace = f"{travel.speed:g} {'metres ' * instance.in_metres}per {unit}"
     if usual := _in_kmh(instance, travel.speed):
         pace += f" ({usual})"

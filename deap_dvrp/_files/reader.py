@@ -12,7 +12,7 @@ import numpy as np
 from .._base.errors import InputError, PlaceError, listing, one_of
 from .._base.storage import MAX_BYTES, Json, PathLike
 from .._model.day.account import Account
-from .._model.day.instance import COLUMNS, Instance, assemble, travel_of, with_other_loads
+from .._model.day.instance import COLUMNS, Instance, assemble, with_other_loads
 from .._model.day.times import clock_text
 from .._model.travel.geometry import ROUNDINGS
 from .benchmarks.solomon import is_solomon, read_solomon
@@ -28,6 +28,7 @@ from .tables.misfits import without_misfits
 from .tables.reading import Reading, rules_in
 from .tables.table import read_table, table_in
 from .travel.layouts import MatrixSource
+from .travel.traffic import MAX_TRAFFIC_BYTES, read_traffic
 from .travel.ways import Ways, speed_in
 from .vroom.problem import is_vroom, read_vroom, with_free_start
 
@@ -55,6 +56,8 @@ def read_instance(
     values: Mapping[str, float] | None = None,
     details: bool = True,
     homes: Any = None,
+    distances: Any = None,
+    traffic: Any = None,
 ) -> Instance:
     """Read a table of places (CSV or xlsx), a problem in VROOM's JSON, or a benchmark file.
 
@@ -102,6 +105,8 @@ def read_instance(
         A fleet's table that says where its vehicles start or end. These places become depots, so
         the file needs none. Its headers also help to tell the loads and the skills. A dict has
         the ``path``, ``columns`` and ``sheet`` of :func:`read_fleet`.
+    distances, traffic : path, open file or pandas.DataFrame, optional
+        A matrix of the legs' lengths, and a table of periods. See :doc:`/howto/travel`.
 
     Returns
     -------
@@ -127,6 +132,13 @@ def read_instance(
         *speed_in(speed),
         rounding,
         decimal,
+        None if distances is None else MatrixSource(distances, MAX_BYTES, encoding),
+        ()
+        if traffic is None
+        else read_traffic(
+            Source(traffic, MAX_TRAFFIC_BYTES, encoding), start and start.minutes, decimal
+        ),
+        encoding,
     )
     text, name = source.text or "", source.name
 
@@ -138,6 +150,8 @@ def read_instance(
     if is_vroom(text):
         others: dict[str, object] = {
             "matrix": matrix is not None,
+            "distances": distances is not None,
+            "matrix of a period": any(own.matrix for own in ways.traffic),
             "depot": depot,
             "end_depot": end_depot,
             "day_start": day_start,
@@ -193,7 +207,7 @@ def _instance(
     try:
         instance = _assembled(name, found, depots, ways)
     except InputError:
-        if len(depots) == 2:
+        if len(depots) == 2 or found.vroom:
             raise
         kept = [row for row, entry in enumerate(found.entries) if entry.id not in depots[2:]]
         found.entries = [found.entries[row] for row in kept]  # They may have no travel times.
@@ -209,8 +223,7 @@ def _instance(
         account=found.account,
         fleet=found.fleet,
         _vroom=found.vroom,
-        in_metres=instance.in_metres
-        or (roads is not None and ways.weight == "length" and travel_of(instance).geographic),
+        in_metres=instance.in_metres or found.in_metres,
         details={entry.id: entry.details for entry in found.entries if details and entry.details},
     )
 

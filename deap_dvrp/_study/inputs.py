@@ -16,6 +16,7 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.storage import Json, pack, unpack
+from .._files.config import FILES
 from .._files.reader import read_instance
 from .._model.day.account import Account
 from .._model.day.instance import (
@@ -102,7 +103,7 @@ def matches(pattern: str, root: Path) -> list[Path]:
 
 
 def read(path: Path, reading: Json, root: Path) -> Instance:
-    files: Json = {name: root / str(reading[name]) for name in ("matrix", "roads") if reading[name]}
+    files: Json = {name: root / str(reading[name]) for name in FILES if reading.get(name)}
     return read_instance(path, **reading | files)
 
 

@@ -2,6 +2,7 @@ import gzip
 import json
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import deap_dvrp as dvrp
@@ -109,3 +110,34 @@ def test_the_town_agrees_with_networkx():
         nx.dijkstra_path_length(graph, a, b, "length") / 2 for a, b in zip(nodes, nodes[1:])
     ]
     assert town.leg_times(ids) == pytest.approx(expected)
+
+
+def test_timed_roads_keep_the_lengths_of_the_quickest_paths():
+    random, graph = np.random.default_rng(1), nx.grid_2d_graph(6, 6).to_directed()
+    for *_, data in graph.edges(data=True):
+        data.update(travel_time=random.uniform(1, 9), length=random.uniform(50, 90))
+    nodes = [(0, 0), (5, 5), (2, 4), (4, 1)]
+    desk = dvrp.Dispatcher(dvrp.Instance.from_graph(graph, nodes[:3], weight="travel_time"))
+    desk.request("3", node=nodes[3])
+    desk.commit(desk.plan()[0])
+    stops = [nodes[0], *(nodes[int(stop.id)] for stop in desk.routes[0])]
+    paths = [nx.shortest_path(graph, *leg, "travel_time") for leg in zip(stops, stops[1:])]
+    assert desk.run().distance == pytest.approx(
+        sum(nx.path_weight(graph, p, "length") for p in paths)
+    )
+
+
+def test_a_place_on_roads_keeps_its_own_coordinates(tmp_path):
+    graph = nx.Graph([("a", "b", {"length": 700})])
+    nx.set_node_attributes(graph, {"a": {"x": 16.3, "y": 48.2}, "b": {"x": 16.31, "y": 48.2}})
+    desk = dvrp.Dispatcher(
+        dvrp.Instance.from_graph(graph, coordinates=[(48.2, 16.3), (48.203, 16.31)])
+    )
+    desk.request("new", lat=48.198, lon=16.31)
+    desk.commit(desk.plan()[0])
+    dvrp.write_geojson(desk.run(), tmp_path / "day.json")
+    line, _, *doors = (
+        f["geometry"] for f in json.loads((tmp_path / "day.json").read_text())["features"]
+    )
+    assert [door["coordinates"] for door in doors] == [[16.31, 48.203], [16.31, 48.198]]
+    assert {lat for _, lat in line["coordinates"]} == {48.2}

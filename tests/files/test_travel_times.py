@@ -61,3 +61,84 @@ def test_negative_durations():
     assert osrm(times=np.where(TIMES == 4, -0.1, TIMES)).leg_times(["1", "2"]) == [0]
     with pytest.raises(dvrp.InputError, match="from '1' to '2' must be .* not -40"):
         osrm(times=np.where(TIMES == 4, -40, TIMES))
+
+
+PLAIN = "id,type\n0,depot\n1,\n2,\n"
+
+
+def square(matrix, corner=""):
+    rows = (f"{k},{','.join(map(str, row))}\n" for k, row in enumerate(matrix))
+    return io.StringIO(f"{corner},0,1,2\n{''.join(rows)}")
+
+
+def test_an_osrm_table_prices_its_distances_and_times_its_durations():
+    answer = {"durations": [[0, 240, 300], [260, 0, 480], [310, 470, 0]]}
+    answer["distances"] = [[0, 1500, 2000], [1600, 0, 3400], [2100, 3300, 0]]
+    matrix = io.StringIO(json.dumps(answer))
+    day = dvrp.read_instance(io.StringIO(PLAIN), matrix=matrix, day_start="08:00")
+    vans = dvrp.read_fleet(io.StringIO("id,Cost per km\nvan,2\n"), day)
+    run = dvrp.solve(day, vans, objectives="cost")
+    assert run.eras[0].plan.tours == (("2", "1"),) and run.distance == 6900
+    assert (run.cost, run.makespan) == pytest.approx((13.8, 1030 / 60))
+
+
+@pytest.mark.parametrize("corner, metres", [("", 1), ("km", 1000)])
+def test_distances_are_a_second_matrix(corner, metres, tmp_path):
+    lengths = np.array([[0, 9, 1], [1, 0, 9], [9, 1, 0]])
+    files = {"matrix": square(lengths.T), "distances": square(lengths, corner)}
+    day = dvrp.read_instance(io.StringIO(PLAIN), **files)
+    quick, cheap = (dvrp.solve(day, objectives=own) for own in ("makespan", "cost"))
+    assert (quick.makespan, quick.distance, quick.eras[0].plan.cost) == (3, *[27 * metres] * 2)
+    cheap.save(tmp_path / "run.json")
+    assert dvrp.Run.load(tmp_path / "run.json").distance == 3 * metres and cheap.makespan == 27
+    assert day.in_metres == bool(corner)
+
+
+def test_distances_must_have_every_leg():
+    with pytest.raises(dvrp.InputError, match="distances lack the leg from '1' to '2'"):
+        lengths = square(np.where(TIMES[1, 2] == TIMES, np.inf, TIMES))
+        dvrp.read_instance(io.StringIO(PLAIN), matrix=square(TIMES), distances=lengths)
+
+
+@pytest.mark.parametrize(
+    "table, start, expected",
+    [
+        ("from,factor\n30,2\n90,1\n", None, [(0, 1), (30, 2), (90, 1)]),
+        ("From;Factor\n07:00;1,5\n09:00;1\n", "08:00", [(0, 1.5), (60, 1)]),
+        (
+            "from,to,factor\n9:00,10:00,2\n10:00,11:00,3\n",
+            "8:00",
+            [(0, 1), (60, 2), (120, 3), (180, 1)],
+        ),
+        ("from,factor\n22:00,2\n01:00,3\n", "20:00", [(0, 1), (120, 2), (300, 3)]),
+        ("from,factor\n06:00,2\n09:00,1\n", "20:00", [(0, 1), (600, 2), (780, 1)]),
+    ],
+)
+def test_a_table_of_traffic(table, start, expected):
+    files = {"matrix": square(TIMES), "traffic": io.StringIO(table)}
+    legs = dvrp.Era.first(dvrp.read_instance(io.StringIO(PLAIN), day_start=start, **files)).legs
+    assert list(zip(legs.begins, legs.factors)) == expected
+
+
+@pytest.mark.parametrize(
+    "table, cause",
+    [
+        ("from,factor\n90,2\n30,1\n", "line 3.*must rise"),
+        ("from,factor\n0,0\n", "line 2.*factor must be.*0.01"),
+        ("from,factor\n0,\n", "line 2.*needs a factor or a matrix"),
+        ("from,factor\n08:00,2\n", "--day-start"),
+        ("from,matrix\n0,nowhere.csv\n", "nowhere.csv"),
+        ("hour,slower\n0,2\n", "needs the columns from"),
+    ],
+)
+def test_a_wrong_table_of_traffic(table, cause):
+    with pytest.raises(dvrp.InputError, match=cause):
+        dvrp.read_instance(io.StringIO(PLAIN), matrix=square(TIMES), traffic=io.StringIO(table))
+
+
+def test_a_period_has_a_matrix_beside_its_table(tmp_path):
+    (tmp_path / "rush.csv").write_text(square(np.full((3, 3), 1200), "seconds").read())
+    (tmp_path / "traffic.csv").write_text("from,matrix,factor\n08:05,rush.csv,2\n")
+    files = {"matrix": square(np.full((3, 3), 10)), "traffic": tmp_path / "traffic.csv"}
+    run = dvrp.solve(dvrp.read_instance(io.StringIO(PLAIN), day_start="08:00", **files))
+    assert [stop.arrive for stop in run.routes[0]] == [25, 65, 105] and run.distance == 30

@@ -90,7 +90,8 @@ def _same_ways(old: Instance, new: Instance, pairs: list[tuple[Place, Place]]) -
         others = np.concatenate([np.roll(rows, 1), np.full_like(rows, rows[-1])])
         ends = np.tile(rows, 2), others
         times.append(np.concatenate([travel.times(*way) for way in (ends, ends[::-1])]))
-        points += [] if travel.points is None else [travel.points[rows]]
+        where = travel.points if travel.nodes is None else travel.nodes
+        points += [] if where is None else [where[rows]]
     return (len(points) < 2 or np.array_equal(*points)) and _but_for_a_unit(*times)
 
 

@@ -21,6 +21,7 @@ from ..._model.day.vehicle import (
     Vehicle,
     has_costs,
 )
+from ..._model.travel.travel import DISTANCES
 from ..cells.kinds import BLANKS, TRUTHS
 from ..cells.moments import parse_day_start
 from ..cells.numerals import decimal_mark, readings
@@ -74,7 +75,9 @@ def _read(table: Table, instance: Instance, details: bool, reading: Reading) -> 
     kinds = choose_columns(found, instance, reading.rules)
     timing = Timing(found, reading, reading.decimal or _mark(found, kinds) or day.mark)
     timing.fix(day.time_unit or day_unit(table.sheet.path, timing.stated(SHIFT), reading))
-    speed = travel_of(instance).speed, day.units.get("speed")
+    travel = travel_of(instance)
+    timed = DISTANCES in travel.tables and travel.matrix is not None and not day.units.get("speed")
+    speed = travel.speed, day.units.get("speed"), timed
     fields = Values(found, timing, instance.in_metres, *speed).read()
     fields["id"] = _ids(found)
     fields |= {role: _depots(found, role, reading, instance) for role in ("start", "end", "reload")}

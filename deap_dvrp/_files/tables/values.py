@@ -45,13 +45,15 @@ def _priced_unit(per: str, words: Sequence[str]) -> str | None:
 
 @dataclass
 class Values:
-    """`speed` is the day's, and `speed_unit` the unit in which the user gave that."""
+    """`speed` is the day's, and `speed_unit` the unit in which the user gave that. If it is
+    `timed`, its travel times are given, and follow from no speed."""
 
     found: Columns
     timing: Timing
     in_metres: bool = False
     speed: float = 1.0
     speed_unit: str | None = None
+    timed: bool = False
 
     def read(self) -> dict[str, list[Any]]:
         """By field, what each row has. An empty cell is None."""
@@ -134,14 +136,14 @@ class Values:
 
     def _speeds(self, role: Role) -> Numbers:
         unit, units = self.timing.unit, self.found.account.units
-        known = self.in_metres and unit
+        known = self.in_metres and not self.timed and unit
         sizes = {u: size * SECONDS[unit or "s"] for u, size in SPEEDS.items()} if known else None
         speeds = self._amounts(role, speed_unit, sizes)
         if self.speed_unit and sizes and role.name not in units:
             units[role.name] = self.speed_unit
             speeds = [own and own * sizes[self.speed_unit] for own in speeds]
         odd = [max(own / self.speed, self.speed / own) > ODD_SPEED for own in speeds if own]
-        doubted = odd and all(odd) and (self.in_metres or self._is_guessed(role))
+        doubted = odd and all(odd) and (known or self._is_guessed(role))
         self._doubt(role, doubted, f"in that of the day's speed of {self.speed:g}", "(km/h)")
         return speeds
 
@@ -196,10 +198,15 @@ class Values:
                 f"end the header with 'per {'km' if per == 'distance' else 'hour'}' or the like",
             )
         if own is None and name not in found.named:
-            means = {"distance": "latitudes and longitudes", "time": "--day-start or --time-unit"}
+            means = {
+                "distance": "latitudes and longitudes, or --distances with a unit",
+                "time": "--day-start or --time-unit",
+            }
             raise InputError(
                 f"{title!r} is per {unit}, but this day has no unit of {per}, as it would with "
                 f"{means[per]}; if its {per}s are in {unit}, give {found.flag} {name}={title!r}"
+                + ", but without --distances they are its travel times"
+                * (per == "distance")
             )
         sizes = METRES if per == "distance" else SECONDS
         return sizes[own] / sizes[unit] if own and unit else 1.0

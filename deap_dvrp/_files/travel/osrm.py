@@ -13,7 +13,7 @@ from ..._base.storage import PathLike
 from ..._model.travel.geometry import distances
 from ..cells.text import warn
 
-#: OSRM's rounding can make a duration so many seconds less than 0.
+#: OSRM's rounding can make a duration or a distance so much less than 0.
 ROUNDING = 1.0
 #: A waypoint may be so many metres farther from its place than OSRM says that it was moved.
 NEAR = 30
@@ -32,32 +32,35 @@ def is_osrm(text: str | None) -> bool:
 
 def read_osrm(
     path: PathLike, text: str, ids: Sequence[str], points: np.ndarray | None, notes: list[str]
-) -> np.ndarray:
-    """The seconds among the places. Its waypoints are matched with their `points`, if there are
-    both. Otherwise it has their order."""
+) -> dict[str, np.ndarray]:
+    """Its `durations` in seconds and its `distances` in metres, as far as it has them. Its
+    waypoints are matched with the places' `points`, if there are both. Otherwise it has their
+    order."""
     try:
         answer = json.loads(text)
         if answer.get("code", "Ok") != "Ok":
             raise InputError(f"{path}: OSRM answered {answer['code']!r}: {answer.get('message')}")
-        times = np.array(answer["durations"], dtype=float)
+        names = [name for name in ("durations", "distances") if answer.get(name)] or ["durations"]
+        tables = {name: np.array(answer[name], dtype=float) for name in names}
     except InputError:
         raise
     except (ValueError, TypeError, LookupError, RecursionError, OverflowError) as error:
         raise InputError(
             f"{path}: not JSON with the durations of OSRM's table service: {error}"
         ) from error
-    if times.shape != (len(ids),) * 2:
-        raise InputError(
-            f"{path}: expected {len(ids)} by {len(ids)} durations, one for each row of the table "
-            f"of places, not {times.shape}"
-        )
+    for name, table in tables.items():
+        if table.shape != (len(ids),) * 2:
+            raise InputError(
+                f"{path}: expected {len(ids)} by {len(ids)} {name}, one for each row of the table "
+                f"of places, not {table.shape}"
+            )
     sources, targets = (_waypoints(answer.get(n), len(ids)) for n in ("sources", "destinations"))
     if points is None and sources is not None:
         points, sources = sources.points, sources._replace(moved=0 * sources.moved)
     rows, columns = (_order(own, points, len(ids)) for own in (sources, targets))
     if (np.diff(rows) < 0).any() or (np.diff(columns) < 0).any():
         notes.append("OSRM's places are in another order, and are matched by their coordinates")
-        times = times[np.ix_(rows, columns)]
+        tables = {name: table[np.ix_(rows, columns)] for name, table in tables.items()}
     away = np.zeros(len(ids))
     for own, order in (sources, rows), (targets, columns):
         if own is not None and points is not None:
@@ -69,15 +72,20 @@ def read_osrm(
             f"the times for {listing(far[:10])} are those of a road up to {away.max() / 1000:.1f} "
             "km away; the answer may be for other places, or OSRM's map may not reach them",
         )
-    np.fill_diagonal(times, 0)
-    for a, b in np.argwhere((times < -ROUNDING) | (times > LARGEST_NUMBER))[:1]:
-        raise InputError(
-            f"{path}: the duration from {ids[a]!r} to {ids[b]!r} must be a finite number of at "
-            f"least 0, not {times[a, b]:g}"
-        )
-    if below := np.count_nonzero(times < 0):
-        notes.append(f"{below} of OSRM's durations are just below 0, and count as 0")
-    return np.where(np.isnan(times), np.inf, np.maximum(times, 0))
+    for name, table in tables.items():
+        np.fill_diagonal(table, 0)
+        for a, b in np.argwhere((table < -ROUNDING) | (table > LARGEST_NUMBER))[:1]:
+            raise InputError(
+                f"{path}: the {name[:-1]} from {ids[a]!r} to {ids[b]!r} must be a finite number of "
+                f"at least 0, not {table[a, b]:g}"
+            )
+        if below := np.count_nonzero(table < 0):
+            notes.append(f"{below} of OSRM's {name} are just below 0, and count as 0")
+    return {name: without_nulls(table) for name, table in tables.items()}
+
+
+def without_nulls(table: np.ndarray) -> np.ndarray:
+    return np.where(np.isnan(table), np.inf, np.maximum(table, 0))
 
 
 def _waypoints(given: Any, count: int) -> Waypoints | None:

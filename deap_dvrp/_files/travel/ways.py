@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from ..._base.errors import InputError, PlaceError, positive
-from ..._base.storage import PathLike
+from ..._base.storage import MAX_BYTES, PathLike
 from ..._model.travel.geometry import as_points
 from ..._model.travel.network import Network
-from ..._model.travel.travel import Travel
+from ..._model.travel.traffic import Period
+from ..._model.travel.travel import DISTANCES, Travel, period_table
 from ..cells.source import Source
 from ..cells.text import warn
 from ..cells.units import METRES, SECONDS, SPEEDS, header_unit, speed_unit
@@ -23,9 +26,11 @@ from .graphml import read_graphml
 from .layouts import MatrixSource
 from .matrix import all_labels, labels_of, read_matrix
 from .osrm import is_osrm, read_osrm
+from .traffic import Stated
 
 #: On the globe, a speed without a unit is doubted outside of these, in km/h.
 SLOWEST, FASTEST = 3, 250
+ASK_FOR_BOTH = "ask OSRM for annotations=duration,distance"
 
 
 def speed_in(given: object) -> tuple[float | None, str | None]:
@@ -63,6 +68,9 @@ class Ways:
     speed_unit: str | None
     rounding: str | None
     decimal: str | None
+    distances: MatrixSource | None = None
+    traffic: Sequence[Stated] = ()
+    encoding: str | None = None
 
     def _unit(self) -> dict[str, str]:
         """The unit of time that the source is known to have. A speed replaces it."""
@@ -112,6 +120,41 @@ class Ways:
         return float(f"{speed:.12g}")
 
     def travel(self, path: PathLike, found: Listing, ids: Sequence[str], start: int) -> Travel:
+        travel, notes = self._as_given(path, found, ids, start), found.account.notes
+        if self.distances is not None:
+            lengths, unit = self._tables(self.distances, found, ids), self.distances.unit or ""
+            if (unit := "m" if is_osrm(self.distances.text) else unit) in SECONDS:
+                raise InputError(f"{self.distances.name}: holds times in {unit}, and no distances")
+            own = lengths.get("distances" if is_osrm(self.distances.text) else "durations")
+            if own is None:
+                raise InputError(f"{self.distances.name}: has no distances; {ASK_FOR_BOTH}")
+            with _blaming(self.distances.name):
+                travel = travel.with_tables({DISTANCES: own * METRES.get(unit, 1)}, ids)
+            found.in_metres = unit in METRES
+            notes.append(f"distances: {self.distances.name}" + f", in {unit}" * bool(unit))
+        files = list(dict.fromkeys(own.matrix for own in self.traffic if own.matrix))
+        names = {file: period_table(index) for index, file in enumerate(files)}
+        tables = {names[file]: self._of_period(file, found, ids, travel) for file in files}
+        periods = [
+            Period(t, factor, names[file] if file else "") for t, factor, file in self.traffic
+        ]
+        notes += [f"traffic: {len(periods)} period{'s' * (len(periods) > 1)}"] * bool(periods)
+        return travel.with_traffic(periods, tables, ids) if periods else travel
+
+    def _of_period(
+        self, file: Path, found: Listing, ids: Sequence[str], usual: Travel
+    ) -> np.ndarray:
+        """Unless it names a unit, it has that of the day's matrix."""
+        source = MatrixSource(file, MAX_BYTES, self.encoding)
+        unit = "s" if is_osrm(source.text) else source.unit or ""
+        times = self._durations(source, self._tables(source, found, ids))
+        with _blaming(file):
+            usual.with_tables({"times": times}, ids)
+        if unit in SECONDS and found.account.time_unit:
+            return times * (SECONDS[unit] / SECONDS[found.account.time_unit])
+        return times / usual.speed if self.matrix is not None else times
+
+    def _as_given(self, path: PathLike, found: Listing, ids: Sequence[str], start: int) -> Travel:
         entries, account, speed = found.entries, found.account, self._speed(path, found)
         for where, unit in self._unit().items():
             speed = SECONDS[account.time_unit or unit] / SECONDS[unit]
@@ -123,18 +166,25 @@ class Ways:
             if timed and self.weight == "length":
                 warn(self.roads, "no --speed is given, so lengths count as travel times")
             network = read_graphml(self.roads, self.weight, found.geographic)
-            return Travel.on_streets(network, _nodes(network, found), speed, ids, start)
-        times, points = found.matrix, None
-        if entries[0].point is not None:
-            points = as_points([entry.point for entry in entries], found.geographic)
+            found.in_metres = network.geographic and (self.weight == "length" or network.measured)
+            own = (
+                [entry.point for entry in entries] if network.geographic == found.geographic else []
+            )
+            return Travel.on_streets(network, _nodes(network, found), speed, ids, start, own)
+        times, points, tables = found.matrix, _points(found), found.tables
         if self.matrix is not None:
             if timed and self.matrix.unit in METRES:
                 warn(self.matrix.name, "no --speed is given, so its lengths count as travel times")
-            times = self._matrix(self.matrix, found, ids, points if found.geographic else None)
+            tables = self._tables(self.matrix, found, ids)
+            times = self._durations(self.matrix, tables)
+            found.in_metres = DISTANCES in tables
+            _doubt_missing(self.matrix.name, times, ids)
         if times is not None:
-            return Travel(
-                points, found.geographic, speed, matrix=times / speed if speed != 1 else times
-            )
+            times = times / speed if speed != 1 else times
+            with _blaming(self.matrix.name if self.matrix else path):
+                return Travel(points, found.geographic, speed, matrix=times).with_tables(
+                    tables, ids
+                )
         if found.geographic and timed:
             advice = "lat and lon give metres, so --speed is needed, such as --speed 30km/h"
             roles = (
@@ -147,9 +197,14 @@ class Ways:
             warn(path, advice)
         return Travel(points, found.geographic, speed, self.rounding or found.rounding)
 
-    def _matrix(
-        self, source: Source, found: Listing, ids: Sequence[str], degrees: np.ndarray | None
-    ) -> np.ndarray:
+    def _durations(self, source: Source, tables: dict[str, np.ndarray]) -> np.ndarray:
+        if "durations" not in tables:
+            raise InputError(f"{source.name}: has no durations; {ASK_FOR_BOTH}")
+        return tables.pop("durations")
+
+    def _tables(self, source: Source, found: Listing, ids: Sequence[str]) -> dict[str, np.ndarray]:
+        """As OSRM names them. Any other file has only "durations"."""
+        degrees = _points(found) if found.geographic else None
         # A matrix without ids has the order of the table's rows, in which the end need not be last.
         order = np.argsort([entry.line for entry in found.entries], kind="stable")
         nodes = [entry.node or entry.id for entry in found.entries]
@@ -161,28 +216,44 @@ class Ways:
             rows = [id if id in labels else node for id, node in zip(ids, nodes, strict=True)]
             number = {row: index for index, row in enumerate(dict.fromkeys(rows))}
             times = read_matrix(source.sheets(), list(number), self.decimal, found.account.notes)
-            times, order = times[np.ix_(*[[number[row] for row in rows]] * 2)], np.arange(len(ids))
-            found.account.notes.append("a stop whose id the matrix lacks has the row of its node")
-            found.account.matrix = NodeMatrix(
-                source, self.decimal, dict(zip(ids, rows, strict=True))
-            )
-        elif source.text and osrm:
-            names, points = [ids[row] for row in order], None if degrees is None else degrees[order]
-            times = read_osrm(source.name, source.text, names, points, found.account.notes)
+            times = times[np.ix_(*[[number[row] for row in rows]] * 2)]
+            if source is self.matrix:
+                found.account.notes.append(
+                    "a stop whose id the matrix lacks has the row of its node"
+                )
+                found.account.matrix = NodeMatrix(
+                    source, self.decimal, dict(zip(ids, rows, strict=True))
+                )
+            return {"durations": times}
+        names, notes = [ids[row] for row in order], found.account.notes
+        if source.text and osrm:
+            points = None if degrees is None else degrees[order]
+            tables = read_osrm(source.name, source.text, names, points, notes)
         else:
-            times = read_matrix(
-                source.sheets(), [ids[row] for row in order], self.decimal, found.account.notes
-            )
+            tables = {"durations": read_matrix(source.sheets(), names, self.decimal, notes)}
         if (np.diff(order) < 0).any():
-            times = times[np.ix_(*[np.argsort(order)] * 2)]
-        if count := np.count_nonzero(np.isinf(times)):
-            a, b = np.argwhere(np.isinf(times))[0]
-            warn(
-                source.name,
-                f"{count} legs have no time and will not be driven, such as "
-                f"{ids[a]!r} to {ids[b]!r}",
-            )
-        return times
+            return {name: own[np.ix_(*[np.argsort(order)] * 2)] for name, own in tables.items()}
+        return tables
+
+
+@contextmanager
+def _blaming(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _points(found: Listing) -> np.ndarray | None:
+    points = [entry.point for entry in found.entries]
+    return None if points[0] is None else as_points(points, found.geographic)
+
+
+def _doubt_missing(source: PathLike, times: np.ndarray, ids: Sequence[str]) -> None:
+    if count := np.count_nonzero(np.isinf(times)):
+        a, b = np.argwhere(np.isinf(times))[0]
+        such = f"such as {ids[a]!r} to {ids[b]!r}"
+        warn(source, f"{count} legs have no time and will not be driven, {such}")
 
 
 def _nodes(network: Network, found: Listing) -> np.ndarray:

@@ -170,7 +170,8 @@ class Instance:
         Parameters
         ----------
         graph : networkx graph
-            Of any kind. Node attributes ``x`` and ``y`` allow snapping and pictures.
+            Of any kind. Node attributes ``x`` and ``y`` allow snapping and pictures. If `weight`
+            is a time and the edges have a ``length`` too, distances go by that.
         nodes : iterable
             The node of each place.
         coordinates : array of shape (places, 2)
@@ -186,9 +187,10 @@ class Instance:
             found = network.snap(as_points(coordinates, geographic), geographic)
         else:
             found = network.find(nodes)
+        own = () if coordinates is None else np.asarray(coordinates, float).tolist()
         return assemble(
             len(found),
-            lambda ids, start: Travel.on_streets(network, found, speed, ids, start),
+            lambda ids, start: Travel.on_streets(network, found, speed, ids, start, own),
             **places,
         )
 

@@ -114,10 +114,11 @@ class Snapshot:
     def line(self, ids: Sequence[str]) -> list[Point]:
         """The points that a vehicle passes when it visits these places in order."""
         ids = without_break(ids)
-        line = [self.points[ids[0]]]
-        for leg in zip(ids, ids[1:], strict=False):
-            line += self.streets[leg][1:] if self.streets else [self.points[leg[1]]]
-        return line
+        line = list[Point]()
+        for leg in pairwise(ids):
+            own = self.streets.get(leg) or [self.points[id] for id in leg]
+            line += own[own[:1] == line[-1:] :]
+        return line or [self.points[ids[0]]]
 
     def to_json(self) -> Json:
         corners: dict[Point, int] = {}

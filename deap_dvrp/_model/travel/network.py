@@ -29,6 +29,11 @@ class Network:
     points: np.ndarray | None  # (nodes, 2): x and y, or lon and lat
     geographic: bool
     bends: dict[tuple[int, int], list[list[float]]]  # the points inside curved edges
+    metres: np.ndarray | None = None  # each edge's length, if its weight is something else
+
+    @property
+    def measured(self) -> bool:
+        return self.metres is not None
 
     @cached_property
     def _graph(self) -> Any:
@@ -134,6 +139,24 @@ class Network:
         """Shortest path lengths from each source to each target, or back; inf if there is none."""
         return np.vstack([batch[:, targets] for batch in self._search(sources, backwards)])
 
+    def distances(
+        self, sources: np.ndarray, targets: np.ndarray, backwards: bool = False
+    ) -> np.ndarray:
+        """The sums of the `metres` along those paths."""
+        assert self.metres is not None
+        keys = self.edges.astype(np.int64) @ [len(self.nodes), 1][:: -1 if backwards else 1]
+        order, rows = np.argsort(keys), []
+        for _, trees in self._search(sources, backwards, return_predecessors=True):
+            nodes, rooted = np.arange(len(self.nodes)), trees >= 0
+            before = np.where(rooted, trees, nodes)
+            edges = np.searchsorted(keys, before * len(nodes) + nodes, sorter=order)
+            sums = self.metres[order.take(edges, mode="clip")] * rooted
+            # Each turn doubles how many edges a node has summed towards its root.
+            while ((earlier := np.take_along_axis(before, before, 1)) != before).any():
+                sums, before = sums + np.take_along_axis(sums, before, 1), earlier
+            rows.append(sums[:, targets])
+        return np.vstack(rows)
+
     def paths(self, pairs: Iterable[tuple[int, int]]) -> dict[tuple[int, int], list[int]]:
         """The nodes along the shortest path of each pair, both ends included."""
         targets: dict[int, list[int]] = {}
@@ -161,7 +184,7 @@ class Network:
 
     @cached_property
     def json(self) -> Json:
-        return {
+        return ({} if self.metres is None else {"metres": pack(self.metres, "<f8")}) | {
             "nodes": self.nodes,
             "edges": pack(self.edges, "<i4"),
             "weights": pack(self.weights, "<f8"),
@@ -179,4 +202,5 @@ class Network:
             data["points"] and unpack(data["points"], "<f8"),
             data["geographic"],
             {(a, b): line for a, b, line in data["bends"]},
+            data.get("metres") and unpack(data["metres"], "<f8"),
         )

@@ -25,6 +25,7 @@ class NetworkBuilder:
         self._index: dict[str, int] = {}
         self._points: dict[int, tuple[float, float]] = {}
         self._weights: dict[tuple[int, int], float] = {}
+        self._lengths: dict[tuple[int, int], float] = {}  # if the weight is something else
         self._shapes: dict[tuple[int, int], list[list[float]]] = {}
 
     def _number(self, node: object) -> int:
@@ -56,6 +57,10 @@ class NetworkBuilder:
         for edge in [(a, b)] if directed else [(a, b), (b, a)]:
             if weight < self._weights.get(edge, math.inf):
                 self._weights[edge] = weight
+                if self.weight != "length" and "length" in data:
+                    self._lengths[edge] = number(
+                        f"length of edge {name!r}", _float(data["length"], "length", name)
+                    )
                 self._shapes.pop(edge, None)
                 if len(shape) > 2:
                     self._shapes[edge] = shape
@@ -66,7 +71,7 @@ class NetworkBuilder:
         """Without a stated `crs`, the network is geographic if the places on it are."""
         if not self._index:
             raise InputError("the road network has no nodes")
-        points, bends = None, {}
+        points, bends, measured = None, {}, 0 < len(self._lengths) == len(self._weights)
         if len(self._points) == len(self._index):
             points = np.array([self._points[index] for index in range(len(self._index))])
             for (a, b), shape in self._shapes.items():
@@ -80,6 +85,7 @@ class NetworkBuilder:
             points,
             _in_degrees(self.crs, points) if self.crs else places_have_latitudes,
             bends,
+            np.array([self._lengths[edge] for edge in self._weights]) if measured else None,
         )
 
 

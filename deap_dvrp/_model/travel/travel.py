@@ -5,12 +5,13 @@ from __future__ import annotations
 import weakref
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from ..._base.errors import LARGEST_NUMBER, InputError, PlaceError, listing, one_of, positive
 from ..._base.storage import Json, pack, unpack
-from .geometry import ROUNDINGS, distances, numbers
+from .geometry import ROUNDINGS, as_points, distances, numbers
 from .network import Network
 from .traffic import Period, Traffic, traffic_of
 
@@ -91,13 +92,23 @@ class Travel:
 
     @classmethod
     def on_streets(
-        cls, network: Network, nodes: np.ndarray, speed: float, ids: Sequence[str], start: int
+        cls,
+        network: Network,
+        nodes: np.ndarray,
+        speed: float,
+        ids: Sequence[str],
+        start: int,
+        coordinates: Sequence[Any] = (),
     ) -> Travel:
+        """A place that has `coordinates` keeps them, and any other has those of its node."""
         positive("speed", speed)
         _check_reachable(network, nodes, ids, nodes[start])
         points = None if network.points is None else network.points[nodes]
+        if points is not None and (own := [i for i, p in enumerate(coordinates) if p is not None]):
+            points[own] = as_points([coordinates[i] for i in own], network.geographic)
         matrix = network.lengths(nodes, nodes) / speed
-        return cls(points, network.geographic, speed, "none", matrix, network, nodes)
+        tables = {DISTANCES: network.distances(nodes, nodes)} if network.measured else {}
+        return cls(points, network.geographic, speed, "none", matrix, network, nodes, tables)
 
     def __len__(self) -> int:
         places = self.points if self.matrix is None else self.matrix
@@ -129,6 +140,8 @@ class Travel:
 
     def with_tables(self, tables: Mapping[str, np.ndarray], ids: Sequence[str]) -> Travel:
         """A leg that cannot be driven is missing from all, and no other from any."""
+        if not tables:
+            return self
         missing = np.isinf(self.matrix) if self.matrix is not None else np.zeros((1, 1), bool)
         for name, table in tables.items():
             if table.shape != (len(self),) * 2:
@@ -153,23 +166,28 @@ class Travel:
     def with_point(self, point: np.ndarray, geographic: bool, id: str, start: int) -> Travel:
         """Add a place by its coordinates, of shape (1, 2)."""
         if self.network is not None and self.nodes is not None:
-            return self.with_node(
-                self.network.snap(point, geographic, self.nodes[start]), id, start
-            )
+            node = self.network.snap(point, geographic, self.nodes[start])
+            return self.with_node(node, id, start, point)
         if self.matrix is not None:
             raise InputError("travel times are a matrix here: give times_to and times_from")
         grown = replace(self, points=self._points_with(point, geographic))
         places, new = np.arange(len(self)), np.array([len(self)])
         return grown._with_rows(self, {"": np.array([grown.times(new, places)] * 2)})
 
-    def with_node(self, node: np.ndarray, id: str, start: int) -> Travel:
-        """Add a place at a node of the network, of shape (1,)."""
-        assert self.network is not None and self.nodes is not None
-        _check_reachable(self.network, node, [id], self.nodes[start])
-        away = self.network.lengths(node, self.nodes)[0] / self.speed
-        towards = self.network.lengths(node, self.nodes, backwards=True)[0] / self.speed
-        point = None if self.network.points is None else self.network.points[node]
-        grown = self.with_times({"": np.array([away, towards])}, point, self.geographic)
+    def with_node(
+        self, node: np.ndarray, id: str, start: int, point: np.ndarray | None = None
+    ) -> Travel:
+        """Add a place at a node of the network, of shape (1,), or at a `point` near that."""
+        assert (network := self.network) is not None and self.nodes is not None
+        _check_reachable(network, node, [id], self.nodes[start])
+        sums = {"": network.lengths} | ({DISTANCES: network.distances} if network.measured else {})
+        rows = {
+            name: np.vstack([own(node, self.nodes, way) for way in (False, True)])
+            for name, own in sums.items()
+        }
+        if point is None and network.points is not None:
+            point = network.points[node]
+        grown = self.with_times(rows | {"": rows[""] / self.speed}, point, self.geographic)
         return replace(grown, network=self.network, nodes=np.append(self.nodes, node))
 
     def with_times(
