@@ -38,7 +38,7 @@ PUBLIC = {
 }
 MEMBERS = {
     dvrp.Check: "instance options save unservable vehicles warnings",
-    dvrp.Dispatcher: "arrived correct finished join quote vehicles "
+    dvrp.Dispatcher: "traffic arrived correct finished join quote vehicles "
     "era_at assign failed position cancel commit delay eras instance load now plan "
     "request retire routes run save status statuses",
     dvrp.Era: "able capacity demand planned value window_end window_start "

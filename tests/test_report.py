@@ -13,7 +13,7 @@ import pytest
 import deap_dvrp as dvrp
 
 from .dispatch.test_waves import KNOWN, LATE, OPTIONS, day_of
-from .hauled import goods_day
+from .hauled import goods_day, jammed_day, legs_of
 from .naive import DATA
 from .test_per_tour import latency
 from .test_punctuality import slots
@@ -396,3 +396,24 @@ def test_a_front_of_punctuality_has_its_axis_its_departures_and_each_stops_risk(
     stops = [s for route in run.schedule(0, -1) if route[1:] for s in route]
     assert list(map(float, begins)) == pytest.approx([s.arrive for s in stops], abs=0.051)
     assert not risks.count()
+
+
+@pytest.mark.parametrize("seed", [1, 4, 6])
+def test_every_plan_drives_through_the_traffic_as_the_run_does(show, seed):
+    desk = dvrp.Dispatcher(*jammed_day(seed, 9, True), objectives="cost", seed=1, evaluations=200)
+    desk.commit(desk.plan(60)[0])
+    desk.traffic(1.7, now=70, until=200)
+    desk.commit(desk.plan(80)[0])
+    page, run = show(desk.run()), desk.run()
+    for number, era in enumerate(run.eras):
+        for index in range(len(era.front)):
+            timed = page.evaluate(
+                f"schedule(era = eraAt({number}), era.front[{index}])".replace(
+                    "era =", "window.era ="
+                )
+            )
+            legs = [legs_of(*own) for own in zip(run.vehicles, run.schedule(number, index))]
+            shown = [stop[time] for own in timed for stop in own for time in ("depart", "arrive")]
+            assert shown == pytest.approx(
+                [t for own in legs for s in own for t in (s.depart, s.arrive)]
+            )

@@ -35,6 +35,7 @@ from .._model.rules.route import Stop
 from .._model.runs.event import Event
 from .._model.runs.plan import Front, Plan
 from .._model.runs.run import EraRecord, Run, Status
+from .._model.travel.traffic import FACTORS
 from .._search.individual import Individual
 from .._search.levels import FRONT_SIZE
 from .decide import DecisionMaker, default_for, name_of, parse_rule
@@ -60,7 +61,7 @@ from .storage.store import read_state
 Time = float | str
 REPORTS = ("arrived", "finished", "failed")
 #: The events that tell how far a vehicle is behind its plan.
-TIMELY = (*REPORTS, "delay", "position")
+TIMELY = (*REPORTS, "delay", "position", "traffic")
 EVENT_NOUNS = {
     "cancel": "cancellation",
     "correct": "correction",
@@ -468,6 +469,23 @@ class Dispatcher:
             "delay", now, lambda f, t: changes.delay(f, k, end, t), vehicle=k, until=end
         )
 
+    def traffic(self, factor: float, now: Time | None = None, until: Time | None = None) -> Event:
+        """Report that legs take so many times their travel times, from now on or `until` then.
+
+        That takes the place of any factors that the day had for this time. All routes are timed
+        again, as after a delay.
+        """
+        factor, end = number("factor", factor, *FACTORS), until and self._until(until, now)
+        if until is not None and (end or 0) <= self._time(now):
+            raise InputError(f"until must be later than now, not {until}")
+        return self._live(
+            "traffic",
+            now,
+            lambda fleet, time: changes.traffic(fleet, factor, float(end or math.inf), time),
+            until=end,
+            factor=factor,
+        )
+
     def arrived(self, vehicle: int | str, id: str, now: Time | None = None) -> Event:
         """Report that a vehicle has reached a customer or a depot, or has begun its ``"(break)"``.
 
@@ -648,7 +666,7 @@ class Dispatcher:
         changed = (
             e.time
             for e in self._events_after(time)
-            if e.moved or e.vehicle == k and e.kind not in REPORTS
+            if e.moved or e.factor or e.vehicle == k and e.kind not in REPORTS
         )
         since = max([time, *changed, *(era.time for era in self._state.eras.latest())])
         return self._live(
@@ -677,20 +695,17 @@ class Dispatcher:
         said = said if isinstance(said, dict) else {"vehicle": said}
         event = Event(kind, time, len(state.eras), **said | about)
         fleet.promised = owed(fleet, time)
-        if state.settings.on_time and kind in TIMELY and (k := event.vehicle) in fleet.active:
-            fleet = eased(fleet, k, [k] if state.settings.keep_vehicle else fleet.active, time)
+        for k in fleet.active if state.settings.on_time and kind in TIMELY else ():
+            if event.vehicle in (k, None):
+                fleet = eased(fleet, k, [k] if state.settings.keep_vehicle else fleet.active, time)
         event = with_consequences(event, state.fleet, fleet)
         state.now, state.live = time, state.live or bool(state.eras)
         state.set_fleet(fleet)
         state.events.append(event)
         if kind not in ("cancel", "correct") and event.id is not None:
             note_visits(state, event.id)
-        whose = (
-            f"vehicle {fleet.vehicles[event.vehicle or 0].id}"
-            if event.id is None
-            else repr(event.id)
-        )
-        self._outdate(f"the {EVENT_NOUNS.get(kind, 'report')} of {whose}")
+        whose = repr(event.id) if event.id else f"vehicle {fleet.vehicles[event.vehicle or 0].id}"
+        self._outdate(f"the {EVENT_NOUNS.get(kind, 'report')} of {kind if event.factor else whose}")
         return event
 
     def _outdate(self, what: str) -> None:

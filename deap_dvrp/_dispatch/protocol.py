@@ -113,6 +113,7 @@ EVENTS: dict[str, tuple[Callable[..., Any], ...]] = {
     "cancel": (Dispatcher.cancel,),
     "correct": (Dispatcher.correct, Dispatcher.request),
     "delay": (Dispatcher.delay,),
+    "traffic": (Dispatcher.traffic,),
     "arrived": (Dispatcher.arrived,),
     "finished": (Dispatcher.finished,),
     "failed": (Dispatcher.failed,),

@@ -9,7 +9,7 @@ import pytest
 import deap_dvrp as dvrp
 
 from ..drivers import Replay
-from ..hauled import goods_day
+from ..hauled import goods_day, jammed_day
 
 IDS = ["yard", "a", "b", "c"]
 
@@ -239,10 +239,11 @@ def test_one_protocol(cli, feed):
     assert cli("export", "state", *exports)[0] == 0 == cli("report", "state")[0]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(12))
 def test_noisy_drivers_are_never_refused_and_nobody_is_served_twice_or_lost(seed):
     options = {"objectives": [None, "cost"][seed % 2], "move_cost": seed % 3}
-    desk = dvrp.Dispatcher(*goods_day(seed, 14, seed % 3), seed=seed, evaluations=1, **options)
+    day = (goods_day if seed < 8 else jammed_day)(seed, 14, seed % 3)
+    desk = dvrp.Dispatcher(*day, seed=seed, evaluations=1, **options)
     replay = Replay(desk, seed)
     run = replay.drive()
     assert replay.events and len(run.events) == replay.events

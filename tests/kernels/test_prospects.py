@@ -14,5 +14,7 @@ from deap_dvrp._kernels.search.prospects import FLOOR, floor_for
 def test_the_floor_shrinks_with_windows_and_with_short_stops(service, closes, share):
     there, ones = np.array([[50, 150], [100, NEVER]]), np.ones(2)  # The mean drive takes 100.
     windows = 0 * ones, np.array([np.inf, closes])
-    requests = Expected(ones, service * ones, *windows, ones, ones, there > 0, there, there, 1.0)
+    requests = Expected(
+        ones, service * ones, *windows, ones, ones, there > 0, there, there, 1.0, ones
+    )
     assert floor_for(requests) == pytest.approx(share * FLOOR)

@@ -15,6 +15,7 @@ from ..._kernels.search.decode import LEEWAY, decode
 from ..._kernels.search.problem import Vectors, problem_of
 from ..._model.day.objectives import objectives_in
 from ..._model.eras.era import Era
+from ..._model.eras.legs import by_factors
 from ..._model.travel.travel import Travel
 from ..._search.encoding import vectors_for
 from ..._search.greedy import extended
@@ -42,6 +43,8 @@ class Trips(NamedTuple):
     costs: np.ndarray  # rows of fixed costs, and of those of distance and time
     now: int
     wave: float
+    begins: np.ndarray  # of the traffic's periods, and their factors
+    factors: np.ndarray
 
 
 def _era_of(travel: Travel, orders: Orders, trips: Trips) -> Era:
@@ -71,6 +74,7 @@ def _era_of(travel: Travel, orders: Orders, trips: Trips) -> Era:
         distance_cost=trips.costs[1],
         time_cost=trips.costs[2],
         move_cost=1.0,
+        legs=by_factors(trips.begins, trips.factors, m),
     )
 
 

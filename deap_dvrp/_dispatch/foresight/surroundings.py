@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..._kernels.route.expected import NEVER, Expected
+from ..._kernels.route.legs import usual_times
+from ..._kernels.search.problem import problem_of
 from ..._model.day.instance import rows_of, travel_of
 from ..._model.day.sites import Sites
 from ..._model.day.vehicle import ANYWHERE
@@ -64,6 +66,22 @@ class Surroundings:
         )
 
 
+def usual_share(era: Era) -> float:
+    """The evaluator's usual times, as a share of those that were given."""
+    if era.legs is None or (era.legs.matrices < 0).all():
+        return 1.0
+    given, usual = era.travel, usual_times(era)[: len(era.travel), : len(era.travel)]
+    return float(usual[given < np.inf].sum() / (given[given < np.inf].sum() or 1.0)) or 1.0
+
+
+def traffic_ahead(era: Era) -> tuple[np.ndarray, np.ndarray]:
+    """When each period begins, and its mean factor on the given times. Expected requests have no
+    rows in a period's own matrix."""
+    if era.legs is None:
+        return np.zeros(1), np.ones(1)
+    return era.legs.begins, problem_of(era).rules.legs.periods["usual"] * usual_share(era)
+
+
 def future_of(
     requests: Requests, era: Era, fleet: Fleet, surroundings: Surroundings, served: Collection[str]
 ) -> Expected:
@@ -76,6 +94,7 @@ def future_of(
     ids += [v.start if v.end == ANYWHERE else v.end for v in own]
     there, back = np.minimum(surroundings.times(fleet, ids, requests.sites[which]), NEVER)
     back[[k - len(own) for k, v in enumerate(own) if v.end == ANYWHERE]] = 0
+    (begins, factors), share = traffic_ahead(era), usual_share(era)
     able = np.ascontiguousarray(able_for([requests.places[i] for i in which.tolist()], own).T)
     service, opens, closes, demand, value = np.ascontiguousarray(requests.numbers[:, which])
     return Expected(
@@ -86,7 +105,8 @@ def future_of(
         demand,
         value,
         able,
-        there,
-        back,
+        there * share if share != 1 else there,
+        back * share if share != 1 else back,
         requests.weight,
+        factors[np.searchsorted(begins, requests.times, "right") - 1] / share,
     )

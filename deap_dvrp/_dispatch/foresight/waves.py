@@ -12,18 +12,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._kernels.search.problem import problem_of
 from ..._model.day.load import amounts
 from ..._model.day.place import Place
 from ..._model.day.vehicle import ANYWHERE, COSTS
 from ..._model.eras.era import Era, able_for
 from ..._model.fleet import Fleet
 from ..._model.rules.setup import stay_at
+from ..._model.travel.traffic import takes_from
 from ..._model.travel.travel import Travel
 from ..._search.prices import draw_seed
 from .forecast import Requests
 from .hedging import Budget, Hedging
 from .scenario import Orders, Scenario, Trips, fits_alone
-from .surroundings import Surroundings
+from .surroundings import Surroundings, traffic_ahead, usual_share
 
 #: A wave gathers the orders of at least this share of the time in which they come.
 WAVE = 1 / 8
@@ -98,7 +100,7 @@ def _loaders(era: Era, fleet: Fleet) -> dict[int, float]:
             aboard = era.ids[era.goods.aboard == index]
             last = next((stop for stop in reversed(rest) if stop.id in aboard), None)
             here, ready = (last.id, fleet.free(last)) if last else (here, ready)
-            ready += fleet.instance.leg_times([here, depot])[0] * fleet.pace(k)
+            ready += takes_from(fleet.way(k, here, depot), ready)
         if ready < own.shift_end:
             loaders[k] = ready
     return dict(sorted(loaders.items(), key=lambda pair: pair[1]))
@@ -132,6 +134,11 @@ class _Day:
         fullness = era.goods.brought.sum(axis=0) / np.maximum(era.goods.capacity.sum(axis=0), 1e-9)
         kind, n, m = era.goods.kinds[int(fullness.argmax())], len(known), len(own)
         costs = np.array([[getattr(v, name) for v in own] for name in COSTS], float)
+        if problem_of(era).rules.legs.apart:  # A scenario has only times, and prices those.
+            rates = (
+                problem_of(era).rules.costs["per_driving"] * usual_share(era) / self.travel.speed
+            )
+            costs[1] = rates[[fleet.active.index(k) for k in vehicles]]
         costs[0] *= [not era.fixed[fleet.active.index(k)] for k in vehicles]
         self.trips = Trips(
             rows[n : n + m],
@@ -142,6 +149,7 @@ class _Day:
             costs,
             len(now),
             wave,
+            *traffic_ahead(era),
         )
 
         def orders(places: list[Place], rows: np.ndarray) -> Orders:

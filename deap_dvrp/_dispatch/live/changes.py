@@ -9,9 +9,9 @@ from ..._model.day.instance import order_of, rows_of, travel_of, with_travel
 from ..._model.day.place import BREAK, Place, following
 from ..._model.day.vehicle import MAX_VEHICLES, Vehicle
 from ..._model.fleet import Fleet
-from ..._model.rules.route import last_stop
+from ..._model.travel.traffic import share_within, takes_from, with_factor
 from ..._model.travel.travel import Travel
-from .history import is_fixed, visit_of
+from .history import is_fixed, leg_time, place_after, visit_of
 from .repair import mend
 
 
@@ -92,13 +92,33 @@ def delay(fleet: Fleet, vehicle: int, until: float, now: float) -> None:
     fleet.held_until[vehicle] = until
     route, index = fleet.routes[vehicle], fleet.fixed_count(vehicle, now) - 1
     if index >= fleet.reported.get(vehicle, 0) and now < route[index].arrive:
-        own, stop = fleet.vehicles[vehicle], route[index]
-        before = last.id if (last := last_stop(own, route[:index])) else own.start
-        leg = fleet.instance.leg_times([before, stop.id])[0] * fleet.pace(vehicle)
-        arrive = max(until, min(stop.arrive, stop.depart + leg))
+        stop = route[index]
+        arrive = max(
+            until, min(stop.arrive, stop.depart + leg_time(fleet, vehicle, index, stop.id))
+        )
         route[index] = replace(stop, arrive=arrive, done=stop.done and arrive)
     if route:
         mend(fleet, vehicle, now)
+
+
+def traffic(fleet: Fleet, factor: float, until: float, now: float) -> None:
+    """A leg that is under way drives what is left of it at the new pace."""
+    before = fleet.copy()
+    fleet.traffic = with_factor(fleet.traffic, factor, now, until)
+    for vehicle, route in enumerate(fleet.routes):
+        index = fleet.fixed_count(vehicle, now) - 1
+        if index >= fleet.reported.get(vehicle, 0) and now < (stop := route[index]).arrive:
+            leg, goes = (
+                (place_after(fleet, vehicle, index), stop.id),
+                max(now, fleet.held_until[vehicle]),
+            )
+            if stop.id != BREAK and goes < stop.arrive:
+                left = min(share_within(before.way(vehicle, *leg), goes, stop.arrive), 1.0)
+                arrive = goes + takes_from(fleet.way(vehicle, *leg), goes, left)
+                route[index] = replace(stop, arrive=arrive, done=stop.done and arrive)
+    for vehicle, route in enumerate(fleet.routes):
+        if route:
+            mend(fleet, vehicle, now)
 
 
 def retire(fleet: Fleet, vehicle: int, now: float) -> None:

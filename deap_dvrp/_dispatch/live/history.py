@@ -12,6 +12,7 @@ from ..._model.day.place import BREAK
 from ..._model.fleet import Fleet
 from ..._model.rules.route import Stop, customers_of, last_stop, without_standstill
 from ..._model.rules.setup import same_places
+from ..._model.travel.traffic import takes_from
 from .repair import mend
 
 Visit = tuple[int, int]
@@ -53,9 +54,12 @@ def place_after(fleet: Fleet, vehicle: int, count: int) -> str:
 
 
 def leg_time(fleet: Fleet, vehicle: int, count: int, id: str) -> float:
-    """From there to a stop."""
-    path = [place_after(fleet, vehicle, count), id]
-    return 0.0 if id == BREAK else fleet.instance.leg_times(path)[0] * fleet.pace(vehicle)
+    """From there to a stop, at about the time at which it would leave."""
+    if id == BREAK:
+        return 0.0
+    route = fleet.routes[vehicle]
+    depart = route[count].depart if route[count:] else fleet.free(route[-1]) if route else 0.0
+    return takes_from(fleet.way(vehicle, place_after(fleet, vehicle, count), id), depart)
 
 
 def followed_by(fleet: Fleet, stops: Sequence[Stop], new: Stop) -> list[Stop]:

@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from ..._model.day.instance import rows_of, travel_of
 from ..._model.day.place import BREAK
 from ..._model.day.vehicle import is_customer
 from ..._model.fleet import Fleet
+from ..._model.rules.legs import Path
+from ..._model.travel.traffic import takes_from, takes_until
 from .history import followed_by, go_on, leg_time, place_after, reports_all, settled_count
 from .reports import HURRY
 from .requests import is_far_off, travel_with
@@ -36,7 +39,7 @@ def locate(fleet: Fleet, vehicle: int, where: Sequence[Any], time: float, now: f
     legs = [index for index in range(known, len(route)) if route[index].id != BREAK]
     begun = fleet.fixed_count(vehicle, time)
     legs = legs[: 1 if reports_all(fleet, vehicle) else 1 + sum(index < begun for index in legs)]
-    times = _times(fleet, vehicle, legs, where)
+    times = _times(fleet, vehicle, legs, where, time)
     if times is None:
         warnings.warn(
             f"vehicle {own.id} is far from all places, so its position is not used", stacklevel=2
@@ -75,7 +78,7 @@ def locate(fleet: Fleet, vehicle: int, where: Sequence[Any], time: float, now: f
 
 
 def _times(
-    fleet: Fleet, vehicle: int, legs: list[int], where: Sequence[Any]
+    fleet: Fleet, vehicle: int, legs: list[int], where: Sequence[Any], time: float
 ) -> dict[int, tuple[float, float]] | None:
     """For each leg that they are known of, the times from its start and to its end. None for a
     place that is far from all others."""
@@ -105,5 +108,10 @@ def _times(
     here = np.array([len(travel) - 1])
     starts = rows_of(instance, [place_after(fleet, vehicle, index) for index in legs])
     ends = rows_of(instance, [route[index].id for index in legs])
-    both = (travel.times(starts, here) * pace).tolist(), (travel.times(here, ends) * pace).tolist()
+    own, speed = fleet.vehicles[vehicle], travel.speed
+    past, rest = (
+        Path(own, speed, travel.tables, partial(travel.times, *leg)).ways(fleet.traffic)
+        for leg in ((starts, here), (here, ends))
+    )
+    both = [takes_until(way, time) for way in past], [takes_from(way, time) for way in rest]
     return dict(zip(legs, zip(*both, strict=True), strict=True))

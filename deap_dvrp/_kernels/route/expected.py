@@ -13,6 +13,7 @@ import numpy as np
 from ..runtime.jit import helper, inline
 from .evaluator import end_of, stay_at
 from .lateness import no_later
+from .legs import period_at
 from .rules import Rules
 from .tours import Linked, head_at, tail_at
 from .windows import last_begin
@@ -34,6 +35,7 @@ class Expected(NamedTuple):
     there: np.ndarray  # (nodes, requests): travel times to them, and from them
     back: np.ndarray
     weight: float  # the real requests that each stands for
+    traffic: np.ndarray  # about how many times their usual time legs take when each asks
 
 
 @inline
@@ -45,7 +47,10 @@ def _day_ends(rules: Rules, vehicle: int) -> float:
 
 @inline
 def spare_time(rules: Rules, linked: Linked, vehicle: int) -> float:
-    return max(_day_ends(rules, vehicle) - linked.tours[vehicle].busy, 0.0)
+    busy = linked.tours[vehicle].busy
+    if rules.legs.varies:
+        busy = head_at(rules, linked, end_of(rules, vehicle)).clock
+    return max(_day_ends(rules, vehicle) - busy, 0.0)
 
 
 @helper
@@ -70,8 +75,10 @@ def fit_requests(
     """In a row, lower the first so many requests' costs to the time that they add behind a node."""
     node, tour = linked.nodes[after], linked.tours[linked.nodes[after].tour]
     free, latest = head_at(rules, linked, after).free, last_arrival(rules, linked, after)
-    following, pace, leg = node.next, tour.pace, tour.pace * node.leg
+    following, now = node.next, rules.legs.periods[period_at(rules.legs, free)].usual
     for r in range(count if tour.stops < rules.limits[node.tour].stops else 0):
+        pace = tour.pace * (requests.traffic[r] if requests.time[r] > free else now)
+        leg = pace * node.leg
         there, back = pace * requests.there[after, r], pace * requests.back[following, r]
         arrive = max(max(free, requests.time[r]) + there, requests.opens[r])
         fits = (arrive <= requests.closes[r]) & (arrive + requests.service[r] + back <= latest)

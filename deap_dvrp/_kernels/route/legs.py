@@ -83,14 +83,8 @@ def legs_of(era: Era, usual: np.ndarray, horizon: float) -> Legs:
         era.distance_cost * era.speed,
     )
     if own is None:
-        empty = (
-            np.zeros((0, 0, 0)),
-            np.zeros(0, int),
-            vehicles,
-            np.zeros(1, PERIOD),
-            np.zeros(1, int),
-        )
-        return Legs(*empty, 0.0, 0.0, False, False, False, False, False)
+        always = np.array([(-np.inf, np.inf, 1.0, 1.0, -1)], PERIOD), np.zeros(1, int), 0.0, 0.0
+        return Legs._make((np.zeros((0, 0, 0)), np.zeros(0, int), vehicles, *always, *[False] * 5))
     periods, per_step = np.zeros(len(own.begins), PERIOD), STEPS / (own.begins[-1] or 1.0)
     periods["begins"], periods["ends"] = [-np.inf, *own.begins[1:]], [*own.begins[1:], np.inf]
     periods["factor"], periods["usual"], periods["table"] = own.factors, own.factors, own.matrices

@@ -82,7 +82,7 @@ def knapsack_for(requests: Expected) -> Knapsack:
 
 
 _NONE, _NO_ROWS = np.empty(0), np.empty((0, 0))
-NO_KNAPSACK = knapsack_for(Expected(*[_NONE] * 6, _NO_ROWS > 0, _NO_ROWS, _NO_ROWS, 0.0))  # type: ignore
+NO_KNAPSACK = knapsack_for(Expected(*[_NONE] * 6, _NO_ROWS > 0, _NO_ROWS, _NO_ROWS, 0.0, _NONE))  # type: ignore
 
 
 @inline

@@ -94,3 +94,14 @@ def _so_far(fleet: Fleet, vehicle: int, now: float) -> tuple[float, ...]:
     home = fleet.path(vehicle, [fleet.position(vehicle, now)[0], *(stop.id for stop in stops)])
     takes = sum(stop.arrive - stop.depart for stop in stops)
     return driven.driving(), takes, home.distance(), home.driving()
+
+
+def by_factors(begins: np.ndarray, factors: np.ndarray, vehicles: int) -> Legs | None:
+    """For vehicles that have not left, and that end where they are."""
+    if (factors == 1).all():
+        return None
+    none, periods = np.zeros(vehicles, int), (begins, factors, np.full(len(begins), -1))
+    wheel = 0.0 * none, none + np.inf, 0.0 * none
+    return Legs(
+        *periods, np.zeros((0, 0, 0)), none, none, none - 1, *wheel, np.zeros((vehicles, 3))
+    )

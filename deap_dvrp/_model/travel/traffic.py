@@ -72,7 +72,7 @@ def takes_from(way: Way, depart: float, share: float = 1.0) -> float:
     at = bisect_right(changes, depart)
     while at < len(changes) and time + share * times[at] > changes[at]:
         share, time, at = share - (changes[at] - time) / times[at], changes[at], at + 1
-    return time - depart + share * times[at]
+    return (time > depart and time - depart) + share * times[at]
 
 
 def takes_until(way: Way, arrive: float) -> float:

@@ -17,7 +17,17 @@ from ..._model.rules.route import stop_to_json
 from ..._model.runs.event import event_to_json
 from ..._model.runs.plan import Front, front_to_json, has_own_fitness
 from ..._model.runs.rehearsal import Rehearsal, rehearsal_of
-from ..._model.runs.run import EraRecord, Run, figures, legs_used, punctual_of, snapshot_of
+from ..._model.runs.run import (
+    EraRecord,
+    Run,
+    figures,
+    legs_used,
+    punctual_of,
+    snapshot_of,
+    traffic_in,
+)
+from ..._model.travel.traffic import Traffic
+from ..._model.travel.travel import DISTANCES, times_table
 from ..palette import COLOURS
 
 #: Numbers are written in this base, with the characters from "(" on that JSON and HTML leave alone.
@@ -55,7 +65,8 @@ def _data(run: Run, most: int) -> Json:
     legs = sorted(legs_used(shown, run.routes, run.vehicles, run.events) & snapshot.times.keys())
     corners = dict.fromkeys(point for leg in legs for point in snapshot.streets.get(leg, ()))
     turns = _Codes(len(corners))
-    found = rehearsal_of(run)
+    found, punctual = rehearsal_of(run), punctual_of(run).counts(run.objectives)
+    tables = [name for name in snapshot.tables if not name.startswith(DISTANCES)]
     turn = dict(zip(corners, turns.of, strict=True))
     return {
         "settings": run.settings,
@@ -74,7 +85,6 @@ def _data(run: Run, most: int) -> Json:
                 snapshot.places.items(), addresses(snapshot).values(), strict=True
             )
         ],
-        "punctual": punctual_of(run).counts(run.objectives),
         "rehearsal": found and _rehearsal(found),
         "far_off": snapshot.far_off,
         "spots": list(snapshot.spots.items()),
@@ -82,14 +92,20 @@ def _data(run: Run, most: int) -> Json:
         "vehicles": list(map(vehicle_to_json, run.vehicles)),
         "routes": [list(map(stop_to_json, route)) for route in run.routes],
         "events": list(map(event_to_json, run.events)),
-        "eras": [_era(era, own, code) for era, own in zip(run.eras, kept, strict=True)],
+        "eras": [
+            _era(era, own, code, traffic_in(run, era.front.number), punctual)
+            for era, own in zip(run.eras, kept, strict=True)
+        ],
         "legs": {
             code[a] + code[b]: [
                 snapshot.times[a, b],
                 "".join(map(turn.__getitem__, snapshot.streets.get((a, b), ()))),
+                *(snapshot.tables[name][a, b] for name in tables),
             ]
             for a, b in legs
         },
+        "tables": tables,
+        "profiles": [times_table(own.profile) for own in run.vehicles],
         "corners": list(corners),
         "backdrop": snapshot.backdrop,
         "digits": DIGITS,
@@ -112,7 +128,11 @@ def _kept(era: EraRecord, most: int) -> list[int]:
     return sorted({era.chosen, *(round(last * step / steps) for step in range(steps + 1))})
 
 
-def _era(era: EraRecord, kept: list[int], code: dict[str, str]) -> str:
+def _era(
+    era: EraRecord, kept: list[int], code: dict[str, str], traffic: Traffic, said: bool
+) -> str:
+    """If they are `said`, plans have their own first departures."""
+
     def text(ids: Iterable[str]) -> str:
         return "".join(map(code.__getitem__, ids))
 
@@ -132,6 +152,8 @@ def _era(era: EraRecord, kept: list[int], code: dict[str, str]) -> str:
     record |= {"own": [list(plan.own.items()) for plan in era.front if plan.own]}
     if any(plan.late for plan in era.front) or "late" in era.front.objectives:
         record["late"] = [round(plan.late or 0, 4) for plan in era.front]
+    if traffic or said:
+        record["traffic"] = traffic
         record["leaves"] = [plan.leaves * (i in whole) for i, plan in enumerate(era.front)]
     record |= {"fixed": list(map(len, era.driven)), "tours": list(tours)}
     record |= {"holds": [list(holds.items()) for holds in era.holds]}

@@ -36,7 +36,7 @@ const legOf = (from, to) => run.legs[codeOf(from) + codeOf(to)] ?? [0, ""];
 function eraAt(number) {
   const era = JSON.parse(run.eras[number]);
   const front = era.front.map(([makespan, missed, cost, unserved, tours, stranded, expected, fitness, distance, vehicles, waiting, expectedCost], index) => ({
-    own: new Map(era.own[index]), late: era.late?.[index], leaves: era.leaves?.[index] ?? [],
+    own: new Map(era.own[index]), late: era.late?.[index], leaves: era.leaves?.[index],
     makespan, missed, cost, unserved, expected, fitness, distance, vehicles, waiting, expectedCost,
     tours: tours?.map((tour) => idsIn(era.tours[tour])),
     stranded: idsIn(stranded ?? ""),
@@ -75,9 +75,9 @@ function legsOf(era, plan, vehicle) {
   const ids = own.end === "anywhere" || (here === own.end && !tour.length) ? tour : [...tour, own.end];
   const [first, ...later] = ids.filter((id) => id !== BREAK);
   const late = ((byCost && !plan.own.size) || own.time_cost || own.max_duty !== null) && !legs.some(isLeg) && tour.length && !later.includes(first);
-  if (plan !== era.front[era.chosen] && run.punctual) holds.set(first, plan.leaves[vehicle] ?? 0);
-  else if (plan !== era.front[era.chosen] && late) holds.set(first, lastDeparture(own, timed(own, here, free, ready, ids, holds)));
-  return [...stops, ...timed(own, here, free, ready, ids, holds)];
+  if (plan !== era.front[era.chosen] && plan.leaves) holds.set(first, plan.leaves[vehicle] ?? 0);
+  else if (plan !== era.front[era.chosen] && late) holds.set(first, lastDeparture(own, timed(era, vehicle, here, free, ready, ids, holds)));
+  return [...stops, ...timed(era, vehicle, here, free, ready, ids, holds)];
 }
 
 // The customers from this index up to the next depot.
@@ -108,19 +108,34 @@ const windowsOf = ({ windows, window_start, window_end }) => (windows ?? [[windo
 const opensFor = (place, arrival) => (windowsOf(place).find(([, end]) => arrival <= end + 1e-7) ?? windowsOf(place).at(-1))[0];
 const beginsAt = ({ id, arrive }) => Math.max(arrive, opensFor(places.get(id), arrive));
 
-function timed(own, here, free, ready, ids, holds) {
+// How long a leg takes if it begins at a time, or with -1 if it ends then.
+function takes(era, vehicle, from, to, time, sign = 1) {
+  const [own, leg, periods] = [run.vehicles[vehicle], legOf(from, to), era.traffic?.length ? era.traffic : [[0, 1, ""]]];
+  const edges = [-Infinity, ...periods.slice(1).map(([begins]) => begins), Infinity];
+  let [left, spent] = [1, 0];
+  for (const index of sign > 0 ? periods.keys() : [...periods.keys()].reverse()) {
+    const table = run.tables.indexOf(periods[index][2] || run.profiles[vehicle]);
+    const whole = (leg[table < 0 ? 0 : table + 2] ?? 0) * periods[index][1] * (own.speed ? run.settings.speed / own.speed : 1);
+    const driven = Math.max(0, Math.min(sign * (edges[index + (sign > 0)] - time) - spent, left * whole));
+    [left, spent] = [whole ? left - driven / whole : 0, spent + driven];
+  }
+  return spent;
+}
+
+function timed(era, vehicle, here, free, ready, ids, holds) {
+  const own = run.vehicles[vehicle];
   return ids.map((id, index) => {
     if (id === BREAK) {
       const begins = Math.max(free, own.break_start);
       free = begins + own.break_time;
       return { id, depart: begins, arrive: begins, done: free, fixed: false };
     }
-    const [time, place] = [legOf(here, id)[0] * (own.speed ? run.settings.speed / own.speed : 1), places.get(id)];
+    const place = places.get(id);
     const ordered = places.get(here).status ? [] : tripFrom(ids, index).map((stop) => (stop.delivery ? stop.request_time : 0));
     const hold = ids.includes(id, index + 1) ? 0 : (holds.get(id) ?? 0);
     const soonest = Math.max(ready, free, place.request_time, hold, ...ordered);
-    const depart = Math.max(soonest, opensFor(place, soonest + time) - time);
-    const stop = { id, depart, arrive: depart + time, same_place: spots.get(here) === spots.get(id), fixed: false };
+    const arrive = beginsAt({ id, arrive: soonest + takes(era, vehicle, here, id, soonest) });
+    const stop = { id, depart: Math.max(soonest, arrive - takes(era, vehicle, here, id, arrive, -1)), arrive, same_place: spots.get(here) === spots.get(id), fixed: false };
     [here, free] = [id, stop.arrive + stayAt(stop)];
     return stop;
   });
@@ -215,7 +230,7 @@ function showTime(time) {
 
 const eventsOf = (era, plan) => run.events.filter((event) => isOutcome(era, plan) || event.eras <= era.number);
 
-function showEvent({ kind, id, vehicle, until }) {
+function showEvent({ kind, id, vehicle, until, factor }) {
   const who = vehicle === null ? "" : vehicleName(vehicle);
   return {
     cancel: `${id} cancels`,
@@ -226,6 +241,7 @@ function showEvent({ kind, id, vehicle, until }) {
     failed: `${who} fails at ${id}, which is ${until === null ? "given up" : `open again from ${showTime(until)}`}`,
     position: `${who} reports its position`,
     assign: `${id} is assigned by hand, or set free`,
+    traffic: `legs take ${factor} times as long${until === null ? "" : `, until ${showTime(until)}`}`,
     retire: `${who} retires`,
     join: `${who} joins`,
   }[kind];
