@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
             inputs = [arguments.config, *options.inputs(arguments.file, flags)]
             options.check_outputs([state, arguments.output], inputs)
             stack.enter_context(locked(state))
-            instance, vehicles = read_day(arguments.file, flags)
+            instance, vehicles = read_day(arguments.file, flags, state)
             search = among(flags, SEARCH)
             desk = Dispatcher(instance, vehicles, **search)
             session = Session(desk, resume(state, desk, search, vehicles))

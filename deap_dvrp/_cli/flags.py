@@ -118,6 +118,7 @@ def _add_travel(group: Group) -> None:
     flag(group, "--distances FILE", "take the legs' lengths from this table, for cost and range")
     summary = "travel times change through the day, by this table of from, and factor or matrix"
     flag(group, "--traffic FILE", summary)
+    flag(group, "--osrm URL", "ask your own OSRM server for times, distances and streets")
     flag(group, "--roads FILE", "drive along this road network, which is in GraphML")
     flag(group, "--weight NAME", "on roads, add up this attribute of the edges (default: length)")
     summary = "round distances between x and y in this way (default: none, or the file's own)"

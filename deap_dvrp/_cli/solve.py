@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _solve(arguments: argparse.Namespace, flags: Json) -> None:
     try:
-        instance, vehicles = read_day(arguments.file, flags)
+        instance, vehicles = read_day(arguments.file, flags, arguments.checkpoint)
     except ProblemError as error:
         if arguments.vroom:
             write_vroom_error(error, arguments.vroom)

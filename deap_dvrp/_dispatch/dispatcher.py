@@ -43,6 +43,7 @@ from .doubts import doubts_about
 from .eras import close_era, era_at, kept_waiting, note_visits, offer_own, open_era
 from .foresight.forecast import Forecast, past_days
 from .foresight.lookahead import Lookahead
+from .lines import fetch_lines
 from .live import changes, requests
 from .live.assign import assign
 from .live.history import owed
@@ -428,6 +429,7 @@ class Dispatcher:
                 if lost := event.stranded + event.declined:
                     warnings.warn(f"by now, {listing(lost)} can no longer be served", stacklevel=2)
         state.now = time
+        fetch_lines(state)
         return record
 
     def cancel(self, id: str, now: Time | None = None) -> Event:
@@ -582,6 +584,7 @@ class Dispatcher:
 
         If `running`, its statuses are those of now: only finished stops are served.
         """
+        fetch_lines(self._state)
         return run_of(self._state, running)
 
     def save(self, path: PathLike) -> None:

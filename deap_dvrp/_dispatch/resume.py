@@ -10,7 +10,8 @@ from pathlib import Path
 
 from .._base.errors import InputError
 from .._base.storage import Json, PathLike, digest, read_bytes, write_atomically
-from .._model.day.instance import instance_to_json
+from .._model.day.instance import Instance, instance_to_json, travel_of, with_travel
+from .._model.travel.travel import DISTANCES
 from .._version import __version__
 from .dispatcher import Dispatcher, state_of, take_over
 from .storage.sameness import same_fleet, same_places
@@ -22,7 +23,7 @@ def resume(path: PathLike, desk: Dispatcher, options: Json, vehicles: object = N
     """Give a fresh dispatcher, made with these `options` and `vehicles`, the saved state if there
     is one. That must have begun with the same instance, fleet, settings and notes."""
     fresh, store = state_of(desk), Store(path)
-    fresh.notes |= {"instance": digest(instance_to_json(desk.instance)), "release": __version__}
+    fresh.notes |= {"instance": _digest_of(desk.instance), "release": __version__}
     if os.path.exists(path):
         saved = store.read() if is_store(path) else read_state(path)
         _check_same(path, saved, fresh, vehicles, options.get("seed") is None)
@@ -31,8 +32,24 @@ def resume(path: PathLike, desk: Dispatcher, options: Json, vehicles: object = N
         dated = saved.spelling.moment and saved.spelling.moment.days
         saved.spelling = replace(fresh.spelling, start=(saved if dated else fresh).spelling.start)
         saved.fleet.functions = fresh.fleet.functions
+        if server := travel_of(desk.instance).server:
+            old = saved.fleet.instance
+            saved.fleet.instance = with_travel(
+                old, old.places, replace(travel_of(old), server=server)
+            )
         take_over(desk, saved)
     return store
+
+
+def _digest_of(instance: Instance) -> str:
+    """A routing server's address and answers are no part of it."""
+    travel = travel_of(instance)
+    if travel.server:
+        tables = {name: own for name, own in travel.tables.items() if name != DISTANCES}
+        instance = with_travel(
+            instance, instance.places, replace(travel, matrix=None, tables=tables, server="any")
+        )
+    return digest(instance_to_json(instance))
 
 
 def _keep_copy(path: PathLike) -> None:

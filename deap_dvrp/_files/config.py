@@ -21,7 +21,7 @@ _NUMBER, _TIME, _NAME = (int, float), (int, float, str), (str, int)
 #: The types that each flag may have. Those of the first group are arguments of `read_instance`.
 READING: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(["matrix", "roads", "weight", "rounding", "day_start", "encoding"], (str,)),
-    **dict.fromkeys(["decimal", "sheet", "time_unit", "distances", "traffic"], (str,)),
+    **dict.fromkeys(["decimal", "sheet", "time_unit", "distances", "traffic", "osrm"], (str,)),
     **{"speed": _TIME, "depot": _NAME, "end_depot": _NAME, "rules": (str, list)},
     **{"columns": (dict,), "units": (dict,), "values": (dict,), "details": (bool,)},
 }
@@ -51,7 +51,7 @@ DECIDERS: dict[str, tuple[type, ...]] = {
 FLAGS = READING | FLEET | SEARCH | ERAS | DECIDERS
 FILES = ("matrix", "roads", "distances", "traffic", "fleet", "history")
 #: A flag that is given beside a config replaces what that says of the others in its group.
-_RIVALS = ({"matrix", "roads"}, set(DECIDERS))
+_RIVALS = ({"matrix", "roads", "osrm"}, set(DECIDERS))
 _KINDS = {str: "text", int: "a whole number", float: "a number", bool: "true or false"}
 _KINDS |= {list: "a list", dict: "a table"}
 

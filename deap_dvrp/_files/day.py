@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from typing import Any
 
@@ -16,11 +17,16 @@ from .config import READING, among
 from .fleets.fleet import read_fleet
 from .fleets.homes import MAX_FLEET_BYTES
 from .reader import read_instance
+from .travel.server import Server
 
 
-def read_day(path: Any, flags: Json) -> tuple[Instance, int | list[Vehicle] | None]:
-    """`flags` are as in a config file."""
+def read_day(
+    path: Any, flags: Json, state: str | None = None
+) -> tuple[Instance, int | list[Vehicle] | None]:
+    """`flags` are as in a config file. If the day has a `state`, that has the server's answers."""
     reading, fleet = among(flags, READING), flags.get("fleet")
+    if "osrm" in reading and state and os.path.exists(state):
+        reading["osrm"] = Server(reading["osrm"], asked=False)
     if fleet is not None and "vehicles" in flags:
         raise InputError("give --vehicles or --fleet, not both")
     if fleet is None and (flags.get("fleet_columns") or "fleet_sheet" in flags):

@@ -27,7 +27,9 @@ def read_past_day(path: Any, today: Instance) -> Iterator[Json]:
     unit = today.account and today.account.time_unit
     travel = travel_of(today)
     ways = Travelling(
-        travel.network is not None, travel.matrix is not None, {"today": unit} if unit else {}
+        travel.network is not None,
+        travel.matrix is not None and not travel.server,
+        {"today": unit} if unit else {},
     )
     sheets = Source(path, MAX_INSTANCE_BYTES, encoding).sheets()
     table, reading = table_in(sheets, reading), replace(reading, start=start or None)

@@ -40,7 +40,7 @@ def _ways(instance: Instance) -> str:
     travel, known = travel_of(instance), instance.account and instance.account.time_unit
     unit = {"s": "second", "min": "minute", "h": "hour"}.get(known or "", "unit of time")
     if travel.network is None and travel.matrix is not None:
-        return "travel times from a matrix"
+        return f"travel times from {travel.server or 'a matrix'}"
     if travel.network is not None and travel.network.measured:
         return "streets at their own travel times"
     pace = f"{travel.speed:g} {'metres ' * instance.in_metres}per {unit}"

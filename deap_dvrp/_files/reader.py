@@ -28,6 +28,7 @@ from .tables.misfits import without_misfits
 from .tables.reading import Reading, rules_in
 from .tables.table import read_table, table_in
 from .travel.layouts import MatrixSource
+from .travel.server import Server
 from .travel.traffic import MAX_TRAFFIC_BYTES, read_traffic
 from .travel.ways import Ways, speed_in
 from .vroom.problem import is_vroom, read_vroom, with_free_start
@@ -58,6 +59,7 @@ def read_instance(
     homes: Any = None,
     distances: Any = None,
     traffic: Any = None,
+    osrm: Any = None,
 ) -> Instance:
     """Read a table of places (CSV or xlsx), a problem in VROOM's JSON, or a benchmark file.
 
@@ -107,6 +109,8 @@ def read_instance(
         the ``path``, ``columns`` and ``sheet`` of :func:`read_fleet`.
     distances, traffic : path, open file or pandas.DataFrame, optional
         A matrix of the legs' lengths, and a table of periods. See :doc:`/howto/travel`.
+    osrm : str, optional
+        The address of your own OSRM server, which is asked for times, distances and lines.
 
     Returns
     -------
@@ -120,6 +124,10 @@ def read_instance(
     """
     if matrix is not None and roads is not None:
         raise InputError("give a matrix or roads, not both")
+    if osrm is not None and any(own is not None for own in (matrix, roads, speed, distances)):
+        raise InputError(
+            "--osrm gives all times and distances, so it takes no matrix, roads or speed"
+        )
     start = None if day_start is None else parse_day_start(day_start)
     reading = Reading(
         start, decimal, rules_in(rules, "all"), columns or {}, units or {}, time_unit, values or {}
@@ -139,6 +147,7 @@ def read_instance(
             Source(traffic, MAX_TRAFFIC_BYTES, encoding), start and start.minutes, decimal
         ),
         encoding,
+        osrm if osrm is None or isinstance(osrm, Server) else Server(osrm),
     )
     text, name = source.text or "", source.name
 

@@ -184,3 +184,25 @@ def test_a_wrong_problem_gets_an_answer_too(cli):
 def test_other_vehicles_may_replace_those_with_kinds_of_load():
     with pytest.warns(UserWarning, match="the file's own vehicles are not used"):
         assert len(dvrp.Dispatcher(read(), 2, capacity=9).vehicles) == 2
+
+
+def test_each_profile_has_its_own_times_and_distances(tmp_path):
+    def matrices(time, distance):
+        return {"durations": [[0, time], [time, 0]], "distances": [[0, distance], [distance, 0]]}
+
+    def served(car=None, bike=None):
+        vehicles = [
+            {"id": id, "profile": profile, "start_index": 0, "end_index": 0} | (own or {})
+            for id, profile, own in ((1, "car", car), (2, "bike", bike))
+        ]
+        problem = {"vehicles": vehicles, "jobs": [{"id": 7, "location_index": 1}]}
+        problem["matrices"] = {"car": matrices(300, 5000), "bike": matrices(500, 2000)}
+        (route,) = answer(dvrp.read_instance(io.StringIO(json.dumps(problem))), tmp_path)["routes"]
+        assert route["steps"][1]["distance"] * 2 == route["distance"]
+        return [route[key] for key in ("vehicle", "cost", "duration", "distance")]
+
+    per_km = {"costs": {"per_km": 100}}
+    assert served() == served(None, {"max_travel_time": 999}) == [1, 600, 600, 10_000]
+    assert served(per_km, per_km) == [2, 1400, 1000, 4000]
+    assert served(per_km, per_km | {"max_travel_time": 999}) == [1, 1600, 600, 10_000]
+    assert served({"max_distance": 9999}) == [2, 1000, 1000, 4000]

@@ -58,7 +58,7 @@ def _located(instance: Instance, sites: Sites | None, fields: Mapping[str, Any])
     point = [fields.get(name) for name in (("lat", "lon") if geographic else "xy")]
     if travel.network is not None and fields.get("node") is not None:
         return int(travel.network.find([fields["node"]])[0])
-    if travel.network is None and travel.matrix is not None:
+    if travel.network is None and travel.matrix is not None and not travel.server:
         id, node = str(fields.get("id")), fields.get("node")
         if sites is not None and str(id if node is None else node) in sites.nodes:
             return sites.nodes[str(id if node is None else node)]

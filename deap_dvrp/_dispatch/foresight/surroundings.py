@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +16,9 @@ from ..._model.eras.era import Era, able_for
 from ..._model.fleet import Fleet
 from ..._model.travel.travel import Travel
 from .forecast import Requests
+
+#: In metres per second on a straight line, while a day with a server has no leg to tell it.
+TOWN_SPEED = 6.0
 
 
 class Surroundings:
@@ -39,10 +41,13 @@ class Surroundings:
         if self.sites is not None:
             own = self.sites.rows(fleet.instance, ids)
             return Travel(speed=travel.speed, matrix=self.sites.times), own, sites
-        if travel.matrix is not None:
+        if travel.matrix is not None and not travel.server:
             return travel, rows, sites
         assert travel.points is not None
-        joint = replace(travel, points=np.vstack([travel.points[rows], sites]))
+        speed = _straight_speed(travel) if travel.server else travel.speed
+        joint = Travel(
+            np.vstack([travel.points[rows], sites]), travel.geographic, speed, travel.rounding
+        )
         return joint, np.arange(count), count + np.arange(len(sites))
 
     def times(self, fleet: Fleet, ids: list[str], sites: np.ndarray) -> np.ndarray:
@@ -64,6 +69,16 @@ class Surroundings:
         return np.array(
             [there, there if travel.matrix is None else travel.times(sites, rows[:, None])]
         )
+
+
+def _straight_speed(travel: Travel) -> float:
+    """A server is not asked about requests that are only expected. They are reached on straight
+    lines, at the speed that fits today's places."""
+    some = np.arange(len(travel))[:: 1 + len(travel) // 100]
+    times, lengths = travel.among(some), Travel(travel.points, True).among(some)
+    if not (total := times[times < np.inf].sum()):
+        return TOWN_SPEED * travel.speed
+    return float(lengths[times < np.inf].sum() / total)
 
 
 def usual_share(era: Era) -> float:

@@ -97,17 +97,17 @@ def _times(
             raise InputError(f"times_to lacks the next stop, {route[legs[0]].id!r}")
         return {i: (abs(leg_time(fleet, vehicle, i, route[i].id) - t), t) for i, t in ahead.items()}
     if all(part is None for part in where) or (
-        travel.matrix is not None and travel.network is None
+        travel.matrix is not None and not (travel.network or travel.server)
     ):
         raise InputError(
             "a position needs x and y, lat and lon, or a node; with a matrix, times_to"
         )
-    travel = travel_with(instance, "the position", [*where, None])
+    starts = rows_of(instance, [place_after(fleet, vehicle, index) for index in legs])
+    ends = rows_of(instance, [route[index].id for index in legs])
+    travel = travel_with(instance, "the position", [*where, None], np.union1d(starts, ends))
     if is_far_off(travel, len(travel) - 1):
         return None
     here = np.array([len(travel) - 1])
-    starts = rows_of(instance, [place_after(fleet, vehicle, index) for index in legs])
-    ends = rows_of(instance, [route[index].id for index in legs])
     own, speed = fleet.vehicles[vehicle], travel.speed
     past, rest = (
         Path(own, speed, travel.tables, partial(travel.times, *leg)).ways(fleet.traffic)

@@ -15,6 +15,7 @@ from ..._base.errors import LARGEST_NUMBER, InputError, listing, number, one_of,
 from ..._base.storage import Json
 from ..._files.row import Spelling
 from ..._files.tables.terms import skills_in
+from ..._files.travel.server import Server
 from ..._model.day.instance import (
     Instance,
     check_not_reserved,
@@ -69,9 +70,11 @@ Times = Mapping[str, float]
 COMPARED = 200
 
 
-def travel_with(instance: Instance, id: str, given: Sequence[Any]) -> Travel:
+def travel_with(
+    instance: Instance, id: str, given: Sequence[Any], among: np.ndarray | None = None
+) -> Travel:
     """The travel times with one more place: at (x, y), at (lat, lon), at a node, or by its
-    times."""
+    times. A server is asked only about the rows that it is `among`, if these are given."""
     travel, start = travel_of(instance), int(rows_of(instance, [instance.depot])[0])
     point, position, node, times = tuple(given[:2]), tuple(given[2:4]), given[4], tuple(given[5:])
     geographic, tabulated = position != (None, None), times != (None, None)
@@ -90,25 +93,50 @@ def travel_with(instance: Instance, id: str, given: Sequence[Any]) -> Travel:
             [[number(name, value, -LARGEST_NUMBER) for name, value in pair]], geographic
         )
     if tabulated:
-        if travel.network is not None:
+        if travel.network is not None or travel.server:
             raise InputError("on a road network, give a node or coordinates, not travel times")
+        if travel.tables:
+            what = f"the {listing(travel.tables)} of {id!r}"
+            warnings.warn(f"{what} are estimated from those of the nearest place", stacklevel=2)
         away, towards = (
             _times(instance, "times_to", times[0], id),
             _times(instance, "times_from", times[1], id),
         )
         travel = travel.with_times({"": np.array([away, towards])}, where, geographic)
+    elif where is not None and travel.server:
+        travel = _by_server(travel, where, geographic, id, among)
     elif where is not None:
         travel = travel.with_point(where, geographic, id, start)
     elif node is None:
         raise InputError("a request needs x and y, lat and lon, a node, or times_to and times_from")
     elif travel.network is None:
-        instead = "its coordinates" if travel.matrix is None else "times_to and times_from"
+        instead = (
+            "its coordinates"
+            if travel.matrix is None or travel.server
+            else "times_to and times_from"
+        )
         raise InputError(
             f"there is no road network, so a request cannot name a node; give {instead}"
         )
     else:
         travel = travel.with_node(travel.network.find([node]), id, start)
     return travel
+
+
+def _by_server(
+    travel: Travel, point: np.ndarray, geographic: bool, id: str, among: np.ndarray | None
+) -> Travel:
+    if not geographic or travel.points is None:
+        raise InputError("places here have lat and lon")
+    server, some = Server(travel.server), slice(None) if among is None else among
+    away, towards = (
+        server.tables(point, travel.points[some], [id]),
+        server.tables(travel.points[some], point),
+    )
+    rows = {name: np.full((2, len(travel)), np.inf) for name in away}
+    for name, own in rows.items():
+        own[:, some] = away[name][0], towards[name][:, 0]
+    return travel.with_times(rows | {"": rows[""] / travel.speed}, point, True)
 
 
 def understood(state: State, given: Json) -> tuple[Json, Spelling]:

@@ -44,7 +44,9 @@ def run_of(state: State, running: bool) -> Run:
         eras,
         tuple(map(tuple, fleet.routes)),
         state.statuses(state.now if running else math.inf),
-        Snapshot.of(fleet.instance, legs_used(eras, fleet.routes, fleet.vehicles, state.events)),
+        Snapshot.of(
+            fleet.instance, legs_used(eras, fleet.routes, fleet.vehicles, state.events), state.lines
+        ),
         tuple(fleet.vehicles),
         tuple(state.events),
     )

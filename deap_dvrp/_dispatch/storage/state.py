@@ -85,6 +85,8 @@ class State:
     kept: dict[str, int] = field(default_factory=dict)
     #: Whether a request or an event has come in since the first plan was committed.
     live: bool = False
+    #: From a routing server, by `line_key`. It is replaced whenever it grows.
+    lines: dict[str, list] = field(default_factory=dict)
 
     def copy(self) -> State:
         """What later changes to this state do not touch."""
@@ -231,6 +233,7 @@ def state_to_json(state: State) -> Json:
         "events": list(map(event_to_json, state.events)),
         "offer": state.offer and record_to_json(state.offer),
         "notes": state.notes,
+        "lines": state.lines,
         "past": state.past,
         "sites": state.sites and state.sites.to_json(),
         "instance": instance_to_json(state.fleet.instance),
@@ -313,4 +316,8 @@ def state_from_json(
         data.get("sites") and Sites.from_json(data["sites"]),
         {id: whole("a vehicle", k, 0, len(vehicles) - 1) for id, k in data.get("kept", ())},
         flag("live", data.get("live", False)),
+        {
+            key: np.reshape(line, (-1, 2)).astype(float).tolist()
+            for key, line in data.get("lines", {}).items()
+        },
     )

@@ -178,6 +178,8 @@ class Store:
             parts["population"] = population_to_json(state)
         if old is None or old.offer is not state.offer:
             parts["offer"] = {"offer": state.offer and _short(state.offer, state, numbers)}
+        if old is None or old.lines is not state.lines:
+            parts["lines"] = {"lines": state.lines}
         if old is None:
             parts["notes"] = {"notes": state.notes, "past": state.past}
             parts["sites"] = {"sites": state.sites and state.sites.to_json()}

@@ -26,6 +26,7 @@ from .graphml import read_graphml
 from .layouts import MatrixSource
 from .matrix import all_labels, labels_of, read_matrix
 from .osrm import is_osrm, read_osrm
+from .server import Server
 from .traffic import Stated
 
 #: On the globe, a speed without a unit is doubted outside of these, in km/h.
@@ -71,11 +72,14 @@ class Ways:
     distances: MatrixSource | None = None
     traffic: Sequence[Stated] = ()
     encoding: str | None = None
+    server: Server | None = None
 
     def _unit(self) -> dict[str, str]:
         """The unit of time that the source is known to have. A speed replaces it."""
         if self.speed is not None:
             return {}
+        if self.server is not None:
+            return {self.server.url: "s"}
         if self.matrix is not None:
             if is_osrm(self.matrix.text):
                 return {"OSRM's table": "s"}
@@ -166,12 +170,20 @@ class Ways:
             if timed and self.weight == "length":
                 warn(self.roads, "no --speed is given, so lengths count as travel times")
             network = read_graphml(self.roads, self.weight, found.geographic)
+            priced = any(own.distance_cost or own.max_distance < np.inf for own in found.fleet)
+            if found.vroom and priced and self.weight != "length" and not network.measured:
+                raise InputError(f"{self.roads}: per_km and max_distance need the edges' length")
             found.in_metres = network.geographic and (self.weight == "length" or network.measured)
             own = (
                 [entry.point for entry in entries] if network.geographic == found.geographic else []
             )
             return Travel.on_streets(network, _nodes(network, found), speed, ids, start, own)
         times, points, tables = found.matrix, _points(found), found.tables
+        if self.server is not None:
+            if points is None or not found.geographic:
+                raise InputError(f"{path}: --osrm needs the lat and lon of every place")
+            tables, found.in_metres = self.server.tables(points, points, ids), True
+            _doubt_missing(self.server.url, times := tables.pop(""), ids)
         if self.matrix is not None:
             if timed and self.matrix.unit in METRES:
                 warn(self.matrix.name, "no --speed is given, so its lengths count as travel times")
@@ -182,9 +194,9 @@ class Ways:
         if times is not None:
             times = times / speed if speed != 1 else times
             with _blaming(self.matrix.name if self.matrix else path):
-                return Travel(points, found.geographic, speed, matrix=times).with_tables(
-                    tables, ids
-                )
+                url = self.server.url if self.server else None
+                travel = Travel(points, found.geographic, speed, matrix=times, server=url)
+                return travel.with_tables(tables, ids)
         if found.geographic and timed:
             advice = "lat and lon give metres, so --speed is needed, such as --speed 30km/h"
             roles = (

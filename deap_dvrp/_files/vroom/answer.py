@@ -11,12 +11,12 @@ from ..._base.storage import Json, PathLike, write_atomically
 from ..._model.day.load import amounts, kinds_carried
 from ..._model.day.place import BREAK
 from ..._model.day.times import parse_clock
-from ..._model.day.vehicle import ANYWHERE, Vehicle, pace_of
+from ..._model.day.vehicle import ANYWHERE, Vehicle
 from ..._model.rules.cost import Figures
 from ..._model.rules.loads import goods_for, loads_along
 from ..._model.rules.route import begins_at, done_at, without_standstill
 from ..._model.runs.event import riding_along
-from ..._model.runs.run import Run, Status, figures, in_vain, snapshot_of
+from ..._model.runs.run import Run, Status, figures, in_vain, path_in, snapshot_of
 from .vehicles import FREE_START
 
 SUMS = ("cost", "setup", "service", "duration", "waiting_time", "priority", "distance")
@@ -131,9 +131,10 @@ class _Answer:
         riding, ids = riding_along(stops, vehicle, run.events), [stop.id for stop in stops]
         loads = [load for _, load in loads_along(own, ids, snapshot.place, skipped, riding)]
         loads[-1] = loads[-1 if own.end == ANYWHERE else -2]
-        free, driven = stops[0].depart, 0.0
+        free, driven = stops[0].depart, (0.0, 0.0)
         start = {} if own.start == FREE_START else self.place(own.start)
-        steps = [self._step(own, start | {"type": "start"}, (free,) * 3, driven, loads[0])]
+        steps = [self._step(start | {"type": "start"}, (free,) * 3, driven, loads[0])]
+        lengths, far = iter(path_in(run, vehicle, [own.start, *ids]).lengths().tolist()), 0.0
         for stop, load in zip(stops, loads[1:], strict=True):
             place, leg = snapshot.place(stop.id), stop.arrive - stop.depart
             head: Json = {"type": "break", "id": 0} | self._said(own, "break")
@@ -141,11 +142,12 @@ class _Answer:
             times = min(free + leg, stop.arrive), begins_at(stop, place), done_at(stop, place)
             if stop is stops[-1] and own.end != ANYWHERE:
                 head, times = head | {"type": "end"}, (stop.arrive,) * 3
-            free, driven = times[2], driven + leg
+            far += 0.0 if stop.id == BREAK else next(lengths)
+            free, driven = times[2], (driven[0] + leg, far)
             setup = 0.0 if stop.same_place else place.setup_time
-            steps.append(self._step(own, head, times, driven, load, setup))
+            steps.append(self._step(head, times, driven, load, setup))
         if own.end == ANYWHERE:
-            steps.append(self._step(own, {"type": "end"}, (free,) * 3, driven, loads[-1]))
+            steps.append(self._step({"type": "end"}, (free,) * 3, driven, loads[-1]))
         if own.start == FREE_START:
             steps[0] |= _where(next(step for step in steps if "job" in step))
         if own.end == ANYWHERE:
@@ -166,10 +168,9 @@ class _Answer:
 
     def _step(
         self,
-        own: Vehicle,
         head: Json,
         times: tuple[float, ...],
-        driven: float,
+        driven: tuple[float, float],  # the time and the distance so far
         load: Mapping[str, float],
         setup: float = 0.0,
     ) -> Json:
@@ -182,14 +183,13 @@ class _Answer:
         }
         step |= {
             "setup": set_up - begins,
-            "duration": round(driven * self.seconds),
+            "duration": round(driven[0] * self.seconds),
             "violations": [],
         }
         if head["type"] in ("job", "pickup", "delivery"):
             step["job"] = head["id"]
         if snapshot_of(self.run).in_metres:
-            speed = self.run.settings.get("speed", 1.0)
-            step["distance"] = round(driven * speed / pace_of(own, speed))
+            step["distance"] = round(driven[1])
         return step | ({"load": self._amounts(load)} if self.kinds else {})
 
 

@@ -14,7 +14,7 @@ from ..._base.storage import Json, PathLike
 from ..._model.day.account import Account
 from ..._model.day.instance import Instance, check_size, has_place, rows_of, travel_of, with_travel
 from ..._model.day.vehicle import Vehicle
-from ..._model.travel.travel import Travel
+from ..._model.travel.travel import DISTANCES, distances_table, matrix_of, times_table
 from ..cells.text import warn
 from ..cells.units import SPEEDS
 from ..listing import Listing
@@ -56,17 +56,17 @@ def _read(problem: Fields, ways: Ways, account: Account) -> tuple[Listing, Ways]
     vehicles, places = problem.each("vehicles", "vehicle"), Places()
     if not vehicles:
         raise InputError("is JSON, but has no vehicles, as a problem for VROOM does")
-    profiles = list(dict.fromkeys(str(own.take("profile") or "car") for own in vehicles))
+    profiles = [str(own.take("profile") or "car") for own in vehicles]
     types = {str(own.take("type") or "") for own in vehicles}
     places.type = types.pop() if len(types) == 1 else None
-    durations, distances = _matrices(problem, profiles, ways.roads is not None)
-    in_metres = durations is None and (ways.roads is None or ways.weight == "length")
-    if in_metres:
+    tables, named = _matrices(problem, profiles, ways)
+    durations = tables.pop("", None)
+    straight = durations is None and not ways.server and (not ways.roads or ways.weight == "length")
+    if straight:
         speed = ways.speed and ways.speed * SPEEDS[ways.speed_unit or "m/s"]
         ways = replace(ways, speed=speed or USUAL_SPEED, speed_unit=None)
-    units = Units(
-        1 / (ways.speed or 1), *((1.0, 1.0) if in_metres else _metres(durations, distances))
-    )
+    apart = DISTANCES in tables or (durations is None and not straight)
+    units = Units(1 / (ways.speed or 1), straight or apart, apart, named)
     fleet, known = read_vehicles(vehicles, places, units)
     read_tasks(problem, places)
     if places.kinds and (open_ := [own["id"] for own in fleet if not own["capacity"]]):
@@ -80,6 +80,10 @@ def _read(problem: Fields, ways: Ways, account: Account) -> tuple[Listing, Ways]
             entry.spot = FREE_START if entry.id == FREE_START else str(where)
     origin, kinds = _count_from_start(places, fleet), max(places.kinds, default=0)
     found = Listing(places.entries, account, True, matrix=_among(places, durations))
+    for name, table in tables.items():
+        scale = 1 if name.startswith(DISTANCES) else units.seconds
+        found.tables[name] = _of_places(places, table) * scale
+    found.in_metres = DISTANCES in tables
     points = [entry.point for entry in places.entries if entry.point and durations is not None]
     if (np.abs(np.reshape(points, (-1, 2))) > (90, 180)).any():  # They are x and y, for pictures.
         found.geographic = False
@@ -96,46 +100,43 @@ def _read(problem: Fields, ways: Ways, account: Account) -> tuple[Listing, Ways]
 
 
 def _matrices(
-    problem: Fields, profiles: list[str], on_roads: bool
-) -> tuple[np.ndarray | None, np.ndarray | None]:
-    """The durations and the distances. Of several profiles, each leg has the longest."""
+    problem: Fields, profiles: list[str], ways: Ways
+) -> tuple[dict[str, np.ndarray], list[str]]:
+    """By their names in `Travel`, and the profile that each vehicle has there. The first vehicle's
+    has the empty name, and so has any that is like it."""
     given, old = problem.take("matrices") or {}, problem.take("matrix")
     given = given or ({profiles[0]: {"durations": old}} if old is not None else {})
-    if given and on_roads:
-        raise InputError("it has its own matrix, so it takes no --roads")
-    found: dict[str, list[np.ndarray]] = {"durations": [], "distances": []}
+    if given and (ways.roads or ways.server):
+        raise InputError("it has its own matrix, so it takes no --roads and no --osrm")
+    found = {profile: dict[str, np.ndarray]() for profile in profiles}
     with problem.inner("matrices", given, "matrices") as matrices:
-        for profile in profiles if given else ():
+        for profile in found if given else ():
             with matrices.inner(profile, matrices.take(profile) or {}, "matrices") as own:
-                for key, kept in found.items():
+                for key in "durations", "distances":
                     if (matrix := own.take(key)) is not None:
-                        kept.append(_square(own.name(key), matrix))
-    shapes = {matrix.shape for kept in found.values() for matrix in kept}
-    if given and (len(shapes) > 1 or len(found["durations"]) < len(profiles)):
-        raise InputError(f"the profiles {listing(profiles)} each need durations, all of one size")
-    if profiles[1:] and not (given and np.ptp(found["durations"], axis=0).max() == 0):
-        problem.leave("several profiles, which all take the slowest's time for each leg")
-    durations, distances = (np.max(kept, axis=0) if kept else None for kept in found.values())
-    return durations, distances
+                        found[profile][key] = _square(own.name(key), matrix)
+    shapes = {matrix.shape for own in found.values() for matrix in own.values()}
+    if given and (len(shapes) > 1 or any("durations" not in own for own in found.values())):
+        raise InputError(f"the profiles {listing(found)} each need durations, all of one size")
+    if len(found) > 1 and not given:
+        problem.leave("several profiles without matrices, which all drive alike")
+    measured = {"distances" in own for own in found.values()}
+    if len(measured) > 1:
+        problem.leave("distances that only some profiles have")
+    tables, names, first = dict[str, np.ndarray](), dict.fromkeys(found, ""), found[profiles[0]]
+    for profile, each in found.items() if given else ():
+        alike = all(np.array_equal(matrix, first.get(key, ())) for key, matrix in each.items())
+        name = names[profile] = "" if alike else profile
+        tables[times_table(name)] = each["durations"]
+        tables |= {distances_table(name): each["distances"]} if all(measured) else {}
+    return tables, [names[profile] for profile in profiles]
 
 
 def _square(name: str, given: object) -> np.ndarray:
     try:
-        matrix = Travel.tabulated(given).matrix
+        return matrix_of(given)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
-    assert matrix is not None
-    return matrix
-
-
-def _metres(
-    durations: np.ndarray | None, distances: np.ndarray | None
-) -> tuple[float | None, float | None]:
-    """In a second of driving: on average, and at the most."""
-    if durations is None or distances is None or not (legs := durations > 0).any():
-        return None, None
-    ratios = distances[legs] / durations[legs]
-    return float(distances[legs].sum() / durations[legs].sum()), float(ratios.max())
 
 
 def _among(places: Places, durations: np.ndarray | None) -> np.ndarray | None:
@@ -151,10 +152,14 @@ def _among(places: Places, durations: np.ndarray | None) -> np.ndarray | None:
     if not all(entry.point for entry in places.entries):
         for entry in places.entries:
             entry.point = None
+    return _of_places(places, durations)
+
+
+def _of_places(places: Places, matrix: np.ndarray) -> np.ndarray:
     rows = np.array(places.rows)
-    times = durations[rows[:, None], rows]
-    np.fill_diagonal(times, 0)  # That of `durations` counts between two tasks at one place.
-    return times
+    own = matrix[rows[:, None], rows]
+    np.fill_diagonal(own, 0)  # That of the `matrix` counts between two tasks at one place.
+    return own
 
 
 def _count_from_start(places: Places, fleet: list[Json]) -> float:
@@ -177,7 +182,8 @@ def with_free_start(instance: Instance) -> Instance:
     if not has_place(instance, FREE_START):
         return instance
     travel = travel_of(instance)
-    matrix = travel.among(np.arange(len(travel)))
-    matrix[rows_of(instance, [FREE_START])] = 0
-    tabulated = Travel(travel.points, travel.geographic, travel.speed, matrix=matrix)
-    return with_travel(instance, instance.places, tabulated)
+    tables = {name: travel.among(np.arange(len(travel)), name) for name in ("", *travel.tables)}
+    for table in tables.values():
+        table[rows_of(instance, [FREE_START])] = 0
+    own = replace(travel, matrix=tables.pop(""), tables=tables, network=None, nodes=None)
+    return with_travel(instance, instance.places, own)

@@ -18,11 +18,12 @@ FREE_START = "first stop"
 
 
 class Units(NamedTuple):
-    """What one unit of the day's distances is."""
+    """Of the day's distances."""
 
-    seconds: float  # at a speed factor of 1
-    metres: float | None  # on average, if that is known
-    most_metres: float | None
+    seconds: float  # that one takes at a speed factor of 1, unless they are `apart` from the times
+    metres: bool
+    apart: bool
+    profiles: list[str]  # of each vehicle
 
 
 def _depot(places: Places, own: Fields, key: str, known: dict[object, str]) -> str | None:
@@ -65,19 +66,22 @@ def _costs(own: Fields, units: Units, seconds: float) -> Json:
     with own.inner("costs", own.take("costs") or {}, "vehicle costs") as costs:
         per_km, limit = costs.number("per_km", 0), own.number("max_distance", math.inf)
         fields = {"fixed_cost": costs.number("fixed", 0)}
-        fields["distance_cost"] = costs.number("per_hour", 3600) / 3600 * seconds
-        fields["max_distance"] = own.number("max_travel_time", math.inf) / seconds
+        per_second = costs.number("per_hour", 3600) / 3600
+        most = own.number("max_travel_time", math.inf)
         if costs.number("per_task_hour", 0):
             costs.leave("per_task_hour, which has no effect")
-    exact = units.metres and math.isclose(units.metres, units.most_metres or 0)
-    how = "which goes by the travel time" if units.metres else "as no distances are known"
-    for name, given in ("costs per_km", per_km), ("max_distance", limit < math.inf):
-        if given and not exact:
-            own.leave(f"{name}, {how}")
-    fields["distance_cost"] += per_km * (units.metres or 0) / 1000
-    if units.most_metres:
-        fields["max_distance"] = min(fields["max_distance"], limit / units.most_metres)
-    return fields
+    if not units.metres:
+        for name, given in ("costs per_km", per_km), ("max_distance", limit < math.inf):
+            if given:
+                own.leave(f"{name}, as no distances are known")
+        per_km, limit = 0.0, math.inf
+    if units.apart:
+        fields |= {"driving_cost": per_second, "max_driving": most}
+        per_second, most = 0.0, math.inf
+    return fields | {
+        "distance_cost": per_second * seconds + per_km / 1000,
+        "max_distance": min(most / seconds, limit),
+    }
 
 
 def read_vehicles(
@@ -86,7 +90,7 @@ def read_vehicles(
     """The fields of each, and by its id what an answer must say of it and of its break."""
     fleet, known, depots = list[Json](), dict[str, Json](), dict[object, str]()
     repeats = Counter[int]()
-    for own in vehicles:
+    for own, profile in zip(vehicles, units.profiles, strict=True):
         with own:
             number, window = own.id(), own.take("time_window")
             repeats[number] += 1  # VROOM lets vehicles share an id.
@@ -99,7 +103,7 @@ def read_vehicles(
             rest, step = _break(own, shift)
             known[id] = {"route": {"vehicle": number} | own.description(), **step}
             fleet.append(
-                {"id": id, "start": start or FREE_START, "end": end or ANYWHERE}
+                {"id": id, "start": start or FREE_START, "end": end or ANYWHERE, "profile": profile}
                 | {"shift_start": shift[0], "shift_end": shift[1], "skills": skills_of(own)}
                 | {"capacity": places.amounts(own, "capacity"), "max_stops": own.whole("max_tasks")}
                 | ({} if factor == 1 else {"speed": factor / units.seconds})

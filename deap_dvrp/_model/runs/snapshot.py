@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress, pairwise
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,11 @@ Point = tuple[float, ...]
 BACKDROP_LINES = 40_000
 
 
+def line_key(*points: Any) -> str:
+    """Of the line from one point to another."""
+    return " ".join(f"{lon:.6f},{lat:.6f}" for lon, lat in points)
+
+
 @dataclass(frozen=True)
 class Snapshot:
     """The places, and the time and course of each leg that any plan uses."""
@@ -39,7 +45,7 @@ class Snapshot:
     geographic: bool
     points: dict[str, Point]  # empty without coordinates
     times: dict[Leg, float]
-    streets: dict[Leg, list[Point]]  # empty without a road network
+    streets: dict[Leg, list[Point]]  # empty without a road network or a server
     details: dict[str, dict[str, str]] = field(default_factory=dict)
     source: str | None = field(default=None, compare=False)  # the name of the instance's file
     backdrop: Json | None = None  # the streets around the places; see `_backdrop`
@@ -51,7 +57,8 @@ class Snapshot:
     traffic: Traffic = ()
 
     @classmethod
-    def of(cls, instance: Instance, legs: Iterable[Leg]) -> Snapshot:
+    def of(cls, instance: Instance, legs: Iterable[Leg], lines: Mapping[str, list]) -> Snapshot:
+        """The `lines` are those that a routing server has given."""
         travel, used = travel_of(instance), sorted(set(legs))
         origins, destinations = (rows_of(instance, (leg[end] for leg in used)) for end in (0, 1))
         places = {place.id: place for place in instance.places}
@@ -66,6 +73,8 @@ class Snapshot:
             for leg, pair in zip(used, pairs, strict=True):
                 line = map(tuple, travel.network.line(paths[pair]))
                 streets[leg] = [shared.setdefault(point, point) for point in line]
+        for leg in used if lines else ():
+            streets[leg] = list(map(tuple, lines.get(line_key(*map(points.get, leg)), ())))
 
         def table(name: str) -> dict[Leg, float]:
             values = drivable_times(instance, origins, destinations, name)

@@ -77,6 +77,7 @@ class Travel:
     nodes: np.ndarray | None = None  # each place's node in the network
     tables: Mapping[str, np.ndarray] = field(default_factory=dict)
     traffic: Traffic = ()
+    server: str | None = None  # the address of an OSRM that knows further places
 
     def __post_init__(self) -> None:
         positive("speed", self.speed)
@@ -169,7 +170,9 @@ class Travel:
             node = self.network.snap(point, geographic, self.nodes[start])
             return self.with_node(node, id, start, point)
         if self.matrix is not None:
-            raise InputError("travel times are a matrix here: give times_to and times_from")
+            raise InputError(
+                "travel times are a matrix here: give times_to and times_from, or use --osrm"
+            )
         grown = replace(self, points=self._points_with(point, geographic))
         places, new = np.arange(len(self)), np.array([len(self)])
         return grown._with_rows(self, {"": np.array([grown.times(new, places)] * 2)})
@@ -238,7 +241,7 @@ class Travel:
 
     def to_json(self) -> Json:
         tables = {name: pack(table, "<f8") for name, table in self.tables.items()}
-        more: Json = {"tables": tables, "traffic": self.traffic}
+        more: Json = {"tables": tables, "traffic": self.traffic, "server": self.server}
         return {name: own for name, own in more.items() if own} | {
             "points": None if self.points is None else self.points.tolist(),
             "geographic": self.geographic,
@@ -261,6 +264,7 @@ class Travel:
             data["nodes"] and np.array(data["nodes"]),
             {name: unpack(table, "<f8") for name, table in data.get("tables", {}).items()},
             traffic_of(data.get("traffic", ())),
+            data.get("server"),
         )
 
 
