@@ -1,7 +1,7 @@
 """Days whose travel times change.
 
     traffic.py DATA records [--sizes small|large] [--half 0|1] [--peer]
-    traffic.py DATA grocer --grocer FOLDER
+    traffic.py DATA grocer|calibrate --grocer FOLDER
 
 Half 0 was used for tuning. The peer is KAYROS, whose time to load a day does not count.
 """
@@ -22,6 +22,8 @@ from common import arguments, first_front, rows, timed
 import deap_dvrp as dvrp
 
 SMALL_SECONDS, SECONDS_PER_CUSTOMER = 5.0, 0.05
+#: The truth of the simulated days.
+RUSHES, VISITS, SPREAD = ((0, 1.5), (90, 1.0), (420, 1.3)), 1.15, 0.25
 
 
 class Day(NamedTuple):
@@ -150,14 +152,60 @@ def grocer(folder: Path, seeds: list[int]) -> None:
         print(f"{fleet:14} no slot is missed, and steps are {median(ratios):.2f} times as fast")
 
 
+def simulated(day: dvrp.Instance, truth: dvrp.Instance, vans: Any, seed: int) -> dvrp.Run:
+    """Drivers leave as planned and go on at once, and report each arrival and each end."""
+    desk = dvrp.Dispatcher(day, vans, objectives="cost", seed=seed, evaluations=3000)
+    plan, random, reports = desk.commit(desk.plan()[-1]).plan, np.random.default_rng(seed), []
+    legs = dvrp.Era.first(truth).legs
+
+    def factor(spread: float) -> float:
+        return random.lognormal(-math.log1p(spread**2) / 2, math.log1p(spread**2) ** 0.5)
+
+    for k, tour in enumerate(plan.tours):
+        here, time, slow = day.depot, plan.leaves[k] or 0.0, factor(0.4 * SPREAD)
+        for place in map(day.place, tour):
+            left, takes = day.leg_times([here, place.id])[0], 0.0
+            for ends, own in zip([*legs.begins[1:], math.inf], legs.factors, strict=True):
+                driven = min(max(ends - time - takes, 0), left * own)
+                takes, left = takes + driven, left - driven / own
+            reports.append((time := time + takes * slow * factor(SPREAD), "arrived", k, place.id))
+            time = max(time, place.window_start) + VISITS * place.service_time * slow * factor(
+                SPREAD
+            )
+            reports.append((time, "finished", k, here := place.id))
+    for time, kind, k, id in sorted(reports):
+        getattr(desk, kind)(k, id, time)
+    return desk.run()
+
+
+def calibration(folder: Path, seeds: list[int]) -> None:
+    """Each seed has ten days."""
+    day = dvrp.read_instance(folder / "orders.csv", matrix=folder / "minutes.csv")
+    vans, truth = dvrp.read_fleet(folder / "paid-vans.csv", day), day.with_traffic(RUSHES)
+    for seed in seeds:
+        found = dvrp.calibrate(simulated(day, truth, vans, 10 * seed + n) for n in range(10))
+        halves = [t for t in range(60, 540, 30) if t // 60 * 60 not in found.unfitted]
+        fitted, true = (
+            np.array([[1, *(own for begins, own in table if begins <= t)][-1] for t in halves])
+            for table in (found.traffic, RUSHES)
+        )
+        errors = abs(fitted / true - 1)
+        line = f"factors off by {errors.mean():.1%}, at most {errors.max():.1%}"
+        print(
+            f"{line}; visits {found.visits:.3f}, spread {found.spread:.3f}",
+            found.traffic,
+            flush=True,
+        )
+
+
 def main() -> None:
     more = {"--sizes": {"choices": ["small", "large"]}, "--half": {"type": int, "choices": [0, 1]}}
     more |= {"--peer": {"action": "store_true"}, "--grocer": {"type": Path}}
-    given = arguments(__doc__, ["records", "grocer"], more=more)
+    given = arguments(__doc__, ["records", "grocer", "calibrate"], more=more)
     if given.part == "records":
         records(given)
     else:
-        grocer(given.grocer, given.seeds)
+        (grocer if given.part == "grocer" else calibration)(given.grocer, given.seeds)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from . import measures, operators
 from ._base.errors import InputError
+from ._dispatch.calibration import Calibration, calibrate
 from ._dispatch.check import Check, check
 from ._dispatch.decide import (
     greed,
@@ -49,6 +50,7 @@ from ._views.report import write_report
 
 __all__ = [
     "Account",
+    "Calibration",
     "Check",
     "Crews",
     "Dispatcher",
@@ -78,6 +80,7 @@ __all__ = [
     "Tour",
     "Vehicle",
     "__version__",
+    "calibrate",
     "check",
     "compile_kernels",
     "evolve",

@@ -17,7 +17,7 @@ from .signatures import signatures
 STORED = ROOT / "tests" / "stored"
 
 PUBLIC = {
-    "deap_dvrp": "Check check "
+    "deap_dvrp": "Check check Calibration calibrate "
     "compile_kernels Account Event Quote Vehicle least_expected read_fleet "
     "Crews Dispatcher Era EraRecord Fitness Front Goods "
     "Individual InputError Instance Lateness Legs Punctuality Rehearsal rehearse LoopSettings "

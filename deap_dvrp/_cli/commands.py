@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 from .._base.errors import InputError
 from .._version import __version__
-from . import check, compile, dispatch, generate, rehearse, solve, study, views
+from . import calibrate, check, compile, dispatch, generate, rehearse, solve, study, views
 from .terminal import say
 
 
@@ -42,6 +42,12 @@ def make_parser() -> argparse.ArgumentParser:
             "drive a planned day on random days, and say who may be late",
             rehearse.add_arguments,
             rehearse.run,
+        ),
+        (
+            "calibrate",
+            "learn traffic and spread from the reports of past days",
+            calibrate.add_arguments,
+            calibrate.run,
         ),
         ("study", "run and compare many experiments", study.add_arguments, study.run),
         ("plot", "draw a planned day", views.add_plot_arguments, views.plot),
