@@ -100,10 +100,11 @@ def held(
     rests_after: int,
     own: Outcome,
     deadline: float,
+    latest: float,
 ) -> Outcome:
     """If it sets off as late as ends the route no later. Where punctuality counts, it keeps what
     margin its longest duty can. Under traffic it may end later: for that duty, or for a shorter one
-    if that ends before the deadline."""
+    if that ends before the deadline. No departure is after the `latest`."""
     departs, finish = (
         _last_departure(rules, pieces, vehicle, legs, rests_after, own.finish),
         own.finish,
@@ -113,7 +114,12 @@ def held(
     if rules.punctuality.counts and free:
         safe = max(_safe_departure(rules, pieces, vehicle, legs, rests_after), finish - most)
         safe = max(safe, soonest_departure(rules, pieces, vehicle))
-    if rules.legs.traffic and free and (finish < deadline or finish - departs > most):
+    if (
+        rules.legs.traffic
+        and free
+        and latest > departs + SHORTER
+        and (finish < deadline or finish - departs > most)
+    ):
         early = departs, finish
         departs, finish = _through_traffic(
             rules, pieces, vehicle, legs, rests_after, early, safe, deadline

@@ -126,6 +126,8 @@ def leg_from(
     """How long a leg takes a vehicle that is free then, and that `usually` needs so long."""
     if not rarely(rules.legs.varies):
         return usually
+    if free >= rules.legs.calm:
+        return rules.legs.factor * usually
     depart = max(free, rules.windows.places[there].request)
     return legs.takes_from(rules.legs, vehicle, here, there, usually, depart)
 
@@ -138,6 +140,8 @@ def leg_until(
     if not rarely(rules.legs.varies):
         return usually
     arrive = windows.last_begin(rules.windows, there, limit)
+    if arrive - rules.legs.factor * usually >= rules.legs.calm:
+        return rules.legs.factor * usually
     return legs.takes_until(rules.legs, vehicle, here, there, usually, arrive)
 
 

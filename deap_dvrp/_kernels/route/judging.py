@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..._model.rules.punctuality import Leg
 from ..runtime.hints import rarely
-from ..runtime.jit import helper
+from ..runtime.jit import helper, inline
 from . import departure, duty
 from .departure import NO_BREAK, can_be_held, soonest_departure
 from .evaluator import FOR_TIMING, Pieces, end_of, leg_from, spare, stay_at
@@ -28,8 +28,8 @@ class Judged(NamedTuple):
     late: float  # how many are expected to be
 
 
-@helper
-def time_simply(
+@inline
+def _timed(
     rules: Rules, pieces: Pieces, vehicle: int, legs: int, deadline: float, held: bool
 ) -> Day:
     """Set `pieces.begins`, of a route that the other rules seem to allow. Mostly the windows alone
@@ -56,7 +56,7 @@ def time_simply(
     )
     if (held or paid) and (free > busy or rules.legs.traffic) and not own.out:
         until = thrifty_until(rules, vehicle, deadline)
-        outcome = departure.held(rules, pieces, vehicle, legs, NO_BREAK, outcome, until)
+        outcome = departure.held(rules, pieces, vehicle, legs, NO_BREAK, outcome, until, math.inf)
     return Day(outcome, NO_BREAK)
 
 
@@ -102,7 +102,7 @@ def judge(
         charges = charged(rules.lateness, none, end_of(rules, vehicle), finish, True)
         return Judged(rules.costs[vehicle].idle, charges, 0.0)
     held = chances and rules.punctuality.vehicles[vehicle].held
-    day = time_simply(rules, pieces, vehicle, legs, deadline, held)
+    day = _timed(rules, pieces, vehicle, legs, deadline, held)
     if day.outcome.objections:
         return Judged(0.0, Charges(0.0, math.inf, 0.0, 0.0), 0.0)
     charges = charges_of(rules, pieces, legs) if rules.lateness.present else none

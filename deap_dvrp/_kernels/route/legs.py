@@ -8,6 +8,7 @@ because a tail's legs take what they would at its last moment.
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,6 +48,8 @@ class Legs(NamedTuple):
     periods: np.ndarray
     firsts: np.ndarray  # the period in which each step begins
     per_step: float
+    calm: float  # from then on, every leg takes its usual time by this factor; NaN if never
+    factor: float
     steady: float  # after this, neither the traffic changes nor a further window opens
     varies: bool  # whether a leg can take another time than its driving at the vehicle's pace,
     traffic: bool  # whether that depends on when it begins,
@@ -83,7 +86,14 @@ def legs_of(era: Era, usual: np.ndarray, horizon: float) -> Legs:
         era.distance_cost * era.speed,
     )
     if own is None:
-        always = np.array([(-np.inf, np.inf, 1.0, 1.0, -1)], PERIOD), np.zeros(1, int), 0.0, 0.0
+        always = (
+            np.array([(-np.inf, np.inf, 1.0, 1.0, -1)], PERIOD),
+            np.zeros(1, int),
+            0.0,
+            0.0,
+            1.0,
+            0.0,
+        )
         return Legs._make((np.zeros((0, 0, 0)), np.zeros(0, int), vehicles, *always, *[False] * 5))
     periods, per_step = np.zeros(len(own.begins), PERIOD), STEPS / (own.begins[-1] or 1.0)
     periods["begins"], periods["ends"] = [-np.inf, *own.begins[1:]], [*own.begins[1:], np.inf]
@@ -108,7 +118,8 @@ def legs_of(era: Era, usual: np.ndarray, horizon: float) -> Legs:
     flags = varies, len(periods) > 1, tabled, apart, priced
     gaps = era.crews.gaps[era.crews.gaps < np.inf] if era.crews else ()
     steady = float(np.max(gaps, initial=own.begins[-1]))
-    return Legs(tables, own.rows, vehicles, periods, firsts, float(per_step), steady, *flags)
+    calm = math.nan if tabled else float(periods["begins"][-1]), float(own.factors[-1])
+    return Legs(tables, own.rows, vehicles, periods, firsts, float(per_step), *calm, steady, *flags)
 
 
 def _is_usual(era: Era, usual: np.ndarray) -> bool:

@@ -110,7 +110,7 @@ def _held(
     day = drive(rules, pieces, vehicle, legs, rests_after, 0.0)
     if day.outcome.objections:
         return day
-    own = departure.held(rules, pieces, vehicle, legs, rests_after, day.outcome, deadline)
+    own = departure.held(rules, pieces, vehicle, legs, rests_after, day.outcome, deadline, math.inf)
     departs = rules.fleet[vehicle].ready + own.leeway
     if not can_be_held(rules, pieces, vehicle, legs):
         departs = soonest_departure(rules, pieces, vehicle)

@@ -18,6 +18,7 @@ from ..runtime.hints import rarely
 from ..runtime.jit import helper, inline, record, wide
 from . import limits, skills, windows
 from .asking import ask
+from .departure import NO_BREAK, held
 from .evaluator import (
     Pieces,
     end_of,
@@ -33,13 +34,12 @@ from .evaluator import (
     stay_at,
     visit,
 )
-from .judging import time_simply
 from .measures import Measures, cost_of
 from .outcome import EXACT, LOAD, SHIFT, Outcome, objected
 from .own import Values
 from .pairs import is_drop_off, partner_of
 from .rules import Rules
-from .timing import time_route
+from .timing import thrifty_until, time_route
 from .travel import travel_into, travel_time
 
 #: The tour of a customer that is not served.
@@ -308,6 +308,24 @@ def chooses_departure(rules: Rules, vehicle: int) -> bool:
 
 
 @helper
+def _with_departure(rules: Rules, linked: Linked, tour: Any, vehicle: int) -> Outcome:
+    """Under traffic, for a tour that needs only its windows. Its heads have the earliest times."""
+    pieces, start, end = linked.pieces, start_of(rules, vehicle), end_of(rules, vehicle)
+    last, here, legs = head_at(rules, linked, end), start, 0
+    pieces.route[0] = start
+    while here != end:
+        there, legs = wide(linked.nodes[here].next), legs + 1
+        pieces.route[legs] = there
+        pieces.begins[legs], here = pieces.heads[there].free - stay_at(rules, here, there), there
+    own = Outcome(0, EXACT, last.free, last.clock, 0.0, tour.driving, 0.0)
+    until, latest = (
+        thrifty_until(rules, vehicle, linked.deadline[0]),
+        tail_at(rules, linked, start).latest,
+    )
+    return held(rules, pieces, vehicle, legs, NO_BREAK, own, until, latest)
+
+
+@helper
 def time_tour(rules: Rules, linked: Linked, vehicle: int) -> None:
     """After a change, set exactly when a tour ends, its cost, and whether it is `broken`."""
     tour = linked.tours[vehicle]
@@ -323,8 +341,7 @@ def time_tour(rules: Rules, linked: Linked, vehicle: int) -> None:
             outcome = _by_all_rules(rules, linked, tour, vehicle)
             tour.broken = outcome.objections != 0
         elif rarely(rules.legs.traffic) and not tour.broken and chooses_departure(rules, vehicle):
-            legs = add_stretch(rules, linked, 0, start_of(rules, vehicle), end_of(rules, vehicle))
-            outcome = time_simply(rules, linked.pieces, vehicle, legs, linked.deadline[0], False)[0]
+            outcome = _with_departure(rules, linked, tour, vehicle)
     tour.waiting = outcome.finish - (tour.busy if rules.legs.varies else outcome.busy)
     tour.cost = cost_of(rules.costs, vehicle, outcome) if tour.stops else rules.costs[vehicle].idle
     tour.finish = tour.busy + tour.waiting if tour.stops else rules.fleet[vehicle].idle
