@@ -54,7 +54,7 @@ def test_they_are_found_again(days, cli):
     assert [own for _, own in found.traffic] == pytest.approx([1.6, 0.9, 1], rel=0.05)
     assert (found.visits, found.spread) == pytest.approx((1.3, 0.2), rel=0.1)
     assert found.errors[1] < 0.7 * found.errors[0]
-    assert dvrp.calibrate(runs[:1], hour=20).unfitted
+    assert dvrp.calibrate(runs[:1]).unfitted
     _, out, _ = cli("calibrate", *(f"{n}.json" for n in range(6)), "--output", "traffic.csv")
     assert f"--spread {found.spread:.2f}" in out and "more time than planned" in out
     open("day.csv", "w").write("id,type,x,y\nyard,depot,0,0\na,,10,0\n")  # noqa: SIM115
