@@ -142,3 +142,9 @@ def test_a_period_has_a_matrix_beside_its_table(tmp_path):
     files = {"matrix": square(np.full((3, 3), 10)), "traffic": tmp_path / "traffic.csv"}
     run = dvrp.solve(dvrp.read_instance(io.StringIO(PLAIN), day_start="08:00", **files))
     assert [stop.arrive for stop in run.routes[0]] == [25, 65, 105] and run.distance == 30
+
+
+def test_a_word_among_the_clock_times_of_traffic_is_named():
+    files = {"matrix": square(TIMES), "traffic": io.StringIO("from,factor\n8:00,2\nTotal,2\n")}
+    with pytest.raises(dvrp.InputError, match="line 3.*must be a finite number, not .Total"):
+        dvrp.read_instance(io.StringIO(PLAIN), day_start="08:00", **files)

@@ -41,11 +41,13 @@ def read_traffic(source: Source, start: float | None, decimal: str | None) -> li
     periods, clocks = list[Stated](), set[bool]()
 
     def time(name: str, cell: str) -> float:
-        clocks.add((clock := parse_clock(cell)) is not None)
+        clock = parse_clock(cell)
+        plain = read_number(name, cell, mark, 0) if clock is None else 0.0
+        clocks.add(clock is not None)
         if len(clocks) > 1:
             raise InputError(f"{cell!r} mixes clock times with plain numbers")
         if clock is None:
-            return read_number(name, cell, mark, 0)
+            return plain
         if start is None:
             raise InputError(f"{name} {cell!r} is a clock time, so --day-start is needed")
         last = periods[-1].begins if periods else -DAY
