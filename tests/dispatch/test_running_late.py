@@ -70,7 +70,7 @@ def test_a_stop_at_risk_is_handed_over_before_it_is_late(keep_vehicle):
     desk = dvrp.Dispatcher(day, 2, objectives="cost", on_time=0.9, keep_vehicle=keep_vehicle)
     desk.commit([["1", "2"], []])
     assert desk.delay(0, 50, now=1).moved == ()
-    event = desk.delay(0, 92, now=2)
+    event = desk.delay(0, 92.8, now=2)  # The next leg may then take only a tenth longer.
     assert event.late == () and event.moved == (() if keep_vehicle else ("2",))
     assert (dvrp.rehearse(desk.run()).late > 0.2) == keep_vehicle
 
