@@ -89,6 +89,14 @@ def test_a_rehearsal_and_the_estimate_meet_the_traffic():
     assert dvrp.rehearse(run).late > 0.2
 
 
+def test_a_rehearsal_in_traffic_goes_on_from_a_position():
+    day = dvrp.Instance.from_coordinates([(0, 0), (10, 0)], window_ends=[None, 55])
+    desk = dvrp.Dispatcher(day.with_traffic([(0, 2), (90, 1)]))
+    desk.commit(desk.plan()[0])
+    desk.position(0, now=9, x=-15, y=0)
+    assert dvrp.rehearse(desk.run(), 0).arrivals["1"] == pytest.approx((9 + 2 * 25,) * 2)
+
+
 def test_a_vehicle_that_waits_out_is_home_in_time_through_the_rush():
     desk = dvrp.Dispatcher(line(10).with_traffic([(80, 3)]), shift_end=100)
     desk.commit(desk.plan()[0], wait=True)

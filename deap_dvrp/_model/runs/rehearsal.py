@@ -14,7 +14,7 @@ from ..day.place import BREAK, past, slack
 from ..day.vehicle import ANYWHERE
 from ..rules.punctuality import WHOLE_DAY, course_of, punctual_in
 from ..rules.route import begins_at, customers_of, finish_of
-from ..travel.traffic import arrivals
+from ..travel.traffic import arrivals, takes_from
 from .run import Run, in_vain, path_in, punctual_of, snapshot_of, traffic_in
 from .tables import Tabular
 
@@ -127,7 +127,10 @@ def _driven(
     for index, leg in course_of(own, route, place, reported, delays).items():
         there, now = place(route[index].id), np.maximum(now, leg.held)
         driving, staying = day * _factors(random, spread, (2, days))
-        takes = arrivals(ways[index], now) - now if leg.takes and traffic else leg.takes
+        takes: float | np.ndarray = leg.takes
+        if traffic and leg.takes and (usual := takes_from(ways[index], route[index].depart)):
+            # A reported position may have made the leg longer than the traffic does.
+            takes = (arrivals(ways[index], now) - now) * (leg.takes / usual)
         now = now + takes * driving + leg.rest
         late = float((now > leg.due).mean()) if index >= reported else None
         starts, ends = np.array(there.windows or [(leg.opens, math.inf)]).T
