@@ -64,10 +64,17 @@ def test_they_are_found_again(days, cli):
 
 @pytest.mark.parametrize("kind", ["arrived", "finished"])
 def test_one_kind_of_report_is_enough(days, kind):
-    found = dvrp.calibrate(days(2, kinds=[kind], spread=0.01))
+    runs = days(2, kinds=[kind], spread=0.01)
+    with pytest.warns(UserWarning, match="less sure"):
+        found = dvrp.calibrate(runs)
     assert (found.traffic[0][1], found.visits) == pytest.approx((1.6, 1.3), rel=0.03)
 
 
 def test_days_without_reports_are_refused(days):
     with pytest.raises(dvrp.InputError, match="no hour has 20 legs"):
         dvrp.calibrate(days(1, kinds=[]))
+
+
+def test_a_day_counts_once(days):
+    with pytest.raises(dvrp.InputError, match="days 1 and 2 have the same reports"):
+        dvrp.calibrate(days(1) * 2)

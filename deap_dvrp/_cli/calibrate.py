@@ -35,7 +35,9 @@ def _findings(found: Calibration) -> list[str]:
         texts += [f"Times that were far too long are left out: {found.outliers}."]
     if found.unfitted:
         hours = ", ".join(map(str, found.unfitted))
-        texts += [f"The hours from {hours} have under {FEWEST_LEGS} legs, and keep their times."]
+        texts += [
+            f"Each hour that begins at {hours} has under {FEWEST_LEGS} legs, and keeps its times."
+        ]
     if found.visits is not None:
         more = f"{abs(found.visits - 1):.0%} {'more' if found.visits > 1 else 'less'}"
         texts += [f"Visits take {more} time than planned: multiply them by {found.visits:.2f}."]

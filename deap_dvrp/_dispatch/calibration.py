@@ -8,6 +8,7 @@ joined.
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -101,7 +102,13 @@ def calibrate(runs: Iterable[Run], hour: float = HOUR) -> Calibration:
         raise InputError("calibrate needs a list of Run, as from Dispatcher.run")
     if len(clocks := {snapshot_of(run).day_start is not None for run in days}) > 1:
         raise InputError("some of these days have a start and some have none, so hours differ")
-    rows = [(day, *span) for day, run in enumerate(days) for span in _spans(run)]
+    reports = [tuple(_spans(run)) for run in days]
+    for day, own in enumerate(reports):
+        if own and (first := reports.index(own)) < day:
+            raise InputError(
+                f"days {first + 1} and {day + 1} have the same reports; give each once"
+            )
+    rows = [(day, *span) for day, own in enumerate(reports) for span in own]
     every = Spans(*np.reshape(rows, (-1, len(Spans._fields))).T)
     spans = _some(every, every.took < OUTLIER * (every.stay + every.leg))
     if len(spans.took) and spans.departs.max() > MOST_HOURS * hour:
@@ -110,7 +117,14 @@ def calibrate(runs: Iterable[Run], hour: float = HOUR) -> Calibration:
     if counts.max() < FEWEST_LEGS:
         raise InputError(
             f"no hour has {FEWEST_LEGS} legs between two reported stops, and these days have "
-            f"{counts.sum()} in all; they need the events arrived or finished"
+            f"{counts.sum()} in all; "
+            + ("give more days" if counts.any() else "they need the events arrived or finished")
+        )
+    if (spans.stay * spans.leg).all():
+        warnings.warn(
+            "no leg or visit is timed alone, so the factors are less sure; that needs both "
+            "arrived and finished at a stop",
+            stacklevel=2,
         )
 
     def shown(time: float) -> float | str:
@@ -119,12 +133,15 @@ def calibrate(runs: Iterable[Run], hour: float = HOUR) -> Calibration:
     fit = _fit(spans, hour)
     stays, legs = _parts(spans, fit, hour)
     variances = stays**2 + legs**2 + (WHOLE_DAY * (stays + legs)) ** 2
+    fitted = (legs == 0) | (
+        counts.take((spans.departs // hour).astype(int), mode="clip") >= FEWEST_LEGS
+    )
     changes = np.flatnonzero(np.diff(factors := fit.factors.round(3), prepend=1)).tolist()
     return Calibration(
         tuple((shown(at * hour / 2), float(factors[at])) for at in changes or [0]),
         tuple(shown(at * hour) for at, count in enumerate(counts) if 0 < count < FEWEST_LEGS),
         fit.visits if spans.stay.any() else None,
-        math.sqrt(np.mean((spans.took - stays - legs) ** 2 / variances)),
+        math.sqrt(np.mean((spans.took - stays - legs) ** 2 / variances, where=fitted)),
         int(counts.sum()),
         len(every.took) - len(spans.took),
         _errors(spans, hour),
