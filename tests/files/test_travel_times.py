@@ -148,3 +148,18 @@ def test_a_word_among_the_clock_times_of_traffic_is_named():
     files = {"matrix": square(TIMES), "traffic": io.StringIO("from,factor\n8:00,2\nTotal,2\n")}
     with pytest.raises(dvrp.InputError, match="line 3.*must be a finite number, not .Total"):
         dvrp.read_instance(io.StringIO(PLAIN), day_start="08:00", **files)
+
+
+@pytest.mark.parametrize("row", ["8,10", "8.00,9.30", "0800,0930"])
+def test_hours_of_traffic_without_a_colon_are_spoken_of(row):
+    files = {"matrix": square(TIMES), "traffic": io.StringIO(f"from,to,factor\n{row},2\n")}
+    with pytest.warns(UserWarning, match="counts from the start of the day"):
+        dvrp.read_instance(io.StringIO(PLAIN), day_start="08:00", **files)
+
+
+def test_a_period_does_not_take_distances_for_times(tmp_path):
+    (tmp_path / "rush.csv").write_text(square(TIMES, "km").read())
+    (tmp_path / "traffic.csv").write_text("from,matrix\n0,rush.csv\n")
+    files = {"matrix": square(TIMES), "traffic": tmp_path / "traffic.csv"}
+    with pytest.raises(dvrp.InputError, match="holds distances in km"):
+        dvrp.read_instance(io.StringIO(PLAIN), **files)

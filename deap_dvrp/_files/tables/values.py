@@ -205,7 +205,7 @@ class Values:
             raise InputError(
                 f"{title!r} is per {unit}, but this day has no unit of {per}, as it would with "
                 f"{means[per]}; if its {per}s are in {unit}, give {found.flag} {name}={title!r}"
-                + ", but without --distances they are its travel times"
+                + "; a day that has no --distances has its travel times in their place"
                 * (per == "distance")
             )
         sizes = METRES if per == "distance" else SECONDS

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -38,9 +39,10 @@ def read_traffic(source: Source, start: float | None, decimal: str | None) -> li
     if not rows:
         raise error_at(source.name, header.line, "no period follows the header")
     mark = decimal or decimal_mark((cell for row in rows for cell in row.cells), sheet.delimiter)
-    periods, clocks = list[Stated](), set[bool]()
+    periods, clocks, written = list[Stated](), set[bool](), list[str]()
 
     def time(name: str, cell: str) -> float:
+        written.append(cell)
         clock = parse_clock(cell)
         plain = read_number(name, cell, mark, 0) if clock is None else 0.0
         clocks.add(clock is not None)
@@ -63,9 +65,8 @@ def read_traffic(source: Source, start: float | None, decimal: str | None) -> li
             if periods and (
                 begins < periods[-1].begins or (begins == periods[-1].begins and not ended)
             ):
-                raise InputError(
-                    f"the periods must rise, and {own['from']} is no later than the last"
-                )
+                why = "is before the end of" if ended else "is no later than"
+                raise InputError(f"the periods must rise, and {own['from']} {why} the last")
             periods.append(Stated(begins, *_pace(source, own, mark)))
             if ended := bool(own.get("to")):
                 periods.append(Stated(time("to", own["to"])))
@@ -73,6 +74,15 @@ def read_traffic(source: Source, start: float | None, decimal: str | None) -> li
                     raise InputError(f"the period ends at {own['to']}, no later than it begins")
         except InputError as error:
             raise error_at(source.name, line, error) from error
+    if start is not None and clocks == {False} and periods[-1].begins:
+        last = periods[-1].begins
+        digits = all(re.fullmatch(r"0\d{3}|1\d[0-5]\d|2[0-3][0-5]\d", cell) for cell in written)
+        if last <= DAY / 60 or digits:
+            warn(
+                source.name,
+                f"its times are plain numbers, so {written[-1]} counts from the start of the day; "
+                "write a clock time with a colon, as in 08:30",
+            )
     again = [period._replace(begins=period.begins + DAY) for period in periods]
     return periods + again * (
         periods[0].begins < -DAY / 2 and again[0].begins >= periods[-1].begins

@@ -151,6 +151,8 @@ class Ways:
         """Unless it names a unit, it has that of the day's matrix."""
         source = MatrixSource(file, MAX_BYTES, self.encoding)
         unit = "s" if is_osrm(source.text) else source.unit or ""
+        if unit in METRES and (self.matrix is None or self.matrix.unit != unit):
+            raise InputError(f"{file}: holds distances in {unit}, and no travel times")
         times = self._durations(source, self._tables(source, found, ids))
         with _blaming(file):
             usual.with_tables({"times": times}, ids)
