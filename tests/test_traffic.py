@@ -65,7 +65,9 @@ def test_a_paid_van_waits_until_the_rush_is_over_unless_time_counts():
     assert said == pytest.approx((100, 100, 120))
     assert [stop.arrive for stop in quick.routes[0]] == [60, 110]
     front = dvrp.Dispatcher(day, vans, objectives="cost,makespan").plan()
-    assert points(front) == pytest.approx(np.array([(120, 160), (170, 110)]))
+    leaving_at = {100: (120, 160), 40: (150, 130), 0: (170, 110)}
+    assert points(front) == pytest.approx(np.array(list(leaving_at.values())))
+    assert [plan.leaves[0] for plan in front] == pytest.approx(list(leaving_at))
 
 
 def test_traffic_from_now_on_slows_the_rest_of_a_leg_and_is_stored(tmp_path):

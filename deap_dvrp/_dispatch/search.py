@@ -228,7 +228,8 @@ def _every_plan(era: Era) -> list[Individual]:
     """For an era with at most one customer, or with no vehicle."""
     count = len(era.customers)
     serving = [Individual([k] * count, [True] * count, range(count)) for k in range(era.vehicles)]
-    if count and era.vehicles and era.goods:  # A reload or a break may be worth choosing.
+    if count and era.vehicles and (era.goods or era.legs):
+        # A reload, a break or a departure may be worth choosing.
         serving += [made(Individual, own) for own in first_plans([], era, FRONT_SIZE)]
     if not era.vehicles or (count and not era.mandatory.any()):
         return [*serving, Individual([0] * count, [False] * count, range(count))]
