@@ -89,7 +89,7 @@ class Fit(NamedTuple):
 
 
 def calibrate(runs: Iterable[Run], hour: float = HOUR) -> Calibration:
-    """Fit travel times to what the vehicles of past live days reported. See :doc:`/howto/travel`.
+    """Fit travel times to what the vehicles of past live days reported. See :doc:`/howto/traffic`.
 
     Parameters
     ----------

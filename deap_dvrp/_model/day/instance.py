@@ -254,7 +254,7 @@ class Instance:
         return self._travel.times(rows[:-1], rows[1:]).tolist()
 
     def with_traffic(self, periods: Iterable[tuple[float | str, float | ArrayLike]]) -> Instance:
-        """The same day with travel times that change. See :doc:`/howto/travel`.
+        """The same day with travel times that change. See :doc:`/howto/traffic`.
 
         Parameters
         ----------
