@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from numbers import Integral, Real
 
 #: No time, distance or coordinate may be larger, so that sums of them stay finite.
@@ -70,3 +71,12 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
 def listing(values: Iterable[object]) -> str:
     """Quote users' values for a message."""
     return ", ".join(map(repr, values))
+
+
+@contextmanager
+def blaming(source: object) -> Iterator[None]:
+    """Name the file or the field that an error is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error

@@ -5,8 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from itertools import compress
 from os import PathLike
 from time import perf_counter
@@ -14,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.errors import InputError, listing
+from ..._base.errors import InputError, blaming, listing
 from ..._base.storage import Json
 from ..._files.past import read_past_day
 from ..._model.day.instance import Instance, has_place, rows_of, travel_of
@@ -142,7 +141,7 @@ def past_days(history: Any, instance: Instance) -> tuple[list[list[Json]], Sites
         requests = (
             _late_requests(day) if isinstance(day, Instance) else read_past_day(day, instance)
         )
-        with _blaming(name):
+        with blaming(name):
             days.append([fields for fields in requests if fields["time"] > 0])
         if sum(map(len, days)) > MAX_PAST:
             raise InputError(
@@ -154,7 +153,7 @@ def past_days(history: Any, instance: Instance) -> tuple[list[list[Json]], Sites
     sites = Sites.of(instance, nodes) if nodes else None
     for number, (name, day) in enumerate(zip(names, days, strict=True), 1):
         tell(f"Placing past day {number} of {len(days)}.")
-        with _blaming(name):
+        with blaming(name):
             day[:] = [_request(instance, sites, fields) for fields in day]
     _warn_of_gaps(dict(zip(names, days, strict=True)), instance)
     return days, sites
@@ -188,14 +187,6 @@ def _warn_of_gaps(days: dict[str, list[Json]], today: Instance) -> None:
 
 def _some(names: list[str]) -> str:
     return ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
-
-
-@contextmanager
-def _blaming(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from error
 
 
 def _bulk(place: Place) -> float:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from ..._base.errors import InputError, PlaceError, positive
+from ..._base.errors import InputError, PlaceError, blaming, positive
 from ..._base.storage import MAX_BYTES, PathLike
 from ..._model.travel.geometry import as_points
 from ..._model.travel.network import Network
@@ -132,7 +131,7 @@ class Ways:
             own = lengths.get("distances" if is_osrm(self.distances.text) else "durations")
             if own is None:
                 raise InputError(f"{self.distances.name}: has no distances; {ASK_FOR_BOTH}")
-            with _blaming(self.distances.name):
+            with blaming(self.distances.name):
                 travel = travel.with_tables({DISTANCES: own * METRES.get(unit, 1)}, ids)
             found.in_metres = unit in METRES
             notes.append(f"distances: {self.distances.name}" + f", in {unit}" * bool(unit))
@@ -154,7 +153,7 @@ class Ways:
         if unit in METRES and (self.matrix is None or self.matrix.unit != unit):
             raise InputError(f"{file}: holds distances in {unit}, and no travel times")
         times = self._durations(source, self._tables(source, found, ids))
-        with _blaming(file):
+        with blaming(file):
             usual.with_tables({"times": times}, ids)
         if unit in SECONDS and found.account.time_unit:
             return times * (SECONDS[unit] / SECONDS[found.account.time_unit])
@@ -195,7 +194,7 @@ class Ways:
             _doubt_missing(self.matrix.name, times, ids)
         if times is not None:
             times = times / speed if speed != 1 else times
-            with _blaming(self.matrix.name if self.matrix else path):
+            with blaming(self.matrix.name if self.matrix else path):
                 url = self.server.url if self.server else None
                 travel = Travel(points, found.geographic, speed, matrix=times, server=url)
                 return travel.with_tables(tables, ids)
@@ -248,14 +247,6 @@ class Ways:
         if (np.diff(order) < 0).any():
             return {name: own[np.ix_(*[np.argsort(order)] * 2)] for name, own in tables.items()}
         return tables
-
-
-@contextmanager
-def _blaming(path: PathLike) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
 
 
 def _points(found: Listing) -> np.ndarray | None:

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base.errors import InputError, listing
+from ..._base.errors import InputError, blaming, listing
 from ..._base.storage import Json, PathLike
 from ..._model.day.account import Account
 from ..._model.day.instance import Instance, check_size, has_place, rows_of, travel_of, with_travel
@@ -133,10 +133,8 @@ def _matrices(
 
 
 def _square(name: str, given: object) -> np.ndarray:
-    try:
+    with blaming(name):
         return matrix_of(given)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from error
 
 
 def _among(places: Places, durations: np.ndarray | None) -> np.ndarray | None:
