@@ -12,14 +12,14 @@ from .hauled import BREAK, assert_keeps_the_rules, brute_force, counted, day_of,
 from .test_cost import pairs, points, seeds
 
 
-def assert_equals_brute_force(seed, customers, pair, clairvoyant, crews):
+def assert_equals_brute_force(day, seed, pair, clairvoyant, tolerance=1e-5):
     options = {"objectives": pair, "clairvoyant": clairvoyant}
-    desk = dvrp.Dispatcher(*goods_day(seed, customers, crews), seed=seed, evaluations=1, **options)
+    desk = dvrp.Dispatcher(*day, seed=seed, evaluations=1, **options)
     for now in 0, 50, 150:
         stranded, expected = brute_force(desk, now, **options)
         front = desk.plan(now)
         assert {len(plan.stranded) for plan in front} == {stranded}
-        assert points(front) == pytest.approx(np.array(expected), abs=1e-5)
+        assert points(front) == pytest.approx(np.array(expected), abs=tolerance)
         assert_keeps_the_rules(desk, front, now)
         desk.commit(front[seed % len(front)])
 
@@ -27,7 +27,7 @@ def assert_equals_brute_force(seed, customers, pair, clairvoyant, crews):
 @settings(max_examples=70)
 @given(seeds, st.sampled_from([1, 2, 3, 3, 4]), pairs, st.booleans(), st.booleans())
 def test_the_front_equals_brute_force(seed, customers, pair, clairvoyant, crews):
-    assert_equals_brute_force(seed, customers, pair, clairvoyant, crews)
+    assert_equals_brute_force(goods_day(seed, customers, crews), seed, pair, clairvoyant)
 
 
 @pytest.mark.parametrize("pair", ["makespan,missed", "cost,missed"])

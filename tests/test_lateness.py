@@ -3,7 +3,6 @@
 import csv
 import io
 
-import numpy as np
 import openpyxl
 import pytest
 from hypothesis import example, given, settings
@@ -11,27 +10,16 @@ from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
 
-from .hauled import assert_keeps_the_rules, brute_force, late_day
-from .test_cost import pairs, points, seeds
-
-
-def assert_equals_brute_force(seed, customers, pair, clairvoyant, crews):
-    options = {"objectives": pair, "clairvoyant": clairvoyant}
-    desk = dvrp.Dispatcher(*late_day(seed, customers, crews), seed=seed, evaluations=1, **options)
-    for now in 0, 50, 150:
-        stranded, expected = brute_force(desk, now, **options)
-        front = desk.plan(now)
-        assert {len(plan.stranded) for plan in front} == {stranded}
-        assert points(front) == pytest.approx(np.array(expected), abs=1e-5)
-        assert_keeps_the_rules(desk, front, now)
-        desk.commit(front[seed % len(front)])
+from .hauled import assert_keeps_the_rules, late_day
+from .test_cost import pairs, seeds
+from .test_goods import assert_equals_brute_force
 
 
 @settings(max_examples=50)
 @given(seeds, st.sampled_from([1, 2, 3, 3, 4]), pairs, st.booleans(), st.booleans())
 @example(1137, 5, "cost,missed", False, True)  # A needless break would shorten the duty.
 def test_the_front_equals_brute_force(seed, customers, pair, clairvoyant, crews):
-    assert_equals_brute_force(seed, customers, pair, clairvoyant, crews)
+    assert_equals_brute_force(late_day(seed, customers, crews), seed, pair, clairvoyant)
 
 
 @settings(max_examples=15)

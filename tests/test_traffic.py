@@ -7,20 +7,9 @@ from hypothesis import strategies as st
 
 import deap_dvrp as dvrp
 
-from .hauled import assert_keeps_the_rules, brute_force, jammed_day
+from .hauled import assert_keeps_the_rules, jammed_day
 from .test_cost import pairs, points, seeds
-
-
-def assert_equals_brute_force(seed, customers, pair, clairvoyant, crews):
-    options = {"objectives": pair, "clairvoyant": clairvoyant}
-    desk = dvrp.Dispatcher(*jammed_day(seed, customers, crews), seed=seed, evaluations=1, **options)
-    for now in 0, 50, 150:
-        stranded, expected = brute_force(desk, now, **options)
-        front = desk.plan(now)
-        assert {len(plan.stranded) for plan in front} == {stranded}
-        assert points(front) == pytest.approx(np.array(expected), abs=1e-4)
-        assert_keeps_the_rules(desk, front, now)
-        desk.commit(front[seed % len(front)])
+from .test_goods import assert_equals_brute_force
 
 
 @settings(max_examples=30)
@@ -32,7 +21,9 @@ def assert_equals_brute_force(seed, customers, pair, clairvoyant, crews):
     st.booleans(),
 )
 def test_the_front_equals_brute_force(seed, customers, pair, clairvoyant, crews):
-    assert_equals_brute_force(seed, customers, pair, clairvoyant, crews)
+    assert_equals_brute_force(
+        jammed_day(seed, customers, crews), seed, pair, clairvoyant, tolerance=1e-4
+    )
 
 
 @settings(max_examples=15)
