@@ -386,7 +386,10 @@ def brute_force(desk, now, clairvoyant, objectives):
             unpriced = sum(own for own, price in late if not (price and "cost" in objectives))
             if not any(a <= time and b <= cost and c <= unpriced for a, b, c in others):
                 others.append((time, cost, unpriced))
-    return least_front(best, free, len(desk.vehicles), objectives)
+    customers = {c.id for c in desk.instance.customers}
+    fixed = enumerate(fixed_stops(desk, now, "causal"))
+    out = [k for k, stops in fixed if any(stop.id in customers for stop in stops)]
+    return least_front(best, free, len(desk.vehicles), objectives, out)
 
 
 def assert_keeps_the_rules(desk, front, now, margins=False):

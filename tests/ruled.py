@@ -138,7 +138,7 @@ def brute_force(desk, now, clock, clairvoyant, objectives="makespan,missed"):
     return least_front(best, free, len(fixed), objectives)
 
 
-def least_front(best, free, vehicles, objectives):
+def least_front(best, free, vehicles, objectives, out_already=()):
     """From the finishes and costs with which each vehicle can serve each set."""
     points = []
     for owners in itertools.product(range(-1, vehicles), repeat=len(free)):
@@ -152,6 +152,7 @@ def least_front(best, free, vehicles, objectives):
         faults = lost, sum(c.mandatory for c in out), missed * ("missed" not in objectives)
         for tours in itertools.product(*(best.get(group, ()) for group in groups)):
             own = {"makespan": max(tours)[0], "cost": sum(t[1] for t in tours), "missed": missed}
+            own["vehicles"] = sum(bool(group) or k in out_already for k, group in groups)
             first, second = map(own.get, objectives.split(","))
             unpriced = round(sum(sum(tour[2:]) for tour in tours), 5)
             points.append(((*faults, unpriced), round(second, 7), first))

@@ -131,7 +131,9 @@ def _add_aims(group: Group) -> None:
         "--objectives A[,B]",
         "cost plans the cheapest day; makespan,missed (the default) trades the time at which the "
         "last vehicle is done against the customers left out; cost,makespan trades cost against "
-        "that time, and cost,late against the customers who are expected to be reached late",
+        "that time, and cost,late against the customers who are expected to be reached late; "
+        "vehicles,missed shows what each further vehicle serves, and cost,vehicles or "
+        "makespan,vehicles what it saves",
     )
     flag(
         group,

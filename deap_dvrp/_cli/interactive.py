@@ -63,6 +63,8 @@ class Person:
         each = "per further " + ("unit of value" if "missed" in more else "customer")
         if front.objectives[1] == "makespan":
             each = f"per {'minute' if start else 'unit of time'} sooner"
+        elif front.objectives[1] == "vehicles":
+            each = "per vehicle fewer"
         elif front.objectives[1] == "late":
             each = "per customer fewer late"
         elif front.objectives[1] != "missed":

@@ -102,7 +102,10 @@ def _duration(time: float | str, day_start: str | None) -> str:
 def summary(run: Run) -> list[str]:
     counts = Counter(_orders(run).values())
     totals = ", ".join(f"{counts[each]} {told_as(each)}" for each in Status if counts[each])
-    eras, ending = [*_eras(run), *_held_back(run)], f"At the end of the day: {totals}"
+    eras, ending = (
+        [*_eras(run), *_fleets(run), *_held_back(run)],
+        f"At the end of the day: {totals}",
+    )
     found = rehearsal_of(run)
     risks = [line for text in (punctuality(run, found) if found else ()) for line in wrapped(text)]
     return [*eras, "", *_routes(run), "", *_days(run), "", ending, *_left_out(run), *risks]
@@ -155,6 +158,19 @@ def _eras(run: Run) -> list[str]:
         lines[6:-5] = [f"... and {len(run.eras) - 10} eras between; --fronts writes them all"]
     legend = "; ".join(f"{name}: {MEANINGS[name]}" for name in header if name in MEANINGS)
     return [ERAS, *lines, *wrapped(f"({legend}. {NAMES})")]
+
+
+def _fleets(run: Run) -> list[str]:
+    """The first era's front, since no vehicle has left by then."""
+    if "vehicles" not in run.objectives:
+        return []
+    plans = sorted(run.eras[0].front, key=lambda plan: plan.vehicles or 0)
+    columns = plan_columns(plans, snapshot_of(run).day_start, snapshot_of(run).in_metres)
+    columns = {"vehicles": columns.pop("vehicles")} | columns
+    whom = " mandatory customers" * (run.objectives[1] == "missed")
+    text = "The first era offered these plans."
+    text += f" None with fewer vehicles serves as many{whom}." * bool(plans[0].vehicles)
+    return ["", text, *table(list(columns), zip(*columns.values(), strict=True))]
 
 
 def _held_back(run: Run) -> list[str]:

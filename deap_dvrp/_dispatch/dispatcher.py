@@ -87,9 +87,10 @@ class Dispatcher:
     vehicles : int or list of Vehicle
         Default: one, or under a cost objective the instance's ``fleet`` if it has one.
     objectives : one or two of str and PerTour
-        What a front trades: ``"makespan"``, ``"cost"``, ``"late"`` or a :func:`per_tour` function,
-        against another of these or, by default, ``"missed"``. Two names may be one text, as in
-        ``"cost,late"``. See :doc:`/howto/cost` and :doc:`/howto/own`.
+        What a front trades: ``"makespan"``, ``"cost"``, ``"vehicles"``, ``"late"`` or a
+        :func:`per_tour` function, against another of these or, by default, ``"missed"``. Two names
+        may be one text, as in ``"cost,late"``.
+        See :doc:`/howto/cost` and :doc:`/howto/own`.
     constraints : list of PerTour
         Plans break them as little as they can without stranding a customer.
     reload : str, optional

@@ -9,7 +9,7 @@ from typing import Any
 from .._base.errors import InputError
 from .._base.storage import Json
 from .._model.day.instance import Instance
-from .._model.day.objectives import by_cost, objectives_in
+from .._model.day.objectives import objectives_in, uses_own_fleet
 from .._model.day.vehicle import Vehicle
 from .cells.source import Source
 from .cells.text import UnlessFleet
@@ -31,7 +31,7 @@ def read_day(
         raise InputError("give --vehicles or --fleet, not both")
     if fleet is None and (flags.get("fleet_columns") or "fleet_sheet" in flags):
         raise InputError("--fleet-column and --fleet-sheet need --fleet")
-    if by_cost(objectives_in(flags.get("objectives"))):
+    if uses_own_fleet(objectives_in(flags.get("objectives"))):
         reading.setdefault("rules", "all")
     table = {"columns": flags.get("fleet_columns"), "sheet": flags.get("fleet_sheet")}
     if fleet is not None:  # Both readers need its table, and a pipe can be read only once.

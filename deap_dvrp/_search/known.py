@@ -17,6 +17,8 @@ from .levels import FRONT_SIZE, level_count, levels_per_customer, spread_levels
 FULLER = 3.0
 #: A front with this share of its greatest size is taken to be thinned.
 NEARLY_FULL = 0.8
+#: A front that counts vehicles has few plans, so its finds are told apart in up to so many slots.
+FLEET_SLOTS = 2000
 #: Beyond the ends of a front of two measures, finds are told apart at these shares of theirs.
 SOONER, LATER = np.geomspace(0.7, 1e-4, 24), np.geomspace(1e-3, 3, 12)
 
@@ -35,6 +37,7 @@ def known_front(best: Sequence[Price], era: Era, size: int) -> KnownFront:
     first, levels, tie = np.array([(price.first, price.level, price.tie) for price in best]).T
     levels, every = levels.astype(int), np.arange(level_count(era))
     fullest = best[0].level
+    size = max(size, FLEET_SLOTS) if era.objectives[0] == "vehicles" else size
     aims, width = np.array(spread_levels(era, fullest, size)), levels_per_customer(era)
     slot = np.searchsorted(aims, every)
     quickest = np.concatenate([np.minimum.accumulate(first), [np.inf]])

@@ -32,5 +32,6 @@ class Phase(NamedTuple):
     aim: Literal["first", "driving", "second"] = "first"
     growth: float = 0.0  # the share by which a stranded customer gets dearer at each survey
     deadline: float = math.inf  # a tour whose second measure is beyond it pays for that
-    fleet: tuple[int, ...] = ()  # the only vehicles that may go out, if not all
+    #: Of the vehicles that have served nobody yet, only as many may go out: at first these.
+    fleet: tuple[int, ...] | None = None
     trade: float = 0.0  # a unit of the second measure counts as so much of the first

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._kernels.route.measures import COST, FINISH, LATE, OWN, Objective
+from .._kernels.route.measures import COST, FINISH, LATE, OPENED, OWN, Objective
 from .._kernels.search.decode import Price
 from .._kernels.search.guide import lengths_of, probe_for
 from .._kernels.search.moves import Scale
@@ -32,6 +32,8 @@ SWAPS, TOURS = 8, 4
 #: Unless its guide is exact, it is asked about so many positions for a customer, and about an
 #: exchange that seems too dear by so many legs.
 TRIES, DOUBT = 5, 1.0
+#: As an objective, a vehicle counts as so many legs.
+VEHICLE = 20.0
 
 
 class Units(NamedTuple):
@@ -93,7 +95,8 @@ def weight_of(problem: Problem, units: Units, objective: Objective) -> float:
 def _per(problem: Problem, units: Units, objective: Objective) -> float:
     if objective.measure >= OWN:
         return units.per_own[objective.measure - OWN]
-    return {COST: 1 / problem.rate, LATE: problem.per_late}.get(objective.measure, 1.0)
+    per = {COST: 1 / problem.rate, LATE: problem.per_late, OPENED: VEHICLE * units.scale.leg}
+    return per.get(objective.measure, 1.0)
 
 
 def score_of(era: Era, phase: Phase, units: Units) -> Score:
@@ -147,6 +150,8 @@ def _weigh(
     elif measure == COST:
         fields["cost"] = share * per
         driving = driving if era.distance_cost.any() or era.time_cost.any() else 1.0
+    elif measure == OPENED:
+        fields["opened"], driving = share * per, share
     elif measure == LATE:
         fields["late"] = share * per
     else:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._kernels.route.measures import has_served
 from .._kernels.runtime.pointer import pinned
 from .._kernels.search.anneal import Cooling, Falling, anneal
 from .._kernels.search.archive import Archive, empty_archive, no_archive
@@ -55,7 +56,7 @@ class Memory(NamedTuple):
     late_price: float = 0.0  # for a late customer, at which enough are on time
 
 
-@dataclass
+@dataclass(eq=False)
 class Walk:
     plan: Individual
     phases: tuple[Phase, ...]
@@ -179,12 +180,13 @@ def _anneal(
     """Anneal the vectors in place, and return the prize that holds their level."""
     problem, units = problem_of(era), units_of(era, vectors)
     scale, strands = units.scale, can_strand_fewer(era, units.priced.faults)
-    if phase.fleet:
-        vectors[1][:] &= np.isin(vectors[0], phase.fleet)
+    if capped := phase.fleet is not None:
+        keep_to(phase.fleet or (), era, vectors)
     if problem.late_share < math.inf:  # Nobody is stranded so that others are on time.
         late = float(plan.state["late_price"][0]) or FIRST_LATE_PRICE * problem.per_late
         plan.state["late_price"] = 0.0 if strands and phase.aim == "driving" else late
-    plan.state["closed"], strands = bool(phase.fleet), strands or bool(phase.fleet)
+    plan.state["capped"], plan.state["most_opened"] = capped, len(phase.fleet or ())
+    strands = strands or capped
     (leg, stop), levels = scale, np.array([round(phase.levels[0])])
     heat = Falling(phase.heat[0] * leg, phase.heat[1] * leg)
     softness = Falling(phase.softness[0] * stop, phase.softness[1] * stop)
@@ -212,9 +214,23 @@ def _anneal(
     return float(plan.state["prize"][0]) if drift else prize
 
 
+def further_vehicles(vectors: Vectors, era: Era) -> dict[int, int]:
+    """The stops of each that goes out in decoded vectors, and has served nobody yet."""
+    sizes = np.bincount(vectors[0][vectors[1]], minlength=era.vehicles) * ~has_served(era)
+    return {k: size for k, size in enumerate(sizes.tolist()) if size}
+
+
+def keep_to(fleet: tuple[int, ...], era: Era, vectors: Vectors) -> None:
+    """A walk may have given a tour to another vehicle, so of the others the longest stay."""
+    sizes = further_vehicles(vectors, era)
+    ranked = sorted(sizes, key=lambda k: (k not in fleet, -sizes[k]))
+    vectors[1][:] &= ~np.isin(vectors[0], ranked[len(fleet) :])
+
+
 def _neighbours(era: Era, plan: LinkedPlan, job: Job, units: Units) -> list[Vectors]:
     """At so high a temperature, every step that keeps the rules is accepted."""
     problem, random, scale = problem_of(era), np.random.default_rng(job.seed), units.scale
+    plan.state["capped"] = False
     samples = [with_deadline(decoded(each, era), era, math.inf) for each in job.samples]
     score, share = score_of(era, job.phases[0]._replace(aim="driving"), units), random.random()
     score = score._replace(makespan=1 - share, driving=share)

@@ -25,6 +25,7 @@ from .pareto import undominated, weighted
 from .phase import Pair
 from .prices import draw_seed, follows_model, least_faulty, price_now, prices_of, vectors_of
 from .schedules.cheapest import Scheduler, beside_cheapest
+from .schedules.fleets import with_fleets
 from .schedules.restarts import restarted
 from .schedules.rounds import Rounds, is_large
 from .schedules.situation import Situation
@@ -77,20 +78,22 @@ class Annealing:
         self.steered = self.steered or not follows_model(population, prices, self.era)
         favourites = self._favourites(population, prices) if self.steered else []
         now = self._situation(population, prices, favourites, span, focus)
-        problem = problem_of(self.era)
+        problem, counts = problem_of(self.era), "vehicles" in self.era.objectives
         # Long walks set their heat by the budget, so they begin anew once the pace is known.
         timed = getattr(self._span, "guessed", False) and (self._rounds or problem.summed)
         if span[0] < self._span[0] / 2 or timed:  # A search begins.
             sweeps = is_large(self.era) and (
                 level_count(self.era) > 1 or not (problem.summed or problem.trades)
             )
-            self._under_way, self._rounds = [], Rounds(now) if sweeps else None
+            self._under_way, self._rounds = [], Rounds(now) if sweeps and not counts else None
         if self._rounds is not None and stretch == 1 and self._rounds.is_over(span):
             self._rounds = None
             self._under_way = [walk for walk in self._under_way if walk.end >= 1]
         schedule: Scheduler = self._rounds.walks if self._rounds else restarted
         schedule = with_trades if problem.trades else schedule
-        if problem.summed and not self.steered:
+        if counts:
+            schedule = with_fleets
+        elif problem.summed and not self.steered:
             schedule = partial(beside_cheapest, schedule)
         walks = schedule(self._under_way, now)
         self._under_way, self._span, self._reported, parents = [], span, False, []

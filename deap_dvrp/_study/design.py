@@ -16,7 +16,7 @@ from .._dispatch.dispatcher import Dispatcher
 from .._files.cells.text import decode
 from .._files.fleets.fleet import read_fleet
 from .._model.day.instance import instance_to_json, vroom_of
-from .._model.day.objectives import MAKESPAN_MISSED, Objectives, by_cost, objectives_in
+from .._model.day.objectives import MAKESPAN_MISSED, Objectives, objectives_in, uses_own_fleet
 from .._model.day.own import functions_in
 from .._model.day.roster import loaded_day
 from .._model.day.vehicle import MAX_VEHICLES, Vehicle
@@ -130,7 +130,7 @@ def _values(table: Json, name: str, kind: type, may_be_empty: bool = False) -> l
 def _inputs(study: Json, pair: Objectives, root: Path) -> dict[tuple[str, str], Inputs]:
     """The history "" is none. A history never holds the day that it is for."""
     reading, paths = _filled(study["reading"], READING), dict[str, Path]()
-    costs = by_cost(pair)
+    costs = uses_own_fleet(pair)
     reading["rules"] = reading["rules"] or ("all" if costs else None)
     for pattern in _values(study, "instances", str):
         for match in matches(pattern, root):

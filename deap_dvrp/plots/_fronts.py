@@ -31,6 +31,8 @@ def _objectives(ax: Axes, run: Run) -> None:
     for axis, name in (ax.xaxis, first), (ax.yaxis, second):
         if name == "makespan":
             time_axis(axis, run)
+        elif name == "vehicles":
+            axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
 def plot_fronts(run: Run, ax: Axes | None = None, *, clairvoyant: Run | None = None) -> Axes:

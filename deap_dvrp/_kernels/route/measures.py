@@ -22,6 +22,7 @@ COSTS = record(
         ("per_time", "f8"),
         ("idle", "f8"),  # what it costs without a further stop
         ("opening", "f8"),  # about what a first further stop costs, apart from its detour
+        ("fresh", "f8"),  # 1 if it has served nobody so far, and else 0
     ]
 )
 
@@ -31,13 +32,15 @@ class Measures(NamedTuple):
     cost: float
     driving: float
     ends: float  # the finish of a route with a stop, and else 0
+    opened: float  # 1 if it serves someone, and has not so far
     late: float  # these three as in `Values`
     own: float
     other: float
 
 
-FINISH, COST, DRIVING, ENDS, LATE, OWN, OTHER = range(len(Measures._fields))
+FINISH, COST, DRIVING, ENDS, OPENED, LATE, OWN, OTHER = range(len(Measures._fields))
 BUILT_IN = {"makespan": FINISH, "cost": COST, "driving": DRIVING, "ends": ENDS, "late": LATE}
+BUILT_IN["vehicles"] = OPENED
 
 
 class Objective(NamedTuple):
@@ -56,7 +59,8 @@ def objective_of(era: Era, name: str) -> Objective:
 
 
 def built_in(era: Era, name: str) -> Objective:
-    base = {"makespan": era.floor, "cost": era.retired.cost}.get(name, 0.0)
+    used = era.retired.vehicles + has_served(era).sum()
+    base = {"makespan": era.floor, "cost": era.retired.cost, "vehicles": used}.get(name, 0.0)
     return Objective(BUILT_IN[name], name == "makespan", float(base))
 
 
@@ -79,6 +83,7 @@ def costs_of(era: Era, per_driving: np.ndarray) -> np.ndarray:
     costs["fixed"], costs["per_driving"], costs["per_time"] = fixed, per_driving, per_time
     costs["ready"], costs["idle"] = era.ready, has_served(era) * idle
     costs["opening"] = fixed + (per_driving + per_time * paces(era)) * home - costs["idle"]
+    costs["fresh"] = ~has_served(era)
     return costs
 
 
@@ -105,8 +110,9 @@ def measures_of(
 ) -> Measures:
     cost = cost_of(costs, vehicle, outcome) if stops else costs[vehicle].idle
     cost, ends = cost if values.charged < 0 else values.charged, outcome.finish if stops else 0.0
+    opened = costs[vehicle].fresh if stops else 0.0
     return Measures(
-        outcome.finish, cost, outcome.driving, ends, values.late, values.own, values.other
+        outcome.finish, cost, outcome.driving, ends, opened, values.late, values.own, values.other
     )
 
 

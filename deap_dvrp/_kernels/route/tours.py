@@ -61,6 +61,7 @@ TOUR = [
     ("driving", "f8"),
     ("pace", "f8"),
     ("room", "f8"),
+    ("fresh", "f8"),
     ("waiting", "f8"),  # this, the next eight and `broken` are out of date while it is `changed`
     ("early", "f8"),  # the part of that which the windows cause
     ("finish", "f8"),
@@ -154,6 +155,7 @@ def recount_tour(rules: Rules, linked: Linked, vehicle: int) -> None:
     set_end(rules, vehicle, linked.pieces.tails[tour.back])
     tour.busy, tour.pace, tour.room = own.ready, own.pace, rules.loads.room[vehicle]
     tour.driving, tour.stops, tour.reloads, tour.barred = 0.0, 0, 0, 0
+    tour.fresh = rules.costs[vehicle].fresh
     while here != tour.back:
         node = linked.nodes[here]
         node.order, tour.driving = tour.stops, tour.driving + node.leg
@@ -379,5 +381,7 @@ def ask_about(rules: Rules, linked: Linked, vehicle: int, legs: int) -> Values:
 @inline
 def measures_in(tour: Any) -> Measures:
     """Of a timed tour."""
-    ends = tour.finish if tour.stops else 0.0
-    return Measures(tour.finish, tour.cost, tour.driving, ends, tour.late, tour.own, tour.other)
+    ends, opened = (tour.finish, tour.fresh) if tour.stops else (0.0, 0.0)
+    return Measures(
+        tour.finish, tour.cost, tour.driving, ends, opened, tour.late, tour.own, tour.other
+    )

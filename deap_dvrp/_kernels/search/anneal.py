@@ -13,7 +13,7 @@ from .archive import Archive, offer
 from .edits import begin_step, is_unchanged, undo
 from .exchange import Limits, exchange
 from .moves import Moves, Scale
-from .plan import LinkedPlan, is_served, leg_behind, list_spare, load, recount, store
+from .plan import LinkedPlan, is_served, leg_behind, list_spare, load, recount, store, urgency_of
 from .problem import Problem, Vectors, too_late
 from .prospects import fill_knapsack
 from .recreate import try_drops
@@ -77,8 +77,8 @@ def _survey(problem: Problem, plan: LinkedPlan, score: Score, cooling: Cooling) 
     for i in range(state.spare):
         plan.long_legs[state.long_legs] = plan.spare[i]
         state.long_legs += 1
-    for customer in range(customers if plan.totals[0].faults else 0):
-        left = problem.losses[customer].faults > 0 and not is_served(plan, customer)
+    for customer in range(customers if plan.totals[0].faults or state.capped else 0):
+        left = urgency_of(problem, plan, customer) > 0 and not is_served(plan, customer)
         if left and problem.soonest[customer] < math.inf:
             plan.penalty[customer] += cooling.growth
             plan.stranded[state.stranded] = customer

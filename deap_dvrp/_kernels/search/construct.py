@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..route.evaluator import end_of, set_out, start_of, visit
-from ..route.measures import COST, LATE, OWN, Objective
+from ..route.measures import COST, LATE, OPENED, OWN, Objective
 from ..route.tours import NOWHERE
 from ..runtime.jit import helper, long_kernel
 from .insertion import cheapest_position, dearest_customer, drop, place
@@ -39,6 +39,8 @@ def _set_pricing(problem: Problem, plan: LinkedPlan, balanced: bool) -> None:
         price_own(problem, plan, aim, balanced)
     elif aim.measure == LATE:
         own.driving, own.moving = DETOUR_WEIGHT, own.late * problem.move_cost
+    elif aim.measure == OPENED:
+        own.driving, own.moving = 1.0, problem.rules.horizon * problem.move_cost
     elif aim.measure == COST:
         own.cost, own.timed = 1 / problem.rate, own.timed or problem.paid_time
         own.moving = own.cost * problem.move_cost * (aim.measure == problem.first.measure)

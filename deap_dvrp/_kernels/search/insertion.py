@@ -227,7 +227,7 @@ def place(problem: Problem, plan: LinkedPlan, customer: int, at: Position) -> No
     if partner >= 0:
         insert(problem, plan, partner, at.second, False, goes)
     reweigh(problem, plan, vehicle, plan.pricing[0].timed)
-    if problem.summed and opens:
+    if opens and (problem.summed or plan.state[0].capped):
         list_spare(problem, plan)
 
 

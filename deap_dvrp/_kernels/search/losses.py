@@ -19,6 +19,7 @@ LOSS = record(
     [
         ("faults", "i8"),
         ("urgency", "f8"),  # its faults as annealing feels them: about 1 for a mean value
+        ("capped", "f8"),  # the same in a walk that serves as much as so many vehicles can
         ("missed", "f8"),  # its value, if the front trades that
     ]
 )
@@ -56,4 +57,8 @@ def losses_of(era: Era) -> tuple[np.ndarray, int]:
             losses["urgency"][group] = urgency * below
     losses["urgency"][aboard] = losses["urgency"].max(initial=0) * MANDATORY or 1.0
     losses["faults"][aboard] = losses["faults"].sum() + 1
+    losses["capped"] = losses["urgency"]
+    if (traded := losses["missed"] > 0).any():
+        below = MANDATORY if losses["urgency"].any() else 1.0
+        losses["capped"][traded] = values[traded] / values[traded].mean() / below
     return losses, max(int(losses["faults"].sum()), len(values)) + 1

@@ -65,7 +65,9 @@ STATE = record(
         ("prize", "f8"),  # for a customer of mean value
         ("forced", "f8"),  # is added to that, to serve everyone or nobody
         ("late_price", "f8"),  # for a late customer, at which enough are on time
-        ("closed", "?"),  # whether no further vehicle may go out
+        ("most_opened", "f8"),  # if it is `capped`, only so many further vehicles may go out
+        ("capped", "?"),
+        ("closed", "?"),  # whether that many have, as `list_spare` last found
         ("balanced", "?"),  # whether a soft maximum counts
         ("estimated", "?"),  # whether the nodes' estimates are kept
         ("reloading", "?"),  # whether a tour has lately had a reload
@@ -181,15 +183,26 @@ def add_to_pool(plan: LinkedPlan, customer: int) -> None:
 @helper
 def list_spare(problem: Problem, plan: LinkedPlan) -> None:
     """Under a sum, many vehicles may stay at home, and one of each kind stands for all."""
-    count, kinds = 0, len(problem.kinds) - 1 if problem.summed and not plan.state[0].closed else 0
+    state, opened = plan.state[0], 0.0
+    for vehicle in range(problem.vehicles * state.capped):
+        opened += plan.tours[vehicle].fresh * (plan.tours[vehicle].stops > 0)
+    state.closed = state.capped and opened >= state.most_opened
+    count, kinds = 0, len(problem.kinds) - 1 if problem.summed else 0
     kind = below(plan.random, kinds) if kinds > SPARE_KINDS else 0
     for _ in range(kinds):
         for i in range(problem.kinds[kind], problem.kinds[kind + 1] * (count < SPARE_KINDS)):
-            if not plan.tours[problem.by_kind[i]].stops:
+            tour = plan.tours[problem.by_kind[i]]
+            if not (tour.stops or (state.closed and tour.fresh)):
                 plan.spare[count], count = start_of(problem.rules, problem.by_kind[i]), count + 1
                 break
         kind = kind + 1 if kind + 1 < kinds else 0
-    plan.state[0].spare = count
+    state.spare = count
+
+
+@inline
+def urgency_of(problem: Problem, plan: LinkedPlan, customer: int) -> float:
+    loss = problem.losses[customer]
+    return loss.capped if plan.state[0].capped else loss.urgency
 
 
 @inline
@@ -197,7 +210,7 @@ def count_out(problem: Problem, plan: LinkedPlan, customer: int, sign: int) -> N
     totals, loss = plan.totals[0], problem.losses[customer]
     totals.unserved += sign
     totals.faults += sign * loss.faults
-    totals.penalties += sign * loss.urgency * plan.penalty[customer]
+    totals.penalties += sign * urgency_of(problem, plan, customer) * plan.penalty[customer]
     totals.missed += sign * loss.missed
 
 

@@ -363,10 +363,21 @@ def _fits(problem: Problem, plan: LinkedPlan, customer: int, after: int) -> bool
 
 
 @helper
+def _without_further_vehicles(plan: LinkedPlan, count: int) -> int:
+    kept = 0
+    for i in range(count):
+        tour, plan.nearby[kept] = plan.tours[plan.nodes[plan.nearby[i]].tour], plan.nearby[i]
+        kept += tour.stops > 0 or not tour.fresh
+    return kept
+
+
+@helper
 def cheapest_listed(
     problem: Problem, plan: LinkedPlan, customer: int, count: int, most: float
 ) -> Offer:
     """Of the positions behind the first so many nodes of `plan.nearby`."""
+    if rarely(plan.state[0].closed):
+        count = _without_further_vehicles(plan, count)
     if rarely(problem.rules.own.present) and _may_fall(plan):
         return _best_asked(problem, plan, customer, count, most)
     if not plan.pricing[0].exact:

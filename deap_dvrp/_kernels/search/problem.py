@@ -14,7 +14,7 @@ from ..._model.day.objectives import trades_measures
 from ..._model.eras.era import Era
 from ..._model.rules.punctuality import MOST_MARGIN
 from ..route.legs import most_surcharge
-from ..route.measures import LATE, OWN, Objective, built_in, objective_of
+from ..route.measures import LATE, OPENED, OWN, Objective, built_in, objective_of
 from ..route.outcome import REST
 from ..route.own import forget_failures, functions_of, raise_failure
 from ..route.reach import objections_in
@@ -97,7 +97,7 @@ def new_problem(era: Era, searched: bool) -> Problem:
     """If it is not to be `searched`, it serves for decoding and for insertions into given tours."""
     rules, n, (losses, stuck) = rules_of(era, searched), len(era.customers), losses_of(era)
     optional, costs = era.value[era.orders & (losses["faults"] == 0)], rules.costs
-    ruled = rules.present or rules.by_cost or rules.own.present
+    ruled = rules.present or rules.by_cost or rules.own.present or "vehicles" in era.objectives
     ruled = ruled or (era.value[~era.mandatory] != 1).any()
     forget_failures(functions_of(era))
     guide, travel = guide_of(era, rules) if searched else (NO_GUIDE, rules.travel)
@@ -187,7 +187,7 @@ def most_of(problem: Problem, objective: Objective) -> float:
     if objective.measure >= OWN:
         return float(problem.guide.most[objective.measure - OWN])
     moves = problem.move_cost * problem.customers
-    if objective.measure == LATE:
+    if objective.measure in (LATE, OPENED):
         return objective.base + problem.customers + moves + 1
     return problem.rules.horizon + moves if objective.largest else problem.dearest
 
@@ -222,6 +222,7 @@ def _kinds(era: Era, rules: Rules) -> np.ndarray:
     tables += [rules.loads.room, rules.loads.capacity, rules.loads.aboard, rules.barred.T]
     tables += [era.travel[n : n + era.vehicles, :n], era.travel[n:, n + era.vehicles :].diagonal()]
     tables += [rules.costs[["opening", "per_driving", "per_time"]]] * rules.by_cost
+    tables += [rules.costs["fresh"]] * ("vehicles" in era.objectives)
     tables += [era.owners == np.arange(era.vehicles)[:, None]] * bool(era.move_cost)
     tables += [era.spots[n : n + era.vehicles]] * rules.setups.present
     tables += [rules.lateness.stops[n + era.vehicles : len(era.travel)]] * rules.lateness.present

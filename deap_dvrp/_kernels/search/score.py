@@ -61,6 +61,7 @@ class Score(NamedTuple):
     tries: int = 0  # the user's functions are asked about so many positions for a customer
     doubt: float = 0.0  # an exchange is tried though it seems too dear by this
     late: float = 0.0  # for each customer who is expected to be; the plan's own price is added
+    opened: float = 0.0  # for each further vehicle that goes out
 
 
 class Sums(NamedTuple):
@@ -70,6 +71,7 @@ class Sums(NamedTuple):
     cost: float
     driving: float
     ends: float
+    opened: float
     late: float
     own: float
     other: float
@@ -105,6 +107,7 @@ def _add(problem: Problem, score: Score, sums: Sums, tour: Any, vehicle: int, si
         sums.cost + sign * own.cost,
         sums.driving + sign * own.driving,
         sums.ends + sign * own.ends,
+        sums.opened + sign * own.opened,
         sums.late + sign * own.late,
         sums.own + sign * own.own,
         sums.other + sign * own.other,
@@ -115,14 +118,14 @@ def _add(problem: Problem, score: Score, sums: Sums, tour: Any, vehicle: int, si
 
 @inline
 def _keep(state: Any, sums: Sums) -> None:
-    state.finish, state.cost, state.driving, state.ends = sums[:4]
-    state.late, state.own, state.other, state.overtime, state.stuck = sums[4:]
+    state.finish, state.cost, state.driving, state.ends, state.opened = sums[:5]
+    state.late, state.own, state.other, state.overtime, state.stuck = sums[5:]
 
 
 @inline
 def _kept(state: Any) -> Sums:
     rest = state.late, state.own, state.other, state.overtime, state.stuck
-    return Sums(state.finish, state.cost, state.driving, state.ends, *rest)
+    return Sums(state.finish, state.cost, state.driving, state.ends, state.opened, *rest)
 
 
 @inline
@@ -230,7 +233,7 @@ def _estimate(problem: Problem, plan: LinkedPlan, vehicle: int) -> None:
 @helper
 def weigh_anew(problem: Problem, plan: LinkedPlan, score: Score, softness: float) -> None:
     """Sum and weigh all tours."""
-    state, sums = plan.state[0], Sums(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    state, sums = plan.state[0], Sums(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     state.softness, state.balanced, state.estimated = softness, score.makespan > 0, False
     state.peak, state.per_peak, timed = score.peak, score.per_peak, score.peak == FINISH
     state.floor = problem.floor if timed else score.floor
@@ -264,7 +267,9 @@ def measure(problem: Problem, plan: LinkedPlan, score: Score) -> Scored:
         sums, broken = _add(problem, score, sums, tour, vehicle, 1), broken | tour.broken
     total = score.driving * sums.driving + score.cost * sums.cost + totals.later
     total += score.moving * totals.tolls + (score.own * sums.own + score.other * sums.other)
-    shortfall = 0.0
+    total, shortfall = total + score.opened * sums.opened, 0.0
+    if rarely(state.capped):
+        broken |= sums.opened > state.most_opened
     if rarely(problem.rules.punctuality.counts):
         total += (score.late + state.late_price) * sums.late
         shortfall = shortfall_of(problem, sums.late, problem.customers - totals.unserved)

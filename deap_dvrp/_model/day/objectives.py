@@ -11,7 +11,7 @@ Objectives = tuple[str, str]
 #: As a user names them.
 Wanted = str | PerTour | Iterable[str | PerTour] | None
 
-MEASURES = "makespan", "cost", "late"
+MEASURES = "makespan", "cost", "vehicles", "late"
 MAKESPAN_MISSED = "makespan", "missed"
 COST_MISSED = "cost", "missed"
 
@@ -53,3 +53,8 @@ def by_cost(objectives: Objectives) -> bool:
 def trades_measures(objectives: Objectives) -> bool:
     """Then a front is over the plans that miss least."""
     return objectives[1] != "missed"
+
+
+def uses_own_fleet(objectives: Objectives) -> bool:
+    """Whether a benchmark file is taken as it is meant, with all its rules and vehicles."""
+    return by_cost(objectives) or "vehicles" in objectives

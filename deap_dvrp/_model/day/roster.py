@@ -13,7 +13,7 @@ from ..travel.travel import times_table
 from .account import Account
 from .instance import Instance, travel_of, vroom_of, with_kinds_of
 from .load import Load, amounts, checked_capacity, in_kinds, limit
-from .objectives import Objectives, Wanted, by_cost, objectives_in
+from .objectives import Objectives, Wanted, by_cost, objectives_in, uses_own_fleet
 from .owners import with_owners
 from .times import told
 from .vehicle import ALIKE, ANYWHERE, BREAK_FIELDS, MAX_VEHICLES, Vehicle, has_costs, has_kinds
@@ -137,7 +137,7 @@ def vehicles_for(
     """Those that a day is planned with."""
     if by_cost(objectives) and isinstance(vehicles, VehicleList) and vehicles.unpriced:
         raise InputError(vehicles.unpriced)
-    if vehicles is None and (by_cost(objectives) or vroom_of(instance)) and instance.fleet:
+    if vehicles is None and (uses_own_fleet(objectives) or vroom_of(instance)) and instance.fleet:
         return instance.fleet
     limits = (most for own in instance.fleet for most in amounts(own.capacity).values())
     special = any(has_costs(own) or own.reload for own in instance.fleet)
@@ -147,6 +147,10 @@ def vehicles_for(
             "the capacities, costs and reloads of the file's own vehicles are not used; "
             "--objectives cost without --vehicles uses them",
             stacklevel=3,
+        )
+    if vehicles is None and "vehicles" in objectives:
+        raise InputError(
+            "to count vehicles, say how many there could be: give --vehicles or --fleet"
         )
     return 1 if vehicles is None else vehicles
 

@@ -13,7 +13,7 @@ import random
 from collections.abc import Sequence
 from typing import Literal
 
-from ..._kernels.route.measures import Objective
+from ..._kernels.route.measures import OPENED, Objective
 from ..._kernels.search.decode import Price
 from ..._kernels.search.problem import problem_of
 from ..._model.eras.era import Era
@@ -23,6 +23,7 @@ from ..prices import price_now
 from ..scores import units_for, weight_of
 from ..walk import WALKERS, Walk
 from . import cheapest, restarts, sweeps
+from .fewer import vehicles_of
 from .rounds import is_large
 from .situation import Situation
 
@@ -115,6 +116,10 @@ def trade_phase(
     """Towards this second objective, beside a front by its rising second."""
     problem = problem_of(era)
     phase = phase_for(era, problem.first, during, steps)
+    if problem.second.measure == OPENED:
+        used = vehicles_of(plan, era)
+        size = min(max(round(aim - problem.second.base), 0), era.vehicles)
+        return phase._replace(fleet=(*sorted(used, key=lambda k: -used[k]), *[-1] * size)[:size])
     if problem.second.largest:
         return phase._replace(deadline=aim)
     if len(front) < 2:

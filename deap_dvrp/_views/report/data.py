@@ -139,7 +139,7 @@ def _era(
     tours: dict[str, int] = {}
     plans, whole = [], set(kept)
     for index, plan in enumerate(front_to_json(era.front)):
-        if index not in whole:
+        if index not in whole and "vehicles" not in era.front.objectives:
             cost = [round(plan["cost"], 3)] if by_cost(era.front.objectives) else []
             plans.append([round(plan["makespan"], 3), plan["missed"], *cost])
             continue
