@@ -4,6 +4,7 @@ from . import measures, operators
 from ._base.errors import InputError
 from ._dispatch.calibration import Calibration, calibrate
 from ._dispatch.check import Check, check
+from ._dispatch.check_plan import check_plan
 from ._dispatch.decide import (
     greed,
     knee,
@@ -23,6 +24,7 @@ from ._files.fleets.fleet import read_fleet
 from ._files.generator import generate_instance
 from ._files.reader import read_instance
 from ._files.vroom.answer import write_vroom
+from ._model.breaches import Breach
 from ._model.day.account import Account
 from ._model.day.instance import Instance
 from ._model.day.own import PerTour, Tour, per_tour
@@ -50,6 +52,7 @@ from ._views.report import write_report
 
 __all__ = [
     "Account",
+    "Breach",
     "Calibration",
     "Check",
     "Crews",
@@ -82,6 +85,7 @@ __all__ = [
     "__version__",
     "calibrate",
     "check",
+    "check_plan",
     "compile_kernels",
     "evolve",
     "generate_instance",

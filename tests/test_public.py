@@ -17,7 +17,7 @@ from .signatures import signatures
 STORED = ROOT / "tests" / "stored"
 
 PUBLIC = {
-    "deap_dvrp": "Check check Calibration calibrate "
+    "deap_dvrp": "Breach Check check check_plan Calibration calibrate "
     "compile_kernels Account Event Quote Vehicle least_expected read_fleet "
     "Crews Dispatcher Era EraRecord Fitness Front Goods "
     "Individual InputError Instance Lateness Legs Punctuality Rehearsal rehearse LoopSettings "
@@ -37,6 +37,7 @@ PUBLIC = {
     "plot_indicator plot_timeline plot_tour_grid plot_tours",
 }
 MEMBERS = {
+    dvrp.Breach: "amount id rule text vehicle",
     dvrp.Check: "instance options save unservable vehicles warnings",
     dvrp.Dispatcher: "traffic arrived correct finished join quote vehicles "
     "era_at assign failed position cancel commit delay eras instance load now plan "
@@ -60,13 +61,13 @@ MEMBERS = {
     dvrp.Place: "max_late late_cost setup_time spot delivery pickup_id vehicle windows "
     "demand skills value window_end window_start "
     "id mandatory request_time service_time",
-    dvrp.Plan: "late lateness overtime leaves "
+    dvrp.Plan: "late lateness overtime leaves broken "
     "expected missed stranded copies fitness makespan tours unserved "
     "cost distance objectives stops vehicles waiting moved expected_cost own",
     dvrp.Route: "arrive cost customers depart distance finish loads reloads stops waiting "
     "break_begins late",
     dvrp.Run: "events reasons vehicles eras load makespan routes save schedule settings statuses "
-    "cost distance objectives",
+    "start cost distance objectives",
     dvrp.Stop: "arrive depart done failed id late same_place",
     dvrp.Vehicle: "max_overtime overtime_cost profile driving_cost max_driving "
     "capacity end id shift_end shift_start skills start "

@@ -25,7 +25,7 @@ def make_parser() -> argparse.ArgumentParser:
     for name, summary, add_arguments, run in (
         (
             "check",
-            "read a day's tables, and say what was understood",
+            "read a day's tables and say what was understood, or judge a plan for them",
             check.add_arguments,
             check.run,
         ),

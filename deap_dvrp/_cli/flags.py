@@ -72,6 +72,7 @@ def add_day(parser: argparse.ArgumentParser) -> None:
     _add_vehicles(parser.add_argument_group("the vehicles"))
     _add_travel(parser.add_argument_group("the clock, and travel times"))
     _add_aims(parser.add_argument_group("what to aim for"))
+    _add_start(parser.add_argument_group("a plan of your own"))
     _add_lateness(parser.add_argument_group("lateness and punctuality"))
     _add_requests(parser.add_argument_group("requests that come during the day"))
     _add_reading(parser.add_argument_group("if a table is not read as you mean it"))
@@ -142,6 +143,12 @@ def _add_aims(group: Group) -> None:
         "(default: 0, but on a live day for cost a tenth of the cost per stop)",
         float,
     )
+
+
+def _add_start(group: Group) -> None:
+    summary = "improve this plan: a table of vehicle and id, or a run, schedule or workbook of ours"
+    flag(group, "--start-from PLAN", summary)
+    flag(group, "--lock VEHICLE,...", "keep these vehicles' routes of that plan as they are")
 
 
 def _add_lateness(group: Group) -> None:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from .._files.cells.text import table, wrapped
+from .._files.cells.text import printable, table, wrapped
 from .._files.exports.visits import late_in_words, left_out, told_as, visits_of
 from .._model.day.objectives import by_cost
 from .._model.day.times import show_duration, show_time
@@ -100,15 +100,62 @@ def _duration(time: float | str, day_start: str | None) -> str:
 
 
 def summary(run: Run) -> list[str]:
+    eras = [*_eras(run), *_fleets(run), *_held_back(run)]
+    locked = _broken("The locked routes break", run.eras[-1].plan)
+    return [*eras, "", *_outcome(run), *_savings(run), *locked]
+
+
+def verdict(run: Run) -> list[str]:
+    """On a plan that was only checked."""
+    broken = _broken("The plan breaks", run.eras[0].plan)
+    return [*_outcome(run), *(broken or ["", "The plan keeps every rule."])]
+
+
+def _outcome(run: Run) -> list[str]:
     counts = Counter(_orders(run).values())
     totals = ", ".join(f"{counts[each]} {told_as(each)}" for each in Status if counts[each])
-    eras, ending = (
-        [*_eras(run), *_fleets(run), *_held_back(run)],
-        f"At the end of the day: {totals}",
-    )
-    found = rehearsal_of(run)
+    ending, found = f"At the end of the day: {totals}", rehearsal_of(run)
     risks = [line for text in (punctuality(run, found) if found else ()) for line in wrapped(text)]
-    return [*eras, "", *_routes(run), "", *_days(run), "", ending, *_left_out(run), *risks]
+    return [*_routes(run), "", *_days(run), "", ending, *_left_out(run), *risks]
+
+
+def _broken(head: str, plan: Plan) -> list[str]:
+    count = len(plan.broken)
+    lines = (f"  {printable(breach)}" for breach in plan.broken)
+    return ["", f"{head} {count} rule{'s' * (count > 1)}:", *lines] * bool(count)
+
+
+def _savings(run: Run) -> list[str]:
+    """Beside the plan that it started from."""
+    if (start := run.start) is None:
+        return []
+    day_start, day = snapshot_of(run).day_start, total(figures(run))
+    orders = _orders(run)
+    old, new = (
+        {id: k for k, tour in enumerate(tours) for id in tour if id in orders}
+        for tours in (start.tours, ([stop.id for stop in route] for route in run.routes))
+    )
+    columns: dict[str, list[object]] = {"": ["given", "planned"], "served": [len(old), len(new)]}
+    columns["makespan"] = [show_time(time, day_start) for time in (start.makespan, run.makespan)]
+    columns |= figure_columns([start, day], day_start, snapshot_of(run).in_metres)
+    saved, sooner = (start.cost or 0.0) - day.cost, start.makespan - run.makespan
+    share = f" ({abs(saved) / start.cost:.1%})" if start.cost else ""
+    texts = [
+        f"Beside the given plan, this {'saves' if saved > -1e-9 else 'adds'} "
+        f"{_amount(abs(saved))}{share} in cost, and ends {_duration(abs(sooner), day_start)} "
+        f"{'sooner' if sooner > -1e-9 else 'later'}."
+    ]
+    names = [own.id for own in run.vehicles]
+    moves = dict[str, list[str]]()
+    for id in old | new:
+        if old.get(id) != new.get(id):
+            was, now = (names[own[id]] if id in own else "no vehicle" for own in (old, new))
+            moves.setdefault(f"from {was} to {now}", []).append(id)
+    texts += [f"moved {way}: {', '.join(ids)}" for way, ids in sorted(moves.items())]
+    texts += ["No customer has changed its vehicle."] * (not moves)
+    rows = table(list(columns), zip(*columns.values(), strict=True))
+    lines = [line for text in texts for line in wrapped(text)]
+    return [*_broken("The given plan broke", start), "", *rows, *lines]
 
 
 def punctuality(run: Run, found: Rehearsal) -> list[str]:

@@ -65,7 +65,7 @@ def check(path: Any, *, config: PathLike | None = None, rows: int = ROWS, **flag
     rows : int
         So many customers and vehicles are shown.
     **flags
-        The others of ``deap-dvrp check`` but ``--save``, such as ``fleet="vans.csv"`` or
+        The others of ``deap-dvrp check`` that describe the day, such as ``fleet="vans.csv"`` or
         ``speed="30km/h"``. They win over the config's. `columns`, `units`, `values` and
         `fleet_columns` are dicts.
     """

@@ -41,10 +41,7 @@ def plans_of(
     """No plan's fitness is dominated. They rise by the first objective, or by their first fitness
     value."""
     if not active:
-        figures = era.retired._asdict() | {"makespan": era.floor, "moved": 0}
-        figures |= {"lateness": era.lateness.so_far, "overtime": era.lateness.overtime}
-        figures["late"] = era.punctuality.late + punctuality_of(era).so_far
-        return (_with_tours(era, ((),) * vehicles, figures | {"own": own_values(None, era)}),)
+        return (plan_without_vehicles(era, vehicles),)
     population, toolbox = outcome.population, outcome.toolbox
     committed = _committed(era, population[0], toolbox, settings) if outcome.whole else []
     population, prices, points, own = points_of(committed + population, era, toolbox, settings)
@@ -69,6 +66,14 @@ def plans_of(
         if era.move_cost and not (own and settings.front_by == "fitness")
         else tuple(plans)
     )
+
+
+def plan_without_vehicles(era: Era, vehicles: int) -> Plan:
+    """Of an era in which all are retired or locked."""
+    figures = era.retired._asdict() | {"makespan": era.floor, "moved": 0}
+    figures |= {"lateness": era.lateness.so_far, "overtime": era.lateness.overtime}
+    figures["late"] = era.punctuality.late + punctuality_of(era).so_far
+    return _with_tours(era, ((),) * vehicles, figures | {"own": own_values(None, era)})
 
 
 def _truly_best(plans: list[Plan]) -> tuple[Plan, ...]:
@@ -143,7 +148,7 @@ def plan_of(era: Era, vectors: Vectors, active: list[int], vehicles: int) -> Pla
 
 def _with_tours(era: Era, tours: Tours, figures: Json) -> Plan:
     known: Json = figures | {"objectives": era.objectives, "tours": tours}
-    if not has_rules(era) and era.vehicles:  # Nobody is stranded, and each is worth 1.
+    if era.vehicles and not has_rules(era):  # Nobody is stranded, and each is worth 1.
         return Plan(unserved=len(era.customers) - sum(map(len, tours)), **known)
     served = set().union(*tours)
     out = np.array([id not in served for id in era.customers], bool) & era.orders

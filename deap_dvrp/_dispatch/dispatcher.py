@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import secrets
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -16,6 +17,8 @@ from deap import tools
 
 from .._base.errors import InputError, flag, listing, number, one_of, whole
 from .._base.storage import Json, PathLike, digest, write_document
+from .._files.plans.names import vehicles_of
+from .._files.plans.reader import read_plan
 from .._files.row import Spelling
 from .._files.tables.timing import duration_of
 from .._model.day.instance import Instance, order_of, with_kinds
@@ -40,9 +43,10 @@ from .._search.individual import Individual
 from .._search.levels import FRONT_SIZE
 from .decide import DecisionMaker, default_for, name_of, parse_rule
 from .doubts import doubts_about
-from .eras import close_era, era_at, kept_waiting, note_visits, offer_own, open_era
+from .eras import close_era, era_at, kept_waiting, note_visits, offer_given, offer_own, open_era
 from .foresight.forecast import Forecast, past_days
 from .foresight.lookahead import Lookahead
+from .given import locks_in, set_start, valid_plan
 from .lines import fetch_lines
 from .live import changes, requests
 from .live.assign import assign
@@ -106,6 +110,12 @@ class Dispatcher:
     on_time : float or str, optional
         Offer only plans that are expected to reach this share of their customers in time, such as
         0.98 or ``"98%"``.
+    start_from : plan, optional
+        The first era starts from it, and mends the rules that it breaks. It is a file as in
+        :doc:`/howto/hand`, a DataFrame, a :class:`Run`, a :class:`Plan`, or the ids for each
+        vehicle, as a dict or in the fleet's order. Without a fleet, it also names the vehicles.
+    lock : list of str
+        These vehicles keep their routes of that plan all day.
     preset : {"memetic", "paper"}
     clock : {"causal", "paper"}
         What counts as fixed. Only ``causal`` can be driven, and only it takes cancellations,
@@ -193,6 +203,8 @@ class Dispatcher:
         overtime_cost: float | None = None,
         spread: float = SPREAD,
         on_time: float | str | None = None,
+        start_from: Any = None,
+        lock: str | Iterable[str | int] = (),
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(
@@ -208,6 +220,11 @@ class Dispatcher:
             objectives_for(instance, objectives),
             functions_in(objectives, constraints),
         )
+        written = None if start_from is None else read_plan(start_from, instance)
+        if written and vehicles is None and instance.fleet:
+            vehicles = instance.fleet
+        elif written and (vehicles is None or isinstance(vehicles, int)):
+            vehicles = vehicles_of(written, vehicles and whole("vehicles", vehicles))
         given = vehicles_for(instance, vehicles, pair)
         instance = loaded_day(instance, given)
         own = fleet_for(instance, given, limit("capacity", capacity), shift_end, reload)
@@ -252,6 +269,8 @@ class Dispatcher:
             max_overtime=_duration("max_overtime", max_overtime, instance),
             overtime_cost=overtime_cost,
             **punctual_in(spread, on_time)._asdict(),
+            start_from=written.digest if written else None,
+            lock=locks_in(lock, own, written),
         )
         instance = settings.for_customers(instance)
         own = [with_terms(vehicle, vars(settings)) for vehicle in own]
@@ -262,6 +281,8 @@ class Dispatcher:
         self._state.spelling = Spelling.of(instance)
         for doubt in doubts_about(self._state.fleet) if instance.account else ():
             warnings.warn(doubt, stacklevel=2)
+        if written:
+            set_start(self._state, written)
 
     @property
     def instance(self) -> Instance:
@@ -401,7 +422,7 @@ class Dispatcher:
 
     def commit(
         self,
-        plan: Plan | Individual | Iterable[Iterable[str]],
+        plan: Plan | Individual | Iterable[Iterable[str]] | Mapping[Any, Iterable[str]] | PathLike,
         *,
         wait: bool = False,
         now: Time | None = None,
@@ -410,6 +431,8 @@ class Dispatcher:
 
         A plan of your own needs no front, and makes an era at `now` by itself. It is an
         :class:`Individual` of :meth:`era_at` that time, or tours for :meth:`Individual.from_tours`.
+        It may also be a dict with the stops of some vehicles, or a file as for `start_from`. The
+        other vehicles then keep theirs. One that breaks a rule is refused, with each breach named.
 
         With `wait`, a vehicle with a shift end stays at its last stop for as long as it can, since
         more eras are to come. With foresight, it does so for as long as requests are expected.
@@ -420,7 +443,9 @@ class Dispatcher:
         """
         state, time = self._state, self._time(now)
         wait = flag("wait", wait)
-        if not isinstance(plan, Plan):
+        if isinstance(plan, Mapping | str | os.PathLike | Run) or hasattr(plan, "itertuples"):
+            plan = offer_given(state, valid_plan(state, read_plan(plan, self.instance), time), time)
+        elif not isinstance(plan, Plan):
             plan = offer_own(state, plan, time, self._shown)
         waiting = kept_waiting(state, plan, time)
         record = close_era(state, plan, wait)
@@ -541,14 +566,22 @@ class Dispatcher:
             vehicle=k,
         )
 
-    def assign(self, id: str, vehicle: int | str | None = None, now: Time | None = None) -> Event:
+    def assign(
+        self,
+        id: str,
+        vehicle: int | str | None = None,
+        now: Time | None = None,
+        *,
+        before: str | None = None,
+        after: str | None = None,
+    ) -> Event:
         """Tie a customer to a vehicle, or with None set it free again.
 
-        It goes where it fits best among that vehicle's stops, and the event says what that costs.
-        If it does not fit, the error names the rule.
+        It goes just `before` or `after` one of that vehicle's stops, or else where it fits best.
+        The event says what that costs. If it does not fit, the error names the rule.
         """
         k = None if vehicle is None else self._vehicle(vehicle)
-        return self._live("assign", now, lambda fleet, time: assign(fleet, id, k, time), id=id)
+        return self._live("assign", now, lambda f, t: assign(f, id, k, t, before, after), id=id)
 
     def retire(self, vehicle: int | str, now: Time | None = None) -> Event:
         """Let a vehicle finish its fixed stops and head for its end; it takes no more.
@@ -558,7 +591,9 @@ class Dispatcher:
         state, k, active = self._state, self._vehicle(vehicle), self._state.fleet.active
         event = self._live("retire", now, lambda f, t: changes.retire(f, k, t), vehicle=k)
         state.population = list(map(deepcopy, state.population))
-        for plan in state.population:  # Individuals number only the active vehicles.
+        for plan in state.population * (
+            k in active
+        ):  # Individuals number only the active vehicles.
             plan.v = (plan.v - (plan.v > active.index(k))) % max(1, len(active) - 1)
         return event
 

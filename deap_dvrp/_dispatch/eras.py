@@ -23,6 +23,7 @@ from .._model.rules.route import legs_of
 from .._model.runs.plan import Front, Plan, leaving
 from .._model.runs.run import FITS, EraRecord
 from .._search.compiling import compile_for
+from .._search.encoding import vectors_for
 from .._search.individual import Individual, made, vectors_of
 from .._search.reasons import reasons_in
 from .._search.seeding import seeded
@@ -32,6 +33,7 @@ from .foresight.hedging import Budget
 from .foresight.lookahead import Lookahead
 from .foresight.waiting import completed
 from .foresight.waves import Verdict
+from .given import fleet_at, with_locks
 from .holds import holds_for, trip_holds
 from .live.history import visit_of
 from .search import Outcome, Search, is_rerouted, wave_budget
@@ -74,7 +76,7 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
             )
     if (later := verdict.later) is not None:
         plans = tuple(replace(plan, expected_cost=(plan.cost or 0) + later) for plan in plans)
-    _offer(state, era, plans, outcome.population, began)
+    _offer(state, era, with_locks(plans, state, now), outcome.population, began)
     state.offer = replace(
         state.open_offer(),
         logbook=outcome.logbook,
@@ -99,7 +101,15 @@ def offer_own(
         )
     individual = own if isinstance(own, Individual) else Individual.from_tours(era, own)
     plan = plan_of(era, vectors_of(individual), fleet.active, len(fleet.vehicles))
-    _offer(state, era, (plan,), [individual], began)
+    _offer(state, era, with_locks((plan,), state, now), [individual], began)
+    return state.open_offer().plan
+
+
+def offer_given(state: State, plan: Plan, now: float) -> Plan:
+    """The same for a plan as it stands, which may break rules."""
+    began, era = perf_counter(), era_at(state, now)
+    vectors = vectors_for([plan.stops[k] for k in state.fleet.active], era)
+    _offer(state, era, (plan,), [made(Individual, vectors)], began)
     return plan
 
 
@@ -119,7 +129,7 @@ def _offer(
     musts.update(compress(era.goods.orders if era.goods else (), era.mandatory))
     reasons = reasons_in(era, problem_of(era)) if has_rules(era) or not era.vehicles else {}
     orders = list(compress(era.customers, era.orders))
-    known = state.considered.union(era.customers) - fleet.cancelled
+    known = state.considered.union(era.customers, *plans[0].tours) - fleet.cancelled
     if fleet.instance.has_goods:
         known = {id for id in known if not fleet.instance.place(id).pickup_id}
     state.offer = EraRecord(
@@ -164,7 +174,7 @@ def era_at(state: State, now: float, candidates: Sequence[Place] | None = None) 
         state.candidates() if candidates is None else candidates,
     )
     kept = state.kept if settings.keep_vehicle else None
-    return freeze(state.fleet, now, settings.clairvoyant, *known, kept, state.move_cost)
+    return freeze(fleet_at(state, now), now, settings.clairvoyant, *known, kept, state.move_cost)
 
 
 def _searched(
@@ -201,8 +211,8 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     offer = state.open_offer()
     if plan not in offer.front:
         raise InputError("only a plan of the latest front can be committed; this one is not")
-    last = state.eras.latest()
-    before, after = _vehicles_of(last[0].plan) if last else {}, _vehicles_of(plan)
+    last = next((era.plan for era in state.eras.latest()), state.start)
+    before, after = _vehicles_of(last) if last else {}, _vehicles_of(plan)
     left_out = set(offer.optional) - set(after)
     broken = [
         id
@@ -225,6 +235,10 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     fleet.expecting = until > state.now and fleet.clock == "causal"
     held_back = dict[str, float]()
     for vehicle, tour in enumerate(plan.stops):
+        if vehicle in fleet.locked:
+            fleet.send(vehicle, tour, state.now, leaving(plan, vehicle))
+            holds.append(dict(fleet.holds[vehicle]))
+            continue
         out = holds_for(fleet, vehicle, tour, state.now, until) if fleet.expecting else {}
         gathers = by_cost(fleet.objectives) and not any(fleet.functions)
         if fleet.expecting and gathers and fleet.instance.has_deliveries:
@@ -243,7 +257,7 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     )
     state.set_fleet(fleet)
     state.eras.recent.append(record)
-    state.considered.update(state.encoded)
+    state.considered.update(state.encoded, after)
     if state.settings.promises:
         fleet.promised.update(after)
     state.offer, state.no_offer = None, "a plan of the latest one is already committed"

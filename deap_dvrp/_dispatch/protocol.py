@@ -63,18 +63,18 @@ def _plan(desk: Dispatcher, now: float | None = None) -> Json:
     return {"era": front.number, "time": front.time, "front": front_to_json(front)}
 
 
-def _commit(
-    desk: Dispatcher, plan: int | str, wait: bool = False, now: float | None = None
-) -> Json:
+def _commit(desk: Dispatcher, plan: Any, wait: bool = False, now: float | None = None) -> Json:
     state = state_of(desk)
-    front = state.open_offer().front
     if isinstance(plan, str):
+        front = state.open_offer().front
         with seeded(state.settings.seed, "decide", front.number):
-            record = desk.commit(parse_rule(plan)(front), wait=wait, now=now)
-    else:
-        record = desk.commit(
-            front[whole("plan", plan, -len(front), len(front) - 1)], wait=wait, now=now
-        )
+            plan = parse_rule(plan)(front)
+    elif isinstance(plan, list):
+        plan = dict.fromkeys(range(len(desk.vehicles)), ()) | dict(enumerate(plan))
+    elif not isinstance(plan, dict):
+        front = state.open_offer().front
+        plan = front[whole("plan", plan, -len(front), len(front) - 1)]
+    record = desk.commit(plan, wait=wait, now=now)
     answer = {"plan": record.chosen, "dropped": record.dropped, "moved": record.moved}
     answer |= {"stranded": record.plan.stranded, "reasons": record.reasons}
     return answer | {"held_back": record.held_back, "routes": None}

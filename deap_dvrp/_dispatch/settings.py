@@ -47,6 +47,8 @@ class Settings:
     overtime_cost: float | None = None
     spread: float = SPREAD
     on_time: float | None = None
+    start_from: str | None = None  # the digest of that plan
+    lock: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {
@@ -63,6 +65,7 @@ class Settings:
             "move_cost": None if self.move_cost is None else number("move_cost", self.move_cost),
             "objectives": stored_objectives(self.objectives),
             "constraints": tuple(map(str, self.constraints)),
+            "lock": tuple(map(str, self.lock)),
             **self.punctual._asdict(),
         }
         for name in "capacity", "shift_end":

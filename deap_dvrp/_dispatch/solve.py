@@ -21,7 +21,7 @@ from .._model.rules.punctuality import SPREAD
 from .._model.runs.run import EraRecord, Run, Status
 from .._search.levels import FRONT_SIZE
 from .._search.seeding import seeded
-from .decide import DecisionMaker, default_for, name_of
+from .decide import DecisionMaker, default_for, greed, most_served, name_of, per_era
 from .dispatcher import Dispatcher, Time, state_of
 from .foresight.forecast import Forecast
 from .resume import resume
@@ -90,6 +90,8 @@ def solve(
     overtime_cost: float | None = None,
     spread: float = SPREAD,
     on_time: float | str | None = None,
+    start_from: Any = None,
+    lock: str | Iterable[str | int] = (),
 ) -> Run:
     """Plan a day: in each era, search the front and let `decide` choose.
 
@@ -152,9 +154,10 @@ class Day:
         settings = state_of(desk).settings
         shifts = any(vehicle.shift_end < math.inf for vehicle in desk.vehicles)
         foresight = bool(settings.history or settings.forecast)
-        decide = (
-            default_for(desk.vehicles, foresight, settings.objectives) if decide is None else decide
-        )
+        if decide is None:
+            decide = default_for(desk.vehicles, foresight, settings.objectives)
+            if settings.start_from and name_of(decide) == name_of(greed()):
+                decide = per_era([most_served(), decide])  # That may serve fewer than the plan did.
         decide = decide if ask is None else ask(decide)
         if isinstance(era_length, str):
             era_length = duration_of("era_length", era_length, instance)

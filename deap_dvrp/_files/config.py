@@ -39,6 +39,7 @@ SEARCH: dict[str, tuple[type, ...]] = {
         "history": (list,),
     },
     **dict.fromkeys(["max_late", "max_overtime", "spread", "on_time"], _TIME),
+    **{"start_from": (str,), "lock": (str, list)},
     **dict.fromkeys(["late_cost", "overtime_cost"], _NUMBER),
     **dict.fromkeys(["seed", "evaluations", "workers", "front_size"], (int,)),
     **dict.fromkeys(["focus", "promise", "keep_vehicle", "answer_at_once"], (bool,)),
@@ -49,7 +50,7 @@ DECIDERS: dict[str, tuple[type, ...]] = {
     **{"knee": (bool,), "random_choice": (bool,)},
 }
 FLAGS = READING | FLEET | SEARCH | ERAS | DECIDERS
-FILES = ("matrix", "roads", "distances", "traffic", "fleet", "history")
+FILES = ("matrix", "roads", "distances", "traffic", "fleet", "history", "start_from")
 #: A flag that is given beside a config replaces what that says of the others in its group.
 _RIVALS = ({"matrix", "roads", "osrm"}, set(DECIDERS))
 _KINDS = {str: "text", int: "a whole number", float: "a number", bool: "true or false"}

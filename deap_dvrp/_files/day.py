@@ -18,6 +18,7 @@ from .fleets.fleet import read_fleet
 from .fleets.homes import MAX_FLEET_BYTES
 from .reader import read_instance
 from .travel.server import Server
+from .vroom.vehicles import STEPS
 
 
 def read_day(
@@ -31,7 +32,7 @@ def read_day(
         raise InputError("give --vehicles or --fleet, not both")
     if fleet is None and (flags.get("fleet_columns") or "fleet_sheet" in flags):
         raise InputError("--fleet-column and --fleet-sheet need --fleet")
-    if uses_own_fleet(objectives_in(flags.get("objectives"))):
+    if uses_own_fleet(objectives_in(flags.get("objectives"))) or "start_from" in flags:
         reading.setdefault("rules", "all")
     table = {"columns": flags.get("fleet_columns"), "sheet": flags.get("fleet_sheet")}
     if fleet is not None:  # Both readers need its table, and a pipe can be read only once.
@@ -39,6 +40,8 @@ def read_day(
     with warnings.catch_warnings():
         if fleet is not None or "reload" in flags:
             warnings.simplefilter("ignore", UnlessFleet)
+        if flags.get("start_from") == path:
+            warnings.filterwarnings("ignore", f".*{STEPS}")
         instance = read_instance(path, **reading, homes=None if fleet is None else table)
     if fleet is None:
         return instance, flags.get("vehicles")

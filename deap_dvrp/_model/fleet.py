@@ -6,7 +6,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 from operator import attrgetter
@@ -81,6 +81,9 @@ class Fleet:
     punctual: Punctual = Punctual()
     #: That of the instance, as the live events have changed it.
     traffic: Traffic = ()
+    #: No search changes the routes of these vehicles. Those of the `sealed` count as fixed.
+    locked: set[int] = field(default_factory=set)
+    sealed: set[int] = field(default_factory=set)
 
     @classmethod
     def at_depot(
@@ -101,10 +104,25 @@ class Fleet:
 
     @property
     def active(self) -> list[int]:
-        return [vehicle for vehicle in range(len(self.routes)) if vehicle not in self.retired]
+        """Those that can be given stops."""
+        return [
+            k for k in range(len(self.routes)) if k not in self.retired and k not in self.locked
+        ]
+
+    def with_locks_sealed(self) -> Fleet:
+        """As an era sees it."""
+        return replace(self, sealed=self.sealed | self.locked) if self.locked else self
+
+    def add(self, vehicle: Vehicle, now: float) -> None:
+        self.vehicles.append(replace(vehicle, shift_start=max(vehicle.shift_start, now)))
+        self.routes.append([])
+        self.held_until.append(0.0)
+        self.send(len(self.routes) - 1, [], now)
 
     def fixed_count(self, vehicle: int, now: float) -> int:
         route = self.routes[vehicle]
+        if vehicle in self.sealed:
+            return len(route)
         if self.clock == "paper":
             return sum(s.arrive < now and s.id != self.vehicles[vehicle].end for s in route)
         begun = bisect_left(route, now, key=attrgetter("depart"))
@@ -117,6 +135,13 @@ class Fleet:
         """The customers and reloads that are planned but not fixed."""
         rest = self.routes[vehicle][self.fixed_count(vehicle, now) :]
         return self.tidied(vehicle, [stop.id for stop in rest], now)
+
+    def ahead(self, vehicle: int, now: float) -> list[str]:
+        """Just as they stand, with its break."""
+        ids = [stop.id for stop in self.routes[vehicle][self.fixed_count(vehicle, now) :]]
+        own = self.vehicles[vehicle]
+        ids = ids[:-1] if ids[-1:] == [own.end] else ids
+        return ids * any(is_customer(own, id) or id == BREAK for id in ids)
 
     def tidied(self, vehicle: int, ids: Sequence[str], now: float) -> list[str]:
         """Planned stops without the break, and without the depots that no customer follows or that

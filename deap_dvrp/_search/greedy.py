@@ -89,7 +89,7 @@ def first_plans(
 ) -> list[Vectors]:
     """A front of about this size, the fullest first."""
     plans, ruled, templates = _Plans(era, size), has_rules(era), _some(templates, era)
-    if ruled and committed and any(era.planned):
+    if (ruled or not templates) and committed and any(era.planned):
         templates = [plans.add(vectors_for(era.stops, era)), *templates]
     simple = problem_of(era).rules.simple and not problem_of(era).rules.asked
     if ruled and len(era.customers) <= (EXACT_ERA if simple else EXACT_TRIPS):

@@ -44,7 +44,7 @@ def reasons_in(era: Era, problem: Problem | None = None) -> dict[str, str]:
     """For each order that has one. The era's `problem` saves work, if there is one already."""
     ids, reasons = era.goods.orders if era.goods else era.customers, dict[str, str]()
     if not era.vehicles:
-        return dict.fromkeys(ids, "every vehicle is retired")
+        return dict.fromkeys(ids, "every vehicle is retired or locked")
     if problem is None:
         objections = objections_to(era)
     else:

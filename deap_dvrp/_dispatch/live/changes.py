@@ -124,7 +124,7 @@ def traffic(fleet: Fleet, factor: float, until: float, now: float) -> None:
 def retire(fleet: Fleet, vehicle: int, now: float) -> None:
     if vehicle in fleet.retired:
         raise InputError(f"vehicle {fleet.vehicles[vehicle].id} is already retired")
-    if fleet.active == [vehicle]:
+    if len(fleet.retired) == len(fleet.routes) - 1:
         gone = fleet.cancelled | {
             s.id for k in range(len(fleet.routes)) for s in fleet.fixed(k, now) if not s.failed
         }
@@ -135,6 +135,7 @@ def retire(fleet: Fleet, vehicle: int, now: float) -> None:
                 f"mandatory: {listing(left)}"
             )
     fleet.retired.add(vehicle)
+    fleet.locked.discard(vehicle)
     if fleet.routes[vehicle]:
         mend(fleet, vehicle, now)
 
@@ -143,7 +144,4 @@ def join(fleet: Fleet, vehicle: Vehicle, now: float) -> None:
     if any(other.id == vehicle.id for other in fleet.vehicles):
         raise InputError(f"the vehicle id {vehicle.id!r} is already in use")
     whole("the number of vehicles", len(fleet.vehicles) + 1, 1, MAX_VEHICLES)
-    fleet.vehicles.append(replace(vehicle, shift_start=max(vehicle.shift_start, now)))
-    fleet.routes.append([])
-    fleet.held_until.append(0.0)
-    fleet.send(len(fleet.routes) - 1, [], now)
+    fleet.add(vehicle, now)

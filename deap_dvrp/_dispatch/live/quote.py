@@ -63,7 +63,9 @@ def quote_for(fleet: Fleet, id: str, now: float) -> Quote:
             return Quote(False, reason="wherever it fits, it breaks one of your constraints")
         era = freeze(fleet, now, True, candidates=list(map(fleet.instance.place, order)))
         return Quote(False, reason=reasons_in(era).get(id, "no route has room for it"))
-    ends = routes.finishes() | {k: fleet.finish(k, fleet.routes[k]) for k in fleet.retired}
+    ends = routes.finishes() | {
+        k: fleet.finish(k, fleet.routes[k]) for k in fleet.retired | fleet.locked
+    }
 
     def makespan(vehicle: int, finish: float) -> float:
         return max((ends | {vehicle: finish}).values())

@@ -166,7 +166,7 @@ def for_place(state: State, given: Json) -> Json:
 def with_request(state: State, id: str, time: float, given: Json) -> Instance:
     drop_off, pickup = given.pop("dropoff"), given.pop("pickup_id")
     must = time == 0 if given["mandatory"] is None else given["mandatory"]
-    if must and not state.fleet.active:
+    if must and len(state.fleet.retired) == len(state.fleet.routes):
         raise InputError(f"{id!r} is mandatory, and every vehicle is retired")
     own = given | {"id": id, "request_time": time, "mandatory": must}
     if pickup is not None:

@@ -34,6 +34,7 @@ def run_of(state: State, running: bool) -> Run:
         "vehicles": len(fleet.vehicles),
         "objectives": list(fleet.objectives),
         "constraints": list(state.settings.constraints),
+        "lock": list(state.settings.lock),
         "move_cost": state.move_cost,
         "speed": travel.speed,
         "rounding": travel.rounding,
@@ -49,6 +50,7 @@ def run_of(state: State, running: bool) -> Run:
         ),
         tuple(fleet.vehicles),
         tuple(state.events),
+        start=state.start,
     )
 
 

@@ -18,6 +18,7 @@ from ..._model.day.vehicle import vehicle_to_json, vehicles_from_json
 from ..._model.fleet import Fleet
 from ..._model.rules.route import stop_from_json, stop_to_json, without_break
 from ..._model.runs.event import Event, event_from_json, event_to_json
+from ..._model.runs.plan import Plan, plan_from_json, plan_to_json
 from ..._model.runs.run import EraRecord, Status, record_from_json, record_to_json
 from ..._model.travel.traffic import traffic_of
 from ..._search.individual import Individual, made
@@ -87,6 +88,8 @@ class State:
     live: bool = False
     #: From a routing server, by `line_key`. It is replaced whenever it grows.
     lines: dict[str, list] = field(default_factory=dict)
+    #: The user's plan that the first era starts from.
+    start: Plan | None = None
 
     def copy(self) -> State:
         """What later changes to this state do not touch."""
@@ -182,6 +185,8 @@ def head_to_json(state: State) -> Json:
         "loaded": list(fleet.loaded.items()),
         "kinds": fleet.instance.kinds,
         "retired": sorted(fleet.retired),
+        "locked": sorted(fleet.locked),
+        "sealed": sorted(fleet.sealed),
         "expecting": fleet.expecting,
         "in_metres": fleet.instance.in_metres,
         "no_offer": state.no_offer,
@@ -235,6 +240,7 @@ def state_to_json(state: State) -> Json:
         "notes": state.notes,
         "lines": state.lines,
         "past": state.past,
+        "start": plan_to_json(state.start),
         "sites": state.sites and state.sites.to_json(),
         "instance": instance_to_json(state.fleet.instance),
         "details": state.fleet.instance.details,
@@ -276,6 +282,10 @@ def state_from_json(
         promised=set(data["promised"]),
         punctual=settings.punctual,
         traffic=traffic_of(data.get("traffic", ())),
+    )
+    fleet.locked, fleet.sealed = (
+        {whole(name, k, 0, len(vehicles) - 1) for k in data.get(name, ())}
+        for name in ("locked", "sealed")
     )
     events = list(map(event_from_json, data.get("events", ())))
     fleet.reached, fleet.finished, fleet.failed = (set(data.get(name, ())) for name in REPORTED)
@@ -320,4 +330,5 @@ def state_from_json(
             key: np.reshape(line, (-1, 2)).astype(float).tolist()
             for key, line in data.get("lines", {}).items()
         },
+        plan_from_json(data.get("start")),
     )

@@ -29,6 +29,7 @@ from ..._base.storage import (
 )
 from ..._model.rules.route import Stop, shared_start, stop_to_json
 from ..._model.runs.event import event_to_json
+from ..._model.runs.plan import plan_to_json
 from ..._model.runs.run import EraRecord, record_from_json, record_to_json
 from . import places
 from .state import (
@@ -182,6 +183,7 @@ class Store:
             parts["lines"] = {"lines": state.lines}
         if old is None:
             parts["notes"] = {"notes": state.notes, "past": state.past}
+            parts["start"] = {"start": plan_to_json(state.start)}
             parts["sites"] = {"sites": state.sites and state.sites.to_json()}
         base, rows = places.changes(old.fleet.instance if old else None, fleet.instance)
         if base is not None:

@@ -27,6 +27,7 @@ WIDTHS |= {"What to do": 30, "Notes": 40, "Status": 18, "Why": 50}
 NOTES = {"note", "notes", "comment", "comments", "remark", "remarks", "instructions", "description"}
 #: On a day that is still running, a stop's status is shown once it is one of these.
 OVER = Status.SERVED, Status.PRESUMED
+TAKE_BREAK = "Take your break"
 
 Row = dict[str, Any]
 
@@ -125,7 +126,7 @@ class _Words:
     def _task(self, visit: Visit, numbers: dict[str, int]) -> str:
         place = visit.place
         if visit.status in ("break", Status.CANCELLED):
-            return "Take your break" * (visit.status == "break")
+            return TAKE_BREAK * (visit.status == "break")
         if visit.status == "depot":
             goods = [numbers.get(stop.id, stop.id) for stop in visit.loaded]
             load = [f"load {self._load(visit.load)} for {_stops(goods)}"] if goods else []

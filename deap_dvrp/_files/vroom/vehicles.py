@@ -15,6 +15,7 @@ from .tasks import Places, skills_of
 
 #: The depot of a vehicle without a start, from which every place takes no time.
 FREE_START = "first stop"
+STEPS = "steps, unless the file is also named by --plan or --start-from"
 
 
 class Units(NamedTuple):
@@ -100,6 +101,8 @@ def read_vehicles(
                 raise InputError(f"{own.where} has neither a start nor an end")
             shift = (0, math.inf) if window is None else own.window("time_window", window)
             factor = positive(own.name("speed_factor"), own.number("speed_factor", 1))
+            if own.take("steps"):
+                own.leave(STEPS)
             rest, step = _break(own, shift)
             known[id] = {"route": {"vehicle": number} | own.description(), **step}
             fleet.append(

@@ -60,7 +60,7 @@ class Era:
         When each vehicle finishes if it gets no more stops.
     floor : float
         When the last retired vehicle finishes; no makespan is less. Retired vehicles are not
-        among the `m`.
+        among the `m`, and neither are locked ones, which count as retired after their routes.
     previous : tuple of str
         The free customers of the era before, which templates refer to.
     fixed : tuple of tuple of str
@@ -265,7 +265,10 @@ def freeze(
     and of some active `vehicles` or of all. Unless `kept` is None, planned customers keep their
     vehicles, and so do those that it names. Those `excused` may be late."""
     instance, everyone = fleet.instance, range(len(fleet.routes))
-    active, retired = (fleet.active, sorted(fleet.retired)) if vehicles is None else (vehicles, [])
+    fleet, active = (
+        (fleet.with_locks_sealed(), fleet.active) if vehicles is None else (fleet, vehicles)
+    )
+    retired = sorted(fleet.retired | fleet.locked) if vehicles is None else []
     own = [fleet.vehicles[k] for k in active]
     fixed = {k: tuple(map(_ID, fleet.fixed(k, now))) for k in active}
     gone = fleet.cancelled.union(

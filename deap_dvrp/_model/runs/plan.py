@@ -10,10 +10,13 @@ from typing import overload
 
 from ..._base.errors import number, whole
 from ..._base.storage import Json
-from ..day.objectives import MAKESPAN_MISSED, Objectives, by_cost, own_names
+from ..breaches import Breach
+from ..day.objectives import MAKESPAN_MISSED, Objectives, by_cost, own_names, stored_objectives
 from ..rules.cost import Figures
 from ..rules.route import without_break
 from .tables import Tabular
+
+_IF_ANY = "objectives", "stops", "own", "broken"
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,6 +70,8 @@ class Plan:
     leaves : tuple
         Per vehicle, when it first sets off. That is None for one that has left or stays, and for
         one that begins at a depot that it visits again.
+    broken : tuple of Breach
+        The rules that it breaks. Only a plan of your own, or a locked route, can break any.
     """
 
     makespan: float
@@ -91,6 +96,7 @@ class Plan:
     overtime: float = field(default=0.0, compare=False, kw_only=True)
     late: float | None = field(default=None, compare=False, kw_only=True)
     leaves: tuple[float | None, ...] = field(default=(), compare=False, kw_only=True)
+    broken: tuple[Breach, ...] = field(default=(), compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not self.stops or self.stops == self.tours:
@@ -113,6 +119,7 @@ class Plan:
             + (f", {self.late:.2f} expected late" if "late" in self.objectives else "")
             + f", late by {self.lateness:g}" * bool(self.lateness)
             + f", {self.overtime:g} overtime" * bool(self.overtime)
+            + f", {len(self.broken)} rules broken" * bool(self.broken)
             + f", {self.moved} moved" * bool(self.moved)
             + f"{own * has_own_fitness(self)}>"
         )
@@ -195,7 +202,8 @@ class Front(Sequence[Plan], Tabular):
 def front_to_json(front: Front) -> list[Json]:
     """JSON has no infinity, so such a fitness value is the text "inf" or "-inf"."""
     return [
-        {k: value for k, value in vars(plan).items() if k not in ("objectives", "stops", "own")}
+        {k: value for k, value in vars(plan).items() if k not in _IF_ANY}
+        | ({"broken": list(map(vars, plan.broken))} if plan.broken else {})
         | ({"own": plan.own} if plan.own else {})
         | ({} if plan.stops is plan.tours else {"stops": plan.stops})
         | {"fitness": [x if math.isfinite(x) else str(x) for x in plan.fitness]}
@@ -228,6 +236,7 @@ def front_from_json(data: list[Json], era: int, time: float, objectives: Objecti
             overtime=number("overtime", plan.get("overtime", 0)),
             late=number("late", plan["late"]) if "late" in objectives else _if_known(plan, "late"),
             leaves=tuple(time and number("leaves", time) for time in plan.get("leaves", ())),
+            broken=tuple(Breach(**own) for own in plan.get("broken", ())),
         )
         for plan in data
     )
@@ -243,3 +252,11 @@ def _own(values: Json, objectives: Objectives) -> dict[str, float]:
 
 def _if_known(plan: Json, name: str) -> float | None:
     return None if plan.get(name) is None else number(name, plan[name])
+
+
+def plan_to_json(plan: Plan | None) -> Json | None:
+    return {"objectives": plan.objectives, **front_to_json(Front((plan,)))[0]} if plan else None
+
+
+def plan_from_json(data: Json | None) -> Plan | None:
+    return front_from_json([data], 0, 0, stored_objectives(data["objectives"]))[0] if data else None

@@ -37,7 +37,17 @@ from ..rules.route import (
 from ..rules.setup import same_places
 from ..travel.traffic import Traffic, with_factor
 from .event import Event, as_expected, event_from_json, event_to_json, revisions
-from .plan import Front, Plan, front_from_json, front_to_json, has_own_fitness, leaving, plan_row
+from .plan import (
+    Front,
+    Plan,
+    front_from_json,
+    front_to_json,
+    has_own_fitness,
+    leaving,
+    plan_from_json,
+    plan_row,
+    plan_to_json,
+)
 from .snapshot import Leg, Snapshot
 from .tables import Tabular
 
@@ -183,6 +193,8 @@ class Run(Tabular):
         With their depots, and within the day's limits.
     events : tuple of Event
         What was reported during a live day.
+    start : Plan or None
+        The plan that it was to start from, with its figures as it stood.
     """
 
     settings: dict[str, Any]
@@ -192,6 +204,7 @@ class Run(Tabular):
     _snapshot: Snapshot
     vehicles: tuple[Vehicle, ...] = ()
     events: tuple[Event, ...] = ()
+    start: Plan | None = field(default=None, kw_only=True)
 
     @property
     def makespan(self) -> float:
@@ -285,6 +298,7 @@ class Run(Tabular):
                 snapshot,
                 tuple(vehicles),
                 tuple(map(event_from_json, data.get("events", ()))),
+                start=plan_from_json(data.get("start")),
             )
             _check_whole(run)
             return run
@@ -458,4 +472,4 @@ def run_to_json(run: Run) -> Json:
         "events": list(map(event_to_json, run.events)),
         "statuses": run.statuses,
         "instance": run._snapshot.to_json(),
-    }
+    } | ({"start": plan_to_json(run.start)} if run.start else {})

@@ -1,0 +1,1 @@
+"""Plans that a user gives: which vehicle visits whom, in which order."""
