@@ -120,7 +120,7 @@ def test_the_terminal_explains_its_table_and_names_whom_it_counts(cli, tmp_path)
     assert lines[0].startswith("Each row is an era") and "unserved: optional" in " ".join(lines)
     assert lines[-4:] == [
         "At the end of the day: 1 served, 1 unserved, 1 too late",
-        "unserved, not in the chosen plan: far",
+        "unserved, serving it on vehicle 0 would end the day 178 later and cost 178 more: far",
         "too late, asked after the last era: late",
         "Wrote no file. --output and --drivers would keep this day.",
     ]

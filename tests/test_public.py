@@ -40,7 +40,7 @@ MEMBERS = {
     dvrp.Breach: "amount id rule text vehicle",
     dvrp.Check: "instance options save unservable vehicles warnings",
     dvrp.Dispatcher: "traffic arrived correct finished join quote vehicles "
-    "era_at assign failed position cancel commit delay eras instance load now plan "
+    "reasons era_at assign failed position cancel commit delay eras instance load now plan "
     "request retire routes run save status statuses",
     dvrp.Era: "able capacity demand planned value window_end window_start "
     "customers finish first fixed floor ids mandatory previous "

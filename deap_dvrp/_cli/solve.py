@@ -9,7 +9,6 @@ from .._base.errors import InputError
 from .._base.storage import Json
 from .._dispatch.check import solve_options
 from .._dispatch.dispatcher import state_of
-from .._dispatch.live.advice import helpful_reload
 from .._dispatch.solve import Day
 from .._dispatch.storage.store import locked
 from .._files.day import read_day
@@ -21,7 +20,7 @@ from .._model.runs.run import EraRecord
 from . import options, views
 from .flags import add_day, add_decisions
 from .interactive import Person
-from .summary import summary, trips_home
+from .summary import helpful_reload, summary, trips_home
 from .terminal import say, wrote
 
 
@@ -83,7 +82,7 @@ def _solve(arguments: argparse.Namespace, flags: Json) -> None:
                 result.save(arguments.output)
             views.write_exports(result, arguments)
             print("\n".join(summary(result)), flush=True)
-            if depot := helpful_reload(state_of(desk)):
+            if depot := helpful_reload(result):
                 say(f"hint: --reload {shlex.quote(depot)} would serve more, with a second trip")
             elif day.default_eras and (trips := trips_home(result)):
                 say(

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from .._dispatch.live.reasons import PRICED, RELOAD
 from .._files.cells.text import printable, table, wrapped
 from .._files.exports.visits import late_in_words, left_out, told_as, visits_of
 from .._model.day.objectives import by_cost
@@ -17,13 +19,14 @@ from .._model.rules.route import last_stop, legs_of, overruns_on
 from .._model.runs.plan import Plan
 from .._model.runs.rehearsal import Rehearsal, rehearsal_of
 from .._model.runs.run import FITS, Run, Status, figures, finishes, punctual_of, snapshot_of
-from .._search.reasons import OUT_OF_REACH
 from ..measures import workloads
 
 #: Of a day with more eras, only the first and the last few are listed.
 LISTED_ERAS = 30
 #: More vehicles than this that stay at one depot are only counted.
 LISTED_IDLE = 10
+#: So many customers that are left out each get their whole reason.
+LISTED_REASONS = 5
 #: If a greater share is expected to be late, the summary says what helps.
 MANY_LATE = 0.05
 ERAS = (
@@ -283,22 +286,41 @@ def _days(run: Run) -> list[str]:
 
 
 def _left_out(run: Run) -> list[str]:
-    groups: dict[str, list[str]] = {}
-    for id, (status, why) in left_out(run).items():
+    """Those with one reason share a line. Of many with a price, only the amounts are given."""
+    groups, absent = dict[str, list[str]](), left_out(run)
+    for id, (status, why) in absent.items():
+        priced = re.match(
+            rf"{PRICED} on vehicle .* would (cost|end the day) (\d.*?) (more|later)", why
+        )
         if why.startswith(FITS):
             id = f"{id} (+{why.split()[3]})"
             why = f"{FITS}, but so much more value would be missed by the end of the day"
-        groups.setdefault(f"{status}, {why}" if why else status, []).append(id)
-    texts = [*(f"{why}: {', '.join(ids)}" for why, ids in groups.items()), *_allowances(run)]
-    return [line for text in texts for line in wrapped(text)]
+        elif priced and len(absent) > LISTED_REASONS:
+            id, why = f"{id} (+{priced[2]})", f"{PRICED} would {priced[1]} so much {priced[3]}"
+        groups.setdefault(f"{status}\0{why}", []).append(id)
+    texts = []
+    for key, ids in groups.items():
+        status, _, why = key.partition("\0")
+        head, _, advice = why.partition("; ")
+        texts.append(
+            f"{status}{f', {head}' * bool(head)}: {', '.join(ids)}{f'; {advice}' * bool(advice)}"
+        )
+    return [line for text in (*texts, *_allowances(run)) for line in wrapped(text)]
+
+
+def helpful_reload(run: Run) -> str | None:
+    """A depot at which a reload would let a vehicle take a stranded customer."""
+    advice = {RELOAD.format(own.start, own.id): own.start for own in run.vehicles}
+    stranded = (why for id, why in run.reasons.items() if run.statuses[id] == Status.STRANDED)
+    return next((advice[x] for why in stranded for x in why.split("; ") if x in advice), None)
 
 
 def _allowances(run: Run) -> list[str]:
     """The flags with which more of the stranded might be served."""
     places = snapshot_of(run).places
-    timely = ("", *OUT_OF_REACH[:2])
+    timely, reasons = re.compile(r"but then .*( late| after its shift)"), run.reasons
     stranded = (id for id, status in run.statuses.items() if status == Status.STRANDED)
-    own = [places[id] for id in stranded if run.reasons.get(id, "") in timely]
+    own = [places[id] for id in stranded if timely.search(reasons.get(id, ""))]
     flags = ["--max-late allows service after a window"] * any(
         place.max_late is None and closes_at(place) < math.inf for place in own
     )

@@ -35,7 +35,7 @@ from .._model.fleet import Fleet
 from .._model.rules.lateness import with_terms
 from .._model.rules.punctuality import SPREAD, punctual_in
 from .._model.rules.route import Stop
-from .._model.runs.event import Event
+from .._model.runs.event import Event, noun_of
 from .._model.runs.plan import Front, Plan
 from .._model.runs.run import EraRecord, Run, Status
 from .._model.travel.traffic import FACTORS
@@ -53,6 +53,7 @@ from .live.assign import assign
 from .live.history import owed
 from .live.position import locate
 from .live.quote import Quote, quote_for
+from .live.reasons import reasons_for
 from .live.reports import Report
 from .live.requests import WINDOW
 from .live.risk import eased
@@ -67,14 +68,6 @@ Time = float | str
 REPORTS = ("arrived", "finished", "failed")
 #: The events that tell how far a vehicle is behind its plan.
 TIMELY = (*REPORTS, "delay", "position", "traffic")
-EVENT_NOUNS = {
-    "cancel": "cancellation",
-    "correct": "correction",
-    "delay": "delay",
-    "retire": "retirement",
-    "join": "joining",
-    "assign": "assignment",
-}
 
 
 class Dispatcher:
@@ -319,6 +312,14 @@ class Dispatcher:
         if self.instance.place(id).id not in statuses:
             raise InputError(f"{id!r} is a depot, not a customer")
         return statuses[id]
+
+    def reasons(self) -> dict[str, str]:
+        """Why each order that is declined or stranded is on no route, as the routes are now."""
+        fleet, out = self._state.fleet, (Status.DECLINED, Status.STRANDED)
+        left = (id for id, status in self.statuses().items() if status in out)
+        return reasons_for(
+            fleet, [id for id in left if not self.instance.place(id).pickup_id], self.now
+        )
 
     def request(
         self,
@@ -744,7 +745,7 @@ class Dispatcher:
         if kind not in ("cancel", "correct") and event.id is not None:
             note_visits(state, event.id)
         whose = repr(event.id) if event.id else f"vehicle {fleet.vehicles[event.vehicle or 0].id}"
-        self._outdate(f"the {EVENT_NOUNS.get(kind, 'report')} of {kind if event.factor else whose}")
+        self._outdate(f"the {noun_of(event)}" + f" of {whose}" * (not event.factor))
         return event
 
     def _outdate(self, what: str) -> None:

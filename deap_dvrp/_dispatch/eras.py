@@ -12,7 +12,6 @@ from operator import attrgetter
 from time import perf_counter
 
 from .._base.errors import InputError, listing
-from .._kernels.search.problem import has_rules, problem_of
 from .._model.day.instance import order_of
 from .._model.day.objectives import by_cost
 from .._model.day.place import BREAK, Place
@@ -25,7 +24,6 @@ from .._model.runs.run import FITS, EraRecord
 from .._search.compiling import compile_for
 from .._search.encoding import vectors_for
 from .._search.individual import Individual, made, vectors_of
-from .._search.reasons import reasons_in
 from .._search.seeding import seeded
 from .deliver import plan_of, plans_of
 from .focus import Preview
@@ -36,6 +34,7 @@ from .foresight.waves import Verdict
 from .given import fleet_at, with_locks
 from .holds import holds_for, trip_holds
 from .live.history import visit_of
+from .live.reasons import reasons_for
 from .search import Outcome, Search, is_rerouted, wave_budget
 from .storage.state import State
 from .threads import thread_map
@@ -80,7 +79,7 @@ def open_era(state: State, search: Search, lookahead: Lookahead | None, now: flo
     state.offer = replace(
         state.open_offer(),
         logbook=outcome.logbook,
-        reasons=state.open_offer().reasons | refusals,
+        reasons=refusals,
         held_back=dict.fromkeys(verdict.waiting, verdict.until),
     )
     state.ran |= outcome.ran
@@ -127,7 +126,6 @@ def _offer(
     _warn_if_too_late(era, plans, when)
     musts = set(compress(era.customers, era.mandatory))
     musts.update(compress(era.goods.orders if era.goods else (), era.mandatory))
-    reasons = reasons_in(era, problem_of(era)) if has_rules(era) or not era.vehicles else {}
     orders = list(compress(era.customers, era.orders))
     known = state.considered.union(era.customers, *plans[0].tours) - fleet.cancelled
     if fleet.instance.has_goods:
@@ -142,9 +140,6 @@ def _offer(
         dropped=(),
         moved=(),
         seconds=perf_counter() - began,
-        reasons={
-            id: why for id, why in reasons.items() if id in musts or id not in state.considered
-        },
     )
     state.population = [made(Individual, vectors_of(plan)) for plan in population]
     state.now, state.encoded = now, era.customers
@@ -249,9 +244,11 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
             out = leaving(plan, vehicle) | out
         fleet.send(vehicle, tour, state.now, out)
         holds.append(dict(fleet.holds[vehicle]))
-    reasons = {id: why for id, why in offer.reasons.items() if id not in after}
-    if plan.expected != min(other.expected or 0 for other in offer.front):  # Someone else decided.
-        reasons = {id: why for id, why in reasons.items() if not why.startswith(FITS)}
+    foreseen = plan.expected == min(other.expected or 0 for other in offer.front)
+    refused = {id: why for id, why in offer.reasons.items() if foreseen and why.startswith(FITS)}
+    absent = [*plan.stranded, *(id for id in offer.optional if id in left_out)]
+    reasons = reasons_for(fleet, [id for id in absent if id not in refused], state.now)
+    reasons |= {id: refused[id] for id in absent if id in refused}
     record = replace(
         record, holds=tuple(holds) if any(holds) else (), reasons=reasons, held_back=held_back
     )

@@ -28,6 +28,7 @@ REASONS = {
     ~outcome.REST: "no vehicle meets all its rules",
     ~0: "fits neither before nor after a break",
 }
+TOO_HEAVY = REASONS[outcome.LOAD]
 OUT_OF_REACH = REASONS[outcome.WINDOW], REASONS[outcome.SHIFT], REASONS[outcome.DUTY]
 #: This does not rule it out, since a vehicle might rest at another stop on the way.
 BY_BREAK = REASONS[~0]

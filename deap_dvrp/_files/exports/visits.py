@@ -76,7 +76,7 @@ def visits_of(run: Run, vehicle: int) -> list[Visit]:
     return visits
 
 
-#: What people are told of a customer that is left out, where no rule is the reason.
+#: What people are told of a customer that is left out, where the run has no reason.
 _WHY = {
     Status.STRANDED: "no room was found beside the others",
     Status.DECLINED: "not in the chosen plan",

@@ -43,10 +43,21 @@ def objections_in(era: Era, rules: Rules, vehicles: np.ndarray) -> np.ndarray:
 
 @helper
 def _alone(rules: Rules, pieces: Pieces, vehicle: int, first: int, last: int) -> int:
-    """With a reload first, if its goods need that."""
+    """A vehicle that reloads first may be nearer when the order comes."""
+    own = _on_one_trip(rules, pieces, vehicle, first, last, False)
+    if own and may_reload(rules, vehicle, start_of(rules, vehicle), first):
+        return own * (_on_one_trip(rules, pieces, vehicle, first, last, True) != 0)
+    return own
+
+
+@helper
+def _on_one_trip(
+    rules: Rules, pieces: Pieces, vehicle: int, first: int, last: int, via: bool
+) -> int:
+    """With a reload first, also if its goods need that."""
     head, end = pieces.heads[spare(rules, FOR_TRIALS)], end_of(rules, vehicle)
     start = start_of(rules, vehicle)
-    own = visit(rules, pieces, vehicle, pieces.heads[start], start, first, False, head)
+    own = visit(rules, pieces, vehicle, pieces.heads[start], start, first, via, head)
     if own & (GOODS | LOAD) and may_reload(rules, vehicle, start, first):
         visit(rules, pieces, vehicle, pieces.heads[start], start, first, True, head)
     if first != last:

@@ -45,7 +45,7 @@ def _fill(
     pricing, first = plan.pricing[0], value_of(problem, plan, problem.first)
     pricing.driving, pricing.makespan = (TIE, 1.0) if soonest else (1.0, 0.0)
     pricing.exact, pricing.timed, pricing.tries = True, True, problem.customers
-    pricing.late = problem.per_late
+    pricing.late, pricing.unbounded = problem.per_late, problem.rules.trips.reloads
     if problem.first.measure >= OWN and not soonest:
         pricing.driving = TIE
         price_own(problem, plan, problem.first, False)

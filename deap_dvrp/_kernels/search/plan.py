@@ -94,6 +94,7 @@ PRICING = record(
         ("depots", "i8"),
         ("ruined", "?"),
         ("exact", "?"),
+        ("unbounded", "?"),  # whether to try each way, since one by a depot may be the quicker
         ("timed", "?"),  # whether prices need each tour to be timed after each change
     ]
 )

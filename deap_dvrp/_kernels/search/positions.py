@@ -252,6 +252,10 @@ def _best_exact(
     service, state.searches = stay_at(rules, customer, customer), state.searches + 1
     for i in range(count):
         after = wide(plan.nearby[i])
+        if rarely(pricing.unbounded):
+            plan.nearby[kept], kept = after, kept + 1
+            best = _in_some_ways(problem, plan, customer, after, False, best)
+            continue
         detour = detour_behind(rules, plan.linked, customer, after)
         if per_detour * detour >= best.price:
             continue

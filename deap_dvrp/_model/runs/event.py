@@ -73,6 +73,13 @@ class Event:
 
 
 CONSEQUENCES = ("moved", "stranded", "declined", "late")
+_NOUNS = {"cancel": "cancellation", "correct": "correction", "retire": "retirement"}
+_NOUNS |= {"join": "joining", "assign": "assignment", "traffic": "report of traffic"}
+_NOUNS |= {"delay": "delay", "breakdown": "breakdown"}
+
+
+def noun_of(event: Event) -> str:
+    return _NOUNS.get(event.kind, "report")
 
 
 def revisions(event: Event) -> list[tuple[int | None, int, tuple[Stop, ...]]]:

@@ -14,6 +14,7 @@ from ..._base.errors import number, whole
 from ..._base.storage import Json, PathLike, read_document, write_document
 from ..day.objectives import Objectives, by_cost, stored_objectives
 from ..day.place import Place, past
+from ..day.times import told
 from ..day.vehicle import Vehicle, shown_id, vehicle_to_json, vehicles_from_json
 from ..logbook import Logbook
 from ..rules.cost import Figures, figures_of, total
@@ -36,7 +37,7 @@ from ..rules.route import (
 )
 from ..rules.setup import same_places
 from ..travel.traffic import Traffic, with_factor
-from .event import Event, as_expected, event_from_json, event_to_json, revisions
+from .event import Event, as_expected, event_from_json, event_to_json, noun_of, revisions
 from .plan import (
     Front,
     Plan,
@@ -113,7 +114,8 @@ class EraRecord:
     holds : tuple of dict
         Per vehicle, the earliest departure towards some stops of the chosen plan. Empty if none.
     reasons : dict
-        Why new or mandatory customers cannot be served, where one rule alone rules them out.
+        For each order that the chosen plan leaves out: what serving it would cost, or the rule
+        that stops it, and any small change that would serve it. Older files have only some.
     held_back : dict
         The deliveries that wait at a depot so that later orders can join them, each with the time
         until which its trip is held.
@@ -260,14 +262,22 @@ class Run(Tabular):
 
     @property
     def reasons(self) -> dict[str, str]:
-        """For customers left out, the rule that alone ruled them out, where there is one, or why
-        foresight refused them."""
+        """For each order that is left out, why the last era that could take it did not. If an event
+        has put it off its route since, that is the reason."""
+        found, losses = dict[str, str](), dict[int, list[Event]]()
+        for event in self.events:
+            losses.setdefault(event.eras - 1, []).append(event)
+        for era in self.eras:
+            found |= era.reasons
+            for event in losses.get(era.front.number, ()):
+                found |= {id: self._lost_by(event) for id in (*event.stranded, *event.declined)}
         left_out = Status.DECLINED, Status.STRANDED
-        found = {id: reason for era in self.eras[::-1] for id, reason in era.reasons.items()}
-        found |= {
-            id: why for era in self.eras for id, why in era.reasons.items() if why.startswith(FITS)
-        }
         return {id: found[id] for id, s in self.statuses.items() if s in left_out and id in found}
+
+    def _lost_by(self, event: Event) -> str:
+        whose = "" if event.vehicle is None else f" of vehicle {self.vehicles[event.vehicle].id}"
+        when = told(event.time, self._snapshot.day_start)
+        return f"fitted on no route after the {noun_of(event)}{whose} at {when}"
 
     def _records(self) -> list[Json]:
         own = any(has_own_fitness(era.plan) for era in self.eras)

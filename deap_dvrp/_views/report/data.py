@@ -6,6 +6,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import accumulate
 
 from ..._base.storage import Json
 from ..._files.exports.addresses import addresses
@@ -34,6 +35,8 @@ from ..palette import COLOURS
 DIGITS = "".join(chr(code) for code in range(40, 127) if chr(code) not in "<\\")
 #: Beyond about this many bytes, earlier eras keep the tours of only some plans.
 BUDGET = 10_000_000
+#: The latest eras keep so many reasons in all.
+MOST_REASONS = 10_000
 
 
 class _Codes:
@@ -67,6 +70,8 @@ def _data(run: Run, most: int) -> Json:
     turns = _Codes(len(corners))
     found, punctual = rehearsal_of(run), punctual_of(run).counts(run.objectives)
     tables = [name for name in snapshot.tables if not name.startswith(DISTANCES)]
+    counts = accumulate(len(era.reasons) for era in reversed(run.eras))
+    first = len(run.eras) - max(1, sum(count <= MOST_REASONS for count in counts))
     turn = dict(zip(corners, turns.of, strict=True))
     return {
         "settings": run.settings,
@@ -93,7 +98,14 @@ def _data(run: Run, most: int) -> Json:
         "routes": [list(map(stop_to_json, route)) for route in run.routes],
         "events": list(map(event_to_json, run.events)),
         "eras": [
-            _era(era, own, code, traffic_in(run, era.front.number), punctual)
+            _era(
+                era,
+                own,
+                code,
+                traffic_in(run, era.front.number),
+                punctual,
+                era.front.number >= first,
+            )
             for era, own in zip(run.eras, kept, strict=True)
         ],
         "legs": {
@@ -129,9 +141,15 @@ def _kept(era: EraRecord, most: int) -> list[int]:
 
 
 def _era(
-    era: EraRecord, kept: list[int], code: dict[str, str], traffic: Traffic, said: bool
+    era: EraRecord,
+    kept: list[int],
+    code: dict[str, str],
+    traffic: Traffic,
+    said: bool,
+    explained: bool,
 ) -> str:
-    """If they are `said`, plans have their own first departures."""
+    """If they are `said`, plans have their own first departures. If it is `explained`, it has its
+    reasons."""
 
     def text(ids: Iterable[str]) -> str:
         return "".join(map(code.__getitem__, ids))
@@ -157,6 +175,8 @@ def _era(
         record["leaves"] = [plan.leaves * (i in whole) for i, plan in enumerate(era.front)]
     record |= {"fixed": list(map(len, era.driven)), "tours": list(tours)}
     record |= {"holds": [list(holds.items()) for holds in era.holds]}
+    record |= {"broken": list(map(str, era.plan.broken))}
+    record |= {"reasons": list(era.reasons.items()) * explained}
     record |= {"held_back": list(era.held_back.items())}
     return json.dumps(
         record | {"dropped": text(era.dropped), "moved": text(era.moved)}, separators=(",", ":")

@@ -41,7 +41,7 @@ function eraAt(number) {
     tours: tours?.map((tour) => idsIn(era.tours[tour])),
     stranded: idsIn(stranded ?? ""),
   }));
-  return { ...era, number, front, dropped: idsIn(era.dropped), moved: idsIn(era.moved) };
+  return { ...era, number, front, reasons: new Map(era.reasons), dropped: idsIn(era.dropped), moved: idsIn(era.moved) };
 }
 
 // A plan's figure, which may be that of a user's function.
@@ -176,6 +176,21 @@ function schedule(era, plan) {
 }
 const finishOf = (stops) => stops.findLast(isLeg)?.ends ?? 0;
 
+// Only the chosen plan has reasons of its own. For another, it is the nearest plan that serves the order.
+function whyNot(id, era, plan) {
+  const chosen = era.front[era.chosen];
+  if (plan === chosen) return (isOutcome(era, plan) ? reasons : era.reasons).get(id) ?? reasons.get(id)?.replace(/^/, "in the end: ") ?? "";
+  const away = (other) => Math.abs(era.front.indexOf(other) - era.front.indexOf(plan));
+  const [other] = era.front.filter(({ tours }) => tours?.some((tour) => tour.includes(id))).sort((a, b) => away(a) - away(b));
+  if (!other) return `no plan of this era serves it${era.reasons.has(id) ? `; in the chosen one: ${era.reasons.get(id)}` : ""}`;
+  return `plan ${era.front.indexOf(other)} serves it, and ${compared(other, plan)}`;
+}
+
+function compared(plan, other) {
+  const [later, dearer] = [plan.makespan - other.makespan, plan.cost - other.cost];
+  return `${byCost ? `costs ${showCost(Math.abs(dearer))} ${dearer > 0 ? "more" : "less"}, ` : ""}ends ${showDuration(Math.abs(later))} ${later > 0 ? "later" : "sooner"}`;
+}
+
 // The customers that are on no route, each with its state and the reason.
 function leftOut(era, plan, routes) {
   const visited = new Set(routes.flat().filter((stop) => !stop.failed).map((stop) => stop.id));
@@ -186,7 +201,7 @@ function leftOut(era, plan, routes) {
     const unseen = isOutcome(era, plan) ? ["too late", "not yet known"].includes(status) : request_time > era.time && !run.settings.clairvoyant;
     if (unseen) return status === "too late" && isOutcome(era, plan) ? { id, state: status, why: "asked after the last era" } : { id, state: "not yet known" };
     const must = isOutcome(era, plan) ? status === "stranded" : stranded.has(pickup_id ?? id);
-    return { id, state: must ? "stranded" : "unserved", why: reasons.get(pickup_id ?? id) ?? (must ? "no room was found beside the others" : `not in ${plan === era.front[era.chosen] ? "the chosen" : "this"} plan`) };
+    return { id, state: must ? "stranded" : "unserved", why: whyNot(pickup_id ?? id, era, plan) };
   });
 }
 

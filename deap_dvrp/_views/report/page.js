@@ -16,9 +16,8 @@ function describe(era, plan) {
     for (const until of new Set(held.map(([, time]) => time))) line(`Held back until ${until}, for later orders to join`, held.filter(([, time]) => time === until).map(([id]) => id));
   } else {
     const { added, dropped, moved } = difference(plan, chosen);
-    const [later, more] = [plan.makespan - chosen.makespan, chosen.unserved - plan.unserved];
-    const dearer = byCost ? `costs ${showCost(Math.abs(plan.cost - chosen.cost))} ${plan.cost > chosen.cost ? "more" : "less"}, ` : "";
-    add(list, "li", {}, `Against the chosen plan, it ${dearer}ends ${showDuration(Math.abs(later))} ${later > 0 ? "later" : "sooner"} and serves ${Math.abs(more)} ${more >= 0 ? "more" : "fewer"}.`);
+    const more = chosen.unserved - plan.unserved;
+    add(list, "li", {}, `Against the chosen plan, it ${compared(plan, chosen)} and serves ${Math.abs(more)} ${more >= 0 ? "more" : "fewer"}.`);
     line("Also serves", added);
     line("Leaves out", dropped);
     line("Gives to another vehicle", moved);
@@ -26,6 +25,7 @@ function describe(era, plan) {
   if (plan.cost !== null) add(list, "li", {}, `Over the whole day it uses ${counted(plan.vehicles, "vehicle")}: ${showFigures(plan.cost, plan.distance, plan.waiting)}.`);
   if (plan.late !== undefined) add(list, "li", {}, `The search expects ${plan.late.toFixed(2)} customers to be reached late${plan === chosen ? "" : `, against ${chosen.late.toFixed(2)}`}.`);
   line("Stranded", plan.stranded);
+  for (const text of era.broken) add(list, "li", { class: "broken" }, `Breaks a rule: ${text}.`);
   if (plan.expected !== null) add(list, "li", {}, `Expected to miss ${showNumber(plan.expected)} from now to the end of the day${plan === chosen ? "" : `, against ${showNumber(chosen.expected)}`}.`);
   if (plan.expectedCost) add(list, "li", {}, `With the orders still to come, the day is expected to cost about ${showCost(Math.round(plan.expectedCost))}.`);
   if (plan.fitness) add(list, "li", {}, `Your fitness: ${plan.fitness.map(showNumber).join(", ")}`);
