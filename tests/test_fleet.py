@@ -123,7 +123,8 @@ def test_a_day_that_cannot_be_met_in_full_by_hand(appointments, tmp_path):
     assert run.reasons == {
         "gas": "no vehicle has the skill",
         "piano": "too heavy for every vehicle; split it into 2 orders",
-        "soon": "cannot be reached in its window; vehicle van could take it, but then soon is 1 late",
+        "soon": "cannot be reached in its window; vehicle van could take it, "
+        "but then soon is 1 late",
     }
     assert (run.statuses["gas"], run.settings["decide"]) == ("stranded", "most_served()")
     run.save(tmp_path / "run.json")

@@ -40,8 +40,8 @@ MEMBERS = {
     dvrp.Breach: "amount id rule text vehicle",
     dvrp.Check: "instance options save unservable vehicles warnings",
     dvrp.Dispatcher: "traffic arrived correct finished join quote vehicles "
-    "reasons era_at assign failed position cancel commit delay eras instance load now plan "
-    "request retire routes run save status statuses",
+    "era_at assign failed position cancel commit delay eras instance load now plan "
+    "breakdown reasons request retire routes run save status statuses",
     dvrp.Era: "able capacity demand planned value window_end window_start "
     "customers finish first fixed floor ids mandatory previous "
     "ready request service time travel vehicles "
@@ -69,7 +69,7 @@ MEMBERS = {
     dvrp.Run: "events reasons vehicles eras load makespan routes save schedule settings statuses "
     "start cost distance objectives",
     dvrp.Stop: "arrive depart done failed id late same_place",
-    dvrp.Vehicle: "max_overtime overtime_cost profile driving_cost max_driving "
+    dvrp.Vehicle: "max_overtime overtime_cost profile driving_cost max_driving stands "
     "capacity end id shift_end shift_start skills start "
     "distance_cost fixed_cost reload time_cost count group speed details "
     "max_stops max_distance max_duty break_start break_end break_time",

@@ -8,7 +8,7 @@ import secrets
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from copy import copy, deepcopy
+from copy import copy
 from dataclasses import replace
 from itertools import takewhile
 from typing import Any
@@ -50,6 +50,7 @@ from .given import locks_in, set_start, valid_plan
 from .lines import fetch_lines
 from .live import changes, requests
 from .live.assign import assign
+from .live.breakdown import break_down, replacement
 from .live.history import owed
 from .live.position import locate
 from .live.quote import Quote, quote_for
@@ -589,13 +590,31 @@ class Dispatcher:
 
         Its other stops go to the rest at once, by cheapest insertion. Plan again to improve that.
         """
-        state, k, active = self._state, self._vehicle(vehicle), self._state.fleet.active
-        event = self._live("retire", now, lambda f, t: changes.retire(f, k, t), vehicle=k)
-        state.population = list(map(deepcopy, state.population))
-        for plan in state.population * (
-            k in active
-        ):  # Individuals number only the active vehicles.
-            plan.v = (plan.v - (plan.v > active.index(k))) % max(1, len(active) - 1)
+        k = self._vehicle(vehicle)
+        return self._live("retire", now, lambda f, t: changes.retire(f, k, t), vehicle=k)
+
+    def breakdown(
+        self,
+        vehicle: int | str,
+        now: Time | None = None,
+        *,
+        x: float | None = None,
+        y: float | None = None,
+        lat: float | None = None,
+        lon: float | None = None,
+        node: object = None,
+        times_to: Mapping[str, float] | None = None,
+        times_from: Mapping[str, float] | None = None,
+    ) -> Event:
+        """End a vehicle's day where it stands. Its goods wait there until another fetches them.
+
+        The place is given as for :meth:`request`, or else it is where the vehicle should be now.
+        The event's `id` names it, as the `start` for a replacement, and `reopened` has the stops
+        that wait there. Other vehicles take these and its own at once, as far as they can.
+        """
+        k, where = self._vehicle(vehicle), (x, y, lat, lon, node, times_to, times_from)
+        event = self._live("breakdown", now, lambda f, t: break_down(f, k, where, t), vehicle=k)
+        self._state.considered.update(event.reopened)
         return event
 
     def join(self, vehicle: Vehicle, now: Time | None = None) -> Event:
@@ -604,6 +623,7 @@ class Dispatcher:
         single, *more = each_of(vehicle)
         if more:
             raise InputError("vehicles join one at a time, so count must be 1")
+        single = replacement(self._state.fleet, single)
         if single.break_time and single.break_end < self._time(now) <= single.shift_end:
             single = replace(single, shift_start=max(single.shift_start, self._time(now)))
         own = placed(
@@ -730,7 +750,9 @@ class Dispatcher:
         state = self._state
         if state.settings.clock != "causal":
             raise InputError("the paper clock cannot be driven: live events need the causal one")
-        time, fleet = self._time(now), state.fleet.copy()
+        time, fleet, k = self._time(now), state.fleet.copy(), about.get("vehicle")
+        if k in fleet.sealed:
+            raise InputError(f"vehicle {fleet.vehicles[k].id} has broken down")
         said = change(fleet, time)
         said = said if isinstance(said, dict) else {"vehicle": said}
         event = Event(kind, time, len(state.eras), **said | about)

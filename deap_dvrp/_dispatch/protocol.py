@@ -120,6 +120,7 @@ EVENTS: dict[str, tuple[Callable[..., Any], ...]] = {
     "position": (Dispatcher.position,),
     "assign": (Dispatcher.assign,),
     "retire": (Dispatcher.retire,),
+    "breakdown": (Dispatcher.breakdown,),
     "join": (_join, Vehicle),
     "status": (_status,),
 }
@@ -231,6 +232,7 @@ class Session:
             answer = EVENTS[kind][0](self.desk, **fields)
         if isinstance(answer, Event):
             names = "vehicle", *CONSEQUENCES, "reopened", "presumed", *PRICES * (kind == "assign")
+            names += ("id",) * (kind == "breakdown")
             answer = _with_id(self.desk, {name: getattr(answer, name) for name in names})
             answer["routes"] = None
         if "routes" in answer or "front" in answer:

@@ -186,6 +186,8 @@ class Fleet:
             if served and order_of(self.instance, stop.id)[:-1] != [stop.id]:
                 load = added(load, place(stop.id).demand)
         last = last_stop(own, fixed)
+        if not last and any(self.vehicles[k].stands == own.start for k in self.sealed):
+            return Cargo(load, aboard, NO_STOCK)
         if (last.id if last else own.start) == (own.reload or own.start):
             return Cargo(load, aboard, math.inf)
         return Cargo(load, aboard, NO_STOCK if last else 0.0)

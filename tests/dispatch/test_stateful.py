@@ -5,6 +5,7 @@ exactly the same.
 """
 
 import tempfile
+import warnings
 from pathlib import Path
 
 import pytest
@@ -90,6 +91,11 @@ class Day(RuleBasedStateMachine):
                             : len(kept)
                         ]
                     )
+            elif name == "breakdown" and result.vehicle == k:
+                reached = [stop for stop in fixed if stop.arrive <= now]
+                assert [(s.id, s.arrive) for s in new[: len(reached)]] == [
+                    (s.id, s.arrive) for s in reached
+                ]
             elif not (name in REVISING and result.vehicle == k):
                 # No decision changes a leg that has begun, or orders one in the past. A break may.
                 begun = [s for s in new if s.depart < now and (s.id != BREAK or s in fixed)]
@@ -281,13 +287,55 @@ class Day(RuleBasedStateMachine):
         if self.call("retire", vehicle, self.desk.now + pause):
             self.retired[vehicle] = self.desk.now
 
+    @rule(vehicle=st.integers(0, 2), pause=pauses, x=st.none() | numbers)
+    def breakdown(self, vehicle, pause, x):
+        where = {} if x is None else self.where(x, 50)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "no place is given")
+            event = self.call("breakdown", vehicle, self.desk.now + pause, **where)
+        if event:
+            self.retired[vehicle] = self.desk.now
+            waiting = set(event.reopened)
+            self.promised |= {
+                c.id for c in self.desk.instance.customers if self.orders([c.id]) <= waiting
+            }
+
     @rule(pause=pauses, length=numbers)
     def join(self, pause, length):
-        self.call(
-            "join",
-            dvrp.Vehicle(shift_end=self.desk.now + 3 * length, skills="a"),
-            self.desk.now + pause,
-        )
+        """Where a vehicle has broken down, if one has."""
+        start = next((own.stands for own in self.desk.vehicles if own.stands), "")
+        van = dvrp.Vehicle(start=start, shift_end=self.desk.now + 3 * length, skills="a")
+        self.call("join", van, self.desk.now + pause)
+
+    @rule(vehicle=st.integers(0, 2), pick=numbers, at=numbers, whole=st.booleans())
+    def by_hand(self, vehicle, pick, at, whole):
+        """One order goes to some place in a route, by itself or in a whole plan."""
+        desk, id = self.desk, self.customer(pick)
+        if vehicle >= len(desk.vehicles) or desk.status(id) in ("fixed", "served", "presumed"):
+            return
+        order = [c.id for c in desk.instance.customers if self.orders([c.id]) == self.orders([id])]
+        tour = [x for x in state_of(desk).fleet.stops(vehicle, desk.now) if x not in order]
+        at, plan = at % (len(tour) + 1), None
+        if whole:
+            plan = {vehicle: [*tour[:at], *order, *tour[at:]]}
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".*breaks are put in")
+                record = self.call("commit", plan)
+            if record:
+                assert [x for x in record.plan.stops[vehicle] if x != BREAK] == plan[vehicle]
+                self.promised |= set().union(*record.plan.tours) if self.promise else set()
+                self.refused |= (
+                    set(record.optional).difference(*record.plan.tours)
+                    if self.promise == "answer_at_once"
+                    else set()
+                )
+                self.schedules.append(desk.run().schedule(-1))
+        elif tour[at:] and self.call("assign", id, vehicle, before=tour[at]):
+            ahead = state_of(desk).fleet.stops(vehicle, desk.now)
+            assert tour[at] in ahead[ahead.index(id) + 1 :][:2]
+            self.tied = {c: k for c, k in self.tied.items() if c not in order} | {id: vehicle}
+            self.refused -= set(order)
+            self.promised |= set(order) if self.promise else set()
 
     @invariant()
     def the_twin_agrees(self):
@@ -341,7 +389,9 @@ class Day(RuleBasedStateMachine):
                 else:
                     assert stop.late or not served or stop.arrive <= place.window_end + TINY
                 if statuses.get(stop.id) == "planned":
-                    assert not stop.late and not route[-1].late
+                    owed = state_of(desk).fleet.promised
+                    assert stop.id in owed or not stop.late
+                    assert not route[-1].late or any(s.id in owed for s in route)
                     assert stop.depart >= max(
                         place.request_time, vehicle.shift_start * (k not in self.reporting)
                     )
@@ -376,8 +426,9 @@ class Day(RuleBasedStateMachine):
     @invariant()
     def retired_vehicles_take_no_more(self):
         for vehicle, time in self.retired.items():
+            own = self.desk.vehicles[vehicle]
             later = {stop.id for stop in self.desk.routes[vehicle] if stop.depart > time}
-            assert vehicle in self.reporting or later <= {self.desk.vehicles[vehicle].end}
+            assert vehicle in self.reporting or later <= {own.stands or own.end}
 
 
 TestDay = Day.TestCase

@@ -20,6 +20,7 @@ class GoodsDay(Day):
         if "dropoff" in kwargs:
             times = kwargs["times_to"] | {args[0] if args else "quote": 9}
             kwargs["dropoff"] = {"times_to": times, "times_from": times}
+        loads = self.desk.instance
         before, result = self.desk.routes, super().call(name, *args, **kwargs)
         if result and name in (
             *REPORTS,
@@ -30,16 +31,44 @@ class GoodsDay(Day):
             }
             return result
         for k, route in enumerate(before):
-            for id, index in self.loadings(route):
+            for id, index in self.loadings(route, loads):
                 if self.has_begun(k, index, route[index].id) and not self.is_back(k, index):
                     self.carriers[id] = k, index, route[index].id
+        if result and name == "breakdown" and result.id:
+            self.assert_goods_wait(result, before[result.vehicle])
         return result
+
+    def assert_goods_wait(self, event, old):
+        """All that was loaded on its last trip, and has not been handed over."""
+        desk, place = self.desk, self.desk.instance.place
+        route, name = desk.routes[event.vehicle], desk.vehicles[event.vehicle].id
+        for id, (k, index, _) in list(self.carriers.items()):
+            if k == event.vehicle:
+                del self.carriers[id]
+                since = [s.id for s in route[index:-1] if not s.failed]
+                picked = old[index].id in since or id in event.aboard
+                handed = id in since and desk.status(id) != "cancelled"
+                if picked and not handed and set(since).isdisjoint(desk.instance.depots):
+                    assert f"{id} from {name}" in event.reopened or desk.status(id) == "cancelled"
+        assert all(place(id).demand for id in event.reopened)
+
+    @invariant()
+    def no_goods_come_from_where_a_vehicle_stands(self):
+        """But those that wait there."""
+        for own, route in zip(self.desk.vehicles, self.desk.routes):
+            if (
+                own.start.endswith("broken down")
+                and self.desk.vehicles.index(own) not in self.reporting
+            ):
+                _, first = trips(self.desk.instance, own, [stop.id for stop in route])[0]
+                ids = [place.id for place in first]
+                assert all(not p.delivery and p.pickup_id in (None, *ids) for p in first)
 
     def revised(self, before):
         return {k for k, route in enumerate(before) if route != self.desk.routes[k]}
 
-    def loadings(self, route):
-        instance, first, ids = self.desk.instance, 0, [stop.id for stop in route]
+    def loadings(self, route, instance):
+        first, ids = 0, [stop.id for stop in route]
         for index, place in enumerate(map(instance.place, ids)):
             first = index + 1 if place.id in instance.depots else first
             first += place.id == BREAK and first == index

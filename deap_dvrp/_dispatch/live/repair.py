@@ -45,7 +45,7 @@ def mend(
     rehome(fleet, [*orphans, *more], later, vehicle)
     if (orphans or more) and vehicle not in fleet.retired:
         _keep_owed(fleet, vehicle, tour, now, later)
-        _add_owed(fleet, vehicle, more, later)
+        rehome_late(fleet, [vehicle], owed_among(fleet, vehicle, more, later), later)
 
 
 def _on_no_route(fleet: Fleet, ids: Sequence[str]) -> list[str]:
@@ -77,15 +77,16 @@ def _keep_owed(fleet: Fleet, vehicle: int, tour: list[str], now: float, later: f
         rehome(fleet, [*planned, *lost], later, vehicle)
 
 
-def _add_owed(fleet: Fleet, vehicle: int, ids: Sequence[str], now: float) -> None:
-    """Of stops that have lost their place in the tour: each goes where it adds least lateness."""
-    if owed := owed_among(fleet, vehicle, _on_no_route(fleet, ids), now):
-        excused = owed + owed_among(fleet, vehicle, fleet.tour(vehicle, now), now)
+def rehome_late(fleet: Fleet, vehicles: Sequence[int], owed: Sequence[str], now: float) -> None:
+    """Of stops that are owed, each that is on no route goes where it adds least lateness."""
+    if owed := _on_no_route(fleet, owed):
+        others = (id for k in vehicles for id in owed_among(fleet, k, fleet.tour(k, now), now))
         orders = [id for id in owed if fleet.instance.place(id).pickup_id not in owed]
-        routes = Routes(fleet, [vehicle], orders, now, excused)
+        routes = Routes(fleet, vehicles, orders, now, [*owed, *others])
         for id in orders:
-            if found := routes.insertions(id).get(vehicle):
-                routes.send(vehicle, found.stops)
+            if found := routes.insertions(id):
+                taker = min(found, key=lambda k: (found[k].flaws, found[k].first))
+                routes.send(taker, found[taker].stops)
 
 
 def rehome(

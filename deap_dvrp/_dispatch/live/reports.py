@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..._base.errors import InputError, listing
 from ..._base.storage import Json
-from ..._model.day.instance import order_of, spots_of, with_place
+from ..._model.day.instance import has_place, order_of, spots_of, with_place
 from ..._model.day.place import BREAK, Place
 from ..._model.day.times import told
 from ..._model.day.vehicle import depots_of, is_customer
@@ -18,6 +18,7 @@ from ..._model.fleet import Fleet
 from ..._model.rules.loads import overloaded
 from ..._model.rules.route import Stop
 from ..._model.rules.setup import same_places, stay_at
+from .breakdown import waiting_id
 from .history import (
     Visit,
     carry,
@@ -388,6 +389,10 @@ class Report:
         return order[order.index(self.id) :]
 
     def _take_up(self) -> None:
+        fleet, last = self.fleet, self.fleet.instance.place(self._rest()[-1])
+        for own in (fleet.vehicles[k] for k in fleet.sealed if last.id in fleet.failed):
+            if has_place(fleet.instance, id := waiting_id(last.id, own)) and id != last.pickup_id:
+                raise InputError(f"the goods for {last.id!r} go back to the depot, as {id!r}")
         self.fleet.failed.difference_update(self._rest())
         self.fleet.cancelled.difference_update(self._rest())
 

@@ -21,9 +21,12 @@ from ..._model.day.place import Place, place_to_json
 from ..._model.travel.travel import Travel
 
 
-def _kind(instance: Instance) -> list[bool]:
+def _kind(instance: Instance) -> list[int]:
     travel = travel_of(instance)
-    return [part is None for part in (travel.points, travel.matrix, travel.nodes)]
+    return [
+        len(instance.depots),
+        *(x is None for x in (travel.points, travel.matrix, travel.nodes)),
+    ]
 
 
 def changes(old: Instance | None, new: Instance) -> tuple[Json | None, list[Json]]:

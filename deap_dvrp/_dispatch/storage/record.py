@@ -72,7 +72,7 @@ def _squeezed(fleet: Fleet, vehicle: int) -> bool:
 def _brought_back(event: Event, before: Fleet, after: Fleet) -> list[str]:
     """The deliveries with which a vehicle has come to a depot sooner than planned."""
     k = event.vehicle
-    if k is None or event.id not in after.instance.depots or not after.reported.get(k):
+    if k is None or event.id not in before.instance.depots or not after.reported.get(k):
         return []
     index, old = after.reported[k] - 1, before.routes[k]
     stops = takewhile(lambda stop: stop.id not in after.instance.depots, old[index:])
@@ -81,7 +81,8 @@ def _brought_back(event: Event, before: Fleet, after: Fleet) -> list[str]:
 
 def with_consequences(event: Event, before: Fleet, after: Fleet) -> Event:
     """Compare the routes from where they begin to differ."""
-    again = [id for id in event.reopened if id == event.id]  # It may have been on no route.
+    # These may have been on no route.
+    again = [id for id in event.reopened if id == event.id or event.kind == "breakdown"]
     again = [id for id in again if all(s.failed or s.id != id for own in after.routes for s in own)]
     owners: list[dict[str, int]] = [dict.fromkeys(again, event.vehicle or 0), {}]
     late, others = [], []
@@ -109,7 +110,11 @@ def with_consequences(event: Event, before: Fleet, after: Fleet) -> Event:
 
     left = [id for id in owners[0] if id not in owners[1] and after.instance.place(id).delivery]
     away = after.away(event.time) if left else ()
-    aboard = [id for id in left if id in away] + _brought_back(event, before, after)
+    aboard = [
+        *event.aboard,
+        *(id for id in left if id in away),
+        *_brought_back(event, before, after),
+    ]
 
     def orders(ids: Iterable[str]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(after.instance.place(id).pickup_id or id for id in ids))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
@@ -113,6 +114,11 @@ class State:
             lost = (before.keys() & fleet.promised) - after.keys() - fleet.cancelled
             firsts = {id: fleet.instance.place(id).pickup_id or id for id in sorted(lost)}
             self.kept = {id: after.get(first, before[id]) for id, first in firsts.items()}
+        active = self.fleet.active
+        for gone in set(active) - set(fleet.active):  # Individuals number only the active vehicles.
+            self.population = list(map(deepcopy, self.population))
+            for plan in self.population:
+                plan.v = (plan.v - (plan.v > active.index(gone))) % max(1, len(active) - 1)
         self.fleet = fleet
 
     @property

@@ -57,7 +57,9 @@ def placed(
     if why := _no_break(vehicle, opens):
         warnings.warn(f"vehicle {id!r} gets no break, since {why}", stacklevel=2)
         shift |= dict.fromkeys(BREAK_FIELDS)
-    return replace(vehicle, id=id, start=start, end=end, capacity=room, reload=reload, **shift)
+    return replace(
+        vehicle, id=id, start=start, end=end, capacity=room, reload=reload, stands=None, **shift
+    )
 
 
 def _no_break(vehicle: Vehicle, shift_start: float) -> str | None:

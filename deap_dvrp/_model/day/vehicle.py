@@ -70,6 +70,8 @@ class Vehicle:
         It has the travel times of this name among the instance's profiles.
     driving_cost, max_driving : float
         The price of each unit of time at the wheel, and the most of it. Traffic does not count.
+    stands : str or None
+        Where it has broken down. Only :meth:`Dispatcher.breakdown` sets this.
     """
 
     id: str = ""
@@ -99,6 +101,7 @@ class Vehicle:
     profile: str = ""
     driving_cost: float = 0.0
     max_driving: float = math.inf
+    stands: str | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         own = vars(self)
@@ -145,12 +148,12 @@ def has_kinds(vehicle: Vehicle) -> bool:
 
 
 def depots_of(vehicle: Vehicle) -> tuple[str | None, ...]:
-    return vehicle.start, vehicle.end, vehicle.reload
+    return vehicle.start, vehicle.end, vehicle.reload, vehicle.stands
 
 
 def is_customer(vehicle: Vehicle, id: str) -> bool:
     """Of a stop of its route."""
-    return id not in (vehicle.start, vehicle.end, vehicle.reload, BREAK)
+    return id not in (vehicle.start, vehicle.end, vehicle.reload, vehicle.stands, BREAK)
 
 
 def shown_id(vehicle: Vehicle) -> int | str:
@@ -160,7 +163,7 @@ def shown_id(vehicle: Vehicle) -> int | str:
 
 def vehicle_to_json(vehicle: Vehicle) -> Json:
     own = {name: None if value == math.inf else value for name, value in vars(vehicle).items()}
-    unsaid = [name for name in ("details", *OVERTIME) if own[name] in (None, {})]
+    unsaid = [name for name in ("details", "stands", *OVERTIME) if own[name] in (None, {})]
     unsaid += [name for name in ("profile", "driving_cost") if not own[name]]
     unsaid += ["max_driving"] * (vehicle.max_driving == math.inf)
     return {name: value for name, value in own.items() if name not in unsaid}

@@ -128,7 +128,7 @@ def free_since(vehicle: Vehicle, fixed: Sequence[Stop], place: Places) -> float:
 def still_to_visit(vehicle: Vehicle, fixed: Sequence[Stop], tour: Sequence[str]) -> list[str]:
     """The vehicle's place, and then where it goes."""
     here = last.id if (last := last_stop(vehicle, fixed)) else vehicle.start
-    at_end = vehicle.end == ANYWHERE or (here == vehicle.end and not tour)
+    at_end = vehicle.end == ANYWHERE or (here in (vehicle.end, vehicle.stands) and not tour)
     return [here, *tour] if at_end else [here, *tour, vehicle.end]
 
 

@@ -18,13 +18,13 @@ class Event:
     ----------
     kind : str
         ``cancel``, ``correct``, ``delay``, ``arrived``, ``finished``, ``failed``, ``position``,
-        ``assign``, ``retire``, ``join`` or ``traffic``.
+        ``assign``, ``retire``, ``breakdown``, ``join`` or ``traffic``.
     time : float
     eras : int
         How many eras had been committed by then.
     vehicle : int or None
     id : str or None
-        The stop concerned.
+        The stop concerned, or where a vehicle has broken down.
     until : float or None
         Of a delay or of traffic, or when a failed stop is open again.
     moved, stranded, declined : tuple of str
@@ -38,7 +38,8 @@ class Event:
     aboard : tuple of str
         Deliveries that lost their stop, and stay on the vehicle until its next depot.
     reopened : tuple of str
-        Customers that the vehicle jumped over or failed to serve, and that are open again.
+        Customers that the vehicle jumped over or failed to serve, and that are open again. After
+        a breakdown, the stops at which its goods wait.
     presumed : tuple of str
         Those that it did not report, but had time for.
     cost, added, makespan : float or None

@@ -221,6 +221,27 @@ class Travel:
             tables[name] = _grown(table, rows.get(name, guess))
         return replace(self, tables=tables)
 
+    def with_copy(self, row: int) -> Travel:
+        """Add a place where another is."""
+        places, own, same = (
+            np.arange(len(self)),
+            np.array([row]),
+            np.append(np.arange(len(self)), row),
+        )
+
+        def grown(name: str, old: np.ndarray) -> np.ndarray:
+            return _grown(
+                old, np.array([self.times(own, places, name), self.times(places, own, name)])
+            )
+
+        return replace(
+            self,
+            points=None if self.points is None else self.points[same],
+            matrix=None if self.matrix is None else grown("", self.matrix),
+            nodes=None if self.nodes is None else self.nodes[same],
+            tables={name: grown(name, table) for name, table in self.tables.items()},
+        )
+
     def with_last_at(self, row: int) -> Travel:
         """The last place takes the place of an earlier one."""
         order = np.arange(len(self) - 1)

@@ -72,7 +72,7 @@ function legsOf(era, plan, vehicle) {
   if (ready === undefined) return [];
   const [here, last] = [legs.findLast(isLeg)?.id ?? own.start, legs.at(-1)];
   const free = Math.min(ready, last ? (last.done ?? beginsAt(last) + stayAt(last)) : own.shift_start);
-  const ids = own.end === "anywhere" || (here === own.end && !tour.length) ? tour : [...tour, own.end];
+  const ids = own.end === "anywhere" || ([own.end, own.stands].includes(here) && !tour.length) ? tour : [...tour, own.end];
   const [first, ...later] = ids.filter((id) => id !== BREAK);
   const late = ((byCost && !plan.own.size) || own.time_cost || own.max_duty !== null) && !legs.some(isLeg) && tour.length && !later.includes(first);
   if (plan !== era.front[era.chosen] && plan.leaves) holds.set(first, plan.leaves[vehicle] ?? 0);
@@ -258,6 +258,7 @@ function showEvent({ kind, id, vehicle, until, factor }) {
     assign: `${id} is assigned by hand, or set free`,
     traffic: `legs take ${factor} times as long${until === null ? "" : `, until ${showTime(until)}`}`,
     retire: `${who} retires`,
+    breakdown: `${who} breaks down`,
     join: `${who} joins`,
   }[kind];
 }
