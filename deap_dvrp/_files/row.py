@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -60,6 +61,12 @@ class Spelling:
     @property
     def moment(self) -> Moment | None:
         return self.start and Moment(self.start[0] and tuple(self.start[0]), *self.start[1:])
+
+    @property
+    def date(self) -> str | None:
+        """In ISO form, if it is known and can be read in only one way."""
+        days = set(self.moment and self.moment.days or ()) - {None}
+        return datetime.date.fromordinal(days.pop() or 1).isoformat() if len(days) == 1 else None
 
     def time(self, name: str, given: Any, day_start: str | None) -> tuple[Any, Spelling]:
         """Of a clock time or a timestamp. The first of these gives a day without a date its own."""

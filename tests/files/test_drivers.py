@@ -1,5 +1,6 @@
 """The drivers' workbook, on days that can be worked out by hand."""
 
+import csv
 import io
 
 import openpyxl
@@ -98,3 +99,37 @@ def test_only_a_running_day_has_served_stops(tmp_path):
         sheets = sheets_in(tmp_path / "d.xlsx")
         assert [row[-1] for row in sheets["Vehicle 0"] if row[0] in (1, 2, 3)] == statuses
         assert sheets["Left out"][-1][-2:] == ["failed", "the visit did not succeed"]
+
+
+def test_sheets_for_several_days_carry_their_dates(cli, tmp_path):
+    rows = "id,x,y,window", "depot,0,0,", "a,10,0,", "b,20,0,2026-03-03 09:00 - 2026-03-03 10:00"
+    (tmp_path / "day.csv").write_text("\n".join(rows))
+    (tmp_path / "plan.csv").write_text("vehicle,id\nred,a\nblue,b\n")
+    cli(
+        "check",
+        "day.csv",
+        "--day-start",
+        "2026-03-02T23:55",
+        "--plan",
+        "plan.csv",
+        "--output",
+        "run",
+    )
+    cli("export", "run", "--drivers", "drivers.xlsx", "--schedule", "schedule.csv")
+    red, blue, _ = openpyxl.load_workbook("drivers.xlsx").worksheets
+    assert (
+        red["A2"].value == "Monday 2026-03-02. 1 stop. Leave at 23:55, done at 00:15 on 2026-03-03."
+    )
+    assert blue["A2"].value == "Tuesday 2026-03-03. 1 stop. Leave at 08:40, done at 09:20."
+    with open("schedule.csv") as file:
+        assert {row["date"] for row in csv.DictReader(file)} == {"2026-03-03"}
+
+
+def test_a_schedule_calls_a_stop_served_once_its_time_has_passed(line, tmp_path):
+    desk = dvrp.Dispatcher(line, clairvoyant=True)
+    desk.commit([["a", "b", "c"]])
+    desk.delay(0, 15, now=15)
+    dvrp.write_schedule(desk.run(), tmp_path / "schedule.csv")
+    with open(tmp_path / "schedule.csv") as file:
+        statuses = [row["status"] for row in csv.DictReader(file)]
+    assert statuses == ["served", "fixed", "planned", "depot"]

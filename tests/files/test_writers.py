@@ -24,7 +24,7 @@ def test_schedule_and_fronts_show_clock_times_and_keep_ids_text(tmp_path):
     dvrp.write_schedule(run, tmp_path / "schedule.csv")
     dvrp.write_fronts(run, tmp_path / "fronts.csv")
     assert rows(tmp_path / "schedule.csv")[1:] == [
-        "0,1,'=1+1,served,23:45:00,23:55:00,23:55:00,23:55:00,23:55:00,,,,,10.0,0.0,,,,",
+        "0,1,'=1+1,planned,23:45:00,23:55:00,23:55:00,23:55:00,23:55:00,,,,,10.0,0.0,,,,",
         "0,2,Hof,depot,23:55:00,00:05:00 +1d,,,,,,,,0.0,0.0,,20.0,20.0,0.0",
         ",,'@Ü,declined,,,,,,,,,,99.0,0.0,"
         "serving it on vehicle 0 would end the day 178 min later and cost 178 more,,,",

@@ -40,14 +40,14 @@ def run_of(state: State, running: bool) -> Run:
         "rounding": travel.rounding,
     }
     settings |= {"now": state.now} if running else {}
+    legs = legs_used(eras, fleet.routes, fleet.vehicles, state.events)
+    snapshot = Snapshot.of(fleet.instance, legs, state.lines)
     return Run(
         settings,
         eras,
         tuple(map(tuple, fleet.routes)),
         state.statuses(state.now if running else math.inf),
-        Snapshot.of(
-            fleet.instance, legs_used(eras, fleet.routes, fleet.vehicles, state.events), state.lines
-        ),
+        replace(snapshot, date=state.spelling.date),
         tuple(fleet.vehicles),
         tuple(state.events),
         start=state.start,

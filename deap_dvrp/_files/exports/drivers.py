@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import io
 import math
 from itertools import groupby
@@ -21,7 +22,7 @@ from .sheets import CELL_LENGTH, LEFT_OUT, cut, sheet_name
 from .visits import Visit, left_out, visits_of
 
 #: The columns in their order, and the most characters that each is wide.
-WIDTHS = {"No.": 5, "Arrive": 10, "Leave": 10, "Stop": 20, "Address": 42, "Window": 14}
+WIDTHS = {"No.": 5, "Arrive": 12, "Leave": 12, "Stop": 20, "Address": 42, "Window": 14}
 WIDTHS |= {"What to do": 30, "Notes": 40, "Status": 18, "Why": 50}
 #: Text under such a header needs no label among the notes.
 NOTES = {"note", "notes", "comment", "comments", "remark", "remarks", "instructions", "description"}
@@ -49,7 +50,9 @@ def write_drivers(run: Run, path: PathLike) -> None:
 
     A sheet begins with the fleet table's other columns. Each stop has its number, the times to
     arrive and to leave, its address and window, what to deliver or collect, and as notes the rest
-    of its row. Only the sheets of a day that is still running say that a stop is served.
+    of its row. Only the sheets of a day that is still running say that a stop is served. If the
+    day has a date, each sheet has that on which its vehicle leaves, and a time on another has its
+    own.
     """
     check_workbook_name(path)
     words, taken = _Words(run), set[str]()
@@ -73,8 +76,10 @@ class _Words:
             snapshot_of(run),
             addresses(snapshot_of(run)),
         )
+        self._date: datetime.date | None = None  # of the sheet at hand
 
     def day(self, title: str, about: list[str], visits: list[Visit], finish: float) -> _Sheet:
+        self._date = self._snapshot.date_at(visits[0].times["leaves"])
         numbers, rows, count = dict[str, int](), list[Row](), 0
         for visit in visits:
             if served := visit.place.id in self._run.statuses:
@@ -84,13 +89,20 @@ class _Words:
             visit, row = visits[index], rows[index]
             numbers |= {visit.place.id: row["No."]} if row["No."] else {}
             row["What to do"] = self._task(visit, numbers)
-        leaves = self._time(visits[0].times["leaves"])
+        leaves = visits[0].times["leaves"]
+        dated = f"{self._date:%A} {self._date}. " if self._date else ""
         stops = f"{count} stop{'s' * (count > 1)}"
         return _Sheet(
-            title, [*about, f"{stops}. Leave at {leaves}, done at {self._time(finish)}."], rows
+            title,
+            [
+                *about,
+                f"{dated}{stops}. Leave at {self._time(leaves)}, done at {self._time(finish)}.",
+            ],
+            rows,
         )
 
     def absent(self) -> _Sheet:
+        self._date = self._snapshot.date_at(0.0)
         rows = [
             self._place(self._snapshot.places[id]) | {"Status": status, "Why": why}
             for id, (status, why) in left_out(self._run).items()
@@ -153,7 +165,12 @@ class _Words:
         return f"{'by' if start < end else 'at'} {self._time(end)}"
 
     def _time(self, time: float) -> str:
-        return to_the_minute(time, self._snapshot.day_start)
+        """With its date, unless that is the sheet's."""
+        text, _, later = to_the_minute(time, self._snapshot.day_start).partition(" +")
+        if not (first := self._snapshot.date_at(0.0)):
+            return text + f" +{later}" * bool(later)
+        day = first + datetime.timedelta(int(later[:-1] or 0))
+        return text if day == self._date else f"{text} on {day}"
 
 
 def _stops(goods: list[int | str]) -> str:

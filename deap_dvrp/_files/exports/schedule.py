@@ -41,6 +41,10 @@ def write_schedule(run: Run, path: PathLike) -> None:
     ``late_by`` has the time after the window, or at a vehicle's end after its shift. On a day with
     windows, ``chance_late``, ``arrive_from`` and ``arrive_to`` are those of :func:`rehearse`.
 
+    A stop is ``served`` once its time has passed, by the run's last decision or event. Until then
+    it is ``planned``, or ``fixed`` if its vehicle has set off. If the day has a date, ``date`` has
+    that of each arrival.
+
     It is CSV, unless the path ends in ``.xlsx``: that has a sheet for each vehicle, and one for
     the customers left out.
     """
@@ -50,6 +54,7 @@ def write_schedule(run: Run, path: PathLike) -> None:
     own = (*FIRST, *ADDED, *axes, "remark", *GOODS * (goods or any(v.reload for v in run.vehicles)))
     own += ("windows",) * any(place.windows for place in snapshot.places.values())
     own += ("late_by",) * any(stop.late for route in run.routes for stop in route)
+    own += ("date",) * bool(snapshot.date)
     found = rehearsal_of(run)
     own += ("chance_late", "arrive_from", "arrive_to") * bool(found)
     titles = dict.fromkeys(title for details in snapshot.details.values() for title in details)
@@ -124,6 +129,8 @@ def _legs(run: Run, vehicle: int) -> list[Json]:
         row |= {"trip": visit.trip or "", "to_load": ", ".join(p.id for p in visit.loaded)}
         row |= {"action": visit.action, "remark": "late" * bool(visit.late)}
         row |= {"late_by": round(visit.late_by, 6) or ""}
+        day = snapshot_of(run).date_at(visit.times.get("arrive", visit.times.get("leaves", 0.0)))
+        row["date"] = str(day or "")
         if visit.position or visit.loaded:
             rows.append(row | {name: shown_time(run, time) for name, time in visit.times.items()})
     return rows

@@ -18,7 +18,7 @@ from ..._model.rules.route import (
     without_standstill,
 )
 from ..._model.runs.event import riding_along
-from ..._model.runs.run import Run, Status, in_vain, snapshot_of
+from ..._model.runs.run import Run, Status, in_vain, now_of, snapshot_of
 
 
 class Visit(NamedTuple):
@@ -49,12 +49,14 @@ def visits_of(run: Run, vehicle: int) -> list[Visit]:
     route, visits, trip, unloads = tuple(without_standstill(own, route)) or route, [], 0, False
     skipped, riding = in_vain(run, route), riding_along(route, vehicle, run.events)
     ids, pickups = [stop.id for stop in route], {p.pickup_id for p in snapshot.places.values()}
-    overruns = overruns_on(own, route, snapshot.place)
+    overruns, now = overruns_on(own, route, snapshot.place), now_of(run)
     cargo = loads_along(own, ids, snapshot.place, skipped, riding)
     for number, (id, (loaded, load)) in enumerate(zip([own.start, *ids], cargo, strict=True)):
         place, times, stop = snapshot.place(id), {}, route[number - 1] if number else None
         status = "break" if id == BREAK else run.statuses.get(id, "depot")
         status = Status.FAILED if stop and stop.failed else status
+        if stop and status in (Status.SERVED, Status.PRESUMED) and done_at(stop, place) > now:
+            status = Status.FIXED if stop.depart < now else Status.PLANNED
         goes_on = any(id in run.statuses for id in without_break(ids[number : number + 2])[:1])
         trip += status == "depot" and goes_on
         action = _action(place, pickups)

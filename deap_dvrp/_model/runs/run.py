@@ -322,6 +322,12 @@ def snapshot_of(run: Run) -> Snapshot:
     return run._snapshot
 
 
+def now_of(run: Run) -> float:
+    """How far the day has come: to its last decision or event."""
+    last = max([run.eras[-1].time, *(event.time for event in run.events[-1:])])
+    return float(run.settings.get("now", last))
+
+
 def punctual_of(run: Run) -> Punctual:
     return Punctual(run.settings.get("spread", SPREAD), run.settings.get("on_time"))
 

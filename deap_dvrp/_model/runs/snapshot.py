@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress, pairwise
@@ -14,7 +15,7 @@ from ..._base.errors import LARGEST_NUMBER, flag, number, whole
 from ..._base.storage import Json, pack, unpack
 from ..day.instance import Instance, drivable_times, rows_of, spots_of, travel_of, vroom_of
 from ..day.place import BREAK, REST, Place, place_to_json
-from ..day.times import parse_clock
+from ..day.times import DAY, parse_clock
 from ..day.vehicle import Vehicle
 from ..rules.legs import Path
 from ..rules.route import without_break
@@ -55,6 +56,7 @@ class Snapshot:
     spots: dict[str, int] = field(default_factory=dict)  # as `spots_of` has them
     tables: dict[str, dict[Leg, float]] = field(default_factory=dict)  # as `Travel` has them
     traffic: Traffic = ()
+    date: str | None = None  # of the day's start, in ISO form
 
     @classmethod
     def of(cls, instance: Instance, legs: Iterable[Leg], lines: Mapping[str, list]) -> Snapshot:
@@ -136,7 +138,13 @@ class Snapshot:
             for leg, time in self.times.items()
         ]
         tables = {name: [own[leg] for leg in self.times] for name, own in self.tables.items()}
-        more = {"vroom": self.vroom, "spots": self.spots, "tables": tables, "traffic": self.traffic}
+        more: Json = {
+            "vroom": self.vroom,
+            "spots": self.spots,
+            "tables": tables,
+            "traffic": self.traffic,
+        }
+        more["date"] = self.date
         return {
             "places": [
                 {**place_to_json(p), "point": self.points.get(id)} for id, p in self.places.items()
@@ -198,6 +206,16 @@ class Snapshot:
             {id: whole("a spot", data["spots"][id], 0) for id in places if "spots" in data},
             tables,
             traffic,
+            data.get("date") and datetime.date.fromisoformat(data["date"]).isoformat(),
+        )
+
+    def date_at(self, time: float) -> datetime.date | None:
+        """If the day has one."""
+        days = ((parse_clock(self.day_start or "") or 0.0) + time + 0.5 / 60) // DAY
+        return (
+            datetime.date.fromisoformat(self.date) + datetime.timedelta(days)
+            if self.date and days < 1e5
+            else None
         )
 
 
