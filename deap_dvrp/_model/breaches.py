@@ -147,6 +147,7 @@ class _Judge:
             carried = [load.get(kind, 0.0) for load in loads]
             if past(peak := max(carried), max(most, cargo.load.get(kind, 0.0))):
                 at, unit = carried.index(peak), kind or "".join(self.fleet.instance.kinds[:1])
+                unit = f"of load {unit}" if unit.startswith("#") else unit
                 id, amount = [here, *trip][at], f"{rounded_up(peak - most)} {unit}".strip()
                 when = f"after {id}" if at else f"from {id} to {trip[0]}"
                 yield "capacity", id, peak - most, f"{self.who} carries {amount} too much {when}"
