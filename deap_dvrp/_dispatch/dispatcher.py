@@ -44,6 +44,7 @@ from .._search.levels import FRONT_SIZE
 from .decide import DecisionMaker, default_for, name_of, parse_rule
 from .doubts import doubts_about
 from .eras import close_era, era_at, kept_waiting, note_visits, offer_given, offer_own, open_era
+from .fitting import offer_fitted
 from .foresight.forecast import Forecast, past_days
 from .foresight.lookahead import Lookahead
 from .given import locks_in, set_start, valid_plan
@@ -161,6 +162,8 @@ class Dispatcher:
 
     #: What the entries of an individual stand for, after `era_at`.
     _shown: tuple[tuple[str, ...], int] | None = None
+    #: Whether a front stays open through changes to the orders and the fleet too.
+    _keeps_fronts = False
 
     def __init__(
         self,
@@ -404,8 +407,7 @@ class Dispatcher:
 
         It takes the arguments of :meth:`request`.
         """
-        trial = copy(self)
-        trial._state = self._state.copy()
+        trial = twin_of(self)
         trial.request(id, **request)
         return quote_for(trial._state.fleet, id, trial.instance.place(id).request_time)
 
@@ -442,6 +444,8 @@ class Dispatcher:
 
         If `now` is later than the front, the vehicles have kept their routes until then. The plan
         is refused if one has set off elsewhere meanwhile, and the others are delayed until now.
+        If reports, delays or traffic have come in since the front, the plan is fitted to them, and
+        is then the only one of its era.
         """
         state, time = self._state, self._time(now)
         wait = flag("wait", wait)
@@ -449,6 +453,8 @@ class Dispatcher:
             plan = offer_given(state, valid_plan(state, read_plan(plan, self.instance), time), time)
         elif not isinstance(plan, Plan):
             plan = offer_own(state, plan, time, self._shown)
+        elif state.overtaken:
+            plan = offer_fitted(state, plan, time)
         waiting = kept_waiting(state, plan, time)
         record = close_era(state, plan, wait)
         for vehicle in waiting:
@@ -767,11 +773,12 @@ class Dispatcher:
         if kind not in ("cancel", "correct") and event.id is not None:
             note_visits(state, event.id)
         whose = repr(event.id) if event.id else f"vehicle {fleet.vehicles[event.vehicle or 0].id}"
-        self._outdate(f"the {noun_of(event)}" + f" of {whose}" * (not event.factor))
+        self._outdate(f"the {noun_of(event)} of {whose}", kind in TIMELY)
         return event
 
-    def _outdate(self, what: str) -> None:
-        if self._state.offer is not None:
+    def _outdate(self, what: str, timely: bool = False) -> None:
+        self._state.overtaken = self._state.offer is not None
+        if self._state.overtaken and not (timely or self._keeps_fronts):
             self._state.offer, self._state.no_offer = None, f"{what} has outdated the latest one"
 
 
@@ -830,3 +837,15 @@ def state_of(desk: Dispatcher) -> State:
 
 def take_over(desk: Dispatcher, state: State) -> None:
     desk._state = state
+
+
+def twin_of(desk: Dispatcher) -> Dispatcher:
+    """One that can be changed by itself."""
+    twin = copy(desk)
+    twin._state = desk._state.copy()
+    return twin
+
+
+def keep_fronts(desk: Dispatcher) -> None:
+    """For a day that several people change at once, so that a search is seldom in vain."""
+    desk._keeps_fronts = True

@@ -115,6 +115,13 @@ def offer_given(state: State, plan: Plan, now: float) -> Plan:
 def _offer(
     state: State, era: Era, plans: tuple[Plan, ...], population: list[Individual], began: float
 ) -> None:
+    offer_plans(state, era, plans, began)
+    state.population = [made(Individual, vectors_of(plan)) for plan in population]
+    state.encoded = era.customers
+    state.searches += 1
+
+
+def offer_plans(state: State, era: Era, plans: tuple[Plan, ...], began: float) -> None:
     fleet, now, vehicles = state.fleet, era.time, range(len(state.fleet.vehicles))
     when = told(now, fleet.instance.day_start)
     if broken := [own.name for own in era.constraints if plans[0].own[own.name]]:
@@ -141,9 +148,7 @@ def _offer(
         moved=(),
         seconds=perf_counter() - began,
     )
-    state.population = [made(Individual, vectors_of(plan)) for plan in population]
-    state.now, state.encoded = now, era.customers
-    state.searches += 1
+    state.now, state.overtaken = now, False
 
 
 def _warn_if_too_late(era: Era, plans: tuple[Plan, ...], when: str) -> None:

@@ -13,7 +13,7 @@ from .._files.plans.entries import Entry, Written
 from .._files.plans.names import tours_of
 from .._model.breaches import Breach, breaches_of
 from .._model.day.own import items_of
-from .._model.day.place import BREAK
+from .._model.day.place import BREAK, Place
 from .._model.day.vehicle import Vehicle
 from .._model.eras.era import freeze
 from .._model.fleet import Fleet
@@ -74,7 +74,9 @@ def sent(fleet: Fleet, tours: Tours, now: float) -> Fleet:
     return fleet
 
 
-def plan_as_given(state: State, tours: Tours, now: float, clairvoyant: bool) -> Plan:
+def plan_as_given(
+    state: State, tours: Tours, now: float, clairvoyant: bool, known: Sequence[Place] | None = None
+) -> Plan:
     """Timed and priced as it stands. Vehicles that have no tour here keep theirs, less the
     customers that others take."""
     before = state.fleet
@@ -88,7 +90,9 @@ def plan_as_given(state: State, tours: Tours, now: float, clairvoyant: bool) -> 
     changed = {k: tour for k, tour in (every | dict(tours)).items() if tour != before.ahead(k, now)}
     fleet = sent(before, changed, now)
     fleet.locked = set(every) - fleet.retired
-    era = freeze(fleet, now, clairvoyant, fleet.promised, (), state.candidates())
+    era = freeze(
+        fleet, now, clairvoyant, fleet.promised, (), state.candidates() if known is None else known
+    )
     plan = with_locked(plan_without_vehicles(era, len(every)), fleet, now, every | dict(tours))
     owners = {id: k for k in every for id in before.tour(k, now)}
     orders = ((k, id) for k, tour in enumerate(plan.tours) for id in tour)

@@ -6,6 +6,7 @@ import inspect
 import json
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from functools import cache
 from typing import Any, BinaryIO
 
@@ -22,7 +23,7 @@ from .._model.rules.route import (
     stop_to_json,
 )
 from .._model.runs.event import CONSEQUENCES, Event
-from .._model.runs.plan import front_to_json
+from .._model.runs.plan import Plan, front_to_json
 from .._search.seeding import seeded
 from .decide import parse_rule
 from .dispatcher import Dispatcher, state_of, take_over
@@ -67,15 +68,17 @@ def _commit(desk: Dispatcher, plan: Any, wait: bool = False, now: float | None =
     state = state_of(desk)
     if isinstance(plan, str):
         front = state.open_offer().front
-        with seeded(state.settings.seed, "decide", front.number):
+        draws = plan.startswith("random")  # Seeding would wait for any search under way.
+        with seeded(state.settings.seed, "decide", front.number) if draws else nullcontext():
             plan = parse_rule(plan)(front)
     elif isinstance(plan, list):
         plan = dict.fromkeys(range(len(desk.vehicles)), ()) | dict(enumerate(plan))
     elif not isinstance(plan, dict):
         front = state.open_offer().front
         plan = front[whole("plan", plan, -len(front), len(front) - 1)]
+    index = state.open_offer().front.index(plan) if isinstance(plan, Plan) else 0
     record = desk.commit(plan, wait=wait, now=now)
-    answer = {"plan": record.chosen, "dropped": record.dropped, "moved": record.moved}
+    answer = {"plan": index, "dropped": record.dropped, "moved": record.moved}
     answer |= {"stranded": record.plan.stranded, "reasons": record.reasons}
     return answer | {"held_back": record.held_back, "routes": None}
 

@@ -6,6 +6,7 @@ exactly the same.
 
 import tempfile
 import warnings
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 import deap_dvrp as dvrp
-from deap_dvrp._dispatch.dispatcher import state_of, take_over
+from deap_dvrp._dispatch.dispatcher import keep_fronts, state_of, take_over
 from deap_dvrp._dispatch.storage.state import state_to_json
 from deap_dvrp._dispatch.storage.store import Store
 
@@ -66,6 +67,7 @@ class Day(RuleBasedStateMachine):
         if self.calls % 3 == 0:
             self.twin.save(path := self.store.path.with_suffix(".json"))
             self.twin = dvrp.Dispatcher.load(path)
+        self.twin._keeps_fronts = self.desk._keeps_fronts
 
     def call(self, name, *args, **kwargs):
         self.reload()
@@ -155,6 +157,7 @@ class Day(RuleBasedStateMachine):
             s.id: k for k, route in enumerate(self.desk.routes) for s in route if not s.failed
         }
         if plan and (record := self.call("commit", plan)):
+            plan = record.plan  # It may have been fitted to later events.
             served = {id: k for k, tour in enumerate(plan.tours) for id in tour}
             assert not served.keys() & self.refused
             if self.promise == "keep_vehicle":
@@ -174,6 +177,22 @@ class Day(RuleBasedStateMachine):
     @rule(pause=pauses, pick=numbers)
     def decide(self, pause, pick):
         self.plan(pause)
+        self.commit(pick)
+
+    @rule(pause=pauses, pick=numbers, x=numbers, kind=st.integers(0, 6))
+    def decide_late(self, pause, pick, x, kind):
+        """Something happens between the search and the commit, as on a server."""
+        self.plan(0)
+        keep_fronts(self.desk)
+        [
+            partial(self.position, x % 3, x, pause),
+            partial(self.report, REPORTS[x % 3], x, pause, 9),
+            partial(self.delay, x % 3, pause, 30),
+            partial(self.cancel, x, pause),
+            partial(self.request, x, pick, pause, True),
+            partial(self.breakdown, x % 3, pause, None),
+            partial(self.assign, x, pick % 3),
+        ][kind]()
         self.commit(pick)
 
     @rule(pick=numbers, pause=pauses)

@@ -94,7 +94,7 @@ def test_a_failed_stop_is_given_up_and_its_goods_stay_aboard(tmp_path):
     assert statuses(desk) == ["failed", "planned", "planned"]
     dvrp.write_schedule(desk.run(), tmp_path / "s.csv")
     rows = [(r["id"], r["status"], r["load"]) for r in csv.DictReader(open(tmp_path / "s.csv"))]  # noqa: SIM115
-    assert rows[:3] == [("yard", "depot", "7.0"), ("a", "failed", "7.0"), ("b", "presumed", "5.0")]
+    assert rows[:3] == [("yard", "depot", "7.0"), ("a", "failed", "7.0"), ("b", "planned", "5.0")]
 
 
 def test_or_it_is_tried_again_by_the_vehicle_that_has_them():
@@ -290,3 +290,28 @@ def test_an_overloaded_vehicle_still_delivers():
     with pytest.warns(UserWarning, match="more than its capacity"):
         assert not desk.arrived("van", "c", 30).stranded
     assert not desk.plan()[0].stranded
+
+
+def test_a_plan_is_fitted_to_the_reports_since_its_search(line):
+    desk = dvrp.Dispatcher(line, seed=1)
+    desk.commit(desk.plan()[0])
+    front = desk.plan(6)
+    desk.position(0, 8, x=5, y=0)
+    record = desk.commit(front[-1])
+    assert [(stop.id, stop.arrive) for stop in desk.routes[0]] == [
+        ("a", 13),
+        ("b", 23),
+        ("depot", 43),
+    ]
+    assert (record.time, record.plan.makespan, front[-1].makespan) == (8, 43, 40)
+
+
+def test_but_not_if_a_vehicle_has_left_for_another_stop(line):
+    desk = dvrp.Dispatcher(line, clairvoyant=True, seed=1)
+    desk.commit([["a", "b"]])
+    front = desk.plan(1)
+    desk.finished(0, "a", 10)
+    desk.position(0, 15, x=15, y=0)
+    with pytest.raises(dvrp.InputError, match="has set off to 'b' since that front"):
+        desk.commit(front[0])
+    assert desk.commit(front[1]).plan.tours == ((),)

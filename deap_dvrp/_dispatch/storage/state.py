@@ -91,6 +91,8 @@ class State:
     lines: dict[str, list] = field(default_factory=dict)
     #: The user's plan that the first era starts from.
     start: Plan | None = None
+    #: Whether anything has happened since the open front was made.
+    overtaken: bool = False
 
     def copy(self) -> State:
         """What later changes to this state do not touch."""
@@ -202,6 +204,7 @@ def head_to_json(state: State) -> Json:
         "spelling": {name: own for name, own in vars(state.spelling).items() if name != "values"},
         "kept": list(state.kept.items()),
         "live": state.live,
+        "overtaken": state.overtaken,
         "traffic": fleet.traffic,
     }
 
@@ -337,4 +340,5 @@ def state_from_json(
             for key, line in data.get("lines", {}).items()
         },
         plan_from_json(data.get("start")),
+        flag("overtaken", data.get("overtaken", False)),
     )

@@ -59,10 +59,11 @@ def read_tables(source: Source, instance: Instance) -> Written:
             written.ours |= layout.is_schedule or layout.is_drivers
             _read(sheet, layout, instance, written)
             if sheet.name is None:  # The others are further ways to split the same text.
-                return written
+                passed = []
+                break
         elif sheet.name != LEFT_OUT:
             passed.append(sheet.name)
-    if None in passed or (passed and not written.tours):
+    if None in passed or not (written.tours or written.ours):
         raise InputError(
             f"{source.name}: a plan needs a header with the columns vehicle and id, and then a row "
             "for each stop, in driving order"
