@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import openpyxl
+import pdfplumber
 import pytest
 
 import deap_dvrp as dvrp
@@ -210,6 +211,7 @@ def test_users_text_stays_text(show, coordinates):
         assert evil in "".join(page.locator(place).all_text_contents())
     assert page.locator("#map").is_visible() == (coordinates is not None)
     page.set_viewport_size({"width": 360, "height": 640})
+    page.wait_for_selector("#stops .cards")
     heading = "getComputedStyle(document.querySelector('#stops td.detail'), '::before').content"
     assert evil in page.evaluate(heading) and page.locator("img").count() == 0
 
@@ -417,3 +419,79 @@ def test_every_plan_drives_through_the_traffic_as_the_run_does(show, seed):
             assert shown == pytest.approx(
                 [t for own in legs for s in own for t in (s.depart, s.arrive)]
             )
+
+
+@pytest.fixture(scope="module")
+def crowded():
+    """200 collections with long notes, for 8 vans of which one has 90. One load fits none."""
+    random = np.random.default_rng(1)
+    rows = [
+        f"o{n},,{48 + lat:.5f},{16 + lon:.5f},{n} Long Street,"
+        f"{'Ring twice and then call. ' * (n % 5)},desk {n},{9999 if n == 200 else 2}"
+        for n, (lat, lon) in enumerate(random.uniform(0, 0.1, (200, 2)), 1)
+    ]
+    head = "id,type,lat,lon,Address,Notes,Contact,demand (kg)", "yard,depot,48,16,,,,"
+    day = dvrp.read_instance(io.StringIO("\n".join([*head, *rows])), speed=500, day_start="08:00")
+    ids = [f"o{n}" for n in range(1, 200)]
+    plan = [ids[:90], *(ids[90 + k :: 7] for k in range(7))]
+    return dvrp.check_plan(day, plan, 8, capacity=500, objectives="cost")
+
+
+def test_a_crowded_day_on_a_desk_and_on_a_phone(show, crowded):
+    page = show(crowded)
+    assert re.fullmatch(
+        r"Plan 0: distance [\d.]+ km, makespan \S+, 1 stranded", page.inner_text("#plan")
+    )
+    assert "cost" not in page.inner_text("body") and "collect 2 kg" in page.inner_text("#stops")
+    colours = page.locator("#stops button").evaluate_all(
+        "all => all.map(b => b.style.borderLeftColor)"
+    )
+    assert len(set(colours)) == 8
+    page.set_viewport_size({"width": 1280, "height": 700})
+    fits = "all => all.every(box => box.scrollWidth <= box.clientWidth)"
+    assert page.locator(".scroll").evaluate_all(fits)
+    page.locator("#map").hover()
+    scale, top = page.locator("#scale").text_content(), page.evaluate("scrollY")
+    page.mouse.wheel(0, 300)
+    page.wait_for_function(f"() => scrollY > {top}")
+    assert page.locator("#scale").text_content() == scale
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.select_option("#vehicle", "7")
+    page.reload()
+    assert stops(page, "planned")[:7] == [[]] * 7 and page.input_value("#vehicle") == "7"
+    assert (
+        page.locator("#stops tbody tr").first.evaluate(
+            "row => row.getBoundingClientRect().top + scrollY"
+        )
+        < 640
+    )
+
+
+def test_a_long_route_runs_over_pages_in_readable_type(show, crowded):
+    with pdfplumber.open(io.BytesIO(show(crowded).pdf(format="A4"))) as pdf:
+        vans = [re.search(r"Vehicle (\d)", page.extract_text())[1] for page in pdf.pages]
+        assert vans[-7:] == list("1234567") and set(vans[:-7]) == {"0"} and 9 <= len(vans) <= 13
+        assert min(char["size"] for page in pdf.pages for char in page.chars) >= 9
+
+
+def test_another_plan_says_who_moves_and_prints_with_a_mark(show, small):
+    run = dvrp.solve(small, 3, clairvoyant=True, seed=1, evaluations=2000)
+    page, era = show(run), run.eras[0]
+    assert not page.locator("tr.past").count()
+    owners = [{id: k for k, own in enumerate(plan.tours) for id in own} for plan in era.front]
+    chosen = owners[era.chosen]
+    index, id = next(
+        (i, id) for i, own in enumerate(owners) for id in own if chosen.get(id, own[id]) != own[id]
+    )
+    page.goto(f"{page.url.split('#')[0]}#era=0&plan={index}")
+    page.reload()
+    moves = rf"Moves from Vehicle {chosen[id]} to Vehicle {owners[index][id]} \(\d+\): .*\b{id}\b"
+    assert re.search(moves, page.inner_text("#difference"))
+    with pdfplumber.open(io.BytesIO(page.pdf())) as pdf:
+        assert all("which was not chosen" in page.extract_text() for page in pdf.pages)
+
+
+def test_the_makespan_is_when_a_vehicle_that_waits_is_back(show, line):
+    page = show(dvrp.solve(line, shift_end=100))
+    page.locator("#era").fill("0")
+    assert "makespan 100 (20 without waiting for more orders)" in page.inner_text("#plan")

@@ -290,7 +290,7 @@ def _left_out(run: Run) -> list[str]:
     groups, absent = dict[str, list[str]](), left_out(run)
     for id, (status, why) in absent.items():
         priced = re.match(
-            rf"{PRICED} on vehicle .* would (cost|end the day) (\d.*?) (more|later)", why
+            rf"{PRICED} on vehicle .* would (cost|drive|end the day) (\d.*?) (more|later)", why
         )
         if why.startswith(FITS):
             id = f"{id} (+{why.split()[3]})"

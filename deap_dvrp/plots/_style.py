@@ -15,14 +15,14 @@ from matplotlib.ticker import FuncFormatter, Locator
 from .._base.storage import PathLike, write_atomically
 from .._model.day.times import DAY, parse_clock, show_time
 from .._model.runs.run import EraRecord, Run, snapshot_of
-from .._views.palette import COLOURS
+from .._views.palette import colour_of
 
 GREY = "#8c8c8c"
 MARKERS = "os^Dv<>"
 
 
 def colour(index: int) -> str:
-    return COLOURS[index % len(COLOURS)]
+    return colour_of(index)
 
 
 def axes(ax: Axes | None) -> Axes:

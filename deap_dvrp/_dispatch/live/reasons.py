@@ -12,6 +12,7 @@ from ..._model.day.objectives import own_names
 from ..._model.day.place import Place
 from ..._model.eras.era import freeze
 from ..._model.fleet import Fleet
+from ..._model.rules.cost import is_unpriced
 from ..._model.rules.loads import overloaded
 from ..._model.rules.route import customers_of
 from ..._model.rules.skills import may_serve
@@ -51,6 +52,7 @@ def _prices(fleet: Fleet, ids: list[str], now: float) -> dict[str, str]:
     routes, timed = Routes(fleet, fleet.active, ids, now), fleet.objectives[0] == "makespan"
     others = (fleet.finish(k, fleet.routes[k]) for k in fleet.retired | fleet.locked)
     makespan, prices = max([*routes.finishes().values(), *others]), {}
+    metres = fleet.instance.in_metres and is_unpriced(fleet.vehicles, fleet.instance.places)
     for id in ids:
         if found := routes.insertions(id, timed):
             ranks = {
@@ -58,13 +60,14 @@ def _prices(fleet: Fleet, ids: list[str], now: float) -> dict[str, str]:
                 for k, own in found.items()
             }
             k = min(ranks, key=ranks.__getitem__)
-            prices[id] = _price(fleet, k, found[k], found[k].finish - makespan)
+            prices[id] = _price(fleet, k, found[k], found[k].finish - makespan, metres)
     return prices
 
 
-def _price(fleet: Fleet, vehicle: int, own: Insertion, later: float) -> str:
+def _price(fleet: Fleet, vehicle: int, own: Insertion, later: float, metres: bool) -> str:
     first, cost = fleet.objectives[0], round(own.cost, 6)
-    parts = [f"cost {rounded_up(cost)} more" if cost > 0 else "cost no more"]
+    more = f"drive {rounded_up(cost / 1000)} km more" if metres else f"cost {rounded_up(cost)} more"
+    parts = [more if cost > 0 else "cost no more"]
     if round(later, 6) > 0:
         parts.append(f"end the day {span(later, fleet.instance.day_start)} later")
     parts = parts[::-1] if first == "makespan" else parts

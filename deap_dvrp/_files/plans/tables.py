@@ -52,7 +52,8 @@ def _cell(row: Row, column: int | None) -> str:
 
 def read_tables(source: Source, instance: Instance) -> Written:
     """In a workbook, a sheet without a column of vehicles is the tour of the one that it names."""
-    written, passed = Written(str(source.name)), []
+    written = Written(str(source.name))
+    passed: list[str | None] = []
     for sheet in source.sheets():
         layout = _layout(sheet, instance)
         if layout and (layout.vehicle is not None or sheet.name not in (None, LEFT_OUT)):

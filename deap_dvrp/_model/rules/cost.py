@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..day.place import BREAK
-from ..day.vehicle import Vehicle, depots_of
+from ..day.place import BREAK, Place
+from ..day.vehicle import Vehicle, depots_of, has_costs
 from .lateness import beyond
 from .legs import Path
 from .route import Places, Stop, begins_at, customers_of, done_at, finish_of, late_by
@@ -59,6 +59,12 @@ def figures_of(vehicle: Vehicle, legs: Sequence[Stop], place: Places, path: Path
     cost += fines_for(customers, place) + vehicle.driving_cost * path.driving()
     cost += (vehicle.overtime_cost or 0.0) * beyond(finish, vehicle.shift_end)
     return Figures(cost, distance, 1, waiting_on(vehicle, legs, place))
+
+
+def is_unpriced(vehicles: Iterable[Vehicle], places: Iterable[Place]) -> bool:
+    """Whether a plan's cost is just its distance."""
+    priced = any(has_costs(own) or own.overtime_cost for own in vehicles)
+    return not (priced or any(place.late_cost for place in places))
 
 
 def shown_distance(distance: float, in_metres: bool) -> float:

@@ -16,7 +16,7 @@ SCRIPTS = ("model.js", "drawing.js", "front.js", "map.js", "timeline.js", "table
 def write_report(run: Run, path: PathLike) -> None:
     """Write a page on which one steps through the eras and looks at any plan of each front.
 
-    It prints as one page for each vehicle.
+    In print, each vehicle that goes out begins a page.
     """
 
     def asset(name: str) -> str:

@@ -13,7 +13,7 @@ from ..._files.exports.addresses import addresses
 from ..._model.day.objectives import by_cost
 from ..._model.day.place import BREAK, place_to_json
 from ..._model.day.vehicle import vehicle_to_json
-from ..._model.rules.cost import Figures
+from ..._model.rules.cost import Figures, is_unpriced
 from ..._model.rules.route import stop_to_json
 from ..._model.runs.event import event_to_json
 from ..._model.runs.plan import Front, front_to_json, has_own_fitness
@@ -29,7 +29,7 @@ from ..._model.runs.run import (
 )
 from ..._model.travel.traffic import Traffic
 from ..._model.travel.travel import DISTANCES, times_table
-from ..palette import COLOURS
+from ..palette import COLOURS, colour_of
 
 #: Numbers are written in this base, with the characters from "(" on that JSON and HTML leave alone.
 DIGITS = "".join(chr(code) for code in range(40, 127) if chr(code) not in "<\\")
@@ -76,6 +76,7 @@ def _data(run: Run, most: int) -> Json:
     return {
         "settings": run.settings,
         "source": snapshot.source,
+        "date": snapshot.date,
         "day_start": snapshot.day_start,
         "geographic": snapshot.geographic,
         "in_metres": snapshot.in_metres,
@@ -122,7 +123,9 @@ def _data(run: Run, most: int) -> Json:
         "backdrop": snapshot.backdrop,
         "digits": DIGITS,
         "widths": [codes.width, turns.width],
-        "colours": COLOURS,
+        "colours": list(map(colour_of, range(len(run.vehicles)))),
+        "first_colours": len(COLOURS),
+        "unpriced": snapshot.in_metres and is_unpriced(run.vehicles, snapshot.places.values()),
     }
 
 

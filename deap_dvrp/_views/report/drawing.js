@@ -1,6 +1,6 @@
 // What the drawings share. Each is drawn at its size on screen, so that text stays readable on a phone.
 const byId = (id) => document.getElementById(id);
-const colour = (vehicle) => run.colours[vehicle % run.colours.length];
+const colour = (vehicle) => run.colours[vehicle];
 const INK = "#1c1f23";
 const ALARM = "#b3261e";
 

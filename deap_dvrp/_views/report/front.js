@@ -1,13 +1,13 @@
 // The trade-off of one era. Returns each plan's position on screen.
 function drawFront(svg, era, selected) {
   const [width, bottom, left] = [clear(svg, 260), 220, run.objectives[1] === "missed" ? 62 : 74];
-  const counted = era.front.every((plan) => !plan.tours || plan.missed === plan.unserved);
-  const labels = new Map([["makespan", "makespan: the last vehicle is done"], ["cost", "cost of the whole day"], ["vehicles", "vehicles that serve anyone"], ["late", "customers expected to be late"], ["missed", `${counted ? "unserved" : "value missed"}, of those open now`]]);
+  const unvalued = era.front.every((plan) => !plan.tours || plan.missed === plan.unserved);
+  const labels = new Map([["makespan", "makespan: the last vehicle is done"], ["cost", `${costName} of the whole day`], ["vehicles", "vehicles that serve anyone"], ["late", "customers expected to be late"], ["missed", `${unvalued ? "unserved" : "value missed"}, of those open now`]]);
   const label = (name) => labels.get(name) ?? `${name}, over the whole day`;
   const [first, second] = run.objectives;
   const [across, up] = run.objectives.map((name) => extent(era.front.map((plan) => figureOf(plan, name))));
   const [x, y] = [scale(across, left, width - 22), scale(up, bottom - 12, 16)];
-  const marks = (name, range, count) => (name === "makespan" ? timeTicks(range, count) : ticks(range, roundStep(Math.max((range[1] - range[0]) / count, name === "vehicles" || (name === "missed" && counted) ? 1 : 0))));
+  const marks = (name, range, count) => (name === "makespan" ? timeTicks(range, count) : ticks(range, roundStep(Math.max((range[1] - range[0]) / count, name === "vehicles" || (name === "missed" && unvalued) ? 1 : 0))));
   const shown = (name) => new Map([["makespan", showTime], ["cost", showCost], ["missed", showNumber]]).get(name) ?? showOwn;
   drawAcross(svg, marks(first, across, width / 75), shown(first), x, bottom);
   for (const tick of marks(second, up, 6)) {

@@ -63,7 +63,7 @@ function drawRoute(layers, route, vehicle, { now, only }, size, numbered) {
   const faded = only === null || only === vehicle ? 1 : 0.1;
   const [behind, ahead, numbers, top] = layers.map((layer) => add(layer, "g", { "data-vehicle": vehicle, opacity: faded }));
   const [past, future] = pastAndFuture(run.vehicles[vehicle].start, stops, now);
-  const dash = only === vehicle ? "" : DASHES[Math.floor(vehicle / run.colours.length) % DASHES.length];
+  const dash = only === vehicle ? "" : DASHES[Math.floor(vehicle / run.first_colours) % DASHES.length];
   const line = (group, name, points, look) => add(group, "polyline", { class: name, points: points.map((point) => point.map((n) => n.toFixed(1))).join(" "), stroke: colour(vehicle), ...look });
   line(behind, "past", past, { "stroke-width": 1.2, opacity: only === vehicle ? 0.7 : 0.33 });
   line(ahead, "future", future, { "stroke-width": 1.6 + 1.6 * size, "stroke-dasharray": dash });
@@ -73,7 +73,7 @@ function drawRoute(layers, route, vehicle, { now, only }, size, numbered) {
     add(add(done ? behind : ahead, "circle", { cx, cy, ...look }), "title", {}, `${stop.id}: ${vehicleName(vehicle)}, stop ${stop.number}, at ${showTime(stop.begins)}`);
     if (numbered && faded === 1 && inView(stop)) drawNumber(numbers, stop, vehicle, done);
   }
-  if (!stops.length) return;
+  if (!stops.length || wholeDay) return;
   const [x, y] = future[0];
   const next = future.find(([a, b]) => Math.hypot(a - x, b - y) > 6);
   const look = { class: "position", fill: colour(vehicle), stroke: "white", "stroke-width": 1.5 };
@@ -155,7 +155,9 @@ function steerMap(svg) {
     if (other) moveCamera(away(to) / away(from), other);
     else moveCamera(1, from, [to[0] - from[0], to[1] - from[1]]);
   };
+  // A plain wheel scrolls the page. A pinch on a touchpad comes as one with Ctrl.
   svg.onwheel = (event) => {
+    if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
     moveCamera(event.deltaY < 0 ? 1.25 : 0.8, spot(event));
   };

@@ -1,5 +1,4 @@
 // The run, and what follows from it. Ids are users' text: they are only ever Map keys and text nodes.
-const run = JSON.parse(document.getElementById("run").textContent);
 const places = new Map(run.places.map((place, number) => [place.id, { window_start: 0, window_end: Infinity, demand: 0, delivery: 0, ...place, number }]));
 // A break is a stop without a place.
 const BREAK = "(break)";
@@ -18,6 +17,9 @@ const failedAt = new Map(run.events.filter((event) => event.kind === "failed").m
 const rehearsed = new Map(run.rehearsal?.stops);
 const lastEra = run.eras.length - 1;
 const byCost = run.objectives.includes("cost");
+// A day without reports is only a plan. While it is shown whole, none of its stops is past.
+const lived = run.settings.now !== undefined || run.events.length > 0;
+let wholeDay = false;
 
 function numbersIn(text, width) {
   const numbers = [];
@@ -50,14 +52,14 @@ const showOwn = (value) => String(Number(value.toPrecision(6)));
 
 // The last era's chosen plan is shown with all that happened after it.
 const isOutcome = (era, plan) => era.number === lastEra && plan === era.front[era.chosen];
-const timeOf = (era, plan) => (isOutcome(era, plan) ? (run.settings.now ?? era.time) : era.time);
+const timeOf = (era, plan) => (wholeDay ? 0 : isOutcome(era, plan) ? (run.settings.now ?? era.time) : era.time);
 const isCancelled = (id, era, plan) => places.get(id).status === "cancelled" && (isOutcome(era, plan) || (cancelledAt.get(id) ?? 0) <= era.number);
 
 // A vehicle's fixed and planned legs, timed as Run.schedule does it.
 function legsOf(era, plan, vehicle) {
   let stops = [...run.routes[vehicle]];
   if (isOutcome(era, plan)) {
-    const begun = (stop, index) => (run.settings.clock === "paper" ? index < era.fixed[vehicle] : stop.depart < timeOf(era, plan));
+    const begun = (stop, index) => (run.settings.clock === "paper" && !wholeDay ? index < era.fixed[vehicle] : stop.depart < timeOf(era, plan));
     return stops.map((stop, index) => ({ ...stop, fixed: begun(stop, index) }));
   }
   for (const event of run.events.toReversed()) {
@@ -188,7 +190,7 @@ function whyNot(id, era, plan) {
 
 function compared(plan, other) {
   const [later, dearer] = [plan.makespan - other.makespan, plan.cost - other.cost];
-  return `${byCost ? `costs ${showCost(Math.abs(dearer))} ${dearer > 0 ? "more" : "less"}, ` : ""}ends ${showDuration(Math.abs(later))} ${later > 0 ? "later" : "sooner"}`;
+  return `${byCost ? `${run.unpriced ? "drives" : "costs"} ${showCost(Math.abs(dearer))} ${dearer > 0 ? "more" : "less"}, ` : ""}ends ${showDuration(Math.abs(later))} ${later > 0 ? "later" : "sooner"}`;
 }
 
 // The customers that are on no route, each with its state and the reason.
@@ -216,23 +218,34 @@ function course(ids) {
 
 const vehiclesOf = (plan) => new Map(plan.tours.flatMap((tour, vehicle) => tour.filter(isOrder).map((id) => [id, vehicle])));
 
-function difference(plan, chosen) {
-  const [now, then] = [vehiclesOf(plan), vehiclesOf(chosen)];
-  return {
-    added: [...now.keys()].filter((id) => !then.has(id)),
-    dropped: [...then.keys()].filter((id) => !now.has(id)),
-    moved: [...now.keys()].filter((id) => then.has(id) && then.get(id) !== now.get(id)),
-  };
+// The orders that one plan has on another vehicle than a second, by the way that they go.
+function movesOf(plan, other, ids = [...vehiclesOf(plan).keys()]) {
+  const [now, then, ways] = [vehiclesOf(plan), vehiclesOf(other), new Map()];
+  for (const id of ids.filter((id) => now.has(id) && then.has(id) && then.get(id) !== now.get(id))) {
+    const way = `from ${vehicleName(then.get(id))} to ${vehicleName(now.get(id))}`;
+    ways.set(way, [...(ways.get(way) ?? []), id]);
+  }
+  return [...ways].sort();
+}
+
+// Lines of a text and its ids.
+function difference(plan, other) {
+  const [now, then] = [vehiclesOf(plan), vehiclesOf(other)];
+  const lines = [["Also serves", [...now.keys()].filter((id) => !then.has(id))], ["Leaves out", [...then.keys()].filter((id) => !now.has(id))]];
+  return [...lines, ...movesOf(plan, other).map(([way, ids]) => [`Moves ${way}`, ids])];
 }
 
 const showNumber = (value) => (typeof value === "number" ? String(Math.abs(value) >= 1 ? +value.toFixed(1) : +value.toPrecision(3)) : value);
 const showDuration = (time) => (run.day_start === null ? showNumber(+time.toFixed(6)) : `${Math.round(time)} min`);
 const showOverrun = (time) => (run.day_start !== null && time < 1 ? `${Math.ceil(60 * time - 1e-6)} s` : showDuration(time));
 const showLate = ({ late, lateBy, overtime }) => (lateBy ? `, ${showOverrun(lateBy)} late` : late && !overtime ? ", late" : "") + (overtime ? `, ${showOverrun(overtime)} overtime` : "");
+const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const showShare = (share) => `${Math.round(100 * share)}%`;
 const showDistance = (distance) => (run.in_metres ? `${showNumber(distance / 1000)} km` : showNumber(distance));
-const showCost = (cost) => (cost >= 1 ? cost.toFixed(2).replace(/\.00$/, "") : showNumber(cost));
-const showFigures = (cost, distance, waiting) => `distance ${showDistance(distance)}, waiting ${showDuration(waiting)}, cost ${showCost(cost)}`;
+// Without prices, a cost is only the metres.
+const costName = run.unpriced ? "distance" : "cost";
+const showCost = (cost) => (run.unpriced ? showDistance(cost) : cost >= 1 ? cost.toFixed(2).replace(/\.00$/, "") : showNumber(cost));
+const showFigures = (cost, distance, waiting) => `distance ${showDistance(distance)}, waiting ${showDuration(waiting)}${run.unpriced ? "" : `, cost ${showCost(cost)}`}`;
 const startMinutes = run.day_start?.split(":").reduce((sum, part, index) => sum + (part * 60) / 60 ** index, 0);
 const vehicleName = (vehicle) => `${/^\d+$/.test(run.vehicles[vehicle].id) ? "Vehicle " : ""}${run.vehicles[vehicle].id}`;
 
@@ -256,7 +269,7 @@ function showEvent({ kind, id, vehicle, until, factor }) {
     failed: `${who} fails at ${id}, which is ${until === null ? "given up" : `open again from ${showTime(until)}`}`,
     position: `${who} reports its position`,
     assign: `${id} is assigned by hand, or set free`,
-    traffic: `legs take ${factor} times as long${until === null ? "" : `, until ${showTime(until)}`}`,
+    traffic: `legs take ${factor === 1 ? "their usual time" : `${factor} times as long`}${until === null ? "" : `, until ${showTime(until)}`}`,
     retire: `${who} retires`,
     breakdown: `${who} breaks down`,
     join: `${who} joins`,

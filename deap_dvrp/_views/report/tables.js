@@ -17,10 +17,19 @@ function addAddress(cell, { address, point }) {
   add(cell, "a", { href: `geo:${point[1]},${point[0]}` }, address || `${point[1].toFixed(5)}, ${point[0].toFixed(5)}`);
 }
 
-// On a phone each row is a card, in which a cell shows its own heading.
-function addTable(parent, [name, ...titles], rows) {
+// Where a table is too wide, as on a phone, each row is a card in which a cell shows its own heading.
+function fitTables() {
+  const boxes = [...document.querySelectorAll(".scroll")];
+  const narrow = window.innerWidth <= 800 || boxes.some((box) => box.scrollWidth > box.clientWidth);
+  for (const box of boxes) box.classList.toggle("cards", narrow);
+}
+
+// The caption is printed on each page.
+function addTable(parent, [name, ...titles], rows, caption = "") {
   const table = add(add(parent, "div", { class: "scroll" }), "table");
-  const [head, numbered] = [add(add(table, "thead"), "tr"), "number" in rows[0]];
+  const top = add(table, "thead");
+  if (caption) add(add(top, "tr", { class: "printed" }), "td", { colspan: 99 }, caption);
+  const [head, numbered] = [add(top, "tr"), "number" in rows[0]];
   for (const title of [...(numbered ? ["No."] : []), name, ...(anyAddress ? ["Address"] : []), ...titles]) add(head, "th", { "data-title": title }, title);
   for (const title of headings) add(head, "th", { class: "detail" }, title);
   const body = add(table, "tbody");
@@ -64,18 +73,20 @@ function listTrips(sheet, stops) {
   });
 }
 
-function listStops(routes, now, only, pick, days) {
+// With `only` one vehicle, the others have just their buttons. The `mark` says that this is not the plan to drive.
+function listStops(routes, now, only, pick, days, mark = "") {
   byId("stops").replaceChildren();
   routes.forEach((stops, vehicle) => {
     const own = run.vehicles[vehicle];
-    const sheet = add(byId("stops"), "article", { class: stops.length ? "" : "idle" });
-    sheet.style.setProperty("--rows", stops.length * (anyAddress || headings.length > 2 ? 1.7 : 1) + 7);
-    sheet.style.setProperty("--columns", 5.5 + anyWindow + 2 * anyGoods + 2.5 * anyAddress + 1.5 * headings.length);
+    const shown = only === null || only === vehicle;
+    const sheet = add(byId("stops"), "article", { class: stops.length && shown ? "" : "idle" });
+    sheet.classList.toggle("picked", only === vehicle);
     const day = stops.some(isLeg) ? `leaves ${own.start} at ${showTime(stops.find(isLeg).depart)}, done at ${showTime(finishOf(stops))}` : `stays at ${own.start}`;
     const button = add(sheet, "button", { "aria-pressed": only === vehicle }, `${vehicleName(vehicle)}: ${day}`);
     button.style.borderLeftColor = colour(vehicle);
     button.onclick = () => pick(vehicle);
-    add(sheet, "p", { class: "note printed" }, [run.source, byId("era-name").textContent, own.shift_end === null ? "" : `shift ${showTime(own.shift_start)}–${showTime(own.shift_end)}`].filter(Boolean).join(" · "));
+    if (!shown) return;
+    add(sheet, "p", { class: "note printed" }, [run.source, run.date, own.shift_end === null ? "" : `shift ${showTime(own.shift_start)}–${showTime(own.shift_end)}`].filter(Boolean).join(" · "));
     const about = Object.entries(own.details ?? {}).map(([heading, text]) => `${heading}: ${text}`);
     if (about.length) add(sheet, "p", { class: "note about" }, about.join(" · "));
     if (!stops.length) return;
@@ -84,7 +95,7 @@ function listStops(routes, now, only, pick, days) {
     sheet.classList.toggle("as-planned", stops.every((stop) => ["planned", "fixed", "past", "depot", "break"].includes(stateOf(stop, now))));
     if (anyGoods) listTrips(sheet, stops);
     const rehearsal = stops.some((stop) => stop.range.length);
-    const titles = ["Stop", "Begins", "Ends", "Leaves", ...(anyWindow ? ["Window"] : []), ...(rehearsal ? ["Likely", "Risk"] : []), ...(anyGoods ? ["Goods"] : []), ...(loaded ? ["Load"] : []), "Status"];
+    const titles = ["Stop", "Begins", "Ends", "Leaves", ...(anyWindow ? ["Window"] : []), ...(rehearsal ? ["Likely", "Risk"] : []), ...(anyGoods || loaded ? ["Goods"] : []), ...(loaded ? ["Load"] : []), "Status"];
     const next = (index) => stops.slice(index + 1, index + 3).find(isLeg);
     addTable(sheet, titles, stops.map((stop, index) => ({
       id: stop.id,
@@ -96,11 +107,11 @@ function listStops(routes, now, only, pick, days) {
         next(index) ? showTime(next(index).depart) : "",
         ...(anyWindow ? [showWindow(places.get(stop.id))] : []),
         ...(rehearsal ? [[...new Set(stop.range.map(showTime))].join("–"), stop.chance >= 0.005 ? showShare(stop.chance) : ""] : []),
-        ...(anyGoods ? [isLeg(stop) ? showAction(places.get(stop.id), next(index)?.trip, stops[index - 1]?.load) : ""] : []),
+        ...(anyGoods || loaded ? [isLeg(stop) ? showAction(places.get(stop.id), next(index)?.trip, stops[index - 1]?.load) : ""] : []),
         ...(loaded ? [showLoad(places.get(stop.id).status ? stop.load : (next(index)?.trip?.load ?? stop.load))] : []),
         stateOf(stop, now),
       ],
-    })));
+    })), [vehicleName(vehicle), mark].filter(Boolean).join(": "));
   });
 }
 

@@ -54,5 +54,5 @@ function drawTimeline(svg, era, routes, now, events) {
     const y = 10 + (event.vehicle + 1) * row - 5;
     add(add(svg, "text", { class: "event halo", x: x(event.time) - 3, y }, `▲${event.kind}`), "title", {}, showEvent(event));
   });
-  add(svg, "line", { x1: x(now), x2: x(now), y1: 2, y2: bottom, stroke: INK, "stroke-dasharray": "4 3" });
+  if (!wholeDay) add(svg, "line", { x1: x(now), x2: x(now), y1: 2, y2: bottom, stroke: INK, "stroke-dasharray": "4 3" });
 }
