@@ -47,3 +47,19 @@ def test_each_van_serves_what_it_can_carry():
 def test_counting_needs_a_fleet(line):
     with pytest.raises(dvrp.InputError, match="give --vehicles or --fleet"):
         dvrp.solve(line, objectives="vehicles")
+
+
+def test_a_small_van_that_reloads_takes_the_place_of_two_larger():
+    """Only the cold van and the small one can serve all twelve, and the others come first."""
+    day = dvrp.generate_instance(12, dynamic=0, seed=1)
+    orders = (
+        replace(own, delivery=1, skills=("cold",) * (n < 2)) for n, own in enumerate(day.customers)
+    )
+    day = replace(day, places=(*map(day.place, day.depots), *orders))
+    fleet = [dvrp.Vehicle("cold", capacity=4, skills="cold"), dvrp.Vehicle("large", capacity=5)]
+    fleet += [
+        dvrp.Vehicle("spare", capacity=5),
+        dvrp.Vehicle("small", capacity=1, reload=day.depot),
+    ]
+    run = dvrp.solve(day, fleet, objectives="vehicles", seed=1)
+    assert points(run.eras[0].front).tolist() == [[2, 0]]

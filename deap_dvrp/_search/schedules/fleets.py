@@ -8,9 +8,13 @@ from __future__ import annotations
 
 import math
 import random
+from copy import deepcopy
+
+import numpy as np
 
 from ..._kernels.route.measures import OPENED, has_served
 from ..._kernels.search.problem import problem_of
+from ..._model.eras.era import Era
 from ..phase import Pair
 from ..walk import WALKERS, Walk
 from . import fewer
@@ -24,6 +28,9 @@ WALK_SHARE, LONE_SHARE = 0.12, 0.3
 SAVING_UNTIL = 0.8
 #: The saving walk's share of the steps while it is close to its aim, and otherwise.
 SAVING_SHARES = 0.85, 0.4
+#: In a mixed fleet, an attempt to save one lasts this share of the budget. With the second
+#: chance, a vehicle of another kind first takes over one tour.
+MIXED_ATTEMPT, EXCHANGE = 0.05, 0.7
 #: The chances that a walk starts from a known plan with one vehicle more, and with one fewer.
 MORE, FEWER = 0.3, 0.2
 
@@ -54,8 +61,22 @@ def _saving(walks: list[Walk], now: Situation) -> tuple[list[Walk], float]:
     for walk in walks:
         if len(walk.phases[0].fleet or ()) < len(used):
             return [walk], SAVING_SHARES[not fewer.is_close(walk, best, now.era)]
-    during = before, max(after, min(before + fewer.ATTEMPT, SAVING_UNTIL))
-    return [fewer.saving_walk(best, fewer.without_one(used, used), during, now)], SAVING_SHARES[0]
+    fleet, share = fewer.without_one(used, used), fewer.ATTEMPT
+    if exchanges := _exchanges(fleet, now.era):
+        share = MIXED_ATTEMPT
+        if random.random() < EXCHANGE:
+            old, new = random.choice(exchanges)
+            best, fleet = deepcopy(best), tuple(new if k == old else k for k in fleet)
+            best.v = np.where(best.v == old, new, best.v)
+    during = before, max(after, min(before + share, SAVING_UNTIL))
+    return [fewer.saving_walk(best, fleet, during, now)], SAVING_SHARES[0]
+
+
+def _exchanges(fleet: tuple[int, ...], era: Era) -> list[tuple[int, int]]:
+    """Each of these vehicles with each of another kind that could take its place."""
+    kind = problem_of(era).kind
+    idle = {kind[k]: k for k, served in enumerate(has_served(era)) if not (served or k in fleet)}
+    return [(old, new) for old in fleet for new in idle.values() if kind[old] != kind[new]]
 
 
 def _during(now: Situation, share: float) -> Pair:
