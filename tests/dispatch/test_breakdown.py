@@ -1,7 +1,9 @@
 """A vehicle that breaks down where it stands, on days that can be worked out by hand."""
 
 from dataclasses import replace
+from itertools import chain
 
+import openpyxl
 import pytest
 
 import deap_dvrp as dvrp
@@ -74,3 +76,21 @@ def test_on_streets_it_stands_at_a_junction_of_its_leg():
     there = desk.breakdown(0, now=(leg.depart + leg.arrive) / 2).id
     parts = desk.instance.leg_times([before, there, leg.id])
     assert min(parts) > 0 and sum(parts) == pytest.approx(leg.arrive - leg.depart)
+
+
+def test_an_order_that_was_tied_to_the_van_is_fetched_too(desk, tmp_path):
+    desk.assign("c", "red")
+    assert not desk.breakdown("red", now=24).stranded and "c" in dict(visits(desk, 1))
+    dvrp.write_drivers(desk.run(), tmp_path / "day.xlsx")
+    red, blue, _ = (
+        [*chain(*sheet.values)] for sheet in openpyxl.load_workbook(tmp_path / "day.xlsx")
+    )
+    assert "Load 4 for stop 1, and order c" in red and "Drop off 3 from red" in blue
+    assert "Hand your goods to the vehicle that comes for them" in red
+
+
+def test_a_replacement_that_is_priced_by_the_kilometre_is_doubted():
+    day = dvrp.read_instance(DATA / "town-morning.csv", speed="25km/h", day_start="08:00")
+    desk = dvrp.Dispatcher(day, [dvrp.Vehicle("van", distance_cost=0.0004)])
+    with pytest.warns(UserWarning, match="0.4 a metre, and the others at most 0.0004"):
+        desk.join(dvrp.Vehicle("hired", distance_cost=0.4))

@@ -1,7 +1,7 @@
 """A vehicle breaks down where it stands.
 
 That place becomes a depot without stock, at which its route ends. The goods for each customer wait
-there as the pickup of a pair, and those for the depot as a collection.
+there as the pickup of a pair that is tied to no vehicle, and those for the depot as a collection.
 """
 
 from __future__ import annotations
@@ -137,7 +137,9 @@ def _add_places(
         travel = travel.with_copy(row)
     pickups = {id: new.id for new, id in waiting.items()}
     places = (
-        replace(own, delivery=0.0, pickup_id=pickups[own.id]) if own.id in pickups else own
+        replace(own, delivery=0.0, pickup_id=pickups[own.id], vehicle=None)
+        if own.id in pickups
+        else own
         for own in instance.places
     )
     instance = with_travel(instance, [*places, depot, *waiting], travel)

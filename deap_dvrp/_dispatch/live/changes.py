@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import replace
 
 from ..._base.errors import InputError, listing, whole
@@ -144,4 +145,16 @@ def join(fleet: Fleet, vehicle: Vehicle, now: float) -> None:
     if any(other.id == vehicle.id for other in fleet.vehicles):
         raise InputError(f"the vehicle id {vehicle.id!r} is already in use")
     whole("the number of vehicles", len(fleet.vehicles) + 1, 1, MAX_VEHICLES)
+    _doubt_prices(fleet, vehicle)
     fleet.add(vehicle, now)
+
+
+def _doubt_prices(fleet: Fleet, vehicle: Vehicle) -> None:
+    """A table has prices by the kilometre, where a vehicle has them by the metre."""
+    dearest = max(own.distance_cost for own in fleet.vehicles)
+    if fleet.instance.in_metres and vehicle.distance_cost > 100 * dearest > 0:
+        warnings.warn(
+            f"vehicle {vehicle.id} has a distance_cost of {vehicle.distance_cost:g} a metre, and "
+            f"the others at most {dearest:g}",
+            stacklevel=6,
+        )

@@ -143,8 +143,11 @@ class _Words:
             goods = [numbers.get(stop.id, stop.id) for stop in visit.loaded]
             load = [f"load {self._load(visit.load)} for {_stops(goods)}"] if goods else []
             text = ", then ".join(["unload"] * visit.action.startswith("unload") + load)
+            if text == "unload" and place.id in (own.stands for own in self._run.vehicles):
+                text = "hand your goods to the vehicle that comes for them"
         elif place.pickup_id:
-            load = [self._load(goods_for(place, self._snapshot.place)), f"from {place.pickup_id}"]
+            origin = place.pickup_id.removeprefix(f"{place.id} from ")  # after a breakdown
+            load = [self._load(goods_for(place, self._snapshot.place)), f"from {origin}"]
             text = " ".join(filter(None, ["drop off", *load]))
         elif visit.action == "pick up":
             text = f"pick up {self._load(place.demand)}".strip()
@@ -179,8 +182,11 @@ def _stops(goods: list[int | str]) -> str:
     for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
         own = [str(number) for _, number in pairs]
         parts += [f"{own[0]} to {own[-1]}"] if len(own) > 2 else own
-    parts += [each for each in goods if isinstance(each, str)]
-    return f"stop{'s' * (len(goods) > 1)} {', '.join(parts)}"
+    ids = [each for each in goods if isinstance(each, str)]
+    named = ("stop", parts, numbers), ("order", ids, ids)
+    return ", and ".join(
+        f"{noun}{'s' * (len(own) > 1)} {', '.join(texts)}" for noun, texts, own in named if own
+    )
 
 
 def _workbook(sheets: dict[str, _Sheet], source: str | None) -> bytes:
