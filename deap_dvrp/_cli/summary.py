@@ -111,7 +111,9 @@ def summary(run: Run) -> list[str]:
 def verdict(run: Run) -> list[str]:
     """On a plan that was only checked."""
     broken = _broken("The plan breaks", run.eras[0].plan)
-    return [*_outcome(run), *(broken or ["", "The plan keeps every rule."])]
+    left = sum(status != Status.SERVED for status in _orders(run).values())
+    kept = "The plan keeps every rule" + f", but leaves {left} out" * bool(left)
+    return [*_outcome(run), *(broken or ["", f"{kept}."])]
 
 
 def _outcome(run: Run) -> list[str]:
@@ -219,7 +221,7 @@ def _fleets(run: Run) -> list[str]:
     columns = {"vehicles": columns.pop("vehicles")} | columns
     whom = " mandatory customers" * (run.objectives[1] == "missed")
     text = "The first era offered these plans."
-    text += f" None with fewer vehicles serves as many{whom}." * bool(plans[0].vehicles)
+    text += f" None was found that serves as many{whom} with fewer." * bool(plans[0].vehicles)
     return ["", text, *table(list(columns), zip(*columns.values(), strict=True))]
 
 

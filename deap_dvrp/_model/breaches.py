@@ -178,7 +178,8 @@ class _Judge:
         breaks = [stop for stop in self.route if stop.id == BREAK]
         due = self.fleet.break_due(self.vehicle, self.now)
         if len(breaks) > bool(self.own.break_time):
-            yield "break", BREAK, None, f"{self.who} has a break too many"
+            words = "a break too many" if self.own.break_time else "a break, though it is due none"
+            yield "break", BREAK, None, f"{self.who} takes {words}"
         elif lacks_break(self.own, self.route, due, self.place):
             late = breaks[0].arrive - due if breaks else None
             words = f"begins its break {self.span(late)} late" if late else "has no break"

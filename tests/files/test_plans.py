@@ -86,7 +86,7 @@ def test_a_table_is_read_by_its_headers(line, tmp_path, text):
         ("vehicle,id\nred,a\nred,\n", "line 3: has no id"),
         ("id\na\n", "needs a header with the columns vehicle and id"),
         ("vehicle,id,id\nred,a,b\n", "two columns are called 'id'"),
-        ("vehicle,id\nred,a\n,b\n", "have no vehicle, and so are left out: 'b'"),
+        ("vehicle,id\nred,a\n,b\n", "have no vehicle in their own row, and so are left out: 'b'"),
         ("vehicle,seq,id\nred,2,a\nred,1,b\n", "not the numbers under 'seq'"),
         ("Route #1: 1 9\n", "line 1: '9' is no place"),
         ('{"jobs": []}', "neither a run file nor VROOM's"),

@@ -41,7 +41,10 @@ def tours_of(
         entries = [e._replace(id=own.reload or own.start) if e.id == RELOAD else e for e in entries]
         for id, where in entries:
             if id != BREAK and not has_place(instance, id):
-                faults.append(f"{where}: the day has no {id!r}")
+                like = [own.id for own in instance.places if own.id.casefold() == id.casefold()]
+                faults.append(
+                    f"{where}: the day has no {id!r}" + f", but {listing(like)}" * bool(like)
+                )
             elif id in seen:
                 faults.append(f"{where}: {id!r} comes again, after {seen[id]}")
             elif id != BREAK and id not in instance.depots:

@@ -126,10 +126,11 @@ def _read(sheet: Sheet, layout: _Layout, instance: Instance, written: Written) -
         if vehicle or owner:
             written.add(vehicle or owner, id, where)
             tours.setdefault(vehicle or owner, []).append(row)
-        elif id not in instance.depots and not layout.is_schedule:
+        elif id not in (BREAK, *instance.depots) and not layout.is_schedule:
             absent.append(id)
     if absent:
-        warn(sheet.path, f"these have no vehicle, and so are left out: {listing(absent[:20])}")
+        shown = listing(absent[:20]) + f" and {len(absent) - 20} more" * (len(absent) > 20)
+        warn(sheet.path, f"these have no vehicle in their own row, and so are left out: {shown}")
     _doubt_order(sheet, layout, tours)
 
 
@@ -159,6 +160,8 @@ def _id(row: Row, layout: _Layout, instance: Instance) -> str:
     id = row.cells[0] if pasted and has_place(instance, row.cells[0]) else id
     if has_place(instance, id):
         return id
+    if id.endswith(".0") and has_place(instance, id[:-2]):  # as pandas writes a column with gaps
+        return id[:-2]
     return BREAK if id.casefold() in ("break", "lunch") else _text(id)
 
 
@@ -169,7 +172,12 @@ def _was_in_vain(row: Row, layout: _Layout) -> bool:
 
 def _doubt_order(sheet: Sheet, layout: _Layout, tours: dict[str, list[Row]]) -> None:
     for column, title in enumerate(layout.header.cells):
-        if column != layout.id and plain(title) and PLACES.fullmatch(plain(title)):
+        if (
+            column != layout.id
+            and not layout.is_drivers
+            and plain(title)
+            and PLACES.fullmatch(plain(title))
+        ):
             cells = ([_cell(row, column) for row in rows] for rows in tours.values())
             numbers = ([int(cell) for cell in own if cell.isdecimal()] for own in cells)
             if any(b < a for own in numbers for a, b in pairwise(own)):
