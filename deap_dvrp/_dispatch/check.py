@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._base.errors import InputError, whole
+from .._base.held import holding_warnings
 from .._base.storage import Json, PathLike
 from .._files.config import DECIDERS, ERAS, SEARCH, among, with_config, write_config
 from .._files.day import read_day
@@ -70,15 +71,14 @@ def check(path: Any, *, config: PathLike | None = None, rows: int = ROWS, **flag
         `fleet_columns` are dicts.
     """
     flags = with_config(config, flags)
-    held: list[warnings.WarningMessage] = []
+    held: list[Warning] = []
     try:
-        with warnings.catch_warnings(record=True) as held:
-            warnings.simplefilter("always")
+        with holding_warnings() as held:
             instance, vehicles = read_day(path, flags)
             options = solve_options(flags, instance)
             state = state_of(Day(instance, vehicles, **options).desk)
     finally:
-        said = {str(warning.message): warning.category for warning in held}
+        said = {str(warning): type(warning) for warning in held}
         for message, kind in said.items():
             warnings.warn(message, kind, stacklevel=2)
     fleet = state.fleet

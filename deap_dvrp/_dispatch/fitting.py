@@ -91,3 +91,4 @@ def take_front(state: State, before: State, searched: State) -> None:
     state.offer, state.now = searched.offer, max(state.now, searched.now)
     state.searches, state.ran = searched.searches, searched.ran
     state.last_request = searched.last_request
+    state.spelling = searched.spelling if state.spelling is before.spelling else state.spelling

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,6 +9,7 @@ import numpy as np
 from deap import base
 
 from .._base.errors import InputError
+from .._base.held import holding_warnings
 from .._kernels.search.decode import Price
 from .._model.day.objectives import MAKESPAN_MISSED
 from .._model.eras.era import Era
@@ -34,8 +34,7 @@ class Preview:
         self, toolbox: base.Toolbox | None, population: Sequence[Individual]
     ) -> Individual:
         """Warnings wait for the final front, of which they may no longer be true."""
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with holding_warnings():
             offered, prices, points, own = points_of(
                 list(population), self.era, toolbox, self.settings
             )

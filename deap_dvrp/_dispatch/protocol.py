@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import inspect
 import json
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from functools import cache
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from .._base.errors import InputError, listing, one_of, whole
+from .._base.held import for_users, holding_warnings
 from .._base.storage import Json, digest
 from .._model.day.times import span_of, time_of
 from .._model.day.vehicle import Vehicle
@@ -26,7 +28,8 @@ from .._model.runs.event import CONSEQUENCES, Event
 from .._model.runs.plan import Plan, front_to_json
 from .._search.seeding import seeded
 from .decide import parse_rule
-from .dispatcher import Dispatcher, state_of, take_over
+from .dispatcher import Dispatcher, state_of, take_over, twin_of
+from .fitting import take_front
 from .live.requests import understood
 from .storage.store import Store
 
@@ -61,11 +64,20 @@ def _with_id(desk: Dispatcher, answer: Json) -> Json:
 
 def _plan(desk: Dispatcher, now: float | None = None) -> Json:
     front = desk.plan(now)
-    return {"era": front.number, "time": front.time, "front": front_to_json(front)}
+    answer = {"era": front.number, "time": front.time, "search": state_of(desk).searches}
+    return answer | {"front": front_to_json(front)}
 
 
-def _commit(desk: Dispatcher, plan: Any, wait: bool = False, now: float | None = None) -> Json:
+def _commit(
+    desk: Dispatcher,
+    plan: Any,
+    wait: bool = False,
+    now: float | None = None,
+    search: int | None = None,
+) -> Json:
     state = state_of(desk)
+    if search is not None and whole("search", search) != state.searches:
+        raise InputError("that front is no longer the latest; look at the new one, or plan again")
     if isinstance(plan, str):
         front = state.open_offer().front
         draws = plan.startswith("random")  # Seeding would wait for any search under way.
@@ -143,24 +155,71 @@ def _fields(kind: str) -> dict[str, bool]:
     }
 
 
+def event_in(line: bytes) -> Json:
+    if len(line) > MAX_LINE_BYTES:
+        raise InputError(f"the line is longer than {MAX_LINE_BYTES:,} bytes")
+    try:
+        event = json.loads(line.decode("utf-8-sig"))
+    except UnicodeError as error:
+        raise InputError(f"not JSON, as the line is not UTF-8: {error}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not JSON: {error}") from error
+    if not isinstance(event, dict):
+        raise InputError('expected an object such as {"event": "plan", "now": 0}')
+    if (id := event.get("event_id")) is not None and type(id) not in (str, int):
+        raise InputError(f"event_id must be text or a whole number, not {id!r}")
+    return event
+
+
+class Reply(NamedTuple):
+    text: str  # a line of JSON
+    error: InputError | None
+
+
 class Session:
-    """A dispatcher whose store holds every event that was answered with "ok"."""
+    """A dispatcher whose store holds every event that was answered with "ok".
+
+    Threads may send events at once. They take turns, but a search keeps only other searches
+    waiting.
+    """
 
     def __init__(self, desk: Dispatcher, store: Store) -> None:
         self.desk, self._store = desk, store
+        #: How many events have changed the day since this began.
+        self.changes = 0
         self._shown: dict[int, tuple[list[Stop], list[str]]] = {}
         self._unsure = False  # whether a save has failed, which may yet have reached the disk
+        self._turn, self._searching = threading.Lock(), threading.Lock()
         store.save(state_of(desk))
         store.forget_eras(state_of(desk))
 
     def reply(self, line: bytes) -> str:
         """The answer as a line of JSON."""
-        answer = self._answer(line)
-        if answer.get("routes", ()) is not None:
-            return json.dumps(answer)
-        del answer["routes"]
-        routes = map(self._route_text, range(len(self.desk.vehicles)))
-        return f'{json.dumps(answer)[:-1]}, "routes": [{", ".join(routes)}]}}'
+        try:
+            return self.reply_to(event_in(line)).text
+        except InputError as error:
+            return json.dumps({"ok": False, "error": str(error)})
+
+    def reply_to(self, event: Json, complete: Callable[[Json], Json] = dict) -> Reply:
+        """What `complete` makes of a new event is applied, but a repeat is known by what was
+        sent."""
+        event = dict(event)
+        head = {} if (id := event.pop("event_id", None)) is None else {"event_id": id}
+        with self._searching if event.get("event") == "plan" else nullcontext(), self._turn:
+            try:
+                answer = head | {"ok": True} | self._apply_once(event, id, complete)
+            except InputError as error:
+                return Reply(json.dumps(head | {"ok": False, "error": str(error)}), error)
+            if answer.get("routes", ()) is not None:
+                return Reply(json.dumps(answer), None)
+            del answer["routes"]
+            routes = map(self._route_text, range(len(self.desk.vehicles)))
+            return Reply(f'{json.dumps(answer)[:-1]}, "routes": [{", ".join(routes)}]}}', None)
+
+    def twin(self) -> Dispatcher:
+        """The day as it is stored, to be read while further events come in."""
+        with self._turn:
+            return twin_of(self.desk)
 
     def _route_text(self, vehicle: int) -> str:
         """The stops that are as in the last answer are not formatted again."""
@@ -171,78 +230,79 @@ class Session:
         self._shown[vehicle] = list(route), texts
         return f"[{', '.join(texts)}]"
 
-    def _answer(self, line: bytes) -> Json:
-        if len(line) > MAX_LINE_BYTES:
-            return {"ok": False, "error": f"the line is longer than {MAX_LINE_BYTES:,} bytes"}
-        try:
-            event = json.loads(line.decode("utf-8-sig"))
-        except UnicodeError as error:
-            return {"ok": False, "error": f"not JSON, as the line is not UTF-8: {error}"}
-        except (ValueError, RecursionError) as error:
-            return {"ok": False, "error": f"not JSON: {error}"}
-        if not isinstance(event, dict):
-            return {"ok": False, "error": 'expected an object such as {"event": "plan", "now": 0}'}
-        event_id = event.pop("event_id", None)
-        if event_id is not None and type(event_id) not in (str, int):
-            return {
-                "ok": False,
-                "error": f"event_id must be text or a whole number, not {event_id!r}",
-            }
-        head = {} if event_id is None else {"event_id": event_id}
-        try:
-            return head | {"ok": True} | self._apply_once(event, event_id)
-        except InputError as error:
-            return head | {"ok": False, "error": str(error)}
-
-    def _apply_once(self, event: Json, event_id: str | int | None) -> Json:
-        if self._unsure and event.get("event") not in READ_ONLY:
-            take_over(self.desk, self._store.read())
-            self._unsure = False
+    def _apply_once(
+        self, event: Json, event_id: str | int | None, complete: Callable[[Json], Json]
+    ) -> Json:
+        if event.get("event") not in READ_ONLY:
+            self._make_sure()
         key, content = None if event_id is None else str(event_id), digest(event)
         if key is not None and (stored := self._store.answer_to(key)):
             if stored["event"] != content:
                 raise InputError(f"the event id {event_id!r} was already used for another event")
             return dict(stored["answer"])
+        event = complete(event)
         kind = one_of("event", event.pop("event", None), EVENTS)
         if kind in READ_ONLY:
-            return self._apply(kind, event)
+            return _apply(self.desk, kind, event)
+        search = self._search(event) if kind == "plan" else None
         before = state_of(self.desk).copy()
         try:
-            answer = self._apply(kind, event)
+            answer = search() if search else _apply(self.desk, kind, event)
             self._unsure = True
             self._store.save(state_of(self.desk), key, {"event": content, "answer": answer})
             self._unsure = False
         except BaseException:  # What is not on disk has not happened.
             take_over(self.desk, before)
             raise
+        self.changes += 1
         if kind == "commit":
             self._store.forget_eras(state_of(self.desk))
         return answer
 
-    def _apply(self, kind: str, fields: Json) -> Json:
-        known = _fields(kind)
-        if as_row := Dispatcher.request in EVENTS[kind]:  # It knows its own fields.
-            roles = state_of(self.desk).spelling.roles
-            fields = {"id" if roles.get(key) == "id" else key: own for key, own in fields.items()}
-        if unknown := [name for name in fields if name not in known and not as_row]:
-            raise InputError(f"{kind} has no field {listing(unknown)}; it has {listing(known)}")
-        if missing := [name for name, needed in known.items() if needed and name not in fields]:
-            raise InputError(f"{kind} needs {listing(missing)}")
-        if type(fields.get("id")) is int:
-            fields["id"] = str(fields["id"])
-        with warnings.catch_warnings(record=True) as held:
-            warnings.simplefilter("always", UserWarning)
-            answer = EVENTS[kind][0](self.desk, **fields)
-        if isinstance(answer, Event):
-            names = "vehicle", *CONSEQUENCES, "reopened", "presumed", *PRICES * (kind == "assign")
-            names += ("id",) * (kind == "breakdown")
-            answer = _with_id(self.desk, {name: getattr(answer, name) for name in names})
-            answer["routes"] = None
-        if "routes" in answer or "front" in answer:
-            answer["vehicle_ids"] = [own.id for own in self.desk.vehicles]
-        if "routes" in answer:
-            answer |= _overruns(self.desk)
-        said = [str(each.message) for each in held if issubclass(each.category, UserWarning)]
-        for each in held:
-            warnings.warn(each.message, stacklevel=1)
-        return dict(answer) | ({"warnings": list(dict.fromkeys(said))} if said else {})
+    def _make_sure(self) -> None:
+        if self._unsure:
+            take_over(self.desk, self._store.read())
+            self._unsure = False
+
+    def _search(self, fields: Json) -> Callable[[], Json]:
+        """Others have their turns meanwhile. What is returned opens the front, and answers."""
+        twin, began = twin_of(self.desk), state_of(self.desk).copy()
+        self._turn.release()
+        try:
+            answer = _apply(twin, "plan", fields)
+        finally:
+            self._turn.acquire()
+        self._make_sure()
+
+        def opened() -> Json:
+            take_front(state_of(self.desk), began, state_of(twin))
+            return answer
+
+        return opened
+
+
+def _apply(desk: Dispatcher, kind: str, fields: Json) -> Json:
+    known = _fields(kind)
+    if as_row := Dispatcher.request in EVENTS[kind]:  # It knows its own fields.
+        roles = state_of(desk).spelling.roles
+        fields = {"id" if roles.get(key) == "id" else key: own for key, own in fields.items()}
+    if unknown := [name for name in fields if name not in known and not as_row]:
+        raise InputError(f"{kind} has no field {listing(unknown)}; it has {listing(known)}")
+    if missing := [name for name, needed in known.items() if needed and name not in fields]:
+        raise InputError(f"{kind} needs {listing(missing)}")
+    if type(fields.get("id")) is int:
+        fields["id"] = str(fields["id"])
+    with holding_warnings() as held:
+        answer = EVENTS[kind][0](desk, **fields)
+    if isinstance(answer, Event):
+        names = "vehicle", *CONSEQUENCES, "reopened", "presumed", *PRICES * (kind == "assign")
+        names += ("id",) * (kind == "breakdown")
+        answer = _with_id(desk, {name: getattr(answer, name) for name in names})
+        answer["routes"] = None
+    if "routes" in answer or "front" in answer:
+        answer["vehicle_ids"] = [own.id for own in desk.vehicles]
+    if "routes" in answer:
+        answer |= _overruns(desk)
+    for each in held:
+        warnings.warn(each, stacklevel=1)
+    return dict(answer) | ({"warnings": said} if (said := for_users(held)) else {})

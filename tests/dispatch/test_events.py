@@ -5,6 +5,9 @@ import json
 import resource
 import shutil
 import subprocess
+import threading
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -177,3 +180,30 @@ def test_a_second_process_is_refused(tmp_path):
 
 def test_kills_lose_no_answered_event(tmp_path):
     assert kill_trial(tmp_path, kills=2, seed=1) >= 4
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_events_are_answered_during_a_search_whose_plan_can_then_be_committed(tmp_path):
+    searching, go_on = threading.Event(), threading.Event()
+
+    def slowly(population, toolbox):
+        searching.set()
+        assert go_on.wait(60)
+        warnings.warn("of the search", stacklevel=1)
+        return dvrp.evolve(population, toolbox)
+
+    dvrp.compile_kernels()  # As a server does, since compiling waits for any search.
+    day = dvrp.generate_instance(6, dynamic=0, seed=1)
+    session = session_on(tmp_path / "state", day, algorithm=slowly, evaluations=50)
+    with ThreadPoolExecutor() as pool:
+        planned = pool.submit(send, session, {"event": "plan"})
+        assert searching.wait(60)
+        quote = send(session, {"event": "quote", "x": 100, "y": 100})
+        delay = send(session, {"event": "delay", "vehicle": 0, "until": 7})
+        go_on.set()
+    assert quote["fits"] and delay["ok"] and "warnings" not in delay
+    assert planned.result()["warnings"] == ["of the search"]
+    commit = {"event": "commit", "plan": 0, "search": planned.result()["search"]}
+    assert "no longer the latest" in send(session, commit | {"search": 9})["error"]
+    route = [stop for stop in send(session, commit)["routes"][0] if stop["arrive"]]
+    assert len(route) == 7 and route[0]["depart"] == 7

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
+from ..._base.held import holding_warnings
 from .reading import Reading
 
 Result = TypeVar("Result")
@@ -23,10 +24,9 @@ class Misfit(Exception):
 def without_misfits(read: Callable[[Reading], Result], reading: Reading) -> Result:
     """Only the warnings of the last try are given."""
     while True:
-        held: list[warnings.WarningMessage] = []
+        held: list[Warning] = []
         try:
-            with warnings.catch_warnings(record=True) as held:
-                warnings.simplefilter("always")
+            with holding_warnings() as held:
                 return read(reading)
         except Misfit as misfit:
             held = []
@@ -35,4 +35,4 @@ def without_misfits(read: Callable[[Reading], Result], reading: Reading) -> Resu
             reading = replace(reading, misfits={**reading.misfits, **more})
         finally:
             for warning in held:
-                warnings.warn(warning.message, stacklevel=3)
+                warnings.warn(warning, stacklevel=3)
