@@ -192,10 +192,11 @@ class Fleet:
             return Cargo(load, aboard, math.inf)
         return Cargo(load, aboard, NO_STOCK if last else 0.0)
 
-    def away(self, now: float) -> set[str]:
-        """The customers whose goods are on a vehicle that has yet to reach a depot."""
+    def away(self, now: float, among: set[str] | None = None) -> set[str]:
+        """The customers whose goods are on a vehicle that has yet to reach a depot. It is quicker
+        if only those `among` some matter."""
         away = set[str]()
-        for vehicle in self.loaded:
+        for vehicle in self.loaded if among is None else self.loaders(among):
             count, route = self.fixed_count(vehicle, now), self.routes[vehicle]
             away.update(self._undelivered(vehicle, self._trip(vehicle, count)))
             if (
@@ -205,6 +206,10 @@ class Fleet:
             ):
                 away.update(self._undelivered(vehicle, self._trip(vehicle, count - 1)))
         return away
+
+    def loaders(self, ids: set[str]) -> list[int]:
+        """The vehicles that have loaded, or are to load, the goods for any of these."""
+        return [k for k, own in self.loaded.items() if not ids.isdisjoint(own)]
 
     def _trip(self, vehicle: int, stop: int) -> range:
         """The indices of the customers before this one, since the last depot."""
@@ -219,8 +224,12 @@ class Fleet:
             return own
         stops = self.routes[vehicle][trip.start : trip.stop]
         done = {stop.id for stop in stops if not stop.failed} - self.cancelled
-        place = self.instance.place
-        return [id for id in own if id not in done and place(id).pickup_id not in self.cancelled]
+        own, place = [id for id in own if id not in done], self.instance.place
+        return (
+            [id for id in own if place(id).pickup_id not in self.cancelled]
+            if self.cancelled
+            else own
+        )
 
     def planned(
         self,

@@ -159,6 +159,8 @@ def owed(fleet: Fleet, now: float) -> set[str]:
     promised = fleet.promised
     if not fleet.instance.has_goods:
         return promised
+    if not fleet.instance.has_pairs:
+        return promised | fleet.away(now)
     pairs = ((id, fleet.instance.place(id).pickup_id) for id in promised)
     unsure = {pickup: id for id, pickup in pairs if pickup and pickup not in promised}
     fixed = (stop for k in range(len(fleet.routes) * bool(unsure)) for stop in fleet.fixed(k, now))

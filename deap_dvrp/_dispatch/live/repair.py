@@ -103,11 +103,14 @@ def rehome(
     orders = [id for id, place in places.items() if place.pickup_id not in places]
     if not orders:
         return
-    routes = Routes(fleet, fleet.active, orders, now)
+    away, takers = fleet.away(now, set(orders)), fleet.active
+    if away.issuperset(orders):
+        takers = sorted(set(takers).intersection(fleet.loaders(set(orders))))
+    routes = Routes(fleet, takers, orders, now)
     for customer in sorted(orders, key=lambda id: not places[id].mandatory):
         found = routes.insertions(customer, soonest)
         promised = customer in fleet.promised and not fleet.functions.constraints
-        if not (places[customer].mandatory or promised or customer in fleet.away(now)):
+        if not (places[customer].mandatory or promised or customer in away):
             found = {k: each for k, each in found.items() if each.excess <= 0}
         if found:
             taker = min(found, key=lambda k: (found[k].flaws, k != own, found[k].first))

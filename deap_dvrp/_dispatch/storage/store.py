@@ -50,6 +50,8 @@ APPLICATION = 0x44565250
 PATIENCE = 30
 #: A part is stored in pieces of so many characters, since a cell holds at most a billion.
 PIECE = 2**26
+#: So many rows fit into one statement of any SQLite.
+ROWS = 300
 SCHEMA = f"""
 PRAGMA application_id = {APPLICATION};
 PRAGMA user_version = {VERSION};
@@ -61,6 +63,10 @@ CREATE TABLE eras (number INTEGER PRIMARY KEY, data TEXT);
 CREATE TABLE events (number INTEGER PRIMARY KEY, data TEXT);
 CREATE TABLE answers (id TEXT PRIMARY KEY, data TEXT);
 """
+
+
+class StoreError(InputError):
+    """The file has failed, and not the event."""
 
 
 def _text(value: object) -> str:
@@ -131,7 +137,7 @@ class Store:
                 yield db
                 db.execute("COMMIT")
         except sqlite3.Error as error:
-            raise InputError(f"{self.path}: cannot be {verb}: {error}") from error
+            raise StoreError(f"{self.path}: cannot be {verb}: {error}") from error
 
     def create(self, state: State) -> None:
         """Replace the file, whatever it holds, by all of this state."""
@@ -181,15 +187,16 @@ class Store:
             parts["offer"] = {"offer": state.offer and _short(state.offer, state, numbers)}
         if old is None or old.lines is not state.lines:
             parts["lines"] = {"lines": state.lines}
-        if old is None:
+        if old is None or old.notes is not state.notes:
             parts["notes"] = {"notes": state.notes, "past": state.past}
+        if old is None:
             parts["start"] = {"start": plan_to_json(state.start)}
             parts["sites"] = {"sites": state.sites and state.sites.to_json()}
         base, rows = places.changes(old.fleet.instance if old else None, fleet.instance)
         if base is not None:
             parts["instance"] = base
             db.execute("DELETE FROM places")
-        db.executemany("INSERT INTO places (data) VALUES (?)", ([_text(row)] for row in rows))
+        _insert(db, "places (data)", [(_text(row),) for row in rows])
         for name, part in parts.items():
             text = _text(part)
             db.execute("DELETE FROM parts WHERE name GLOB ?", [f"{name} *"])
@@ -198,10 +205,9 @@ class Store:
                 db.execute("REPLACE INTO parts VALUES (?, ?)", row)
         for kind, ids in marks_of(state).items():
             before = marks_of(old)[kind] if old else set()
-            db.executemany("INSERT INTO marks VALUES (?, ?)", ((kind, id) for id in ids - before))
-            db.executemany(
-                "DELETE FROM marks WHERE kind = ? AND id = ?", ((kind, id) for id in before - ids)
-            )
+            _insert(db, "marks", [(kind, id) for id in ids - before])
+            for id in before - ids:
+                db.execute("DELETE FROM marks WHERE kind = ? AND id = ?", (kind, id))
         for era in state.eras.since(len(old.eras) if old else 0):
             db.execute(
                 "INSERT INTO eras VALUES (?, ?)",
@@ -216,11 +222,13 @@ class Store:
         old = self._saved.fleet.routes[vehicle] if self._saved and known else []
         shared = shared_start(old, route)
         numbers = self._numbers[vehicle][:shared] if known else []
-        for stop in route[shared:]:
-            row = numbers[-1] if numbers else 0, _text(stop_to_json(stop))
-            numbers.append(
-                db.execute("INSERT INTO stops (before, data) VALUES (?, ?)", row).lastrowid or 0
+        if texts := [_text(stop_to_json(stop)) for stop in route[shared:]]:
+            (last,) = db.execute("SELECT coalesce(max(number), 0) FROM stops").fetchone()
+            new = range(last + 1, last + 1 + len(texts))
+            _insert(
+                db, "stops", list(zip(new, [*(numbers[-1:] or [0]), *new], texts, strict=False))
             )
+            numbers += new
         return numbers
 
     def answer_to(self, event_id: str) -> Json | None:
@@ -271,6 +279,14 @@ class Store:
     def eras(self) -> list[EraRecord]:
         with self._open("read") as db, opening(self.path, FORMAT, VERSION, VERSION):
             return _Reader(db).eras(0)
+
+
+def _insert(db: sqlite3.Connection, table: str, rows: list[tuple[object, ...]]) -> None:
+    """Many in one statement, since after each a thread has to wait for its turn again."""
+    for first in range(0, len(rows), ROWS):
+        some = rows[first : first + ROWS]
+        marks = ", ".join([f"({', '.join('?' * len(some[0]))})"] * len(some))
+        db.execute(f"INSERT INTO {table} VALUES {marks}", [cell for row in some for cell in row])
 
 
 def _lasts(numbers: list[list[int]]) -> list[int]:

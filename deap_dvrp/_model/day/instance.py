@@ -210,6 +210,10 @@ class Instance:
         return any(customer.window_end < math.inf for customer in self.customers)
 
     @cached_property
+    def has_pairs(self) -> bool:
+        return any(p.pickup_id for p in self.customers)
+
+    @cached_property
     def has_goods(self) -> bool:
         """Whether it has deliveries, pairs or several kinds of load."""
         return any(p.delivery or p.pickup_id or isinstance(p.demand, dict) for p in self.customers)

@@ -293,7 +293,7 @@ def freeze(
     if crews or instance.has_goods or any(v.reload or has_kinds(v) for v in own):
         goods = goods_of(fleet, active, free, cargos, rows, now)
     other_stops = {*instance.depots, BREAK}
-    kind, owed = ("", set[str]()) if goods is None else (goods.kinds[0], fleet.away(now))
+    kind, owed = ("", set[str]()) if goods is None else (goods.kinds[0], fleet.away(now, set(ids)))
     load = np.array([cargo.load.get(kind, 0.0) for cargo in cargos])
     zeros = [0.0] * len(own)
     opening = [0.0 if v.end == ANYWHERE else instance.place(v.end).window_start for v in own]

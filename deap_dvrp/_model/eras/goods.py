@@ -80,7 +80,8 @@ def goods_of(
         cells = [[amounts(load).get(kind, default) for kind in kinds] for load in loads]
         return np.reshape(np.array(cells, float), (len(cells), len(kinds)))
 
-    number, away = {customer.id: i for i, customer in enumerate(free)}, fleet.away(now)
+    number = {customer.id: i for i, customer in enumerate(free)}
+    away = fleet.away(now, set(number))
     owner = {id: k for k, cargo in enumerate(cargos) for id in cargo.aboard}
     pickup = np.array([number.get(c.pickup_id or "", -1) for c in free], int)
     aboard = np.array([owner.get(c.id, -1) for c in free], int)

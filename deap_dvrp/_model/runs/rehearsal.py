@@ -95,12 +95,14 @@ def rehearse(
         for stop in (s for i, s in enumerate(route) if s.id in run.statuses and i not in skipped):
             chances[stop.id] = float(stop.late)
             ranges[stop.id] = (begins_at(stop, place(stop.id)),) * 2
-        random = np.random.default_rng([seed, k])
+        random, beginnings = np.random.default_rng([seed, k]), dict[str, np.ndarray]()
         for index, late, begins, done in _driven(run, k, spread, days, random):
             id, finish = route[index].id, done if own.end == ANYWHERE else begins
             if id in run.statuses and index not in skipped and late is not None:
-                early, last = np.quantile(begins, RANGE).tolist()
-                chances[id], ranges[id] = late, (early, last)
+                chances[id], beginnings[id] = late, begins
+        if beginnings:
+            early, last = np.quantile(list(beginnings.values()), RANGE, axis=1).tolist()
+            ranges.update(zip(beginnings, zip(early, last, strict=True), strict=True))
         over = finish - own.shift_end
         overtime += float(np.where(over > slack(own.shift_end), over, 0).mean())
     return Rehearsal(chances, ranges, overtime, spread, days)
