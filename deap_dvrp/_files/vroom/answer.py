@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ..._base.errors import InputError
@@ -13,13 +13,20 @@ from ..._model.day.place import BREAK
 from ..._model.day.times import parse_clock
 from ..._model.day.vehicle import ANYWHERE, Vehicle
 from ..._model.rules.cost import Figures
-from ..._model.rules.loads import goods_for, loads_along
-from ..._model.rules.route import begins_at, done_at, without_standstill
+from ..._model.rules.loads import goods_for, loads_along, overloaded
+from ..._model.rules.route import Stop, begins_at, done_at, overruns_on, without_standstill
 from ..._model.runs.event import riding_along
 from ..._model.runs.run import Run, Status, figures, in_vain, path_in, snapshot_of
 from .vehicles import FREE_START
 
 SUMS = ("cost", "setup", "service", "duration", "waiting_time", "priority", "distance")
+#: VROOM's names for the rules that a plan of one's own can break, other than times and loads.
+CAUSES = {"skills": "skills", "pair": "precedence", "goods": "precedence", "break": "missing_break"}
+CAUSES |= {
+    "max_stops": "max_tasks",
+    "max_driving": "max_travel_time",
+    "max_distance": "max_distance",
+}
 #: VROOM's code for it.
 INPUT_ERROR = 2
 
@@ -32,20 +39,35 @@ def write_vroom(run: Run, path: PathLike) -> None:
     day start, times are then seconds since midnight. A visit to a depot between two trips is a step
     of the type ``reload``, which VROOM does not have.
     """
+    write_atomically(path, json.dumps(answer_of(run)) + "\n")
+
+
+def answer_of(run: Run) -> Json:
     answer = _Answer.of(run)
     routes = [answer.route(k, day) for k, day in enumerate(figures(run)) if day.vehicles]
     visited = {stop.id for route in run.routes for stop in route if not stop.failed}
     left = (id for id, s in run.statuses.items() if id not in visited and s != Status.CANCELLED)
     unassigned = [answer.place(id) for id in left]
-    summary: Json = {"routes": len(routes), "unassigned": len(unassigned), "violations": []}
+    summary: Json = {"routes": len(routes), "unassigned": len(unassigned)}
+    summary["violations"] = _in_sum(routes)
     for key in SUMS[: None if snapshot_of(run).in_metres else -1]:
         summary[key] = sum(route[key] for route in routes)
     solving = round(1000 * sum(era.seconds for era in run.eras))
     summary["computing_times"] = {"loading": 0, "solving": solving, "routing": 0}
     for key in ("delivery", "amount", "pickup") if answer.kinds else ():
         summary[key] = [sum(route[key][i] for route in routes) for i in range(len(answer.kinds))]
-    document = {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
-    write_atomically(path, json.dumps(document) + "\n")
+    return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
+
+
+def _in_sum(parts: list[Json]) -> list[Json]:
+    """Each cause of their violations once."""
+    causes: dict[str, Json] = {}
+    for own in (own for part in parts for own in part["violations"]):
+        whole = causes.setdefault(own["cause"], {"cause": own["cause"]})
+        whole |= (
+            {"duration": whole.get("duration", 0) + own["duration"]} if "duration" in own else {}
+        )
+    return list(causes.values())
 
 
 def write_vroom_error(error: InputError, path: PathLike) -> None:
@@ -114,7 +136,7 @@ class _Answer:
             key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")
         }
         priorities = (self.known["places"].get(place.id, {}).get("priority", 0) for place in served)
-        route |= {"priority": round(sum(priorities)), "violations": [], "steps": steps}
+        route |= {"priority": round(sum(priorities)), "violations": _in_sum(steps), "steps": steps}
         route |= {"distance": round(day.distance)} if snapshot.in_metres else {}
         if self.kinds:
             brought = [self._amounts(amounts(goods_for(p, snapshot.place))) for p in served]
@@ -152,7 +174,33 @@ class _Answer:
             steps[0] |= _where(next(step for step in steps if "job" in step))
         if own.end == ANYWHERE:
             steps[-1] |= _where(next(step for step in steps[::-1] if "job" in step))
+        self._blame(vehicle, stops, steps, loads)
         return self._with_break(own, steps)
+
+    def _blame(
+        self,
+        vehicle: int,
+        stops: Sequence[Stop],
+        steps: list[Json],
+        loads: list[Mapping[str, float]],
+    ) -> None:
+        """Give each step its violations. Those of the whole route go to its end."""
+        own, by_id = (
+            self.run.vehicles[vehicle],
+            {s.id: step for s, step in zip(stops, steps[1:], strict=False)},
+        )
+        for index, time in overruns_on(own, stops, snapshot_of(self.run).place).items():
+            steps[index + 1]["violations"].append(
+                {"cause": "delay", "duration": round(time * self.seconds)}
+            )
+        for step, load in zip(steps, loads, strict=False):
+            step["violations"] += [{"cause": "load"}] * bool(overloaded(own, load))
+        for breach in self.run.eras[-1].plan.broken:
+            if breach.vehicle == vehicle and breach.rule in CAUSES:
+                found: Json = {"cause": CAUSES[breach.rule]}
+                if breach.rule == "break" and breach.amount:
+                    found = {"cause": "delay", "duration": round(breach.amount * self.seconds)}
+                by_id.get(breach.id or "", steps[-1])["violations"].append(found)
 
     def _with_break(self, own: Vehicle, steps: list[Json]) -> list[Json]:
         """VROOM takes it even if the day is done before. There is then room for it at the end."""
