@@ -1,6 +1,8 @@
 import io
 import json
+import os
 import random
+import shutil
 
 import matplotlib
 import pytest
@@ -73,3 +75,16 @@ def schedules(monkeypatch):
     dvrp.compile_kernels()
     monkeypatch.setattr(walk, "anneal", lambda *args: seen.append(args[3]) or anneal(*args))
     return seen
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    found = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
+    if found is None:
+        give_up = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+        give_up("the pages' tests need Chromium on the PATH")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=found)

@@ -1,9 +1,7 @@
 """The report, in headless Chromium."""
 
 import io
-import os
 import re
-import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -18,19 +16,6 @@ from .hauled import goods_day, jammed_day, legs_of
 from .naive import DATA
 from .test_per_tour import latency
 from .test_punctuality import slots
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api")
-    found = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if found is None:
-        give_up = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
-        give_up("the report's tests need Chromium on the PATH")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found)
 
 
 @pytest.fixture

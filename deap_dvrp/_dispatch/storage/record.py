@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import takewhile
 from typing import Any
@@ -17,7 +17,8 @@ from ..._model.fleet import Fleet
 from ..._model.rules.breaks import lacks_break
 from ..._model.rules.route import shared_start
 from ..._model.runs.event import Event
-from ..._model.runs.run import Run, legs_used
+from ..._model.runs.plan import Front, Plan
+from ..._model.runs.run import EraRecord, Run, legs_used
 from ..._model.runs.snapshot import Snapshot
 from .state import FORMAT, State
 from .store import is_store, read_state
@@ -25,9 +26,28 @@ from .store import is_store, read_state
 
 def run_of(state: State, running: bool) -> Run:
     """If `running`, the statuses are those of now, and else those at the end of the day."""
-    fleet, eras = state.fleet, tuple(state.eras)
-    if not eras:
+    if not state.eras:
         raise InputError("there is no run before a plan has been committed")
+    return _run(state, running, tuple(state.eras), state.events)
+
+
+def run_now(state: State, eras: Sequence[EraRecord], drawn: Snapshot | None) -> Run:
+    """Only to be shown: these `eras`, and a last one for the present, which has no plan of its own.
+    It takes streets from a snapshot that was `drawn` before."""
+    idle = ((),) * len(state.fleet.vehicles)
+    blank = Plan(0.0, 0, idle, cost=0.0, vehicles=0, objectives=state.fleet.objectives, late=0.0)
+    present = EraRecord(Front((blank,), len(eras), state.now), 0, (), (), 0, (), (), (), 0.0)
+    return _run(state, True, (*eras, present), (), drawn)
+
+
+def _run(
+    state: State,
+    running: bool,
+    eras: tuple[EraRecord, ...],
+    revising: Iterable[Event],
+    drawn: Snapshot | None = None,
+) -> Run:
+    fleet = state.fleet
     travel = travel_of(fleet.instance)
     settings: dict[str, Any] = vars(state.settings) | {"lkh": False, "replaced": {}} | state.ran
     settings |= {
@@ -40,8 +60,8 @@ def run_of(state: State, running: bool) -> Run:
         "rounding": travel.rounding,
     }
     settings |= {"now": state.now} if running else {}
-    legs = legs_used(eras, fleet.routes, fleet.vehicles, state.events)
-    snapshot = Snapshot.of(fleet.instance, legs, state.lines)
+    legs = legs_used(eras, fleet.routes, fleet.vehicles, revising)
+    snapshot = Snapshot.of(fleet.instance, legs, state.lines, drawn)
     return Run(
         settings,
         eras,

@@ -67,6 +67,18 @@ def write_drivers(run: Run, path: PathLike) -> None:
     write_atomically(path, _workbook(sheets, snapshot_of(run).source))
 
 
+def driver_rows(run: Run, vehicle: int) -> list[tuple[Visit, Row]]:
+    """Those of its sheet, each also with the `goods` to load. It has none if it stays at home."""
+    visits, words = visits_of(run, vehicle), _Words(run)
+    if not any(visit.place.id in run.statuses for visit in visits):
+        return []
+    rows = words.day("", [], visits, 0.0).rows
+    return [
+        (visit, row | {"goods": words.goods(visit)})
+        for visit, row in zip(visits, rows, strict=True)
+    ]
+
+
 class _Words:
     """Puts a run into a driver's words."""
 
@@ -109,6 +121,10 @@ class _Words:
         ]
         about = "These customers are on no route." if rows else "Nobody is left out."
         return _Sheet(LEFT_OUT, [about], rows)
+
+    def goods(self, visit: Visit) -> list[str]:
+        place = self._snapshot.place
+        return [f"{own.id}: {self._load(goods_for(own, place))}" for own in visit.loaded]
 
     def _stop(self, visit: Visit) -> Row:
         times = {name: self._time(time) for name, time in visit.times.items()}

@@ -59,8 +59,15 @@ class Snapshot:
     date: str | None = None  # of the day's start, in ISO form
 
     @classmethod
-    def of(cls, instance: Instance, legs: Iterable[Leg], lines: Mapping[str, list]) -> Snapshot:
-        """The `lines` are those that a routing server has given."""
+    def of(
+        cls,
+        instance: Instance,
+        legs: Iterable[Leg],
+        lines: Mapping[str, list],
+        drawn: Snapshot | None = None,
+    ) -> Snapshot:
+        """The `lines` are those that a routing server has given. The streets that an earlier one
+        has `drawn` are not sought again."""
         travel, used = travel_of(instance), sorted(set(legs))
         origins, destinations = (rows_of(instance, (leg[end] for leg in used)) for end in (0, 1))
         places = {place.id: place for place in instance.places}
@@ -68,11 +75,15 @@ class Snapshot:
         if travel.points is not None:
             points = dict(zip(places, map(tuple, travel.points.tolist()), strict=True))
         if points and travel.network is not None and travel.nodes is not None:
+            if drawn and drawn.points.items() <= points.items():
+                streets = dict(drawn.streets)
             ends = travel.nodes[origins].tolist(), travel.nodes[destinations].tolist()
-            pairs = list(zip(*ends, strict=True))
-            paths = travel.network.paths(pairs)
+            pairs = {
+                leg: (a, b) for leg, a, b in zip(used, *ends, strict=True) if leg not in streets
+            }
+            paths = travel.network.paths(list(pairs.values()))
             shared: dict[Point, Point] = {}
-            for leg, pair in zip(used, pairs, strict=True):
+            for leg, pair in pairs.items():
                 line = map(tuple, travel.network.line(paths[pair]))
                 streets[leg] = [shared.setdefault(point, point) for point in line]
         for leg in used if lines else ():
@@ -94,7 +105,7 @@ class Snapshot:
             streets,
             dict(instance.details),
             PurePath(instance.account.source).name if instance.account else None,
-            _backdrop(travel.network, travel.points),
+            drawn.backdrop if drawn else _backdrop(travel.network, travel.points),
             instance.in_metres,
             vroom_of(instance),
             "".join(instance.kinds[:1]),

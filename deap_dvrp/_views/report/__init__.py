@@ -7,10 +7,16 @@ from importlib.resources import files
 from string import Template
 
 from ..._base.storage import PathLike, write_atomically
+from ..._model.runs.rehearsal import rehearsal_of
 from ..._model.runs.run import Run
 from .data import page_data
 
-SCRIPTS = ("model.js", "drawing.js", "front.js", "map.js", "timeline.js", "tables.js", "page.js")
+#: The scripts that show a run, which the server's board shares.
+PARTS = ("model.js", "drawing.js", "front.js", "map.js", "timeline.js", "tables.js")
+
+
+def asset(package: str, name: str) -> str:
+    return files(package).joinpath(name).read_text(encoding="utf-8")
 
 
 def write_report(run: Run, path: PathLike) -> None:
@@ -18,14 +24,10 @@ def write_report(run: Run, path: PathLike) -> None:
 
     In print, each vehicle that goes out begins a page.
     """
-
-    def asset(name: str) -> str:
-        return files(__name__).joinpath(name).read_text(encoding="utf-8")
-
-    data = json.dumps(page_data(run), separators=(",", ":"))
-    page = Template(asset("page.html")).substitute(
-        style=asset("report.css"),
-        script="\n".join(map(asset, SCRIPTS)),
+    data = json.dumps(page_data(run, rehearsal_of(run)), separators=(",", ":"))
+    page = Template(asset(__name__, "page.html")).substitute(
+        style=asset(__name__, "report.css"),
+        script="\n".join(asset(__name__, name) for name in ("elements.js", *PARTS, "page.js")),
         data=data.replace("<", "\\u003c"),  # No id can end the script element.
     )
     write_atomically(path, page)

@@ -15,9 +15,9 @@ from ..._model.day.place import BREAK, place_to_json
 from ..._model.day.vehicle import vehicle_to_json
 from ..._model.rules.cost import Figures, is_unpriced
 from ..._model.rules.route import stop_to_json
-from ..._model.runs.event import event_to_json
+from ..._model.runs.event import Event, event_to_json, is_formal
 from ..._model.runs.plan import Front, front_to_json, has_own_fitness
-from ..._model.runs.rehearsal import Rehearsal, rehearsal_of
+from ..._model.runs.rehearsal import Rehearsal
 from ..._model.runs.run import (
     EraRecord,
     Run,
@@ -48,16 +48,17 @@ class _Codes:
         ]
 
 
-def page_data(run: Run) -> Json:
+def page_data(run: Run, found: Rehearsal | None, events: int | None = None) -> Json:
+    """With all `events`, or only with so many of the latest and those that left goods aboard."""
     most = max(len(era.front) for era in run.eras)
     stops = sum(len(era.front) * sum(map(len, era.plan.tours)) for era in run.eras)
     most = min(most, max(3, most * BUDGET // (1 + stops)))  # A stop takes a byte at the least.
-    while len(json.dumps(data := _data(run, most))) > BUDGET and most > 3:
+    while len(json.dumps(data := _data(run, most, found, events))) > BUDGET and most > 3:
         most = max(3, most // 2)
     return data
 
 
-def _data(run: Run, most: int) -> Json:
+def _data(run: Run, most: int, found: Rehearsal | None, events: int | None) -> Json:
     snapshot, codes = snapshot_of(run), _Codes(len(snapshot_of(run).places) + 1)
     code = dict(zip([*snapshot.places, BREAK], codes.of, strict=True))
     kept = [_kept(era, len(era.front) if era is run.eras[-1] else most) for era in run.eras]
@@ -68,7 +69,7 @@ def _data(run: Run, most: int) -> Json:
     legs = sorted(legs_used(shown, run.routes, run.vehicles, run.events) & snapshot.times.keys())
     corners = dict.fromkeys(point for leg in legs for point in snapshot.streets.get(leg, ()))
     turns = _Codes(len(corners))
-    found, punctual = rehearsal_of(run), punctual_of(run).counts(run.objectives)
+    punctual = punctual_of(run).counts(run.objectives)
     tables = [name for name in snapshot.tables if not name.startswith(DISTANCES)]
     counts = accumulate(len(era.reasons) for era in reversed(run.eras))
     first = len(run.eras) - max(1, sum(count <= MOST_REASONS for count in counts))
@@ -97,7 +98,7 @@ def _data(run: Run, most: int) -> Json:
         "reasons": list(run.reasons.items()),
         "vehicles": list(map(vehicle_to_json, run.vehicles)),
         "routes": [list(map(stop_to_json, route)) for route in run.routes],
-        "events": list(map(event_to_json, run.events)),
+        "events": list(map(event_to_json, run.events if events is None else _latest(run, events))),
         "eras": [
             _era(
                 era,
@@ -127,6 +128,11 @@ def _data(run: Run, most: int) -> Json:
         "first_colours": len(COLOURS),
         "unpriced": snapshot.in_metres and is_unpriced(run.vehicles, snapshot.places.values()),
     }
+
+
+def _latest(run: Run, count: int) -> list[Event]:
+    events = [event for event in run.events if not is_formal(event)]
+    return [event for event in events[:-count] if event.aboard] + events[-count:]
 
 
 def _rehearsal(found: Rehearsal) -> Json:

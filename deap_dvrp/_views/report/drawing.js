@@ -1,15 +1,7 @@
 // What the drawings share. Each is drawn at its size on screen, so that text stays readable on a phone.
-const byId = (id) => document.getElementById(id);
 const colour = (vehicle) => run.colours[vehicle];
 const INK = "#1c1f23";
 const ALARM = "#b3261e";
-
-function add(parent, tag, attributes = {}, text = "") {
-  const element = document.createElementNS(parent.namespaceURI, tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.textContent = text;
-  return parent.appendChild(element);
-}
 
 function clear(svg, height) {
   svg.replaceChildren();

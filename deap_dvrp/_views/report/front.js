@@ -25,3 +25,10 @@ function drawFront(svg, era, selected) {
   mark(spots[selected], { r: 6.5, fill: INK, stroke: "white" });
   return spots;
 }
+
+// Which of these plans a click is meant for.
+function nearest(spots, click, plans) {
+  const frame = click.currentTarget.getBoundingClientRect();
+  const away = (index) => Math.hypot(frame.left + spots[index][0] - click.clientX, frame.top + spots[index][1] - click.clientY);
+  return plans.reduce((a, b) => (away(b) < away(a) ? b : a));
+}

@@ -258,6 +258,8 @@ function showTime(time) {
 
 const eventsOf = (era, plan) => run.events.filter((event) => isOutcome(era, plan) || event.eras <= era.number);
 
+const showEffects = (event) => ["moved", "stranded", "declined", "late"].filter((name) => event[name].length).map((name) => `; ${name === "declined" ? "unserved" : name}: ${event[name].join(", ")}`).join("");
+
 function showEvent({ kind, id, vehicle, until, factor }) {
   const who = vehicle === null ? "" : vehicleName(vehicle);
   return {

@@ -32,10 +32,7 @@ function describe(era, plan) {
 
 function listEvents(events) {
   byId("events").replaceChildren();
-  for (const event of events) {
-    const effects = ["moved", "stranded", "declined", "late"].filter((name) => event[name].length).map((name) => `; ${name === "declined" ? "unserved" : name}: ${event[name].join(", ")}`);
-    add(byId("events"), "li", {}, `${showTime(event.time)}: ${showEvent(event)}${effects.join("")}`);
-  }
+  for (const event of events) add(byId("events"), "li", {}, `${showTime(event.time)}: ${showEvent(event)}${showEffects(event)}`);
 }
 
 function pickVehicle(vehicle) {
@@ -101,11 +98,7 @@ function show(eraNumber, planNumber) {
 
 const openable = () => view.era.front.flatMap((plan, index) => (plan.tours ? [index] : []));
 
-byId("front").onclick = (event) => {
-  const frame = byId("front").getBoundingClientRect();
-  const away = (index) => Math.hypot(frame.left + view.spots[index][0] - event.clientX, frame.top + view.spots[index][1] - event.clientY);
-  show(view.era.number, openable().reduce((a, b) => (away(b) < away(a) ? b : a)));
-};
+byId("front").onclick = (event) => show(view.era.number, nearest(view.spots, event, openable()));
 // Keys that also scroll work only while the trade-off has the focus.
 document.onkeydown = (event) => {
   if (event.target.matches("input") || event.altKey || event.ctrlKey || event.metaKey) return;
