@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-lowest lint docs
+.PHONY: demo serve test test-lowest lint docs
 
 demo: $(VENV)/.installed
 	@echo "Compiling the search. The first time, this takes half a minute."
@@ -13,6 +13,13 @@ demo: $(VENV)/.installed
 		--output run.json --drivers drivers.xlsx
 	@echo "Open this page in a browser:"
 	@$(BIN)/deap-dvrp report run.json --output report.html
+
+serve: $(VENV)/.installed-serve
+	$(BIN)/deap-dvrp compile
+	@echo "Open the address below in a browser. To begin the day afresh, delete demo.sqlite."
+	$(BIN)/deap-dvrp serve data/town-orders.csv --fleet data/town-drivers.csv --roads data/town.graphml \
+		--speed 15km/h --day-start 08:00 --column 'delivery=Weight (kg)' --objectives cost --seed 1 \
+		--state demo.sqlite --clock-at 08:00 --auto most_served
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n 2

@@ -1,7 +1,7 @@
 """Follows the tutorials, and writes their real output and pictures into the docs.
 
-It also draws the picture of the title page. Run it from the checkout. It needs Chromium,
-LibreOffice and pdftoppm for two of the pictures.
+It also draws the title page's picture and the board. Run it from the checkout. It needs Chromium,
+LibreOffice and pdftoppm for three of the pictures.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 import textwrap
 from collections.abc import Callable
@@ -68,6 +69,26 @@ def photograph() -> None:
     sheet.crop((20, 30, sheet.width - 20, bottom + 20)).save("drivers.png")
 
 
+def photograph_board() -> None:
+    """The demo day after a delay, with a new plan on offer."""
+    sys.path.append(str(DOCS.parent))
+    from tests.server.running import send, served
+
+    flags = "data/town-orders.csv --fleet data/town-drivers.csv --roads data/town.graphml --seed 1"
+    flags += " --speed 15km/h --day-start 08:00 --clock-at 08:00 --objectives cost --state board"
+    with served(*flags.split(), "--column", "delivery=Weight (kg)") as client:
+        send(client, "plan")
+        send(client, "commit", plan=-1)
+        send(client, "delay", vehicle="Medium", until="09:30", now="08:50")
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            page = browser.new_page(viewport={"width": 1100, "height": 990})
+            page.goto(str(client.base_url))
+            page.click("#make-plan")
+            page.wait_for_selector(".preview")
+            page.screenshot(path="board.png")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
@@ -75,7 +96,8 @@ if __name__ == "__main__":
             shutil.copytree(DOCS.parent / name, name)
         shell("deap-dvrp solve data/uniform-100.csv --vehicles 3 --seed 1 --output title.json")
         shell("deap-dvrp plot title.json --era 3 --output day.png")
-        pictures = ["day.png"]
+        photograph_board()
+        pictures = ["day.png", "board.png"]
         for tutorial in sorted(DOCS.glob("tutorials/*.rst")):
             text = followed(tutorial.read_text("utf-8"))
             tutorial.write_text(text, "utf-8")

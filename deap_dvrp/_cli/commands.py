@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 from .._base.errors import InputError
 from .._version import __version__
-from . import calibrate, check, compile, dispatch, generate, rehearse, solve, study, views
+from . import calibrate, check, compile, dispatch, generate, rehearse, serve, solve, study, views
 from .terminal import say
 
 
@@ -36,6 +36,12 @@ def make_parser() -> argparse.ArgumentParser:
             "run a live day: read events as JSON lines, and answer each",
             dispatch.add_arguments,
             dispatch.run,
+        ),
+        (
+            "serve",
+            "run a live day by HTTP, with a board and pages for phones",
+            serve.add_arguments,
+            serve.run,
         ),
         (
             "rehearse",
@@ -76,7 +82,8 @@ def make_parser() -> argparse.ArgumentParser:
 def _usage(command: argparse.ArgumentParser) -> str:
     """Only what is required. A list of all flags would bury an error's message."""
     needed = (" ".join([*a.option_strings, str(a.metavar)]) for a in command._actions if a.required)
-    return " ".join(["%(prog)s", *needed, "[options]"])
+    files = (f"[{a.metavar}]" for a in command._actions if not (a.required or a.option_strings))
+    return " ".join(["%(prog)s", *needed, *files, "[options]"])
 
 
 def _joined(words: Sequence[str]) -> list[str]:

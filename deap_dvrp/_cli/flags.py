@@ -64,10 +64,10 @@ def add_details(group: Group) -> None:
     switch(group, "--details", summary)
 
 
-def add_day(parser: argparse.ArgumentParser) -> None:
+def add_day(parser: argparse.ArgumentParser, optional: bool = False) -> None:
     """All that a dispatcher is made from."""
     summary = "the stops: a CSV or xlsx table, a problem for VROOM, or a benchmark file"
-    parser.add_argument("file", metavar="FILE", help=summary)
+    parser.add_argument("file", metavar="FILE", nargs="?" if optional else None, help=summary)
     add_config(parser)
     _add_vehicles(parser.add_argument_group("the vehicles"))
     _add_travel(parser.add_argument_group("the clock, and travel times"))
