@@ -162,7 +162,7 @@ class Dispatcher:
 
     #: What the entries of an individual stand for, after `era_at`.
     _shown: tuple[tuple[str, ...], int] | None = None
-    #: Whether a front stays open through changes to the orders and the fleet too.
+    #: Whether a front stays open through any change, and is fitted even if only time has passed.
     _keeps_fronts = False
 
     def __init__(
@@ -453,7 +453,7 @@ class Dispatcher:
             plan = offer_given(state, valid_plan(state, read_plan(plan, self.instance), time), time)
         elif not isinstance(plan, Plan):
             plan = offer_own(state, plan, time, self._shown)
-        elif state.overtaken:
+        elif state.overtaken or (self._keeps_fronts and time > state.now):
             plan = offer_fitted(state, plan, time)
         waiting = kept_waiting(state, plan, time)
         record = close_era(state, plan, wait)

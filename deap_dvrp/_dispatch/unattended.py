@@ -6,7 +6,6 @@ import json
 from collections.abc import Callable
 
 from .._base.storage import Json
-from .._model.runs.event import is_formal
 from .dispatcher import REPORTS, state_of
 from .protocol import Session
 
@@ -19,9 +18,7 @@ def has_news(session: Session, now: float) -> bool:
     asked = {own.id for own in state.candidates() if own.request_time <= now}
     if not state.eras or asked - state.considered - state.fleet.cancelled:
         return True
-    since = (
-        event for event in state.events if event.eras == len(state.eras) and not is_formal(event)
-    )
+    since = (event for event in state.events if event.eras == len(state.eras))
     return any(e.kind not in ROUTINE or e.stranded or e.declined or e.reopened for e in since)
 
 

@@ -112,6 +112,7 @@ def eventually(look):
 def test_an_unattended_day_by_the_wall_clock_for_this_machine_alone(tmp_path):
     began = datetime.datetime.now() - datetime.timedelta(minutes=5)
     flags = ["--day-start", f"{began:%Y-%m-%dT%H:%M}", "--auto", "most_served"]
+    flags += ["--evaluations", 10**7, "--seconds", 1.1]  # So that the clock moves before a commit.
     flags += ["--state", tmp_path / "state", "--output", tmp_path / "run.json"]
     with served(*TOWN, *flags) as client:
         order = {"event": "request", "id": "new", "lat": 0.01, "lon": 1.01, "event_id": "e"}
@@ -136,7 +137,8 @@ def test_an_unattended_day_by_the_wall_clock_for_this_machine_alone(tmp_path):
         assert client.process.wait() == 0
         with pytest.raises(httpx.TransportError):
             client.get("/health")
-    assert len(dvrp.Run.load(tmp_path / "run.json").eras) == 2
+    run = dvrp.Run.load(tmp_path / "run.json")
+    assert (len(run.eras), run.events) == (2, ())
 
 
 @pytest.mark.parametrize(

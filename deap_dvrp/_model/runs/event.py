@@ -79,12 +79,6 @@ _NOUNS |= {"join": "joining", "assign": "assignment", "traffic": "report of traf
 _NOUNS |= {"delay": "delay", "breakdown": "breakdown"}
 
 
-def is_formal(event: Event) -> bool:
-    """Whether it is a delay that ends at once and costs nothing, as a late commit gives."""
-    costs = any(getattr(event, name) for name in CONSEQUENCES)
-    return event.kind == "delay" and event.until == event.time and not costs
-
-
 def noun_of(event: Event) -> str:
     return _NOUNS.get(event.kind, "report")
 

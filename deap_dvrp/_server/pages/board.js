@@ -56,7 +56,7 @@ function prepare(run) {
     const lines = (plan ? difference(plan, { tours }) : []).filter(([, ids]) => ids.length).map(([text, ids]) => `${text} (${ids.length}): ${shortened(ids.join(", "), 300)}`);
     const cost = run.days.reduce((sum, [own]) => sum + own, 0);
     const before = board.eras ? [`The routes as they are: ${byCost ? `${costName} ${showCost(cost)}, ` : ""}ends ${showTime(Math.max(...current.map(finishOf)))}.`] : [];
-    fill(byId("difference"), plan ? [...before, ...(lines.length ? lines : ["Every order stays with its vehicle."])] : before);
+    fill(byId("difference"), plan ? [`This plan: ${figuresOf(plan)}.`, ...before, ...(lines.length ? lines : ["Every order stays with its vehicle."])] : before);
   }
 
   function draw() {

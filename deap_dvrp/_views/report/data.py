@@ -15,7 +15,7 @@ from ..._model.day.place import BREAK, place_to_json
 from ..._model.day.vehicle import vehicle_to_json
 from ..._model.rules.cost import Figures, is_unpriced
 from ..._model.rules.route import stop_to_json
-from ..._model.runs.event import Event, event_to_json, is_formal
+from ..._model.runs.event import Event, event_to_json
 from ..._model.runs.plan import Front, front_to_json, has_own_fitness
 from ..._model.runs.rehearsal import Rehearsal
 from ..._model.runs.run import (
@@ -131,8 +131,7 @@ def _data(run: Run, most: int, found: Rehearsal | None, events: int | None) -> J
 
 
 def _latest(run: Run, count: int) -> list[Event]:
-    events = [event for event in run.events if not is_formal(event)]
-    return [event for event in events[:-count] if event.aboard] + events[-count:]
+    return [*(event for event in run.events[:-count] if event.aboard), *run.events[-count:]]
 
 
 def _rehearsal(found: Rehearsal) -> Json:
