@@ -126,7 +126,7 @@ def test_lines_are_counted_through_a_long_stretch_of_empty_rows():
         dvrp.check(io.StringIO(table))
 
 
-@pytest.mark.parametrize("rows", [1001, 13_000])
+@pytest.mark.parametrize("rows", [1001, 101_000])
 def test_a_fleet_past_the_limit_is_told_its_own_limit(rows):
     fleet = io.StringIO("id\n" + "".join(f"v{n}\n" for n in range(rows)))
     with pytest.raises(dvrp.InputError, match="the limit is 1,000 vehicles"):

@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from .._base.storage import Json
 from .._model.day.account import Account
 from .._model.day.place import RULE_FIELDS
 from .._model.day.vehicle import Vehicle
+from .._model.travel.lazy import Table
 
 
 @dataclass
@@ -50,13 +49,13 @@ class Listing:
     account: Account
     geographic: bool = False
     rounding: str = "none"  # what the file's own distance type prescribes
-    matrix: np.ndarray | None = None
+    matrix: Table | None = None
     capacity: float = math.inf
     fleet: tuple[Vehicle, ...] = ()
     kinds: tuple[str, ...] = ()
     vroom: Json | None = None
     bare: bool = False  # whether its first row lacks what the others say of a job
-    tables: dict[str, np.ndarray] = field(default_factory=dict)  # beside the matrix, as in `Travel`
+    tables: dict[str, Table] = field(default_factory=dict)  # beside the matrix, as in `Travel`
     in_metres: bool = False  # whether its source of travel times has distances in metres
 
     def state_fleet(self, vehicles: list[Vehicle], how: str = "it allows up to") -> None:

@@ -211,7 +211,7 @@ def _by_vehicle(timed: Timed, era: Era) -> tuple[np.ndarray, np.ndarray]:
         before[order[1:]], before[heads] = order[:-1], len(v) + v[heads]
         depots, waits = era.goods.reload[v[r]], waits.copy()
         for k, depot, node in zip(v[r], depots, before[r], strict=True):
-            same = len(era.spots) and era.spots[node] == era.spots[len(era.travel) + depot]
+            same = len(era.spots) and era.spots[node] == era.spots[len(era.rows) + depot]
             waits[k] += stay_at(era.goods.depots[depot], bool(same))
     sets_off = np.full(era.vehicles, np.inf)
     np.minimum.at(sets_off, v[served], departs[served])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from .._kernels.search.decode import decode
 from .._kernels.search.offers import OFFER, fill_offers
 from .._kernels.search.plan import empty_plan
 from .._kernels.search.problem import new_problem
-from .._model.eras.era import Era
+from .._model.eras.era import Era, changed
 from .._model.rules.route import without_break
 from .encoding import vectors_for
 from .routes import tours_in
@@ -41,7 +40,7 @@ class Sketch:
     """The stops of an era's vehicles, as far as they keep the rules."""
 
     def __init__(self, era: Era, stops: Sequence[Sequence[str]]) -> None:
-        self._era = replace(era, mandatory=np.zeros_like(era.mandatory))
+        self._era = changed(era, mandatory=np.zeros_like(era.mandatory))
         self._problem = new_problem(self._era, searched=False)
         self.set_stops(stops)
 

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._kernels.route.measures import COST, DRIVING, FINISH
+from .._kernels.route.travel import times_between
 from .._kernels.search.decode import EXCESS, SIZE, decode
 from .._kernels.search.plan import empty_plan
 from .._kernels.search.polish import polish
@@ -27,7 +28,7 @@ _lkh_lock = threading.Lock()  # LKH keeps its state in globals.
 def polished(era: Era, nearby: bool, vectors: Vectors) -> Vectors:
     """Of these, `p` and `r` are new."""
     vectors = decoded(vectors, era)
-    problem, awake = problem_of(era), np.ones(len(era.travel), bool)
+    problem, awake = problem_of(era), np.ones(len(era.rows), bool)
     polish(problem, empty_plan(problem, 0), vectors, awake, nearby)
     return vectors
 
@@ -72,7 +73,7 @@ def _shortest_path(era: Era, path: np.ndarray) -> np.ndarray:
 
 def _solve(era: Era, nodes: np.ndarray) -> np.ndarray:
     travel = problem_of(era).rules.travel
-    times = travel.out_of[np.ix_(nodes, travel.column[nodes])]
+    times = times_between(travel, nodes[:, None], nodes)
     order = np.arange(len(nodes))
     if len(nodes) == 4:
         order = min(order, order[[0, 2, 1, 3]], key=lambda way: times[way[:-1], way[1:]].sum())

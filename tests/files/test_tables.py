@@ -225,9 +225,9 @@ def test_an_open_decimal_mark_is_asked_for(read):
             "times, line 4: the time to 'Müller'.*'far'",
         ),
         (
-            "id,type,x,y\n" + "a,depot,0,0\n" * 13_000,
+            "id,type,x,y\n" + "a,depot,0,0\n" * 101_000,
             {},
-            "line 12004: the limit is 12,000 customers",
+            "line 100004: the limit is 100,000 customers",
         ),
     ],
     ids=lambda value: str(value)[:30],

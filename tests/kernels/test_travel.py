@@ -1,9 +1,12 @@
-"""Who is near whom."""
+"""Computed legs, and who is near whom."""
 
 import numpy as np
 import pytest
 
-from deap_dvrp._kernels.route.travel import NEIGHBOURS, laid_out
+from deap_dvrp._kernels.route.layout import laid_out
+from deap_dvrp._kernels.route.travel import NEIGHBOURS, times_between
+from deap_dvrp._model.travel.geometry import ROUNDINGS
+from deap_dvrp._model.travel.lazy import ByPoints, longest_legs
 
 
 @pytest.mark.parametrize("customers", [1, 70, 1700])
@@ -16,3 +19,27 @@ def test_neighbours_are_the_nearest_and_ties_go_by_number(customers, one_way):
     np.fill_diagonal(trips, -1)
     expected = np.argsort(trips, kind="stable")[:, :NEIGHBOURS]
     assert np.array_equal(laid_out(times, customers, None).neighbours, expected)
+
+
+def by_points(rounding, geographic, count=300):
+    chance = np.random.default_rng(2)
+    points = chance.integers(0, 40, (count, 2)) * 1.0  # Some coincide, and many legs are whole.
+    if geographic:
+        points = (11, 48) + chance.normal(size=(count, 2)) * chance.choice(
+            [0.01, 0.2, 9], (count, 1)
+        )
+    return ByPoints(points, geographic, 3.0, rounding, np.arange(count) == count - 1)
+
+
+@pytest.mark.parametrize("geographic", [False, True])
+@pytest.mark.parametrize("rounding", ROUNDINGS)
+def test_computed_legs_are_those_of_the_model(rounding, geographic):
+    lazy, nodes = by_points(rounding, geographic), np.arange(300)
+    travel, expected = laid_out(lazy, 298, None), np.asarray(lazy)
+    assert travel.computed and not expected[:, -1].any() and expected[-1].any()
+    assert np.allclose(times_between(travel, nodes[:, None], nodes), expected, 1e-12, 1e-8)
+    assert (longest_legs(lazy)[0] >= expected.max(axis=1)).all()
+    assert np.array_equal(travel.neighbours[:, 0], nodes[:298])
+    assert sorted(travel.chain) == list(range(298))
+    nearest = np.sort(expected[:298, :298])[:, :NEIGHBOURS]
+    assert np.allclose(np.take_along_axis(expected[:298], travel.neighbours, 1), nearest)

@@ -16,7 +16,7 @@ from ..._kernels.search.plan import new_plan
 from ..._kernels.search.problem import Problem, Vectors, problem_of
 from ..._kernels.search.prospects import knapsack_for
 from ..._kernels.search.score import Score
-from ..._model.eras.era import Era
+from ..._model.eras.era import Era, changed
 from ..._model.runs.plan import Plan
 from ..._model.runs.run import FITS
 from ..._search.encoding import vectors_for
@@ -111,7 +111,7 @@ def _until_shifts_end(era: Era) -> Problem:
     soon. The requests to come have the whole shifts, and the makespan plays no part here."""
     problem, ends = problem_of(era), era.lateness.due[len(era.customers) + era.vehicles :]
     last = float(ends[np.isfinite(ends)].max(initial=0))
-    return problem if last <= problem.rules.horizon else problem_of(replace(era, floor=last))
+    return problem if last <= problem.rules.horizon else problem_of(changed(era, floor=last))
 
 
 def starts_of(plans: tuple[Plan, ...], era: Era, active: list[int], reroute: bool) -> list[Vectors]:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from ..._kernels.route.outcome import SKILL
 from ..._kernels.search.problem import Vectors, problem_of
-from ..._model.eras.era import Era
+from ..._model.eras.era import Era, changed
 from ..._search.encoding import vectors_for
 from ..._search.greedy import extended
 from ..._search.individual import Individual, made, vectors_of
@@ -37,7 +36,7 @@ def completed(
     waits = np.isin(era.ids, verdict.waiting)
     release = np.where(waits, verdict.until, era.goods.release)
     lacks = era.goods.lacks | (release[:, None] > era.goods.stock) & (era.goods.reload < 0)
-    later = replace(era, goods=era.goods._replace(release=release, lacks=lacks))
+    later = changed(era, goods=era.goods._replace(release=release, lacks=lacks))
     prices = [price_now(plan, part) for plan in population]
     best = best_by_level(prices)
     levels, plans = non_dominated(best, prices), []

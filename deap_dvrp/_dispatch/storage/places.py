@@ -18,6 +18,7 @@ from ..._model.day.instance import (
     with_travel,
 )
 from ..._model.day.place import Place, place_to_json
+from ..._model.travel.lazy import Table
 from ..._model.travel.travel import Travel
 
 
@@ -52,11 +53,12 @@ def _row(instance: Instance, row: int) -> Json:
     if travel.nodes is not None:
         data["node"] = int(travel.nodes[row])
     for name, matrix in _matrices(travel).items():
-        data[name or "times"] = pack(np.array([matrix[row], matrix[:, row]]), "<f8")
+        every = np.arange(len(travel))
+        data[name or "times"] = pack(np.array([matrix[row, every], matrix[every, row]]), "<f8")
     return data
 
 
-def _matrices(travel: Travel) -> dict[str, np.ndarray]:
+def _matrices(travel: Travel) -> dict[str, Table]:
     return dict(travel.tables) | ({} if travel.matrix is None else {"": travel.matrix})
 
 

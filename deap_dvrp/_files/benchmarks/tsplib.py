@@ -12,10 +12,11 @@ from collections.abc import Callable, Collection, Iterator
 import numpy as np
 from vrplib.parse.parse_vrplib import group_specifications_and_sections, parse_specification
 
-from ..._base.errors import InputError
+from ..._base.errors import InputError, blaming
 from ..._base.storage import PathLike
 from ..._model.day.account import Account
 from ..._model.day.instance import check_size
+from ..._model.travel.lazy import check_tabulated
 from ..cells.numerals import read_number
 from ..cells.text import error_at, warn
 from ..listing import Entry, Listing
@@ -149,6 +150,9 @@ class VrplibFile:
             raise self.error(
                 line, f"{kind!r} is not one of {', '.join(PLANE_TYPES)}, GEO, EXPLICIT"
             )
+        if kind not in PLANE_TYPES:
+            with blaming(self.path):
+                check_tabulated(count, f"with {kind}")
         entries = [Entry(line.number, str(id)) for id in range(1, count + 1)]
         account = Account(str(self.path))
         drawn = kind == "EXPLICIT" and "node_coord" not in self.sections

@@ -11,7 +11,7 @@ from itertools import chain, islice
 import numpy as np
 
 from ..._base.errors import LARGEST_NUMBER, InputError, listing
-from ..._model.day.instance import MAX_CUSTOMERS
+from ..._model.travel.lazy import MOST_TABULATED
 from ..cells.numerals import decimal_mark, read_number, readings
 from ..cells.sheet import Row, Sheet, Unreadable
 from ..cells.text import error_at, warn
@@ -79,11 +79,11 @@ def read_matrix(
         if named or (longer and names[0] and names[0] == _composed(first.cells[0] if first else ""))
         else names[1:]
     )  # The corner goes.
-    if len(names) > MAX_CUSTOMERS + 2:
+    if len(names) > MOST_TABULATED + 2:
         raise error_at(
             sheet.path,
             header.line,
-            f"{len(names):,} columns; the limit is {MAX_CUSTOMERS:,} customers",
+            f"{len(names):,} columns; the limit is {MOST_TABULATED:,} customers",
         )
     counts = Counter(names)
     if repeated := [id for id in ids if counts[id] > 1]:

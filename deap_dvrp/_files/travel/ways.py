@@ -6,12 +6,14 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..._base.errors import InputError, PlaceError, blaming, positive
 from ..._base.storage import MAX_BYTES, PathLike
 from ..._model.travel.geometry import as_points
+from ..._model.travel.lazy import check_tabulated
 from ..._model.travel.network import Network
 from ..._model.travel.traffic import Period
 from ..._model.travel.travel import DISTANCES, Travel, period_table
@@ -123,6 +125,9 @@ class Ways:
         return float(f"{speed:.12g}")
 
     def travel(self, path: PathLike, found: Listing, ids: Sequence[str], start: int) -> Travel:
+        if self.matrix or self.server or self.distances or any(own.matrix for own in self.traffic):
+            with blaming(path):
+                check_tabulated(len(ids))
         travel, notes = self._as_given(path, found, ids, start), found.account.notes
         if self.distances is not None:
             lengths, unit = self._tables(self.distances, found, ids), self.distances.unit or ""
@@ -179,7 +184,8 @@ class Ways:
                 [entry.point for entry in entries] if network.geographic == found.geographic else []
             )
             return Travel.on_streets(network, _nodes(network, found), speed, ids, start, own)
-        times, points, tables = found.matrix, _points(found), found.tables
+        times, points = found.matrix, _points(found)
+        tables: dict[str, Any] = found.tables
         if self.server is not None:
             if points is None or not found.geographic:
                 raise InputError(f"{path}: --osrm needs the lat and lon of every place")
@@ -193,7 +199,7 @@ class Ways:
             found.in_metres = DISTANCES in tables
             _doubt_missing(self.matrix.name, times, ids)
         if times is not None:
-            times = times / speed if speed != 1 else times
+            times = np.asarray(times) / speed if speed != 1 else times
             with blaming(self.matrix.name if self.matrix else path):
                 url = self.server.url if self.server else None
                 travel = Travel(points, found.geographic, speed, matrix=times, server=url)

@@ -14,6 +14,7 @@ from ..._base.storage import Json, PathLike
 from ..._model.day.account import Account
 from ..._model.day.instance import Instance, check_size, has_place, rows_of, travel_of, with_travel
 from ..._model.day.vehicle import Vehicle
+from ..._model.travel.lazy import ByNodes, Table, check_tabulated, spread_out
 from ..._model.travel.travel import DISTANCES, distances_table, matrix_of, times_table
 from ..cells.text import warn
 from ..cells.units import SPEEDS
@@ -82,7 +83,7 @@ def _read(problem: Fields, ways: Ways, account: Account) -> tuple[Listing, Ways]
     found = Listing(places.entries, account, True, matrix=_among(places, durations))
     for name, table in tables.items():
         scale = 1 if name.startswith(DISTANCES) else units.seconds
-        found.tables[name] = _of_places(places, table) * scale
+        found.tables[name] = spread_out(table * scale, np.array(places.rows))
     found.in_metres = DISTANCES in tables
     points = [entry.point for entry in places.entries if entry.point and durations is not None]
     if (np.abs(np.reshape(points, (-1, 2))) > (90, 180)).any():  # They are x and y, for pictures.
@@ -137,7 +138,7 @@ def _square(name: str, given: object) -> np.ndarray:
         return matrix_of(given)
 
 
-def _among(places: Places, durations: np.ndarray | None) -> np.ndarray | None:
+def _among(places: Places, durations: np.ndarray | None) -> Table | None:
     """Coordinates beside a matrix serve only for pictures, and only if all places have them."""
     for entry, row in zip(places.entries, places.rows, strict=True):
         name = f"the place {entry.id!r}"
@@ -150,14 +151,8 @@ def _among(places: Places, durations: np.ndarray | None) -> np.ndarray | None:
     if not all(entry.point for entry in places.entries):
         for entry in places.entries:
             entry.point = None
-    return _of_places(places, durations)
-
-
-def _of_places(places: Places, matrix: np.ndarray) -> np.ndarray:
-    rows = np.array(places.rows)
-    own = matrix[rows[:, None], rows]
-    np.fill_diagonal(own, 0)  # That of the `matrix` counts between two tasks at one place.
-    return own
+    check_tabulated(len(places.entries))
+    return spread_out(durations, np.array(places.rows))
 
 
 def _count_from_start(places: Places, fleet: list[Json]) -> float:
@@ -179,9 +174,16 @@ def with_free_start(instance: Instance) -> Instance:
     """A vehicle without a start begins at its first stop, so no way from its depot takes time."""
     if not has_place(instance, FREE_START):
         return instance
-    travel = travel_of(instance)
-    tables = {name: travel.among(np.arange(len(travel)), name) for name in ("", *travel.tables)}
-    for table in tables.values():
-        table[rows_of(instance, [FREE_START])] = 0
+    travel, start = travel_of(instance), rows_of(instance, [FREE_START])
+    check_tabulated(len(travel), "if a vehicle has no start")
+
+    def freed(name: str) -> Table:
+        if isinstance(given := travel.tables.get(name, travel.matrix), ByNodes):
+            return given.turned().with_free(start).turned()
+        table = travel.among(np.arange(len(travel)), name)
+        table[start] = 0
+        return table
+
+    tables = {name: freed(name) for name in ("", *travel.tables)}
     own = replace(travel, matrix=tables.pop(""), tables=tables, network=None, nodes=None)
     return with_travel(instance, instance.places, own)

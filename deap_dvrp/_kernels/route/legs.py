@@ -16,6 +16,7 @@ import numpy as np
 from ..._model.day.objectives import by_cost
 from ..._model.day.place import slack
 from ..._model.eras.era import Era
+from ..._model.travel.lazy import Matrix
 from ..runtime.jit import helper, inline, record
 from .outcome import RANGE
 from .travel import paces, times_with_depots
@@ -58,7 +59,7 @@ class Legs(NamedTuple):
     priced: bool  # and whether a search has to
 
 
-def usual_times(era: Era) -> np.ndarray:
+def usual_times(era: Era) -> Matrix:
     """Among the nodes and the depots. If periods have matrices, it is their mean."""
     if era.legs is None or (era.legs.matrices < 0).all():
         return times_with_depots(era)
@@ -77,7 +78,7 @@ def slowest(era: Era, longest: np.ndarray) -> np.ndarray:
     return np.asarray(longest * max(era.legs.factors.max(), 1.0))
 
 
-def legs_of(era: Era, usual: np.ndarray, horizon: float) -> Legs:
+def legs_of(era: Era, usual: Matrix, horizon: float) -> Legs:
     """A missing road takes longer than the horizon."""
     vehicles, own = np.zeros(era.vehicles, VEHICLE), era.legs
     vehicles["pace"], vehicles["speed"] = paces(era), era.speed
@@ -122,15 +123,17 @@ def legs_of(era: Era, usual: np.ndarray, horizon: float) -> Legs:
     return Legs(tables, own.rows, vehicles, periods, firsts, float(per_step), *calm, steady, *flags)
 
 
-def _is_usual(era: Era, usual: np.ndarray) -> bool:
+def _is_usual(era: Era, usual: Matrix) -> bool:
     """Whether no vehicle has a profile."""
     assert era.legs is not None
     own, rows = era.legs.tables[:, :, era.legs.times[0]], era.legs.rows
     size, alike = len(era.customers) + era.vehicles, not np.ptp(era.legs.times)
-    return alike and np.array_equal(own[np.ix_(rows[:size], rows)], usual[:size])
+    some = np.unique(rows[:size], return_index=True)[1]
+    given = usual[some[:, None], np.arange(len(rows))]
+    return alike and np.array_equal(own[np.ix_(rows[some], rows)], given)
 
 
-def _ratios(tables: np.ndarray, rows: np.ndarray, usual: np.ndarray, horizon: float) -> np.ndarray:
+def _ratios(tables: np.ndarray, rows: np.ndarray, usual: Matrix, horizon: float) -> np.ndarray:
     """Of each table to the usual times, on a sample of the legs."""
     some = np.flatnonzero(rows < len(tables) - 1)[:: 1 + len(rows) // 100]
     times = usual[np.ix_(some, some)]

@@ -26,7 +26,7 @@ class Pairs(NamedTuple):
 
 
 def pairs_of(era: Era) -> Pairs:
-    stops = np.zeros(len(era.travel) + (len(era.goods.depots) if era.goods else 0), STOP)
+    stops = np.zeros(len(era.rows) + (len(era.goods.depots) if era.goods else 0), STOP)
     stops["partner"], drop_offs = -1, np.flatnonzero(~era.orders)
     if era.goods is not None:
         pickups = era.goods.pickup[drop_offs]

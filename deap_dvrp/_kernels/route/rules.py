@@ -13,10 +13,13 @@ import numpy as np
 
 from ..._model.day.objectives import by_cost
 from ..._model.eras.era import Era
+from ..._model.eras.times import keys_in
+from ..._model.travel.lazy import at_most, longest_legs
 from ..runtime.jit import record
 from .breaks import breaks_of
 from .duty import duties_of
 from .lateness import Lateness, lateness_of
+from .layout import as_given, laid_out
 from .legs import Legs, legs_of, slowest, too_far_from_home, usual_times
 from .limits import limits_of
 from .loads import Loads, loads_of
@@ -26,7 +29,7 @@ from .pairs import Pairs, pairs_of
 from .punctuality import Punctuality, punctuality_of
 from .setup import Setups, setups_of
 from .skills import barred_in
-from .travel import Travel, as_given, laid_out, paces, way_home
+from .travel import Travel, direct_legs, paces, way_home
 from .trips import Trips, always_binds, trips_of
 from .windows import Windows, time_apart, windows_of
 
@@ -76,13 +79,11 @@ class Rules(NamedTuple):
 def rules_of(era: Era, searched: bool = False) -> Rules:
     """For an era that is to be `searched`, the travel times are laid out for many reads."""
     times = usual_times(era)
-    longest = times.max(axis=1, initial=0)
-    if roadless := bool(np.isinf(longest).any()):
-        longest = np.where(np.isinf(times), 0, times).max(axis=1)
+    longest, roadless = longest_legs(times)
     horizon = _horizon(era, slowest(era, longest))
     legs, quickest = legs_of(era, times, horizon), min(era.legs.factors.min(), 1) if era.legs else 1
     if roadless:
-        times = np.minimum(times, 2 * horizon / paces(era).min(initial=1) / quickest)
+        times = at_most(times, 2 * horizon / paces(era).min(initial=1) / quickest)
     windows, barred, loads = windows_of(era, horizon), barred_in(era), loads_of(era)
     trips, pairs, limits = trips_of(era), pairs_of(era), limits_of(era, legs.apart)
     breaks, duties, costs = breaks_of(era), duties_of(era), by_cost(era.objectives)
@@ -133,7 +134,7 @@ def rules_of(era: Era, searched: bool = False) -> Rules:
 
 def _horizon(era: Era, longest: np.ndarray) -> float:
     """From the longest leg out of each node."""
-    nodes, depots = len(era.travel), era.goods.depots if era.goods else ()
+    nodes, depots = len(era.rows), era.goods.depots if era.goods else ()
     starts: list[Any] = [era.ready, era.request, era.window_start, [era.floor]]
     starts += [[depot.window_start for depot in depots]]
     stays = era.service.sum() + len(era.customers) * sum(depot.service_time for depot in depots)
@@ -150,9 +151,10 @@ def _fleet(era: Era) -> np.ndarray:
     fleet = np.zeros(m, VEHICLE)
     fleet["ready"], fleet["pace"], fleet["idle"] = era.ready, paces(era), era.finish
     fleet["out"], fleet["served"] = np.isfinite(era.left), has_served(era)
-    fleet["stuck"] = np.isinf(era.travel[n : n + m, n + m :].diagonal())
+    fleet["stuck"] = np.isinf(direct_legs(era))
+    ways = keys_in(era, range(n + m, n + 2 * m), False)
     for k, (pace, end) in enumerate(zip(paces(era), range(n + m, n + 2 * m), strict=True)):
-        home = pace, era.window_start[end], era.window_end[end], era.travel[:n, end].tobytes()
+        home = pace, era.window_start[end], era.window_end[end], ways[k]
         profile = era.legs and era.legs.times[k]
         fleet["home"][k] = homes.setdefault((home, profile), len(homes))
     return fleet

@@ -83,15 +83,17 @@ def windows_of(era: Era, horizon: float) -> Windows:
 
 
 def time_apart(
-    windows: Windows, due: np.ndarray, rows: np.ndarray, there: np.ndarray, back: np.ndarray
+    windows: Windows, due: np.ndarray, rows: Any, others: Any, there: np.ndarray, back: np.ndarray
 ) -> np.ndarray:
-    """Travel times between some customers and all, with the least waiting and lateness that either
-    order has, after Vidal et al. (2013)."""
-    places = windows.places[: there.shape[1]]
-    due = due[: len(places)]
-    closes = np.minimum(places["closes"], due + slack(due))
-    every = np.maximum(first_times(places), 0), closes, places["service"]
-    some = tuple(column[rows, None] for column in every)
+    """Travel times between some customers and others, with the least waiting and lateness that
+    either order has, after Vidal et al. (2013)."""
+
+    def times(index: Any) -> tuple:
+        places, own = windows.places[index], due[index]
+        closes = np.minimum(places["closes"], own + slack(own))
+        return np.maximum(first_times(places), 0), closes, places["service"]
+
+    some, every = times(rows), times(others)
 
     def apart(first: tuple, leg: np.ndarray, second: tuple) -> np.ndarray:
         takes = first[2] + leg

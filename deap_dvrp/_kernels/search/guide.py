@@ -15,9 +15,10 @@ import numpy as np
 from ..._model.eras.era import Era
 from ..route.asking import ask
 from ..route.evaluator import Pieces, end_of, pieces_for, start_of
+from ..route.layout import laid_out
 from ..route.own import forget_failures
 from ..route.rules import Rules
-from ..route.travel import Travel, laid_out
+from ..route.travel import Travel, times_between
 from ..runtime.jit import helper, long_kernel
 from ..runtime.pointer import pinned
 
@@ -76,7 +77,7 @@ def probe_for(era: Era, rules: Rules) -> Callable[[np.ndarray, int], np.ndarray]
 def lengths_of(travel: Travel, era: Era, tours: np.ndarray, vehicle: int = 0) -> np.ndarray:
     start = np.full((len(tours), 1), len(era.customers) + vehicle)
     paths = np.hstack([start, tours, start + era.vehicles])
-    return np.asarray(travel.out_of[paths[:, :-1], travel.column[paths[:, 1:]]].sum(axis=1))
+    return np.asarray(times_between(travel, paths[:, :-1], paths[:, 1:]).sum(axis=1))
 
 
 def guide_of(era: Era, rules: Rules) -> tuple[Guide, Travel]:
@@ -127,7 +128,8 @@ def _by_pairs(probe: Probe, tours: np.ndarray) -> np.ndarray:
 
 def _learnt(era: Era, rules: Rules, probe: Probe, learnt: np.ndarray) -> Travel:
     """The objectives have equal shares in it. What a stop adds wherever it is, is left out."""
-    n, times = len(era.customers), rules.travel.out_of[:, rules.travel.column]
+    n, nodes = len(era.customers), np.arange(len(rules.travel.column))
+    times = times_between(rules.travel, nodes[:, None], nodes)
     everyone, legs = np.arange(n), np.zeros((*times.shape, len(learnt)))
     for row in everyone:
         legs[row, :n] = probe(np.column_stack([np.full(n, row), everyone]))[:, : len(learnt)]

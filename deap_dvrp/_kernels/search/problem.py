@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeVar, cast
 from weakref import WeakKeyDictionary
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._model.day.objectives import trades_measures
 from ..._model.eras.era import Era
+from ..._model.eras.times import keys_in, times_in
 from ..._model.rules.punctuality import MOST_MARGIN
 from ..route.legs import most_surcharge
 from ..route.measures import LATE, OPENED, OWN, Objective, built_in, objective_of
@@ -19,7 +20,7 @@ from ..route.outcome import REST
 from ..route.own import forget_failures, functions_of, raise_failure
 from ..route.reach import objections_in
 from ..route.rules import Rules, rules_of
-from ..route.travel import Travel, travel_time
+from ..route.travel import Travel, direct_legs, times_between, travel_time
 from ..route.windows import first_times
 from ..runtime.jit import inline
 from ..runtime.pointer import pinned
@@ -40,6 +41,8 @@ SHORTFALL_STEP = 0.02
 #: A margin grows by so many standard deviations with the logarithm of the price of a late customer,
 #: from a price of about so many stops on.
 MARGIN_RISE, MARGIN_FROM = 0.45, 0.4
+#: A typical leg is taken among about so many customers.
+SAMPLE = 1000
 
 
 class Problem(NamedTuple):
@@ -162,9 +165,12 @@ def _objective(era: Era, rules: Rules, name: str) -> Objective:
 
 
 def _leg(rules: Rules) -> float:
-    """A typical one. An era that is not searched is small."""
-    times = rules.travel.out_of[: rules.customers]
-    return rules.travel.spacing or (float(np.quantile(times, 0.2)) if times.size else 0.0)
+    """A typical one."""
+    if rules.travel.spacing or not rules.customers:
+        return rules.travel.spacing
+    some = np.arange(len(rules.travel.column))[:: 1 + rules.customers // SAMPLE]
+    times = times_between(rules.travel, some[some < rules.customers, None], some)
+    return float(np.quantile(times, 0.2))
 
 
 @inline
@@ -208,7 +214,9 @@ def one_of_each_kind(kind: np.ndarray) -> np.ndarray:
 
 def _soonest(era: Era, rules: Rules, kind: np.ndarray) -> np.ndarray:
     n, m = len(era.customers), era.vehicles
-    home = (era.travel[:n, n + m :] * rules.fleet["pace"]).min(axis=1, initial=rules.horizon)
+    home = np.full(n, rules.horizon)
+    for k in one_of_each_kind(rules.fleet["home"]):
+        home = np.minimum(home, times_in(era)[np.arange(n), n + m + k] * rules.fleet["pace"][k])
     soonest = first_times(rules.windows.places[:n]) + era.service[:n] + home
     if rules.present and m:
         objections = objections_in(era, rules, one_of_each_kind(kind))
@@ -217,15 +225,15 @@ def _soonest(era: Era, rules: Rules, kind: np.ndarray) -> np.ndarray:
 
 
 def _kinds(era: Era, rules: Rules) -> np.ndarray:
-    n, kinds = len(era.customers), dict[tuple, int]()
+    n = len(era.customers)
     tables = [rules.fleet, rules.trips.carriers, rules.limits, rules.breaks, rules.duties]
     tables += [rules.loads.room, rules.loads.capacity, rules.loads.aboard, rules.barred.T]
-    tables += [era.travel[n : n + era.vehicles, :n], era.travel[n:, n + era.vehicles :].diagonal()]
+    tables += [_numbered(keys_in(era, range(n, n + era.vehicles), True)), direct_legs(era)]
     tables += [rules.costs[["opening", "per_driving", "per_time"]]] * rules.by_cost
     tables += [rules.costs["fresh"]] * ("vehicles" in era.objectives)
     tables += [era.owners == np.arange(era.vehicles)[:, None]] * bool(era.move_cost)
     tables += [era.spots[n : n + era.vehicles]] * rules.setups.present
-    tables += [rules.lateness.stops[n + era.vehicles : len(era.travel)]] * rules.lateness.present
+    tables += [rules.lateness.stops[n + era.vehicles : len(era.rows)]] * rules.lateness.present
     tables += [rules.punctuality.clocks["mean"]] * rules.punctuality.counts
     tables += [rules.legs.vehicles] * rules.legs.apart
     tables += [rules.own.fixed_rows] * rules.own.present
@@ -234,7 +242,12 @@ def _kinds(era: Era, rules: Rules) -> np.ndarray:
         tuple(row.item() if row.dtype.names else row.tobytes() for row in rows)
         for rows in zip(*tables, strict=True)
     )
-    return np.array([kinds.setdefault(key, len(kinds)) for key in keys], int)
+    return _numbered(keys)
+
+
+def _numbered(keys: Iterable[object]) -> np.ndarray:
+    numbers = dict[object, int]()
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], int)
 
 
 def _tolls(era: Era) -> np.ndarray:

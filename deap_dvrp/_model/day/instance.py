@@ -25,7 +25,7 @@ from .times import time_of
 if TYPE_CHECKING:
     from .vehicle import Vehicle
 
-MAX_CUSTOMERS = 12_000
+MAX_CUSTOMERS = 100_000
 _PLURALS = {"delivery": "deliveries"} | {name: name for name in ("mandatory", "skills", "windows")}
 #: The fields of a place, by the argument that gives each for all places.
 COLUMNS = {_PLURALS.get(f.name, f"{f.name}s"): f.name for f in fields(Place) if f.name != "id"}

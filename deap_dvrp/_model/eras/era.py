@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from itertools import filterfalse
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from .lateness import Lateness, lateness_of, limits_of
 from .legs import Legs, legs_for
 from .own import tour_so_far
 from .punctuality import Punctuality, punctuality_of
+from .times import Written, given_in, times_for
 
 _LEFT_OUT: Any = None
 _ID, _FAILED = attrgetter("id"), attrgetter("failed")
@@ -52,6 +53,7 @@ class Era:
     mandatory : bool array of shape (n,)
     travel : float array of shape (n + 2m, n + 2m)
         Travel times between nodes, from row to column. The way to "anywhere" takes no time.
+        A large era computes this array when it is first read, which our own search never does.
     request, service : float arrays of shape (n + 2m,)
         Request and service times of the nodes; 0 for all but the customers.
     ready : float array of shape (m,)
@@ -124,7 +126,10 @@ class Era:
     time: float
     customers: tuple[str, ...]
     mandatory: np.ndarray
-    travel: np.ndarray
+    if TYPE_CHECKING:
+        travel: np.ndarray
+    else:
+        travel: np.ndarray = Written()
     request: np.ndarray
     service: np.ndarray
     ready: np.ndarray
@@ -168,7 +173,8 @@ class Era:
     legs: Legs | None = None
 
     def __post_init__(self) -> None:
-        n, m, nodes = len(self.customers), self.vehicles, len(self.travel)
+        n, m = len(self.customers), self.vehicles
+        nodes = n + 2 * m
         for name, shape, default in (
             ("window_start", nodes, 0.0),
             ("window_end", nodes, np.inf),
@@ -249,6 +255,11 @@ class Era:
         return f"<Era at {self.time:g}: {len(self.customers)} customers, {self.vehicles} vehicles>"
 
 
+def changed(era: Era, **fields: Any) -> Era:
+    """Unlike `dataclasses.replace`, this does not write out the travel times."""
+    return replace(era, **dict[str, Any](travel=given_in(era)) | fields)
+
+
 def freeze(
     fleet: Fleet,
     now: float,
@@ -286,8 +297,6 @@ def freeze(
     ends = [v.start if v.end == ANYWHERE else v.end for v in own]
     nodes, spots = [*ids, *(p for p, _ in positions), *ends], spots_of(instance)
     rows = rows_of(instance, nodes)
-    travel = travel_of(instance).among(rows)
-    travel[:, [k - len(own) for k, v in enumerate(own) if v.end == ANYWHERE]] = 0
     cargos = [fleet.cargo(k, now) for k in active]
     crews, goods = crews_of(fleet, active, free, now), None
     if crews or instance.has_goods or any(v.reload or has_kinds(v) for v in own):
@@ -299,6 +308,8 @@ def freeze(
     opening = [0.0 if v.end == ANYWHERE else instance.place(v.end).window_start for v in own]
     left, distance, waiting = np.reshape([_so_far(fleet, k, now) for k in active], (-1, 3)).T
     depots = goods.depots if goods else ()
+    anywhere = [len(rows) - len(own) + k for k, v in enumerate(own) if v.end == ANYWHERE]
+    homes = rows_of(instance, [depot.id for depot in depots])
     points, kinds = travel_of(instance).points, goods.kinds if goods else ("",)
     asked = (*active, *retired) if any(fleet.functions) else ()
     timed = fleet.margins or (vehicles is None and instance.has_windows)
@@ -307,7 +318,7 @@ def freeze(
         time=now,
         customers=ids,
         mandatory=np.array([c.mandatory or c.id in promised or c.id in owed for c in free], bool),
-        travel=travel,
+        travel=times_for(travel_of(instance), rows, homes, anywhere),
         request=np.array([customer.request_time for customer in free] + zeros * 2),
         service=np.array([customer.service_time for customer in free] + zeros * 2),
         ready=np.array([ready for _, ready in positions]),

@@ -12,6 +12,7 @@ from ..day.place import BREAK
 from ..day.vehicle import ANYWHERE
 from ..fleet import Fleet
 from ..rules.route import legs_of
+from ..travel.lazy import check_tabulated
 from ..travel.traffic import period_at, traffic_of
 from ..travel.travel import lengths_table, times_table
 
@@ -64,8 +65,11 @@ def legs_for(fleet: Fleet, active: Sequence[int], nodes: Sequence[str], now: flo
     lengths = [lengths_table(travel.tables, v.profile) for v in own]
     names = list(dict.fromkeys([*times, *filter(None, [*lengths, *(p.table for p in periods)])]))
     depots = dict.fromkeys(v.reload for v in own if v.reload)
-    places, rows = np.unique(rows_of(fleet.instance, [*nodes, *depots]), return_inverse=True)
-    tables = np.zeros((len(places) + 1,) * 2 + (len(names) * (names != [""] or at_wheel),))
+    places, rows = travel.distinct(rows_of(fleet.instance, [*nodes, *depots]))
+    if at_wheel:
+        check_tabulated(len(nodes) - 2 * len(own), "with a driving_cost or a max_driving")
+    count = len(names) * (names != [""] or at_wheel)
+    tables = np.zeros((len(places) + 1, len(places) + 1, count))
     for index in range(tables.shape[2]):
         tables[:-1, :-1, index] = travel.among(places, names[index])
     rows[[len(nodes) - len(own) + k for k, v in enumerate(own) if v.end == ANYWHERE]] = len(places)

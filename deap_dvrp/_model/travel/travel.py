@@ -12,11 +12,10 @@ import numpy as np
 from ..._base.errors import LARGEST_NUMBER, InputError, PlaceError, listing, one_of, positive
 from ..._base.storage import Json, pack, unpack
 from .geometry import ROUNDINGS, as_points, distances, numbers
+from .lazy import BLOCK_ROWS, FEW_ROWS, ByNodes, ByPoints, Table, check_tabulated, longest_legs
 from .network import Network
 from .traffic import Period, Traffic, traffic_of
 
-#: Rows computed at once, which keeps temporary arrays in the processor's cache.
-BLOCK_ROWS = 32
 #: A matrix that grows gets room for up to this many more places.
 SPARE_ROWS = 500
 
@@ -72,10 +71,10 @@ class Travel:
     geographic: bool = False
     speed: float = 1.0
     rounding: str = "none"
-    matrix: np.ndarray | None = None
+    matrix: Table | None = None
     network: Network | None = None
     nodes: np.ndarray | None = None  # each place's node in the network
-    tables: Mapping[str, np.ndarray] = field(default_factory=dict)
+    tables: Mapping[str, Table] = field(default_factory=dict)
     traffic: Traffic = ()
     server: str | None = None  # the address of an OSRM that knows further places
 
@@ -103,6 +102,7 @@ class Travel:
     ) -> Travel:
         """A place that has `coordinates` keeps them, and any other has those of its node."""
         positive("speed", speed)
+        check_tabulated(len(nodes))
         _check_reachable(network, nodes, ids, nodes[start])
         points = None if network.points is None else network.points[nodes]
         if points is not None and (own := [i for i, p in enumerate(coordinates) if p is not None]):
@@ -128,7 +128,7 @@ class Travel:
         """The least time by way of other places."""
         from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
-        graph = csgraph_from_dense(self.tables[table] if table else self.matrix, null_value=np.inf)
+        graph = csgraph_from_dense(self.among(np.arange(len(self)), table), null_value=np.inf)
         return float(dijkstra(graph, indices=origin)[destination])
 
     def among(self, places: np.ndarray, table: str = "") -> np.ndarray:
@@ -139,16 +139,36 @@ class Travel:
             matrix[block] = self.times(places[block, None], places[None, :], table)
         return matrix
 
-    def with_tables(self, tables: Mapping[str, np.ndarray], ids: Sequence[str]) -> Travel:
+    def lazily_among(self, places: np.ndarray) -> ByPoints | ByNodes | None:
+        """The same without an array, if they are many and none is needed."""
+        if len(places) <= FEW_ROWS or isinstance(self.matrix, np.ndarray):
+            return None
+        if self.matrix is not None:
+            return self.matrix.among(places)
+        assert self.points is not None
+        free = np.zeros(len(places), bool)
+        return ByPoints(self.points[places], self.geographic, self.speed, self.rounding, free)
+
+    def distinct(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Some of them that stand for all in every table, and the index of each among these."""
+        tables = self.matrix, *self.tables.values()
+        shared = all(isinstance(table, ByNodes) for table in tables)
+        keys = self.matrix.nodes[places] if shared and isinstance(self.matrix, ByNodes) else places
+        _, first, index = np.unique(keys, return_index=True, return_inverse=True)
+        return places[first], index
+
+    def with_tables(self, tables: Mapping[str, Table], ids: Sequence[str]) -> Travel:
         """A leg that cannot be driven is missing from all, and no other from any."""
-        if not tables:
-            return self
+        for name, table in tables.items():
+            if len(table) != len(self):
+                raise InputError(
+                    f"the {name} must be {len(self)} by {len(self)}, not {(len(table),) * 2}"
+                )
+        given = [own for own in (self.matrix, *tables.values()) if own is not None]
+        if not (tables and any(longest_legs(own)[1] for own in given)):
+            return replace(self, tables={**self.tables, **tables})
         missing = np.isinf(self.matrix) if self.matrix is not None else np.zeros((1, 1), bool)
         for name, table in tables.items():
-            if table.shape != (len(self),) * 2:
-                raise InputError(
-                    f"the {name} must be {len(self)} by {len(self)}, not {table.shape}"
-                )
             for a, b in np.argwhere(np.isinf(table) & ~missing)[:1]:
                 raise InputError(f"the {name} lack the leg from {ids[a]!r} to {ids[b]!r}")
         own = {name: np.where(missing, np.inf, table) for name, table in tables.items()}
@@ -198,6 +218,7 @@ class Travel:
     ) -> Travel:
         """Add a place by its values in some tables, from it and to it. Without a point, the places
         lose theirs."""
+        check_tabulated(len(self) + 1)
         old = self.among(np.arange(len(self))) if self.matrix is None else self.matrix
         drawable = point is not None and self.points is not None
         points = self._points_with(point, geographic) if drawable else None
@@ -229,7 +250,7 @@ class Travel:
             np.append(np.arange(len(self)), row),
         )
 
-        def grown(name: str, old: np.ndarray) -> np.ndarray:
+        def grown(name: str, old: Table) -> np.ndarray:
             return _grown(
                 old, np.array([self.times(own, places, name), self.times(places, own, name)])
             )
@@ -261,14 +282,14 @@ class Travel:
         return np.vstack([self.points, point])
 
     def to_json(self) -> Json:
-        tables = {name: pack(table, "<f8") for name, table in self.tables.items()}
+        tables = {name: pack(np.asarray(table), "<f8") for name, table in self.tables.items()}
         more: Json = {"tables": tables, "traffic": self.traffic, "server": self.server}
         return {name: own for name, own in more.items() if own} | {
             "points": None if self.points is None else self.points.tolist(),
             "geographic": self.geographic,
             "speed": self.speed,
             "rounding": self.rounding,
-            "matrix": None if self.matrix is None else pack(self.matrix, "<f8"),
+            "matrix": None if self.matrix is None else pack(np.asarray(self.matrix), "<f8"),
             "network": self.network and self.network.json,
             "nodes": None if self.nodes is None else self.nodes.tolist(),
         }
@@ -289,10 +310,10 @@ class Travel:
         )
 
 
-def _grown(old: np.ndarray, rows: np.ndarray) -> np.ndarray:
+def _grown(old: Table, rows: np.ndarray) -> np.ndarray:
     """A matrix with one more row and column. They lie in spare room around it if that is free, so
     that a request does not cost a copy of the whole."""
-    size, room = len(old), old.base
+    size, room = len(old), getattr(old, "base", None)
     views = _in_use.get(id(room))
     if (
         room is None
