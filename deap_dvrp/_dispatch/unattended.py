@@ -23,10 +23,10 @@ def has_news(session: Session, now: float) -> bool:
 
 
 def plan_and_commit(session: Session, rule: str, timed: Callable[[Json], Json]) -> str | None:
-    """Return why it failed, if it did."""
+    """Return why it failed, if it did. Deliveries that waited would use up their windows."""
     reply = session.reply_to({"event": "plan"}, timed)
     if not reply.error:
-        search = json.loads(reply.text)["search"]
-        commit = {"event": "commit", "plan": rule, "wait": True, "search": search}
+        search, wait = json.loads(reply.text)["search"], not session.desk.instance.has_deliveries
+        commit = {"event": "commit", "plan": rule, "wait": wait, "search": search}
         reply = session.reply_to(commit, timed)
     return None if reply.error is None else str(reply.error)

@@ -83,10 +83,8 @@ class Screens:
         self._pause()
         data["reasons"] = list(desk.reasons().items())
         whole = {"run": data, "offer": offer, "eras": len(state.eras)}
-        return whole | {
-            "retired": sorted(state.fleet.retired),
-            "headings": list(state.spelling.roles),
-        }
+        whole |= {"retired": sorted(state.fleet.retired), "reporting": list(state.fleet.reported)}
+        return whole | {"headings": list(state.spelling.roles)}
 
     def driver(self, id: str) -> Json:
         run = self._run(desk := self._now())

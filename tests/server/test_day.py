@@ -163,3 +163,13 @@ def test_nothing_else_imports_the_servers_libraries():
         "sys.exit(any(name in sys.modules for name in ('starlette', 'uvicorn', 'polyline')))"
     )
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+def test_an_unattended_delivery_does_not_wait_until_its_window_closes(tmp_path):
+    rows = "id,x,y,delivery,window,vehicle", "depot,0,0,,,", "a,5,0,1,09:00-10:00,0"
+    (tmp_path / "day.csv").write_text("\n".join([*rows, "b,0,9,1,13:00-13:20,1"]))
+    flags = ["--day-start", "08:00", "--clock-at", "08:00", "--auto", "most_served", "--speed", 1]
+    flags += ["--vehicles", 2, "--shift-end", 600, "--objectives", "cost", "--capacity", 9]
+    with served(tmp_path / "day.csv", *flags, "--state", tmp_path / "state") as client:
+        eventually(lambda: send(client, "status")["routes"][0])
+        assert send(client, "status")["routes"][0][0]["arrive"] == 60

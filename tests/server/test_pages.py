@@ -142,3 +142,28 @@ def test_a_whole_day_on_every_screen(screen, tmp_path):
     assert [event.kind for event in run.events if event.id == "x"] == ["arrived", "failed"]
     visit = next(stop for stop in run.routes[1] if stop.id == "x")
     assert [visit.arrive, visit.done] == pytest.approx(tapped) and tapped[1] < 20
+
+
+def test_a_changed_load_a_silent_van_and_a_second_try(screen, tmp_path):
+    (tmp_path / "orders.csv").write_text(ORDERS)
+    (tmp_path / "fleet.csv").write_text("id,capacity (kg),shift_start\nred,99,08:10\nblue,99,08:10")
+    flags = [tmp_path / "orders.csv", "--fleet", tmp_path / "fleet.csv", "--speed", "20km/h"]
+    flags += ["--day-start", "08:00", "--clock-at", "08:00", "--state", tmp_path / "state"]
+    with served(*flags) as client:
+        send(client, "commit", plan={"red": ["a", "b", "c"], "blue": ["x", "y"]})
+        board, links = screen(client.base_url, 1280), client.get("/links").json()
+        red = screen(client.base_url.join(links["drivers"]["red"]), 360)
+        shows(red, "#load", "Load 60 kg")
+        assert red.locator("#reloaded").is_hidden()
+        submit(board, "reopen", "Cancel it", id="b")
+        shows(board, "#answer", "b is cancelled")
+        red.reload()
+        shows(red, "#reloaded", re.compile(r"^Your load has changed. Leave behind: b[^;]*$"))
+        red.click("#seen")
+        assert red.locator("#reloaded").is_hidden()
+        send(client, "failed", vehicle="red", id="a", now="08:15")
+        shows(board, "#given-up", "(1): a")
+        shows(board, "#silent", "No word yet from blue.")
+        submit(board, "reopen", "Try it again", id="a", **{"from": "09:00"})
+        shows(board, "#answer", "a is open again")
+        assert send(client, "status")["statuses"]["a"] == "planned"

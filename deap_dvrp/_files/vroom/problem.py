@@ -47,7 +47,7 @@ def read_vroom(path: PathLike, text: str, ways: Ways) -> tuple[Listing, Ways]:
     except ValueError as error:
         raise ProblemError(f"{path}: {error}") from error
     if own.speed != ways.speed:
-        warn(path, "it has no matrix, so vehicles drive 50 km/h; --speed is in metres per second")
+        warn(path, "it has no matrix, so vehicles drive 50 km/h; for another, give --speed 30km/h")
     for what, count in unused.items():
         warn(path, f"not modelled: {what}" + f" ({count} times)" * (count > 1))
     return found, own

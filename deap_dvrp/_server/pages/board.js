@@ -4,6 +4,8 @@ const view = { vehicle: null, plan: null, search: null, camera: null, token: ses
 // Beyond so many stops, only those of one vehicle or of a search are listed.
 const MOST_LISTED = 300;
 let [board, shown] = [{ version: "" }, null];
+// The vehicle of each failed visit.
+let failedBy = new Map();
 
 function fill(list, texts) {
   list.replaceChildren();
@@ -32,13 +34,18 @@ function prepare(run) {
     byId("summary").textContent = counts.filter(([count]) => count).map((words) => words.join(" ")).join(", ");
     const unseen = customers.filter(({ id, status, request_time }) => status === "not yet known" && request_time <= now && isOrder(id)).map(({ id }) => id);
     say("unseen", unseen.length ? `Waiting for a plan (${unseen.length}): ${shortened(unseen.join(", "), 200)}` : "");
+    const silent = current.flatMap((stops, vehicle) => (!board.reporting.includes(vehicle) && stops.some((stop) => stop.begins < now) ? [vehicleName(vehicle)] : []));
+    say("silent", silent.length ? `No word yet from ${shortened(silent.join(", "), 200)}. Stops count as served once their time has passed.` : "");
+    failedBy = new Map(current.flatMap((stops, vehicle) => stops.filter(({ failed }) => failed).map(({ id }) => [id, run.vehicles[vehicle].id])));
+    const failed = customers.filter(({ id, status }) => status === "failed" && failedBy.has(id)).map(({ id }) => id);
+    say("given-up", failed.length ? `Failed and given up (${failed.length}): ${shortened(failed.join(", "), 200)}` : "");
     const risks = current.flatMap((stops, vehicle) => stops.filter((stop) => stop.ends > now && (stop.late || stop.chance >= AT_RISK)).map((stop) => `${stop.id} on ${vehicleName(vehicle)} at ${showTime(stop.begins)}${showLate(stop) || `, ${showShare(stop.chance)} risk of being late`}`));
     byId("risk-title").textContent = `Late or at risk: ${risks.length || "nobody"}`;
     fill(byId("risks"), risks);
     fill(byId("events"), run.events.toReversed().map((event) => `${showTime(event.time)}: ${showEvent(event)}${showEffects(event)}`));
     const vehicles = run.vehicles.map(({ id }, vehicle) => [id, vehicleName(vehicle)]).filter((_, vehicle) => !board.retired.includes(vehicle));
     for (const select of document.querySelectorAll("select[name=vehicle]")) offerOptions(select, vehicles);
-    offerOptions(byId("orders"), customers.filter(({ id, status }) => isOrder(id) && ["planned", "declined", "stranded", "not yet known"].includes(status)).map(({ id, address }) => [id, address]));
+    offerOptions(byId("orders"), customers.filter(({ id, status }) => isOrder(id) && ["planned", "declined", "stranded", "not yet known", "failed"].includes(status)).map(({ id, address }) => [id, address]));
     byId("where").firstChild.textContent = run.geographic ? "Latitude, longitude" : "x, y";
   }
 
@@ -159,12 +166,17 @@ onSubmit("order", ({ id, where, address, notes, mandatory, window, ...amounts },
   const details = { [heading(/^(address|adresse)$/i, "Address")]: address, [heading(/^notes?$/i, "Notes")]: notes };
   const [first, second] = shown.run.geographic ? ["lat", "lon"] : ["x", "y"];
   const order = { id, window, details, mandatory: Boolean(mandatory), [first]: point[0], [second]: point[1], ...Object.fromEntries(Object.entries(amounts).map(([name, text]) => [name, numeric(text)])) };
-  send({ event: button.value, ...order }, button, button.value === "quote" ? showQuote : () => (byId("order").reset(), `${id} is added. The next plan can take it.`));
+  send({ event: button.value, ...order }, button, button.value === "quote" ? showQuote : () => (byId("order").reset(), `${id} is added, for the next plan.`));
 });
 onSubmit("assign", (fields, button) => send({ event: "assign", ...fields }, button, (answer) => `${fields.id} is now on ${fields.vehicle}, which changes the ${shown.costName} by ${answer.cost < 0 ? "−" : "+"}${shown.showCost(Math.abs(answer.cost))}${shown.showEffects(answer)}.`));
+onSubmit("reopen", ({ id, from }, button) => {
+  if (button.value === "cancel") return confirm(`Cancel ${id}? This cannot be undone.`) && send({ event: "cancel", id }, button, (answer) => `${id} is cancelled${shown.showEffects(answer)}.`);
+  if (!failedBy.has(id)) return say("answer", `No visit to ${id} has failed.`);
+  send({ event: "failed", vehicle: failedBy.get(id), id, retry_after: numeric(from) ?? shown.run.settings.now }, button, (answer) => `${id} is open again${shown.showEffects(answer)}.`);
+});
 onSubmit("trouble", ({ vehicle, until }, button) => {
-  if (button.value === "delay") send({ event: "delay", vehicle, until: numeric(until) }, button, (answer) => `${vehicle} is delayed${shown.showEffects(answer)}.`);
-  else if (confirm(`End the day of ${vehicle} where it stands? This cannot be undone.`)) send({ event: "breakdown", vehicle }, button, (answer) => `${vehicle} has broken down${shown.showEffects(answer)}.`);
+  if (button.value === "delay") send({ event: "delay", vehicle, until: numeric(until) }, button, (answer) => `${vehicle} is delayed${shown.showEffects(answer)}. A new plan may do better.`);
+  else if (confirm(`End the day of ${vehicle} where it stands? This cannot be undone.`)) send({ event: "breakdown", vehicle }, button, (answer) => `${vehicle} has broken down${shown.showEffects(answer)}. A new plan may do better.`);
 });
 onSubmit("sign-in", ({ token }) => sessionStorage.setItem("token", (view.token = token.replace(/[^!-~]/g, "?"))));
 byId("make-plan").onclick = ({ target }) => send({ event: "plan" }, target, ({ search, front }) => {

@@ -29,6 +29,18 @@ function drawStop(box, stop) {
   if (stop.Notes) add(box, "p", { class: "notes" }, stop.Notes);
 }
 
+// A driver may have loaded already, so a change to the list stays on the page until it is seen.
+function drawChanges(loading) {
+  const store = `load ${here}`;
+  const [now, seen] = [loading?.goods ?? [], JSON.parse(localStorage.getItem(store) ?? "null")];
+  const changes = loading && seen?.length ? [["Load too", now, seen], ["Leave behind", seen, now]].map(([text, some, others]) => [text, some.filter((own) => !others.includes(own))]).filter(([, some]) => some.length) : [];
+  const confirmed = () => (localStorage.setItem(store, JSON.stringify(now)), (byId("reloaded").hidden = true));
+  byId("reloaded").hidden = false;
+  byId("reloaded").firstChild.textContent = `Your load has changed. ${changes.map(([text, some]) => `${text}: ${some.join("; ")}.`).join(" ")}`;
+  byId("seen").onclick = confirmed;
+  if (!changes.length) confirmed();
+}
+
 function draw() {
   const [stops, waiting] = [remaining(), taps().length];
   say("kept", waiting ? `${waiting} ${waiting > 1 ? "taps wait" : "tap waits"} on this phone, to be sent when there is a signal. Keep this page open.` : "");
@@ -39,6 +51,7 @@ function draw() {
   for (const id of ["load", "next", "later"]) byId(id).replaceChildren();
   const loading = start ?? (next?.there && next.goods.length ? next : null);
   byId("load").hidden = !loading?.goods.length;
+  drawChanges(loading);
   if (loading) {
     add(byId("load"), "h2", {}, `At ${loading.id}: ${loading["What to do"]}`);
     const list = add(byId("load"), "ul");
@@ -71,6 +84,7 @@ function draw() {
 let tappedAt = -Infinity;
 function tap(event, { id, ticket }) {
   if (performance.now() - tappedAt < 700) return;
+  if (event === "failed" && !confirm(`Give ${id} up? Only your dispatcher can open it again.`)) return;
   tappedAt = event === "arrived" ? -Infinity : performance.now();
   const now = day.now + Math.max(0, Date.now() - seenAt) / 60000;
   localStorage.setItem(STORE, JSON.stringify([...taps(), { event, id, ticket, now, event_id: newId() }]));
