@@ -19,7 +19,7 @@ from .._kernels.search.vectors import check, flip_and_swap
 from .._model.day.instance import Instance
 from .._model.eras.era import Era
 from .encoding import vectors_for
-from .greedy import first_plans, ruined
+from .greedy import first_plans, ruined, saved
 from .individual import Individual, made
 from .reasons import reasons_in
 from .seeding import seeded
@@ -68,6 +68,7 @@ def compile_search() -> None:
         vectors = first_plans([], era, 2)[0]
         mutate(made(Individual, vectors), era, 1)
         polished(era, False, vectors)
+        saved(era)
         reasons_in(era, problem_of(era))
         check(era.mandatory, 1, vectors)
         own = problem_of(era).rules.punctuality

@@ -22,15 +22,26 @@ from .._kernels.search.problem import (
     with_deadline,
 )
 from .._kernels.search.ruin import remove_strings
+from .._kernels.search.savings import saved_routes
 from .._model.eras.era import Era
 from .encoding import numbered, vectors_for
 from .levels import best_by_level, kept_levels, spread, spread_levels
-from .prices import can_strand_fewer, copy_of, decoded, draw_seed, price_vectors, serving
+from .prices import (
+    can_strand_fewer,
+    copy_of,
+    decoded,
+    draw_seed,
+    price_vectors,
+    serving,
+    unservable,
+)
 
 #: Templates are carried over for about so many insertions in all, but never fewer than the second.
 MOST_INSERTIONS, FEWEST_TEMPLATES = 8000, 4
 #: With rules, so many at most. Such days are often planned anew at each request.
 RULED_TEMPLATES = 24
+#: From so many customers, the savings give a first plan too.
+SAVINGS = 500
 
 
 def extended(vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool = False) -> Vectors:
@@ -104,13 +115,29 @@ def first_plans(
     if templates:
         plans.add(extended(plans.front()[0], everyone, era, not ruled))
     v, _, p, r, d = vectors_for((), era)
-    for balanced in True, False:
+    if saves := len(era.customers) >= SAVINGS and _can_save(era):
+        plans.add(extended(saved(era), everyone, era))
+    for balanced in (False,) if saves and not problem_of(era).trades else (True, False):
         _, a, order, *_ = plans.add(extended((v, ~everyone, p, r, d), everyone, era, balanced))
     if era.customers and not problem_of(era).summed:
         split_evenly(problem_of(era), empty_plan(problem_of(era), 0), v, order)
         plans.add((v, a, order, r, d))
     plans.add_emptier()
     return plans.front()
+
+
+def _can_save(era: Era) -> bool:
+    rules = problem_of(era).rules
+    return era.objectives[0] == "cost" and not (rules.pairs.present or rules.trips.reloads)
+
+
+def saved(era: Era) -> Vectors:
+    """The savings' routes for the commonest kind of vehicle. The longest get those first."""
+    problem = problem_of(era)
+    vehicles = np.argsort(problem.kind != np.bincount(problem.kind).argmax(), kind="stable")
+    routes = saved_routes(problem, int(vehicles[0]), np.flatnonzero(~unservable(era)))
+    tours = dict(zip(vehicles.tolist(), sorted(routes, key=len, reverse=True), strict=False))
+    return numbered([tours.get(k, []) for k in range(era.vehicles)], era)
 
 
 class _Plans:

@@ -82,7 +82,7 @@ class Screens:
         data = page_data(run, replace(own, chances=chances, arrivals=arrivals), EVENTS)
         self._pause()
         data["reasons"] = list(desk.reasons().items())
-        whole = {"run": data, "offer": offer, "eras": len(state.eras)}
+        whole: Json = {"run": data, "offer": offer, "eras": len(state.eras)}
         whole |= {"retired": sorted(state.fleet.retired), "reporting": list(state.fleet.reported)}
         return whole | {"headings": list(state.spelling.roles)}
 

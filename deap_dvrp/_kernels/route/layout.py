@@ -19,7 +19,7 @@ BLOCK_ROWS = 128
 SAMPLED = 8
 #: Where legs are computed, windows choose the neighbours among so many times as many.
 CANDIDATES = 4
-#: The model's roundings, as in `Straight`.
+#: The model's roundings, as in `Straight`, and the units that a length of 1 has.
 ROUNDINGS = {
     "none": (0.0, 0.0, 1.0),
     "nearest": (1.0, 0.5, 1.0),
@@ -50,8 +50,9 @@ def _straight(times: ByPoints) -> Straight:
         lon, lat = np.radians(x), np.radians(y)
         around, points["z"] = EARTH_RADIUS * np.cos(lat), EARTH_RADIUS * np.sin(lat)
         x, y = around * np.cos(lon), around * np.sin(lon)
-    points["x"], points["y"], points["per_length"] = x, y, ~times.free / times.speed
-    return Straight(points, 2 * EARTH_RADIUS * times.geographic, *ROUNDINGS[times.rounding])
+    scale, offset, units = ROUNDINGS[times.rounding]
+    points["x"], points["y"], points["per_length"] = x, y, ~times.free / (units * times.speed)
+    return Straight(points, 2 * EARTH_RADIUS * times.geographic, scale, offset)
 
 
 def laid_out(times: Matrix, customers: int, apart: Apart | None) -> Travel:

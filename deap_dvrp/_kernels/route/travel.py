@@ -25,13 +25,18 @@ SMALL_SINE = 0.004
 
 
 class Straight(NamedTuple):
-    """How legs are computed. A length is rounded as floor(length * scale + offset) / unit."""
+    """How legs are computed. A length is rounded to floor(length * scale + offset) units."""
 
     points: np.ndarray
     diameter: float = 0.0  # of the globe, if they lie on it
     scale: float = 0.0  # or 0 if they are not rounded
     offset: float = 0.0
-    unit: float = 1.0
+
+
+class Asked(NamedTuple):
+    here: np.ndarray
+    there: np.ndarray
+    times: np.ndarray
 
 
 class Travel(NamedTuple):
@@ -59,7 +64,7 @@ def _computed(straight: Straight, here: int, there: int) -> float:
         else:
             length = straight.diameter * math.asin(min(sine, 1.0))
     if straight.scale:
-        length = np.floor(length * straight.scale + straight.offset) / straight.unit
+        length = np.floor(length * straight.scale + straight.offset)
     return length * b.per_length
 
 
@@ -91,21 +96,22 @@ def expect_visit(travel: Travel, customer: int) -> None:
         expect_leg(travel, customer, travel.neighbours[customer, rank])
 
 
+@helper
+def _fill(travel: Travel, legs: Asked) -> None:
+    for i in range(len(legs.times)):
+        legs.times[i] = travel_time(travel, legs.here[i], legs.there[i])
+
+
 @long_kernel
-def _compute(straight: Straight, here: np.ndarray, there: np.ndarray, times: np.ndarray) -> None:
-    for i in range(len(times)):
-        times[i] = _computed(straight, here[i], there[i])
+def _read(travel: Travel, legs: Asked) -> None:
+    _fill(travel, legs)
 
 
 def times_between(travel: Travel, here: np.ndarray, there: np.ndarray) -> np.ndarray:
     """For nodes that broadcast."""
-    if not travel.computed:
-        return np.asarray(travel.out_of[travel.column[here], travel.column[there]])
-    here, there = (
-        np.array(nodes, np.int64, order="C") for nodes in np.broadcast_arrays(here, there)
-    )
-    times = np.empty(here.shape)
-    _compute(pinned(travel.straight), here.ravel(), there.ravel(), times.ravel())
+    ends = [np.array(nodes, np.int32, order="C") for nodes in np.broadcast_arrays(here, there)]
+    times = np.empty(ends[0].shape)
+    _read(pinned(travel), pinned(Asked(ends[0].ravel(), ends[1].ravel(), times.ravel())))
     return times
 
 
