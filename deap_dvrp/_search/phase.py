@@ -34,4 +34,8 @@ class Phase(NamedTuple):
     deadline: float = math.inf  # a tour whose second measure is beyond it pays for that
     #: Of the vehicles that have served nobody yet, only as many may go out: at first these.
     fleet: tuple[int, ...] | None = None
+    inner: bool = False  # whether legs at a depot count little for its heat
+    #: What a vehicle earns at first for going out, in the unit of the heat. Greedy insertions
+    #: dissolve short tours before they can grow, so a hot plan would have too few.
+    bonus: float = 0.0
     trade: float = 0.0  # a unit of the second measure counts as so much of the first

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._kernels.route.measures import COST, FINISH, LATE, OPENED, OWN, Objective
+from .._kernels.route.travel import times_between
 from .._kernels.search.decode import Price
 from .._kernels.search.guide import lengths_of, probe_for
 from .._kernels.search.moves import Scale
@@ -55,6 +56,14 @@ def units_of(era: Era, vectors: Vectors) -> Units:
     leg = max(priced.leg, problem.rules.travel.spacing, SHORTEST_LEG * late) or 1.0
     units = Units(priced, Scale(leg, leg + problem.stay))
     return _with_own(era, problem, vectors, units) if era.measures else units
+
+
+def inner_leg(era: Era, vectors: Vectors) -> float:
+    """The mean of those between two customers in decoded vectors, or 0."""
+    (v, a, p, r, _), travel = vectors, problem_of(era).rules.travel
+    order = p[a[p]][np.argsort(v[p[a[p]]], kind="stable")]
+    direct = (np.diff(v[order]) == 0) & (~r[order[1:]] if len(r) else True)
+    return float(times_between(travel, order[:-1], order[1:])[direct].sum() / max(direct.sum(), 1))
 
 
 def units_for(plan: Individual, era: Era) -> Units:

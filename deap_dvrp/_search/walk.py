@@ -25,7 +25,7 @@ from .individual import Individual
 from .known import KnownFront
 from .phase import Pair, Phase
 from .prices import can_strand_fewer, copy_of, decoded
-from .scores import STRANDED, Units, score_of, units_of, weight_of
+from .scores import STRANDED, Units, inner_leg, score_of, units_of, weight_of
 
 #: Offspring per generation, and so the most workers that can be kept busy.
 WALKERS = 4
@@ -39,6 +39,10 @@ STIFFNESS, DRIFT = 0.02, 2e-4
 FIRST_LATE_PRICE = 0.3
 #: While no known plan has enough on time, that price rises at this rate over the whole budget.
 LATE_RISE = 1e8
+#: A far depot makes no move dearer, so the mean leg may be held to so many between customers.
+INNER_LEGS = 1.6
+#: The bonus for a vehicle is gone after this share of a phase.
+BONUS_LASTS = 0.7
 #: A sweep is handed its targets in at most so many steps.
 TARGETS = 256
 #: The moves that make a random neighbour, and how many steps it takes at most.
@@ -122,7 +126,7 @@ def carry_out(
             origin = origin or (vectors, prize)
             vectors, prize = copy_of(origin[0]), origin[1]
         count = max(1, round(steps * job.effort * (stop - start) / (end - begin)))
-        part = _part_of(phase, (start - first) / (last - first), (stop - first) / (last - first))
+        part = phase_during(phase, (start, stop))
         prize = _anneal(era, plan, archive, job.front, part, count, prize, vectors)
     finds, late = _finds(problem, plan, archive, vectors), float(plan.state["late_price"][0])
     if job.samples:
@@ -156,15 +160,18 @@ def annealed(era: Era, vectors: Vectors, phase: Phase, steps: int, seed: int) ->
     _anneal(era, empty_plan(problem, seed), no_archive(problem), None, phase, steps, 0.0, vectors)
 
 
-def _part_of(phase: Phase, begin: float, end: float) -> Phase:
+def phase_during(phase: Phase, part: Pair) -> Phase:
+    """The part of it that lies between these shares of the budget."""
+    begin, end = ((share - phase.during[0]) / (phase.during[1] - phase.during[0]) for share in part)
+
     def falling(first: float, last: float) -> Pair:
         return first * (last / first) ** begin, first * (last / first) ** end
 
     home, away = phase.levels[0], phase.levels[1] - phase.levels[0]
     levels = home + away * begin, home + away * end
-    return phase._replace(
-        levels=levels, heat=falling(*phase.heat), softness=falling(*phase.softness)
-    )
+    heat, softness = falling(*phase.heat), falling(*phase.softness)
+    bonus = phase.bonus * max(0.0, 1 - (begin + end) / 2 / BONUS_LASTS)
+    return phase._replace(levels=levels, heat=heat, softness=softness, bonus=bonus)
 
 
 def _anneal(
@@ -188,9 +195,11 @@ def _anneal(
     plan.state["capped"], plan.state["most_opened"] = capped, len(phase.fleet or ())
     strands = strands or capped
     (leg, stop), levels = scale, np.array([round(phase.levels[0])])
-    heat = Falling(phase.heat[0] * leg, phase.heat[1] * leg)
+    degree = min(leg, (phase.inner and INNER_LEGS * inner_leg(era, vectors)) or leg)
+    heat = Falling(phase.heat[0] * degree, phase.heat[1] * degree)
     softness = Falling(phase.softness[0] * stop, phase.softness[1] * stop)
     score, drift = score_of(era, phase, units), 0.0
+    score = score._replace(opened=score.opened - phase.bonus * degree)
     if phase.prize:
         plan.state["prize"] = min(phase.prize * leg, score.stranded / 100)
         if strands and phase.aim == "driving":

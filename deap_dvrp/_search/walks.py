@@ -24,6 +24,7 @@ from .levels import best_by_level, level_count, non_dominated
 from .pareto import undominated, weighted
 from .phase import Pair
 from .prices import draw_seed, follows_model, least_faulty, price_now, prices_of, vectors_of
+from .regions import has_regions, in_regions
 from .schedules.cheapest import Scheduler, beside_cheapest
 from .schedules.fleets import with_fleets
 from .schedules.restarts import restarted
@@ -179,7 +180,12 @@ def mutate(individual: Individual, era: Era, steps: int) -> None:
         take_vectors(individual, wandered(individual, era, steps))
         return
     work = partial(carry_out, era, steps)
-    end, finds, memory = batch.compute(work, _order, individual, (carry_out, era, steps))
+    if task.job and has_regions(era, task.job, steps):
+        end = in_regions(era, steps, task.job, vectors_of(individual), batch.map)
+        finds, memory = list[Vectors](), task.job.memory
+    else:
+        order = partial(_order, era, steps)
+        end, finds, memory = batch.compute(work, order, individual, (carry_out, era, steps))
     take_vectors(individual, end)
     individual._task = Task(task.walks)
     task.walks.report(task.walk, individual, memory)
@@ -204,6 +210,6 @@ def through_mutation(finds: list[Individual], toolbox: base.Toolbox) -> list[Ind
     return offspring
 
 
-def _order(individual: Individual) -> tuple[Job, Vectors] | None:
+def _order(era: Era, steps: int, individual: Individual) -> tuple[Job, Vectors] | None:
     job = _job(individual)
-    return None if job is None else (job, vectors_of(individual))
+    return None if job is None or has_regions(era, job, steps) else (job, vectors_of(individual))

@@ -12,6 +12,8 @@ import deap_dvrp as dvrp
 from deap_dvrp._kernels.runtime import pointer
 from deap_dvrp._kernels.search import polish
 from deap_dvrp._kernels.search.anneal import Cooling
+from deap_dvrp._model.travel import travel
+from deap_dvrp._search import greedy, regions
 from deap_dvrp._search.schedules import rounds
 
 from ..hauled import assert_keeps_the_rules, goods_day
@@ -73,6 +75,8 @@ def plan_every_kind_of_day():
     goods = dvrp.generate_instance(25, dynamic=0, demand=9, deliveries=1, same_depot=True, seed=1)
     van = dvrp.Vehicle(count=3, capacity=30, reload="depot")
     dvrp.solve(goods, [van], objectives="cost", **quick)
+    greedy.SAVINGS = travel.FEW_ROWS = regions.FEWEST = regions.FEW_TOURS = 1
+    dvrp.solve(goods, 6, capacity=40, shift_end=900, objectives="cost", **quick)
 
 
 def test_no_kernel_leaves_its_arrays():

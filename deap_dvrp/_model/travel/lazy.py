@@ -121,13 +121,6 @@ def spread_out(table: np.ndarray, nodes: np.ndarray) -> Table:
     return np.asarray(own)
 
 
-def among(matrix: Matrix, rows: np.ndarray) -> Matrix:
-    """It stays lazy only if it is large."""
-    if isinstance(matrix, np.ndarray):
-        return np.asarray(matrix[np.ix_(rows, rows)])
-    return matrix.among(rows) if len(rows) > FEW_ROWS else np.asarray(matrix.among(rows))
-
-
 def longest_legs(matrix: Matrix) -> tuple[np.ndarray, bool]:
     """At least the largest finite entry of each row, and whether any is infinite."""
     if isinstance(matrix, ByPoints):

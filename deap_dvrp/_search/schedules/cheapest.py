@@ -12,11 +12,14 @@ from collections.abc import Callable
 
 from ..._kernels.search.moves import Moves
 from ..._kernels.search.problem import problem_of
+from ..._model.eras.era import Era
+from ..individual import Individual
 from ..levels import level_count
 from ..phase import Phase
 from ..prices import price_now
+from ..regions import FEWEST
 from ..walk import Walk
-from .fewer import saves_a_vehicle, with_fewer_vehicles
+from .fewer import saves_a_vehicle, vehicles_of, with_fewer_vehicles
 from .filling import filling_phase
 from .situation import Situation
 
@@ -38,6 +41,8 @@ MOVES = Moves(
     passing=0.5,
     bid=0.7,
 )
+#: In a very large era, a random tour is hardly ever near.
+LARGE_MOVES = MOVES._replace(nearby=6, depots=0, stride=8, exchange_first=0.2)
 #: With reloads, a tour has several short trips, and those that a ruin has touched have the room.
 #: With pairs a ruin removes twice as many stops, and an exchange seldom fits.
 TRIP_MOVES = MOVES._replace(
@@ -57,8 +62,8 @@ OWN_MOVES = MOVES._replace(
     strings=3, length=10, nearby=5, depots=3, exchange_first=0.02, exchange_after=0.9, sorted=0.8
 )
 #: Walks begin and end this many times as hot: with pairs, which few moves keep valid, and with
-#: reloads, whose legs through the depot lengthen the mean.
-PAIR_HEAT, TRIP_HEAT = (2.2, 5.0), (0.6, 0.6)
+#: reloads, whose legs through the depot lengthen the mean. A very large era is far from settled.
+PAIR_HEAT, TRIP_HEAT, LARGE_HEAT = (2.2, 5.0), (0.6, 0.6), (1.3, 0.6)
 #: A walk of one step per customer starts at the first temperature, and longer ones start hotter, up
 #: to the second. All end at the third.
 QUICK_HEAT, HOTTEST, COLDEST = 0.06, 1.0, 0.04
@@ -69,7 +74,9 @@ SHARE, SHARE_ELSEWHERE = 0.35, 0.05
 #: While someone is stranded, a walk that only fills the plan has the first share of the steps until
 #: so much of the budget is spent, and then the second. It lasts at least the last.
 RESCUE_SHARES, RESCUE_UNTIL, SHORTEST_RESCUE = (0.75, 0.25), 0.3, 0.1
-
+#: A vehicle first earns the first share of the heat for each stop of a mean tour, up to the second
+#: number of stops. Short tours need none.
+BONUS, BONUS_STOPS = 0.4, (8, 30)
 Scheduler = Callable[[list[Walk], Situation], list[Walk]]
 
 
@@ -126,11 +133,24 @@ def _walk(now: Situation, share: float) -> Walk:
         moves, factors = TRIP_MOVES, TRIP_HEAT
     elif now.era.measures and not problem_of(now.era).guide.exact:
         moves = OWN_MOVES
+    elif len(now.era.customers) >= FEWEST:
+        moves, factors = LARGE_MOVES, LARGE_HEAT
     if now.era.crews:  # Limits and breaks leave room mostly where the ruin has made it.
         moves = moves._replace(ruined=True, nearby=8, strings=max(moves.strings, 5))
     hot, cold = map(operator.mul, factors, heat_for(max(steps / walks, 0.1)))
+    start = now.starts[_home(now)]
     phase = Phase(during, (0, 0), (hot, min(cold, hot)), (1.0, 1.0), moves, prize=math.inf)
-    return Walk(now.starts[_home(now)], (phase,))
+    if moves in (MOVES, LARGE_MOVES):
+        phase = phase._replace(inner=True, bonus=_bonus(start, now.era) * hot)
+    return Walk(start, (phase,))
+
+
+def _bonus(plan: Individual, era: Era) -> float:
+    """A further tour leaves the others more choice of when to be where."""
+    if not problem_of(era).rules.windows.waits:
+        return 0.0
+    stops, (few, many) = plan.a.sum() / max(len(vehicles_of(plan, era)), 1), BONUS_STOPS
+    return BONUS * (min(max(float(stops), few), many) - few)
 
 
 def _rescue(now: Situation, share: float) -> Walk:
