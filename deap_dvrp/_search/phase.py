@@ -38,4 +38,5 @@ class Phase(NamedTuple):
     #: What a vehicle earns at first for going out, in the unit of the heat. Greedy insertions
     #: dissolve short tours before they can grow, so a hot plan would have too few.
     bonus: float = 0.0
+    pressing: bool = False  # whether it looks only at the customers who cannot wait
     trade: float = 0.0  # a unit of the second measure counts as so much of the first

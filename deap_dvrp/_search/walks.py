@@ -23,6 +23,7 @@ from .known import known_front
 from .levels import best_by_level, level_count, non_dominated
 from .pareto import undominated, weighted
 from .phase import Pair
+from .pressing import filled_with_pressing
 from .prices import draw_seed, follows_model, least_faulty, price_now, prices_of, vectors_of
 from .regions import has_regions, in_regions
 from .schedules.cheapest import Scheduler, beside_cheapest
@@ -179,17 +180,24 @@ def mutate(individual: Individual, era: Era, steps: int) -> None:
     if task is None or task.walk is None:
         take_vectors(individual, wandered(individual, era, steps))
         return
-    work = partial(carry_out, era, steps)
     if task.job and has_regions(era, task.job, steps):
         end = in_regions(era, steps, task.job, vectors_of(individual), batch.map)
         finds, memory = list[Vectors](), task.job.memory
     else:
-        order = partial(_order, era, steps)
+        work, order = partial(_carry_out, era, steps), partial(_order, era, steps)
         end, finds, memory = batch.compute(work, order, individual, (carry_out, era, steps))
     take_vectors(individual, end)
     individual._task = Task(task.walks)
     task.walks.report(task.walk, individual, memory)
     batch.offer([individual._with(vectors, {}) for vectors in finds])
+
+
+def _carry_out(
+    era: Era, steps: int, order: tuple[Job, Vectors]
+) -> tuple[Vectors, list[Vectors], Memory]:
+    if order[0].phases[0].pressing:
+        return filled_with_pressing(era, steps, *order), [], order[0].memory
+    return carry_out(era, steps, order)
 
 
 def through_mutation(finds: list[Individual], toolbox: base.Toolbox) -> list[Individual]:

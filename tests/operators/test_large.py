@@ -9,8 +9,9 @@ from deap import tools
 
 import deap_dvrp as dvrp
 from deap_dvrp import operators
+from deap_dvrp._model.day.instance import travel_of
 from deap_dvrp._search import walk
-from deap_dvrp._search.schedules import rounds
+from deap_dvrp._search.schedules import fullest, rounds
 
 from ..naive import assert_drivable, brute_force_front, drive, random_instance, tours_of
 
@@ -196,3 +197,26 @@ def test_nearby_search_untangles_a_circle():
     era = dvrp.Era.first(dvrp.Instance.from_coordinates(np.c_[np.cos(angles), np.sin(angles)]))
     (plan,) = operators.ls_nearby(operators.init_individual(era=era), era=era)
     assert finishes(plan, era) == pytest.approx([60 * np.sin(np.pi / 30)])
+
+
+def test_those_who_cannot_wait_get_the_time_of_their_windows(monkeypatch):
+    chance, n = np.random.default_rng(1), 240
+    opens = chance.uniform(0, 300, n // 2)
+    windows = {
+        "window_starts": [0, *opens, *[0] * (n // 2)],
+        "mandatory": np.arange(n + 1) > n // 2,
+    }
+    windows["window_ends"] = [None, *opens + 100, *[None] * (n // 2)]
+    day = dvrp.Instance.from_coordinates(chance.uniform(0, 200, (n + 1, 2)), **windows)
+
+    def fullest_of(day):
+        return min(first_front(day, 3, evaluations=90_000), key=lambda plan: plan.missed)
+
+    plan = fullest_of(day)
+    timed = {"window_starts": [0, *opens], "window_ends": [None, *opens + 100]}
+    alone = dvrp.Instance.from_coordinates(
+        travel_of(day).points[: n // 2 + 1], mandatory=[False] * (n // 2 + 1), **timed
+    )
+    assert plan.missed <= fullest_of(alone).missed + 3
+    monkeypatch.setattr(fullest, "has_pressing", lambda era: False)
+    assert plan.missed < fullest_of(day).missed

@@ -9,6 +9,7 @@ from ..._model.eras.era import Era
 from ..phase import Pair
 from ..walk import WALKERS, Walk, default_steps
 from .filling import fillers, filling_phase
+from .fullest import FULLEST_SHARE, fullest_walk, shortens_the_fullest
 from .situation import Situation
 from .sweeps import Round, walks_of
 
@@ -72,7 +73,8 @@ class Rounds:
         rest = max(rest * (rest >= LEAST_SHARE), STEERED_SHARE * now.steered)
         self.end = 1 - rest  # from here on, restarts take over
         self._to_come = _rounds_for(generations * self.end, steps * self.end, now)
-        self._rescues = self._to_come[0].annealing > 0  # A small budget cannot wait.
+        self._rescues = self._long = self._to_come[0].annealing > 0  # A small budget cannot wait.
+        self._fullest: Walk | None = None
 
     def is_over(self, span: Pair) -> bool:
         return self.end < 1 and (span[0] + span[1]) / 2 > self.end
@@ -89,10 +91,15 @@ class Rounds:
         sweeping = [walk for walk in walks if not walk.fills] or self._next_round(now)
         if not (count := fillers(now)):
             return sweeping
-        if not filling:
-            end = FILLED * self.end if now.span[1] < FILLED * self.end else self.end
-            filling = [_filler(now, end, count / WALKERS)]
-        filling[0].weight = len(sweeping) * count / (WALKERS - count)
+        end, share = self.end, count / WALKERS
+        if self._long and shortens_the_fullest(now):
+            share = FULLEST_SHARE
+            if not filling:
+                self._fullest = fullest_walk(self._fullest, now, end)
+                filling = [self._fullest]
+        elif not filling:
+            filling = [_filler(now, FILLED * end if now.span[1] < FILLED * end else end, share)]
+        filling[0].weight = len(sweeping) * share / (1 - share)
         return filling + sweeping
 
     def _next_round(self, now: Situation) -> list[Walk]:
