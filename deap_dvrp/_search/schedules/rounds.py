@@ -16,7 +16,7 @@ from .sweeps import Round, walks_of
 #: From so many customers, an era is searched in rounds.
 LARGE = 200
 #: A walk starts no hotter than this for each step that it has per customer.
-HEAT_PER_STEP = 0.07
+HEAT_PER_STEP = 0.2
 #: There are 2, 4 or 8 walks. From so many steps per customer in all, their number doubles.
 MORE_WALKS = (400, 3000)
 #: Several rounds need so many generations, and so many steps per customer.
