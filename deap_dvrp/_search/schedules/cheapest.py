@@ -44,7 +44,8 @@ MOVES = Moves(
 #: In a very large era, a random tour is hardly ever near.
 LARGE_MOVES = MOVES._replace(nearby=6, depots=0, stride=8, exchange_first=0.2)
 #: With reloads, a tour has several short trips, and those that a ruin has touched have the room.
-#: With pairs a ruin removes twice as many stops, and an exchange seldom fits.
+#: With pairs a ruin removes twice as many stops, and an exchange seldom fits. The room is mostly
+#: in the tours that it has touched.
 TRIP_MOVES = MOVES._replace(
     strings=6,
     length=5,
@@ -56,14 +57,16 @@ TRIP_MOVES = MOVES._replace(
     exchange_first=0.2,
     exchange_after=0.3,
 )
-PAIR_MOVES = MOVES._replace(strings=3, length=4, nearby=10, exchange_after=0.1, dissolve=0.03)
+PAIR_MOVES = MOVES._replace(
+    length=3, same_tour=0.5, nearby=4, ruined=True, exchange_after=0.1, dissolve=0.03
+)
 #: A user's measure that is no sum of legs is dear to ask, and gains most from long strings.
 OWN_MOVES = MOVES._replace(
     strings=3, length=10, nearby=5, depots=3, exchange_first=0.02, exchange_after=0.9, sorted=0.8
 )
 #: Walks begin and end this many times as hot: with pairs, which few moves keep valid, and with
 #: reloads, whose legs through the depot lengthen the mean. A very large era is far from settled.
-PAIR_HEAT, TRIP_HEAT, LARGE_HEAT = (2.2, 5.0), (0.6, 0.6), (1.3, 0.6)
+PAIR_HEAT, TRIP_HEAT, LARGE_HEAT = (1.3, 3.5), (0.6, 0.6), (1.3, 0.6)
 #: A walk of one step per customer starts at the first temperature, and longer ones start hotter, up
 #: to the second. All end at the third.
 QUICK_HEAT, HOTTEST, COLDEST = 0.06, 1.0, 0.04

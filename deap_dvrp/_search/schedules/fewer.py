@@ -28,7 +28,7 @@ MOVES = RESCUE_MOVES._replace(large=0.02, sorted=0.6, nearby=15, length=3, newco
 DEAR = 3.0
 #: The walk has the first share of the steps while it lacks at most so many orders, and else the
 #: second. It ends when so much of the budget is spent.
-CLOSE, SAVING_SHARES, SAVING_UNTIL = 2, (0.9, 0.2), 0.5
+CLOSE, SAVING_SHARES, SAVING_UNTIL = 2, (0.8, 0.1), 0.5
 #: It starts anew with another vehicle after this share of the budget.
 ATTEMPT = 0.25
 #: The rest of the plan must stay tight, so the walk is cool, and the stranded soon get dear.
