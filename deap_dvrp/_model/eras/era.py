@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from itertools import filterfalse
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -126,10 +126,7 @@ class Era:
     time: float
     customers: tuple[str, ...]
     mandatory: np.ndarray
-    if TYPE_CHECKING:
-        travel: np.ndarray
-    else:
-        travel: np.ndarray = Written()
+    travel: np.ndarray
     request: np.ndarray
     service: np.ndarray
     ready: np.ndarray
@@ -253,6 +250,9 @@ class Era:
 
     def __repr__(self) -> str:
         return f"<Era at {self.time:g}: {len(self.customers)} customers, {self.vehicles} vehicles>"
+
+
+Era.travel = Written()  # type: ignore[assignment]
 
 
 def changed(era: Era, **fields: Any) -> Era:

@@ -33,14 +33,14 @@ class Written:
     def __set__(self, era: Any, given: np.ndarray | Unwritten) -> None:
         vars(era)["_given"] = given
 
-    def __get__(self, era: Any, kind: Any = None) -> np.ndarray:
+    def __get__(self, era: Any, kind: Any = None) -> Any:
         if era is None:
-            raise AttributeError("travel has no default")
+            return self
         if not isinstance(given := vars(era)["_given"], Unwritten):
-            return given  # type: ignore[no-any-return]
+            return given
         if "_written" not in vars(era):
             vars(era)["_written"] = np.asarray(given.times.among(np.arange(given.nodes)))
-        return vars(era)["_written"]  # type: ignore[no-any-return]
+        return vars(era)["_written"]
 
 
 def given_in(era: Any) -> np.ndarray | Unwritten:
