@@ -7,6 +7,7 @@ import math
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 from operator import attrgetter
 from time import perf_counter
@@ -242,8 +243,10 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
         out = holds_for(fleet, vehicle, tour, state.now, until) if fleet.expecting else {}
         gathers = by_cost(fleet.objectives) and not any(fleet.functions)
         if fleet.expecting and gathers and fleet.instance.has_deliveries:
-            free_until = plan.makespan if wait and plan.expected is None else 0.0
-            out, orders = trip_holds(fleet, vehicle, tour, state.now, offer.held_back, free_until)
+            trips = partial(trip_holds, fleet, vehicle, tour, state.now, offer.held_back)
+            out, orders = trips(plan.makespan if wait and plan.expected is None else 0.0)
+            if plan.expected is not None and not orders:  # This wait needs no era at its end.
+                out = trips(plan.makespan)[0]
             held_back |= orders
         if (fleet.margins or fleet.traffic) and leaves_late(fleet.vehicles[vehicle]):
             out = leaving(plan, vehicle) | out
