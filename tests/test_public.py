@@ -53,7 +53,7 @@ MEMBERS = {
     "moved optional plan ready seconds time",
     dvrp.Front: "number objectives plans time",
     dvrp.Individual: "a d from_tours p r routes tours v",
-    dvrp.Instance: "account capacity depots details fleet in_metres kinds has_deliveries has_goods "
+    dvrp.Instance: "account capacity depots details fleet in_metres kinds has_deliveries has_goods has_pairs "
     "has_windows with_traffic "
     "customers day_start depot end_depot from_coordinates "
     "from_graph from_matrix leg_times place places street_path",

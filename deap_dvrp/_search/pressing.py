@@ -29,7 +29,7 @@ def pressing_in(era: Era) -> np.ndarray:
 def has_pressing(era: Era) -> bool:
     """A pair's stops could not be taken apart, and a user's function may need all of them."""
     share = len(pressing_in(era)) / len(era.customers)
-    return LEAST_SHARE <= share <= 1 - LEAST_SHARE and era.orders.all() and not era.so_far
+    return LEAST_SHARE <= share <= 1 - LEAST_SHARE and bool(era.orders.all()) and not era.so_far
 
 
 def filled_with_pressing(era: Era, steps: int, job: Job, vectors: Vectors) -> Vectors:

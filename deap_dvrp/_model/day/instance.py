@@ -211,6 +211,7 @@ class Instance:
 
     @cached_property
     def has_pairs(self) -> bool:
+        """Whether any customer gets the goods of another."""
         return any(p.pickup_id for p in self.customers)
 
     @cached_property
