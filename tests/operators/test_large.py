@@ -220,3 +220,11 @@ def test_those_who_cannot_wait_get_the_time_of_their_windows(monkeypatch):
     assert plan.missed <= fullest_of(alone).missed + 3
     monkeypatch.setattr(fullest, "has_pressing", lambda era: False)
     assert plan.missed < fullest_of(day).missed
+
+
+def test_those_who_cannot_wait_may_be_worth_less_than_what_is_missed():
+    points = np.random.default_rng(2).uniform(0, 100, (201, 2))
+    rules = {"window_ends": [None, *[150] * 30, *[None] * 170], "demands": [0] + [1] * 200}
+    day = dvrp.Instance.from_coordinates(points, mandatory=[False] * 201, **rules)
+    front = first_front(day, 2, capacity=20, evaluations=90_000)
+    assert min(plan.missed for plan in front) == 160

@@ -47,7 +47,7 @@ def fullest_walk(last: Walk | None, now: Situation, end: float) -> Walk:
         prize=PRIZES[part], driving_share=DRIVING_SHARE, aim="driving" if part < 2 else "first"
     )
     if part == 0:
-        phase = phase._replace(pressing=True, moves=filling.MOVES)
+        phase = phase._replace(levels=(0, 0), pressing=True, moves=filling.MOVES)
     elif part == len(ENDS) - 1:
         phase = phase._replace(moves=HOLDING)
     elif last and (last.phases[0].pressing or part == 2):
