@@ -53,8 +53,8 @@ MEMBERS = {
     "moved optional plan ready seconds time",
     dvrp.Front: "number objectives plans time",
     dvrp.Individual: "a d from_tours p r routes tours v",
-    dvrp.Instance: "account capacity depots details fleet in_metres kinds has_deliveries has_goods has_pairs "
-    "has_windows with_traffic "
+    dvrp.Instance: "account capacity depots details fleet in_metres kinds has_deliveries has_goods "
+    "has_pairs has_windows with_traffic "
     "customers day_start depot end_depot from_coordinates "
     "from_graph from_matrix leg_times place places street_path",
     dvrp.LoopSettings: "crossover evaluations generation_cost generation_share mu polish seconds",
