@@ -16,6 +16,7 @@ from .._model.eras.part import part_of
 from .encoding import numbered
 from .prices import decoded, serving
 from .regions import within
+from .routes import in_order
 from .walk import Job, annealed, phase_during
 
 #: It pays if at least this share of the customers is pressing, and as many are not.
@@ -40,10 +41,11 @@ def filled_with_pressing(era: Era, steps: int, job: Job, vectors: Vectors) -> Ve
 
     problem, pressing, fleet = problem_of(era), pressing_in(era), np.arange(era.vehicles)
     part, chance = room_for(problem, part_with_pressing), np.random.default_rng(job.seed)
-    v, a, p, r, _ = own = decoded(within(decoded(vectors, era), pressing, fleet), part, False)
+    _, a, _, r, _ = own = decoded(within(decoded(vectors, era), pressing, fleet), part, False)
     annealed(part, own, phase_during(job.phases[0], job.part), round(steps * job.effort), job.seed)
     stops = pressing + len(era.customers) * (r if len(r) else 0)
-    plan = numbered([stops[p[(a & (v == k))[p]]].tolist() for k in fleet], era)
+    order, tours = in_order(own, part)
+    plan = numbered([stops[order[tour]].tolist() for tour in tours], era)
     plan = decoded(serving(plan, np.isin(np.arange(len(era.customers)), pressing[a])), era, False)
     rest = chance.permutation(np.flatnonzero(~plan[1]))
     rest = rest[np.argsort(~era.mandatory[rest], kind="stable")]

@@ -19,6 +19,7 @@ from .._model.eras.era import Era
 from .._model.eras.part import part_of
 from .phase import Phase
 from .prices import decoded, serving
+from .routes import in_order
 from .walk import Job, annealed, phase_during
 
 #: There are at least two regions, and one has at most so many customers unless it has few tours.
@@ -79,9 +80,7 @@ def _annealed(era: Era, phase: Phase, share: float, order: tuple) -> Vectors:
 
 def regions_of(era: Era, vectors: Vectors, chance: np.random.Generator) -> list[Region]:
     """The customers and the rising vehicles of each, for decoded vectors."""
-    problem, (v, a, p, *_) = problem_of(era), vectors
-    served = p[a[p]]
-    served = served[np.argsort(v[served], kind="stable")]
+    problem, (v, a, *_), served = problem_of(era), vectors, in_order(vectors, era)[0]
     used, firsts, sizes = np.unique(v[served], return_index=True, return_counts=True)
     stops = served[firsts + (sizes * chance.uniform(0.25, 0.75, len(used))).astype(int)]
     groups = _halves(era, np.arange(len(used)), stops, sizes, chance, True)

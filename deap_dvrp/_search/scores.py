@@ -59,10 +59,9 @@ def units_of(era: Era, vectors: Vectors) -> Units:
 
 
 def inner_leg(era: Era, vectors: Vectors) -> float:
-    """The mean of those between two customers in decoded vectors, or 0."""
-    (v, a, p, r, _), travel = vectors, problem_of(era).rules.travel
-    order = p[a[p]][np.argsort(v[p[a[p]]], kind="stable")]
-    direct = (np.diff(v[order]) == 0) & (~r[order[1:]] if len(r) else True)
+    """The mean of those between two customers in decoded vectors without reloads, or 0."""
+    order, travel = in_order(vectors, era)[0], problem_of(era).rules.travel
+    direct = np.diff(vectors[0][order]) == 0
     return float(times_between(travel, order[:-1], order[1:])[direct].sum() / max(direct.sum(), 1))
 
 
