@@ -103,3 +103,10 @@ def test_a_day_at_few_places_is_the_same_day(tmp_path, monkeypatch):
     expected = played()
     without_matrices(monkeypatch)
     assert played() == expected
+
+
+def test_a_matrix_from_python_keeps_its_limit(monkeypatch):
+    monkeypatch.setattr(lazy, "MOST_TABULATED", 3)
+    assert len(dvrp.Instance.from_matrix(np.ones((5, 5))).places) == 5
+    with pytest.raises(dvrp.InputError, match="6 places; with a matrix.*the limit is 3 customers"):
+        dvrp.Instance.from_matrix(np.ones((6, 6)))

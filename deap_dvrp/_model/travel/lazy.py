@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,6 +27,15 @@ def check_tabulated(places: int, what: str = "with a matrix, roads or a routing 
         )
 
 
+def written_out(read: Callable[..., np.ndarray], rows: np.ndarray) -> np.ndarray:
+    """The square matrix among these rows. `read` takes origins and destinations that broadcast."""
+    matrix = np.empty((len(rows), len(rows)))
+    for first in range(0, len(rows), BLOCK_ROWS):
+        block = slice(first, first + BLOCK_ROWS)
+        matrix[block] = read(rows[block, None], rows[None, :])
+    return matrix
+
+
 class Lazy(ABC):
     """Like an array, it takes two indices that broadcast."""
 
@@ -40,11 +50,7 @@ class Lazy(ABC):
         """Rows with the same key are equal, and so are their columns."""
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
-        matrix, every = np.empty((len(self),) * 2, dtype), np.arange(len(self))
-        for first in range(0, len(self), BLOCK_ROWS):
-            rows = every[first : first + BLOCK_ROWS]
-            matrix[first : first + BLOCK_ROWS] = self[rows[:, None], every]
-        return matrix
+        return np.asarray(written_out(lambda *at: self[at], np.arange(len(self))), dtype)
 
 
 @dataclass(frozen=True, eq=False)

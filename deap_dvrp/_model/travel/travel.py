@@ -5,6 +5,7 @@ from __future__ import annotations
 import weakref
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from ..._base.errors import LARGEST_NUMBER, InputError, PlaceError, listing, one_of, positive
 from ..._base.storage import Json, pack, unpack
 from .geometry import ROUNDINGS, as_points, distances, numbers
-from .lazy import BLOCK_ROWS, FEW_ROWS, ByNodes, ByPoints, Table, check_tabulated, longest_legs
+from .lazy import FEW_ROWS, ByNodes, ByPoints, Table, check_tabulated, longest_legs, written_out
 from .network import Network
 from .traffic import Period, Traffic, traffic_of
 
@@ -88,7 +89,8 @@ class Travel:
     def tabulated(
         cls, matrix: object, points: np.ndarray | None = None, geographic: bool = False
     ) -> Travel:
-        return cls(points, geographic, matrix=matrix_of(matrix))
+        check_tabulated(len(times := matrix_of(matrix)))
+        return cls(points, geographic, matrix=times)
 
     @classmethod
     def on_streets(
@@ -128,16 +130,13 @@ class Travel:
         """The least time by way of other places."""
         from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
-        graph = csgraph_from_dense(self.among(np.arange(len(self)), table), null_value=np.inf)
+        matrix = np.asarray(self.tables[table] if table else self.matrix)
+        graph = csgraph_from_dense(matrix, null_value=np.inf)
         return float(dijkstra(graph, indices=origin)[destination])
 
     def among(self, places: np.ndarray, table: str = "") -> np.ndarray:
         """The square matrix of travel times among some places."""
-        matrix = np.empty((len(places), len(places)))
-        for first in range(0, len(places), BLOCK_ROWS):
-            block = slice(first, first + BLOCK_ROWS)
-            matrix[block] = self.times(places[block, None], places[None, :], table)
-        return matrix
+        return written_out(partial(self.times, table=table), places)
 
     def lazily_among(self, places: np.ndarray) -> ByPoints | ByNodes | None:
         """The same without an array, if they are many and none is needed."""
@@ -151,8 +150,7 @@ class Travel:
 
     def distinct(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Some of them that stand for all in every table, and the index of each among these."""
-        tables = self.matrix, *self.tables.values()
-        shared = all(isinstance(table, ByNodes) for table in tables)
+        shared = all(isinstance(table, ByNodes) for table in self.tables.values())
         keys = self.matrix.nodes[places] if shared and isinstance(self.matrix, ByNodes) else places
         _, first, index = np.unique(keys, return_index=True, return_inverse=True)
         return places[first], index
