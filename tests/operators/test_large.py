@@ -10,7 +10,7 @@ from deap import tools
 import deap_dvrp as dvrp
 from deap_dvrp import operators
 from deap_dvrp._model.day.instance import travel_of
-from deap_dvrp._search import walk
+from deap_dvrp._search import pressing, walk
 from deap_dvrp._search.schedules import fullest, rounds
 
 from ..naive import assert_drivable, brute_force_front, drive, random_instance, tours_of
@@ -225,6 +225,23 @@ def test_those_who_cannot_wait_get_the_time_of_their_windows(monkeypatch):
 def test_those_who_cannot_wait_may_be_worth_less_than_what_is_missed():
     points = np.random.default_rng(2).uniform(0, 100, (201, 2))
     rules = {"window_ends": [None, *[150] * 30, *[None] * 170], "demands": [0] + [1] * 200}
+    day = dvrp.Instance.from_coordinates(points, mandatory=[False] * 201, **rules)
+    front = first_front(day, 2, capacity=20, evaluations=90_000)
+    assert min(plan.missed for plan in front) == 160
+
+
+def test_the_price_of_load_is_that_of_the_best_customer_without_room():
+    rules = {"demands": [0, 4, 2, 2, 4, 5], "values": [1, 1, 8, 6, 6, 5]}
+    day = dvrp.Instance.from_coordinates([(0, 0)] * 6, mandatory=[0, 1, 0, 0, 0, 0], **rules)
+    # Beside the mandatory load of 4, the others pay 4, 3, 1.5 and 1 for a unit.
+    for capacity, price in (2.5, 4), (5, 1.5), (6, 1), (9, 0):
+        assert pressing.price_of_load(dvrp.Era.first(day, 2, capacity=capacity)) == price
+
+
+def test_those_who_cannot_wait_may_all_be_too_heavy_for_their_value():
+    points = np.random.default_rng(2).uniform(0, 100, (201, 2))
+    rules = {"window_ends": [None, *[150] * 30, *[None] * 170]}
+    rules["demands"] = [0] + [5] * 30 + [1] * 170
     day = dvrp.Instance.from_coordinates(points, mandatory=[False] * 201, **rules)
     front = first_front(day, 2, capacity=20, evaluations=90_000)
     assert min(plan.missed for plan in front) == 160

@@ -23,7 +23,7 @@ FULLEST_SHARE = 0.35
 #: with all, and then shortens it. In the last part, the same customers stay served.
 ENDS = 0.28, 0.36, 0.7, 1.0
 #: In each part, a customer is worth so many legs, and the heat falls like this.
-PRIZES, HEATS = (20.0, 60.0, 200.0, 200.0), ((8.0, 1.0), (3.0, 1.0), (3.0, 0.5), (1.5, 0.1))
+PRIZES, HEATS = (20.0, 60.0, 200.0, 200.0), ((6.0, 1.3), (3.0, 1.0), (3.0, 0.5), (1.5, 0.1))
 SOFTNESS, DRIVING_SHARE = (3.0, 0.5), 0.1
 
 
@@ -47,7 +47,7 @@ def fullest_walk(last: Walk | None, now: Situation, end: float) -> Walk:
         prize=PRIZES[part], driving_share=DRIVING_SHARE, aim="driving" if part < 2 else "first"
     )
     if part == 0:
-        phase = phase._replace(levels=(0, 0), pressing=True, moves=filling.MOVES)
+        phase = phase._replace(levels=(0, 0), pressing=True)
     elif part == len(ENDS) - 1:
         phase = phase._replace(moves=HOLDING)
     elif last and (last.phases[0].pressing or part == 2):
