@@ -57,7 +57,8 @@ def extended(vectors: Vectors, wanted: np.ndarray, era: Era, balanced: bool = Fa
         if era.mandatory[order].all() or not can_strand_fewer(era, price_vectors(plan, era).faults):
             return plan
         aboard = np.zeros(len(kept), int) if era.goods is None else era.goods.aboard >= 0
-        order.sort(key=lambda customer: (aboard[customer], era.mandatory[customer]), reverse=True)
+        pressing = era.window_end < np.inf
+        order.sort(key=lambda i: (aboard[i], era.mandatory[i], pressing[i]), reverse=True)
     return constructed(start, era, order, balanced, -np.inf)
 
 

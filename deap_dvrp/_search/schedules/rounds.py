@@ -19,8 +19,9 @@ LARGE = 200
 HEAT_PER_STEP = 0.2
 #: There are 2, 4 or 8 walks. From so many steps per customer in all, their number doubles.
 MORE_WALKS = (400, 3000)
-#: Several rounds need so many generations, and so many steps per customer.
-FEWEST_GENERATIONS, FEWEST_STEPS = 8, 20
+#: Several rounds need so many generations: in a day's first era, and where there is a front to mend
+#: instead. They also need so many steps per customer.
+FEWEST_GENERATIONS, FEWEST_STEPS = (3, 8), 20
 #: A customer is covered by a mandatory one among so many nearest.
 COVER = 30
 #: If none is, restarts get the end of the budget: at least this share, and all but so many steps
@@ -117,7 +118,8 @@ def _filler(now: Situation, end: float, share: float) -> Walk:
 
 def _rounds_for(generations: float, steps: float, now: Situation) -> list[Round]:
     """For a budget of so many short generations, and so many steps per customer."""
-    if generations < FEWEST_GENERATIONS or steps < FEWEST_STEPS or now.guessed:
+    fewest = FEWEST_GENERATIONS[bool(now.era.previous)]
+    if generations < fewest or steps < FEWEST_STEPS or now.guessed:
         aimed = replace(QUICK_ROUND, share=0.7, reach=0.1, aimed=True)
         return [replace(QUICK_ROUND, share=0.3), aimed] if now.focus else [QUICK_ROUND]
     usual, rounds = 2 << sum(steps >= least for least in MORE_WALKS), []
