@@ -117,6 +117,7 @@ class LinkedPlan(NamedTuple):
     saved_nodes: np.ndarray  # what the nodes that this step has changed were before
     saved_tours: np.ndarray  # likewise the tours
     keys: np.ndarray  # room to sort the pool
+    bounds: np.ndarray  # room for those on the prices of the positions in `nearby`
     saved: np.ndarray  # the numbers of those nodes
     touched: np.ndarray  # and of those tours
     pool: np.ndarray  # customers that wait to be inserted
@@ -134,9 +135,8 @@ def new_plan(problem: Problem) -> LinkedPlan:
     saved = np.zeros(len(nodes) + 1, nodes.dtype), np.zeros(len(tours), tours.dtype)
     lists = np.zeros((9, 3 * len(nodes) + 2 * SPARE_KINDS), np.int32)
     own = np.zeros(len(nodes), int), np.zeros(1, np.uint64), np.ones(problem.customers), *saved
-    return pinned(
-        LinkedPlan._make((linked, nodes, tours, *kept, *own, np.zeros(len(nodes)), *lists))
-    )
+    room = np.zeros(len(nodes)), np.zeros(lists.shape[1])
+    return pinned(LinkedPlan._make((linked, nodes, tours, *kept, *own, *room, *lists)))
 
 
 def _plan_and_bytes(problem: Problem) -> tuple[LinkedPlan, list[np.ndarray]]:

@@ -238,6 +238,26 @@ def _best_judged(
     return best
 
 
+@inline
+def _bound_prices(problem: Problem, plan: LinkedPlan, customer: int, count: int) -> None:
+    """Of the listed positions under a makespan, and put the least first. It mostly wins, so that a
+    processor can foresee the tests on the others. A tour that is out of date bounds no delay."""
+    rules, pricing, first, least = problem.rules, plan.pricing[0], 0, math.inf
+    sure = pricing.idle if rules.windows.waits else 1.0  # of what it adds to the busy time
+    per_detour = pricing.driving + pricing.cost * problem.least_rate  # at the least
+    service = stay_at(rules, customer, customer)
+    for i in range(count):
+        after = wide(plan.nearby[i])
+        detour = detour_behind(rules, plan.linked, customer, after)
+        price, tour = per_detour * detour, plan.tours[plan.nodes[after].tour]
+        delay = 0.0 if tour.full else sure * (tour.pace * detour + service)
+        price += 0.0 if rarely(tour.changed) else price_of_delay(pricing, tour, delay)
+        plan.bounds[i] = price
+        first, least = (i, price) if price < least else (first, least)
+    plan.nearby[0], plan.nearby[first] = plan.nearby[first], plan.nearby[0]
+    plan.bounds[0], plan.bounds[first] = plan.bounds[first], plan.bounds[0]
+
+
 @helper
 def _best_exact(
     problem: Problem, plan: LinkedPlan, customer: int, count: int, most: float
@@ -247,10 +267,13 @@ def _best_exact(
     rules, state, pricing = problem.rules, plan.state[0], plan.pricing[0]
     best, kept, ranked = no_offer(most), 0, 0
     ranks = rules.judged and count > 1 and _depends_on_times(problem, plan)
-    sure = pricing.idle if rules.windows.waits else 1.0  # of what it adds to the busy time
     per_detour = pricing.driving + pricing.cost * problem.least_rate  # at the least
-    service, state.searches = stay_at(rules, customer, customer), state.searches + 1
+    delays, state.searches = pricing.makespan > 0 and not pricing.unbounded, state.searches + 1
+    if delays:
+        _bound_prices(problem, plan, customer, count)
     for i in range(count):
+        if delays and plan.bounds[i] >= best.price:
+            continue
         after = wide(plan.nearby[i])
         if rarely(pricing.unbounded):
             plan.nearby[kept], kept = after, kept + 1
@@ -260,14 +283,11 @@ def _best_exact(
         if per_detour * detour >= best.price:
             continue
         vehicle, tour = plan.nodes[after].tour, plan.tours[plan.nodes[after].tour]
-        price = least = _least_price(problem, plan, vehicle, detour)
-        if pricing.makespan:
-            if rarely(tour.changed):
-                reweigh(problem, plan, vehicle, True)
-            delay = 0.0 if tour.full else sure * (tour.pace * detour + service)
-            price += price_of_delay(pricing, tour, delay)
-        if price >= best.price:
+        least = _least_price(problem, plan, vehicle, detour)
+        if least >= best.price:
             continue
+        if delays and rarely(tour.changed):
+            reweigh(problem, plan, vehicle, True)
         outcome = try_insertion(rules, plan.linked, customer, after, detour)
         price = _price_of(problem, plan, vehicle, outcome, least)
         if price >= best.price:
