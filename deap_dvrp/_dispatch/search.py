@@ -49,7 +49,7 @@ NEWS, ANSWER = 10, 0.4
 #: nothing is rerouted, it ends at the second.
 SEARCH_SHARE, COST_SHARE = 0.6, 0.94
 #: Sampling waves of deliveries comes before it, and may take this share.
-WAVES_SHARE = 0.7
+WAVES_SHARE = 0.8
 #: Without a time budget, it takes so many steps for each evaluation of the search.
 WAVE_STEPS = 2
 #: About the seconds that it takes to hand out a front, for each customer in each plan.

@@ -27,17 +27,17 @@ ROUND_STEPS, FEWEST_ROUNDS, MOST_ROUNDS = 7, 16, 28
 #: The first round, which has no tolls, gets this share of the steps.
 FIRST = 0.2
 #: The temperatures at which the first round begins, at which it ends, and at which the last ends.
-HEAT = 0.7, 0.3, 0.08
+HEAT = 0.4, 0.18, 0.05
 #: The pull towards the others in the first and in the last round, in the costs of a mean leg.
-PULL = 0.15, 3.0
+PULL = 0.08, 1.5
 #: A round's pull is added to a toll for good, this many times divided by the rounds.
 MEMORY = 23
 #: An order is pulled to leave if more than this share of the scenarios send it. It is below a half
 #: since each scenario fills its trips with other orders, and a majority would leave them too empty.
-ENOUGH = 0.33
+ENOUGH = 0.42
 #: Trips change between now and the wave, and many neighbours are on a trip that does not suit.
 SCENARIO_MOVES = MOVES._replace(
-    other_vehicle=0.15, dissolve=0.03, nearby=20, length=8, exchange_after=0.3, same_tour=0.0
+    other_vehicle=0.15, dissolve=0.03, length=8, exchange_after=0.3, same_tour=0.0
 )
 #: The seconds that a step is taken to need until some have been timed.
 FIRST_GUESS = 1.5e-5
