@@ -2,7 +2,7 @@
 
     same_day.py DATA history|none --days 1 2 [--families FIRST STOP STEP] [--seconds S]
 
-Legs are Manhattan distances, and are not rounded. The families at even positions were used for
+Legs are exact and unrounded Manhattan times. The families at even positions were used for
 tuning, and those at odd ones were not.
 """
 
@@ -61,7 +61,7 @@ def play(best: dict[str, str], day: Rows, past: list[Rows], **options: Any) -> d
         depot = f"depot,depot,{node(day[0])},,,0,0,{day[0]['window_end']}"
         today = dvrp.read_instance(table(day[1:], depot), matrix=matrix)
         options |= {"history": list(map(table, past)) or None, "reload": "depot", "seed": 1}
-        options["capacity"] = len(day)
+        options |= {"capacity": len(day), "spread": 0}
         return dvrp.solve(today, int(best["vehicles"]), objectives="cost", **options)
 
 

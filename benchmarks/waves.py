@@ -75,7 +75,7 @@ def play(
     today = dvrp.read_instance(folder / f"{name}.csv", matrix=folder / f"{name}-times.csv.gz")
     past = history(folder, row, today.place(today.depot).window_end, *SETTINGS[setting])
     options: dict[str, Any] = {"objectives": "cost", "capacity": float(row["capacity"]), "seed": 1}
-    options |= {"seconds": seconds, "history": past or None}
+    options |= {"seconds": seconds, "history": past or None, "spread": 0}
     vehicles = VEHICLES
     if setting == "tight":
         assert keep, "tight needs the runs of plain, in the folder of --keep"

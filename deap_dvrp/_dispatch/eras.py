@@ -7,7 +7,6 @@ import math
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import compress
 from operator import attrgetter
 from time import perf_counter
@@ -31,9 +30,9 @@ from .focus import Preview
 from .foresight.hedging import Budget
 from .foresight.lookahead import Lookahead
 from .foresight.waiting import completed
-from .foresight.waves import Verdict
+from .foresight.waves import WAVE, Verdict
 from .given import fleet_at, with_locks
-from .holds import holds_for, trip_holds
+from .holds import Patience, holds_for, trip_holds
 from .live.history import visit_of
 from .live.reasons import reasons_for
 from .search import Outcome, Search, is_rerouted, wave_budget
@@ -234,7 +233,7 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
     fleet = state.fleet.copy()
     until, holds = math.inf if wait else state.last_request, []
     fleet.expecting = until > state.now and fleet.clock == "causal"
-    held_back = dict[str, float]()
+    held_back, patience = dict[str, float](), _patience(state, plan)
     for vehicle, tour in enumerate(plan.stops):
         if vehicle in fleet.locked:
             fleet.send(vehicle, tour, state.now, leaving(plan, vehicle))
@@ -243,10 +242,7 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
         out = holds_for(fleet, vehicle, tour, state.now, until) if fleet.expecting else {}
         gathers = by_cost(fleet.objectives) and not any(fleet.functions)
         if fleet.expecting and gathers and fleet.instance.has_deliveries:
-            trips = partial(trip_holds, fleet, vehicle, tour, state.now, offer.held_back)
-            out, orders = trips(plan.makespan if wait and plan.expected is None else 0.0)
-            if plan.expected is not None and not orders:  # This wait needs no era at its end.
-                out = trips(plan.makespan)[0]
+            out, orders = trip_holds(fleet, vehicle, tour, state.now, offer.held_back, patience)
             held_back |= orders
         if (fleet.margins or fleet.traffic) and leaves_late(fleet.vehicles[vehicle]):
             out = leaving(plan, vehicle) | out
@@ -267,6 +263,13 @@ def close_era(state: State, plan: Plan, wait: bool) -> EraRecord:
         fleet.promised.update(after)
     state.offer, state.no_offer = None, "a plan of the latest one is already committed"
     return record
+
+
+def _patience(state: State, plan: Plan) -> Patience:
+    """With foresight, new requests open an era anyway, and no wait needs one at its end."""
+    if plan.expected is None:
+        return Patience(plan.makespan, announced=True)
+    return Patience(plan.makespan, state.last_request, state.now + WAVE * state.last_request)
 
 
 def kept_waiting(state: State, plan: Plan, now: float) -> list[int]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
 from .._model.day.load import added, amounts
 from .._model.day.place import BREAK
@@ -11,7 +13,7 @@ from .._model.fleet import Fleet
 from .._model.rules.duty import day_ends, last_departure
 from .._model.rules.loads import goods_for
 from .._model.rules.punctuality import safe_departure
-from .._model.rules.route import last_stop, legs_of, without_break
+from .._model.rules.route import Stop, last_stop, legs_of, without_break
 from .._model.rules.trips import trips_of
 from .._model.travel.traffic import takes_until
 
@@ -48,18 +50,27 @@ def holds_for(
     return {own.end: hold} if hold > stops[-1].depart and not full else {}
 
 
+class Patience(NamedTuple):
+    """For how long a first trip waits although none of its orders is held back."""
+
+    makespan: float  # it may end as late as this
+    last_request: float = 0.0  # or, if it cannot wait for the next wave, wait until this at most
+    wave: float = 0.0
+    announced: bool = False  # whether its orders then count as held back
+
+
 def trip_holds(
     fleet: Fleet,
     vehicle: int,
     tour: Sequence[str],
     now: float,
     waiting: Mapping[str, float],
-    makespan: float,
+    patience: Patience | None = None,
 ) -> tuple[dict[str, float], dict[str, float]]:
     """Holds before the trips that have not left, and until when each of their deliveries waits.
 
-    A trip waits for as long as its `waiting` orders do. With a `makespan`, the first waits for as
-    long as that costs nothing and the day ends no later. No hold eats up a margin.
+    A trip waits for as long as its `waiting` orders do. Otherwise the first waits with `patience`,
+    if that costs nothing. No hold eats up a margin, and the latter keeps one on any day.
     """
     own, place = fleet.vehicles[vehicle], fleet.instance.place
     holds, orders = dict[str, float](), dict[str, float]()
@@ -70,21 +81,36 @@ def trip_holds(
             continue
         usual = fleet.start_hold(vehicle, tour, now) | holds
         stops = legs_of(own, fleet.planned(vehicle, tour, now, usual))
-        hold = max(waiting.get(id, 0.0) for id in trip)
-        unpaid = not own.time_cost or not last_stop(own, fleet.fixed(vehicle, now))
-        if makespan and not indices.start and unpaid:
-            later = max(min(makespan, own.shift_end) - fleet.finish(vehicle, stops), 0.0)
-            hold = last_departure(own, stops, fleet.ways(vehicle, stops, now), place, later)
         first = next(stop for stop in stops if stop.id == trip[0])
-        if fleet.margins:
-            hold = min(hold, safe_departure(own, stops[stops.index(first) :], place, fleet.margins))
+        hold, margins, announced = max(waiting.get(id, 0.0) for id in trip), fleet.margins, True
+        unpaid = not own.time_cost or not last_stop(own, fleet.fixed(vehicle, now))
+        if patience and unpaid and not indices.start and hold <= first.depart:
+            hold, announced = _free_hold(fleet, vehicle, stops, now, patience), patience.announced
+            margins = partial(fleet.punctual.margin, fleet.objectives)
+        if margins:
+            hold = min(hold, safe_departure(own, stops[stops.index(first) :], place, margins))
         tried = holds | {trip[0]: hold}
         if hold > first.depart + 1e-9 * stops[-1].arrive and not fleet.breach(
             vehicle, tour, now, usual | tried
         ):
             holds = tried
-            orders |= {id: hold for id in trip if place(id).delivery}
+            orders |= {id: hold for id in trip if place(id).delivery and announced}
     return holds, orders
+
+
+def _free_hold(
+    fleet: Fleet, vehicle: int, stops: Sequence[Stop], now: float, patience: Patience
+) -> float:
+    own, ways = fleet.vehicles[vehicle], fleet.ways(vehicle, stops, now)
+
+    def last_to_end_by(end: float) -> float:
+        later = max(min(end, own.shift_end) - fleet.finish(vehicle, stops), 0.0)
+        return last_departure(own, stops, ways, fleet.instance.place, later)
+
+    hold = last_to_end_by(patience.makespan)
+    if patience.wave and (last := last_to_end_by(math.inf)) < patience.wave:
+        return max(hold, min(last, patience.last_request))
+    return hold
 
 
 def kept_holds(fleet: Fleet, vehicle: int, tour: Sequence[str], now: float) -> dict[str, float]:
@@ -96,4 +122,4 @@ def kept_holds(fleet: Fleet, vehicle: int, tour: Sequence[str], now: float) -> d
     for indices in trips_of(fleet.vehicles[vehicle], before):
         trip = before[indices.start : indices.stop]
         waiting |= dict.fromkeys(trip, max((held.get(id, 0.0) for id in trip), default=0.0))
-    return trip_holds(fleet, vehicle, tour, now, waiting, 0.0)[0]
+    return trip_holds(fleet, vehicle, tour, now, waiting)[0]

@@ -106,8 +106,27 @@ def test_a_past_day_that_lacks_a_column_is_named(tmp_path):
 def test_without_a_history_a_van_leaves_as_late_as_is_free():
     """The first van is done at 200 anyway, so the second can wait until 160."""
     orders = [("far", -100, 0, 0, 100), ("east", 20, 0, 0, 190), ("late", 21, 0, 100, 190)]
-    run = dvrp.solve(day_of(orders), 3, **OPTIONS)
+    run = dvrp.solve(day_of(orders), 3, spread=0, **OPTIONS)
     assert run.eras[0].held_back == {"east": 160} and run.cost == 200 + 42
+
+
+def test_a_van_that_waits_for_free_keeps_a_margin():
+    orders = [("far", -100, 0, 0, 100), ("east", 20, 0, 0, 150), ("late", 21, 0, 100, 190)]
+    run = dvrp.solve(day_of(orders), 3, **OPTIONS)
+    # A leg of 20 is 1% likely to be late by 2.33 spreads, its own and those of the whole day.
+    margin = 2.3263 * 0.25 * 20 * np.hypot(1, 0.4)
+    assert run.eras[0].held_back == {"east": pytest.approx(130 - margin, abs=0.01)}
+
+
+@pytest.mark.parametrize(("due", "leaves"), [(58, 8), (62, 12)])
+def test_a_van_that_cannot_wait_for_the_wave_still_waits_for_the_first_requests(due, leaves):
+    """The last request is expected at 100, so a wave takes 12.5."""
+    past = day_of([("soon", 51, 0, 5, 200), ("next", 52, 0, 12.4, 200), *LATE])
+    desk = dvrp.Dispatcher(
+        day_of([("east", 50, 0, 0, due)]), 3, history=[past], spread=0, **OPTIONS
+    )
+    assert not desk.commit(desk.plan(0)[-1]).held_back
+    assert departures(desk)["east"] == pytest.approx(leaves)
 
 
 def test_a_seed_gives_one_run_and_nothing_of_the_future_leaks_in():
