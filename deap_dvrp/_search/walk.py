@@ -66,10 +66,11 @@ class Walk:
     phases: tuple[Phase, ...]
     memory: Memory = Memory()
     weight: float = 1.0  # a generation's steps are shared out in proportion to these
+    fills: bool = False  # whether it is for the fullest plan, as any is that aims at driving
 
     def __post_init__(self) -> None:
         self.done, self.end = self.phases[0].during[0], self.phases[-1].during[1]
-        self.fills = self.phases[0].aim == "driving"
+        self.fills |= self.phases[0].aim == "driving"
 
     def advance(self, before: float, after: float) -> Pair:
         """The part that a generation covers. Half a generation is not left for the next."""

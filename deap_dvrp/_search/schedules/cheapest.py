@@ -129,21 +129,23 @@ def _walk(now: Situation, share: float) -> Walk:
     steps = now.steps_within(1 - before, share)
     walks = math.ceil(steps / LONGEST_WALK) or 1
     during = before, max(after, before + (1 - before) / walks)
-    moves, factors = MOVES, (1.0, 1.0)
+    moves, factors, inner = MOVES, (1.0, 1.0), False
     if now.era.orders.mean() < 0.75:
         moves, factors = PAIR_MOVES, PAIR_HEAT
     elif problem_of(now.era).rules.trips.reloads:
         moves, factors = TRIP_MOVES, TRIP_HEAT
     elif now.era.measures and not problem_of(now.era).guide.exact:
         moves = OWN_MOVES
-    elif len(now.era.customers) >= FEWEST:
-        moves, factors = LARGE_MOVES, LARGE_HEAT
+    else:
+        inner = not now.era.crews  # The heat for crews is in the mean of all legs.
+        if len(now.era.customers) >= FEWEST:
+            moves, factors = LARGE_MOVES, LARGE_HEAT
     if now.era.crews:  # Limits and breaks leave room mostly where the ruin has made it.
         moves = moves._replace(ruined=True, nearby=8, strings=max(moves.strings, 5))
     hot, cold = map(operator.mul, factors, heat_for(max(steps / walks, 0.1)))
     start = now.starts[_home(now)]
     phase = Phase(during, (0, 0), (hot, min(cold, hot)), (1.0, 1.0), moves, prize=math.inf)
-    if moves in (MOVES, LARGE_MOVES):
+    if inner:
         phase = phase._replace(inner=True, bonus=_bonus(start, now.era) * hot)
     return Walk(start, (phase,))
 
