@@ -25,7 +25,7 @@ from .walk import Job, annealed, phase_during
 #: There are at least two regions, and one has at most so many customers unless it has few tours.
 REGION, FEW_TOURS = 2500, 16
 #: An era has regions from so many customers, if each gets so many steps in a generation.
-FEWEST, FEWEST_STEPS = 2000, 5
+FEWEST, FEWEST_STEPS = 2000, 2
 
 Region = tuple[np.ndarray, np.ndarray]
 
@@ -79,7 +79,8 @@ def _annealed(era: Era, phase: Phase, share: float, order: tuple) -> Vectors:
 
 
 def regions_of(era: Era, vectors: Vectors, chance: np.random.Generator) -> list[Region]:
-    """The customers and the rising vehicles of each, for decoded vectors."""
+    """The customers and the rising vehicles of each, for decoded vectors. The largest come first,
+    so that the workers end together."""
     problem, (v, a, *_), served = problem_of(era), vectors, in_order(vectors, era)[0]
     used, firsts, sizes = np.unique(v[served], return_index=True, return_counts=True)
     stops = served[firsts + (sizes * chance.uniform(0.25, 0.75, len(used))).astype(int)]
@@ -97,10 +98,11 @@ def regions_of(era: Era, vectors: Vectors, chance: np.random.Generator) -> list[
         owner = np.where(era.goods.aboard >= 0, era.goods.aboard, owner)
         owner = np.where(era.orders, owner, owner[era.goods.pickup])
     chain = problem.travel.chain
-    return [
+    regions = [
         (chain[of_vehicle[owner[chain]] == index], np.flatnonzero(of_vehicle == index))
         for index in range(len(groups))
     ]
+    return sorted(regions, key=lambda own: -len(own[0]))
 
 
 def _halves(
