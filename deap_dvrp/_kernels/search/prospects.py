@@ -23,8 +23,6 @@ from .problem import Problem
 
 #: Halvings in the search for the price, and the ratio of its highest to its lowest.
 HALVINGS, PRICE_RANGE = 16, 1e4
-#: Spare time counts this many times over, since later requests find denser routes.
-ROOM = 1.17
 #: With many vehicles, the cheapest insertions seem all to fit on a day on which they will not. So
 #: time costs at least this share of what it earns, times a power of how full the knapsack is.
 #: Windows make insertions seem dearer instead, so the floor shrinks by the share that has one.
@@ -33,21 +31,15 @@ FLOOR, FLOOR_POWER = 0.68, 0.85
 #: with the mean service time, once that is less than this share of the mean drive to a request.
 SHORT_STOP = 0.15
 #: As it fills up, a vehicle passes its stops later than planned: by this many times the spare
-#: time, spread over its route. It lingers at its last stop for this share of what it could.
-STRETCH, LINGER = 2.0, 0.92
+#: time, spread over its route.
+STRETCH = 2.0
 #: Routes change before most requests come, so only this share of their gains counts.
 GAINS = 0.15
-#: For the same reason only this share of their costs counts there, and is unsure by so many
-#: requests of mean value.
-COSTS, DOUBT = 0.82, 0.44
 #: The costs of a vehicle with less spare time than the mean grow by this power of the ratio.
 SCARCITY = 0.3
 #: Work costs the full price of time where it takes up this share of what is left of a shift. An
 #: emptier vehicle risks losing its time unused, so the price follows that share by this power.
 USUAL_WORK, BEND = 0.88, 0.75
-#: A vehicle with no work ahead loses up to this many requests of mean value. That fades as it gets
-#: work for so many.
-IDLE_LOSS, IDLE_FADE = 0.8, 1.5
 #: A vehicle with time to spare will go home from elsewhere, so up to this share of its last leg is
 #: not counted. That fades once it has less to spare than the second share of the day.
 HOMEWARD, HOMEWARD_FADE = 0.22, 0.37
@@ -110,11 +102,10 @@ def _cost_requests(problem: Problem, plan: LinkedPlan, knapsack: Knapsack, vehic
     here, worked = start_of(rules, vehicle), 0.0
     for _ in range(tour.stops + 1):
         there, leg = plan.nodes[here].next, plan.nodes[here].leg
-        free, latest = head_at(rules, linked, here).free, last_arrival(rules, linked, here)
-        leaves, takes = free + LINGER * (latest - free), leg + stay_at(rules, here, there)
+        leaves, takes = last_arrival(rules, linked, here), leg + stay_at(rules, here, there)
         if there < problem.customers:
             planned = head_at(rules, linked, there).free - takes
-            leaves = min(latest - leg, max(ready + worked * stretch, planned))
+            leaves = min(leaves - leg, max(ready + worked * stretch, planned))
         count = _until(knapsack.requests.time, leaves)
         fit_requests(rules, linked, knapsack.requests, count, here, costs, row)
         here, worked = there, worked + takes
@@ -161,7 +152,7 @@ def _set_price(knapsack: Knapsack, spare: float, day: float) -> None:
         price, used = math.sqrt(low * high), 0.0
         for r in range(len(least)):
             used += least[r] if value[r] > price * least[r] else 0.0
-        low, high = (price, high) if used * weight > ROOM * spare else (low, price)
+        low, high = (price, high) if used * weight > spare else (low, price)
     used, served = 1e-9, 0.0
     for r in range(len(least)):
         if value[r] > low * least[r]:
@@ -191,12 +182,9 @@ def prospects(problem: Problem, plan: LinkedPlan, knapsack: Knapsack) -> float:
     """In value, and up to a constant that depends on the price. Costs are up to date."""
     _cheapest(plan, knapsack)
     total, terms, least, value = 0.0, knapsack.terms[0], knapsack.least, knapsack.requests.value
-    doubt = DOUBT * terms.worth
     for r in range(len(least)):
-        gain = value[r] - COSTS * terms.price * least[r]
-        total += max(gain, 0.0) + max(doubt - abs(gain), 0.0) ** 2 / (4 * doubt)
+        total += max(value[r] - terms.price * least[r], 0.0)
     total *= GAINS * knapsack.requests.weight
-    fade = IDLE_FADE * terms.worth / terms.price
     for k in range(problem.vehicles):
         work, spare = (
             plan.tours[k].busy - _ready(problem, plan, k),
@@ -207,6 +195,4 @@ def prospects(problem: Problem, plan: LinkedPlan, knapsack: Knapsack) -> float:
         home = plan.nodes[last_of(problem, plan, k)].leg
         roaming = 1 - math.exp(-spare * LITTLE / (HOMEWARD_FADE * terms.little))
         total += terms.price * HOMEWARD * roaming * home
-        to_do = max(work - home, 0.0)
-        total -= IDLE_LOSS * terms.worth * math.exp(-to_do / fade) * (1 - math.exp(-spare / fade))
     return total
