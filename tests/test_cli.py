@@ -124,3 +124,10 @@ def test_the_terminal_explains_its_table_and_names_whom_it_counts(cli, tmp_path)
         "too late, asked after the last era: late",
         "Wrote no file. --output and --drivers would keep this day.",
     ]
+
+
+def test_the_routes_of_a_very_large_day_are_not_listed(cli):
+    rows = "".join(f"c{i},customer,{i % 50},{i // 50}\n" for i in range(2100))
+    Path("big.csv").write_text("id,type,x,y\nyard,depot,0,0\n" + rows)
+    code, out, _ = cli("solve", "big.csv", "--objectives", "cost", "--evaluations", 1)
+    assert code == 0 and "2,101 stops" in out and "2100 served" in out and "c1234" not in out

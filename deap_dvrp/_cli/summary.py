@@ -25,6 +25,8 @@ from ..measures import workloads
 LISTED_ERAS = 30
 #: More vehicles than this that stay at one depot are only counted.
 LISTED_IDLE = 10
+#: Routes with more stops than this in all are not listed.
+LISTED_STOPS = 2000
 #: So many customers that are left out each get their whole reason.
 LISTED_REASONS = 5
 #: If a greater share is expected to be late, the summary says what helps.
@@ -242,6 +244,8 @@ def _held_back(run: Run) -> list[str]:
 
 
 def _routes(run: Run) -> list[str]:
+    if (stops := sum(map(len, run.routes))) > LISTED_STOPS:
+        return [f"The routes have {stops:,} stops. --schedule and --drivers write them."]
     lines, staying = [], dict[str, list[str]]()
     for vehicle, route, finish in zip(run.vehicles, run.routes, finishes(run), strict=True):
         if last_stop(vehicle, route) is None:
