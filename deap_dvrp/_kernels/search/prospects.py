@@ -40,6 +40,9 @@ SCARCITY = 0.3
 #: Work costs the full price of time where it takes up this share of what is left of a shift. An
 #: emptier vehicle risks losing its time unused, so the price follows that share by this power.
 USUAL_WORK, BEND = 0.88, 0.75
+#: A vehicle with no work ahead loses up to this many requests of mean value. That fades as it gets
+#: work for so many. It matters in a large fleet whose customers keep their vehicles.
+IDLE_LOSS, IDLE_FADE = 0.8, 1.5
 #: A vehicle with time to spare will go home from elsewhere, so up to this share of its last leg is
 #: not counted. That fades once it has less to spare than the second share of the day.
 HOMEWARD, HOMEWARD_FADE = 0.22, 0.37
@@ -185,6 +188,7 @@ def prospects(problem: Problem, plan: LinkedPlan, knapsack: Knapsack) -> float:
     for r in range(len(least)):
         total += max(value[r] - terms.price * least[r], 0.0)
     total *= GAINS * knapsack.requests.weight
+    fade = IDLE_FADE * terms.worth / terms.price
     for k in range(problem.vehicles):
         work, spare = (
             plan.tours[k].busy - _ready(problem, plan, k),
@@ -195,4 +199,6 @@ def prospects(problem: Problem, plan: LinkedPlan, knapsack: Knapsack) -> float:
         home = plan.nodes[last_of(problem, plan, k)].leg
         roaming = 1 - math.exp(-spare * LITTLE / (HOMEWARD_FADE * terms.little))
         total += terms.price * HOMEWARD * roaming * home
+        to_do = max(work - home, 0.0)
+        total -= IDLE_LOSS * terms.worth * math.exp(-to_do / fade) * (1 - math.exp(-spare / fade))
     return total
