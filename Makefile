@@ -22,14 +22,14 @@ serve: $(VENV)/.installed-serve
 		--state demo.sqlite --clock-at 08:00 --auto most_served
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2
 
 # With the lowest versions that setup.cfg declares. Needs a Python that they have wheels for: 3.10 or 3.11.
 test-lowest: | $(BIN)/python
 	$(BIN)/pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/lowest
 	$(BIN)/uv pip install --quiet --python $(VENV)/lowest --resolution lowest-direct --editable ".[test]"
-	$(VENV)/lowest/bin/pytest -n 2 --dist worksteal
+	$(VENV)/lowest/bin/pytest -n 2
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
