@@ -67,6 +67,7 @@ class Walk:
     memory: Memory = Memory()
     weight: float = 1.0  # a generation's steps are shared out in proportion to these
     fills: bool = False  # whether it is for the fullest plan, as any is that aims at driving
+    goes_on: bool = False  # whether it carries on an earlier walk's work, and so is not mated
 
     def __post_init__(self) -> None:
         self.done, self.end = self.phases[0].during[0], self.phases[-1].during[1]

@@ -167,8 +167,10 @@ def _job(individual: Individual) -> Job | None:
 
 def begins_hot(parent: Individual) -> bool:
     """Only the heat at the start of a walk can mend what a crossover tears."""
-    job = _job(parent)
-    return job is None or (job.part[0] == job.phases[0].during[0] and not job.phases[0].returns)
+    if (job := _job(parent)) is None:
+        return True
+    begins = job.part[0] == job.phases[0].during[0]
+    return begins and not (job.phases[0].returns or parent._task.walk.goes_on)
 
 
 def mutate(individual: Individual, era: Era, steps: int) -> None:

@@ -230,6 +230,21 @@ def test_those_who_cannot_wait_may_be_worth_less_than_what_is_missed():
     assert min(plan.missed for plan in front) == 160
 
 
+def test_no_crossover_tears_the_fullest_plan_while_its_customers_are_held(monkeypatch):
+    """That walk calls nobody in, so it would not get back those who no longer fit."""
+    points, held, mated = np.random.default_rng(2).uniform(0, 100, (201, 2)), [], []
+    day = dvrp.Instance.from_coordinates(points, mandatory=[False] * 201, demands=[0] + [1] * 200)
+    may_mate = operators.Walks.may_mate
+
+    def noted(parent):
+        (mated if parent._task.job.phases[0].moves.newcomers else held).append(may_mate(parent))
+        return may_mate(parent)
+
+    monkeypatch.setattr(operators.Walks, "may_mate", staticmethod(noted))
+    first_front(day, 2, capacity=80, evaluations=90_000)
+    assert any(mated) and held and not any(held)
+
+
 def test_the_price_of_load_is_that_of_the_best_customer_without_room():
     rules = {"demands": [0, 4, 2, 2, 4, 5], "values": [1, 1, 8, 6, 6, 5]}
     day = dvrp.Instance.from_coordinates([(0, 0)] * 6, mandatory=[0, 1, 0, 0, 0, 0], **rules)

@@ -52,4 +52,4 @@ def fullest_walk(last: Walk | None, now: Situation, end: float) -> Walk:
         phase = phase._replace(moves=HOLDING)
     elif last and (last.phases[0].pressing or part == 2):
         start = last.plan
-    return Walk(start, (phase,), fills=True)
+    return Walk(start, (phase,), fills=True, goes_on=last is not None)
