@@ -11,6 +11,7 @@ import deap_dvrp as dvrp
 from deap_dvrp import operators
 from deap_dvrp._model.day.instance import travel_of
 from deap_dvrp._search import pressing, walk
+from deap_dvrp._search.prices import unservable
 from deap_dvrp._search.schedules import fullest, rounds
 
 from ..naive import assert_drivable, brute_force_front, drive, random_instance, tours_of
@@ -243,6 +244,18 @@ def test_no_crossover_tears_the_fullest_plan_while_its_customers_are_held(monkey
     monkeypatch.setattr(operators.Walks, "may_mate", staticmethod(noted))
     first_front(day, 2, capacity=80, evaluations=90_000)
     assert any(mated) and held and not any(held)
+
+
+@pytest.mark.parametrize("rule", ["window", "shift"])
+@pytest.mark.parametrize("spare", [0, -0.5])
+def test_one_who_is_too_far_to_go_to_alone_may_be_in_time_from_a_neighbour(rule, spare):
+    """A vehicle leaves the first for the second at 10, is there at 11, and is home at 21."""
+    due, options = (11 + spare, {}) if rule == "window" else (None, {"shift_end": 21 + spare})
+    rules = {"request_times": [0, 0, 10], "window_ends": [None, None, due]}
+    day = dvrp.Instance.from_coordinates([(0, 0), (9, 0), (10, 0)], **rules)
+    era = dvrp.Era.first(day, 1, clairvoyant=True, **options)
+    assert unservable(era).tolist() == [False, spare < 0]
+    assert first_front(day, 1, evaluations=2000, **options)[-1].unserved == (spare < 0)
 
 
 def test_the_price_of_load_is_that_of_the_best_customer_without_room():

@@ -16,7 +16,7 @@ from ..._model.eras.times import keys_in, times_in
 from ..._model.rules.punctuality import MOST_MARGIN
 from ..route.legs import most_surcharge
 from ..route.measures import LATE, OPENED, OWN, Objective, built_in, objective_of
-from ..route.outcome import REST
+from ..route.outcome import DUTY, REST, SHIFT, WINDOW
 from ..route.own import forget_failures, functions_of, raise_failure
 from ..route.reach import objections_in
 from ..route.rules import Rules, rules_of
@@ -128,7 +128,7 @@ def new_problem(era: Era, searched: bool) -> Problem:
         ruled=bool(era.vehicles and ruled),
         new=np.flatnonzero([id not in old for id in era.customers]),
         mandatory=(losses["faults"] > 0) | ~era.orders,
-        soonest=_soonest(era, rules, kind) if searched else np.zeros(n),
+        soonest=_soonest(era, rules, kind, travel) if searched else np.zeros(n),
         value=era.value.astype(float),
         losses=losses,
         stuck=stuck,
@@ -212,16 +212,33 @@ def one_of_each_kind(kind: np.ndarray) -> np.ndarray:
     return np.unique(kind, return_index=True)[1]
 
 
-def _soonest(era: Era, rules: Rules, kind: np.ndarray) -> np.ndarray:
+def _soonest(era: Era, rules: Rules, kind: np.ndarray, travel: Travel) -> np.ndarray:
     n, m = len(era.customers), era.vehicles
     home = np.full(n, rules.horizon)
     for k in one_of_each_kind(rules.fleet["home"]):
         home = np.minimum(home, times_in(era)[np.arange(n), n + m + k] * rules.fleet["pace"][k])
     soonest = first_times(rules.windows.places[:n]) + era.service[:n] + home
     if rules.present and m:
-        objections = objections_in(era, rules, one_of_each_kind(kind))
-        soonest[(objections & ~REST).all(axis=1)] = np.inf
+        objections = objections_in(era, rules, one_of_each_kind(kind)) & ~REST
+        for customer in np.flatnonzero(objections.all(axis=1)).tolist():
+            if _is_in_time_from_nearby(era, rules, travel, customer, home[customer]):
+                objections[customer] &= ~(WINDOW | SHIFT | DUTY)
+        soonest[objections.all(axis=1)] = np.inf
     return np.asarray(soonest)
+
+
+def _is_in_time_from_nearby(
+    era: Era, rules: Rules, travel: Travel, customer: int, home: float
+) -> bool:
+    """No vehicle leaves for a customer before its request. So one that would be late from its
+    start may be in time from a neighbour."""
+    place, near = rules.windows.places[customer], travel.neighbours[customer]
+    if place["request"] == -np.inf or not len(near := near[near != customer]):
+        return False
+    leg = times_in(era)[near, np.full(len(near), customer)].min() * rules.fleet["pace"].min()
+    begins = max(place["request"] + leg, place["opens"])
+    ends = begins + place["service"] + home
+    return bool(begins <= place["closes"] and ends <= rules.windows.shift_end.max())
 
 
 def _kinds(era: Era, rules: Rules) -> np.ndarray:
