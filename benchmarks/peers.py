@@ -8,6 +8,7 @@ can within it. The models are described in docs/results. Every tour is priced ag
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from statistics import fmean
 
 import numpy as np
@@ -24,7 +25,7 @@ SECONDS, LIMITS = 20.0, 40
 OUR_SECONDS = (0.03, 0.1, 0.5, 2.0)
 REFERENCE_SECONDS = 8.0  # The best known front is ours in this time, joined with all others.
 SCALE = 100  # Both peers need integers.
-PICTURE = "docs/images/quality.png"
+PICTURE = Path(__file__).parents[1] / "docs/images/quality.png"
 
 Tours = list[list[int]]
 Peer = Callable[[dvrp.Era, np.ndarray, int, float, Tours | None, int], Tours | None]
