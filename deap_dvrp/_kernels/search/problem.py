@@ -220,7 +220,8 @@ def _soonest(era: Era, rules: Rules, kind: np.ndarray, travel: Travel) -> np.nda
     soonest = first_times(rules.windows.places[:n]) + era.service[:n] + home
     if rules.present and m:
         objections = objections_in(era, rules, one_of_each_kind(kind)) & ~REST
-        for customer in np.flatnonzero(objections.all(axis=1)).tolist():
+        later = rules.windows.places["request"][:n] > -np.inf
+        for customer in np.flatnonzero(objections.all(axis=1) & later).tolist():
             if _is_in_time_from_nearby(era, rules, travel, customer, home[customer]):
                 objections[customer] &= ~(WINDOW | SHIFT | DUTY)
         soonest[objections.all(axis=1)] = np.inf
@@ -233,7 +234,7 @@ def _is_in_time_from_nearby(
     """No vehicle leaves for a customer before its request. So one that would be late from its
     start may be in time from a neighbour."""
     place, near = rules.windows.places[customer], travel.neighbours[customer]
-    if place["request"] == -np.inf or not len(near := near[near != customer]):
+    if not len(near := near[near != customer]):
         return False
     leg = times_in(era)[near, np.full(len(near), customer)].min() * rules.fleet["pace"].min()
     begins = max(place["request"] + leg, place["opens"])
