@@ -31,7 +31,7 @@ def test_it_says_what_it_understood(cli, day):
     assert code == 0 and "window = 'Slot' (clock)" in out and "(30 km/h)" in out
     assert ["A", "mandatory", "50.01,", "8", "09:00-11:00", "4"] in rows
     assert ["Red", "Depot", "Depot", "08:00-16:00", "10"] in rows
-    assert out.endswith("never be served:\ntoo heavy: B\ncannot be reached in its window: C\n")
+    assert out.endswith("of their own:\ntoo heavy: B\ncannot be reached in its window: C\n")
 
 
 def test_it_does_not_compile_the_search(day, tmp_path, monkeypatch):

@@ -17,7 +17,7 @@ from .._model.day.times import time_of
 from .._model.day.vehicle import Vehicle
 from . import decide
 from .dispatcher import state_of
-from .doubts import never_served
+from .doubts import unservable_alone
 from .solve import Day
 
 
@@ -33,7 +33,7 @@ class Check:
         The other arguments of :func:`solve`, as in
         ``solve(day.instance, day.vehicles, **day.options)``.
     unservable : dict
-        By id, why no vehicle could serve a customer even if it had no other.
+        By id, why no vehicle could serve a customer if it drove straight there.
     warnings : tuple of str
         Those that reading gave.
     """
@@ -82,7 +82,7 @@ def check(path: Any, *, config: PathLike | None = None, rows: int = ROWS, **flag
         for message, kind in said.items():
             warnings.warn(message, kind, stacklevel=2)
     fleet = state.fleet
-    unservable = never_served(fleet, fleet.instance.customers)
+    unservable = unservable_alone(fleet, fleet.instance.customers)
     accounts = [own.account for own in (instance, vehicles) if hasattr(own, "account")]  # type: ignore[union-attr]
     text = "\n".join(
         [

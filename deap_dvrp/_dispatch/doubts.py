@@ -18,8 +18,8 @@ from .._search.reasons import BATCH, BY_BREAK, OUT_OF_REACH, reasons_in
 _PER_HOUR = {"s": 3600, "min": 60, "h": 1}
 
 
-def never_served(fleet: Fleet, customers: Sequence[Place]) -> dict[str, str]:
-    """The reason for each order that no vehicle could serve even if it had no other."""
+def unservable_alone(fleet: Fleet, customers: Sequence[Place]) -> dict[str, str]:
+    """The reason for each order that no vehicle could serve on a route of its own."""
     instance, reasons = fleet.instance, dict[str, str]()
     orders = [place.id for place in customers if place.pickup_id is None]
     for first in range(0, len(orders), BATCH):
@@ -77,7 +77,8 @@ def _reach(fleet: Fleet) -> Iterator[str]:
     ends = [min(own.shift_end, own.max_duty) for own in fleet.vehicles]
     if min(*ends, *(place.window_end for place in sample)) == math.inf:
         return
-    if 2 * sum(why in OUT_OF_REACH for why in never_served(fleet, sample).values()) > len(sample):
+    reasons = unservable_alone(fleet, sample).values()
+    if 2 * sum(why in OUT_OF_REACH for why in reasons) > len(sample):
         travel, unit = travel_of(instance), instance.account and instance.account.time_unit
         speed = f"a speed of {travel.speed:g}"
         if instance.in_metres and unit and DISTANCES not in travel.tables:

@@ -58,7 +58,7 @@ def preview(
     groups: dict[str, list[str]] = {}
     for id, why in unservable.items():
         groups.setdefault(why, []).append(id)
-    verdict = f"{len(unservable)} can never be served:" if unservable else None
+    verdict = f"{len(unservable)} cannot be served on a route of their own:" if groups else None
     return [
         about(instance),
         "",
