@@ -258,6 +258,24 @@ def test_one_who_is_too_far_to_go_to_alone_may_be_in_time_from_a_neighbour(rule,
     assert first_front(day, 1, evaluations=2000, **options)[-1].unserved == (spare < 0)
 
 
+def test_that_neighbour_is_near_in_time_whatever_the_objective():
+    """The others are nearer in height, and would fill a list of neighbours."""
+    points = [(0, 0), (9, 0), (10, 0), *((0, y / 100) for y in range(120))]
+    rules = {
+        "request_times": [0, 0, 10] + [0] * 120,
+        "window_ends": [None, None, 11] + [None] * 120,
+    }
+    height = np.array([0, 500, 0, *range(120)], float)
+
+    @dvrp.per_tour
+    def climb(tour):
+        return np.abs(np.diff(height[tour.rows])).sum()
+
+    day = dvrp.Instance.from_coordinates(points, **rules)
+    era = dvrp.Era.first(day, 1, clairvoyant=True, objectives=(climb, "missed"))
+    assert not unservable(era).any()
+
+
 def test_the_price_of_load_is_that_of_the_best_customer_without_room():
     rules = {"demands": [0, 4, 2, 2, 4, 5], "values": [1, 1, 8, 6, 6, 5]}
     day = dvrp.Instance.from_coordinates([(0, 0)] * 6, mandatory=[0, 1, 0, 0, 0, 0], **rules)

@@ -128,7 +128,7 @@ def new_problem(era: Era, searched: bool) -> Problem:
         ruled=bool(era.vehicles and ruled),
         new=np.flatnonzero([id not in old for id in era.customers]),
         mandatory=(losses["faults"] > 0) | ~era.orders,
-        soonest=_soonest(era, rules, kind, travel) if searched else np.zeros(n),
+        soonest=_soonest(era, rules, kind) if searched else np.zeros(n),
         value=era.value.astype(float),
         losses=losses,
         stuck=stuck,
@@ -212,7 +212,7 @@ def one_of_each_kind(kind: np.ndarray) -> np.ndarray:
     return np.unique(kind, return_index=True)[1]
 
 
-def _soonest(era: Era, rules: Rules, kind: np.ndarray, travel: Travel) -> np.ndarray:
+def _soonest(era: Era, rules: Rules, kind: np.ndarray) -> np.ndarray:
     n, m = len(era.customers), era.vehicles
     home = np.full(n, rules.horizon)
     for k in one_of_each_kind(rules.fleet["home"]):
@@ -222,21 +222,19 @@ def _soonest(era: Era, rules: Rules, kind: np.ndarray, travel: Travel) -> np.nda
         objections = objections_in(era, rules, one_of_each_kind(kind)) & ~REST
         later = rules.windows.places["request"][:n] > -np.inf
         for customer in np.flatnonzero(objections.all(axis=1) & later).tolist():
-            if _is_in_time_from_nearby(era, rules, travel, customer, home[customer]):
+            if _is_in_time_from_nearby(rules, customer, home[customer]):
                 objections[customer] &= ~(WINDOW | SHIFT | DUTY)
         soonest[objections.all(axis=1)] = np.inf
     return np.asarray(soonest)
 
 
-def _is_in_time_from_nearby(
-    era: Era, rules: Rules, travel: Travel, customer: int, home: float
-) -> bool:
+def _is_in_time_from_nearby(rules: Rules, customer: int, home: float) -> bool:
     """No vehicle leaves for a customer before its request. So one that would be late from its
     start may be in time from a neighbour."""
-    place, near = rules.windows.places[customer], travel.neighbours[customer]
+    place, near = rules.windows.places[customer], rules.travel.neighbours[customer]
     if not len(near := near[near != customer]):
         return False
-    leg = times_in(era)[near, np.full(len(near), customer)].min() * rules.fleet["pace"].min()
+    leg = times_between(rules.travel, near, np.array(customer)).min() * rules.fleet["pace"].min()
     begins = max(place["request"] + leg, place["opens"])
     ends = begins + place["service"] + home
     return bool(begins <= place["closes"] and ends <= rules.windows.shift_end.max())
