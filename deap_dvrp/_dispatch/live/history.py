@@ -160,7 +160,8 @@ def owed(fleet: Fleet, now: float) -> set[str]:
     if not fleet.instance.has_goods:
         return promised
     if not fleet.instance.has_pairs:
-        return promised | fleet.away(now)
+        unpromised = set[str]().union(*fleet.loaded.values()) - promised
+        return promised | fleet.away(now, unpromised)
     pairs = ((id, fleet.instance.place(id).pickup_id) for id in promised)
     unsure = {pickup: id for id, pickup in pairs if pickup and pickup not in promised}
     fixed = (stop for k in range(len(fleet.routes) * bool(unsure)) for stop in fleet.fixed(k, now))
