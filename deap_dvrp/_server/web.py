@@ -42,8 +42,10 @@ HEADERS = {
 #: Python lets a busy thread run for so many seconds. A report waits that long at each of its
 #: writes.
 TURN = 2e-4
-#: Seconds to wait for a body, and for a gap between urgent jobs.
-PATIENCE, GAP = 60, 0.03
+#: Seconds to wait for a body.
+PATIENCE = 60
+#: Seconds to wait for a gap between urgent jobs: so many for each that waits, and at most.
+GAP, LONGEST_GAP = 0.03, 0.2
 
 
 class Refusal(Exception):
@@ -104,8 +106,9 @@ class Lane:
             self._waiting -= 1
 
     def wait_for_a_gap(self) -> None:
-        """For another thread, whose Python would slow these jobs down many times over."""
-        self._idle.wait(GAP)
+        """For another thread, whose Python would slow these jobs down many times over. It gives
+        way for longer when they have fallen behind, or they would never catch up."""
+        self._idle.wait(min(GAP * max(self._waiting, 1), LONGEST_GAP))
 
 
 def as_json(content: Json | str, status: int = 200) -> Response:
